@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.20)
+project(CrdtCheck VERSION 0.1.0 LANGUAGES C CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+find_package(LLVM REQUIRED CONFIG HINTS /usr/lib/llvm-19)
+find_package(Clang REQUIRED CONFIG HINTS ${LLVM_INSTALL_PREFIX})
+find_package(fmt REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(Z3 REQUIRED IMPORTED_TARGET z3)
+
+add_library(crdt_common INTERFACE)
+target_include_directories(crdt_common INTERFACE ${PROJECT_SOURCE_DIR}/lib)
+target_include_directories(crdt_common SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS} ${CLANG_INCLUDE_DIRS})
+target_compile_options(crdt_common INTERFACE -Wall -Wextra -Wno-missing-field-initializers -Werror)
+target_link_libraries(crdt_common INTERFACE LLVM fmt::fmt)
+
+add_subdirectory(lib)

@@ -1,0 +1,66 @@
+// The way from a class to its verdicts:
+//
+//   ir::Class ─┬─► search (interpreter) ─► replayed History ─┐
+//              └─► symbolic ─► prove (solver) ─► Proof ──────┴─► ClassResult
+#pragma once
+
+#include "check/History.h"
+#include "check/Prover.h"
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace crdt::check {
+
+struct Options {
+  std::vector<Policy> claims; ///< In place of the class's own, unless empty.
+  bool matrix = false;        ///< Also decide ec, cc, rb, psi-rb, psi and sc, as far as the style takes them.
+  bool suggest = false;
+  Limits limits;
+  QuerySink querySink;
+};
+
+enum class Verdict : std::uint8_t { Proved, Refuted, Unknown };
+
+/// Of convergence, or of one invariant.
+struct Finding {
+  Verdict verdict = Verdict::Unknown;
+  Proof proof;                    ///< Unless refuted. Holds the obstacle if unknown.
+  std::optional<History> history; ///< If refuted.
+  unsigned searchedEvents = 0;    ///< If unknown: the search covered histories of up to this many events.
+};
+
+struct PolicyResult {
+  Policy policy;
+  bool claimed = false; ///< False for those that only the matrix shows.
+  Finding convergence;
+  std::vector<Finding> invariants; ///< As Class::invariants.
+  /// For a refuted claim: a weakest policy that was proved to do.
+  std::optional<Policy> remedy;
+};
+
+/// A policy and marks under which the class was proved to converge and keep its invariants.
+struct Suggestion {
+  Policy policy;
+  ir::Coordination coordination; ///< All that is needed, whether or not the class has it already.
+  bool provedMinimal = true;     ///< False if dropping some part gave `unknown` and not a history.
+};
+
+struct Statistics {
+  std::chrono::nanoseconds search{}, proof{}, solver{}; ///< `proof` includes `solver`.
+  std::uint64_t histories = 0;
+  unsigned solverQueries = 0;
+};
+
+struct ClassResult {
+  std::shared_ptr<const ir::Class> checked;
+  std::vector<PolicyResult> results;   ///< Weaker policies first.
+  std::vector<Suggestion> suggestions; ///< The weakest first.
+  Statistics statistics;
+};
+
+/// Deterministic, and safe to call from several threads at once.
+ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &options);
+
+} // namespace crdt::check

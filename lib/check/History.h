@@ -1,0 +1,113 @@
+// A concrete execution that refutes a claim. Replicas count from 0; users see them as A, B, C.
+#pragma once
+
+#include "ir/Class.h"
+#include "ir/Value.h"
+
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace crdt::check {
+
+/// A call of an operation or update.
+struct Event {
+  unsigned call = 0; ///< Indexes Class::calls.
+  unsigned replica = 0;
+  std::vector<ir::Value> arguments;
+  bool sent = false; ///< It gave a message or a delta.
+  bool threw = false;
+  /// An operation that had not applied its own message, so its source did so next, within this step.
+  bool appliedAfter = false;
+};
+
+/// What a clock or random source gave.
+struct Reading {
+  std::string source;
+  const ir::Type *type = nullptr;
+  ir::Value value;
+};
+
+struct Step {
+  enum class Action : std::uint8_t {
+    Call,       ///< `replica` makes event `index`.
+    Deliver,    ///< `replica` applies the message, or merges the delta, of event `index`; perhaps again.
+    MergeState, ///< `replica` merges the state that `from` had after the first `index` steps.
+  };
+  Action action = Action::Call;
+  unsigned replica = 0;
+  unsigned index = 0;
+  unsigned from = 0;
+  unsigned effector = 0; ///< Operation-based, where a message is applied: indexes Class::effectors.
+  std::vector<Reading> readings;
+  std::string stateAfter; ///< The object, printed.
+};
+
+struct Replica {
+  ir::Value id;                     ///< Unit if the class takes none.
+  std::vector<ir::Value> arguments; ///< Of its constructor.
+  std::vector<Reading> readings;    ///< In its constructor.
+  std::string initialState;
+};
+
+/// After the last step, two replicas that have received the same events differ.
+struct Disagreement {
+  struct Side {
+    unsigned replica = 0;
+    std::string answer; ///< Printed.
+    std::vector<Reading> readings;
+  };
+  std::optional<unsigned> query; ///< Indexes Class::queries. None where fields are compared.
+  std::vector<ir::Value> arguments;
+  std::string field; ///< With no query, the path of the one that differs.
+  Side first, second;
+};
+
+/// The last step's effector or merge fails.
+struct Failure {
+  enum class Kind : std::uint8_t { Throw, Assertion, Undefined, Crash, Hang };
+  Kind kind = Kind::Throw;
+  std::string what; ///< The exception's type, or the Fail's text.
+  ir::Location location;
+};
+
+/// After the last step, an invariant is false.
+struct Violation {
+  unsigned invariant = 0; ///< Indexes Class::invariants.
+  unsigned replica = 0;
+};
+
+/// Why a history goes wrong, as found by experiments on its own states.
+struct Cause {
+  enum class Kind : std::uint8_t {
+    InitialStatesDiffer,
+    EventsClash,      ///< `events` holds two that do not commute.
+    OvertakesCause,   ///< Likewise, where the second had seen the first: causal delivery would order them.
+    SourceDiffers,    ///< An operation changes its source otherwise than its message does.
+    DependsOnReplica, ///< One order of events gives two results.
+    Redelivery,
+    NotCommutative,
+    NotAssociative,
+    NotIdempotent,
+    MovesDown,  ///< merge(new, old) is not new.
+    DeltaOmits, ///< merge(old, delta) is not new.
+  };
+  Kind kind = Kind::EventsClash;
+  std::vector<unsigned> events;
+  ir::Location location; ///< The line to blame.
+  bool tie = false;      ///< An ordering comparison at `location` met equal stamps.
+  bool removal = false;  ///< The event to blame erases from a container.
+};
+
+struct History {
+  std::vector<Replica> replicas;
+  std::vector<Event> events;
+  std::vector<Step> steps;
+  std::variant<Disagreement, Failure, Violation> outcome;
+  std::optional<Cause> cause;
+  bool dependsOnWalkOrder = false; ///< Of an unordered container.
+  bool dependsOnStatics = false;   ///< On each replica having its own.
+  bool executed = false;           ///< Found and replayed by running the compiled class.
+};
+
+} // namespace crdt::check

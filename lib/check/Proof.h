@@ -1,0 +1,50 @@
+// What an attempt at a proof gives.
+#pragma once
+
+#include "ir/Class.h"
+
+#include <string>
+#include <vector>
+
+namespace crdt::check {
+
+/// Why there is no proof.
+struct Obstacle {
+  enum class Kind : std::uint8_t {
+    Unsupported, ///< `detail` names the construct, as a noun phrase.
+    Limit,       ///< `detail` names the limit.
+    // Obligations left open. `methods` names the user's methods that they concern.
+    InitialStatesAgree,
+    NeverFails,
+    SameEverywhere, ///< An effector, merge or query reads only what replicas share.
+    SourceMatchesEffector,
+    Redelivery,
+    Commute,
+    MergeCommutative,
+    MergeAssociative,
+    MergeIdempotent,
+    UpdateMovesUp,
+    DeltaMatchesUpdate,
+    InvariantKept, ///< `methods` holds the invariant, then what may break it.
+  };
+  Kind kind = Kind::Unsupported;
+  std::string detail;
+  std::vector<std::string> methods;
+  ir::Location location;
+};
+
+struct Proof {
+  enum class Rule : std::uint8_t { NonInterference, DirectCommutation, Semilattice, Induction };
+
+  std::optional<Obstacle> obstacle; ///< None if proved.
+  std::vector<Rule> rules;
+  std::vector<std::string> invariants; ///< Inferred facts that it used, as formulas over the user's fields.
+  std::vector<std::string> promises;   ///< The CRDT_REQUIRE conditions that it took for granted.
+  std::vector<std::string> ignored;    ///< Fields on which no answer depends.
+  /// Argument values on which an open obligation failed: leads for the search.
+  std::vector<ir::Integer> leads;
+
+  bool proved() const { return !obstacle; }
+};
+
+} // namespace crdt::check

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "ir/Class.h"
+
+#include <set>
+#include <vector>
+
+namespace crdt::ir {
+
+/// Field numbers from Class::state down through Records. It stops at anything else, and covers all below it.
+using FieldPath = std::vector<unsigned>;
+
+/// All that a method's code may do to its replica, on any path. An over-approximation.
+struct Footprint {
+  std::set<FieldPath> reads;
+  std::set<FieldPath> writes;
+  std::set<FieldPath> subscripts; ///< Maps to which `operator[]` may add an entry.
+  const Node *unsupported = nullptr;
+  const Node *arbitrary = nullptr;     ///< A clock or random source.
+  const Node *unorderedWalk = nullptr; ///< A Begin, Next or Previous on an unordered container.
+};
+
+Footprint footprintOf(const Class &checked, const Method &method);
+
+/// Whether an operation's code writes replicated fields, and has thereby applied its own message.
+bool appliesOwnMessage(const Class &checked, const Method &operation);
+
+} // namespace crdt::ir

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "ir/Type.h"
+
+#include <memory>
+#include <span>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace crdt::ir {
+
+/// A concrete value, which its Type explains. Cheap to copy.
+class Value {
+public:
+  Value() = default; ///< Unit, Foreign.
+
+  /// Bool (0 or 1), Int, and Opaque (0 is `T{}`, and others may lie on either side of it).
+  static Value ofInteger(Integer integer) { return Value(integer); }
+  static Value ofReal(double real) { return Value(real); }
+  static Value ofText(std::string text) {
+    return Value(std::make_shared<const std::string>(std::move(text)));
+  }
+  /// A Record's fields, a Sequence's elements, or a Map's elements in their order.
+  static Value ofParts(std::vector<Value> parts) {
+    return Value(std::make_shared<Parts>(Parts{0, std::move(parts)}));
+  }
+  static Value ofAlternative(unsigned which, Value held) {
+    return Value(std::make_shared<Parts>(Parts{which, {std::move(held)}}));
+  }
+
+  Integer integer() const { return std::get<Integer>(data); }
+  double real() const { return std::get<double>(data); }
+  const std::string &text() const { return *std::get<std::shared_ptr<const std::string>>(data); }
+  std::span<const Value> parts() const { return std::get<std::shared_ptr<Parts>>(data)->values; }
+  unsigned which() const { return std::get<std::shared_ptr<Parts>>(data)->which; }
+  const Value &held() const { return parts().front(); }
+
+private:
+  struct Parts {
+    unsigned which;
+    std::vector<Value> values;
+  };
+  using Data = std::variant<std::monostate, Integer, double, std::shared_ptr<const std::string>,
+                            std::shared_ptr<Parts>>;
+
+  explicit Value(Data data) : data(std::move(data)) {}
+
+  Data data;
+};
+
+} // namespace crdt::ir
