@@ -1,0 +1,12 @@
+#pragma once
+
+#include "ir/Class.h"
+
+#include <string>
+
+namespace crdt::ir {
+
+/// The class's types, methods and code, as `--dump-ir` shows them.
+std::string print(const Class &checked);
+
+} // namespace crdt::ir
