@@ -1,0 +1,45 @@
+// From a file to its report. The command, the language server and the clang-tidy module all come this way:
+//
+//   Commands ─► Command ─► frontend ─► check ─► report::Report
+#pragma once
+
+#include "check/Check.h"
+#include "driver/Commands.h"
+#include "report/Report.h"
+
+#include <functional>
+#include <map>
+#include <string>
+
+namespace crdt::frontend {
+struct Request;
+} // namespace crdt::frontend
+
+namespace crdt::driver {
+
+struct Options {
+  /// `matrix` fills the table of policies, `suggest` adds fixes, and `limits.cancel` ends the work soon.
+  check::Options check;
+  std::string config;        ///< If empty, the nearest .crdt-check.yaml above the file, if there is any.
+  bool allowUnknown = false; ///< `unknown` is a warning, not an error.
+  bool explain = false;      ///< A proof's remark gets notes on what it used.
+  bool execute = false;
+  std::string reproducerDirectory;
+  std::string cacheDirectory;
+  /// If set, has the last word on each request to the front end, on the thread that parses.
+  std::function<void(frontend::Request &)> adjustRequest;
+};
+
+/// Unsaved text, by absolute path.
+using Buffers = std::map<std::string, std::string>;
+
+/// Checks the classes that the file declares or includes, and applies NOLINT comments. Every failure is one
+/// of the report's problems. It brings its own large stack, and is safe to call from several threads at once.
+/// Once `limits.cancel` is set, the report is incomplete and must be dropped.
+report::Report checkFile(const Command &command, const Options &options, const Buffers &buffers = {});
+
+/// Likewise, with the first command that `commands` has for the file.
+report::Report checkFile(Commands &commands, const std::string &file, const Options &options,
+                         const Buffers &buffers = {});
+
+} // namespace crdt::driver
