@@ -1,13 +1,20 @@
+set(generated ${PROJECT_BINARY_DIR}/generated)
+configure_file(Build.h.in ${generated}/Build.h @ONLY)
+
+# Text that the tool carries within it: `#include "embedded/NAME.inc"` is file NAME as a string literal.
+file(GLOB embedded CONFIGURE_DEPENDS */embedded/* ${PROJECT_SOURCE_DIR}/annotations/crdt/*.h)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${embedded})
+foreach(path IN LISTS embedded)
+  cmake_path(GET path FILENAME name)
+  file(READ ${path} text)
+  configure_file(Embedded.inc.in ${generated}/embedded/${name}.inc @ONLY)
+endforeach()
+
 # One library per folder, with what it may use.
 function(crdt_library folder)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  if(sources)
-    add_library(crdt_${folder} STATIC ${sources})
-    target_link_libraries(crdt_${folder} PUBLIC crdt_common ${ARGN})
-  else()
-    add_library(crdt_${folder} INTERFACE)
-    target_link_libraries(crdt_${folder} INTERFACE crdt_common ${ARGN})
-  endif()
+  add_library(crdt_${folder} STATIC)
+  crdt_sources(crdt_${folder} ${folder})
+  target_link_libraries(crdt_${folder} PUBLIC crdt_common ${ARGN})
 endfunction()
 
 crdt_library(ir)

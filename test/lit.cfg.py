@@ -1,0 +1,47 @@
+"""The test suite's set-up. BUILD/bin/lit passes the parameters."""
+
+import os
+import shlex
+import sys
+from pathlib import Path
+from typing import Any
+
+import lit.formats
+
+config: Any = globals()["config"]
+lit_config: Any = globals()["lit_config"]
+
+if "build" not in lit_config.params:
+    lit_config.fatal("run the tests with ./dev test or BUILD/bin/lit")
+build = Path(lit_config.params["build"])
+llvm_tools = Path(lit_config.params["llvm_tools"])
+source = Path(__file__).resolve().parent.parent
+
+config.name = "crdt-check"
+config.test_format = lit.formats.ShTest(execute_external=True)
+config.suffixes = [".cpp", ".test"]
+config.excludes = ["Inputs", "programs"]
+config.test_source_root = str(source / "test")
+config.test_exec_root = str(build / "test")
+
+search_path = [build / "test" / "bin", llvm_tools, Path(lit_config.params["cmake"]).parent]
+config.environment["PATH"] = os.pathsep.join([*map(str, search_path), config.environment["PATH"]])
+config.environment["PYTHONDONTWRITEBYTECODE"] = "1"
+
+sarif_schema = build / "sarif-schema.json"
+if sarif_schema.exists():
+    config.available_features.add("sarif-schema")
+
+for name, path in {
+    "%crdt-check": build / "bin" / "crdt-check",
+    "%tidy-module": build / "lib" / "CrdtCheckTidy.so",
+    "%clangxx": llvm_tools / "clang++",
+    "%gxx": "g++",
+    "%python": sys.executable,
+    "%annotations": source / "annotations",
+    "%examples": source / "examples",
+    "%sarif-schema": sarif_schema,
+    "%root": source,
+    "%build": build,
+}.items():
+    config.substitutions.append((name, shlex.quote(str(path))))
