@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ir/Node.h"
+#include "ir/Spelling.h"
 
 #include <optional>
 #include <set>
@@ -38,6 +39,8 @@ struct Method {
   /// Queries: `bool(const Result *, const Result *)` where a user's `==` is involved; null means structural.
   /// The entry has already replaced references, pointers and iterators by their (optional) targets.
   const Function *sameAnswer = nullptr;
+
+  MethodSpelling cpp;
 };
 
 /// The marks that policies read. Numbers index Class::calls, then Method::parameters.
@@ -82,6 +85,8 @@ struct Class {
 
   /// State-based and delta: takes the other replica's object, and leaves the merged state in this one.
   std::optional<Method> merge;
+
+  ClassSpelling cpp;
 
   const Type *object() const { return state->fields.front().type; }
 };
