@@ -17,6 +17,7 @@ class CXXRecordDecl;
 class Expr;
 class FieldDecl;
 class FunctionDecl;
+class Sema;
 class VarDecl;
 } // namespace clang
 
@@ -33,19 +34,22 @@ struct MarkedMethod {
   std::vector<ir::Role> roles;                       ///< One per parameter.
   bool isEffector = false;                           ///< An operation that is its own effector.
   bool returnsDelta = false;
-  /// The config's `require`: a function over the same parameters that returns whether the promise is kept.
-  /// It is a method of the class, or a free function whose first parameter is a reference to the object.
+  /// The config's `require`: a method of the checked class, over the same parameters, that returns whether
+  /// the promise is kept.
   const clang::FunctionDecl *promise = nullptr;
   std::string promiseText;
 };
 
 /// Finds bodies on demand.
 struct Definitions {
-  /// Instantiates it if need be. The result may belong to the ASTContext of one of the config's `sources`.
+  /// Instantiates or implicitly defines it if need be, or reads the config's `sources` into this ASTContext.
   /// Null if there is no body, or if it does not compile.
   std::function<const clang::FunctionDecl *(const clang::FunctionDecl *)> function;
   /// Likewise for a static or global, with its initializer.
   std::function<const clang::VarDecl *(const clang::VarDecl *)> variable;
+  /// At the end of the file, with access checks off and diagnostics kept from the user. Most bodies of the
+  /// standard library are not parsed, so what only they call has to be found by overload resolution.
+  clang::Sema *sema = nullptr;
 };
 
 struct MarkedClass {
@@ -53,11 +57,11 @@ struct MarkedClass {
   /// With all that needs no lowering filled in: names, locations, claims, style and coordination.
   std::shared_ptr<ir::Class> checked;
 
-  MarkedMethod constructor; ///< A null declaration means value-initialisation of an aggregate.
+  MarkedMethod constructor; ///< A null declaration means a trivial default constructor.
   std::vector<MarkedMethod> calls, effectors, queries, invariants, conflicts;
   std::optional<MarkedMethod> merge;
-  std::set<const clang::FieldDecl *>
-      localFields; ///< From the config. CRDT_LOCAL ("crdt::local") is on the field.
+  /// From the config. CRDT_LOCAL ("crdt::local") is on the field.
+  std::set<const clang::FieldDecl *> localFields;
 };
 
 } // namespace crdt::frontend
