@@ -1,0 +1,2 @@
+// The class is in a header, because graph_with_orset.cpp builds on it.
+#include "orset.h"
