@@ -2,6 +2,7 @@
 
 #include "ir/Class.h"
 
+#include <map>
 #include <set>
 #include <vector>
 
@@ -10,7 +11,8 @@ namespace crdt::ir {
 /// Field numbers from Class::state down through Records. It stops at anything else, and covers all below it.
 using FieldPath = std::vector<unsigned>;
 
-/// All that a method's code may do to its replica, on any path. An over-approximation.
+/// All that a method's code may do to its replica, on any path. An over-approximation. An allocation counts
+/// as a part of each field from which pointers lead to it.
 struct Footprint {
   std::set<FieldPath> reads;
   std::set<FieldPath> writes;
@@ -20,6 +22,22 @@ struct Footprint {
   const Node *unorderedWalk = nullptr; ///< A Begin, Next or Previous on an unordered container.
 };
 
+/// The footprints of all the methods of a class, from one analysis.
+class Footprints {
+public:
+  /// `checked` must outlive this.
+  explicit Footprints(const Class &checked);
+
+  /// `method` is one of the class's own, and no copy.
+  const Footprint &of(const Method &method) const { return footprints.at(&method); }
+  bool appliesOwnMessage(const Method &operation) const;
+
+private:
+  const Class &checked;
+  std::map<const Method *, Footprint> footprints;
+};
+
+/// Where the state holds pointers, each call analyses the whole class.
 Footprint footprintOf(const Class &checked, const Method &method);
 
 /// Whether an operation's code writes replicated fields, and has thereby applied its own message.

@@ -11,6 +11,9 @@
 namespace crdt::ir {
 
 /// A concrete value, which its Type explains. Cheap to copy.
+///
+/// A Pointer or Iterator has no parts if it is null, and one, its target, if it owns that. It is Unit if
+/// it points to something that the enclosing value holds anyway.
 class Value {
 public:
   Value() = default; ///< Unit, Foreign.
@@ -36,6 +39,17 @@ public:
   unsigned which() const { return std::get<std::shared_ptr<Parts>>(data)->which; }
   const Value &held() const { return parts().front(); }
 
+  bool isUnit() const { return std::holds_alternative<std::monostate>(data); }
+  bool isInteger() const { return std::holds_alternative<Integer>(data); }
+  bool isReal() const { return std::holds_alternative<double>(data); }
+  bool isText() const { return std::holds_alternative<std::shared_ptr<const std::string>>(data); }
+  bool hasParts() const { return std::holds_alternative<std::shared_ptr<Parts>>(data); }
+
+  /// Structural and lexicographic: negative, zero or positive.
+  int compare(const Value &other) const;
+  bool operator==(const Value &other) const { return compare(other) == 0; }
+  bool operator<(const Value &other) const { return compare(other) < 0; }
+
 private:
   struct Parts {
     unsigned which;
@@ -48,5 +62,15 @@ private:
 
   Data data;
 };
+
+/// Zeroed memory.
+Value zeroOf(const Type &type);
+
+/// For people: `{id: 1, tags: {x, y}}`. Opaque values are x, y, z and so on, and `T{}`.
+std::string printValue(const Value &value, const Type &type);
+
+/// As a C++ expression, with `int` for each Opaque type. Where the type's name would mention one, this is
+/// a braced list, which needs a parameter or variable of that type to initialize.
+std::string spellValue(const Value &value, const Type &type);
 
 } // namespace crdt::ir

@@ -1,0 +1,248 @@
+#include "ir/Value.h"
+
+#include <fmt/format.h>
+#include <llvm/Support/ConvertUTF.h>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+namespace crdt::ir {
+namespace {
+
+template <class T> int order(const T &left, const T &right) { return left < right ? -1 : right < left; }
+
+std::string joined(const std::vector<std::string> &parts) {
+  return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+std::string quoted(std::string_view text, char quote, bool keepUnicode) {
+  std::string result(1, quote);
+  for (const char letter : text) {
+    const auto byte = static_cast<unsigned char>(letter);
+    if (letter == quote || letter == '\\')
+      result += {'\\', letter};
+    else if (letter == '\n')
+      result += "\\n";
+    else if (byte < ' ' || byte == 0x7f || (byte > 0x7f && !keepUnicode))
+      result += fmt::format("\\{:03o}", byte);
+    else
+      result += letter;
+  }
+  return result + quote;
+}
+
+bool isUnicode(const std::string &text) {
+  const auto *start = reinterpret_cast<const llvm::UTF8 *>(text.data());
+  return llvm::isLegalUTF8String(&start, start + text.size()) != 0;
+}
+
+std::string printReal(double real, const Type &type) {
+  std::string text = type.bits == 32 ? fmt::format("{}", static_cast<float>(real)) : fmt::format("{}", real);
+  return text.find_first_of(".en") == std::string::npos ? text + ".0" : text;
+}
+
+std::string printInteger(Integer integer, const Type &type) {
+  for (const auto &[name, number] : type.enumerators)
+    if (number == integer) return name;
+  if (type.flavour == Flavour::Char && integer >= ' ' && integer < 0x7f)
+    return quoted(std::string(1, static_cast<char>(integer)), '\'', false);
+  return fmt::format("{}", integer);
+}
+
+std::string printOpaque(Integer number, const Type &type) {
+  constexpr std::string_view letters = "xyzuvw";
+  if (number == 0) return type.name.substr(type.name.rfind(':') + 1) + "{}";
+  if (number < 0) return fmt::format("n{}", -number);
+  if (number > static_cast<Integer>(letters.size())) return fmt::format("x{}", number);
+  return {letters[static_cast<std::size_t>(number - 1)]};
+}
+
+void printFields(const Value &value, const Type &type, std::vector<std::string> &printed) {
+  for (std::size_t i = 0; i < type.fields.size(); ++i) {
+    const Field &field = type.fields[i];
+    const Value &part = value.parts()[i];
+    if (part.isUnit()) continue;
+    if (field.isBase && field.type->kind == Kind::Record)
+      printFields(part, *field.type, printed);
+    else if (field.isBase || field.name.empty())
+      printed.push_back(printValue(part, *field.type));
+    else
+      printed.push_back(field.name + ": " + printValue(part, *field.type));
+  }
+}
+
+std::string printRecord(const Value &value, const Type &type) {
+  std::vector<std::string> printed;
+  if (type.flavour != Flavour::Pair && type.flavour != Flavour::Tuple) {
+    printFields(value, type, printed);
+    return "{" + joined(printed) + "}";
+  }
+  for (std::size_t i = 0; i < type.fields.size(); ++i)
+    printed.push_back(printValue(value.parts()[i], *type.fields[i].type));
+  return "(" + joined(printed) + ")";
+}
+
+std::string printVariant(const Value &value, const Type &type) {
+  const Type &held = *type.fields[value.which()].type;
+  if (type.flavour == Flavour::Optional)
+    return value.which() == 0 ? "nullopt" : printValue(value.held(), held);
+  const bool named = held.kind == Kind::Record && held.flavour == Flavour::Plain && !held.name.ends_with('>');
+  return (named ? held.name.substr(held.name.rfind(':') + 1) : "") + printValue(value.held(), held);
+}
+
+std::string printElements(const Value &value, const Type &type) {
+  std::vector<std::string> printed;
+  for (const Value &element : value.parts()) {
+    if (type.kind == Kind::Map && !type.isSet())
+      printed.push_back(printValue(element.parts()[0], *type.key) + ": " +
+                        printValue(element.parts()[1], *type.element->fields[1].type));
+    else
+      printed.push_back(printValue(element, *type.element));
+  }
+  return type.kind == Kind::Map ? "{" + joined(printed) + "}" : "[" + joined(printed) + "]";
+}
+
+bool mentionsOpaque(const Type &type, std::vector<const Type *> &visited) {
+  if (type.kind == Kind::Opaque) return true;
+  if (std::ranges::find(visited, &type) != visited.end()) return false;
+  visited.push_back(&type);
+  if (type.element && mentionsOpaque(*type.element, visited)) return true;
+  return std::ranges::any_of(type.fields,
+                             [&](const Field &field) { return mentionsOpaque(*field.type, visited); });
+}
+
+/// Empty if generated code cannot write it.
+std::string nameInCode(const Type &type) {
+  std::vector<const Type *> visited;
+  return mentionsOpaque(type, visited) ? "" : type.name;
+}
+
+std::string spellInteger(Integer integer, const Type &type) {
+  if (type.bits == 32 && type.isSigned && type.flavour == Flavour::Plain && integer != type.lowest())
+    return fmt::format("{}", integer);
+  const std::string literal =
+      integer == std::numeric_limits<std::int64_t>::min()
+          ? fmt::format("{}LL - 1", integer + 1)
+          : fmt::format("{}{}", integer, integer > std::numeric_limits<std::int64_t>::max() ? "ULL" : "");
+  return fmt::format("static_cast<{}>({})", type.name, literal);
+}
+
+std::string spellReal(double real, const Type &type) {
+  if (std::isnan(real)) return "__builtin_nan(\"\")";
+  if (std::isinf(real)) return real < 0 ? "-__builtin_inf()" : "__builtin_inf()";
+  return printReal(real, type) + (type.bits == 32 ? "f" : "");
+}
+
+std::string spellText(const std::string &text) {
+  const std::string literal = quoted(text, '"', false);
+  if (text.find('\0') == std::string::npos) return "std::string(" + literal + ")";
+  return fmt::format("std::string({}, {})", literal, text.size());
+}
+
+std::string spellVariant(const Value &value, const Type &type) {
+  const std::string name = nameInCode(type);
+  if (type.flavour == Flavour::Optional && value.which() == 0)
+    return name.empty() ? "std::nullopt" : name + "()";
+  const std::string held = spellValue(value.held(), *type.fields[value.which()].type);
+  if (name.empty()) return held.starts_with('{') ? "{" + held + "}" : held;
+  if (type.flavour == Flavour::Optional) return fmt::format("{}(std::in_place, {})", name, held);
+  return fmt::format("{}(std::in_place_index<{}>, {})", name, value.which(), held);
+}
+
+std::string spellParts(const Value &value, const Type &type) {
+  std::vector<std::string> spelled;
+  for (const Value &part : value.parts())
+    spelled.push_back(
+        spellValue(part, type.kind == Kind::Record ? *type.fields[spelled.size()].type : *type.element));
+  return nameInCode(type) + "{" + joined(spelled) + "}";
+}
+
+std::string spellPointer(const Value &value, const Type &type) {
+  if (value.isUnit() || value.parts().empty()) return "nullptr";
+  const std::string target = fmt::format("new auto({})", spellValue(value.held(), *type.element));
+  return type.name.starts_with("std::") && type.name.ends_with('>') ? type.name + "(" + target + ")" : target;
+}
+
+} // namespace
+
+int Value::compare(const Value &other) const {
+  if (data.index() != other.data.index()) return order(data.index(), other.data.index());
+  if (isInteger()) return order(integer(), other.integer());
+  if (isReal()) return order(real(), other.real());
+  if (isText()) return text().compare(other.text());
+  if (isUnit()) return 0;
+  if (which() != other.which()) return order(which(), other.which());
+  const auto mine = parts();
+  const auto theirs = other.parts();
+  for (std::size_t i = 0; i < std::min(mine.size(), theirs.size()); ++i)
+    if (const int sign = mine[i].compare(theirs[i])) return sign;
+  return order(mine.size(), theirs.size());
+}
+
+Value zeroOf(const Type &type) {
+  std::vector<Value> parts;
+  switch (type.kind) {
+  case Kind::Unit:
+  case Kind::Foreign: return {};
+  case Kind::Bool:
+  case Kind::Int:
+  case Kind::Opaque: return Value::ofInteger(0);
+  case Kind::Float: return Value::ofReal(0);
+  case Kind::String: return Value::ofText("");
+  case Kind::Variant: return Value::ofAlternative(0, zeroOf(*type.fields.front().type));
+  case Kind::Record:
+    for (const Field &field : type.fields) parts.push_back(zeroOf(*field.type));
+    break;
+  case Kind::Sequence:
+    if (type.flavour == Flavour::Array) parts.assign(type.length, zeroOf(*type.element));
+    break;
+  case Kind::Map:
+  case Kind::Pointer:
+  case Kind::Iterator: break;
+  }
+  return Value::ofParts(std::move(parts));
+}
+
+std::string printValue(const Value &value, const Type &type) {
+  if (value.isUnit()) return type.kind == Kind::Unit ? "{}" : "...";
+  switch (type.kind) {
+  case Kind::Unit:
+  case Kind::Foreign: break;
+  case Kind::Bool: return value.integer() != 0 ? "true" : "false";
+  case Kind::Int: return printInteger(value.integer(), type);
+  case Kind::Float: return printReal(value.real(), type);
+  case Kind::String: return quoted(value.text(), '"', isUnicode(value.text()));
+  case Kind::Opaque: return printOpaque(value.integer(), type);
+  case Kind::Record: return printRecord(value, type);
+  case Kind::Variant: return printVariant(value, type);
+  case Kind::Map:
+  case Kind::Sequence: return printElements(value, type);
+  case Kind::Pointer:
+    return value.parts().empty() ? "nullptr" : "&" + printValue(value.held(), *type.element);
+  case Kind::Iterator:
+    return value.parts().empty() ? "end()" : "&" + printValue(value.held(), *type.element->element);
+  }
+  return "...";
+}
+
+std::string spellValue(const Value &value, const Type &type) {
+  switch (type.kind) {
+  case Kind::Unit:
+  case Kind::Foreign:
+  case Kind::Iterator: break;
+  case Kind::Bool: return printValue(value, type);
+  case Kind::Int: return spellInteger(value.integer(), type);
+  case Kind::Float: return spellReal(value.real(), type);
+  case Kind::String: return spellText(value.text());
+  case Kind::Opaque: return fmt::format("{}", value.integer());
+  case Kind::Variant: return spellVariant(value, type);
+  case Kind::Record:
+  case Kind::Map:
+  case Kind::Sequence: return spellParts(value, type);
+  case Kind::Pointer: return spellPointer(value, type);
+  }
+  return "{}";
+}
+
+} // namespace crdt::ir
