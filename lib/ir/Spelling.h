@@ -30,7 +30,7 @@ struct MethodSpelling {
   std::string pointerType; ///< The type of `address`, which picks one overload.
   TypeSpelling owner;      ///< The class that declares it.
   bool isPublic = true;    ///< Code outside the class reaches it by `name`.
-  bool isOverloaded = false;
+  unsigned overloads = 1;  ///< How many methods bear its name, marked or not.
   bool isStatic = false;
   std::vector<ParameterSpelling> parameters;
   TypeSpelling result;
