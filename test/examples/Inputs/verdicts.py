@@ -1,0 +1,14 @@
+"""Prints a JSON report from standard input as a line per class, for FileCheck."""
+
+import json
+import sys
+
+for checked in json.load(sys.stdin)["classes"]:
+    cells = [
+        result["policy"] + "=" + "+".join(finding["verdict"] for finding in [result, *result.get("invariants", [])])
+        for result in checked["results"]
+    ]
+    print(checked["name"] + ":", *cells)
+    for suggestion in checked.get("suggestions", []):
+        pairs = [",".join(sorted(pair)) for pair in suggestion["sync"]]
+        print(f"  suggests {suggestion['policy']} sync({' '.join(sorted(pairs))}) red({' '.join(suggestion['red'])})")
