@@ -1,0 +1,77 @@
+"""Measures the language server: the time from an edit to its diagnostics, and memory over many edits."""
+
+import argparse
+import re
+import statistics
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).resolve().parent.parent / "lsp"))
+from client import Client  # noqa: E402
+
+
+@dataclass
+class Editing:
+    """After each edit. The pause for typing is set to zero."""
+
+    seconds: list[float]
+    cpu_seconds: list[float]
+    resident_megabytes: list[float]
+
+    def summary(self) -> str:
+        settled = len(self.seconds) // 10
+        return (
+            f"{len(self.seconds)} edits: median {statistics.median(self.seconds):.3f} s "
+            f"({statistics.mean(self.cpu_seconds):.3f} s of CPU each), worst {max(self.seconds):.3f} s; "
+            f"{self.resident_megabytes[settled]:.0f} MB after {settled + 1}, "
+            f"{self.resident_megabytes[-1]:.0f} MB after the last"
+        )
+
+
+def resident_megabytes(process: int) -> float:
+    status = Path(f"/proc/{process}/status").read_text()
+    return int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024
+
+
+def cpu_seconds(process: int) -> float:
+    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / 100  # User and system time, in Linux's ticks.
+
+
+def measure(tool: Path, source: Path, edits: int = 500, flags: tuple[str, ...] = ()) -> Editing:
+    """Each edit adds a new declaration below the includes, which moves every class."""
+    source = source.resolve()
+    text = source.read_text()
+    below_includes = max((line.end() for line in re.finditer(r"^#include.*\n", text, re.M)), default=0)
+    client = Client([str(tool), "--lsp", *(("--", *flags) if flags else ())])
+    client.open(source, text)
+    expected = len(client.diagnostics(source))
+
+    result = Editing([], [], [])
+    for edit in range(edits):
+        added = f"struct Edit{edit};" + "\n" * (1 + edit % 7)
+        start, start_cpu = time.perf_counter(), cpu_seconds(client.process.pid)
+        client.change(source, text[:below_includes] + added + text[below_includes:])
+        if len(client.diagnostics(source)) != expected:
+            raise RuntimeError(f"edit {edit} changed the diagnostics of {source}")
+        result.seconds.append(time.perf_counter() - start)
+        result.cpu_seconds.append(cpu_seconds(client.process.pid) - start_cpu)
+        result.resident_megabytes.append(resident_megabytes(client.process.pid))
+    client.stop()
+    return result
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--tool", type=Path, default=Path("build/bin/crdt-check"))
+    parser.add_argument("--edits", type=int, default=500)
+    parser.add_argument("sources", type=Path, nargs="+")
+    arguments = parser.parse_args()
+    for source in arguments.sources:
+        print(f"{source}: {measure(arguments.tool, source, arguments.edits).summary()}")
+
+
+if __name__ == "__main__":
+    main()
