@@ -1,0 +1,144 @@
+// The crdt-* checks for `clang-tidy -load`. Each shows its share of one report, which is made once per file.
+#include "driver/Driver.h"
+#include "tidy/Command.h"
+
+#include "clang-tidy/ClangTidyCheck.h"
+#include "clang-tidy/ClangTidyModule.h"
+#include "clang/Lex/Preprocessor.h"
+#include "llvm/Support/Registry.h"
+
+namespace crdt::tidy {
+namespace {
+
+using clang::tidy::ClangTidyContext;
+
+/// clang-tidy makes a file's checks together and frees them before the next file, and this goes with them.
+struct SharedReport {
+  std::optional<report::Report> report;
+};
+
+/// Which of our checks shows the diagnostic. A failure to check is `unknown`, so that it never passes.
+std::string_view checkShowing(const report::Diagnostic &diagnostic) {
+  const bool failed = diagnostic.check == report::checks::compile || diagnostic.check == report::checks::tool;
+  return failed ? report::checks::unknown : std::string_view(diagnostic.check);
+}
+
+bool hasRefutedClaim(const report::Report &report) {
+  for (const report::ClassReport &checked : report.classes)
+    for (const report::Diagnostic &diagnostic : checked.diagnostics)
+      if (diagnostic.check == report::checks::diverges || diagnostic.check == report::checks::invariant)
+        return true;
+  return false;
+}
+
+class Check : public clang::tidy::ClangTidyCheck {
+public:
+  Check(llvm::StringRef name, ClangTidyContext *context, std::shared_ptr<SharedReport> shared)
+      : ClangTidyCheck(name, context), name(name), context(*context), shared(std::move(shared)) {}
+
+  bool isLanguageVersionSupported(const clang::LangOptions &language) const override {
+    return language.CPlusPlus;
+  }
+
+  void registerPPCallbacks(const clang::SourceManager &, clang::Preprocessor *main,
+                           clang::Preprocessor *) override {
+    preprocessor = main;
+  }
+
+  /// clang-tidy runs no check that has no matcher.
+  void registerMatchers(clang::ast_matchers::MatchFinder *finder) override {
+    finder->addMatcher(clang::ast_matchers::translationUnitDecl(), this);
+  }
+
+  void check(const clang::ast_matchers::MatchFinder::MatchResult &) override {
+    if (preprocessor->getDiagnostics().hasUncompilableErrorOccurred()) return; // clang-tidy says so itself.
+    if (!shared->report) shared->report = makeReport();
+    for (const report::Diagnostic &problem : shared->report->problems) show(problem);
+    for (const report::ClassReport &checked : shared->report->classes)
+      for (const report::Diagnostic &diagnostic : checked.diagnostics) show(diagnostic);
+  }
+
+private:
+  report::Report makeReport() const {
+    const auto &given = context.getOptions().CheckOptions;
+    const auto option = [&](llvm::StringRef key) { return given.lookup(("crdt." + key).str()).Value; };
+    driver::Options options;
+    options.config = option("Config");
+    options.cacheDirectory = option("CacheDir");
+    const driver::Command command = recoverCommand(*preprocessor);
+    report::Report report = driver::checkFile(command, options);
+    if (!hasRefutedClaim(report)) return report;
+    options.check.suggest = true; // Fixes cost a search of their own, so only files that need them pay.
+    return driver::checkFile(command, options);
+  }
+
+  void show(const report::Diagnostic &diagnostic) {
+    if (checkShowing(diagnostic) != name || diagnostic.severity == report::Severity::Remark) return;
+    const clang::SourceManager &sources = preprocessor->getSourceManager();
+    const clang::SourceLocation place =
+        locate(diagnostic.location, sources.getLocForStartOfFile(sources.getMainFileID()));
+    {
+      const clang::DiagnosticBuilder warning = diag(place, "%0");
+      warning << diagnostic.message;
+      if (!diagnostic.fixes.empty())
+        for (const report::Edit &edit : diagnostic.fixes.front().edits) warning << hint(edit);
+    }
+    for (const report::Note &note : diagnostic.notes)
+      diag(locate(note.location, place), "%0", clang::DiagnosticIDs::Note) << note.message;
+    liftOutOfHeader(place);
+  }
+
+  /// clang-tidy hides a finding with no note in the main file, and CRDTs live in headers. A header filter
+  /// that the user has set is left to decide.
+  void liftOutOfHeader(clang::SourceLocation place) {
+    const clang::SourceManager &sources = preprocessor->getSourceManager();
+    if (sources.isWrittenInMainFile(place) || !context.getOptions().HeaderFilterRegex.value_or("").empty())
+      return;
+    while (place.isValid() && !sources.isWrittenInMainFile(place))
+      place = sources.getIncludeLoc(sources.getFileID(place));
+    if (place.isInvalid()) place = sources.getLocForStartOfFile(sources.getMainFileID());
+    diag(place, "checked as part of this file", clang::DiagnosticIDs::Note);
+  }
+
+  /// The file may be one that clang-tidy has not read, such as the config.
+  clang::SourceLocation locate(const ir::Location &location, clang::SourceLocation otherwise) const {
+    clang::SourceManager &sources = preprocessor->getSourceManager();
+    const clang::OptionalFileEntryRef file = sources.getFileManager().getOptionalFileRef(location.file);
+    if (!file || location.line == 0) return otherwise;
+    const clang::FileID id = sources.getOrCreateFileID(*file, clang::SrcMgr::C_User);
+    return sources.translateLineCol(id, location.line, std::max(location.column, 1U));
+  }
+
+  clang::FixItHint hint(const report::Edit &edit) const {
+    const clang::SourceLocation start = locate(edit.location, {});
+    const clang::SourceLocation end = start.getLocWithOffset(static_cast<int>(edit.location.length));
+    return clang::FixItHint::CreateReplacement(clang::CharSourceRange::getCharRange(start, end), edit.text);
+  }
+
+  std::string name;
+  ClangTidyContext &context;
+  std::shared_ptr<SharedReport> shared;
+  clang::Preprocessor *preprocessor = nullptr;
+};
+
+class Module : public clang::tidy::ClangTidyModule {
+public:
+  void addCheckFactories(clang::tidy::ClangTidyCheckFactories &factories) override {
+    const auto current = std::make_shared<std::weak_ptr<SharedReport>>();
+    const auto makeCheck = [current](llvm::StringRef name, ClangTidyContext *context) {
+      std::shared_ptr<SharedReport> shared = current->lock();
+      if (!shared) *current = shared = std::make_shared<SharedReport>();
+      return std::make_unique<Check>(name, context, std::move(shared));
+    };
+    namespace checks = report::checks;
+    for (const std::string_view name :
+         {checks::diverges, checks::invariant, checks::unknown, checks::annotation, checks::config})
+      factories.registerCheckFactory(name, makeCheck);
+  }
+};
+
+// The registry links its entries through this object, so it cannot be const.
+llvm::Registry<clang::tidy::ClangTidyModule>::Add<Module> registration("crdt", "Checks that CRDTs converge.");
+
+} // namespace
+} // namespace crdt::tidy
