@@ -13,7 +13,11 @@ foreach(path IN LISTS programs)
   endif()
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/bin)
   target_link_libraries(${name} PRIVATE crdt_lsp)
-  add_dependencies(test-programs ${name})
+  if(name MATCHES "^fuzz-") # Built only by name.
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_dependencies(test-programs ${name})
+  endif()
 endforeach()
 
 # The system's Python first: it is the one that sees modules from the system's packages.
