@@ -1,0 +1,47 @@
+#pragma once
+
+#include <llvm/Support/Error.h>
+
+#include <chrono>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace crdt::native {
+
+/// A process in a group of its own, joined to us by a socket. The group is killed when this goes.
+class Child {
+public:
+  /// What the socket is to the child. Its other standard streams lead nowhere.
+  enum class Channel : std::uint8_t { StandardError = 2, Descriptor3 = 3 };
+
+  static llvm::Expected<std::unique_ptr<Child>> start(const std::vector<std::string> &command,
+                                                      const std::string &directory, Channel channel);
+  Child(const Child &) = delete;
+  Child &operator=(const Child &) = delete;
+  ~Child();
+
+  /// If the child has gone, the next read says so.
+  void write(std::string_view text) const;
+  /// None once the child has closed the socket, or has been silent for `patience`.
+  std::optional<std::string> readLine(std::chrono::seconds patience);
+
+  struct End {
+    bool wasSilent = false; ///< We killed it, for want of a line.
+    int signal = 0;
+    int status = 0;
+  };
+  /// Call it once, after `readLine` has given none.
+  End finish();
+
+private:
+  Child(int process, int socket) : process(process), socket(socket) {}
+
+  int process;
+  int socket;
+  std::string unread;
+  bool closed = false;
+};
+
+} // namespace crdt::native

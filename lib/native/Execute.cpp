@@ -1,0 +1,92 @@
+#include "native/Execute.h"
+
+#include "native/Explorer.h"
+
+#include <algorithm>
+
+namespace crdt::native {
+namespace {
+
+struct OpenQuestion {
+  Goal goal;
+  check::Finding *finding;
+};
+
+std::vector<OpenQuestion> openQuestions(check::ClassResult &result) {
+  std::vector<OpenQuestion> open;
+  for (check::PolicyResult &under : result.results) {
+    if (under.convergence.verdict == check::Verdict::Unknown)
+      open.push_back({{under.policy, std::nullopt}, &under.convergence});
+    for (unsigned i = 0; i < under.invariants.size(); ++i)
+      if (under.invariants[i].verdict == check::Verdict::Unknown)
+        open.push_back({{under.policy, i}, &under.invariants[i]});
+  }
+  return open;
+}
+
+/// The contract gives each replica its own statics, and one process cannot.
+std::optional<std::string> writtenStatic(const ir::Class &checked) {
+  const ir::Footprints footprints(checked);
+  std::vector<const ir::Method *> methods;
+  for (const ir::Method &method : checked.calls) methods.push_back(&method);
+  for (const ir::Method &method : checked.effectors) methods.push_back(&method);
+  if (checked.merge) methods.push_back(&*checked.merge);
+  for (const ir::Method *method : methods)
+    for (const ir::FieldPath &path : footprints.of(*method).writes) {
+      if (path.empty() || path.front() == 0) continue;
+      const ir::Field &field = checked.state->fields[path.front()];
+      if (field.type->kind != ir::Kind::Unit && field.type->kind != ir::Kind::Foreign) return field.name;
+    }
+  return std::nullopt;
+}
+
+std::string obstacleOf(const ir::Class &checked) {
+  if (!isCallable(checked.constructor)) return "no values can be made for the parameters of its constructor";
+  if (std::ranges::none_of(checked.calls, isCallable))
+    return "no values can be made for the parameters of its methods";
+  if (const std::optional<std::string> name = writtenStatic(checked))
+    return "it writes the static or global '" + *name + "', which replicas in one process would share";
+  return "";
+}
+
+} // namespace
+
+Execution execute(check::ClassResult &result, const Program &program, const check::Limits &limits) {
+  const ir::Class &checked = *result.checked;
+  const std::vector<OpenQuestion> open = openQuestions(result);
+  if (open.empty()) return {};
+  Execution execution{obstacleOf(checked)};
+  if (!execution.obstacle.empty()) return execution;
+  for (const std::vector<ir::Method> *methods : {&checked.calls, &checked.queries})
+    for (const ir::Method &method : *methods)
+      if (!isCallable(method)) execution.leftOut.push_back(method.name);
+  llvm::Expected<std::unique_ptr<Harness>> harness = Harness::build(checked, program);
+  if (!harness) return {llvm::toString(harness.takeError())};
+
+  Bench bench{checked, **harness};
+  std::vector<Goal> fruitless;
+  for (const auto &[goal, finding] : open) {
+    // A stronger policy allows only histories that a weaker one does.
+    const auto covers = [&goal = goal](const Goal &tried) {
+      return tried.invariant == goal.invariant && tried.policy.isAtMost(goal.policy);
+    };
+    if (std::ranges::any_of(fruitless, covers)) continue;
+    const auto deadline = std::chrono::steady_clock::now() + limits.time;
+    Explorer explorer(bench, goal, [&] {
+      const bool late = std::chrono::steady_clock::now() > deadline;
+      execution.outOfTime = execution.outOfTime || late;
+      return late || (limits.cancel && *limits.cancel);
+    });
+    if (std::optional<check::History> history = explorer.find())
+      *finding = {check::Verdict::Refuted, {}, std::move(history)};
+    else if (explorer.couldBegin())
+      fruitless.push_back(goal);
+    else
+      return {"its constructor fails, or the program does before it"};
+  }
+  execution.incident = std::move(bench.incident);
+  execution.histories = bench.histories;
+  return execution;
+}
+
+} // namespace crdt::native

@@ -1,0 +1,59 @@
+#include "native/Flags.h"
+
+#include <llvm/ADT/STLExtras.h>
+#include <llvm/ADT/SmallString.h>
+#include <llvm/Support/FileSystem.h>
+#include <llvm/Support/Path.h>
+
+#include <array>
+
+namespace crdt::native {
+
+std::string absolutePath(const Program &program, const std::string &path) {
+  llvm::SmallString<256> absolute(path);
+  if (!llvm::sys::path::is_absolute(absolute)) {
+    absolute = program.directory;
+    llvm::sys::path::append(absolute, path);
+  }
+  llvm::sys::path::remove_dots(absolute);
+  return absolute.str().str();
+}
+
+std::vector<std::string> filesOf(const Program &program) {
+  std::vector<std::string> files{program.file};
+  for (const std::string &source : program.sources)
+    if (!llvm::sys::fs::equivalent(source, program.file)) files.push_back(source);
+  return files;
+}
+
+std::vector<std::string> meaningfulFlags(const Program &program) {
+  static constexpr std::array droppedWithValue{"-o", "-x", "-MF", "-MT", "-MQ", "-MJ", "-resource-dir"};
+  static constexpr std::array dropped{"-c", "-S", "-E", "--", "-fsyntax-only", "-pg", "--coverage"};
+  static constexpr std::array droppedPrefixes{"-W",
+                                              "-M",
+                                              "-O",
+                                              "-g",
+                                              "-x",
+                                              "-flto",
+                                              "-fsanitize",
+                                              "-fprofile",
+                                              "-pedantic",
+                                              "--driver-mode",
+                                              "-resource-dir",
+                                              "-fno-exceptions",
+                                              "-fno-rtti",
+                                              "-DCRDT_CHECKING"};
+  std::vector<std::string> flags;
+  for (std::size_t i = 1; i < program.command.size(); ++i) {
+    const llvm::StringRef word = program.command[i];
+    const auto startsWord = [&](llvm::StringRef prefix) { return word.starts_with(prefix); };
+    if (llvm::is_contained(droppedWithValue, word))
+      ++i;
+    else if (!llvm::is_contained(dropped, word) && llvm::none_of(droppedPrefixes, startsWord) &&
+             !llvm::sys::fs::equivalent(absolutePath(program, word.str()), program.file))
+      flags.push_back(word.str());
+  }
+  return flags;
+}
+
+} // namespace crdt::native

@@ -1,0 +1,179 @@
+#include "native/Harness.h"
+
+#include "Build.h"
+#include "native/Flags.h"
+#include "native/HarnessSource.h"
+#include "native/Text.h"
+
+#include <fmt/format.h>
+#include <llvm/ADT/StringExtras.h>
+#include <llvm/Support/FileSystem.h>
+#include <llvm/Support/Program.h>
+#include <llvm/Support/raw_ostream.h>
+
+#include <algorithm>
+#include <csignal>
+
+namespace crdt::native {
+namespace {
+
+constexpr std::string_view annotationsHeader =
+#include "embedded/annotations.h.inc"
+    ;
+
+/// The harness ends itself after a second of work on one command. This is for one that waits instead.
+constexpr std::chrono::seconds replyPatience{10};
+constexpr std::chrono::seconds compilerPatience{300};
+/// The harness frees nothing.
+constexpr unsigned historiesPerChild = 200;
+
+llvm::Error writeFile(const std::string &path, std::string_view text) {
+  return llvm::writeToOutput(path, [&](llvm::raw_ostream &out) {
+    out << text;
+    return llvm::Error::success();
+  });
+}
+
+/// The flags were cleaned for our own Clang, so that one comes first.
+std::optional<std::string> findCompiler() {
+  const std::string own = fmt::format("{}/clang++", build::llvmToolsDirectory);
+  if (llvm::sys::fs::can_execute(own)) return own;
+  for (const char *name : {"clang++", "c++", "g++"})
+    if (const llvm::ErrorOr<std::string> path = llvm::sys::findProgramByName(name)) return *path;
+  return std::nullopt;
+}
+
+check::Failure failureOf(const Child::End &end) {
+  using Kind = check::Failure::Kind;
+  if (end.wasSilent) return {Kind::Hang, fmt::format("no answer in {} seconds", replyPatience.count())};
+  switch (end.signal) {
+  case 0: return {Kind::Crash, fmt::format("a call of exit({})", end.status)};
+  case SIGPROF: return {Kind::Hang, "still running after a second of processor time"};
+  case SIGXCPU: return {Kind::Crash, "more than 1 GB of memory"};
+  case SIGABRT: return {Kind::Assertion, "an abort, a failed assertion or a misused container"};
+  case SIGFPE: return {Kind::Crash, "a division by zero"};
+  case SIGSEGV:
+  case SIGBUS: return {Kind::Crash, "a bad address or a stack overflow"};
+  default: return {Kind::Crash, fmt::format("signal {}", end.signal)};
+  }
+}
+
+std::string wordsOf(const ir::Value &value, const ir::Type &type) {
+  if (value.isInteger()) return fmt::format(" i{}", static_cast<std::int64_t>(value.integer()));
+  if (value.isReal()) return fmt::format(" r{:a}", value.real());
+  if (value.isText()) return " t" + llvm::toHex(value.text());
+  const std::vector<TypedValue> parts = partsOf(value, type);
+  std::string words =
+      type.kind == ir::Kind::Variant ? fmt::format(" v{}", value.which()) : fmt::format(" p{}", parts.size());
+  for (const TypedValue &part : parts) words += wordsOf(part.value, *part.type);
+  return words;
+}
+
+} // namespace
+
+std::string dataWords(const ir::Method &method, const std::vector<ir::Value> &arguments) {
+  std::string words = fmt::format("p{}", arguments.size());
+  for (std::size_t i = 0; i < arguments.size(); ++i)
+    words += wordsOf(arguments[i], *method.parameters[i].type);
+  return words;
+}
+
+std::string textOfWord(std::string_view word) {
+  std::string text;
+  llvm::tryGetFromHex(llvm::StringRef(word).substr(1), text);
+  return text;
+}
+
+llvm::Expected<std::unique_ptr<Harness>> Harness::build(const ir::Class &checked, const Program &program) {
+  llvm::Expected<std::string> source = harnessSource(checked, program);
+  if (!source) return source.takeError();
+  llvm::SmallString<128> folder;
+  if (const std::error_code error = llvm::sys::fs::createUniqueDirectory("crdt-check", folder))
+    return llvm::createStringError("no temporary folder could be made: " + error.message());
+  std::unique_ptr<Harness> harness(new Harness(folder.str().str()));
+  if (llvm::Error error = harness->compile(*source, program)) return error;
+  return harness;
+}
+
+Harness::~Harness() {
+  child.reset();
+  static_cast<void>(llvm::sys::fs::remove_directories(folder));
+}
+
+llvm::Error Harness::compile(const std::string &source, const Program &program) const {
+  const std::optional<std::string> compiler = findCompiler();
+  if (!compiler) return llvm::createStringError("no C++ compiler was found: install clang++ or g++");
+  if (const std::error_code error = llvm::sys::fs::create_directories(folder + "/include/crdt"))
+    return llvm::errorCodeToError(error);
+  if (llvm::Error error = writeFile(folder + "/include/crdt/annotations.h", annotationsHeader)) return error;
+  if (llvm::Error error = writeFile(folder + "/harness.cpp", source)) return error;
+
+  // Undefined behaviour in a call, and overflow anywhere, rule a history out, so they must not go unseen.
+  std::vector<std::string> command{*compiler, "-std=gnu++20", "-I" + folder + "/include"};
+  llvm::append_range(command, meaningfulFlags(program));
+  command.insert(command.end(), {"-w", "-fno-access-control", "-D_GLIBCXX_DEBUG",
+                                 "-D_LIBCPP_HARDENING_MODE=_LIBCPP_HARDENING_MODE_DEBUG",
+                                 "-fsanitize=signed-integer-overflow", "-fsanitize-undefined-trap-on-error",
+                                 "-ffunction-sections", "-Wl,--gc-sections", "-pthread",
+                                 folder + "/harness.cpp", "-o", folder + "/harness"});
+  llvm::Expected<std::unique_ptr<Child>> running =
+      Child::start(command, program.directory, Child::Channel::StandardError);
+  if (!running) return running.takeError();
+  std::vector<std::string> errors;
+  while (const std::optional<std::string> line = (*running)->readLine(compilerPatience))
+    for (const char *sign : {"error: ", "undefined reference to "})
+      if (const std::size_t at = line->find(sign);
+          at != std::string::npos && errors.size() < 3 && line->find("linker command") == std::string::npos)
+        errors.push_back(line->starts_with(folder) || *sign == 'u' ? line->substr(at) : *line);
+  const Child::End end = (*running)->finish();
+  if (!end.wasSilent && end.signal == 0 && end.status == 0) return llvm::Error::success();
+  return llvm::createStringError("the program that calls it does not build\n" + llvm::join(errors, "\n"));
+}
+
+void Harness::restart() {
+  child.reset();
+  played.clear();
+  begun = 0;
+}
+
+Harness::Reply Harness::ask(const std::vector<std::string> &log, const std::string &command) {
+  const bool continues =
+      !played.empty() && played.size() <= log.size() && std::equal(played.begin(), played.end(), log.begin());
+  if (!continues) {
+    played.clear();
+    if (++begun > historiesPerChild) restart();
+  }
+  if (!child) {
+    auto started = Child::start({folder + "/harness"}, folder, Child::Channel::Descriptor3);
+    if (!started)
+      return {{"died"}, check::Failure{check::Failure::Kind::Crash, llvm::toString(started.takeError())}};
+    child = std::move(*started);
+  }
+
+  std::string request;
+  for (std::size_t i = played.size(); i < log.size(); ++i) request += log[i] + '\n';
+  child->write(request + command + '\n');
+  std::optional<std::string> line;
+  for (std::size_t i = played.size(); i <= log.size(); ++i) {
+    line = child->readLine(replyPatience);
+    if (line) continue;
+    const check::Failure failure = failureOf(child->finish());
+    restart();
+    // What worked before and fails now cannot be replayed, so it shows nothing.
+    return i < log.size() ? Reply{{"excluded"}} : Reply{{"died"}, failure};
+  }
+  played = log;
+  Reply reply;
+  for (const llvm::StringRef word : llvm::split(line.value_or(""), ' ')) reply.words.push_back(word.str());
+  if (reply.words.empty()) reply.words.emplace_back("excluded");
+  return reply;
+}
+
+Harness::Reply Harness::run(std::vector<std::string> &log, const std::string &command) {
+  Reply reply = ask(log, command);
+  log.push_back(command);
+  if (child) played.push_back(command);
+  return reply;
+}
+
+} // namespace crdt::native

@@ -1,0 +1,326 @@
+#include "native/Reproducer.h"
+
+#include "ir/Footprint.h"
+#include "native/Binding.h"
+#include "native/Flags.h"
+#include "native/Text.h"
+
+#include <fmt/format.h>
+#include <llvm/ADT/StringExtras.h>
+#include <llvm/Support/FileSystem.h>
+#include <llvm/Support/Program.h>
+#include <llvm/Support/raw_ostream.h>
+
+#include <filesystem>
+
+namespace crdt::native {
+namespace {
+
+using check::History;
+using check::Step;
+
+std::string shownReplica(unsigned replica) {
+  return replica < 26 ? std::string(1, static_cast<char>('A' + replica)) : fmt::format("R{}", replica);
+}
+
+std::string replicaVariable(unsigned replica) { return "replica" + shownReplica(replica); }
+
+/// The last argument of a call to the runtime, if there are any readings.
+std::string readingsArgument(const std::vector<check::Reading> &readings) {
+  std::vector<std::string> values;
+  values.reserve(readings.size());
+  for (const check::Reading &reading : readings)
+    values.push_back(reading.value.isReal() ? realLiteral(reading.value.real())
+                                            : integerLiteral(reading.value.integer()));
+  return values.empty() ? "" : fmt::format(", Readings{{{}}}", llvm::join(values, ", "));
+}
+
+std::string shownCall(const ir::Method &method, const std::vector<ir::Value> &arguments) {
+  std::vector<std::string> shown;
+  shown.reserve(arguments.size());
+  for (std::size_t i = 0; i < arguments.size(); ++i)
+    shown.push_back(arguments[i].isInteger() && method.parameters[i].type->kind == ir::Kind::Opaque
+                        ? integerLiteral(arguments[i].integer())
+                        : ir::printValue(arguments[i], *method.parameters[i].type));
+  return fmt::format("{}({})", method.name, llvm::join(shown, ", "));
+}
+
+/// Writes the function that plays one history.
+class Script {
+public:
+  Script(const ir::Class &checked, const History &history, Binding &binding)
+      : checked(checked), history(history), binding(binding), footprints(checked) {}
+
+  std::string write() {
+    if (checked.state->fields.size() > 1) line("rebuildsMessages = false; // That would run the statics on.");
+    for (unsigned replica = 0; replica < history.replicas.size(); ++replica) construct(replica);
+    for (unsigned step = 0; step < history.steps.size(); ++step) {
+      takeStates(step);
+      play(history.steps[step]);
+    }
+    out += '\n';
+    std::visit([this](const auto &outcome) { conclude(outcome); }, history.outcome);
+    return "void play() {\n  watchForFailures();\n" + out + "}\n";
+  }
+
+private:
+  void line(const std::string &text) { out += "  " + text + '\n'; }
+
+  void construct(unsigned replica) {
+    const check::Replica &made = history.replicas[replica];
+    line(fmt::format("[[maybe_unused]] Node {}([](void *at) {{ return {}; }}{});", replicaVariable(replica),
+                     binding.construction(binding.literals(checked.constructor, made.arguments, false)),
+                     readingsArgument(made.readings)));
+  }
+
+  static std::string stateVariable(const Step &merge) {
+    return fmt::format("stateOf{}At{}", shownReplica(merge.from), merge.index);
+  }
+
+  void takeStates(unsigned stepsDone) {
+    std::set<unsigned> taken;
+    for (const Step &later : history.steps)
+      if (later.action == Step::Action::MergeState && later.index == stepsDone &&
+          taken.insert(later.from).second)
+        line(fmt::format("const auto {} = {}.state();", stateVariable(later), replicaVariable(later.from)));
+  }
+
+  void play(const Step &step) {
+    if (step.action == Step::Action::Call) return call(step);
+    line(fmt::format("{}.receive({}{});", replicaVariable(step.replica),
+                     step.action == Step::Action::Deliver ? fmt::format("message{}", step.index + 1)
+                                                          : stateVariable(step),
+                     readingsArgument(step.readings)));
+  }
+
+  void call(const Step &step) {
+    const check::Event &event = history.events[step.index];
+    const ir::Method &method = checked.calls[event.call];
+    const std::string replica = replicaVariable(step.replica);
+    const unsigned number = step.index + 1;
+    out += "\n  " + comment(fmt::format("{}. {} calls {}", number, shownReplica(step.replica),
+                                        shownCall(method, event.arguments)));
+    line(fmt::format("const auto call{} = CRDT_CALL({});", number,
+                     binding.call(method, binding.literals(method, event.arguments, false))));
+    const std::string arguments = fmt::format("call{}{}", number, readingsArgument(step.readings));
+    if (checked.style != ir::Style::Operation && !method.returnsDelta)
+      return line(fmt::format("{}.update({});", replica, arguments));
+    line(fmt::format("[[maybe_unused]] const auto message{} = {}.{}({});", number, replica,
+                     method.isEffector ? "broadcast" : "send", arguments));
+    if (checked.style != ir::Style::Operation || method.isEffector) return;
+    const bool appliesAfter = event.sent ? event.appliedAfter : !footprints.appliesOwnMessage(method);
+    line(fmt::format("{}{}.receive(message{}, unread());",
+                     appliesAfter ? "" : fmt::format("if (isConstCall<CrdtChecked>(call{})) ", number),
+                     replica, number));
+  }
+
+  /// A fix may make a call send what it once kept to itself. Both sides then have to receive it.
+  void deliverUnsent(const check::Disagreement &outcome) {
+    if (checked.style != ir::Style::Operation) return;
+    for (unsigned index = 0; index < history.events.size(); ++index)
+      for (const unsigned replica : {outcome.first.replica, outcome.second.replica})
+        if (!history.events[index].sent && history.events[index].replica != replica)
+          line(
+              fmt::format("{}.receive(message{}); // If there is one.", replicaVariable(replica), index + 1));
+  }
+
+  static std::string side(unsigned replica, const std::vector<check::Reading> &readings) {
+    return fmt::format("at(\"{}\", {}{})", shownReplica(replica), replicaVariable(replica),
+                       readingsArgument(readings));
+  }
+
+  void conclude(const check::Disagreement &outcome) {
+    deliverUnsent(outcome);
+    const std::string sides = side(outcome.first.replica, outcome.first.readings) + ", " +
+                              side(outcome.second.replica, outcome.second.readings);
+    if (!outcome.query) {
+      binding.describe(checked.cpp.type);
+      return line(fmt::format("expectSameFields({});", sides));
+    }
+    const ir::Method &query = checked.queries[*outcome.query];
+    binding.describe(query.cpp.result);
+    const bool mayReferToArgument = query.result->kind != ir::Kind::Bool;
+    line(fmt::format("expectSameAnswer({}, {},\n                   CRDT_CALL({}));",
+                     stringLiteral(shownCall(query, outcome.arguments)), sides,
+                     binding.call(query, binding.literals(query, outcome.arguments, mayReferToArgument))));
+  }
+
+  void conclude(const check::Failure &) { line("finish(0, \"ok: nothing failed\");"); }
+
+  void conclude(const check::Violation &outcome) {
+    const ir::Method &invariant = checked.invariants[outcome.invariant];
+    line(fmt::format("expectInvariant({}, {}, CRDT_CALL({}));", stringLiteral(invariant.name + "()"),
+                     side(outcome.replica, {}), binding.call(invariant, {})));
+  }
+
+  const ir::Class &checked;
+  const History &history;
+  Binding &binding;
+  ir::Footprints footprints;
+  std::string out;
+};
+
+bool fails(const History &history, check::Failure::Kind kind) {
+  const auto *failure = std::get_if<check::Failure>(&history.outcome);
+  return failure && failure->kind == kind;
+}
+
+std::string exemptions(const History &history) {
+  std::string text;
+  const auto add = [&](bool applies, std::string_view reason) {
+    if (applies) text += comment(fmt::format("Not certain to fail: the history depends on {}.", reason));
+  };
+  add(history.dependsOnWalkOrder, "the order in which an unordered container is walked");
+  add(history.dependsOnStatics, "each replica having its own statics, which here they share");
+  add(fails(history, check::Failure::Kind::Undefined), "undefined behaviour");
+  return text.empty() ? text : "//\n" + text;
+}
+
+bool hasReadings(const History &history) {
+  const auto reads = [](const auto &part) { return !part.readings.empty(); };
+  const auto *outcome = std::get_if<check::Disagreement>(&history.outcome);
+  return llvm::any_of(history.replicas, reads) || llvm::any_of(history.steps, reads) ||
+         (outcome && (reads(outcome->first) || reads(outcome->second)));
+}
+
+/// The checked containers of libstdc++ stop at undefined behaviour, and can tell an iterator from the end.
+std::string checkedContainers(const ir::Class &checked, const History &history) {
+  const auto *outcome = std::get_if<check::Disagreement>(&history.outcome);
+  const bool givesIterator =
+      outcome && outcome->query &&
+      checked.queries[*outcome->query].cpp.result.text.find("iterator") != std::string::npos;
+  if (!givesIterator && !fails(history, check::Failure::Kind::Undefined) &&
+      !(history.executed && fails(history, check::Failure::Kind::Assertion)))
+    return "";
+  return "#if !defined(__GLIBCXX__) && !defined(_GLIBCXX_DEBUG)\n#define _GLIBCXX_DEBUG\n#endif\n";
+}
+
+/// What the flags say, as directives where there are any for it, and else as part of the command to show.
+struct Setting {
+  std::string macros, includes, command;
+};
+
+Setting settingOf(const Program &program) {
+  Setting setting;
+  llvm::raw_string_ostream command(setting.command);
+  const std::vector<std::string> flags = meaningfulFlags(program);
+  for (std::size_t i = 0; i < flags.size(); ++i) {
+    llvm::StringRef flag = flags[i];
+    const auto value = [&] {
+      return flag.empty() && i + 1 < flags.size() ? llvm::StringRef(flags[++i]) : flag;
+    };
+    const bool fitsLine = flag.find_first_of("\r\n\\") == llvm::StringRef::npos;
+    if (flag == "-include" && i + 1 < flags.size()) {
+      const std::string &header = flags[++i];
+      const std::string path = absolutePath(program, header);
+      if (const auto name = llvm::expectedToOptional(headerName(llvm::sys::fs::exists(path) ? path : header)))
+        setting.includes += fmt::format("#include {}\n", *name);
+    } else if (fitsLine && flag.consume_front("-D")) {
+      const llvm::StringRef definition = value().take_until([](char c) { return c == '\n' || c == '\r'; });
+      const auto [name, body] = definition.split('=');
+      setting.macros += fmt::format("#ifndef {}\n#define {} {}\n#endif\n", name.split('(').first.str(),
+                                    name.str(), definition.contains('=') ? body.str() : "1");
+    } else if (fitsLine && flag.consume_front("-U")) {
+      setting.macros += fmt::format("#undef {}\n", value().split('\n').first.str());
+    } else {
+      command << ' ';
+      llvm::sys::printArg(command,
+                          flag.consume_front("-I") ? "-I" + absolutePath(program, value().str()) : flag.str(),
+                          false);
+    }
+  }
+  return setting;
+}
+
+/// By a relative path, so that both files can be committed and checked out elsewhere; or else where it was.
+llvm::Expected<std::string> inclusionOf(const std::string &file, const std::string &folder) {
+  llvm::Expected<std::string> absolute = headerName(file);
+  if (!absolute) return absolute.takeError();
+  std::error_code error;
+  const std::filesystem::path path = std::filesystem::relative(file, folder, error);
+  const auto relative = llvm::expectedToOptional(headerName("./" + path.string()));
+  if (error || !relative || !relative->starts_with('"')) return fmt::format("#include {}\n", *absolute);
+  return fmt::format("#if __has_include({0})\n#include {0}\n#else\n#include {1}\n#endif\n", *relative,
+                     *absolute);
+}
+
+llvm::Expected<std::string> reproducerOf(const ir::Class &checked, const check::Policy &policy,
+                                         const History &history, const Program &program,
+                                         const std::string &folder) {
+  Binding binding(checked);
+  const std::string receiver = binding.receiver(true);
+  const std::string script = Script(checked, history, binding).write();
+  llvm::Expected<std::string> declarations = binding.declarations();
+  if (!declarations) return declarations.takeError();
+
+  const Setting setting = settingOf(program);
+  std::string includes = setting.includes;
+  for (const std::string &file : filesOf(program)) {
+    llvm::Expected<std::string> inclusion = inclusionOf(file, folder);
+    if (!inclusion) return inclusion.takeError();
+    includes += *inclusion;
+  }
+  std::set<Runtime> runtime{Runtime::Replay};
+  if (binding.makesArguments()) runtime.insert(Runtime::Arguments);
+  if (hasReadings(history)) runtime.insert(Runtime::Readings);
+
+  return comment(fmt::format("A history of {} that {} allows, written by crdt-check.", checked.name,
+                             policy.title)) +
+         comment("It exits 1 while the history goes wrong, and 0 once it does not. It is in play(), at the "
+                 "end.") +
+         "//\n" +
+         comment(fmt::format("  c++{} -I FOLDER_THAT_HOLDS_crdt/annotations.h THIS_FILE && ./a.out",
+                             setting.command)) +
+         exemptions(history) + '\n' + setting.macros + checkedContainers(checked, history) +
+         runtimeText(checked, runtime) + "// The class.\n" + withoutMain(checked, includes) + '\n' +
+         *declarations +
+         fmt::format("\nnamespace crdt::runtime {{\n\n{}\n{}\n}} // namespace crdt::runtime\n\nint main() {{ "
+                     "crdt::runtime::play(); }}\n",
+                     receiver, script);
+}
+
+std::string fileStem(std::string_view text) {
+  std::string stem;
+  for (const char c : text.substr(0, 100))
+    if (llvm::isAlnum(c) || c == '_')
+      stem += c;
+    else if (!stem.empty() && !stem.ends_with('-'))
+      stem += '-';
+  if (stem.ends_with('-')) stem.pop_back();
+  return stem.empty() ? "class" : stem;
+}
+
+} // namespace
+
+llvm::Expected<std::vector<std::string>> ReproducerFolder::add(const check::ClassResult &result,
+                                                               const Program &program) {
+  const ir::Class &checked = *result.checked;
+  std::vector<std::string> paths;
+  const auto write = [&](const check::Policy &policy, const check::Finding &finding,
+                         const std::string &suffix) -> llvm::Error {
+    if (!finding.history) return llvm::Error::success();
+    if (const std::error_code error = llvm::sys::fs::create_directories(directory))
+      return llvm::createFileError(directory, error);
+    llvm::Expected<std::string> text = reproducerOf(checked, policy, *finding.history, program, directory);
+    if (!text) return text.takeError();
+    const std::string stem = fmt::format("{}-{}{}", fileStem(checked.name), policy.name, suffix);
+    std::string name = stem;
+    for (unsigned again = 2; !names.insert(llvm::StringRef(name).lower()).second; ++again)
+      name = fmt::format("{}-{}", stem, again);
+    paths.push_back((std::filesystem::path(directory) / (name + ".cpp")).string());
+    return llvm::writeToOutput(paths.back(), [&](llvm::raw_ostream &out) {
+      out << *text;
+      return llvm::Error::success();
+    });
+  };
+  for (const check::PolicyResult &under : result.results) {
+    if (llvm::Error error = write(under.policy, under.convergence, "")) return error;
+    for (std::size_t i = 0; i < under.invariants.size(); ++i)
+      if (llvm::Error error =
+              write(under.policy, under.invariants[i], "-" + fileStem(checked.invariants[i].name)))
+        return error;
+  }
+  return paths;
+}
+
+} // namespace crdt::native

@@ -1,0 +1,272 @@
+// The harness of --execute: runs the commands that arrive on descriptor 3, and answers each with one line.
+// Which histories to try, and which a policy allows, is for the other end to say. A crash or a hang ends
+// this process, and the command that is left unanswered is the one to blame.
+//
+//   reset EXACT                           -> ok
+//   new ARGUMENTS READINGS                -> ok HEARD | excluded
+//   call REPLICA METHOD ARGUMENTS READINGS -> sent EFFECTOR HEARD | silent HEARD | threw HEARD | excluded
+//   deliver REPLICA CALL READINGS         -> ok HEARD | failed TYPE
+//   merge REPLICA STATE READINGS          -> likewise; `new` and these three each make one state
+//   conflict CALL CALL, holds REPLICA INVARIANT -> yes | no
+//   differ REPLICA REPLICA READINGS READINGS COUNT (QUERY ARGUMENTS)... -> no | yes NUMBER FIELD (ANSWER
+//   HEARD) x 2 show REPLICA                          -> ok TEXT
+#pragma once
+
+#include "Arguments.h"
+#include "Queries.h"
+
+#include <csetjmp>
+#include <csignal>
+#include <sys/time.h>
+#include <unistd.h>
+
+namespace crdt::runtime {
+
+inline constexpr int channel = 3;
+
+/// The words of one command.
+class Words {
+public:
+  explicit Words(char *line) : rest(line) {}
+
+  const char *next() {
+    const char *word = rest;
+    rest += std::strcspn(rest, " \n");
+    if (*rest) *rest++ = '\0';
+    return word;
+  }
+  std::size_t number() { return std::strtoull(next(), nullptr, 10); }
+
+  Readings readings() {
+    Readings values(number());
+    for (long double &value : values) value = std::strtold(next(), nullptr);
+    return values;
+  }
+
+  Data data() {
+    const char *word = next();
+    if (*word == 'i') return std::strtoull(word + 1, nullptr, 10);
+    if (*word == 'r') return std::strtod(word + 1, nullptr);
+    if (*word == 't') return bytesOf(word + 1);
+    const auto count = static_cast<unsigned>(std::strtoul(word + 1, nullptr, 10));
+    if (*word == 'v') return alternative(count, data());
+    Data whole;
+    while (whole.parts.size() < count) whole.parts.push_back(data());
+    return whole;
+  }
+
+private:
+  static std::string bytesOf(const char *hex) {
+    std::string bytes;
+    for (; *hex; hex += 2) bytes += static_cast<char>(std::stoi(std::string(hex, 2), nullptr, 16));
+    return bytes;
+  }
+
+  char *rest;
+};
+
+inline std::string asWord(const std::string &text) {
+  std::string word = " t";
+  for (const unsigned char c : text) word += {"0123456789ABCDEF"[c / 16], "0123456789ABCDEF"[c % 16]};
+  return word;
+}
+
+/// A message by each of its types: a variant, and what it holds.
+struct Parcel {
+  struct View {
+    const void *type;
+    const void *value;
+  };
+  template <class M> static inline char typeOf = 0;
+
+  template <class M> void hold(const M &message) {
+    views.push_back({&typeOf<M>, &message});
+    if constexpr (isOptional<M>) {
+      if (message) hold(*message);
+    } else if constexpr (isVariant<M>)
+      std::visit([this](const auto &held) { hold(held); }, message);
+  }
+
+  template <class M> const M *as(Tag<M>) const {
+    for (const View &view : views)
+      if (view.type == &typeOf<M>) return static_cast<const M *>(view.value);
+    return nullptr;
+  }
+  template <class... M> const std::variant<M...> *as(Tag<std::variant<M...>>) const {
+    const std::variant<M...> *found = nullptr;
+    ((found = !found && as(Tag<M>()) ? new std::variant<M...>(*as(Tag<M>())) : found), ...);
+    return found;
+  }
+
+  std::vector<View> views;
+  bool threw = true;
+  int effector = 0;
+};
+
+template <class A, class B> bool declares(bool (*conflict)(A, B), const Parcel &a, const Parcel &b) {
+  const auto *first = a.as(Tag<std::decay_t<A>>());
+  const auto *second = b.as(Tag<std::decay_t<B>>());
+  return first && second && conflict(*first, *second);
+}
+
+/// The number of the effector that takes a message, from the overloads of `Receive::number`.
+template <class Receive, class C> auto inspector(Parcel &parcel) {
+  return [&parcel](auto &message) {
+    parcel.threw = false;
+    parcel.hold(message);
+    if (isSent(message))
+      unpack<Receive, C>(message, [&](auto &&taken) {
+        parcel.effector = decltype(Receive::number(std::forward<decltype(taken)>(taken)))::value;
+      });
+  };
+}
+
+inline sigjmp_buf refusal;
+[[noreturn]] inline void refuse(const char *) { siglongjmp(refusal, 1); }
+
+/// Runs `body`. False if it broke a promise, failed an assertion outside a delivery, or overflowed.
+template <class Body> bool isAllowed(Body body) {
+  if (sigsetjmp(refusal, 0)) return false;
+  body();
+  return true;
+}
+
+inline void onTrap(int number) {
+  if (number != SIGABRT || context.role != Role::Delivery) refuse(nullptr);
+  std::signal(number, SIG_DFL);
+}
+
+inline void limitTime(long seconds) {
+  const itimerval timer{{0, 0}, {seconds, 0}};
+  setitimer(ITIMER_PROF, &timer, nullptr);
+}
+
+/// Before the user's globals are built.
+__attribute__((constructor(101))) inline void confine() {
+  const rlimit none{0, 0};
+  setrlimit(RLIMIT_CORE, &none);
+  limitMemory(rlim_t{1} << 30);
+  limitTime(5);
+}
+
+/// `Binding` is generated for the class: see Harness.cpp.
+template <class Binding> class Server {
+public:
+  int serve() {
+    struct sigaction action{};
+    action.sa_handler = onTrap;
+    action.sa_flags = SA_NODEFER;
+    for (const int number : {SIGABRT, SIGILL, SIGTRAP}) sigaction(number, &action, nullptr);
+    onBrokenPromise = refuse;
+    std::set_new_handler([] { std::raise(SIGXCPU); });
+
+    std::FILE *in = fdopen(channel, "r");
+    char *line = nullptr;
+    for (std::size_t capacity = 0; getline(&line, &capacity, in) > 0;) {
+      limitTime(1);
+      Words words(line);
+      std::string reply = "excluded";
+      isAllowed([&] { reply = run(words); });
+      reply += '\n';
+      if (write(channel, reply.data(), reply.size()) != static_cast<ssize_t>(reply.size())) break;
+    }
+    std::_Exit(0);
+  }
+
+private:
+  using Node = typename Binding::Node;
+  using Message = typename Node::Message;
+
+  std::string run(Words &words) {
+    const std::string command = words.next();
+    if (command == "reset") return reset(words);
+    if (command == "new") return add(words);
+    if (command == "conflict") return conflict(words);
+    Node &replica = replicas.at(words.number());
+    if (command == "differ") return differ(replica, words);
+    if (command == "holds") return Binding::holds(words.number(), replica.copy()) ? "yes" : "no";
+    if (command == "show") return "ok" + asWord(show(replica.copy()));
+    const std::string reply =
+        command == "call"
+            ? call(replica, words)
+            : receive(replica, (command == "merge" ? states : messages).at(words.number()), words);
+    states.push_back(Binding::stateOf(replica));
+    return reply;
+  }
+
+  std::string reset(Words &words) {
+    *this = {};
+    rebuildsMessages = words.number() != 0;
+    return "ok";
+  }
+
+  std::string add(Words &words) {
+    const Data arguments = words.data();
+    try {
+      replicas.emplace_back([arguments](void *at) { return Binding::construct(at, arguments); },
+                            words.readings());
+    } catch (...) {
+      return "excluded";
+    }
+    states.push_back(Binding::stateOf(replicas.back()));
+    return "ok" + context.heard;
+  }
+
+  std::string call(Node &replica, Words &words) {
+    const std::size_t method = words.number();
+    const Data &arguments = keep(words.data());
+    Parcel parcel;
+    messages.push_back(Binding::call(method, replica, arguments, words.readings(), parcel));
+    parcels.push_back(parcel);
+    return (messages.back() ? "sent " + std::to_string(parcel.effector)
+            : parcel.threw  ? "threw"
+                            : "silent") +
+           context.heard;
+  }
+
+  static std::string receive(Node &replica, Message message, Words &words) {
+    try {
+      replica.receive(message, words.readings());
+      return "ok" + context.heard;
+    } catch (...) {
+      return "failed" + asWord(thrownType()) + context.heard;
+    }
+  }
+
+  std::string conflict(Words &words) {
+    const Parcel &a = parcels.at(words.number());
+    const Parcel &b = parcels.at(words.number());
+    enter(Role::Query, {});
+    return Binding::conflict(a, b) || Binding::conflict(b, a) ? "yes" : "no";
+  }
+
+  std::string differ(Node &first, Words &words) {
+    Node &second = replicas.at(words.number());
+    const Readings firstReadings = words.readings();
+    const Readings secondReadings = words.readings();
+    auto *a = &first.copy(), *b = &second.copy();
+    for (std::size_t probe = 0, probes = words.number(); probe < probes; ++probe) {
+      const std::size_t query = words.number();
+      const Data arguments = words.data();
+      Comparison found;
+      std::string heardFirst;
+      const auto askBoth = [&](auto question) {
+        const auto answer = ask(*a, question, firstReadings);
+        heardFirst = context.heard;
+        found = compare(answer, ask(*b, question, secondReadings));
+      };
+      const bool allowed = isAllowed([&] { Binding::query(query, arguments, askBoth, *a, *b, found); });
+      if (allowed && !found.equal)
+        return "yes " + std::to_string(probe) + asWord(found.field) + asWord(found.first) +
+               asWord(heardFirst) + asWord(found.second) + asWord(context.heard);
+      if (!allowed || !Binding::queriesAreConst) a = &first.copy(), b = &second.copy();
+    }
+    return "no";
+  }
+
+  std::vector<Node> replicas;
+  std::vector<Message> messages, states;
+  std::vector<Parcel> parcels;
+};
+
+} // namespace crdt::runtime
