@@ -20,7 +20,9 @@ def with_headers(path, included):
         return ""
     included.add(path.resolve())
     text = path.read_text().replace("#pragma once\n", "")
-    return re.sub(r'#include "(.*)"\n', lambda include: with_headers(path.parent / include[1], included), text)
+    return re.sub(
+        r'#include "(.*)"\n', lambda include: with_headers(path.parent / include[1], included), text
+    )
 
 
 class Examples:
@@ -36,12 +38,14 @@ class Examples:
         """From each file that the README links to, to the link's text and the cells after it."""
         rows = (self.folder / "README.md").read_text().splitlines()
         links = {
-            link[2]: (link[1], [cell.strip() for cell in row[link.end():].split("|")[1:-1]])
+            link[2]: (link[1], [cell.strip() for cell in row[link.end() :].split("|")[1:-1]])
             for row in rows
             for link in re.finditer(LINK % folder, row)
         }
         marked = [path for path in (self.folder / folder).rglob("*.*") if "CRDT_TYPE" in path.read_text()]
-        self.expect(f"listed in {folder}", set(links), {str(path.relative_to(self.folder)) for path in marked})
+        self.expect(
+            f"listed in {folder}", set(links), {str(path.relative_to(self.folder)) for path in marked}
+        )
         return links
 
     def text(self, name):
@@ -52,7 +56,9 @@ class Examples:
         headers, bodies, classes = set(), [], {}
         for number, (name, text) in enumerate(texts.items()):
             headers.update(re.findall(r"#include <.*>\n", text))
-            bodies.append(f"namespace n{number} {{ // {name}\n" + re.sub(r"#include <.*>\n", "", text) + "}\n")
+            bodies.append(
+                f"namespace n{number} {{ // {name}\n" + re.sub(r"#include <.*>\n", "", text) + "}\n"
+            )
             classes[f"n{number}", re.findall(r"CRDT_TYPE[^{]* (\w+) {", text)[-1]] = name
         self.scratch.write_text("".join(sorted(headers) + bodies))
         command = [self.tool, "--format=json", *options, str(self.scratch), "--", *self.flags]
@@ -94,10 +100,14 @@ class Examples:
 
     def twins(self):
         texts = {}
-        for name, old, new in re.findall(r"^(\S+): .*\n- (.*)\n\+ ?(.*)$", self.text("twins.txt"), re.MULTILINE):
+        for name, old, new in re.findall(
+            r"^(\S+): .*\n- (.*)\n\+ ?(.*)$", self.text("twins.txt"), re.MULTILINE
+        ):
             self.expect(f"{name}: occurrences of '{old}'", self.text(name).count(old), 1)
             texts[name] = self.text(name).replace(old, new)
-        self.expect("twins", set(texts), {*self.links("catalogue"), *self.links("paper"), *self.links("invariants")})
+        self.expect(
+            "twins", set(texts), {*self.links("catalogue"), *self.links("paper"), *self.links("invariants")}
+        )
         for name, results in self.check(texts).items():
             expected = "converges, violated" if name.startswith("invariants") else "diverges"
             self.expect(name, list(verdicts(results).values()), [expected])

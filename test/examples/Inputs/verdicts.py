@@ -5,10 +5,14 @@ import sys
 
 for checked in json.load(sys.stdin)["classes"]:
     cells = [
-        result["policy"] + "=" + "+".join(finding["verdict"] for finding in [result, *result.get("invariants", [])])
+        result["policy"]
+        + "="
+        + "+".join(finding["verdict"] for finding in [result, *result.get("invariants", [])])
         for result in checked["results"]
     ]
     print(checked["name"] + ":", *cells)
     for suggestion in checked.get("suggestions", []):
         pairs = [",".join(sorted(pair)) for pair in suggestion["sync"]]
-        print(f"  suggests {suggestion['policy']} sync({' '.join(sorted(pairs))}) red({' '.join(suggestion['red'])})")
+        print(
+            f"  suggests {suggestion['policy']} sync({' '.join(sorted(pairs))}) red({' '.join(suggestion['red'])})"
+        )
