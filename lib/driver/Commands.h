@@ -15,6 +15,7 @@ struct Command {
   std::string file;
   std::string directory;
   std::vector<std::string> arguments;
+  std::string fault; ///< Why there are no arguments, if there are none.
 
   auto operator<=>(const Command &) const = default;
 };
@@ -22,7 +23,7 @@ struct Command {
 struct CommandOptions {
   /// Holds compile_commands.json. If empty, the nearest one above each file serves, if there is any.
   std::string buildDirectory;
-  /// In place of any database: what follows `--`, with or without a compiler's name in front.
+  /// What follows `--`, with or without a compiler's name in front. No database is looked for.
   std::optional<std::vector<std::string>> flags;
   std::vector<std::string> extraBefore, extraAfter;
 };
@@ -44,5 +45,8 @@ private:
   struct Parts;
   std::unique_ptr<Parts> parts;
 };
+
+/// Part `index`, from 0, of `count` parts that differ in size by one file at most.
+std::vector<Command> shardOf(std::vector<Command> commands, unsigned index, unsigned count);
 
 } // namespace crdt::driver

@@ -59,6 +59,7 @@ struct Diagnostic {
   std::vector<Note> notes;
   std::vector<Fix> fixes; ///< Alternatives, the best first. Only when suggestions were asked for.
   std::string policy;     ///< The one that it is about, if any.
+  std::string invariant;  ///< Likewise.
 
   auto operator<=>(const Diagnostic &) const = default;
 };

@@ -15,16 +15,19 @@ struct Story {
   struct Replica {
     std::string id; ///< Empty if the class takes none.
     std::string initialState;
+    bool operator==(const Replica &) const = default;
   };
   struct Event {
     std::string operation;
     std::vector<std::string> arguments;
     unsigned replica = 0;
+    bool operator==(const Event &) const = default;
   };
   struct Step {
     enum class Action : std::uint8_t { Call, Deliver, MergeState };
     Action action = Action::Call;
     unsigned replica = 0;
+    unsigned number = 0;    ///< As the notes count it. They do not count the deliveries of messages.
     unsigned event = 0;     ///< Made or delivered.
     unsigned from = 0;      ///< The replica that sent the message, delta or state,
     unsigned sentAfter = 0; ///< and the number of steps that had been taken when it did.
@@ -32,21 +35,25 @@ struct Story {
     std::string text;
     std::string stateAfter;
     ir::Location location;
+    bool operator==(const Step &) const = default;
   };
   /// What a replica shows after the last step.
   struct Answer {
     unsigned replica = 0;
     std::string question, value;
+    bool operator==(const Answer &) const = default;
   };
 
   std::vector<Replica> replicas;
   std::vector<Event> events;
   std::vector<Step> steps;
+  std::optional<Note> start;   ///< How the replicas were constructed, if that matters.
   std::vector<Answer> answers; ///< Two that differ, or one that is a failure or a false invariant.
   Note outcome;
   std::optional<Note> cause;
-  std::vector<std::string> advice; ///< Caveats and cures.
-  std::string reproducer;          ///< The path that it was written to, if it was.
+  std::vector<std::string> advice; ///< Cures, then caveats.
+
+  bool operator==(const Story &) const = default;
 };
 
 enum class Verdict : std::uint8_t { Proved, Refuted, Unknown };
@@ -59,6 +66,8 @@ struct Finding {
   unsigned searchedEvents = 0;          ///< and how far the search went.
   std::vector<std::string> facts;       ///< If proved: the inferred invariants
   std::vector<std::string> assumptions; ///< and the assumptions that the proof used.
+
+  bool operator==(const Finding &) const = default;
 };
 
 struct InvariantReport {
@@ -83,17 +92,22 @@ struct Suggestion {
   std::vector<std::string> red;
   std::vector<std::string> keys; ///< method.parameter
   bool provedMinimal = true;
+  std::string text;        ///< All the above, as a sentence.
   Fix fix;                 ///< No edits if the source says so already, or cannot be edited.
   std::string configLines; ///< In place of edits, for a class that is marked in the config file.
 };
 
 struct ClassReport {
   std::string name;
-  ir::Location location; ///< Of its name.
-  std::string style;     ///< "operation", "state" or "delta".
+  ir::Location location;  ///< Of its name.
+  std::string style;      ///< "operation", "state" or "delta".
+  bool generic = false;   ///< A template that was checked for any arguments.
+  bool lacksBody = false; ///< It calls a function that this file only declares, and so has an `unknown`.
   std::vector<PolicyReport> results;
   std::optional<std::vector<Suggestion>> suggestions; ///< If asked for. The weakest first.
-  std::vector<Diagnostic> diagnostics;                ///< Without those that NOLINT silences.
+  std::vector<std::string> reproducers;
+  std::string compiledIn;              ///< The file that it was met in, if others give it other verdicts.
+  std::vector<Diagnostic> diagnostics; ///< Without those that NOLINT silences.
 };
 
 /// The text of files, as it was parsed, by the path that locations hold.

@@ -1,0 +1,92 @@
+#include "driver/Fix.h"
+
+#include "driver/Files.h"
+#include "driver/Inputs.h"
+#include "report/Source.h"
+
+#include "llvm/ADT/STLExtras.h"
+#include "llvm/Support/FileSystem.h"
+
+#include <fmt/format.h>
+#include <set>
+
+namespace crdt::driver {
+namespace {
+
+struct Choice {
+  const report::ClassReport *told = nullptr;
+  const report::Diagnostic *diagnostic = nullptr; ///< Null if it has no fix.
+
+  bool repairs() const { return diagnostic && diagnostic->severity != report::Severity::Remark; }
+  const report::Fix &fix() const { return diagnostic->fixes.front(); }
+};
+
+/// The instantiations of a template share their marks. One that fails has its way; else all must agree.
+std::vector<Choice> chooseFixes(const report::Report &report, bool failedOnly) {
+  std::map<ir::Location, std::vector<Choice>> byDeclaration;
+  for (const report::ClassReport &told : report.classes) {
+    const auto fixed = llvm::find_if(
+        told.diagnostics, [](const report::Diagnostic &diagnostic) { return !diagnostic.fixes.empty(); });
+    byDeclaration[told.location].push_back({&told, fixed == told.diagnostics.end() ? nullptr : &*fixed});
+  }
+  std::vector<Choice> chosen;
+  for (const auto &declaration : byDeclaration) {
+    const std::vector<Choice> &choices = declaration.second;
+    const auto repair = std::ranges::find_if(choices, &Choice::repairs);
+    const auto agrees = [&](const Choice &choice) {
+      return choice.diagnostic && choice.fix() == choices.front().fix();
+    };
+    if (repair != choices.end())
+      chosen.push_back(*repair);
+    else if (!failedOnly && llvm::all_of(choices, agrees))
+      chosen.push_back(choices.front());
+  }
+  return chosen;
+}
+
+llvm::Error rewrite(const std::string &path, const std::set<report::Edit> &edits,
+                    const report::SourceFiles &files) {
+  llvm::Expected<std::string> text = readFile(path);
+  if (!text) return text.takeError();
+  if (*text != files.text(path)) return failure("it changed during the check, or is not in UTF-8");
+  // Replacing the file needs no leave to write to it, so that is asked for here.
+  const auto permissions = llvm::sys::fs::getPermissions(path);
+  if (!permissions || !(*permissions & llvm::sys::fs::all_write) || !llvm::sys::fs::can_write(path))
+    return failure("it is read-only");
+  std::size_t untouched = text->size();
+  for (const report::Edit &edit : llvm::reverse(edits)) {
+    const std::optional<std::size_t> offset = files.offsetOf(edit.location);
+    if (!offset || *offset + edit.location.length > untouched) return failure("two fixes overlap");
+    text->replace(untouched = *offset, edit.location.length, edit.text);
+  }
+  return writeFile(path, *text);
+}
+
+} // namespace
+
+Fixed applyFixes(const report::Report &report, bool failedOnly) {
+  const std::vector<Choice> chosen = chooseFixes(report, failedOnly);
+  std::map<std::string, std::set<report::Edit>> editsByFile;
+  for (const Choice &choice : chosen)
+    for (const report::Edit &edit : choice.fix().edits) editsByFile[edit.location.file].insert(edit);
+
+  Fixed fixed;
+  const report::SourceFiles files(report.sources);
+  std::set<std::string> failed;
+  for (const auto &[path, edits] : editsByFile) {
+    if (llvm::Error error = rewrite(path, edits, files)) {
+      fixed.problems.push_back(
+          toolError(path, "this file was not fixed: " + llvm::toString(std::move(error))));
+      failed.insert(path);
+    }
+  }
+  for (const Choice &choice : chosen)
+    if (llvm::none_of(choice.fix().edits,
+                      [&](const report::Edit &edit) { return failed.contains(edit.location.file); }))
+      fixed.remarks.push_back({std::string(report::checks::suggest), report::Severity::Remark,
+                               choice.fix().edits.front().location,
+                               fmt::format("changed '{}' to {}", choice.told->name, choice.fix().title)});
+  return fixed;
+}
+
+} // namespace crdt::driver

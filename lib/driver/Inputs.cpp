@@ -1,0 +1,74 @@
+#include "driver/Inputs.h"
+
+#include "driver/Files.h"
+#include "report/NoLint.h"
+
+#include "llvm/Support/FileSystem.h"
+#include "llvm/Support/Path.h"
+
+#include <algorithm>
+
+namespace crdt::driver {
+
+const frontend::LoadedConfig &Configs::of(const std::string &file) {
+  const frontend::LoadedConfig *&found = byFolder[llvm::sys::path::parent_path(file).str()];
+  if (found) return *found;
+  const std::string path = named.empty() ? frontend::findConfig(file).value_or("") : absolutePath(named);
+  const auto [loaded, isNew] = byPath.try_emplace(path);
+  if (isNew && !path.empty()) loaded->second = frontend::loadConfig(path);
+  return *(found = &loaded->second);
+}
+
+frontend::Request requestFor(const Command &command, std::shared_ptr<const frontend::Config> config) {
+  return {.file = command.file,
+          .directory = command.directory,
+          .command = command.arguments,
+          .config = std::move(config)};
+}
+
+report::Diagnostic toolError(const std::string &file, std::string message) {
+  return {std::string(report::checks::tool), report::Severity::Error, {file}, std::move(message)};
+}
+
+std::optional<report::Diagnostic> faultOf(const Command &command, const Buffers &buffers) {
+  if (!command.fault.empty()) return toolError(command.file, command.fault);
+  if (llvm::sys::fs::is_directory(command.file))
+    return toolError(command.file, "this is a folder: name its files, or give a build folder with -p");
+  if (!buffers.contains(command.file) && !llvm::sys::fs::exists(command.file))
+    return toolError(command.file, "no such file or directory");
+  return std::nullopt;
+}
+
+void addProblem(report::Report &report, report::Diagnostic problem) {
+  // A header's fault is the same one, whichever file includes it.
+  if (std::ranges::none_of(report.problems, [&](const report::Diagnostic &known) {
+        return known.location == problem.location && known.message == problem.message;
+      }))
+    report.problems.push_back(std::move(problem));
+}
+
+void addProblems(report::Report &report, const std::vector<frontend::Problem> &problems) {
+  using frontend::Problem;
+  const report::SourceFiles files(report.sources);
+  for (auto next = problems.begin(); next != problems.end();) {
+    const Problem &problem = *next++;
+    const std::string_view check = problem.kind == Problem::Kind::Compile  ? report::checks::compile
+                                   : problem.kind == Problem::Kind::Config ? report::checks::config
+                                                                           : report::checks::annotation;
+    const bool isError = problem.severity == Problem::Severity::Error;
+    std::vector<report::Diagnostic> kept{{std::string(check),
+                                          isError ? report::Severity::Error : report::Severity::Warning,
+                                          problem.location, problem.message}};
+    for (; next != problems.end() && next->severity == Problem::Severity::Note; ++next)
+      kept.front().notes.push_back({next->location, next->message});
+    if (problem.kind == Problem::Kind::Annotation || !isError)
+      report::applyNoLint(kept, problem.owner, files);
+    if (!kept.empty()) addProblem(report, std::move(kept.front()));
+  }
+}
+
+bool hasError(const std::vector<frontend::Problem> &problems) {
+  return std::ranges::count(problems, frontend::Problem::Severity::Error, &frontend::Problem::severity) > 0;
+}
+
+} // namespace crdt::driver

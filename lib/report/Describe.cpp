@@ -1,0 +1,327 @@
+#include "report/Describe.h"
+
+#include "report/Story.h"
+#include "report/Suggestions.h"
+#include "report/Wording.h"
+
+#include "llvm/ADT/StringRef.h"
+
+#include <algorithm>
+#include <fmt/format.h>
+
+namespace crdt::report {
+namespace {
+
+using ObstacleKind = check::Obstacle::Kind;
+
+bool isMissingBody(const check::Obstacle &obstacle) {
+  return obstacle.kind == ObstacleKind::Unsupported &&
+         obstacle.detail.find(", whose body") != std::string::npos;
+}
+
+std::string openQuestion(const check::Obstacle &obstacle) {
+  const std::vector<std::string> methods = inQuotes(obstacle.methods);
+  const std::string first = methods.empty() ? "the code" : methods.front();
+  switch (obstacle.kind) {
+  case ObstacleKind::Unsupported:
+  case ObstacleKind::Limit: break;
+  case ObstacleKind::InitialStatesAgree: return "all replicas start from the same state";
+  case ObstacleKind::NeverFails: return first + " never fails";
+  case ObstacleKind::SameEverywhere: return first + " gives the same result at every replica";
+  case ObstacleKind::SourceMatchesEffector:
+    return first + " changes its own replica just as its message does";
+  case ObstacleKind::Redelivery: return "a repeated message of " + first + " changes nothing";
+  case ObstacleKind::Commute:
+    if (methods.size() < 2 || methods[0] == methods[1])
+      return "two calls of " + first + " give the same result in either order";
+    return listed(methods) + " give the same result in either order";
+  case ObstacleKind::MergeCommutative: return first + " is commutative";
+  case ObstacleKind::MergeAssociative: return first + " is associative";
+  case ObstacleKind::MergeIdempotent: return first + " is idempotent";
+  case ObstacleKind::UpdateMovesUp: return "merging an older state never undoes " + first;
+  case ObstacleKind::DeltaMatchesUpdate: return "the delta of " + first + " brings about the same change";
+  case ObstacleKind::InvariantKept:
+    return methods.size() < 2 ? first + " holds from the start"
+                              : first + " still holds after " + listed({methods.begin() + 1, methods.end()});
+  }
+  return "";
+}
+
+std::string reasonOf(const check::Obstacle &obstacle) {
+  if (isMissingBody(obstacle)) return "it reaches " + obstacle.detail;
+  if (obstacle.kind == ObstacleKind::Unsupported) return "crdt-check does not model " + obstacle.detail;
+  if (obstacle.kind == ObstacleKind::Limit) return "the check reached a limit: " + obstacle.detail;
+  return "no proof was found that " + openQuestion(obstacle) +
+         (obstacle.detail.empty() ? "" : " (" + obstacle.detail + ")");
+}
+
+std::string_view ruleName(check::Proof::Rule rule) {
+  switch (rule) {
+  case check::Proof::Rule::NonInterference:
+    return "any two calls are ordered or commute, and no third call changes that (non-interference)";
+  case check::Proof::Rule::DirectCommutation:
+    return "concurrent messages commute on every state that they can meet (direct commutation)";
+  case check::Proof::Rule::Semilattice:
+    return "the merge is commutative, associative and idempotent, and updates only move the state up "
+           "(semilattice)";
+  case check::Proof::Rule::Induction: break;
+  }
+  return "it holds from the start, and every step keeps it (induction)";
+}
+
+std::vector<std::string> assumptionsOf(const ir::Class &checked, const check::Policy &policy,
+                                       const check::Proof &proof) {
+  std::vector<std::string> assumptions;
+  if (std::string demand = demandOf(policy); !demand.empty()) assumptions.push_back(std::move(demand));
+  if (checked.style == ir::Style::Operation && !checked.atLeastOnce)
+    assumptions.emplace_back("no replica applies a message twice");
+  for (const std::string &promise : proof.promises)
+    assumptions.push_back("callers see to it that " + promise);
+  const auto addRoles = [&](const ir::Method &method) {
+    for (const ir::Parameter &parameter : method.parameters) {
+      if (parameter.role == ir::Role::Plain) continue;
+      const std::string_view promise =
+          parameter.role == ir::Role::ReplicaId ? "differs between replicas"
+          : parameter.role == ir::Role::Fresh
+              ? "is never used twice"
+              : "is never used twice, and is above those of all calls seen before";
+      assumptions.push_back(fmt::format("'{}' of '{}' {}", parameter.name, method.name, promise));
+    }
+  };
+  addRoles(checked.constructor);
+  std::ranges::for_each(checked.calls, addRoles);
+  if (std::ranges::any_of(checked.module.nodes, [](const ir::Node &node) {
+        return node.op == ir::Op::Add || node.op == ir::Op::Multiply || node.op == ir::Op::Subtract;
+      }))
+    assumptions.emplace_back("sums, products and signed differences of 32 bits or more do not overflow");
+  return assumptions;
+}
+
+std::string extentOf(const native::Execution &execution) {
+  // How many histories fit in the time limit depends on the machine.
+  std::string text = execution.outOfTime ? "running the compiled class until the time limit found none either"
+                                         : fmt::format("running the compiled class on {} found none either",
+                                                       counted(execution.histories, "history", "histories"));
+  if (!execution.leftOut.empty())
+    text +=
+        fmt::format("; that left out {}, for want of values to pass", listed(inQuotes(execution.leftOut)));
+  return text;
+}
+
+class Describer {
+public:
+  Describer(const check::ClassResult &result, const DescribeOptions &options)
+      : result(result), checked(*result.checked), options(options) {}
+
+  ClassReport describe() && {
+    report.name = checked.name;
+    report.location = checked.location;
+    report.style = checked.style == ir::Style::Operation ? "operation"
+                   : checked.style == ir::Style::State   ? "state"
+                                                         : "delta";
+    report.generic = std::ranges::count(checked.module.types, ir::Kind::Opaque, &ir::Type::kind) > 0;
+    if (options.suggested) report.suggestions = describeSuggestions(result);
+    for (const check::PolicyResult &decided : result.results) {
+      report.results.push_back(describePolicy(decided));
+      if (decided.claimed) diagnose(decided, report.results.back());
+    }
+    if (options.execution) addTrouble(*options.execution);
+    if (report.suggestions) addSuggestionDiagnostics(checked, report);
+    return std::move(report);
+  }
+
+private:
+  PolicyReport describePolicy(const check::PolicyResult &decided) {
+    PolicyReport told{std::string(decided.policy.name), decided.claimed,
+                      describeFinding(decided.policy, decided.convergence)};
+    for (std::size_t i = 0; i < decided.invariants.size(); ++i)
+      told.invariants.push_back(
+          {checked.invariants[i].name, describeFinding(decided.policy, decided.invariants[i])});
+    if (decided.remedy) told.remedy = decided.remedy->name;
+    return told;
+  }
+
+  Finding describeFinding(const check::Policy &policy, const check::Finding &finding) {
+    Finding told;
+    switch (finding.verdict) {
+    case check::Verdict::Proved:
+      told.verdict = Verdict::Proved;
+      told.facts = finding.proof.invariants;
+      told.assumptions = assumptionsOf(checked, policy, finding.proof);
+      break;
+    case check::Verdict::Refuted:
+      told.verdict = Verdict::Refuted;
+      told.story = tell(checked, *finding.history);
+      break;
+    case check::Verdict::Unknown:
+      const std::optional<check::Obstacle> &obstacle = finding.proof.obstacle;
+      told.reason = obstacle ? reasonOf(*obstacle) : "no proof was found";
+      told.reasonLocation = obstacle ? orElse(obstacle->location, checked.location) : checked.location;
+      told.searchedEvents = finding.searchedEvents;
+      report.lacksBody |= obstacle && isMissingBody(*obstacle);
+      break;
+    }
+    return told;
+  }
+
+  void diagnose(const check::PolicyResult &decided, const PolicyReport &told) {
+    const std::string name = inQuotes(checked.name), under = "under " + std::string(decided.policy.title);
+    switch (told.convergence.verdict) {
+    case Verdict::Proved: addProof(decided, told); break;
+    case Verdict::Refuted:
+      addRefutation(decided, checks::diverges, fmt::format("{} diverges {}", name, under),
+                    *told.convergence.story);
+      break;
+    case Verdict::Unknown:
+      addUnknown(decided, fmt::format("{} converges {}", name, under), decided.convergence, told.convergence);
+      break;
+    }
+    for (std::size_t i = 0; i < told.invariants.size(); ++i) {
+      const Finding &finding = told.invariants[i].finding;
+      const std::size_t before = report.diagnostics.size();
+      const std::string invariant = fmt::format("its invariant '{}' {}", told.invariants[i].name, under);
+      if (finding.verdict == Verdict::Refuted)
+        addRefutation(decided, checks::invariant, fmt::format("{} breaks {}", name, invariant),
+                      *finding.story);
+      if (finding.verdict == Verdict::Unknown)
+        addUnknown(decided, fmt::format("{} keeps {}", name, invariant), decided.invariants[i], finding);
+      if (report.diagnostics.size() > before) report.diagnostics.back().invariant = told.invariants[i].name;
+    }
+  }
+
+  Diagnostic &add(const check::PolicyResult &decided, std::string_view check, Severity severity,
+                  const ir::Location &location, std::string message) {
+    return report.diagnostics.emplace_back(Diagnostic{.check = std::string(check),
+                                                      .severity = severity,
+                                                      .location = orElse(location, checked.location),
+                                                      .message = std::move(message),
+                                                      .policy = std::string(decided.policy.name)});
+  }
+
+  void addProof(const check::PolicyResult &decided, const PolicyReport &told) {
+    std::vector<std::string> kept;
+    for (const InvariantReport &invariant : told.invariants)
+      if (invariant.finding.verdict == Verdict::Proved) kept.push_back(inQuotes(invariant.name));
+    Diagnostic &proof = add(decided, checks::converges, Severity::Remark, checked.location,
+                            fmt::format("'{}' converges under {}{}", checked.name, decided.policy.title,
+                                        kept.empty() ? "" : ", and keeps " + listed(kept)));
+    if (!options.explain) return;
+    const auto note = [&](std::string message) {
+      Note next{checked.location, std::move(message)};
+      if (std::ranges::count(proof.notes, next) == 0) proof.notes.push_back(std::move(next));
+    };
+    const auto explain = [&](const Finding &finding) {
+      for (const std::string &fact : finding.facts) note("inferred and proved: " + fact);
+      for (const std::string &assumption : finding.assumptions) note("assumed: " + assumption);
+    };
+    const check::Proof &used = decided.convergence.proof;
+    for (const check::Proof::Rule rule : used.rules) note("proved: " + std::string(ruleName(rule)));
+    explain(told.convergence);
+    for (const InvariantReport &invariant : told.invariants) explain(invariant.finding);
+    if (!used.ignored.empty())
+      note("left out, since no answer depends on it: " + listed(inQuotes(used.ignored)));
+  }
+
+  void addRefutation(const check::PolicyResult &decided, std::string_view check, std::string message,
+                     const Story &story) {
+    const bool blamesCause = story.cause && check == checks::diverges;
+    Diagnostic &error = add(decided, check, Severity::Error,
+                            blamesCause ? story.cause->location : story.outcome.location, std::move(message));
+    error.notes = notesOf(story, error.location);
+    if (std::string remedy = remedyFor(decided); !remedy.empty())
+      error.notes.push_back({orElse(checked.claimLocation, checked.location), std::move(remedy)});
+  }
+
+  std::string remedyFor(const check::PolicyResult &decided) const {
+    if (!decided.remedy) return "";
+    const check::Policy &remedy = *decided.remedy;
+    const std::string claim = checked.markedInConfig
+                                  ? fmt::format("'policies: [{}]'", remedy.name)
+                                  : fmt::format("CRDT_TYPE({})", macroSpelling(remedy.name));
+    std::string text = fmt::format("it converges{} under {}: claim {} if {}",
+                                   checked.invariants.empty() ? "" : " and keeps its invariants",
+                                   remedy.title, claim, demandOf(remedy));
+    if (remedy.conflict != check::Conflict::Never && !options.suggested)
+      text += "; --suggest looks for less coordination";
+    return text;
+  }
+
+  void addUnknown(const check::PolicyResult &decided, const std::string &claim, const check::Finding &finding,
+                  const Finding &told) {
+    Diagnostic &unknown =
+        add(decided, checks::unknown, options.allowUnknown ? Severity::Warning : Severity::Error,
+            told.reasonLocation, fmt::format("unknown whether {}: {}", claim, told.reason));
+    const bool partial = finding.proof.obstacle && finding.proof.obstacle->kind == ObstacleKind::Unsupported;
+    unknown.notes.push_back(
+        {checked.location, told.searchedEvents == 0
+                               ? "the search for a counterexample could not cover even one call"
+                               : fmt::format("the search found no counterexample in histories of up to {}{}",
+                                             counted(told.searchedEvents, "call"),
+                                             partial ? ", as far as it could run them" : "")});
+    if (options.execution && options.execution->histories)
+      unknown.notes.push_back({checked.location, extentOf(*options.execution)});
+    unknown.notes.push_back({checked.location, "try to " + listed(thingsToTry(finding), "or")});
+  }
+
+  void addTrouble(const native::Execution &execution) {
+    const std::string check(checks::unknown);
+    if (!execution.obstacle.empty()) {
+      const auto [cause, more] = llvm::StringRef(execution.obstacle).rtrim().split('\n');
+      report.diagnostics.push_back({check, Severity::Warning, checked.location,
+                                    fmt::format("could not run '{}': {}", checked.name, cause.str())});
+      if (!more.empty()) report.diagnostics.back().notes.push_back({checked.location, more.str()});
+    }
+    if (!execution.incident) return;
+    const Story story = tell(checked, *execution.incident);
+    report.diagnostics.push_back({check, Severity::Warning, story.outcome.location,
+                                  fmt::format("'{}' crashes or hangs when it is run", checked.name),
+                                  notesOf(story, story.outcome.location)});
+  }
+
+  std::vector<std::string> thingsToTry(const check::Finding &finding) const {
+    const check::Obstacle obstacle = finding.proof.obstacle.value_or(check::Obstacle{ObstacleKind::Commute});
+    std::vector<std::string> things;
+    if (isMissingBody(obstacle))
+      return {"name the file that has the body under 'sources' in .crdt-check.yaml"};
+    if (obstacle.kind == ObstacleKind::Unsupported) {
+      things.emplace_back("write this with the constructs in the manual's supported-cpp.md");
+    } else if (obstacle.kind == ObstacleKind::Limit) {
+      if (obstacle.detail.find("time") != std::string::npos) things.emplace_back("raise --time-limit");
+      things.emplace_back("simplify this code");
+    } else {
+      things.emplace_back("state what callers guarantee (CRDT_REQUIRE, CRDT_FRESH, CRDT_CLOCK)");
+      things.push_back(fmt::format("search further with --search-depth={}",
+                                   std::max(finding.searchedEvents, check::Limits{}.searchDepth) + 1));
+    }
+    if (!options.execution) things.emplace_back("test the compiled class with --execute");
+    return things;
+  }
+
+  const check::ClassResult &result;
+  const ir::Class &checked;
+  const DescribeOptions &options;
+  ClassReport report;
+};
+
+} // namespace
+
+ClassReport describe(const check::ClassResult &result, const DescribeOptions &options) {
+  return Describer(result, options).describe();
+}
+
+void noteCompiledIn(ClassReport &report, const std::string &file) {
+  report.compiledIn = file;
+  for (Diagnostic &diagnostic : report.diagnostics)
+    diagnostic.notes.push_back(
+        {{file}, "as compiled for this file; other files or flags give the class other verdicts"});
+}
+
+void noteReproducers(ClassReport &report, std::vector<std::string> paths) {
+  report.reproducers = std::move(paths);
+  for (const std::string &path : report.reproducers)
+    report.diagnostics.push_back(
+        {std::string(checks::tool), Severity::Remark, report.location,
+         fmt::format("wrote {}, a program that shows '{}' going wrong", path, report.name)});
+}
+
+} // namespace crdt::report

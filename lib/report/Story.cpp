@@ -1,0 +1,404 @@
+#include "report/Story.h"
+
+#include "report/Wording.h"
+
+#include <algorithm>
+#include <fmt/format.h>
+#include <set>
+
+namespace crdt::report {
+namespace {
+
+using Action = check::Step::Action;
+using CauseKind = check::Cause::Kind;
+
+std::vector<std::string> printArguments(const ir::Method &method, const std::vector<ir::Value> &values) {
+  std::vector<std::string> printed;
+  for (std::size_t i = 0; i < values.size() && i < method.parameters.size(); ++i)
+    printed.push_back(ir::printValue(values[i], *method.parameters[i].type));
+  return printed;
+}
+
+/// Several arguments are hard to tell apart, so they get their parameters' names.
+std::string printCall(const ir::Method &method, const std::vector<ir::Value> &values) {
+  std::vector<std::string> arguments = printArguments(method, values);
+  for (std::size_t i = 0; arguments.size() > 1 && i < arguments.size(); ++i)
+    if (!method.parameters[i].name.empty()) arguments[i].insert(0, method.parameters[i].name + ": ");
+  return fmt::format("{}({})", method.name, joined(arguments));
+}
+
+std::string printReadings(const std::vector<check::Reading> &readings) {
+  std::vector<std::string> parts;
+  for (const check::Reading &reading : readings)
+    parts.push_back(fmt::format("{} gives {}", reading.source, ir::printValue(reading.value, *reading.type)));
+  return parts.empty() ? "" : fmt::format(" (where {})", joined(parts, ", then "));
+}
+
+std::string printFailure(const check::Failure &failure) {
+  const std::string detail = failure.what.empty() ? "" : ": " + failure.what;
+  switch (failure.kind) {
+  case check::Failure::Kind::Throw: return failure.what.empty() ? "throws" : "throws " + failure.what;
+  case check::Failure::Kind::Assertion: return "aborts" + detail;
+  case check::Failure::Kind::Undefined: return "has undefined behaviour" + detail;
+  case check::Failure::Kind::Crash: return "crashes" + detail;
+  case check::Failure::Kind::Hang: break;
+  }
+  return "does not return" + detail;
+}
+
+/// An operation-based story numbers its calls, and gives each replica's order of them. Any other numbers its
+/// merges too.
+class Narrator {
+public:
+  Narrator(const ir::Class &checked, const check::History &history)
+      : checked(checked), history(history), sendsMessages(checked.style == ir::Style::Operation),
+        applied(history.replicas.size()), introduced(history.replicas.size()), madeAt(history.events.size()) {
+  }
+
+  Story tell(const native::Incident *incident) && {
+    for (const check::Replica &replica : history.replicas)
+      story.replicas.push_back({idOf(replica), replica.initialState});
+    for (const check::Event &event : history.events) {
+      const ir::Method &method = checked.calls[event.call];
+      story.events.push_back({method.name, printArguments(method, event.arguments), event.replica});
+    }
+    tellStart();
+    for (const check::Step &step : history.steps) story.steps.push_back(tellStep(step));
+    if (incident && incident->query)
+      tellIncident(*incident);
+    else
+      std::visit([&](const auto &outcome) { tellOutcome(outcome); }, history.outcome);
+    if (history.cause) tellCause(*history.cause);
+    tellCaveats();
+    return std::move(story);
+  }
+
+private:
+  static const ir::Parameter *idParameter(const ir::Method &method) {
+    const auto found = std::ranges::find(method.parameters, ir::Role::ReplicaId, &ir::Parameter::role);
+    return found == method.parameters.end() ? nullptr : &*found;
+  }
+
+  /// An id that only calls take shows in their arguments.
+  std::string idOf(const check::Replica &replica) const {
+    const ir::Parameter *parameter = idParameter(checked.constructor);
+    return parameter ? ir::printValue(replica.id, *parameter->type) : "";
+  }
+
+  std::string introduce(unsigned replica) {
+    std::string name = "replica " + replicaName(replica);
+    if (!introduced[replica] && !story.replicas[replica].id.empty())
+      name += fmt::format(" (id {})", story.replicas[replica].id);
+    introduced[replica] = true;
+    return name;
+  }
+
+  void tellStart() {
+    const ir::Method &constructor = checked.constructor;
+    bool matters = constructor.parameters.size() > (idParameter(constructor) ? 1U : 0U);
+    std::vector<std::string> parts;
+    for (unsigned i = 0; i < history.replicas.size(); ++i) {
+      const check::Replica &replica = history.replicas[i];
+      matters |= !replica.readings.empty();
+      parts.push_back(fmt::format("replica {} starts as {}{}", replicaName(i),
+                                  printCall(constructor, replica.arguments),
+                                  printReadings(replica.readings)));
+    }
+    if (!matters || parts.empty()) return;
+    if (!idParameter(constructor) && history.replicas.front().readings.empty())
+      parts = {"every replica starts as " + printCall(constructor, history.replicas.front().arguments)};
+    story.start = Note{orElse(constructor.location, checked.location), joined(parts, "; ")};
+  }
+
+  Story::Step tellStep(const check::Step &step) {
+    Story::Step told{.replica = step.replica, .stateAfter = step.stateAfter};
+    if (!sendsMessages) told.number = stepsTold() + 1;
+    switch (step.action) {
+    case Action::Call: tellCall(step, told); break;
+    case Action::Deliver: tellDelivery(step, told); break;
+    case Action::MergeState: tellMerge(step, told); break;
+    }
+    return told;
+  }
+
+  void tellCall(const check::Step &step, Story::Step &told) {
+    const check::Event &event = history.events[step.index];
+    const ir::Method &method = checked.calls[event.call];
+    madeAt[step.index] = stepsTold() + 1;
+    told.event = step.index + 1;
+    told.number = numberOf(step.index);
+    told.from = step.replica;
+    told.location = method.location;
+    told.label = printCall(method, event.arguments);
+    told.text = fmt::format("{}{} calls {}{}", introduce(step.replica), knowledgeAt(step), told.label,
+                            printReadings(step.readings));
+    if (event.threw) told.text += ", which throws";
+    if (!event.threw && sendsMessages && !event.sent) told.text += ", which sends nothing";
+    applied[step.replica].push_back(std::to_string(told.number));
+  }
+
+  /// Which of the other replicas' earlier calls have reached the caller.
+  std::string knowledgeAt(const check::Step &call) const {
+    if (!sendsMessages) return "";
+    std::vector<std::string> received, missed;
+    for (const Story::Step &step : story.steps)
+      if (step.action == Story::Step::Action::Deliver && step.replica == call.replica)
+        received.push_back(std::to_string(step.event));
+    for (unsigned i = 0; i < call.index; ++i)
+      if (history.events[i].sent && history.events[i].replica != call.replica &&
+          std::ranges::count(received, std::to_string(i + 1)) == 0)
+        missed.push_back(std::to_string(i + 1));
+    if (received.empty()) return missed.empty() ? "" : ", not having received " + listed(missed, "or") + ",";
+    return ", having received " + listed(received) +
+           (missed.empty() ? "," : " but not " + listed(missed, "or") + ",");
+  }
+
+  void tellDelivery(const check::Step &step, Story::Step &told) {
+    const std::string number = std::to_string(numberOf(step.index));
+    const std::string again = std::ranges::count(applied[step.replica], number) ? " again" : "";
+    told.action = Story::Step::Action::Deliver;
+    told.event = step.index + 1;
+    told.from = history.events[step.index].replica;
+    told.sentAfter = madeAt[step.index];
+    told.location = receiverOf(step).location;
+    const std::string readings = printReadings(step.readings);
+    if (sendsMessages) {
+      told.label = "applies " + number + again;
+      told.text =
+          fmt::format("replica {} applies {}{}{}", replicaName(step.replica), number, again, readings);
+    } else {
+      told.label = "merges delta " + number + again;
+      told.text = fmt::format("{} merges the delta from step {}{}{}", introduce(step.replica), number, again,
+                              readings);
+    }
+    applied[step.replica].push_back(number + (sendsMessages ? readings : ""));
+  }
+
+  void tellMerge(const check::Step &step, Story::Step &told) {
+    unsigned lastChange = 0;
+    bool stale = false;
+    for (unsigned i = 0; i < stepsTold(); ++i) {
+      if (story.steps[i].replica != step.from) continue;
+      if (i < step.index) lastChange = i + 1;
+      stale |= i >= step.index;
+    }
+    const std::string owner = step.from == step.replica ? "its own" : replicaName(step.from) + "'s";
+    const std::string state = !lastChange ? "initial state"
+                              : stale     ? fmt::format("state as it was after step {}", lastChange)
+                                          : "state";
+    told.action = Story::Step::Action::MergeState;
+    told.from = step.from;
+    told.sentAfter = lastChange;
+    told.location = receiverOf(step).location;
+    told.label = fmt::format("merges {} state", owner);
+    told.text =
+        fmt::format("{} merges {} {}{}", introduce(step.replica), owner, state, printReadings(step.readings));
+  }
+
+  void tellOutcome(const check::Disagreement &outcome) {
+    const ir::Method *query = outcome.query ? &checked.queries[*outcome.query] : nullptr;
+    const std::string question = query                   ? printCall(*query, outcome.arguments)
+                                 : outcome.field.empty() ? "the state"
+                                                         : outcome.field;
+    const auto shown = [&](const check::Disagreement::Side &side) {
+      story.answers.push_back({side.replica, question, side.answer});
+      const bool throws = side.answer.starts_with("throws");
+      return fmt::format("{} {}{}{}", question, throws ? "" : "== ", side.answer,
+                         printReadings(side.readings));
+    };
+    const auto &[first, second] = std::tie(outcome.first, outcome.second);
+    const std::string firstShown = shown(first), secondShown = shown(second);
+    story.outcome.location = query ? query->location : checked.location;
+    if (sendsMessages && !history.steps.empty()) {
+      story.outcome.message = fmt::format("{} {} and gets {}; {} {} and gets {}", introduce(first.replica),
+                                          orderAt(first.replica), firstShown, introduce(second.replica),
+                                          orderAt(second.replica), secondShown);
+      return;
+    }
+    const std::string opening =
+        history.steps.empty() ? "before any call," : "both have now received the same updates, yet";
+    story.outcome.message = fmt::format("{} {} has {} and {} has {}", opening, introduce(first.replica),
+                                        firstShown, introduce(second.replica), secondShown);
+  }
+
+  void tellOutcome(const check::Failure &outcome) {
+    const std::string failure = printFailure(outcome);
+    if (history.steps.empty()) {
+      story.outcome = {orElse(outcome.location, checked.location), "a new replica " + failure};
+      return;
+    }
+    const check::Step &last = history.steps.back();
+    const bool inCall = last.action == Action::Call && (!sendsMessages || !history.events[last.index].sent);
+    const ir::Method &method = inCall ? checked.calls[history.events[last.index].call] : receiverOf(last);
+    story.answers.push_back({last.replica, method.name, failure});
+    story.outcome.location = orElse(outcome.location, method.location);
+    story.outcome.message =
+        sendsMessages ? fmt::format("{} {}, and for {} {} {}", introduce(last.replica), orderAt(last.replica),
+                                    last.index + 1, inQuotes(method.name), failure)
+                      : fmt::format("in step {}, {} {}", stepsTold(), inQuotes(method.name), failure);
+    if (!inCall)
+      story.advice.push_back(
+          fmt::format("{} must cope with whatever arrives, or its replica falls behind for "
+                      "good: handle this case without failing",
+                      inQuotes(method.name)));
+  }
+
+  void tellOutcome(const check::Violation &outcome) {
+    const ir::Method &invariant = checked.invariants[outcome.invariant];
+    const std::string question = invariant.name + "()";
+    std::string state = story.replicas[outcome.replica].initialState;
+    for (const Story::Step &step : story.steps)
+      if (step.replica == outcome.replica) state = step.stateAfter;
+    const std::string verb = history.steps.empty() ? "starts with"
+                             : sendsMessages       ? orderAt(outcome.replica) + " and gets"
+                                                   : "now has";
+    story.answers.push_back({outcome.replica, question, "false"});
+    story.outcome = {invariant.location,
+                     fmt::format("{} {} {} == false{}", introduce(outcome.replica), verb, question,
+                                 state.empty() ? "" : ", in the state " + state)};
+  }
+
+  void tellIncident(const native::Incident &incident) {
+    const auto &failure = std::get<check::Failure>(history.outcome);
+    const ir::Method &query = checked.queries[*incident.query];
+    const unsigned replica = history.steps.empty() ? 0 : history.steps.back().replica;
+    story.outcome = {query.location,
+                     fmt::format("at {}, {} then {}", introduce(replica),
+                                 printCall(query, incident.arguments), printFailure(failure))};
+  }
+
+  void tellCause(const check::Cause &cause) {
+    story.cause = Note{orElse(cause.location, story.outcome.location), explain(cause)};
+    if (std::string cure = cureOf(cause); !cure.empty()) story.advice.push_back(std::move(cure));
+  }
+
+  std::string explain(const check::Cause &cause) const {
+    const std::string first = nameEvent(cause, 0), second = nameEvent(cause, 1);
+    const std::string merge = checked.merge ? inQuotes(checked.merge->name) : "the merge";
+    const std::string onTie = cause.tie ? " when the stamps tie" : "";
+    switch (cause.kind) {
+    case CauseKind::InitialStatesDiffer: return "the replicas start from different states";
+    case CauseKind::EventsClash:
+      return fmt::format("{} and {} clash{}: the result depends on which is applied first", first, second,
+                         onTie);
+    case CauseKind::OvertakesCause:
+      return fmt::format(
+          "{} and {} clash: the second is made after the first, but can overtake it on the way", first,
+          second);
+    case CauseKind::SourceDiffers:
+      return first + " changes its own replica in one way, and its message changes the others in another";
+    case CauseKind::DependsOnReplica:
+      return "the replicas receive the same in the same order, but the result depends on where the code runs";
+    case CauseKind::Redelivery:
+      return first + " is not idempotent: its message takes effect again if repeated";
+    case CauseKind::NotCommutative:
+      return fmt::format("{} is not commutative{}: merging a into b differs from merging b into a", merge,
+                         onTie);
+    case CauseKind::NotAssociative:
+      return fmt::format("{} is not associative{}: a state has one effect if merged directly, and another if "
+                         "it comes by way of a third replica",
+                         merge, onTie);
+    case CauseKind::NotIdempotent:
+      return merge + " is not idempotent: merging what a replica already has changes it again";
+    case CauseKind::MovesDown:
+      return fmt::format("{} moves the state down{}: merging an older state undoes it", first, onTie);
+    case CauseKind::DeltaOmits: break;
+    }
+    return fmt::format("the delta of {} does not bring about the change that the call made", first);
+  }
+
+  std::string cureOf(const check::Cause &cause) const {
+    if (cause.tie) return "break the tie by replica id: compare (stamp, replica id) pairs";
+    switch (cause.kind) {
+    case CauseKind::InitialStatesDiffer:
+      return "start every replica from one state, and keep what is its own in fields that no query reads";
+    case CauseKind::EventsClash:
+      return cause.removal ? "tag each add and remove only the tags that the caller has seen, or leave a "
+                             "tombstone that decides the race"
+                           : "";
+    case CauseKind::OvertakesCause:
+      return cause.removal ? "a remove needs causal delivery, or a tombstone that stops what arrives after it"
+                           : "";
+    case CauseKind::SourceDiffers:
+      return "let the operation only build the message, and the effector apply it";
+    case CauseKind::DependsOnReplica:
+      return "what replicas must agree on cannot depend on a replica's id, clock or local fields: work it "
+             "out "
+             "at the source and send it along";
+    case CauseKind::Redelivery: return "give each message a unique id, and skip ids that were applied before";
+    case CauseKind::NotCommutative:
+    case CauseKind::NotAssociative:
+      return "combine the two states by a rule that treats them alike, such as a maximum or a union";
+    case CauseKind::NotIdempotent:
+      return "take a maximum or a union, never a sum: to count, keep one entry per replica and merge each by "
+             "its maximum";
+    case CauseKind::MovesDown:
+      return cause.removal ? "record a removal as something added, such as a tombstone or a newer version"
+                           : "let updates only grow what the merge keeps: count decrements apart from "
+                             "increments, or stamp each change with a newer version";
+    case CauseKind::DeltaOmits: break;
+    }
+    return cause.removal ? "put the removal in the delta too, as a tombstone or a newer version"
+                         : "return a delta that, merged into the old state, gives the new one";
+  }
+
+  void tellCaveats() {
+    if (history.dependsOnWalkOrder)
+      story.advice.emplace_back("this depends on the order of an unordered container, which can differ "
+                                "between replicas");
+    if (history.dependsOnStatics)
+      story.advice.emplace_back("this depends on each replica having its own statics and globals, as "
+                                "separate processes do");
+    if (history.executed) story.advice.emplace_back("this history was found by running the compiled class");
+  }
+
+  std::string nameEvent(const check::Cause &cause, std::size_t which) const {
+    if (which >= cause.events.size()) return which ? "another call" : "a call";
+    const unsigned event = cause.events[which];
+    return fmt::format("{} (step {})", inQuotes(story.events[event].operation), numberOf(event));
+  }
+
+  const ir::Method &receiverOf(const check::Step &step) const {
+    if (checked.merge) return *checked.merge;
+    return step.effector < checked.effectors.size() ? checked.effectors[step.effector]
+                                                    : checked.calls[history.events[step.index].call];
+  }
+
+  std::string orderAt(unsigned replica) const {
+    return applied[replica].empty() ? "applies nothing" : "applies " + joined(applied[replica]);
+  }
+  unsigned numberOf(unsigned event) const { return sendsMessages ? event + 1 : madeAt[event]; }
+  unsigned stepsTold() const { return static_cast<unsigned>(story.steps.size()); }
+
+  const ir::Class &checked;
+  const check::History &history;
+  const bool sendsMessages;
+  std::vector<std::vector<std::string>> applied; ///< By replica: the numbers of events, in its order.
+  std::vector<bool> introduced;
+  std::vector<unsigned> madeAt; ///< By event: the number of steps up to and with its call.
+  Story story;
+};
+
+} // namespace
+
+Story tell(const ir::Class &checked, const check::History &history) {
+  return Narrator(checked, history).tell(nullptr);
+}
+
+Story tell(const ir::Class &checked, const native::Incident &incident) {
+  return Narrator(checked, incident.history).tell(&incident);
+}
+
+std::vector<Note> notesOf(const Story &story, const ir::Location &blamed) {
+  std::vector<Note> notes;
+  if (story.start) notes.push_back(*story.start);
+  for (const Story::Step &step : story.steps)
+    if (step.number)
+      notes.push_back({step.location, fmt::format("{}. {}", step.number, step.text), step.replica});
+  notes.push_back(story.outcome);
+  if (story.cause) notes.push_back(*story.cause);
+  for (const std::string &advice : story.advice) notes.push_back({blamed, advice});
+  return notes;
+}
+
+} // namespace crdt::report

@@ -1,0 +1,76 @@
+#include "report/Wording.h"
+
+#include <algorithm>
+
+namespace crdt::report {
+namespace {
+
+std::string_view demandOf(check::Conflict conflict) {
+  switch (conflict) {
+  case check::Conflict::Never: break;
+  case check::Conflict::BothRed: return "red operations never run concurrently";
+  case check::Conflict::SyncedWrites: return "synchronised pairs never run concurrently on the same data";
+  case check::Conflict::Writes: return "operations that write the same data never run concurrently";
+  case check::Conflict::Declared: return "conflicting operations never run concurrently";
+  case check::Conflict::Always: return "no two operations run concurrently";
+  }
+  return "";
+}
+
+} // namespace
+
+std::string replicaName(unsigned replica) {
+  if (replica < 26) return {static_cast<char>('A' + replica)};
+  return "R" + std::to_string(replica + 1);
+}
+
+std::string inQuotes(std::string_view name) { return "'" + std::string(name) + "'"; }
+
+std::vector<std::string> inQuotes(std::vector<std::string> names) {
+  for (std::string &name : names) name = inQuotes(name);
+  return names;
+}
+
+std::string joined(const std::vector<std::string> &items, std::string_view separator) {
+  std::string text;
+  for (std::size_t i = 0; i < items.size(); ++i) text.append(i ? separator : "").append(items[i]);
+  return text;
+}
+
+std::string listed(const std::vector<std::string> &items, std::string_view conjunction) {
+  if (items.size() < 2) return joined(items);
+  return joined({items.begin(), items.end() - 1}) + " " + std::string(conjunction) + " " + items.back();
+}
+
+std::string counted(std::size_t count, std::string_view singular, std::string_view plural) {
+  std::string text = std::to_string(count) + " ";
+  if (count == 1) return text.append(singular);
+  return plural.empty() ? text.append(singular).append("s") : text.append(plural);
+}
+
+std::string macroSpelling(std::string_view policy) {
+  std::string spelling(policy);
+  std::ranges::replace(spelling, '-', '_');
+  return spelling;
+}
+
+std::string demandOf(const check::Policy &policy) {
+  std::vector<std::string> demands;
+  if (policy.causal && policy.conflict != check::Conflict::Always) demands.emplace_back("delivery is causal");
+  if (policy.conflict != check::Conflict::Never) demands.emplace_back(demandOf(policy.conflict));
+  return listed(demands);
+}
+
+std::string_view convergenceWord(Verdict verdict) {
+  return verdict == Verdict::Proved ? "converges" : verdict == Verdict::Refuted ? "diverges" : "unknown";
+}
+
+std::string_view invariantWord(Verdict verdict) {
+  return verdict == Verdict::Proved ? "holds" : verdict == Verdict::Refuted ? "violated" : "unknown";
+}
+
+std::string_view severityWord(Severity severity) {
+  return severity == Severity::Error ? "error" : severity == Severity::Warning ? "warning" : "remark";
+}
+
+} // namespace crdt::report
