@@ -4,8 +4,6 @@
 #include <llvm/Support/ConvertUTF.h>
 
 #include <algorithm>
-#include <cmath>
-#include <limits>
 
 namespace crdt::ir {
 namespace {
@@ -103,67 +101,6 @@ std::string printElements(const Value &value, const Type &type) {
   return type.kind == Kind::Map ? "{" + joined(printed) + "}" : "[" + joined(printed) + "]";
 }
 
-bool mentionsOpaque(const Type &type, std::vector<const Type *> &visited) {
-  if (type.kind == Kind::Opaque) return true;
-  if (std::ranges::find(visited, &type) != visited.end()) return false;
-  visited.push_back(&type);
-  if (type.element && mentionsOpaque(*type.element, visited)) return true;
-  return std::ranges::any_of(type.fields,
-                             [&](const Field &field) { return mentionsOpaque(*field.type, visited); });
-}
-
-/// Empty if generated code cannot write it.
-std::string nameInCode(const Type &type) {
-  std::vector<const Type *> visited;
-  return mentionsOpaque(type, visited) ? "" : type.name;
-}
-
-std::string spellInteger(Integer integer, const Type &type) {
-  if (type.bits == 32 && type.isSigned && type.flavour == Flavour::Plain && integer != type.lowest())
-    return fmt::format("{}", integer);
-  const std::string literal =
-      integer == std::numeric_limits<std::int64_t>::min()
-          ? fmt::format("{}LL - 1", integer + 1)
-          : fmt::format("{}{}", integer, integer > std::numeric_limits<std::int64_t>::max() ? "ULL" : "");
-  return fmt::format("static_cast<{}>({})", type.name, literal);
-}
-
-std::string spellReal(double real, const Type &type) {
-  if (std::isnan(real)) return "__builtin_nan(\"\")";
-  if (std::isinf(real)) return real < 0 ? "-__builtin_inf()" : "__builtin_inf()";
-  return printReal(real, type) + (type.bits == 32 ? "f" : "");
-}
-
-std::string spellText(const std::string &text) {
-  const std::string literal = quoted(text, '"', false);
-  if (text.find('\0') == std::string::npos) return "std::string(" + literal + ")";
-  return fmt::format("std::string({}, {})", literal, text.size());
-}
-
-std::string spellVariant(const Value &value, const Type &type) {
-  const std::string name = nameInCode(type);
-  if (type.flavour == Flavour::Optional && value.which() == 0)
-    return name.empty() ? "std::nullopt" : name + "()";
-  const std::string held = spellValue(value.held(), *type.fields[value.which()].type);
-  if (name.empty()) return held.starts_with('{') ? "{" + held + "}" : held;
-  if (type.flavour == Flavour::Optional) return fmt::format("{}(std::in_place, {})", name, held);
-  return fmt::format("{}(std::in_place_index<{}>, {})", name, value.which(), held);
-}
-
-std::string spellParts(const Value &value, const Type &type) {
-  std::vector<std::string> spelled;
-  for (const Value &part : value.parts())
-    spelled.push_back(
-        spellValue(part, type.kind == Kind::Record ? *type.fields[spelled.size()].type : *type.element));
-  return nameInCode(type) + "{" + joined(spelled) + "}";
-}
-
-std::string spellPointer(const Value &value, const Type &type) {
-  if (value.isUnit() || value.parts().empty()) return "nullptr";
-  const std::string target = fmt::format("new auto({})", spellValue(value.held(), *type.element));
-  return type.name.starts_with("std::") && type.name.ends_with('>') ? type.name + "(" + target + ")" : target;
-}
-
 } // namespace
 
 int Value::compare(const Value &other) const {
@@ -207,8 +144,8 @@ Value zeroOf(const Type &type) {
 std::string printValue(const Value &value, const Type &type) {
   if (value.isUnit()) return type.kind == Kind::Unit ? "{}" : "...";
   switch (type.kind) {
-  case Kind::Unit:
-  case Kind::Foreign: break;
+  case Kind::Unit: break;
+  case Kind::Foreign: return value.isText() ? value.text() : "?";
   case Kind::Bool: return value.integer() != 0 ? "true" : "false";
   case Kind::Int: return printInteger(value.integer(), type);
   case Kind::Float: return printReal(value.real(), type);
@@ -224,25 +161,6 @@ std::string printValue(const Value &value, const Type &type) {
     return value.parts().empty() ? "end()" : "&" + printValue(value.held(), *type.element->element);
   }
   return "...";
-}
-
-std::string spellValue(const Value &value, const Type &type) {
-  switch (type.kind) {
-  case Kind::Unit:
-  case Kind::Foreign:
-  case Kind::Iterator: break;
-  case Kind::Bool: return printValue(value, type);
-  case Kind::Int: return spellInteger(value.integer(), type);
-  case Kind::Float: return spellReal(value.real(), type);
-  case Kind::String: return spellText(value.text());
-  case Kind::Opaque: return fmt::format("{}", value.integer());
-  case Kind::Variant: return spellVariant(value, type);
-  case Kind::Record:
-  case Kind::Map:
-  case Kind::Sequence: return spellParts(value, type);
-  case Kind::Pointer: return spellPointer(value, type);
-  }
-  return "{}";
 }
 
 } // namespace crdt::ir

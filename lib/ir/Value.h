@@ -69,8 +69,4 @@ Value zeroOf(const Type &type);
 /// For people: `{id: 1, tags: {x, y}}`. Opaque values are x, y, z and so on, and `T{}`.
 std::string printValue(const Value &value, const Type &type);
 
-/// As a C++ expression, with `int` for each Opaque type. Where the type's name would mention one, this is
-/// a braced list, which needs a parameter or variable of that type to initialize.
-std::string spellValue(const Value &value, const Type &type);
-
 } // namespace crdt::ir

@@ -1,0 +1,156 @@
+// The memory of one run: trees of cells, which never move and are never reused, so that a pointer is an
+// address and a dangling one can be told from a good one.
+#pragma once
+
+#include "ir/Node.h"
+
+#include <llvm/Support/Allocator.h>
+
+#include <limits>
+#include <span>
+#include <string_view>
+
+namespace crdt::ir {
+
+struct Cell;
+
+enum class Tag : std::uint8_t {
+  Unset, ///< A slot that has not been used yet.
+  Unit,
+  Int,
+  Huge, ///< An unsigned integer that `number` holds as a negative one.
+  Real,
+  Text,
+  Pointer,       ///< To `cell`, or null.
+  NodeIterator,  ///< At the element `cell`, or singular if that is null.
+  EndIterator,   ///< Of the container `cell`.
+  IndexIterator, ///< At index `size` of the container `cell`.
+  Record,        ///< `size` cells from `cell` on.
+  Variant,       ///< `cell` holds alternative `size`.
+  // Containers of `size` items.
+  Ordered,
+  Unordered, ///< Held in structural order, so that equal containers have equal snapshots.
+  List,
+  Deque,
+  Vector,
+  Array,
+  Letters, ///< A string whose characters have been given addresses.
+};
+
+/// A value. One that is not borrowed from a cell owns its parts, and whichever cell takes it adopts them.
+struct Datum {
+  Tag tag = Tag::Unit;
+  std::uint16_t record = 0; ///< Which Record type it is, among those that IsFieldOf asks about.
+  std::uint32_t size = 0;
+  union {
+    std::int64_t number = 0;
+    double real;
+    const char *letters;
+    Cell *cell;
+    Cell **items;
+  };
+
+  static Datum ofInteger(Integer integer) {
+    Datum made{integer > std::numeric_limits<std::int64_t>::max() ? Tag::Huge : Tag::Int};
+    made.number = static_cast<std::int64_t>(integer);
+    return made;
+  }
+  static Datum ofBool(bool truth) { return ofInteger(truth ? 1 : 0); }
+  static Datum ofReal(double real) {
+    Datum made{Tag::Real};
+    made.real = real;
+    return made;
+  }
+  static Datum at(Tag tag, Cell *cell, std::uint32_t size = 0) {
+    Datum made{tag, 0, size};
+    made.cell = cell;
+    return made;
+  }
+  static Datum pointerTo(Cell *cell) { return at(Tag::Pointer, cell); }
+
+  Integer integer() const { return tag == Tag::Huge ? Integer{static_cast<std::uint64_t>(number)} : number; }
+  bool isReference() const { return tag >= Tag::Pointer && tag <= Tag::IndexIterator; }
+  bool isContainer() const { return tag >= Tag::Ordered; }
+  bool isString() const { return tag == Tag::Text || tag == Tag::Letters; }
+  bool hasParts() const { return tag >= Tag::Record; }
+  std::uint32_t partCount() const { return !hasParts() ? 0 : tag == Tag::Variant ? 1 : size; }
+  Cell &part(std::uint32_t index) const;
+};
+
+enum class Fate : std::uint8_t {
+  Alive,
+  Copied, ///< Alive, in a container that has been copied.
+  Dead,
+  /// Its container was copied and then destroyed. That is also how a move looks, which would have kept it
+  /// alive.
+  PerhapsMoved,
+};
+
+struct Cell {
+  Datum datum;
+  Cell *parent = nullptr;
+  std::uint32_t position = 0;     ///< Among its parent's parts.
+  std::uint32_t ordinal : 30 = 0; ///< Its number in the snapshot being taken, from 1.
+  Fate fate : 2 = Fate::Alive;
+
+  bool alive() const { return fate < Fate::Dead; }
+};
+
+inline Cell &Datum::part(std::uint32_t index) const { return isContainer() ? *items[index] : cell[index]; }
+
+enum class Order : std::uint8_t {
+  Less,
+  Equal,
+  Greater,
+  Unordered, ///< Not a number.
+  Apart,     ///< Different addresses.
+};
+
+class Heap {
+public:
+  explicit Heap(const Module &module);
+
+  /// Frees everything.
+  void reset();
+  /// Whether this run has taken too much memory, or nested values too deeply. Results are then meaningless.
+  bool exhausted() const { return tooDeep || arena.getBytesAllocated() > byteLimit; }
+  std::uint64_t cellsMade() const { return cells; }
+
+  Cell *makeCells(std::uint32_t count);
+  Cell *makeCell(Datum datum);
+  Datum makeText(std::string_view text);
+  Datum makeRecord(const Type &type);
+  /// With cells for the items, which hold Unit.
+  Datum makeContainer(Tag tag, std::uint32_t size);
+  Datum zero(const Type &type);
+  std::uint16_t recordNumber(const Type *type) const;
+
+  Datum copy(const Datum &datum) { return datum.hasParts() ? copyParts(datum, 0, false) : datum; }
+  /// Fills a cell whose old parts, if any, no longer matter.
+  static void place(Cell &cell, Datum datum);
+  /// Keeps pointers to the fields of a record valid, as assignment does.
+  static void assign(Cell &cell, Datum datum);
+  static void destroy(Cell &cell, bool erased = false);
+
+  Cell *insert(Cell &container, std::uint32_t position, Datum element);
+  void erase(Cell &container, std::uint32_t position);
+  /// Turns Text into Letters.
+  void spread(Cell &string);
+  std::string_view textOf(const Datum &string);
+
+  Order compare(const Datum &left, const Datum &right);
+
+private:
+  static constexpr std::size_t byteLimit = 64U << 20U;
+  static constexpr unsigned depthLimit = 300;
+
+  Cell **makeItems(std::uint32_t capacity);
+  Datum copyParts(const Datum &datum, unsigned depth, bool inContainer);
+
+  llvm::BumpPtrAllocatorImpl<llvm::MallocAllocator, 1U << 17U> arena;
+  std::vector<const Type *> askedRecords;
+  std::uint64_t cells = 0;
+  bool tooDeep = false;
+};
+
+} // namespace crdt::ir
