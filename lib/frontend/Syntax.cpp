@@ -1,6 +1,9 @@
 #include "frontend/Syntax.h"
 
+#include "check/Policy.h"
+
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <llvm/ADT/STLExtras.h>
 #include <llvm/ADT/StringExtras.h>
 #include <llvm/ADT/StringRef.h>
@@ -151,6 +154,14 @@ std::string suggestNearest(std::string_view wrong, const std::vector<std::string
     return std::pair(isPart && candidate.size() > 2 && text.size() > 2 ? std::min(edits, 2U) : edits, edits);
   };
   return fmt::format("; did you mean '{}'?", *std::ranges::min_element(candidates, {}, distance));
+}
+
+std::string unknownPolicy(std::string_view name) {
+  std::vector<std::string> names;
+  names.reserve(check::policies.size());
+  for (const check::Policy &policy : check::policies) names.emplace_back(policy.name);
+  return fmt::format("unknown policy '{}'{} The policies are {}", name, suggestNearest(name, names),
+                     fmt::join(names, ", "));
 }
 
 } // namespace crdt::frontend

@@ -55,4 +55,7 @@ std::string withoutSpaces(std::string_view text);
 /// "; did you mean 'x'?" for the candidate nearest to `wrong`, or nothing if there are no candidates.
 std::string suggestNearest(std::string_view wrong, const std::vector<std::string> &candidates);
 
+/// What to tell a user whose `name` is no policy.
+std::string unknownPolicy(std::string_view name);
+
 } // namespace crdt::frontend

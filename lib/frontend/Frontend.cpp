@@ -1,0 +1,81 @@
+// The way through the front end:
+//
+//   parse ─► findCandidates ─► markClass ─► lowerClass
+//   Parse    Candidates        ClassMarks   lower/
+#include "frontend/Frontend.h"
+
+#include "frontend/ClassMarks.h"
+#include "frontend/Locations.h"
+#include "frontend/Parse.h"
+#include "frontend/Spellings.h"
+#include "frontend/lower/Lower.h"
+
+#include <llvm/Support/MemoryBuffer.h>
+
+namespace crdt::frontend {
+namespace {
+
+void translateClasses(Session &session, const Request &request, Translation &result) {
+  // All are marked before any is lowered, since lowering may read sources that change what names mean.
+  std::vector<MarkedClass> classes;
+  for (const Candidate &candidate : findCandidates(session, result))
+    if (!request.wanted || request.wanted(candidate.name, locate(*candidate.written)))
+      if (std::optional<MarkedClass> marked = markClass(session, candidate, result.problems))
+        classes.push_back(std::move(*marked));
+
+  const Definitions definitions{
+      [&](const clang::FunctionDecl *function) { return session.define(*function); },
+      [&](const clang::VarDecl *variable) { return session.define(*variable); }, &session.sema()};
+  session.withAccessChecks(false, [&] {
+    for (const MarkedClass &marked : classes) {
+      result.classes.push_back(marked.checked);
+      if (!marked.record) continue;
+      lowerClass(marked, definitions);
+      addSpellings(marked);
+    }
+  });
+  if (session.sourceErrors().empty()) return;
+  llvm::append_range(result.problems, session.sourceErrors());
+  result.classes.clear();
+}
+
+/// The instantiations of a template repeat its faults.
+void dropRepeats(std::vector<Problem> &problems) {
+  std::set<std::pair<ir::Location, std::string>> seen;
+  bool isRepeat = false;
+  std::vector<Problem> kept;
+  for (Problem &problem : problems) {
+    if (problem.severity != Problem::Severity::Note)
+      isRepeat = !seen.emplace(problem.location, problem.message).second;
+    if (!isRepeat) kept.push_back(std::move(problem));
+  }
+  problems = std::move(kept);
+}
+
+/// A class may lie in a system header, or in one that was precompiled.
+void addMissingSources(const Request &request, Translation &result) {
+  const auto add = [&](const std::string &path) {
+    if (result.sources.contains(path)) return;
+    if (const auto buffer = request.buffers.find(path); buffer != request.buffers.end())
+      result.sources[path] = std::make_shared<std::string>(buffer->second);
+    else if (const auto file = llvm::MemoryBuffer::getFile(path))
+      result.sources[path] = std::make_shared<std::string>((*file)->getBuffer());
+  };
+  for (const Problem &problem : result.problems) add(problem.location.file);
+  for (const auto &checked : result.classes) {
+    add(checked->location.file);
+    for (const std::string &path : checked->module.files) add(path);
+  }
+}
+
+} // namespace
+
+Translation translate(const Request &request) {
+  Translation result;
+  parse(request, result, [&](Session &session) { translateClasses(session, request, result); });
+  dropRepeats(result.problems);
+  addMissingSources(request, result);
+  return result;
+}
+
+} // namespace crdt::frontend

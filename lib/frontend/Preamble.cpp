@@ -1,0 +1,78 @@
+#include "frontend/Preamble.h"
+
+#include "frontend/Locations.h"
+
+#include <clang/Basic/Diagnostic.h>
+#include <clang/Frontend/CompilerInstance.h>
+#include <clang/Lex/PreprocessorOptions.h>
+#include <llvm/Support/VirtualFileSystem.h>
+
+namespace crdt::frontend {
+namespace {
+
+class PreambleBodySkipper : public clang::PreambleCallbacks {
+  bool shouldSkipFunctionBody(clang::Decl *declaration) override { return isInStandardLibrary(*declaration); }
+};
+
+std::optional<clang::PrecompiledPreamble>
+precompile(clang::CompilerInvocation invocation, const llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> &files,
+           const llvm::MemoryBuffer &text, clang::PreambleBounds bounds) {
+  invocation.getFrontendOpts().SkipFunctionBodies = true;
+  invocation.getLangOpts().PCHInstantiateTemplates = true;
+  clang::DiagnosticConsumer counter;
+#if LLVM_VERSION_MAJOR < 20
+  const auto engine =
+      clang::CompilerInstance::createDiagnostics(&invocation.getDiagnosticOpts(), &counter, false);
+#elif LLVM_VERSION_MAJOR < 21
+  const auto engine =
+      clang::CompilerInstance::createDiagnostics(*files, &invocation.getDiagnosticOpts(), &counter, false);
+#else
+  const auto engine =
+      clang::CompilerInstance::createDiagnostics(*files, invocation.getDiagnosticOpts(), &counter, false);
+#endif
+#if LLVM_VERSION_MAJOR < 22
+  clang::DiagnosticsEngine &diagnostics = *engine;
+#else
+  const auto &diagnostics = engine;
+#endif
+  PreambleBodySkipper skipper;
+  auto built = clang::PrecompiledPreamble::Build(invocation, &text, bounds, diagnostics, files,
+                                                 std::make_shared<clang::PCHContainerOperations>(),
+                                                 /*StoreInMemory=*/true, "", skipper);
+  if (!built || counter.getNumErrors() != 0) return std::nullopt;
+  return std::move(*built);
+}
+
+llvm::sys::TimePoint<> modificationTime(llvm::vfs::FileSystem &files, const std::string &path) {
+  const auto status = files.status(path);
+  return status ? status->getLastModificationTime() : llvm::sys::TimePoint<>();
+}
+
+} // namespace
+
+std::shared_ptr<Preamble> makePreamble() { return std::make_shared<Preamble>(); }
+
+void Preamble::apply(const std::vector<std::string> &command, clang::CompilerInvocation &invocation,
+                     llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> &files, llvm::MemoryBuffer &text,
+                     FileRecord &record) {
+  const clang::PreambleBounds bounds = clang::ComputePreambleBounds(invocation.getLangOpts(), text, 0);
+  const auto isUnchanged = [&](const auto &file) {
+    return modificationTime(*files, file.first) == file.second;
+  };
+  if (!built_ || command != command_ || !built_->CanReuse(invocation, text, bounds, *files) ||
+      !llvm::all_of(modified_, isUnchanged)) {
+    built_.reset();
+    record = {};
+    if (bounds.Size != 0) built_ = precompile(invocation, files, text, bounds);
+    command_ = command;
+    record_ = record;
+    modified_.clear();
+    for (const std::string &path : record_.read) modified_[path] = modificationTime(*files, path);
+  }
+  if (!built_) return;
+  record.read.insert(record_.read.begin(), record_.read.end());
+  record.missed.insert(record_.missed.begin(), record_.missed.end());
+  built_->AddImplicitPreamble(invocation, files, &text);
+}
+
+} // namespace crdt::frontend
