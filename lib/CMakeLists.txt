@@ -2,7 +2,7 @@ set(generated ${PROJECT_BINARY_DIR}/generated)
 configure_file(Build.h.in ${generated}/Build.h @ONLY)
 
 # Text that the tool carries within it: `#include "embedded/NAME.inc"` is file NAME as a string literal.
-file(GLOB embedded CONFIGURE_DEPENDS */embedded/* */runtime/*.h ${PROJECT_SOURCE_DIR}/annotations/crdt/*.h)
+file(GLOB embedded CONFIGURE_DEPENDS */embedded/* ${PROJECT_SOURCE_DIR}/annotations/crdt/*.h)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${embedded})
 foreach(path IN LISTS embedded)
   cmake_path(GET path FILENAME name)

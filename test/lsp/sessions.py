@@ -41,8 +41,12 @@ class Session(unittest.TestCase):
 
     def start(self, **options):
         client = Client([TOOL, "--lsp"], **options)
-        self.addCleanup(lambda: client.process.poll() is not None or self.assertEqual(client.stop(), 0))
+        self.addCleanup(self.stop, client)
         return client
+
+    def stop(self, client):
+        if client.process.returncode is None:
+            self.assertEqual(client.stop(), 0)
 
     def write_database(self, *flags):
         entry = {"directory": str(self.folder), "file": "main.cpp", "arguments": ["g++", *flags, "main.cpp"]}
@@ -194,10 +198,13 @@ class Requests(Session):
         client = self.start()
         client.open(self.header, BAD)
         [diagnostic] = client.diagnostics(self.header)
-        params = {"textDocument": {"uri": self.header.as_uri()}, "context": {"diagnostics": []}}
-        top = dict.fromkeys(("start", "end"), {"line": 0, "character": 0})
-        self.assertEqual(client.call("textDocument/codeAction", {**params, "range": top}), [])
-        actions = client.call("textDocument/codeAction", {**params, "range": diagnostic["range"]})
+
+        def actions_at(span):
+            document = {"uri": self.header.as_uri()}
+            return client.call("textDocument/codeAction", {"textDocument": document, "range": span})
+
+        self.assertEqual(actions_at(dict.fromkeys(("start", "end"), {"line": 0, "character": 0})), [])
+        actions = actions_at(diagnostic["range"])
         self.assertTrue(actions[0]["isPreferred"])
         for action in actions:
             lines = BAD.splitlines(keepends=True)

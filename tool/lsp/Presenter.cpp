@@ -1,5 +1,7 @@
 #include "lsp/Presenter.h"
 
+#include "report/Source.h"
+
 #include "llvm/ADT/StringExtras.h"
 
 #include <algorithm>
@@ -7,6 +9,7 @@
 
 namespace crdt::lsp {
 namespace json = llvm::json;
+using report::validUtf8;
 namespace {
 
 bool isIdentifierByte(char c) { return llvm::isAlnum(c) || c == '_' || !llvm::isASCII(c); }
@@ -52,7 +55,7 @@ Range Presenter::rangeAt(const ir::Location &location) const {
   llvm::StringRef text = *source->second;
   ir::Location shown = location;
   // Clang counts a byte-order mark, and editors hide it.
-  if (text.consume_front("\xEF\xBB\xBF") && shown.line == 1 && shown.column > 3) shown.column -= 3;
+  if (text.consume_front(report::byteOrderMark) && shown.line == 1 && shown.column > 3) shown.column -= 3;
   return rangeOf(text, shown);
 }
 
@@ -66,13 +69,13 @@ json::Value Presenter::render(const report::Diagnostic &diagnostic) const {
     }
     const ir::Location &place = note.location.file.empty() ? diagnostic.location : note.location;
     json::Object location{{"uri", uriOf(place.file)}, {"range", rangeAt(place)}};
-    related.push_back(json::Object{{"location", std::move(location)}, {"message", jsonText(note.message)}});
+    related.push_back(json::Object{{"location", std::move(location)}, {"message", validUtf8(note.message)}});
   }
   json::Object rendered{{"range", rangeAt(diagnostic.location)},
                         {"severity", diagnostic.severity == report::Severity::Error ? 1 : 2},
                         {"code", diagnostic.check},
                         {"source", "crdt-check"},
-                        {"message", jsonText(message)}};
+                        {"message", validUtf8(message)}};
   if (!related.empty()) rendered["relatedInformation"] = std::move(related);
   return rendered;
 }
@@ -108,7 +111,7 @@ json::Value Presenter::hover(std::string_view text, Position position) const {
   const std::string tables = llvm::join(declaredHere.empty() ? named : declaredHere, "\n\n");
   return json::Object{
       {"contents", json::Object{{"kind", client.markdown ? "markdown" : "plaintext"},
-                                {"value", jsonText(client.markdown ? codeBlock(tables) : tables)}}}};
+                                {"value", validUtf8(client.markdown ? codeBlock(tables) : tables)}}}};
 }
 
 bool Presenter::concerns(const report::ClassReport &checked, Range range) const {
@@ -129,9 +132,9 @@ json::Object Presenter::renderAction(const report::Fix &fix) const {
   for (const report::Edit &edit : fix.edits) {
     json::Value &edits = changes.try_emplace(uriOf(edit.location.file), json::Array{}).first->second;
     edits.getAsArray()->push_back(
-        json::Object{{"range", rangeAt(edit.location)}, {"newText", jsonText(edit.text)}});
+        json::Object{{"range", rangeAt(edit.location)}, {"newText", validUtf8(edit.text)}});
   }
-  return json::Object{{"title", jsonText(fix.title)},
+  return json::Object{{"title", validUtf8(fix.title)},
                       {"kind", "quickfix"},
                       {"edit", json::Object{{"changes", std::move(changes)}}}};
 }

@@ -91,8 +91,6 @@ std::string canonicalPath(llvm::StringRef path) {
   return std::string(real);
 }
 
-json::Value jsonText(std::string text) { return json::isUTF8(text) ? std::move(text) : json::fixUTF8(text); }
-
 bool fromJSON(const json::Value &value, Position &position, json::Path path) {
   json::ObjectMapper object(value, path);
   return object && object.map("line", position.line) && object.map("character", position.character);

@@ -28,9 +28,6 @@ std::string uriOfPath(llvm::StringRef path);
 /// One spelling for each file, which need not exist.
 std::string canonicalPath(llvm::StringRef path);
 
-/// Bytes that are not UTF-8 become replacement characters.
-llvm::json::Value jsonText(std::string text);
-
 struct TextChange {
   std::optional<Range> range; ///< Else the whole text.
   std::string text;

@@ -8,6 +8,7 @@
 #include "lsp/Scheduler.h"
 #include "lsp/Transport.h"
 #include "lsp/Workspace.h"
+#include "report/Source.h"
 
 #include "llvm/Support/FormatVariadic.h"
 
@@ -80,7 +81,7 @@ private:
   void onDocumentCall(const json::Value &id, llvm::StringRef method, const json::Value &value);
   void onDocumentNotification(llvm::StringRef method, const json::Value &value);
   void open(DocumentParams params);
-  void change(const std::string &file, DocumentParams params);
+  void change(const std::string &file, const DocumentParams &params);
   void close(const std::string &file);
 
   void invalidate(const std::string &file);
@@ -198,7 +199,7 @@ void Server::onDocumentNotification(llvm::StringRef method, const json::Value &v
   const std::optional<std::string> file = workspace.fileOf(params->uri);
   if (!file) return;
   if (method == "textDocument/didChange")
-    change(*file, std::move(*params));
+    change(*file, *params);
   else if (method == "textDocument/didClose")
     close(*file);
   else if (method == "textDocument/didSave") // Its headers, flags or config may have changed on disk.
@@ -214,7 +215,7 @@ void Server::open(DocumentParams params) {
   invalidateDependents(file);
 }
 
-void Server::change(const std::string &file, DocumentParams params) {
+void Server::change(const std::string &file, const DocumentParams &params) {
   Document &document = workspace.documents.at(file);
   for (const TextChange &change : params.changes) {
     const std::size_t start = change.range ? offsetOf(document.text, change.range->start) : 0;
@@ -355,7 +356,8 @@ void Server::publish(const std::string &file, const json::Array &diagnostics) {
 
 void Server::log(const std::string &message) {
   constexpr int plainLog = 4;
-  transport.notify("window/logMessage", json::Object{{"type", plainLog}, {"message", jsonText(message)}});
+  transport.notify("window/logMessage",
+                   json::Object{{"type", plainLog}, {"message", report::validUtf8(message)}});
 }
 
 } // namespace

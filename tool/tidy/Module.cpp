@@ -1,5 +1,6 @@
 // The crdt-* checks for `clang-tidy -load`. Each shows its share of one report, which is made once per file.
 #include "driver/Driver.h"
+#include "frontend/Config.h"
 #include "tidy/Command.h"
 
 #include "clang-tidy/ClangTidyCheck.h"
@@ -66,6 +67,8 @@ private:
     options.config = option("Config");
     options.cacheDirectory = option("CacheDir");
     const driver::Command command = recoverCommand(*preprocessor);
+    const bool hasConfig = !options.config.empty() || frontend::findConfig(command.file);
+    if (!hasConfig && !preprocessor->isMacroDefined("CRDT_TYPE")) return {}; // Not worth a second parse.
     report::Report report = driver::checkFile(command, options);
     if (!hasRefutedClaim(report)) return report;
     options.check.suggest = true; // Fixes cost a search of their own, so only files that need them pay.
