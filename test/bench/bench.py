@@ -98,7 +98,7 @@ class Benchmark:
         baseline: Callable[[Path], Cost],
         rounds: int,
     ) -> list[Comparison]:
-        """Sorted by ratio. The three worst get more rounds, since noise is what puts a file there most often."""
+        """Sorted by ratio. The three worst get more rounds, since noise may have put them there."""
 
         def interleave(source: Path, count: int) -> Comparison:
             ours, theirs = zip(*((measured(source), baseline(source)) for _ in range(count)))
@@ -217,7 +217,7 @@ class Benchmark:
         )
 
     def extra(self) -> None:
-        """Each run counts in full against every class in it, so one class a run gives the tightest figures."""
+        """A run counts in full against every class in it, so name one class a run."""
         costs = {
             line: run([self.options.tool, "--format=json", *shlex.split(line)]) for line in self.options.extra
         }

@@ -38,7 +38,7 @@ class Examples:
         """From each file that the README links to, to the link's text and the cells after it."""
         rows = (self.folder / "README.md").read_text().splitlines()
         links = {
-            link[2]: (link[1], [cell.strip() for cell in row[link.end() :].split("|")[1:-1]])
+            link[2]: (link[1], [cell.strip() for cell in row.partition(link[0])[2].split("|")[1:-1]])
             for row in rows
             for link in re.finditer(LINK % folder, row)
         }

@@ -12,7 +12,5 @@ for checked in json.load(sys.stdin)["classes"]:
     ]
     print(checked["name"] + ":", *cells)
     for suggestion in checked.get("suggestions", []):
-        pairs = [",".join(sorted(pair)) for pair in suggestion["sync"]]
-        print(
-            f"  suggests {suggestion['policy']} sync({' '.join(sorted(pairs))}) red({' '.join(suggestion['red'])})"
-        )
+        pairs = " ".join(sorted(",".join(sorted(pair)) for pair in suggestion["sync"]))
+        print(f"  suggests {suggestion['policy']} sync({pairs}) red({' '.join(suggestion['red'])})")
