@@ -77,9 +77,11 @@ const Type *containerOf(const Node &node) { return node.operands.front()->type->
 
 class Analysis {
 public:
-  Analysis(const Class &checked, const std::vector<const Method *> &methods)
+  /// With `mergesItself`, the last method's argument is the replica's own object.
+  Analysis(const Class &checked, const std::vector<const Method *> &methods, bool mergesItself = false)
       : replica(makePlace(checked.state)), effects(methods.size()) {
     for (std::size_t i = 0; i < methods.size(); ++i) enter(*methods[i], effects[i]);
+    if (mergesItself) slot(*effects.back().entry, 1)->targets = {child(replica, 0)};
     do {
       changed = false;
       ++round;
@@ -456,6 +458,14 @@ std::vector<const Method *> methodsOf(const Class &checked) {
   return methods;
 }
 
+/// Those that can bear on the footprint of `method`, which comes last.
+std::vector<const Method *> methodsToAnalyse(const Class &checked, const Method &method) {
+  std::vector<const Method *> methods;
+  if (holdsPointers(*checked.state)) methods = methodsOf(checked);
+  methods.push_back(&method);
+  return methods;
+}
+
 bool hasSharedPart(const Type &type) {
   if (type.kind != Kind::Record) return type.kind != Kind::Unit;
   return llvm::any_of(type.fields,
@@ -482,6 +492,11 @@ Footprints::Footprints(const Class &checked) : checked(checked) {
   for (std::size_t i = 0; i < methods.size(); ++i) footprints[methods[i]] = analysis.footprint(i);
 }
 
+Footprint Footprints::ofMergeOnBothSides() const {
+  const std::vector<const Method *> methods = methodsToAnalyse(checked, *checked.merge);
+  return Analysis(checked, methods, true).footprint(methods.size() - 1);
+}
+
 bool Footprints::appliesOwnMessage(const Method &operation) const {
   if (operation.isEffector) return true;
   if (operation.isConst) return false;
@@ -497,9 +512,7 @@ bool Footprints::appliesOwnMessage(const Method &operation) const {
 }
 
 Footprint footprintOf(const Class &checked, const Method &method) {
-  std::vector<const Method *> methods;
-  if (holdsPointers(*checked.state)) methods = methodsOf(checked);
-  methods.push_back(&method);
+  const std::vector<const Method *> methods = methodsToAnalyse(checked, method);
   return Analysis(checked, methods).footprint(methods.size() - 1);
 }
 

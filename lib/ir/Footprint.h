@@ -30,6 +30,8 @@ public:
 
   /// `method` is one of the class's own, and no copy.
   const Footprint &of(const Method &method) const { return footprints.at(&method); }
+  /// Also counts what the merge does to the other replica's state, as if it did that to its own.
+  Footprint ofMergeOnBothSides() const;
   bool appliesOwnMessage(const Method &operation) const;
 
 private:

@@ -85,6 +85,8 @@ struct Run {
   std::uint64_t path = 0;          ///< A hash of the branches taken and of the elements found.
   std::vector<Reading> readings;
 
+  bool failed() const { return ending >= Ending::Threw && ending <= Ending::Undefined; }
+  bool surelyFalse() const { return ending == Ending::Returned && selector == 0 && consulted == 0; }
   bool walkedUnordered() const { return (consulted & 1U) != 0; }
 };
 

@@ -1,0 +1,154 @@
+#include "check/Judge.h"
+
+#include <algorithm>
+
+namespace crdt::check {
+namespace {
+
+using Stage = Search::Stage;
+
+Policy baseOf(const Policy &policy) { return *findPolicy(policy.causal ? "cc" : "ec"); }
+
+} // namespace
+
+Judge::Judge(const ir::Class &checked, const Options &options)
+    : checked(checked), started(std::chrono::steady_clock::now()),
+      prover(checked, options.limits, options.querySink), search(checked, options.limits, prover) {}
+
+/// Questions that allow the same executions become equal.
+Question Judge::simplified(Question question) const {
+  ir::Coordination &marks = question.coordination;
+  const Conflict conflict = question.policy.conflict;
+  if (conflict != Conflict::BothRed) marks.red.clear();
+  if (conflict != Conflict::SyncedWrites) marks.sync.clear();
+  if (conflict != Conflict::Writes && marks.sync.empty()) marks.keys.clear();
+  const bool vacuous = (conflict == Conflict::BothRed && marks.red.empty()) ||
+                       (conflict == Conflict::SyncedWrites && marks.sync.empty()) ||
+                       (conflict == Conflict::Declared && checked.conflicts.empty());
+  if (vacuous) question.policy = baseOf(question.policy);
+  // A whole state may be merged at any time, under either base.
+  if (checked.style == ir::Style::State && question.policy.conflict == Conflict::Never)
+    question.policy = policies.front();
+  return question;
+}
+
+bool Judge::refute(Case &open, std::optional<Stage> stage) {
+  open.ruling.witness = stage ? search.find(open.question, *stage) : search.recall(open.question);
+  if (open.ruling.witness) open.ruling.verdict = Verdict::Refuted;
+  return open.ruling.witness.has_value();
+}
+
+bool Judge::prove(Case &open, Prover::Effort effort) {
+  const auto &[policy, coordination, invariant] = open.question;
+  Proof &proof = open.ruling.proof;
+  // Proofs take it for granted that the user's calls end.
+  if (search.limitOnSimpleCalls()) {
+    proof = {search.limitOnSimpleCalls()};
+    return false;
+  }
+  const auto start = std::chrono::steady_clock::now();
+  proof = invariant ? prover.keeps(*invariant, policy, coordination)
+                    : prover.converges(policy, coordination, effort);
+  proofTime += std::chrono::steady_clock::now() - start;
+  if (proof.proved()) open.ruling.verdict = Verdict::Proved;
+  if (!proof.proved() && effort == Prover::Effort::Full) search.addLeads(proof.leads);
+  return proof.proved();
+}
+
+Judge::Case &Judge::caseOf(const Question &question) {
+  const Question simple = simplified(question);
+  if (const auto known = std::ranges::find(cases, simple, &Case::question); known != cases.end())
+    return *known;
+  for (const Case &known : cases)
+    if (known.ruling.verdict == Verdict::Proved && known.question.covers(simple))
+      return cases.emplace_back(Case{simple, known.ruling});
+
+  Case &open = cases.emplace_back(Case{simple});
+  if (refute(open, std::nullopt) || refute(open, Stage::Shallow)) return open;
+  if (!simple.invariant && prove(open, Prover::Effort::Quick)) return open;
+  if (!refute(open, Stage::Moderate)) prove(open, Prover::Effort::Full);
+  return open;
+}
+
+std::vector<Question> Judge::questionsOn(const Policy &policy, const ir::Coordination &coordination) const {
+  std::vector<Question> questions{{policy, coordination}};
+  for (unsigned invariant = 0; invariant < checked.invariants.size(); ++invariant)
+    questions.push_back({policy, coordination, invariant});
+  return questions;
+}
+
+bool Judge::refutes(const Policy &policy, const ir::Coordination &coordination) {
+  const Ruling *doubt = firstDoubt(policy, coordination);
+  const auto isRefuted = [&](const Question &question) {
+    return decide(question).verdict == Verdict::Refuted;
+  };
+  return doubt && (doubt->witness || std::ranges::any_of(questionsOn(policy, coordination), isRefuted));
+}
+
+const Judge::Ruling *Judge::firstDoubt(const Policy &policy, const ir::Coordination &coordination) {
+  std::vector<Question> questions = questionsOn(policy, coordination);
+  // A known history against any of them spares the proofs of the others.
+  const auto isRefuted = [&](const Question &question) {
+    return search.recall(simplified(question)).has_value();
+  };
+  if (const auto refuted =
+          questions.size() > 1 ? std::ranges::find_if(questions, isRefuted) : questions.end();
+      refuted != questions.end())
+    std::iter_swap(questions.begin(), refuted);
+  for (const Question &question : questions)
+    if (const Ruling &ruling = caseOf(question).ruling; ruling.verdict != Verdict::Proved) return &ruling;
+  return nullptr;
+}
+
+const Judge::Ruling &Judge::decide(const Question &question) {
+  Case &open = caseOf(question);
+  if (open.ruling.verdict == Verdict::Unknown && !refute(open, std::nullopt) &&
+      !std::exchange(open.searchedDeeply, true))
+    refute(open, Stage::Deep);
+  return open.ruling;
+}
+
+Finding Judge::finding(const Question &question) {
+  if (checked.merge && simplified(question).policy.conflict != Conflict::Never)
+    return findingFromBase(question);
+  const Ruling &ruling = decide(question);
+  Case &closed = caseOf(question);
+  if (ruling.witness) {
+    // Another question may have led to a shorter one since.
+    if (!closed.history)
+      closed.history =
+          search.report(closed.question, search.recall(closed.question).value_or(*ruling.witness));
+    return {.verdict = Verdict::Refuted, .history = closed.history};
+  }
+  Finding found{ruling.verdict, ruling.proof};
+  if (found.verdict == Verdict::Proved) return found;
+  found.searchedEvents = search.eventsCovered(closed.question);
+  const Obstacle::Kind kind = found.proof.obstacle->kind;
+  if (kind != Obstacle::Kind::Limit && kind != Obstacle::Kind::Unsupported && machine().interrupted())
+    found.proof.obstacle = Obstacle{Obstacle::Kind::Limit, "the time for one class", {}, checked.location};
+  return found;
+}
+
+/// Conflicts are not defined for updates. But a proof for the base covers any, and so does a history in which
+/// each update has seen all those before it.
+Finding Judge::findingFromBase(const Question &question) {
+  Finding base = finding({baseOf(question.policy), {}, question.invariant});
+  if (base.verdict != Verdict::Refuted) return base;
+  const Question serial{*findPolicy("sc"), {}, question.invariant};
+  std::optional<Witness> witness = search.recall(serial);
+  for (const Stage stage : {Stage::Shallow, Stage::Moderate})
+    if (!witness) witness = search.find(serial, stage);
+  if (witness) return {.verdict = Verdict::Refuted, .history = search.report(serial, *witness)};
+  const std::string detail = "the policy '" + std::string(question.policy.name) +
+                             "' for a class that merges states, which takes only 'ec' and 'cc'";
+  return {.proof = {Obstacle{Obstacle::Kind::Unsupported, detail, {}, checked.location}},
+          .searchedEvents = search.eventsCovered(serial)};
+}
+
+Statistics Judge::statistics() const {
+  const std::chrono::nanoseconds total = std::chrono::steady_clock::now() - started;
+  return {total - proofTime, proofTime, std::min(proofTime, prover.solverTime()), search.histories(),
+          prover.solverQueries()};
+}
+
+} // namespace crdt::check

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "check/Check.h"
+#include "check/search/Search.h"
+
+namespace crdt::check {
+
+/// Answers questions about one class, taking turns between the search and the prover so that the cheaper
+/// answer comes first. Nothing is worked out twice.
+class Judge {
+public:
+  /// The arguments must outlive this.
+  Judge(const ir::Class &checked, const Options &options);
+
+  struct Ruling {
+    Verdict verdict = Verdict::Unknown;
+    Proof proof;
+    std::optional<Witness> witness;
+  };
+
+  /// The first ruling that is no proof, of convergence and then of each invariant. Null if there is none.
+  /// Does no deep search.
+  const Ruling *firstDoubt(const Policy &policy, const ir::Coordination &coordination);
+  /// Whether a history refutes convergence or an invariant. Searches deeply where there is no proof.
+  bool refutes(const Policy &policy, const ir::Coordination &coordination);
+  /// With the shortest history that can be found.
+  Finding finding(const Question &question);
+
+  const ir::Class &checked;
+  Machine &machine() { return search.machine; }
+  Statistics statistics() const;
+
+private:
+  struct Case {
+    Question question;
+    Ruling ruling;
+    bool searchedDeeply = false;
+    std::optional<History> history;
+  };
+
+  Question simplified(Question question) const;
+  Case &caseOf(const Question &question);
+  const Ruling &decide(const Question &question);
+  std::vector<Question> questionsOn(const Policy &policy, const ir::Coordination &coordination) const;
+  bool refute(Case &open, std::optional<Search::Stage> stage);
+  bool prove(Case &open, Prover::Effort effort);
+  Finding findingFromBase(const Question &question);
+
+  std::chrono::steady_clock::time_point started;
+  std::chrono::nanoseconds proofTime{};
+  Prover prover;
+  Search search;
+  std::deque<Case> cases;
+};
+
+} // namespace crdt::check

@@ -1,0 +1,81 @@
+// The values that the search tries as arguments.
+#pragma once
+
+#include "ir/Class.h"
+#include "ir/Value.h"
+
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace crdt::check {
+
+using Values = std::vector<ir::Value>;
+
+/// Values to try besides the simplest. A scalar serves each type of its kind that can hold it.
+class Pool {
+public:
+  void add(const ir::Value &value, ir::Kind kind);
+  /// Adds it and each of its parts.
+  void addParts(const ir::Value &value, const ir::Type &type);
+  void addAll(const Pool &other);
+  /// Adds the integers next to those that it holds.
+  void addNeighbours();
+
+  Values valuesFor(const ir::Type &type) const;
+  std::size_t size() const { return entries.size(); }
+  /// A pool of just the entry at `index`.
+  Pool only(std::size_t index) const;
+
+private:
+  struct Entry {
+    ir::Value value;
+    ir::Kind kind = ir::Kind::Unit;
+    const ir::Type *type = nullptr; ///< Null for a scalar.
+  };
+  void addEntry(const Entry &entry);
+
+  std::vector<Entry> entries;
+};
+
+/// At most `limit` values of a type, the simplest first. Each scalar has two of its own, then the pool's.
+Values valuesOf(const ir::Type &type, const Pool &pool, std::size_t limit);
+
+/// At most `limit` ways to take one value from each list, those from the lists' fronts first.
+std::vector<Values> combinations(std::span<const Values> lists, std::size_t limit);
+
+/// Values that rise with `rank`, from `T{}` at 0, for fresh values and clocks. Nothing if the type has too
+/// few.
+std::optional<ir::Value> rankedValue(const ir::Type &type, int rank);
+
+/// Whether `part` is `whole` or occurs in it.
+bool mentions(const ir::Value &whole, const ir::Value &part);
+
+/// What is worth trying on one class.
+class Domain {
+public:
+  /// Ids are numbered: so many ordinary ones in rising order, then `T{}`, then unusual ones.
+  static constexpr unsigned ordinaryIds = 12;
+  static constexpr unsigned zeroId = ordinaryIds;
+  static constexpr unsigned idCount = zeroId + 6;
+
+  explicit Domain(const ir::Class &checked);
+
+  /// Zero, a negative value, and the code's literals with their neighbours.
+  const Pool &likely() const { return likelyValues; }
+  /// Those, the solver's leads, and the edges of types.
+  const Pool &wide() const { return wideValues; }
+  /// Whether any was new.
+  bool addLeads(std::span<const ir::Integer> leads);
+
+  /// Different numbers give different ids. Nothing if the type has too few.
+  std::optional<ir::Value> id(const ir::Type &type, unsigned number) const;
+
+private:
+  void addLiterals(const ir::Module &module);
+  void addEdges(const ir::Class &checked);
+
+  Pool likelyValues, wideValues;
+};
+
+} // namespace crdt::check
