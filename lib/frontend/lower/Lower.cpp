@@ -1,0 +1,408 @@
+// The entry wrappers through which the engines call marked methods.
+#include "frontend/lower/Lower.h"
+
+#include "frontend/Locations.h"
+#include "frontend/lower/Answers.h"
+#include "frontend/models/Ranges.h"
+
+#include <clang/AST/ASTContext.h>
+#include <clang/AST/DeclCXX.h>
+#include <clang/Basic/SourceManager.h>
+
+namespace crdt::frontend {
+
+using namespace clang;
+
+namespace {
+
+QualType valueType(const ParmVarDecl &parameter) {
+  return parameter.getType().getNonReferenceType().getUnqualifiedType();
+}
+
+bool isOutput(const ParmVarDecl *parameter) {
+  return parameter->getType()->isLValueReferenceType() &&
+         !parameter->getType()->getPointeeType().isConstQualified();
+}
+
+/// Runs `use` on each object that an optional or a variant may hold.
+void forEachHeld(Body &b, const Object &whole, llvm::function_ref<void(const Object &)> use) {
+  LibraryType library = classify(whole.type);
+  unsigned index = library.family == Family::Optional ? 1 : 0;
+  for (QualType held : library.held()) {
+    b.when(b.holds(whole.pointer, index),
+           [&] { use(whole.part(b.hold(b.alternative(whole.pointer, index)), held)); });
+    ++index;
+  }
+}
+
+class Entries {
+public:
+  Entries(const MarkedClass &marked, const Definitions &definitions)
+      : marked(marked), checked(*marked.checked), program(marked, definitions),
+        own(recordType(*marked.record)) {}
+
+  void lower() {
+    checked.state = &program.state;
+    if (checked.style == ir::Style::Operation) addEffectors();
+    for (const MarkedMethod &call : marked.calls)
+      checked.calls.push_back(checked.style == ir::Style::Operation ? operation(call) : update(call));
+    if (marked.merge) checked.merge = merge(*marked.merge);
+    for (const MarkedMethod &each : marked.queries) checked.queries.push_back(query(each));
+    for (const MarkedMethod &each : marked.invariants) checked.invariants.push_back(invariant(each));
+    for (const MarkedMethod &each : marked.conflicts) checked.conflicts.push_back(conflict(each));
+    checked.constructor = constructor();
+    program.finish();
+  }
+
+private:
+  using Run = std::function<void(Body &, Code result)>;
+
+  ir::Method describe(const MarkedMethod &method) {
+    const CXXMethodDecl &declaration = *method.declaration;
+    ir::Method made;
+    made.name = declaration.getNameAsString();
+    made.location = locate(declaration);
+    made.start = locate(program.ast.getSourceManager(), declaration.getBeginLoc());
+    made.isEffector = method.isEffector;
+    made.isConst = declaration.isConst();
+    made.returnsDelta = method.returnsDelta;
+    made.result = program.types.unit();
+    for (auto [index, parameter] : llvm::enumerate(declaration.parameters()))
+      made.parameters.push_back({parameter->getNameAsString(), program.lower(valueType(*parameter)),
+                                 index < method.roles.size() ? method.roles[index] : ir::Role::Plain,
+                                 locate(program.ast.getSourceManager(), parameter->getBeginLoc())});
+    return made;
+  }
+
+  ir::Function &enter(ir::Method &method, SourceLocation location, Run run, bool isOpen = false) {
+    std::vector<ir::Slot> slots = {{"result", program.types.pointer(method.result)}};
+    for (const ir::Parameter &parameter : method.parameters)
+      slots.push_back({parameter.name, program.types.pointer(parameter.type)});
+    auto generate = isOpen ? &Program::generateOpen : &Program::generate;
+    ir::Function &entry =
+        (program.*generate)("entry " + method.name, program.locate(location), program.types.unit(),
+                            std::move(slots), [run = std::move(run)](Body &b) { run(b, b.parameter(0)); });
+    method.entry = &entry;
+    return entry;
+  }
+
+  Object object(Body &b) const { return {b.field(b.replica(), 0), own}; }
+
+  /// The object, if the method takes one, then the entry's arguments.
+  std::vector<Object> operands(Body &b, const CXXMethodDecl &method) const {
+    std::vector<Object> all;
+    if (!method.isStatic()) all.push_back(object(b));
+    for (auto [index, parameter] : llvm::enumerate(method.parameters()))
+      all.push_back(argument(b, *parameter, index));
+    return all;
+  }
+
+  static Object argument(Body &b, const ParmVarDecl &parameter, std::size_t index) {
+    Object given{b.parameter(static_cast<unsigned>(index) + 1), valueType(parameter)};
+    const ir::Type *type = b.target(given.pointer);
+    if (holdsLink(type) || type == b.program.codePointer() || familyOf(given.type) == Family::Function)
+      b.refuse("a parameter of type '" + b.program.nameOf(given.type) + "'");
+    given.expiring = given.temporary =
+        !b.program.traits.copiesPlainly(given.type) ? false : !parameter.getType()->isLValueReferenceType();
+    return given;
+  }
+
+  void promise(Body &b, const MarkedMethod &method, std::vector<Object> arguments) const {
+    if (!method.promise) return;
+    for (Object &each : arguments) each = each.lvalue();
+    if (method.declaration->isStatic()) arguments.insert(arguments.begin(), object(b));
+    Code isKept = b.contain(b.types.boolean(), [&] { return b.test(b.apply(*method.promise, arguments)); });
+    ir::Node *required = b.node(ir::Op::Require, b.types.unit(), {isKept});
+    required->text = method.promiseText;
+    b.emit(required);
+  }
+
+  void addEffectors() {
+    ir::Type &message = program.types.add(ir::Kind::Variant, "message");
+    checked.message = &message;
+    message.fields.push_back({"none", program.types.unit()});
+    for (const MarkedMethod &each : marked.effectors) {
+      ir::Method method = describe(each);
+      message.fields.push_back({method.name, method.parameters[0].type});
+      takers.push_back(&each);
+      enter(method, each.declaration->getLocation(),
+            [this, &each](Body &b, Code) { b.apply(*each.declaration, operands(b, *each.declaration)); });
+      checked.effectors.push_back(std::move(method));
+    }
+    for (const MarkedMethod &each : marked.calls) {
+      if (!each.isEffector) continue;
+      ir::Method method = describe(each);
+      ir::Type &arguments = program.types.add(ir::Kind::Record, method.name);
+      for (const ir::Parameter &parameter : method.parameters)
+        arguments.fields.push_back({parameter.name, parameter.type, false, false, parameter.location});
+      message.fields.push_back({method.name, &arguments});
+      takers.push_back(&each);
+      method.parameters = {{"arguments", &arguments, ir::Role::Plain, method.location}};
+      enter(method, each.declaration->getLocation(), [this, &each](Body &b, Code) {
+        std::vector<Object> all = {object(b)};
+        for (const ParmVarDecl *parameter : each.declaration->parameters())
+          all.push_back(
+              {b.field(b.parameter(1), static_cast<unsigned>(all.size() - 1)), valueType(*parameter)});
+        b.apply(*each.declaration, all);
+      });
+      checked.effectors.push_back(std::move(method));
+    }
+  }
+
+  /// Stores the message for the effector that takes `sent`: as it is, or else in a variant or as a base.
+  void send(Body &b, Code result, const Object &sent) {
+    auto deliver = [&](llvm::function_ref<bool(QualType)> takes) {
+      for (unsigned i = 0; i < marked.effectors.size(); ++i) {
+        QualType taken = valueType(*marked.effectors[i].declaration->getParamDecl(0));
+        if (!takes(taken)) continue;
+        b.store(result, b.variant(checked.message, i + 1, b.read(b.convert(sent, taken))));
+        return true;
+      }
+      return false;
+    };
+    if (deliver([&](QualType taken) { return b.sameType(taken, sent.type); })) return;
+    Family family = familyOf(sent.type);
+    if (family == Family::Optional || family == Family::Variant)
+      return forEachHeld(b, sent, [&](const Object &held) { send(b, result, held); });
+    auto holdsIt = [&](QualType taken) {
+      LibraryType library = classify(taken);
+      return library.family == Family::Variant &&
+             llvm::any_of(library.types, [&](QualType each) { return b.sameType(each, sent.type); });
+    };
+    if (deliver(holdsIt) || family == Family::Inert) return;
+    bool slices = sent.type->isRecordType() && sent.type->getAsCXXRecordDecl()->isPolymorphic();
+    if (slices || !deliver([&](QualType taken) { return program.pathTo(sent.type, taken).has_value(); }))
+      b.refuse("a message of type '" + program.nameOf(sent.type) + "'");
+  }
+
+  ir::Method operation(const MarkedMethod &call) {
+    ir::Method method = describe(call);
+    method.result = checked.message;
+    enter(method, call.declaration->getLocation(), [this, &call](Body &b, Code result) {
+      std::vector<Object> all = operands(b, *call.declaration);
+      promise(b, call, all);
+      if (!call.isEffector) {
+        Object sent = b.apply(*call.declaration, all);
+        if (holdsLink(b.target(sent.pointer)))
+          b.refuse("a message that holds a pointer, an iterator or a type with no model");
+        sent.temporary = true;
+        return send(b, result, sent);
+      }
+      auto index = static_cast<unsigned>(llvm::find(takers, &call) - takers.begin()) + 1;
+      std::vector<Code> fields;
+      for (const Object &each : llvm::drop_begin(all)) fields.push_back(b.read(each));
+      Code message =
+          b.hold(b.variant(checked.message, index, b.record(checked.message->fields[index].type, fields)));
+      b.apply(*call.declaration, all);
+      b.store(result, message);
+    });
+    return method;
+  }
+
+  ir::Method update(const MarkedMethod &call) {
+    ir::Method method = describe(call);
+    if (call.returnsDelta) method.result = checked.object();
+    enter(method, call.declaration->getLocation(), [this, &call](Body &b, Code result) {
+      std::vector<Object> all = operands(b, *call.declaration);
+      promise(b, call, all);
+      if (!call.returnsDelta) return static_cast<void>(b.apply(*call.declaration, all));
+      QualType returned = call.declaration->getReturnType(), type = returned.getNonReferenceType();
+      // A delta of a base class's type is sent as that part of an otherwise empty object.
+      QualType part =
+          program.pathTo(own, type) ? type : valueType(*marked.merge->declaration->getParamDecl(0));
+      Code place = b.upcast(result, own, part);
+      bool inPlace = b.sameType(part, type) && program.livesInPlace(returned);
+      Object delta = b.apply(*call.declaration, all, inPlace ? place : nullptr);
+      if (inPlace) return;
+      if (program.mayReferToItself(part))
+        b.refuse("a delta returned by reference that may point into itself");
+      b.store(place, b.load(b.upcast(delta.pointer, type, part)));
+    });
+    return method;
+  }
+
+  ir::Method merge(const MarkedMethod &merging) {
+    ir::Method method = describe(merging);
+    method.parameters[0].type = checked.object();
+    const CXXMethodDecl &declaration = *merging.declaration;
+    enter(method, declaration.getLocation(), [this, &declaration](Body &b, Code) {
+      Object other{b.parameter(1), own};
+      QualType taken = declaration.getParamDecl(0)->getType();
+      if (taken->isPointerType()) other = b.keep(other.pointer, b.pointerTo(own));
+      Object merged = b.apply(declaration, {object(b), other});
+      if (!declaration.isConst()) return;
+      Object state = b.convert(object(b), merged.type);
+      if (program.mayReferToItself(merged.type)) return b.assign(state, merged);
+      b.store(state.pointer, b.read(merged));
+    });
+    return method;
+  }
+
+  /// A class's own iterator stands for its target, as the library's does; a view stands for its elements.
+  Code answer(Body &b, const Object &returned, QualType &type) const {
+    type = returned.type;
+    if (familyOf(type) == Family::View) {
+      Code list = nullptr;
+      Code fill = b.block([&] {
+        forEach(b, returned.lvalue(), [&](const Object &element, unsigned) {
+          if (answerComparison(b.program, element.type, b.lower(element.type), b.position))
+            b.refuse("this view");
+          Code item = answerOf(b, element);
+          list = b.declare(b.types.sequence(ir::Flavour::Vector, item->type));
+          b.append(list, item);
+        });
+      });
+      if (!list) b.refuse("an answer of type '" + b.program.nameOf(type) + "'");
+      b.clear(list);
+      b.emit(fill);
+      return b.load(list);
+    }
+    Overloads &overloads = b.program.overloads;
+    bool isOwnIterator = type->isRecordType() && familyOf(type) == Family::None && holdsLink(b.lower(type)) &&
+                         overloads.unary(UO_Deref, overloads.placeholder(type)) &&
+                         overloads.unary(UO_PreInc, overloads.placeholder(type.getUnqualifiedType()));
+    if (!isOwnIterator) return answerOf(b, returned);
+    Code isEnd = b.hold(b.compare(
+        BO_EQ, returned, b.callMember(type.isConstQualified() ? object(b).constant() : object(b), "end")));
+    Code target = b.compute([&] {
+      Object element = b.unary(UO_Deref, returned);
+      type = b.pointerTo(element.type);
+      return answerOf(b, element);
+    });
+    const ir::Type *optional = b.types.optional(target->type);
+    return b.select(isEnd, b.zero(optional), b.variant(optional, 1, target));
+  }
+
+  /// The type of a query's answer is known only when its entry has been written, so that happens at once.
+  ir::Method query(const MarkedMethod &asked) {
+    ir::Method method = describe(asked);
+    const CXXMethodDecl &declaration = *asked.declaration;
+    ir::Function &entry = enter(method, declaration.getLocation(), [&](Body &b, Code) {
+      std::vector<Object> all = operands(b, declaration);
+      QualType type;
+      Code result = b.hold(answer(b, b.apply(declaration, all), type));
+      // What it leaves in a parameter is part of its answer.
+      std::vector<Code> parts = {result};
+      for (auto [given, parameter] :
+           llvm::zip(llvm::ArrayRef(all).take_back(declaration.getNumParams()), declaration.parameters()))
+        if (isOutput(parameter)) parts.push_back(b.read(given));
+      method.sameAnswer = answerComparison(program, type, result->type, b.position);
+      if (parts.size() > 1) {
+        for (const ParmVarDecl *parameter : declaration.parameters())
+          if (isOutput(parameter) && (method.sameAnswer || answerComparison(program, valueType(*parameter),
+                                                                            result->type, b.position)))
+            b.refuse("an output parameter beside a type with its own '=='");
+        result = tupleOf(b, parts);
+      }
+      method.result = result->type;
+      b.function.slots[0].type = b.types.pointer(method.result);
+      b.store(b.parameter(0), result);
+    });
+    program.writeNow(entry);
+    return method;
+  }
+
+  ir::Method invariant(const MarkedMethod &kept) {
+    ir::Method method = describe(kept);
+    method.result = program.types.boolean();
+    enter(method, kept.declaration->getLocation(), [this, &kept](Body &b, Code result) {
+      b.store(result, b.test(b.apply(*kept.declaration, operands(b, *kept.declaration))));
+    });
+    return method;
+  }
+
+  /// Runs `use` if `message` is, holds, or fits in a `wanted`.
+  void narrow(Body &b, const Object &message, QualType wanted, llvm::function_ref<void(const Object &)> use) {
+    LibraryType library = classify(wanted);
+    auto isIt = [&](QualType each) { return b.sameType(each, message.type); };
+    if (program.pathTo(message.type, wanted) ||
+        (library.family == Family::Variant && llvm::any_of(library.types, isIt)))
+      return use(b.convert(message, wanted));
+    if (familyOf(message.type) == Family::Variant || familyOf(message.type) == Family::Optional)
+      forEachHeld(b, message, [&](const Object &held) { narrow(b, held, wanted, use); });
+  }
+
+  void withMessage(Body &b, Code message, QualType wanted, llvm::function_ref<void(const Object &)> use) {
+    for (unsigned i = 0; i < takers.size(); ++i) {
+      const CXXMethodDecl &taker = *takers[i]->declaration;
+      if (taker.getNumParams() != 1) continue;
+      b.when(b.holds(message, i + 1), [&] {
+        Code held = b.hold(b.alternative(message, i + 1));
+        narrow(b, {takers[i]->isEffector ? b.field(held, 0) : held, valueType(*taker.getParamDecl(0))},
+               wanted, use);
+      });
+    }
+  }
+
+  ir::Method conflict(const MarkedMethod &rule) {
+    ir::Method method = describe(rule);
+    method.result = program.types.boolean();
+    for (ir::Parameter &parameter : method.parameters) parameter.type = checked.message;
+    const CXXMethodDecl &declaration = *rule.declaration;
+    enter(method, declaration.getLocation(), [this, &declaration](Body &b, Code result) {
+      withMessage(b, b.parameter(1), valueType(*declaration.getParamDecl(0)), [&](const Object &first) {
+        withMessage(b, b.parameter(2), valueType(*declaration.getParamDecl(1)), [&](const Object &second) {
+          b.store(result, b.test(b.apply(declaration, {first, second})));
+        });
+      });
+    });
+    return method;
+  }
+
+  void initializeStatics(Body &b) {
+    auto statics = llvm::to_vector(program.statics);
+    llvm::sort(statics, [&](const auto &left, const auto &right) {
+      return program.ast.getSourceManager().isBeforeInTranslationUnit(left.first->getLocation(),
+                                                                      right.first->getLocation());
+    });
+    for (const auto &[variable, entry] : statics)
+      if (entry.field != 0 && entry.initializer)
+        b.emit(b.call(*entry.initializer, {b.field(b.replica(), entry.field)}));
+  }
+
+  ir::Method constructor() {
+    const MarkedMethod &chosen = marked.constructor;
+    ir::Method method;
+    if (chosen.declaration) method = describe(chosen);
+    method.name = marked.record->getNameAsString();
+    method.result = program.types.unit();
+    if (method.location.line == 0) method.location = method.start = checked.location;
+    std::vector<bool> isListed;
+    std::vector<ir::Parameter> all = std::exchange(method.parameters, {});
+    for (auto [index, parameter] : llvm::enumerate(all)) {
+      isListed.push_back(parameter.role != ir::Role::Plain ||
+                         !chosen.declaration->getParamDecl(index)->hasDefaultArg());
+      if (isListed.back()) method.parameters.push_back(parameter);
+    }
+    auto run = [this, &chosen, isListed](Body &b, Code) {
+      initializeStatics(b);
+      if (!chosen.declaration) return;
+      std::vector<Object> arguments = {object(b)};
+      unsigned listed = 0;
+      for (auto [index, parameter] : llvm::enumerate(chosen.declaration->parameters())) {
+        if (!isListed[index] && parameter->hasUninstantiatedDefaultArg()) b.refuse("this default argument");
+        arguments.push_back(isListed[index] ? argument(b, *parameter, listed++)
+                                            : b.object(parameter->getDefaultArg()));
+      }
+      promise(b, chosen, arguments);
+      b.apply(*chosen.declaration, arguments);
+    };
+    enter(method, chosen.declaration ? chosen.declaration->getLocation() : marked.record->getLocation(), run,
+          true);
+    return method;
+  }
+
+  const MarkedClass &marked;
+  ir::Class &checked;
+  Program program;
+  QualType own;
+  std::vector<const MarkedMethod *> takers; ///< The method behind each effector.
+};
+
+} // namespace
+
+void lowerClass(const MarkedClass &marked, const Definitions &definitions) {
+  Entries(marked, definitions).lower();
+}
+
+} // namespace crdt::frontend

@@ -1,0 +1,55 @@
+#pragma once
+
+#include "frontend/MarkedClass.h"
+#include "frontend/lower/Overloads.h"
+
+#include <llvm/ADT/DenseMap.h>
+#include <llvm/ADT/DenseSet.h>
+
+namespace crdt::frontend {
+
+clang::QualType recordType(const clang::CXXRecordDecl &record);
+/// Whether it stands in for a type parameter.
+bool isOpaque(clang::QualType type);
+bool hasAnnotation(const clang::Decl &declaration, llvm::StringRef annotation);
+
+/// Which operations on a type involve none of the user's code, and so take a single node.
+class Traits {
+public:
+  Traits(const Definitions &definitions, Overloads &overloads)
+      : definitions(definitions), overloads(overloads) {}
+
+  bool copiesPlainly(clang::QualType type) { return everyPart(type, Question::Copy); }
+  bool assignsPlainly(clang::QualType type) { return everyPart(type, Question::Assign); }
+  bool needsDestructor(clang::QualType type) { return !everyPart(type, Question::Destroy); }
+  /// Whether `T()` is Op::Zero.
+  bool startsAsZero(clang::QualType type) { return everyPart(type, Question::Start); }
+  /// Whether `==` is Op::Equal.
+  bool equatesPlainly(clang::QualType type) { return everyPart(type, Question::Equate); }
+  /// Whether `<` is Op::Less.
+  bool ordersPlainly(clang::QualType type) { return everyPart(type, Question::Order); }
+  /// Whether a set's comparator is the structural one.
+  bool keysPlainly(clang::QualType container);
+
+  bool hasHarmlessDestructor(const clang::CXXRecordDecl &record);
+  /// The types of its elements, or of its bases and then its fields.
+  llvm::SmallVector<clang::QualType> partsOf(clang::QualType type);
+
+private:
+  enum class Question : std::uint8_t { Copy, Assign, Destroy, Start, Equate, Order };
+
+  bool everyPart(clang::QualType type, Question question);
+  bool decide(clang::QualType type, Question question);
+  bool ownCodeIsPlain(const clang::CXXRecordDecl &record, Question question);
+  bool comparesPlainly(clang::QualType type, Question question);
+  bool resolvesPlainly(clang::QualType type, Question question);
+  bool involvesUserType(clang::QualType type);
+
+  const Definitions &definitions;
+  Overloads &overloads;
+  llvm::DenseMap<std::pair<const clang::Type *, unsigned>, bool> answers;
+  llvm::DenseSet<std::pair<const clang::Type *, unsigned>> open;
+  bool metOpenQuestion = false;
+};
+
+} // namespace crdt::frontend

@@ -1,0 +1,67 @@
+// Recognises the types of libstdc++ and libc++.
+#pragma once
+
+#include <clang/AST/Type.h>
+
+#include <cstdint>
+
+namespace crdt::frontend {
+
+/// Library types that share a model, and what each is in the intermediate language.
+enum class Family : std::uint8_t {
+  None,         ///< Not the library's.
+  Unknown,      ///< Foreign.
+  Inert,        ///< Unit: tags, allocators, mutexes and locks.
+  Stream,       ///< Unit: a log.
+  Exception,    ///< Unit.
+  Engine,       ///< Unit: a source of random numbers.
+  Functor,      ///< Unit: `std::less` and its like.
+  Distribution, ///< A tuple of its two bounds.
+  Time,         ///< The tick count of a duration or time point.
+  Ordering,     ///< An Int: -1, 0, 1, or 2 for unordered.
+  Atomic,       ///< What it holds.
+  String,       ///< Strings and their views.
+  StringStream, ///< A tuple of the text, how much has been read, and three flags.
+  Associative,  ///< A Map.
+  Multi,        ///< `multiset` and `multimap`: a sorted list.
+  Sequence,     ///< vector, deque, list, array and initializer_list.
+  Adaptor,      ///< queue, stack and priority_queue: a Sequence.
+  Tuple,        ///< A Record; references in it are pointers.
+  Optional,
+  Variant,
+  Iterator,
+  Wrapper,      ///< Reverse and move iterators: a tuple of the base.
+  Inserter,     ///< A tuple of a pointer to the container and, for `insert_iterator`, a place in it.
+  Bit,          ///< `vector<bool>::reference`: a Pointer.
+  Reference,    ///< `reference_wrapper`: a Pointer.
+  SmartPointer, ///< A Pointer.
+  Function,     ///< A Variant of Unit and each callable that the code puts in one.
+  View,         ///< A tuple of what it was made from.
+};
+
+struct LibraryType {
+  Family family = Family::None;
+  llvm::StringRef name;
+  llvm::SmallVector<clang::QualType, 4> types; ///< Template arguments, with packs expanded.
+  llvm::SmallVector<std::int64_t, 2> numbers;
+
+  bool startsWithType = false;
+
+  bool isMap() const { return name.ends_with("map"); }
+  bool isUnordered() const { return name.starts_with("unordered"); }
+  /// Of an Associative or Multi: its "less", or its "equal" if it is unordered.
+  clang::QualType comparator() const { return types[1 + (isMap() ? 1 : 0) + (isUnordered() ? 1 : 0)]; }
+  /// The types of the objects that it holds by value.
+  llvm::ArrayRef<clang::QualType> held() const;
+};
+
+LibraryType classify(clang::QualType type);
+inline Family familyOf(clang::QualType type) { return classify(type).family; }
+
+/// Whether it is the C or C++ library's. A user's specialisation of `std::hash` is not.
+bool isLibrary(const clang::Decl &declaration);
+
+/// The template arguments of a function.
+LibraryType argumentsOf(const clang::FunctionDecl &function);
+
+} // namespace crdt::frontend

@@ -1,0 +1,161 @@
+#include "ir/Builtins.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <cerrno>
+#include <cmath>
+#include <cstdlib>
+#include <functional>
+
+namespace crdt::ir {
+namespace builtins {
+namespace {
+
+using Arguments = std::span<const Value>;
+
+/// Longer strings are refused before `repeat` is called.
+constexpr std::size_t longestRepeat = 1 << 20;
+
+std::size_t position(const Value &value) { return static_cast<std::size_t>(value.integer()); }
+char letter(const Value &value) { return static_cast<char>(value.integer()); }
+Value truth(bool value) { return Value::ofInteger(value ? 1 : 0); }
+Value within(const Value &value, char low, char high) {
+  return truth(value.integer() >= low && value.integer() <= high);
+}
+
+Value substring(Arguments a) {
+  const std::string &text = a[0].text();
+  return Value::ofText(text.substr(std::min(position(a[1]), text.size()), position(a[2])));
+}
+
+Value replace(Arguments a) {
+  std::string text = a[0].text();
+  text.replace(std::min(position(a[1]), text.size()), position(a[2]), a[3].text());
+  return Value::ofText(std::move(text));
+}
+
+Value characterAt(Arguments a) {
+  const std::string &text = a[0].text();
+  return Value::ofInteger(position(a[1]) < text.size() ? static_cast<signed char>(text[position(a[1])]) : 0);
+}
+
+/// What `strtoll`, `strtoull` or `strtod` makes of a text.
+struct Parsed {
+  Value value;
+  std::size_t length;
+  bool overflows;
+};
+
+template <class Parse> Parsed parseWith(const std::string &text, Parse parse) {
+  char *end = const_cast<char *>(text.c_str());
+  errno = 0;
+  Value value = parse(text.c_str(), &end);
+  return {value, static_cast<std::size_t>(end - text.c_str()), errno == ERANGE};
+}
+
+int base(const Value &value) { return static_cast<int>(value.integer()); }
+
+Parsed parseSigned(Arguments a) {
+  return parseWith(a[0].text(), [&](const char *text, char **end) {
+    return Value::ofInteger(std::strtoll(text, end, base(a[1])));
+  });
+}
+
+Parsed parseUnsigned(Arguments a) {
+  return parseWith(a[0].text(), [&](const char *text, char **end) {
+    return Value::ofInteger(std::strtoull(text, end, base(a[1])));
+  });
+}
+
+Parsed parseReal(Arguments a) {
+  return parseWith(a[0].text(),
+                   [](const char *text, char **end) { return Value::ofReal(std::strtod(text, end)); });
+}
+
+template <Parsed (*Parse)(Arguments)> Value parsedValue(Arguments a) { return Parse(a).value; }
+template <Parsed (*Parse)(Arguments)> Value parsedLength(Arguments a) {
+  return Value::ofInteger(Parse(a).length);
+}
+template <Parsed (*Parse)(Arguments)> Value parseOverflows(Arguments a) { return truth(Parse(a).overflows); }
+
+template <std::size_t (std::string::*Search)(const std::string &, std::size_t) const>
+Value search(Arguments a) {
+  return Value::ofInteger((a[0].text().*Search)(a[1].text(), position(a[2])));
+}
+
+template <double (*Function)(double)> Value ofOneReal(Arguments a) {
+  return Value::ofReal(Function(a[0].real()));
+}
+template <double (*Function)(double, double)> Value ofTwoReals(Arguments a) {
+  return Value::ofReal(Function(a[0].real(), a[1].real()));
+}
+
+constexpr Builtin all[] = {
+    {"concatenate", [](Arguments a) { return Value::ofText(a[0].text() + a[1].text()); }},
+    {"repeat",
+     [](Arguments a) {
+       return Value::ofText(std::string(std::min(position(a[0]), longestRepeat), letter(a[1])));
+     }},
+    {"length", [](Arguments a) { return Value::ofInteger(a[0].text().size()); }},
+    {"substring", substring},
+    {"replace", replace},
+    {"character_at", characterAt},
+    {"c_str", [](Arguments a) { return Value::ofText(a[0].text().substr(0, a[0].text().find('\0'))); }},
+    {"compare", [](Arguments a) { return Value::ofInteger(a[0].text().compare(a[1].text())); }},
+    {"starts_with", [](Arguments a) { return truth(a[0].text().starts_with(a[1].text())); }},
+    {"ends_with", [](Arguments a) { return truth(a[0].text().ends_with(a[1].text())); }},
+    {"find", search<&std::string::find>},
+    {"rfind", search<&std::string::rfind>},
+    {"find_first_of", search<&std::string::find_first_of>},
+    {"find_last_of", search<&std::string::find_last_of>},
+    {"find_first_not_of", search<&std::string::find_first_not_of>},
+    {"find_last_not_of", search<&std::string::find_last_not_of>},
+    {"integer_text", [](Arguments a) { return Value::ofText(fmt::format("{}", a[0].integer())); }},
+    {"fixed_text", [](Arguments a) { return Value::ofText(fmt::format("{:f}", a[0].real())); }},
+    {"general_text", [](Arguments a) { return Value::ofText(fmt::format("{:g}", a[0].real())); }},
+    {"parse_signed", parsedValue<parseSigned>},
+    {"parse_signed_length", parsedLength<parseSigned>},
+    {"parse_signed_overflows", parseOverflows<parseSigned>},
+    {"parse_unsigned", parsedValue<parseUnsigned>},
+    {"parse_unsigned_length", parsedLength<parseUnsigned>},
+    {"parse_unsigned_overflows", parseOverflows<parseUnsigned>},
+    {"parse_real", parsedValue<parseReal>},
+    {"parse_real_length", parsedLength<parseReal>},
+    {"parse_real_overflows", parseOverflows<parseReal>},
+    {"hash_text", [](Arguments a) { return Value::ofInteger(std::hash<std::string>()(a[0].text())); }},
+    {"hash", [](Arguments a) { return Value::ofInteger(position(a[0])); }},
+    {"isdigit", [](Arguments a) { return within(a[0], '0', '9'); }},
+    {"islower", [](Arguments a) { return within(a[0], 'a', 'z'); }},
+    {"isupper", [](Arguments a) { return within(a[0], 'A', 'Z'); }},
+    {"isspace", [](Arguments a) { return a[0].integer() == ' ' ? truth(true) : within(a[0], '\t', '\r'); }},
+    {"popcount", [](Arguments a) { return Value::ofInteger(std::popcount(position(a[0]))); }},
+    {"isnan", [](Arguments a) { return truth(std::isnan(a[0].real())); }},
+    {"isinf", [](Arguments a) { return truth(std::isinf(a[0].real())); }},
+    {"isfinite", [](Arguments a) { return truth(std::isfinite(a[0].real())); }},
+    {"floor", ofOneReal<std::floor>},
+    {"ceil", ofOneReal<std::ceil>},
+    {"round", ofOneReal<std::round>},
+    {"trunc", ofOneReal<std::trunc>},
+    {"fabs", ofOneReal<std::fabs>},
+    {"sqrt", ofOneReal<std::sqrt>},
+    {"exp", ofOneReal<std::exp>},
+    {"log", ofOneReal<std::log>},
+    {"log2", ofOneReal<std::log2>},
+    {"log10", ofOneReal<std::log10>},
+    {"pow", ofTwoReals<std::pow>},
+    {"fmod", ofTwoReals<std::fmod>},
+    {"fmax", ofTwoReals<std::fmax>},
+    {"fmin", ofTwoReals<std::fmin>},
+};
+
+} // namespace
+} // namespace builtins
+
+const Builtin *findBuiltin(std::string_view name) {
+  const auto *found = std::ranges::find(builtins::all, name, &Builtin::name);
+  return found == std::end(builtins::all) ? nullptr : found;
+}
+
+} // namespace crdt::ir
