@@ -89,10 +89,11 @@ public:
 
 private:
   /// The class or template that the name starts with, up to its first template arguments.
-  const CXXRecordDecl *declarationOf(const std::vector<NamePart> &parts) const {
+  const clang::NamedDecl *declarationOf(const std::vector<NamePart> &parts) const {
     const clang::DeclContext *scope = session_.context().getTranslationUnitDecl();
     for (const NamePart &part : parts) {
       const clang::NamedDecl *found = scope ? lookUpScope(session_.sema(), *scope, part.identifier) : nullptr;
+      if (llvm::isa_and_nonnull<clang::TypeAliasTemplateDecl>(found)) return found;
       if (const auto *pattern = llvm::dyn_cast_or_null<clang::ClassTemplateDecl>(found))
         found = pattern->getTemplatedDecl();
       if (const auto *alias = llvm::dyn_cast_or_null<clang::TypedefNameDecl>(found))
@@ -109,13 +110,15 @@ private:
 
   void resolve(const ClassConfig &entry) {
     const std::vector<NamePart> parts = parseClassName(entry.name.text).value_or(std::vector<NamePart>());
-    const CXXRecordDecl *declared = declarationOf(parts);
-    if (declared && declared->isDependentContext() &&
+    const clang::NamedDecl *declared = declarationOf(parts);
+    const auto *pattern = llvm::dyn_cast_or_null<CXXRecordDecl>(declared);
+    if (pattern && pattern->isDependentContext() &&
         llvm::none_of(parts, std::mem_fn(&NamePart::hasArguments))) {
-      marked_[&originOf(*declared)] = &entry;
+      marked_[&originOf(*pattern)] = &entry;
       result_.configuredClasses.push_back(entry.name.text);
       return;
     }
+    if (!declared) return;
     const CXXRecordDecl *record = nullptr;
     const std::vector<Problem> errors = session_.attempt([&] {
       session_.withAccessChecks(false, [&] {
@@ -128,12 +131,13 @@ private:
     if (record) {
       result_.configuredClasses.push_back(entry.name.text);
       add(*record, &entry, entry.name.text);
-    } else if (declared) {
+    } else {
       reportUnusable(entry, *declared, errors);
     }
   }
 
-  void reportUnusable(const ClassConfig &entry, const CXXRecordDecl &declared, std::vector<Problem> errors) {
+  void reportUnusable(const ClassConfig &entry, const clang::NamedDecl &declared,
+                      std::vector<Problem> errors) {
     Problem problem =
         configError(entry.name.location, fmt::format("cannot instantiate '{}' of 'name'", entry.name.text));
     if (!errors.empty()) problem.message += ": " + errors.front().message;
@@ -162,7 +166,8 @@ private:
     const auto isMarkedPartial = [&](const CXXRecordDecl *origin) {
       return llvm::any_of(marked_, [&](const auto &entry) {
         const auto *partial = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(entry.first);
-        return partial && partial->getSpecializedTemplate()->getTemplatedDecl()->getDefinition() == origin;
+        return partial && partial->getSpecializedTemplate()->getTemplatedDecl()->getCanonicalDecl() ==
+                              origin->getCanonicalDecl();
       });
     };
     for (const CXXRecordDecl *instance : found.instances) {

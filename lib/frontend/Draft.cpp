@@ -5,6 +5,7 @@
 #include "frontend/Shape.h"
 #include "frontend/Survey.h"
 
+#include <clang/AST/DeclFriend.h>
 #include <clang/AST/DeclTemplate.h>
 #include <clang/Basic/SourceManager.h>
 #include <fmt/format.h>
@@ -66,17 +67,37 @@ DraftEntry draftEntry(Session &session, const Survey &found, const clang::CXXRec
   return entry;
 }
 
-/// A class with public data that others are built from is rarely meant to be used alone.
+void addParts(clang::QualType type, std::set<const clang::CXXRecordDecl *> &parts) {
+  const clang::CXXRecordDecl *part = bareType(type)->getAsCXXRecordDecl();
+  if (!part) return;
+  parts.insert(&originOf(*part));
+  if (const auto *container = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(part))
+    for (const clang::TemplateArgument &argument : container->getTemplateArgs().asArray())
+      if (argument.getKind() == clang::TemplateArgument::Type) addParts(argument.getAsType(), parts);
+}
+
+bool isOrdered(const clang::CXXRecordDecl &record) {
+  return llvm::any_of(record.decls(), [](const clang::Decl *member) {
+    if (const auto *befriended = llvm::dyn_cast<clang::FriendDecl>(member))
+      member = befriended->getFriendDecl();
+    const clang::FunctionDecl *function = member ? member->getAsFunction() : nullptr;
+    return function &&
+           llvm::is_contained({clang::OO_Less, clang::OO_Spaceship}, function->getOverloadedOperator());
+  });
+}
+
+/// A class that others are built from is rarely meant to be used alone if it has an order, as a timestamp
+/// does, or hides none of its data.
 void setPartsAside(std::vector<DraftEntry> &entries) {
   std::set<const clang::CXXRecordDecl *> parts;
   for (const DraftEntry &entry : entries)
-    for (const clang::FieldDecl *field : fieldsOf(*entry.record))
-      if (const clang::CXXRecordDecl *part = bareType(field->getType())->getAsCXXRecordDecl())
-        parts.insert(&originOf(*part));
-  for (DraftEntry &entry : entries)
-    if (entry.shape.obstacle.empty() && parts.contains(&originOf(*entry.record)) && entry.record->isClass() &&
-        !entry.record->hasPrivateFields() && !entry.record->hasProtectedFields())
+    for (const clang::FieldDecl *field : fieldsOf(*entry.record)) addParts(field->getType(), parts);
+  for (DraftEntry &entry : entries) {
+    const clang::CXXRecordDecl &record = *entry.record;
+    const bool isOpen = record.isClass() && !record.hasPrivateFields() && !record.hasProtectedFields();
+    if (entry.shape.obstacle.empty() && parts.contains(&originOf(record)) && (isOpen || isOrdered(record)))
       entry.shape.obstacle = "it looks like an inner part of other classes";
+  }
 }
 
 std::vector<DraftEntry> draftEntries(Session &session) {
@@ -178,11 +199,11 @@ Draft draftConfig(const std::vector<Request> &requests) {
   std::vector<DraftEntry> entries;
   for (const Request &request : requests) {
     Translation result;
-    parse(request, result, [&](Session &session) {
-      for (DraftEntry &entry : draftEntries(session))
-        if (llvm::none_of(entries, [&](const DraftEntry &other) { return other.name == entry.name; }))
-          entries.push_back(std::move(entry));
-    });
+    std::vector<DraftEntry> found;
+    parse(request, result, [&](Session &session) { found = draftEntries(session); });
+    for (DraftEntry &entry : found)
+      if (llvm::none_of(entries, [&](const DraftEntry &other) { return other.name == entry.name; }))
+        entries.push_back(std::move(entry));
     llvm::append_range(draft.problems, result.problems);
   }
   draft.text = "# A draft of .crdt-check.yaml, guessed from the shapes of the classes. Read it before you "

@@ -4,6 +4,7 @@
 #include "frontend/Locations.h"
 #include "frontend/Survey.h"
 
+#include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclTemplate.h>
 #include <clang/AST/ExprCXX.h>
 #include <clang/AST/StmtCXX.h>
@@ -42,6 +43,18 @@ std::optional<Access> accessIn(const Expr &expression) {
   if (access.object && llvm::isa<clang::CXXThisExpr>(access.object->IgnoreParenImpCasts()))
     access.object = nullptr;
   return access;
+}
+
+bool isOwnObject(const Expr &expression) {
+  const auto *object = dyn_cast<clang::UnaryOperator>(expression.IgnoreParenImpCasts());
+  return object && llvm::isa<clang::CXXThisExpr>(object->getSubExpr());
+}
+
+bool indexesOwnObject(const Expr &expression) {
+  if (const auto *element = dyn_cast<clang::ArraySubscriptExpr>(&expression))
+    return isOwnObject(*element->getLHS());
+  const auto *call = dyn_cast<clang::CXXOperatorCallExpr>(&expression);
+  return call && call->getOperator() == clang::OO_Subscript && isOwnObject(*call->getArg(0));
 }
 
 class EffectFinder {
@@ -129,15 +142,15 @@ private:
     const auto *call = dyn_cast<clang::CallExpr>(origin.IgnoreImplicit());
     const std::optional<Access> access =
         call ? accessIn(*call->getCallee()->IgnoreParenImpCasts()) : std::nullopt;
+    const std::string name = access ? access->name.getAsString() : "";
     return origin.getType()->isPointerType() ||
-           (access && isNamed(access->name, {"find", "begin", "rbegin", "lower_bound", "upper_bound"}));
+           llvm::any_of(std::array{"find", "begin", "bound"},
+                        [&](const char *part) { return llvm::StringRef(name).contains_insensitive(part); });
   }
 
   void write(const Expr *target) {
     if (const FieldDecl *field = rootOf(target)) effects_.written.insert(field);
-    const auto *object = dyn_cast<clang::UnaryOperator>(target->IgnoreParenImpCasts());
-    if (object && llvm::isa<clang::CXXThisExpr>(object->getSubExpr()))
-      effects_.written.insert(fields_.begin(), fields_.end());
+    if (isOwnObject(*target)) effects_.written.insert(fields_.begin(), fields_.end());
   }
 
   void noteOperands(clang::OverloadedOperatorKind kind, std::initializer_list<const Expr *> operands) {
@@ -154,6 +167,9 @@ private:
   }
 
   void visit(const Expr &expression) {
+    if (indexesOwnObject(expression))
+      visitMethodCall(
+          {nullptr, record_.getASTContext().DeclarationNames.getCXXOperatorName(clang::OO_Subscript)});
     if (const std::optional<Access> access = accessIn(expression))
       if (const FieldDecl *field = ownField(*access)) effects_.mentioned.insert(field);
     if (const auto *binary = dyn_cast<clang::BinaryOperator>(&expression)) {

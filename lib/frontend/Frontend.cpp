@@ -15,11 +15,12 @@
 namespace crdt::frontend {
 namespace {
 
-void translateClasses(Session &session, const Request &request, Translation &result) {
+void translateClasses(Session &session, llvm::function_ref<bool(const Candidate &)> isWanted,
+                      Translation &result) {
   // All are marked before any is lowered, since lowering may read sources that change what names mean.
   std::vector<MarkedClass> classes;
   for (const Candidate &candidate : findCandidates(session, result))
-    if (!request.wanted || request.wanted(candidate.name, locate(*candidate.written)))
+    if (isWanted(candidate))
       if (std::optional<MarkedClass> marked = markClass(session, candidate, result.problems))
         classes.push_back(std::move(*marked));
 
@@ -71,8 +72,15 @@ void addMissingSources(const Request &request, Translation &result) {
 } // namespace
 
 Translation translate(const Request &request) {
+  // The caller hears of each class once, however often the file is parsed.
+  std::map<std::pair<std::string, ir::Location>, bool> answers;
+  const auto isWanted = [&](const Candidate &candidate) {
+    const auto [answer, isNew] = answers.try_emplace({candidate.name, locate(*candidate.written)}, true);
+    if (isNew && request.wanted) answer->second = request.wanted(answer->first.first, answer->first.second);
+    return answer->second;
+  };
   Translation result;
-  parse(request, result, [&](Session &session) { translateClasses(session, request, result); });
+  parse(request, result, [&](Session &session) { translateClasses(session, isWanted, result); });
   dropRepeats(result.problems);
   addMissingSources(request, result);
   return result;

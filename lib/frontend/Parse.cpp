@@ -1,6 +1,7 @@
 #include "frontend/Parse.h"
 
 #include "Build.h"
+#include "frontend/Lean.h"
 #include "frontend/Locations.h"
 #include "frontend/Preamble.h"
 #include "frontend/Session.h"
@@ -20,6 +21,7 @@
 
 #include <dlfcn.h>
 #include <mutex>
+#include <sys/mman.h>
 
 namespace crdt::frontend {
 
@@ -104,6 +106,11 @@ public:
                                 isNote ? Problem::Severity::Note : Problem::Severity::Error, location,
                                 message.str().str()});
     if (isNote) return;
+    // Without its parentheses the macro is taken for the name of a class.
+    if (message.str().contains(" CRDT_TYPE'"))
+      errors_.problems.push_back(
+          {Problem::Kind::Compile, Problem::Severity::Note, location,
+           "CRDT_TYPE needs <crdt/annotations.h> and parentheses: write 'CRDT_TYPE()', or 'CRDT_TYPE(cc)'"});
     ++errors_.count;
     namespace diag = clang::diag;
     errors_.lastWasUnknownName = llvm::is_contained<unsigned>(
@@ -136,10 +143,31 @@ void keepText(const clang::SourceManager &sources, Translation &result) {
   }
 }
 
+/// Page faults are a seventh of a parse. So this thread's heap is grown in one step, on huge pages. The first
+/// block sets the heap up. The second is mapped apart, and freeing it teaches glibc to serve and keep the
+/// third in the heap.
+void prepareHeap() {
+#if defined(__GLIBC__) && defined(MADV_HUGEPAGE)
+  constexpr std::size_t bytes = std::size_t{30} << 20U;
+  constexpr std::size_t page = 4096;
+  for (const std::size_t size : {page, bytes + page * 4, bytes}) {
+    void *block = std::aligned_alloc(page, size);
+    if (block && size == bytes) madvise(block, size, MADV_HUGEPAGE);
+    const void *volatile kept = block; // Or the compiler drops the allocation.
+    std::free(const_cast<void *>(kept));
+  }
+#endif
+}
+
 class Parsing : public clang::tooling::FrontendActionFactory {
 public:
-  Parsing(const Request &request, Translation &result, llvm::function_ref<void(Session &)> use)
-      : request_(request), result_(result), use_(use) {}
+  Parsing(const Request &request, Translation &result, llvm::function_ref<void(Session &)> use,
+          bool mayBeLean)
+      : request_(request), result_(result), use_(use), mayBeLean_(mayBeLean) {}
+
+  /// Whether an error may be due to a lean parse.
+
+  bool isInDoubt() const { return isLean_ && (!used_ || errors_.count != 0); }
 
   void run() {
     auto builtin = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
@@ -228,6 +256,18 @@ private:
   }
 
   void execute(clang::CompilerInstance &compiler) {
+    // Clang refuses UTF-16 only after a byte-order mark, and otherwise reads it as nonsense.
+    const clang::SourceManager &sources = compiler.getSourceManager();
+    const llvm::StringRef start = sources.getBufferData(sources.getMainFileID()).take_front(4);
+    if (start.count('\0') == 2) {
+      errors_.problems.push_back({Problem::Kind::Compile,
+                                  Problem::Severity::Error,
+                                  {pathOf(sources, sources.getMainFileID()), 1, 1},
+                                  "the file is in UTF-16; save it as UTF-8"});
+      ++errors_.count;
+      return;
+    }
+    if (mayBeLean_) makeLean(compiler.getPreprocessor(), isLean_);
     Session session(compiler, errors_, request_.config.get());
     used_ = errors_.count == 0;
     if (used_) use_(session);
@@ -237,6 +277,8 @@ private:
   const Request &request_;
   Translation &result_;
   llvm::function_ref<void(Session &)> use_;
+  bool mayBeLean_;
+  bool isLean_ = false;
   llvm::IntrusiveRefCntPtr<WatchedFiles> watched_ = llvm::makeIntrusiveRefCnt<WatchedFiles>();
   std::vector<std::unique_ptr<llvm::MemoryBuffer>> buffers_;
   CompileErrors errors_;
@@ -249,7 +291,14 @@ void parse(const Request &request, Translation &result, llvm::function_ref<void(
   constexpr unsigned stackBytes = 128U << 20U;
   std::unique_lock<std::mutex> lock;
   if (request.preamble) lock = std::unique_lock(request.preamble->inUse);
-  llvm::thread(std::optional(stackBytes), [&] { Parsing(request, result, use).run(); }).join();
+  llvm::thread(std::optional(stackBytes), [&] {
+    prepareHeap();
+    Parsing first(request, result, use, !request.preamble);
+    first.run();
+    if (!first.isInDoubt()) return;
+    result = {};
+    Parsing(request, result, use, false).run();
+  }).join();
   if (request.config)
     result.sources[request.config->path] = std::make_shared<std::string>(request.config->text);
 }

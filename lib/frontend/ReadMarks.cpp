@@ -43,6 +43,8 @@ public:
       if (spellingOf(mark).subject == Subject::Parameter) markParameter(mark, word);
     }
     for (const auto &[method, condition] : entry.promises) addPromise(method, condition);
+    if (marks_.with(Mark::Query).empty() && !localPaths_.empty())
+      checkLocalPaths(typeOf(*marks_.candidate.record), "", 0);
   }
 
 private:
@@ -109,6 +111,35 @@ private:
       record = field->getType()->getAsCXXRecordDecl();
     }
     marks_.localFields.insert(field);
+    localPaths_.insert(withoutSpaces(word.text));
+    localWords_.emplace(field, word);
+  }
+
+  /// A field is local in all objects of its class or in none. With no query to decide what is compared, one
+  /// that the user did not name must not drop out of the comparison.
+  void checkLocalPaths(clang::QualType type, const std::string &prefix, unsigned depth) {
+    constexpr unsigned deepest = 8;
+    const clang::CXXRecordDecl *record = type->getBaseElementTypeUnsafe()->getAsCXXRecordDecl();
+    if (!record || depth == deepest) return;
+    if (isInStandardLibrary(*record)) {
+      if (const auto *container = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(record))
+        for (const clang::TemplateArgument &argument : container->getTemplateArgs().asArray())
+          if (argument.getKind() == clang::TemplateArgument::Type)
+            checkLocalPaths(argument.getAsType(), prefix, depth + 1);
+      return;
+    }
+    for (const clang::FieldDecl *field : fieldsOf(*record)) {
+      const std::string path = prefix + field->getNameAsString();
+      if (localPaths_.contains(path) || hasMark(*field, Mark::Local)) continue;
+      if (!localWords_.contains(field)) {
+        checkLocalPaths(field->getType(), path + ".", depth + 1);
+        continue;
+      }
+      const Word &word = localWords_.at(field);
+      marks_.report(word.location, fmt::format("in 'local': '{}' cannot be local unless '{}' is too; name "
+                                               "both, or say in 'queries' what to compare",
+                                               word.text, path));
+    }
   }
 
   void addPromise(const Word &method, const Word &condition) {
@@ -125,6 +156,8 @@ private:
 
   Session &session_;
   ClassMarks &marks_;
+  std::set<std::string> localPaths_;
+  std::map<const clang::FieldDecl *, Word> localWords_;
 };
 
 /// A merge of the class's own replaces one that it inherits.

@@ -265,10 +265,13 @@ void Session::instantiateOne(clang::FunctionDecl &function, clang::SourceLocatio
 
 // Sema's own loop would also instantiate the standard library, which is modelled, and every virtual method.
 void Session::instantiatePending() {
-  // Only a chain of instantiations with no end comes near this.
+  // Only a chain of instantiations with no end comes near these.
   constexpr unsigned mostRounds = 1024;
+  constexpr unsigned mostInstantiations = 100'000;
   llvm::DenseSet<const clang::Decl *> seen;
-  for (unsigned round = 0; round < mostRounds && !sema().PendingInstantiations.empty(); ++round)
+  for (unsigned round = 0;
+       round < mostRounds && seen.size() < mostInstantiations && !sema().PendingInstantiations.empty();
+       ++round)
     for (const auto &[declaration, point] : std::exchange(sema().PendingInstantiations, {})) {
       if (!seen.insert(declaration).second) continue;
       if (auto *variable = llvm::dyn_cast<clang::VarDecl>(declaration))
@@ -276,7 +279,14 @@ void Session::instantiatePending() {
       else if (!isInStandardLibrary(*declaration))
         instantiateOne(*llvm::cast<clang::FunctionDecl>(declaration), point);
     }
-  sema().PendingInstantiations.clear();
+  for (const auto &[declaration, point] : std::exchange(sema().PendingInstantiations, {}))
+    if (!isInStandardLibrary(*declaration)) {
+      clang::DiagnosticsEngine &diagnostics = compiler_.getDiagnostics();
+      diagnostics.Report(point,
+                         diagnostics.getCustomDiagID(clang::DiagnosticsEngine::Error,
+                                                     "template instantiation does not come to an end"));
+      return;
+    }
 }
 
 void Session::instantiate(const clang::FunctionDecl &function) {

@@ -265,9 +265,10 @@ private:
   bool isOwnedByReplica(const clang::FieldDecl *field) const {
     if (replicated_.empty() || replicated_.contains(field) || field->getType()->isReferenceType())
       return false;
-    return bareType(field->getType()) == idType_ || llvm::any_of(changers_, [&](const Member *member) {
-             return effects_.at(member).written.contains(field);
-           });
+    if (bareType(field->getType()) == idType_) return true;
+    if (merge_ && effects_.at(merge_).mentioned.contains(field)) return false;
+    return llvm::any_of(changers_,
+                        [&](const Member *member) { return effects_.at(member).written.contains(field); });
   }
 
   void findQueries() {

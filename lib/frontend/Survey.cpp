@@ -120,10 +120,12 @@ const clang::CXXRecordDecl *writtenClassOf(clang::QualType type) {
 
 /// The first mark on the class or a method of it that only a checked class has use for.
 std::optional<WrittenMark> firstMarkIn(const clang::CXXRecordDecl &record) {
-  if (const std::vector<WrittenMark> marks = marksOn(record); !marks.empty()) return marks.front();
+  for (const WrittenMark &mark : marksOn(record))
+    if (canCarry(record, spellingOf(mark.annotation.mark).subject)) return mark;
   for (const clang::Decl *member : record.decls())
     if (const clang::FunctionDecl *method = member->getAsFunction())
-      if (const std::vector<WrittenMark> marks = marksOn(*method); !marks.empty()) return marks.front();
+      for (const WrittenMark &mark : marksOn(*method))
+        if (canCarry(*method, spellingOf(mark.annotation.mark).subject)) return mark;
   return std::nullopt;
 }
 

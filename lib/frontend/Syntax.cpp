@@ -160,7 +160,12 @@ std::string unknownPolicy(std::string_view name) {
   std::vector<std::string> names;
   names.reserve(check::policies.size());
   for (const check::Policy &policy : check::policies) names.emplace_back(policy.name);
-  return fmt::format("unknown policy '{}'{} The policies are {}", name, suggestNearest(name, names),
+  // "causal" is nearer to "custom" than to "cc", but the titles tell which is meant.
+  const auto *titled = llvm::find_if(check::policies, [&](const check::Policy &policy) {
+    return name.size() > 3 && StringRef(policy.title).starts_with_insensitive(name);
+  });
+  const auto likely = titled == check::policies.end() ? names : std::vector{std::string(titled->name)};
+  return fmt::format("unknown policy '{}'{} The policies are {}", name, suggestNearest(name, likely),
                      fmt::join(names, ", "));
 }
 
