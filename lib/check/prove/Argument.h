@@ -1,0 +1,63 @@
+#pragma once
+
+#include "check/prove/Answers.h"
+#include "check/prove/Conflicts.h"
+
+namespace crdt::check::prove {
+
+/// One attempt at a proof: of one class, under one policy, in one view.
+class Argument {
+public:
+  struct Setting {
+    Analysis &analysis;
+    Answers &answers;
+    Discipline discipline;
+    View view;
+    bool mayInfer = true; ///< Invariants.
+  };
+
+  explicit Argument(Setting setting)
+      : analysis(setting.analysis), answers(setting.answers), model(analysis.model), terms(model.terms),
+        discipline(std::move(setting.discipline)), view(std::move(setting.view)), mayInfer(setting.mayInfer) {
+  }
+  Argument(const Argument &) = delete;
+  Argument &operator=(const Argument &) = delete;
+  virtual ~Argument() = default;
+
+  Proof converges();
+  Proof keeps(unsigned invariant);
+
+protected:
+  /// That every call and delivery has a model wherever it is reached, and that no delivery fails.
+  virtual bool requireSafe(Ledger &ledger) = 0;
+  /// That replicas which have received the same events agree in the view.
+  virtual bool requireAgreement(Ledger &ledger) = 0;
+  /// The invariants that premises of a strength assume; null if none.
+  virtual Facts *invariantsAt(unsigned strength) = 0;
+  virtual unsigned strongest() const = 0;
+  /// Facts that hold in every reachable state. Those `fromConvergence` may rely on a proof of it.
+  virtual std::shared_ptr<Facts> inferInvariants(bool guessed, bool fromConvergence) = 0;
+
+  /// `given`, and the invariants among parties; null past the strongest premise.
+  Term withInvariants(unsigned strength, Term given, llvm::ArrayRef<Party> owners,
+                      llvm::ArrayRef<Party> others = {});
+  /// What holds of a call at its source.
+  Term premiseOf(const Call &call, unsigned strength);
+  bool requireModelled(Ledger &ledger, const Call &call);
+  Obligation initialStatesAgree();
+
+  Analysis &analysis;
+  Answers &answers;
+  Model &model;
+  smt::Terms &terms;
+  const Discipline discipline;
+  const View view;
+  const bool mayInfer;
+  bool mayAssumeConvergence = true;
+};
+
+/// Each in the file of its rule.
+std::unique_ptr<Argument> argueByCommutation(Argument::Setting setting);
+std::unique_ptr<Argument> argueBySemilattice(Argument::Setting setting);
+
+} // namespace crdt::check::prove

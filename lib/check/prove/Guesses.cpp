@@ -1,0 +1,256 @@
+#include "check/prove/Guesses.h"
+
+#include <fmt/format.h>
+
+namespace crdt::check::prove {
+namespace {
+
+constexpr std::size_t mostFactsPerGroup = 120;
+constexpr std::size_t mostDeterminants = 3;
+
+class Guesser {
+public:
+  Guesser(Model &model, const Sorts &sorts, const Subjects &subjects)
+      : model(model), terms(model.terms), sorts(sorts), tables(model, sorts), a(subjects.first),
+        b(subjects.second) {}
+
+  std::vector<FactGroup> guess(bool withDeltas) {
+    for (const int container : tables.containers) {
+      withinState(container, Scope::Replica);
+      if (withDeltas) withinState(container, Scope::Any);
+      betweenStates(container);
+      ownerAndAnyone(container);
+    }
+    std::erase_if(groups, [](const FactGroup &group) { return group.facts.empty(); });
+    return std::move(groups);
+  }
+
+private:
+  void open(Scope scope, TermList variables, Term guard, std::vector<std::string> conditions) {
+    groups.push_back({scope, std::move(variables), guard});
+    std::erase(conditions, "");
+    preamble = conditions.empty() ? "" : fmt::format("if {}, then ", fmt::join(conditions, " and "));
+    if (scope == Scope::Pair) preamble = "for any two states a and b, " + preamble;
+    if (scope == Scope::Owner) preamble = "for any replica r and any state s, " + preamble;
+  }
+
+  template <class... Texts>
+  void add(Term claim, fmt::format_string<const Texts &...> text, const Texts &...texts) {
+    FactGroup &group = groups.back();
+    const bool isKnown =
+        llvm::any_of(group.facts, [&](const FactGroup::Fact &fact) { return fact.claim == claim; });
+    if (isKnown || claim.isFalse() || implies(group.guard, claim).isTrue() ||
+        group.facts.size() == mostFactsPerGroup)
+      return;
+    group.facts.push_back({claim, preamble + fmt::format(text, texts...)});
+  }
+
+  bool changes(const Cell &cell) const { return cell.leaf < 0 || !model.isConstant(cell.leaf); }
+  bool isOrdered(const Cell &cell) const {
+    return cell.term->sort == smt::Sort::Int && sorts.isOrdered(cell.sort);
+  }
+  static bool areAkin(const Cell &first, const Cell &second) {
+    return first.sort == second.sort && first.term != second.term && first.term->sort == smt::Sort::Int &&
+           second.term->sort == smt::Sort::Int;
+  }
+  Term zeroOf(const Cell &cell) const { return terms.zero(cell.term->sort); }
+  /// What a value starts as, if that is the same everywhere.
+  Term startOf(const Cell &cell) const {
+    const Leaf &leaf = model.layout.leaves[cell.leaf];
+    const Term start = model.initial("replica").state[cell.leaf];
+    return leaf.parameters.empty() && start.is(smt::Kind::Constant) ? start : zeroOf(cell);
+  }
+  static std::string textOf(Term constant) {
+    if (constant->sort == smt::Sort::Bool) return constant.isTrue() ? "true" : "false";
+    return fmt::format("{}", constant->value);
+  }
+
+  void addBounds(const Row &row, const Cell &cell) {
+    if (cell.leaf >= 0 && model.layout.leaves[cell.leaf].type->kind == ir::Kind::Float)
+      add(less(cell.term, terms.number(symbolic::notANumber)), "{} is a number", cell.text);
+    if (cell.leaf >= 0 && row.container >= 0)
+      add(!equal(cell.term, zeroOf(cell)), "{} is not {}", cell.text, textOf(zeroOf(cell)));
+    if (!isOrdered(cell)) return;
+    const Term start = cell.leaf >= 0 ? startOf(cell) : zeroOf(cell);
+    add(atMost(start, cell.term), "{} >= {}", cell.text, textOf(start));
+    if (cell.leaf < 0) add(less(start, cell.term), "{} > 0", cell.text);
+    if (row.container < 0) add(atMost(cell.term, start), "{} <= {}", cell.text, textOf(start));
+  }
+
+  void addComparisons(const Cell &cell, llvm::ArrayRef<Cell> others, bool bothWays) {
+    for (const Cell &other : others) {
+      if (!areAkin(cell, other)) continue;
+      if (!isOrdered(cell)) add(equal(cell.term, other.term), "{} == {}", cell.text, other.text);
+      if (isOrdered(cell)) add(atMost(cell.term, other.term), "{} <= {}", cell.text, other.text);
+      if (isOrdered(cell) && bothWays) add(atMost(other.term, cell.term), "{} >= {}", cell.text, other.text);
+    }
+  }
+
+  void withinState(int container, Scope scope) {
+    const Row row = tables.anyRow(a, "", container);
+    open(scope, row.variables, row.present, {row.text});
+    std::vector<Cell> cells = row.cells();
+    std::vector<Cell> around = tables.anyRow(a, "", -1).values;
+    if (scope == Scope::Replica) llvm::append_range(around, tables.idOf(a, ""));
+    std::vector<Cell> keys = cells;
+    if (container < 0) keys = around;
+
+    for (const Cell &cell : cells) {
+      if (!changes(cell) && scope == Scope::Replica) continue;
+      addBounds(row, cell);
+      addComparisons(cell, cells, false);
+      addComparisons(cell, around, true);
+    }
+    // A value that nothing has written yet goes with a stamp or flag that nothing has written.
+    for (const Cell &mark : row.values)
+      for (const Cell &value : row.values)
+        if (changes(mark) && changes(value) &&
+            (isOrdered(mark) || mark.term->range.high <= 1 || mark.term->sort == smt::Sort::Bool))
+          add(implies(equal(mark.term, startOf(mark)), equal(value.term, startOf(value))),
+              "{} is as it starts while {} is", value.text, mark.text);
+
+    for (const Row &other : tables.rowsAt(a, "", keys)) {
+      if (other.present == row.present) continue;
+      add(other.present, "{}", other.text);
+      if (container >= 0) add(!other.present, "not {}", other.text);
+      for (const Cell &cell : cells) addComparisons(cell, other.values, true);
+    }
+    for (const int inner : llvm::drop_begin(tables.containers)) {
+      const Row below = tables.anyRow(a, "", inner);
+      if (container < 0 || model.layout.leaves[inner].owner != container ||
+          below.variables.size() <= row.variables.size())
+        continue;
+      const TermSpan variables(below.variables);
+      const Term holdsAny = smt::exists(variables.drop_front(row.variables.size()), below.present);
+      add(smt::substitute(holdsAny, variables.take_front(row.variables.size()), row.variables),
+          "that entry is not empty");
+    }
+  }
+
+  bool isIdentifying(const Cell &cell) const {
+    if (cell.term->sort == smt::Sort::Bool) return false;
+    return isOrdered(cell) || isId(cell) || llvm::is_contained(tokenSorts, cell.sort);
+  }
+  bool isId(const Cell &cell) const {
+    return llvm::any_of(tables.idOf(a, ""), [&](const Cell &id) { return id.sort == cell.sort; }) &&
+           cell.term->sort == smt::Sort::Int;
+  }
+
+  /// Rows that agree in some cells agree in the others: equal stamps carry equal values.
+  void addDependencies(const std::vector<Cell> &mine, const std::vector<Cell> &theirs, bool sameKeys) {
+    std::vector<unsigned> marks;
+    for (unsigned i = 0; i < mine.size(); ++i)
+      if (changes(mine[i]) && isIdentifying(mine[i]) && marks.size() < 2 * mostDeterminants)
+        marks.push_back(i);
+    for (unsigned subset = sameKeys ? 0 : 1; subset < 1U << marks.size(); ++subset) {
+      if (std::popcount(subset) > static_cast<int>(mostDeterminants)) continue;
+      Term agree = terms.truth(true);
+      std::vector<std::string> texts;
+      bool isUnique = sameKeys;
+      for (auto [bit, i] : llvm::enumerate(marks)) {
+        if ((subset >> bit & 1U) == 0) continue;
+        agree = agree && equal(mine[i].term, theirs[i].term);
+        texts.push_back(fmt::format("{} == {}", mine[i].text, theirs[i].text));
+        isUnique |=
+            llvm::is_contained(tokenSorts, mine[i].sort) || (isId(mine[i]) && std::popcount(subset) > 1);
+      }
+      const std::string condition = texts.empty() ? "" : fmt::format(" where {}", fmt::join(texts, " and "));
+      for (auto [one, other] : llvm::zip(mine, theirs))
+        if (isUnique && changes(one))
+          add(implies(agree, equal(one.term, other.term)), "{} == {}{}", one.text, other.text, condition);
+    }
+  }
+
+  void betweenStates(int container) {
+    const Row mine = tables.anyRow(a, "a.", container);
+    const Row theirs = tables.row(b, "b.", container, mine.keys);
+    open(Scope::Pair, mine.variables, mine.present && theirs.present, {mine.text, theirs.text});
+    addDependencies(mine.values, theirs.values, true);
+
+    // Across keys, only where a value is not already determined by its key.
+    if (mine.keys.empty() || (mine.keys.size() == 1 && mine.values.empty())) return;
+    const Row other = tables.anyRow(b, "b.", container, "'");
+    TermList variables = mine.variables;
+    llvm::append_range(variables, other.variables);
+    open(Scope::Pair, variables,
+         terms.all({mine.present, other.present, !terms.equal(mine.variables, other.variables)}),
+         {mine.text, other.text});
+    addDependencies(mine.cells(), other.cells(), false);
+  }
+
+  /// Nobody holds a stamp or count of mine above my own.
+  void ownerAndAnyone(int container) {
+    const std::vector<Cell> id = tables.idOf(a, "r.");
+    if (id.empty()) return;
+    const Row row = tables.anyRow(b, "s.", container);
+    const std::vector<Cell> cells = row.cells();
+    std::vector<Cell> keys = cells;
+    llvm::append_range(keys, id);
+    std::vector<Row> owned = tables.rowsAt(a, "r.", keys);
+    const std::vector<Cell> counters = tables.anyRow(a, "r.", -1).values;
+
+    const auto addOwned = [&](Term isMine, const std::string &text) {
+      open(Scope::Owner, row.variables, row.present && isMine, {row.text, text});
+      for (const Cell &cell : cells) {
+        if (!isOrdered(cell) || !changes(cell) || isId(cell)) continue;
+        addComparisons(cell, counters, false);
+        for (const Row &other : owned) addComparisons(cell, other.values, false);
+      }
+      for (const Row &other : owned)
+        if (container >= 0) add(other.present, "{}", other.text);
+    };
+    for (std::size_t first = 0; first + id.size() <= cells.size(); ++first) {
+      const auto part = llvm::ArrayRef(cells).slice(first, id.size());
+      Term isMine = terms.truth(true);
+      for (auto [cell, own] : llvm::zip(part, id))
+        isMine =
+            isMine && (areAkin(cell, own) && changes(cell) ? equal(cell.term, own.term) : terms.truth(false));
+      if (!isMine.isFalse()) addOwned(isMine, fmt::format("{} is {}", part.front().text, id.front().text));
+    }
+    addOwned(terms.equal(a.id.leaves, b.id.leaves), "s came from r");
+  }
+
+  std::vector<unsigned> findTokenSorts() const {
+    std::vector<unsigned> found;
+    for (const ir::Method &method : model.checked.calls)
+      for (auto [index, parameter] : llvm::enumerate(method.parameters))
+        if (isToken(parameter))
+          for (unsigned part = 0; part < model.layoutOf(parameter.type).leaves.size(); ++part)
+            found.push_back(sorts.ofArgument(method, index, part));
+    return found;
+  }
+
+  Model &model;
+  smt::Terms &terms;
+  const Sorts &sorts;
+  const Tables tables;
+  const Subjects::Subject &a, &b;
+  const std::vector<unsigned> tokenSorts = findTokenSorts();
+  std::vector<FactGroup> groups;
+  std::string preamble;
+};
+
+} // namespace
+
+std::vector<FactGroup> declaredInvariants(Model &model, const Subjects &subjects) {
+  std::vector<FactGroup> groups;
+  for (auto [index, method] : llvm::enumerate(model.checked.invariants)) {
+    const Effect effect = model.summaries.apply(model.summaryOf(method), subjects.first.state.leaves, {});
+    const Term holds = model.terms.all(
+        {effect.result.front(), !effect.failed, !effect.threw(), !anyOf(model.terms, effect.gaps)});
+    groups.push_back({Scope::Replica,
+                      {},
+                      model.terms.truth(true),
+                      {{holds, method.name + "()", static_cast<int>(index)}}});
+  }
+  return groups;
+}
+
+std::vector<FactGroup> guessInvariants(Model &model, const Sorts &sorts, const Subjects &subjects,
+                                       bool withDeltas) {
+  std::vector<FactGroup> groups = Guesser(model, sorts, subjects).guess(withDeltas);
+  llvm::append_range(groups, declaredInvariants(model, subjects));
+  return groups;
+}
+
+} // namespace crdt::check::prove

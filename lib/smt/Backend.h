@@ -1,0 +1,31 @@
+#pragma once
+
+#include "smt/Term.h"
+
+namespace crdt::smt {
+
+/// Z3, on quantifier-free formulas: it takes each binder for a constant.
+class Backend {
+public:
+  enum class Result : std::uint8_t { Satisfiable, Unsatisfiable, Unknown };
+
+  explicit Backend(unsigned work);
+  ~Backend();
+
+  void push();
+  void pop();
+  void add(Term formula);
+  void addRangeOf(Term term);
+  Result check();
+
+  /// In the model that the last check found. Truth is 1.
+  std::vector<Integer> valuesOf(TermSpan terms);
+  /// The formulas on the stack, as SMT-LIB.
+  std::string script(Result status);
+
+private:
+  class Z3;
+  std::unique_ptr<Z3> z3;
+};
+
+} // namespace crdt::smt

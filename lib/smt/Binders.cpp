@@ -1,0 +1,158 @@
+// Builders of quantifiers and the other binders. A variable that an equation pins down is eliminated.
+#include "smt/Rewrite.h"
+
+namespace crdt::smt {
+namespace {
+
+constexpr unsigned mostCaseSplits = 6;
+
+/// Renames `variables` to the canonical ones of the lowest level that is free.
+Term close(Node binder, TermSpan variables, TermSpan operands) {
+  Terms &terms = *operands.front()->owner;
+  unsigned level = 1;
+  for (Term operand : operands) level = std::max(level, operand->highestLevel + 1);
+  const auto isTaken = [&](Term operand) {
+    return llvm::any_of(operand->freeVariables, [&](Term variable) {
+      return variable->level == level && !llvm::is_contained(variables, variable);
+    });
+  };
+  while (llvm::any_of(operands, isTaken)) ++level;
+
+  const TermList renamed = Rewriter(variables, terms.bound(level, variables.size()))(operands);
+  binder.level = level;
+  binder.value = static_cast<Integer>(variables.size());
+  binder.operands = renamed;
+  return terms.intern(binder);
+}
+
+struct Equation {
+  Term variable, value;
+};
+
+Equation solve(Term condition, TermSpan variables) {
+  if (!condition.is(Kind::Equal)) return {};
+  for (unsigned side = 0; side < 2; ++side)
+    if (llvm::is_contained(variables, condition[side]) && !mentionsAny(condition[1 - side], condition[side]))
+      return {condition[side], condition[1 - side]};
+  return {};
+}
+
+/// Whether some case of `condition` has an equation for one of `variables`.
+bool offersEquation(Term condition, TermSpan variables, unsigned depth = 4) {
+  if (solve(condition, variables).variable.isSet()) return true;
+  if (depth == 0 || !mentionsAny(condition, variables)) return false;
+  const auto offers = [&](Term part) { return offersEquation(part, variables, depth - 1); };
+  if (condition.is(Kind::And) || condition.is(Kind::Ite) || condition.is(Kind::Exists))
+    return llvm::any_of(condition->operands, offers);
+  return condition.is(Kind::Not) && condition[0].is(Kind::And) &&
+         llvm::any_of(condition[0]->operands, [&](Term part) { return offers(!part); });
+}
+
+TermList casesOf(Term condition) {
+  if (condition.is(Kind::Ite)) return {condition[0] && condition[1], !condition[0] && condition[2]};
+  TermList cases;
+  if (condition.is(Kind::Not) && condition[0].is(Kind::And))
+    for (Term part : condition[0]->operands) cases.push_back(!part);
+  return cases;
+}
+
+Term eliminate(TermList variables, Term body, unsigned splits);
+
+/// Splits on, or opens, a conjunct that has an equation inside. Null if there is none.
+Term reachEquation(const TermList &variables, TermList parts, unsigned splits) {
+  Terms &terms = *parts.front()->owner;
+  for (Term &part : parts) {
+    if (!offersEquation(part, variables)) continue;
+    const Term chosen = part;
+    if (chosen.is(Kind::Exists)) {
+      TermList wider = terms.variables(static_cast<std::size_t>(chosen->value));
+      part = open(chosen, 0, wider);
+      wider.insert(wider.begin(), variables.begin(), variables.end());
+      return eliminate(wider, terms.all(parts), splits - 1);
+    }
+    TermList results;
+    for (Term one : casesOf(chosen)) {
+      part = one;
+      results.push_back(eliminate(variables, terms.all(parts), splits - 1));
+    }
+    return terms.any(results);
+  }
+  return {};
+}
+
+Term eliminate(TermList variables, Term body, unsigned splits) {
+  std::erase_if(variables, [&](Term variable) { return !mentionsAny(body, variable); });
+  if (variables.empty()) return body;
+  Terms &terms = *body->owner;
+
+  if (body.is(Kind::Not) && body[0].is(Kind::And)) {
+    TermList cases = casesOf(body);
+    for (Term &one : cases) one = eliminate(variables, one, splits);
+    return terms.any(cases);
+  }
+  TermList inside;
+  TermList outside;
+  for (Term part : conjunctsOf(body)) (mentionsAny(part, variables) ? inside : outside).push_back(part);
+  if (!outside.empty()) return terms.all(outside) && eliminate(variables, terms.all(inside), splits);
+
+  for (Term part : inside)
+    if (const auto [variable, value] = solve(part, variables); variable.isSet())
+      return eliminate(variables, substitute(body, variable, value), splits);
+  if (splits > 0)
+    if (const Term simpler = reachEquation(variables, inside, splits); simpler.isSet()) return simpler;
+  return close({.kind = Kind::Exists, .sort = Sort::Bool}, variables, body);
+}
+
+Term partOfFirst(TermSpan both, TermSpan operands, unsigned part) {
+  const TermSpan variables = both.take_front(both.size() / 2);
+  if (operands[0].isFalse()) return operands[0]->owner->number(0);
+  for (Term condition : conjunctsOf(operands[0]))
+    if (const auto [variable, value] = solve(condition, variables[part]);
+        variable.isSet() && !mentionsAny(value, variables))
+      return value;
+  return close({.kind = Kind::First, .index = part}, both, operands);
+}
+
+} // namespace
+
+Term exists(TermSpan variables, Term body) { return eliminate(variables.vec(), body, mostCaseSplits); }
+
+Term forAll(TermSpan variables, Term body) { return !exists(variables, !body); }
+
+TermList firstSuch(TermSpan variables, Term condition, TermSpan rivals, Term preferred) {
+  TermList both = variables.vec();
+  llvm::append_range(both, rivals);
+  TermList parts;
+  for (unsigned part = 0; part < variables.size(); ++part)
+    parts.push_back(partOfFirst(both, {condition, preferred}, part));
+  return parts;
+}
+
+Term sumOver(TermSpan variables, Term body) {
+  if (body.is(Integer{0}) || variables.empty()) return body;
+  if (body.is(Kind::Ite) && body[2].is(Integer{0}))
+    for (Term condition : conjunctsOf(body[0]))
+      if (const auto [variable, value] = solve(condition, variables); variable.isSet()) {
+        TermList rest = variables.vec();
+        std::erase(rest, variable);
+        return sumOver(rest, substitute(body, variable, value));
+      }
+  return close({.kind = Kind::Sum}, variables, body);
+}
+
+Term digest(TermSpan variables, TermSpan bodies) { return close({.kind = Kind::Digest}, variables, bodies); }
+
+Term open(Term binder, unsigned operand, TermSpan values) {
+  return substitute(binder[operand], binder->owner->bound(binder->level, values.size()), values);
+}
+
+Term rebind(Term binder, TermSpan variables, TermSpan operands) {
+  switch (binder->kind) {
+  case Kind::Exists: return exists(variables, operands[0]);
+  case Kind::First: return partOfFirst(variables, operands, binder->index);
+  case Kind::Sum: return sumOver(variables, operands[0]);
+  default: return digest(variables, operands);
+  }
+}
+
+} // namespace crdt::smt

@@ -1,0 +1,200 @@
+#include "smt/Grounder.h"
+
+#include "smt/Rewrite.h"
+
+namespace crdt::smt {
+namespace {
+
+constexpr std::size_t mostInstances = 2500;
+constexpr std::size_t mostMatches = 300;
+constexpr std::size_t mostSums = 24;
+
+std::size_t arity(Term binder) { return static_cast<std::size_t>(binder->value); }
+
+int positionIn(TermSpan variables, Term term) {
+  const auto *found = llvm::find(variables, term);
+  return found == variables.end() ? -1 : static_cast<int>(found - variables.begin());
+}
+
+std::set<int> variablesOf(llvm::ArrayRef<int> pattern) {
+  std::set<int> variables(pattern.begin(), pattern.end());
+  variables.erase(-1);
+  return variables;
+}
+
+bool shareFamily(Term first, Term second) {
+  const auto others = symbolsIn(second);
+  return llvm::any_of(symbolsIn(first), [&](const Symbol *one) {
+    return one->family != 0 &&
+           llvm::any_of(others, [&](const Symbol *other) { return other->family == one->family; });
+  });
+}
+
+} // namespace
+
+void Grounder::addLemma(Term lemma) {
+  if (lemma.isTrue()) return;
+  lemmas.push_back(lemma);
+  scan(lemma, Positive);
+}
+
+TermList Grounder::witnesses(std::size_t count) {
+  TermList made(count);
+  for (Term &one : made) one = terms.apply(terms.symbol("witness", Sort::Int));
+  return made;
+}
+
+void Grounder::scan(Term term, unsigned polarity) {
+  if (term->sort == Sort::Int) polarity = Both;
+  const unsigned before = seen.lookup(term);
+  polarity &= ~before;
+  if (polarity == 0) return;
+  seen[term] = before | polarity;
+
+  if (term.is(Kind::Exists)) {
+    if (polarity & Positive) addLemma(implies(term, open(term, 0, witnesses(arity(term)))));
+    if (polarity & Negative) universals.push_back(makeUniversal(term));
+  } else if (term.is(Kind::Not)) {
+    scan(term[0], polarity == Both ? Both : Both - polarity);
+  } else if (!term->isBinder()) {
+    for (unsigned i = 0; i < term->operands.size(); ++i)
+      scan(term[i], term.is(Kind::Ite) && i == 0 ? Both : polarity);
+  }
+  if (before == 0) discover(term);
+}
+
+void Grounder::discover(Term term) {
+  if (term.is(Kind::Apply)) {
+    const Symbol &symbol = *term->symbol;
+    if (symbol.family != 0 && !llvm::is_contained(places[symbol.family], term->operands))
+      places[symbol.family].push_back(term->operands);
+    if (symbol.axiom.isSet()) addLemma(substitute(symbol.axiom, symbol.parameters, term->operands));
+  }
+  if (term.is(Kind::First)) describeFirst(term);
+  if (term.is(Kind::Sum)) describeSum(term);
+  if (term->sort == Sort::Int && (term.is(Kind::Apply) || term.is(Kind::Combine) || term.is(Kind::Sum)))
+    bounded.push_back(term);
+}
+
+void Grounder::describeFirst(Term first) {
+  const std::size_t width = arity(first) / 2;
+  const TermList bound = terms.bound(first->level, arity(first));
+  TermList winner;
+  for (unsigned part = 0; part < width; ++part) {
+    Node sibling = *first.get();
+    sibling.index = part;
+    winner.push_back(terms.intern(sibling));
+  }
+  if (!describedFirsts.insert(winner.front()).second) return;
+
+  const TermList rival = terms.variables(width);
+  TermList contest = winner;
+  llvm::append_range(contest, rival);
+  const Term qualifies = open(first, 0, rival);
+  const Term isBeaten = exists(rival, qualifies && open(first, 1, contest));
+  addLemma(implies(exists(rival, qualifies), open(first, 0, winner) && !isBeaten));
+}
+
+void Grounder::describeSum(Term sum) {
+  const Term zero = terms.number(0);
+  const TermList point = terms.variables(arity(sum));
+  const Term body = open(sum, 0, point);
+  // A sum with no negative part is at least each part.
+  addLemma(implies(exists(point, less(sum, body)), exists(point, less(body, zero))));
+
+  std::vector<std::pair<Term, Term>> gaps{{sum, body}};
+  for (Term other : sums)
+    if (arity(other) == arity(sum) && shareFamily(sum, other))
+      gaps.emplace_back(sum - other, body - open(other, 0, point));
+  if (sums.size() < mostSums) sums.push_back(sum);
+
+  // Two sums differ as their parts do: in sign, and exactly where only one part differs.
+  for (auto [gap, part] : gaps) {
+    const TermList one = witnesses(point.size());
+    const TermList another = witnesses(point.size());
+    const Term atOne = substitute(part, point, one);
+    const Term atAnother = substitute(part, point, another);
+    addLemma(implies(less(zero, gap), less(zero, atOne)) && implies(less(gap, zero), less(atOne, zero)));
+    addLemma(equal(gap, atOne) ||
+             terms.all({!terms.equal(one, another), !equal(atOne, zero), !equal(atAnother, zero)}));
+  }
+}
+
+Grounder::Universal Grounder::makeUniversal(Term exists) {
+  const TermList variables = terms.bound(exists->level, arity(exists));
+  Universal universal{.exists = exists, .neighbours = std::vector<TermList>(variables.size())};
+  std::set<Pattern> patterns;
+  visit(exists[0], [&](Term term) {
+    if (!mentionsAny(term, variables)) return false;
+    if (term.is(Kind::Apply) && term->symbol->family != 0) {
+      Pattern pattern{term->symbol->family, {}};
+      for (Term argument : term->operands) pattern.variables.push_back(positionIn(variables, argument));
+      patterns.insert(pattern);
+    }
+    if (term.is(Kind::Equal) || term.is(Kind::AtMost))
+      for (unsigned side = 0; side < 2; ++side)
+        if (const int at = positionIn(variables, term[side]);
+            at >= 0 && term[1 - side]->freeVariables.empty())
+          universal.neighbours[at].push_back(term[1 - side]);
+    return true;
+  });
+
+  // A pattern that binds only some of another's variables would tear tuples apart.
+  for (const Pattern &pattern : patterns) {
+    const std::set<int> mine = variablesOf(pattern.variables);
+    const auto isWider = [&](const Pattern &other) {
+      const std::set<int> theirs = variablesOf(other.variables);
+      return theirs.size() > mine.size() &&
+             std::includes(theirs.begin(), theirs.end(), mine.begin(), mine.end());
+    };
+    if (!mine.empty() && llvm::none_of(patterns, isWider)) universal.patterns.push_back(pattern);
+  }
+  return universal;
+}
+
+void Grounder::match(const Universal &universal, const TermList &binding,
+                     std::vector<TermList> &found) const {
+  if (found.size() >= mostMatches) return;
+  const int next = positionIn(binding, Term());
+  if (next < 0) return found.push_back(binding);
+
+  bool hasPattern = false;
+  for (const Pattern &pattern : universal.patterns) {
+    if (!llvm::is_contained(pattern.variables, next)) continue;
+    hasPattern = true;
+    const auto known = places.find(pattern.family);
+    if (known == places.end()) continue;
+    for (TermSpan place : known->second) {
+      TermList wider = binding;
+      for (auto [variable, argument] : llvm::zip(pattern.variables, place))
+        if (variable >= 0 && !wider[variable].isSet()) wider[variable] = argument;
+      if (wider[next].isSet()) match(universal, wider, found);
+    }
+  }
+  if (hasPattern && binding.size() > 1) return;
+  for (Term neighbour : universal.neighbours[next]) {
+    TermList wider = binding;
+    wider[next] = neighbour;
+    match(universal, wider, found);
+  }
+}
+
+bool Grounder::instantiate() {
+  std::vector<std::pair<Term, TermList>> planned;
+  for (Universal &universal : universals) {
+    std::vector<TermList> found;
+    match(universal, TermList(arity(universal.exists)), found);
+    for (TermList &binding : found) {
+      std::vector<unsigned> ids;
+      for (Term value : binding) ids.push_back(value->id);
+      if (instances < mostInstances && universal.done.insert(std::move(ids)).second) {
+        planned.emplace_back(universal.exists, std::move(binding));
+        ++instances;
+      }
+    }
+  }
+  for (const auto &[exists, binding] : planned) addLemma(implies(open(exists, 0, binding), exists));
+  return !planned.empty();
+}
+
+} // namespace crdt::smt

@@ -1,0 +1,107 @@
+#include "smt/Solver.h"
+
+#include "smt/Backend.h"
+#include "smt/Grounder.h"
+
+namespace crdt::smt {
+namespace {
+
+constexpr unsigned roundsOfInstances = 4;
+
+} // namespace
+
+/// One formula on the backend's stack, with the lemmas that have been found for it.
+class Solver::Session {
+public:
+  Session(Solver &solver, const std::string &name) : solver(solver), name(name), grounder(solver.terms) {
+    if (!solver.backend) solver.backend = std::make_unique<Backend>(solver.options.work);
+    backend().push();
+  }
+  Session(const Session &) = delete;
+  Session &operator=(const Session &) = delete;
+  ~Session() {
+    backend().pop();
+    solver.spent += std::chrono::steady_clock::now() - start;
+  }
+
+  Backend &backend() { return *solver.backend; }
+
+  void assume(Term formula) {
+    grounder.assume(formula);
+    backend().add(formula);
+  }
+
+  /// Adds instances until the formula is refuted or the rounds run out.
+  Backend::Result check() {
+    solver.options.checkpoint();
+    ++solver.queryCount;
+    if (rounds == 0) addRound();
+    Backend::Result result = checkAsItIs();
+    while (result == Backend::Result::Satisfiable && addRound()) result = checkAsItIs();
+    if (solver.options.sink) solver.options.sink(name, backend().script(result));
+    return result;
+  }
+
+private:
+  bool addRound() { return ++rounds <= roundsOfInstances && grounder.instantiate(); }
+
+  Backend::Result checkAsItIs() {
+    for (Term lemma : grounder.takeLemmas()) backend().add(lemma);
+    for (Term term : grounder.takeBounded()) backend().addRangeOf(term);
+    return backend().check();
+  }
+
+  Solver &solver;
+  const std::string &name;
+  Grounder grounder;
+  unsigned rounds = 0;
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+};
+
+Solver::Solver(Terms &terms, Options options) : terms(terms), options(std::move(options)) {}
+Solver::~Solver() = default;
+
+Solver::Answer Solver::prove(const std::string &name, Term premise, Term goal, TermSpan watched) {
+  const Term counterexample = premise && !goal;
+  if (counterexample.is(Kind::Constant)) return {.proved = counterexample.isFalse()};
+  if (auto known = answers.find(counterexample); known != answers.end()) return known->second;
+
+  Session session(*this, name);
+  session.assume(counterexample);
+  const Backend::Result result = session.check();
+  Answer answer{result == Backend::Result::Unsatisfiable, result == Backend::Result::Unknown, {}};
+  if (result == Backend::Result::Satisfiable && !watched.empty()) answer.values = backend->valuesOf(watched);
+  return answers[counterexample] = answer;
+}
+
+std::vector<bool> Solver::provesEach(const std::string &name, Term premise, TermSpan goals) {
+  TermList open;
+  for (Term goal : goals)
+    if (!implies(premise, goal).isTrue()) open.push_back(goal);
+  llvm::DenseSet<Term> unproved;
+
+  if (!open.empty()) {
+    Session session(*this, name);
+    session.assume(premise);
+    while (!open.empty()) {
+      // Each is stronger than the one before, so none has to be taken back.
+      session.assume(!terms.all(open));
+      const Backend::Result result = session.check();
+      if (result == Backend::Result::Unsatisfiable) break;
+      TermList kept;
+      if (result == Backend::Result::Satisfiable)
+        for (auto [goal, holds] : llvm::zip(open, backend->valuesOf(open)))
+          if (holds != 0) kept.push_back(goal);
+      if (kept.size() == open.size()) kept.clear();
+      unproved.insert(open.begin(), open.end());
+      for (Term goal : kept) unproved.erase(goal);
+      open = std::move(kept);
+    }
+  }
+
+  std::vector<bool> proved;
+  for (Term goal : goals) proved.push_back(!unproved.contains(goal));
+  return proved;
+}
+
+} // namespace crdt::smt

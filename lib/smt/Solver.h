@@ -1,0 +1,54 @@
+#pragma once
+
+#include "smt/Term.h"
+
+#include <llvm/ADT/DenseMap.h>
+
+#include <chrono>
+#include <functional>
+
+namespace crdt::smt {
+
+class Backend;
+
+/// Decides whether formulas follow from premises. "No" may only mean that no proof was found.
+/// Free variables stand for arbitrary constants.
+class Solver {
+public:
+  struct Options {
+    unsigned work = 0; ///< Z3's resource count for one query.
+    /// Called before each query; throws LimitReached to stop.
+    std::function<void()> checkpoint;
+    /// If set, takes each query as a name and SMT-LIB text.
+    std::function<void(const std::string &, const std::string &)> sink;
+  };
+
+  Solver(Terms &terms, Options options);
+  ~Solver();
+
+  struct Answer {
+    bool proved = false;
+    bool ranOut = false;         ///< Of work.
+    std::vector<Integer> values; ///< If not proved: of `watched`, in a would-be counterexample.
+  };
+  Answer prove(const std::string &name, Term premise, Term goal, TermSpan watched = {});
+  bool proves(const std::string &name, Term premise, Term goal) { return prove(name, premise, goal).proved; }
+
+  /// Which of many goals follow. One counterexample can rule out several.
+  std::vector<bool> provesEach(const std::string &name, Term premise, TermSpan goals);
+
+  unsigned queries() const { return queryCount; }
+  std::chrono::nanoseconds time() const { return spent; }
+
+private:
+  class Session;
+
+  Terms &terms;
+  Options options;
+  std::unique_ptr<Backend> backend; ///< Made on first use, which many classes never reach.
+  llvm::DenseMap<Term, Answer> answers;
+  unsigned queryCount = 0;
+  std::chrono::nanoseconds spent{};
+};
+
+} // namespace crdt::smt

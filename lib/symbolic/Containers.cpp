@@ -1,0 +1,294 @@
+// The IR's container operations. An iterator is a pointer to an element, and whether it is at the end.
+#include "smt/Rewrite.h"
+#include "symbolic/Machine.h"
+
+namespace crdt::symbolic {
+namespace {
+
+using ir::Op;
+
+constexpr unsigned lengthLeaf = 1;
+constexpr unsigned sparseLeaf = 2;
+
+Term relate(Term relation, const KeyOrder &order, TermSpan first, TermSpan second) {
+  smt::Rewriter rewriter(order.first, first);
+  for (auto [from, to] : llvm::zip(order.second, second)) rewriter.replace(from, to);
+  return rewriter(relation);
+}
+
+TermSpan keyIn(TermSpan iterator, const Extent &extent) {
+  return iterator.slice(1 + extent.container.keys.size(), extent.keys.size());
+}
+
+} // namespace
+
+Term Extent::has(TermSpan key) const { return smt::substitute(present, keys, key); }
+
+std::optional<Extent> Machine::extentOf(const Address &container, const ir::Node &at) {
+  const Layout &layout = *container.place->layout;
+  const KeyOrder *order = layout.isContainer() ? keyOrderOf(layout) : nullptr;
+  if (!layout.isContainer() || (order && !order->usable)) {
+    unsupported(at,
+                order ? "a comparator that is not known to be a strict weak order" : "a recursive container");
+    return std::nullopt;
+  }
+  // Variables of its own, so that keys and values loaded later cannot clash with them.
+  Extent extent{container, terms.variables(layout.keys.size())};
+  const Term present = memory.loadLeaf(flow, container, 0);
+  TermList key = extent.keys;
+  if (layout.isSequence() && memory.loadLeaf(flow, container, sparseLeaf).is(smt::Integer{0})) {
+    extent.keys.resize(1);
+    std::fill(key.begin() + 1, key.end(), terms.number(0));
+    extent.length = memory.loadLeaf(flow, container, lengthLeaf);
+  }
+  extent.present = extent.length.isSet() ? atMost(terms.number(0), key[0]) && less(key[0], extent.length)
+                                         : smt::substitute(present, layout.keys, key);
+
+  extent.before = [this](TermSpan first, TermSpan second) { return terms.less(first, second); };
+  if (!layout.isSequence() && !layout.type->ordered) {
+    extent.before = [this, &layout, position = at.position, id = std::pair(container.place->id, present->id),
+                     loops = loopVariables](TermSpan first, TermSpan second) {
+      Term &rank = ranks[id];
+      if (!rank.isSet() || rank->operands.drop_back(layout.keys.size()) !=
+                               TermSpan(loops).take_front(rank->operands.size() - layout.keys.size())) {
+        const TermList inner = std::exchange(loopVariables, loops);
+        rank = choice({Choice::Kind::WalkOrder, {position, "the order of an unordered container"}},
+                      smt::Sort::Int, {}, layout.keys);
+        loopVariables = inner;
+      }
+      const auto ranked = [&](TermSpan code) {
+        TermList all{smt::substitute(rank, layout.keys, code)};
+        llvm::append_range(all, code);
+        return all;
+      };
+      return terms.less(ranked(first), ranked(second));
+    };
+  } else if (order && order->less.isSet()) {
+    extent.before = [this, order](TermSpan first, TermSpan second) {
+      const Term tie =
+          order->equivalent.isSet() ? relate(order->equivalent, *order, first, second) : terms.truth(false);
+      return relate(order->less, *order, first, second) || (tie && terms.less(first, second));
+    };
+  }
+  return extent;
+}
+
+TermList Machine::iteratorTo(const Address &container, TermSpan key, Term isEnd) {
+  TermList iterator = memory.pointerTo(memory.element(container, key));
+  iterator.push_back(isEnd);
+  return iterator;
+}
+
+TermList Machine::firstWhere(const Extent &extent, Term condition, bool backwards) {
+  const Term wanted = extent.present && condition;
+  const TermList rival = terms.variables(extent.keys.size());
+  const Term preferred = backwards ? extent.before(extent.keys, rival) : extent.before(rival, extent.keys);
+  return iteratorTo(extent.container, firstSuch(extent.keys, wanted, rival, preferred),
+                    !smt::exists(extent.keys, wanted));
+}
+
+TermList Machine::successorOf(const Extent &extent, TermSpan key) {
+  if (extent.length.isSet())
+    return iteratorTo(extent.container, key[0] + 1, atMost(extent.length, key[0] + 1));
+  return firstWhere(extent, extent.before(key, extent.keys));
+}
+
+bool Machine::isUndisturbed(const Walker &walker, const ir::Node &at) {
+  const Extent &start = walker.extent;
+  const std::optional<Extent> now = extentOf(start.container, at);
+  if (!now || now->keys.size() != start.keys.size()) return false;
+  const Term present = now->has(start.keys);
+  if (present == start.present) return true;
+  return !start.length.isSet() && llvm::all_of(llvm::zip(start.keys, walker.key), [&](const auto &pair) {
+    return smt::substitute(present, equal(std::get<0>(pair), std::get<1>(pair)), terms.truth(false)) ==
+           start.present;
+  });
+}
+
+Term Machine::sizeOf(const Extent &extent) {
+  if (extent.length.isSet()) return extent.length;
+  const Term count = sumOver(extent.keys, ite(extent.present, terms.number(1), terms.number(0)));
+  if (!extent.container.place->layout->isSequence()) return count;
+  return ite(equal(memory.loadLeaf(flow, extent.container, sparseLeaf), terms.number(0)),
+             memory.loadLeaf(flow, extent.container, lengthLeaf), count);
+}
+
+Term Machine::denseLength(const ir::Node &node, const Address &sequence) {
+  unsupported(node, "an index into a sequence that a loop filled",
+              !equal(memory.loadLeaf(flow, sequence, sparseLeaf), terms.number(0)));
+  return memory.loadLeaf(flow, sequence, lengthLeaf);
+}
+
+TermList Machine::find(const Extent &extent, TermSpan key) {
+  const KeyOrder *order = keyOrderOf(*extent.container.place->layout);
+  if (!order || !order->equivalent.isSet()) return iteratorTo(extent.container, key, !extent.has(key));
+  // Only one element is equivalent, so any fixed order picks it.
+  Extent inOrder = extent;
+  inOrder.before = [this](TermSpan first, TermSpan second) { return terms.less(first, second); };
+  return firstWhere(inOrder, relate(order->equivalent, *order, extent.keys, key));
+}
+
+TermList Machine::insert(const Extent &extent, TermSpan element) {
+  const Layout &layout = *extent.container.place->layout;
+  const TermList given = context.layouts.encode(layout.key(), element.take_front(layout.key().leaves.size()));
+  const TermList found = find(extent, given);
+  const Term isNew = found.back();
+  const TermList key = choose(isNew, given, keyIn(found, extent));
+  const Address address = memory.element(extent.container, key);
+
+  // An absent element is zero already, which keeps `m[k]` out of the terms for the values.
+  TermList value = memory.load(flow, address);
+  for (auto [held, fresh, leaf] : llvm::zip(value, element, address.place->layout->leaves))
+    if (fresh != leaf.zero) held = ite(isNew, fresh, held);
+  write(address, value, terms.truth(true));
+  memory.store(flow, extent.container,
+               memory.loadLeaf(flow, extent.container, 0) || terms.equal(layout.keys, key),
+               terms.truth(true));
+  return iteratorTo(extent.container, key, terms.truth(false));
+}
+
+void Machine::shiftElements(const ir::Node &node, const Address &sequence, Term from, int by, Term when) {
+  if (decide(when).isFalse()) return;
+  const Layout &layout = *sequence.place->layout;
+  // A list's iterators would have to move with their elements.
+  if (layout.type->flavour == ir::Flavour::List) unsupported(node, "a change in the middle of a list", when);
+  denseLength(node, sequence);
+  const Term index = layout.keys[0];
+  const TermList value = memory.load(flow, sequence);
+  const TermList shifted = choose(atMost(from, index), smt::Rewriter(index, index + by)(value), value);
+  TermList result = value;
+  std::copy(shifted.begin() + layout.parts[0].offset, shifted.end(), result.begin() + layout.parts[0].offset);
+  memory.store(flow, sequence, result, when);
+}
+
+TermList Machine::insertAt(const ir::Node &node, const Extent &extent, Term index, Term isEnd,
+                           TermSpan element) {
+  const Address &sequence = extent.container;
+  const Term length = memory.loadLeaf(flow, sequence, lengthLeaf);
+  shiftElements(node, sequence, index + 1, -1, !isEnd);
+  const Address last = memory.element(sequence, length);
+  const Term isLast =
+      terms.equal(sequence.place->layout->keys, TermSpan(last.keys).take_back(sequenceKeyWidth));
+  memory.store(flow, sequence, {memory.loadLeaf(flow, sequence, 0) || isLast, length + 1}, terms.truth(true));
+  const Term at = ite(isEnd, length, index);
+  write(memory.element(sequence, at), element, terms.truth(true));
+  return iteratorTo(sequence, at, terms.truth(false));
+}
+
+void Machine::erase(const ir::Node &node, const Extent &extent, TermSpan key) {
+  const Address &container = extent.container;
+  const Layout &layout = *container.place->layout;
+  Address gone = memory.element(container, key);
+  TermList header{memory.loadLeaf(flow, container, 0)};
+  if (layout.isSequence()) {
+    const Term last = denseLength(node, container) + -1;
+    shiftElements(node, container, key[0], 1, !equal(key[0], last));
+    gone = memory.element(container, last);
+    header.push_back(last);
+  }
+  write(gone, gone.place->layout->zero(), terms.truth(true));
+  header[0] = header[0] && !terms.equal(layout.keys, TermSpan(gone.keys).take_back(layout.keys.size()));
+  memory.store(flow, container, header, terms.truth(true));
+}
+
+TermList Machine::step(const ir::Node &node, TermSpan iterator, const Extent &extent, TermSpan key) {
+  const Term isEnd = iterator.back();
+  if (node.op == Op::Next) {
+    advanced.push_back(&memory.part(*extent.container.place, 0));
+    for (const Walker &walker : walkers)
+      if (TermSpan(walker.iterator) == iterator && isUndisturbed(walker, node)) return walker.successor;
+    return successorOf(extent, key);
+  }
+  if (extent.length.isSet()) {
+    const Term index = ite(isEnd, extent.length, key[0]) + -1;
+    fail(less(index, terms.number(0)), node, "a step before the first element");
+    return iteratorTo(extent.container, index, terms.truth(false));
+  }
+  TermList previous = firstWhere(extent, isEnd || extent.before(extent.keys, key), true);
+  fail(std::exchange(previous.back(), terms.truth(false)), node, "a step before the first element");
+  return previous;
+}
+
+TermList Machine::evaluateIterator(const ir::Node &node, std::vector<TermList> &operands) {
+  const TermSpan iterator = operands[0];
+  const Term isEnd = iterator.back();
+  if (node.op == Op::IsEnd) return {isEnd};
+  if (iterator.front().is(smt::Integer{-1}))
+    return unsupported(node, "a walk over the characters of a string");
+  return through(iterator, node, [&](const Address &element) -> TermList {
+    const Address container = element.parent();
+    if (node.op == Op::Container) return memory.pointerTo(container);
+    const Term isStale = !memory.isValid(flow, element);
+    const bool mayBeEnd = node.op == Op::Previous || node.op == Op::IndexOf || node.op == Op::InsertAt;
+    fail(mayBeEnd ? !isEnd && isStale : isEnd || isStale, node, "an iterator that has no element");
+    if (node.op == Op::Element) return memory.pointerTo(element);
+
+    const std::optional<Extent> extent = extentOf(container, node);
+    if (!extent) return zeroOf(node);
+    const TermSpan key = TermSpan(element.keys).slice(container.keys.size(), extent->keys.size());
+    if (node.op == Op::IndexOf) return {ite(isEnd, denseLength(node, container), key[0])};
+    if (node.op == Op::InsertAt) return insertAt(node, *extent, key[0], isEnd, operands[1]);
+    if (node.op != Op::Erase) return step(node, iterator, *extent, key);
+    erase(node, *extent, key);
+    return {};
+  });
+}
+
+/// A string is a scalar, of which only emptiness and length can be asked.
+TermList Machine::evaluateOnText(const ir::Node &node, Term text) {
+  const Term isEmpty = equal(text, terms.number(0));
+  if (node.op == Op::Size) {
+    smt::Symbol &size = context.function("size", *node.type);
+    if (!size.axiom.isSet()) {
+      size.parameters = {terms.variable()};
+      size.axiom = equal(equal(terms.apply(size, size.parameters), terms.number(0)),
+                         equal(size.parameters[0], terms.number(0)));
+    }
+    return {terms.apply(size, text)};
+  }
+  if (node.op != Op::Begin && node.op != Op::End)
+    return unsupported(node, "a walk over the characters of a string");
+  TermList iterator = zeroOf(node);
+  iterator.front() = terms.number(-1);
+  iterator.back() = node.op == Op::End ? terms.truth(true) : isEmpty;
+  return iterator;
+}
+
+TermList Machine::evaluateContainer(const ir::Node &node, std::vector<TermList> &operands) {
+  if (node.operands[0]->type->kind == ir::Kind::Iterator) return evaluateIterator(node, operands);
+  return access(operands[0], node, [&](const Address &container) -> TermList {
+    const Layout &layout = *container.place->layout;
+    if (layout.type->kind == ir::Kind::String)
+      return evaluateOnText(node, memory.loadLeaf(flow, container, 0));
+    const std::optional<Extent> extent = extentOf(container, node);
+    if (!extent) return zeroOf(node);
+    const Term zero = terms.number(0);
+    switch (node.op) {
+    case Op::Begin:
+      return extent->length.isSet() ? iteratorTo(container, zero, atMost(extent->length, zero))
+                                    : firstWhere(*extent, terms.truth(true));
+    case Op::End: return iteratorTo(container, {}, terms.truth(true));
+    case Op::Size: return {sizeOf(*extent)};
+    case Op::Insert:
+    case Op::Subscript: return insert(*extent, operands[1]);
+    case Op::IteratorAt: {
+      const Term length = denseLength(node, container);
+      const Term index = operands[1][0];
+      fail(less(index, zero) || less(length, index), node, "an index out of range");
+      return iteratorTo(container, index, atMost(length, index));
+    }
+    default: break;
+    }
+    const TermList key = context.layouts.encode(layout.key(), operands[1]);
+    if (node.op == Op::Find) return find(*extent, key);
+    const KeyOrder *order = keyOrderOf(layout);
+    const auto precedes = [&](TermSpan first, TermSpan second) {
+      return order && order->less.isSet() ? relate(order->less, *order, first, second)
+                                          : terms.less(first, second);
+    };
+    return firstWhere(*extent,
+                      node.op == Op::LowerBound ? !precedes(extent->keys, key) : precedes(key, extent->keys));
+  });
+}
+
+} // namespace crdt::symbolic

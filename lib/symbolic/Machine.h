@@ -1,0 +1,149 @@
+// Runs IR on terms, along all paths at once.
+//
+// A failure or an unsupported construct does not end a path. It sets a ghost flag, and the path goes on
+// with a meaningless value, so that the conditions under which other things happen stay small.
+#pragma once
+
+#include "symbolic/Context.h"
+#include "symbolic/Memory.h"
+
+#include <llvm/ADT/STLFunctionalExtras.h>
+
+namespace crdt::symbolic {
+
+/// Whether code runs within the user's call, or on delivery.
+enum class Role : std::uint8_t { Caller, Delivery };
+
+/// The order in which a container is walked: whether one key comes before another.
+using WalkOrder = std::function<Term(TermSpan, TermSpan)>;
+
+/// A container as it is at one moment.
+struct Extent {
+  Address container;
+  TermList keys; ///< Its parameters; of a dense sequence, only the index.
+  Term present;  ///< Over `keys`.
+  Term length;   ///< Of a dense sequence; null for all else.
+  WalkOrder before;
+
+  Term has(TermSpan key) const;
+};
+
+/// Paths that have left the code being run, and wait for the place where they go on.
+struct Escape {
+  const ir::Node *node = nullptr; ///< An Exit, Return or Throw.
+  Flow flow;
+  TermList value;
+};
+
+/// An iterator that a loop being summarised has put at its generic key.
+struct Walker {
+  TermList iterator;
+  TermList key;
+  Extent extent; ///< At the start of the iteration.
+  TermList successor;
+};
+
+class Machine {
+public:
+  struct Flag {
+    Site site;
+    unsigned cell = 0;
+  };
+
+  Machine(Context &context, Role role);
+
+  /// Throws that it does not catch are left in `escapes`.
+  TermList call(const ir::Function &function, std::vector<TermList> arguments, const ir::Node &at);
+  TermList evaluate(const ir::Node &node);
+
+  // Control.cpp
+  TermList branch(Term condition, llvm::function_ref<TermList()> then,
+                  llvm::function_ref<TermList()> otherwise);
+  void escape(const ir::Node &node, TermList value = {});
+  /// Joins the escapes since `mark` that are `wanted` to the flow, and their values to `value`.
+  void absorb(std::size_t mark, llvm::function_ref<bool(const Escape &)> wanted, TermList &value);
+  void fail(Term when, const ir::Node &node, const std::string &what);
+  TermList unsupported(const ir::Node &node, const std::string &what, Term when = {});
+  Term flag(unsigned cell) const { return memory.leavesOf(flow, cell).front(); }
+  /// A new symbol that may differ between runs, and between the iterations of the loops around.
+  Term choice(Choice why, smt::Sort sort, smt::Range range, TermSpan arguments = {});
+
+  // Containers.cpp
+  std::optional<Extent> extentOf(const Address &container, const ir::Node &at);
+  TermList iteratorTo(const Address &container, TermSpan key, Term isEnd);
+  /// The iterator to the first element whose key, `extent.keys`, meets `condition`.
+  TermList firstWhere(const Extent &extent, Term condition, bool backwards = false);
+  TermList successorOf(const Extent &extent, TermSpan key);
+  /// Whether only the element at the walker's key has come or gone since its iteration began.
+  bool isUndisturbed(const Walker &walker, const ir::Node &at);
+
+  Context &context;
+  smt::Terms &terms;
+  const Role role;
+  Memory memory{terms};
+  Flow flow;
+  std::vector<Escape> escapes;
+  const Place *replica = nullptr;
+  /// Told of each write, even one that changes nothing.
+  std::function<void(const Address &, Term when)> onWrite;
+
+  unsigned failed = 0; ///< The ghost cell that says that something failed or a promise was broken.
+  std::vector<Flag> failures, gaps; ///< Where that was, and where a construct has no model.
+  std::vector<std::string> promises;
+
+  // What the loops around have set up.
+  TermList loopVariables;
+  std::vector<Walker> walkers;
+  TermList lookahead;                  ///< Conditions that mention these are put to the solver.
+  std::vector<const Place *> advanced; ///< The elements from which Next has stepped.
+  struct Frame {
+    const ir::Function *function = nullptr;
+    std::vector<const Place *> slots;
+    std::size_t pathLength = 0;
+  };
+  std::vector<Frame> frames;
+
+private:
+  TermList dispatch(const ir::Node &node);
+  TermList evaluateValue(const ir::Node &node, std::vector<TermList> &operands);
+  TermList evaluateMemory(const ir::Node &node, std::vector<TermList> &operands);
+  TermList zeroOf(const ir::Node &node) { return context.layouts.of(node.type).zero(); }
+  /// Does `action` at each place that `pointer` may point to.
+  TermList through(TermSpan pointer, const ir::Node &node,
+                   llvm::function_ref<TermList(const Address &)> action);
+  TermList access(TermSpan pointer, const ir::Node &node,
+                  llvm::function_ref<TermList(const Address &)> action);
+  void write(const Address &address, TermSpan value, Term when);
+
+  // Control.cpp
+  Term decide(Term condition);
+  void raise(std::vector<Flag> &flags, Term when, Site site);
+  TermList runBlock(const ir::Node &node);
+  TermList runIf(const ir::Node &node);
+  void runTry(const ir::Node &node);
+  void runRequire(const ir::Node &node);
+
+  // Containers.cpp
+  TermList evaluateContainer(const ir::Node &node, std::vector<TermList> &operands);
+  TermList evaluateIterator(const ir::Node &node, std::vector<TermList> &operands);
+  TermList evaluateOnText(const ir::Node &node, Term text);
+  TermList find(const Extent &extent, TermSpan key);
+  TermList insert(const Extent &extent, TermSpan element);
+  TermList step(const ir::Node &node, TermSpan iterator, const Extent &extent, TermSpan key);
+  TermList insertAt(const ir::Node &node, const Extent &extent, Term index, Term isEnd, TermSpan element);
+  void erase(const ir::Node &node, const Extent &extent, TermSpan key);
+  void shiftElements(const ir::Node &node, const Address &sequence, Term from, int by, Term when);
+  Term sizeOf(const Extent &extent);
+  Term denseLength(const ir::Node &node, const Address &sequence);
+
+  // KeyOrder.cpp
+  const KeyOrder *keyOrderOf(const Layout &container);
+
+  Layout flagLayout;
+  const ir::Node *exceptionInHand = nullptr;
+  std::map<std::pair<unsigned, unsigned>, Term> ranks; ///< Of unordered containers, by place and contents.
+  unsigned nesting = 0;
+  std::uint64_t steps = 0;
+};
+
+} // namespace crdt::symbolic
