@@ -120,8 +120,10 @@ private:
     if (causal())
       return withInvariants(strength, terms.all(conditions), {first.source, second.source, target()});
     // The second source and the target are each as they are now, but at different times.
-    const Term earlier = withInvariants(strength, terms.all(conditions), second.source, {first.source, first.after});
-    return withInvariants(strength, earlier, target(), {first.source, first.after, second.source, second.after});
+    const Term earlier =
+        withInvariants(strength, terms.all(conditions), second.source, {first.source, first.after});
+    return withInvariants(strength, earlier, target(),
+                          {first.source, first.after, second.source, second.after});
   }
 
   Term conflictOf(const Call &first, const Call &second) {
