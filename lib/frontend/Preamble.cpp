@@ -19,16 +19,16 @@ precompile(clang::CompilerInvocation invocation, const llvm::IntrusiveRefCntPtr<
            const llvm::MemoryBuffer &text, clang::PreambleBounds bounds) {
   invocation.getFrontendOpts().SkipFunctionBodies = true;
   invocation.getLangOpts().PCHInstantiateTemplates = true;
-  clang::DiagnosticConsumer counter;
+  clang::IgnoringDiagConsumer silent;
 #if LLVM_VERSION_MAJOR < 20
   const auto engine =
-      clang::CompilerInstance::createDiagnostics(&invocation.getDiagnosticOpts(), &counter, false);
+      clang::CompilerInstance::createDiagnostics(&invocation.getDiagnosticOpts(), &silent, false);
 #elif LLVM_VERSION_MAJOR < 21
   const auto engine =
-      clang::CompilerInstance::createDiagnostics(*files, &invocation.getDiagnosticOpts(), &counter, false);
+      clang::CompilerInstance::createDiagnostics(*files, &invocation.getDiagnosticOpts(), &silent, false);
 #else
   const auto engine =
-      clang::CompilerInstance::createDiagnostics(*files, invocation.getDiagnosticOpts(), &counter, false);
+      clang::CompilerInstance::createDiagnostics(*files, invocation.getDiagnosticOpts(), &silent, false);
 #endif
 #if LLVM_VERSION_MAJOR < 22
   clang::DiagnosticsEngine &diagnostics = *engine;
@@ -39,7 +39,7 @@ precompile(clang::CompilerInvocation invocation, const llvm::IntrusiveRefCntPtr<
   auto built = clang::PrecompiledPreamble::Build(invocation, &text, bounds, diagnostics, files,
                                                  std::make_shared<clang::PCHContainerOperations>(),
                                                  /*StoreInMemory=*/true, "", skipper);
-  if (!built || counter.getNumErrors() != 0) return std::nullopt;
+  if (!built || engine->hasErrorOccurred()) return std::nullopt;
   return std::move(*built);
 }
 

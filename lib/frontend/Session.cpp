@@ -354,6 +354,7 @@ bool Session::readNextSource() {
       hideFileLocalNames(lastSource_);
     clang::Preprocessor &preprocessor = compiler_.getPreprocessor();
     preprocessor.markIncluded(last);
+    preprocessor.markIncluded(*entry);
     preprocessor.getHeaderSearchInfo().MarkFileIncludeOnce(last);
     lastSource_ = manager.createFileID(*entry, manager.getLocForEndOfFile(manager.getMainFileID()),
                                        clang::SrcMgr::C_User);

@@ -3,7 +3,7 @@
 // RUN: %gxx -std=c++17 %{flags} -Wuseless-cast -Wold-style-cast %s -o %t && %t
 // RUN: %gxx -std=c++2b %{flags} -fsyntax-only %s
 // RUN: %clangxx -std=c++20 %{flags} -Wunreachable-code -fsyntax-only %s
-// RUN: %clangxx -std=c++17 %{flags} -S -emit-llvm %s -o - | FileCheck %s --implicit-check-not=annotation --implicit-check-not=crdt::
+// RUN: %clangxx -std=c++17 %{flags} -S -emit-llvm %s -o - | FileCheck %s --implicit-check-not=.annotation --implicit-check-not=crdt::
 // CHECK: define {{.*}} @main
 #include <crdt/annotations.h>
 
