@@ -224,6 +224,8 @@ private:
     reached.insert(declaration);
     for (const clang::ParmVarDecl *parameter : declaration->parameters())
       cpp.parameters.push_back(spellParameter(parameter));
+    for (std::size_t i = 0; i < method.roles.size(); ++i)
+      if (method.roles[i] != ir::Role::Plain) cpp.parameters[i].defaultArgument.clear();
     cpp.result = spellWithRecords(declaration->getReturnType());
     cpp.owner = spell(context.getRecordType(declaration->getParent()));
     cpp.promise = method.promiseText;

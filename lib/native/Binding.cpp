@@ -180,8 +180,7 @@ std::vector<const ir::ParameterSpelling *> Binding::parametersOf(const ir::Metho
   std::size_t omitted = method.cpp.parameters.size() - method.parameters.size();
   for (const ir::ParameterSpelling &parameter : method.cpp.parameters) {
     if (given.size() == method.parameters.size()) break;
-    if (omitted > 0 && !parameter.defaultArgument.empty() &&
-        parameter.name != method.parameters[given.size()].name)
+    if (omitted > 0 && !parameter.defaultArgument.empty())
       --omitted;
     else
       given.push_back(&parameter);

@@ -7,6 +7,8 @@
 namespace crdt::native {
 namespace {
 
+constexpr std::size_t mostDoubtfulOperations = 6;
+
 struct OpenQuestion {
   Goal goal;
   check::Finding *finding;
@@ -40,13 +42,51 @@ std::optional<std::string> writtenStatic(const ir::Class &checked) {
   return std::nullopt;
 }
 
+/// The operations that may apply their own messages through code that has no model.
+std::vector<unsigned> doubtfulOperations(const ir::Class &checked) {
+  const ir::Footprints footprints(checked);
+  const bool effectorsAreKnown = std::ranges::none_of(
+      checked.effectors, [&](const ir::Method &effector) { return footprints.of(effector).unsupported; });
+  const auto isShared = [&](const ir::FieldPath &path) {
+    return path.size() < 2 || (path[0] == 0 && !checked.object()->fields[path[1]].local);
+  };
+  std::vector<unsigned> doubtful;
+  for (unsigned i = 0; checked.style == ir::Style::Operation && i < checked.calls.size(); ++i) {
+    const ir::Method &operation = checked.calls[i];
+    if (operation.isConst || footprints.appliesOwnMessage(operation)) continue;
+    const ir::Footprint &footprint = footprints.of(operation);
+    if (footprint.unsupported || (!effectorsAreKnown && std::ranges::any_of(footprint.writes, isShared)))
+      doubtful.push_back(i);
+  }
+  return doubtful;
+}
+
 std::string obstacleOf(const ir::Class &checked) {
   if (!isCallable(checked.constructor)) return "no values can be made for the parameters of its constructor";
   if (std::ranges::none_of(checked.calls, isCallable))
     return "no values can be made for the parameters of its methods";
   if (const std::optional<std::string> name = writtenStatic(checked))
     return "it writes the static or global '" + *name + "', which replicas in one process would share";
+  if (doubtfulOperations(checked).size() > mostDoubtfulOperations)
+    return "it is not clear which operations apply their own messages: declare const those that do not";
   return "";
+}
+
+/// A history counts only if there is one whichever of the doubtful operations apply their own messages. A
+/// wrong guess goes wrong at once, so the longest history is the one for the right guess.
+std::optional<check::History> findUnderEveryGuess(Bench &bench, const Goal &goal,
+                                                  const std::function<bool()> &mustStop) {
+  const std::vector<unsigned> doubtful = doubtfulOperations(bench.checked);
+  std::optional<check::History> longest;
+  for (unsigned guess = 0; guess < 1U << doubtful.size(); ++guess) {
+    bench.presumedToApply.clear();
+    for (std::size_t i = 0; i < doubtful.size(); ++i)
+      if (guess >> i & 1) bench.presumedToApply.insert(doubtful[i]);
+    std::optional<check::History> history = Explorer(bench, goal, mustStop).find();
+    if (!history) return std::nullopt;
+    if (!longest || history->steps.size() > longest->steps.size()) longest = std::move(history);
+  }
+  return longest;
 }
 
 } // namespace
@@ -72,14 +112,14 @@ Execution execute(check::ClassResult &result, const Program &program, const chec
     };
     if (std::ranges::any_of(fruitless, covers)) continue;
     const auto deadline = std::chrono::steady_clock::now() + limits.time;
-    Explorer explorer(bench, goal, [&] {
+    const auto mustStop = [&] {
       const bool late = std::chrono::steady_clock::now() > deadline;
       execution.outOfTime = execution.outOfTime || late;
       return late || (limits.cancel && *limits.cancel);
-    });
-    if (std::optional<check::History> history = explorer.find())
+    };
+    if (std::optional<check::History> history = findUnderEveryGuess(bench, goal, mustStop))
       *finding = {check::Verdict::Refuted, {}, std::move(history)};
-    else if (explorer.couldBegin())
+    else if (bench.constructed || execution.outOfTime)
       fruitless.push_back(goal);
     else
       return {"its constructor fails, or the program does before it"};

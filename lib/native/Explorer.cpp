@@ -73,7 +73,7 @@ std::optional<check::History> Explorer::find() {
   const unsigned longest = bench.checked.merge ? longestWithMerges : longestRandom;
   work = 0;
   for (unsigned unconfirmed = 0; work < randomWork && unconfirmed < unconfirmedLimit && !mustStop();) {
-    if (!began && work > hopelessWork) break;
+    if (!bench.constructed && work > hopelessWork) break;
     const std::optional<Trial> wrong = wander(4 + dice.below(longest - 3));
     if (!wrong) continue;
     if (std::optional<check::History> history = confirm(shrink(*wrong))) return history;
@@ -92,7 +92,7 @@ std::optional<Trial> Explorer::exhaust() {
     Trial trial(bench, goal, false);
     const Result result = trial.begin(settings);
     if (result == Result::Forbidden) continue;
-    began = true;
+
     if (result == Result::Wrong) return trial;
     for (unsigned steps = 1; steps <= longestExhaustive; ++steps)
       if (std::optional<Trial> wrong = extend(trial, steps)) return wrong;
@@ -189,7 +189,6 @@ std::optional<Trial> Explorer::wander(unsigned length) {
   work += replicaCount;
   if (const Result result = trial.begin(settings); result != Result::Fine)
     return result == Result::Wrong ? std::optional(trial) : std::nullopt;
-  began = true;
 
   for (unsigned tries = 0; trial.plan().moves.size() < length && tries < 2 * length; ++tries, ++work) {
     const bool catchingUp = trial.plan().moves.size() >= length / 2;

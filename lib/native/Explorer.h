@@ -16,8 +16,6 @@ public:
 
   /// A shrunk history that went wrong again, in the same way, in a new process.
   std::optional<check::History> find();
-  /// Whether the constructor ever ran to its end.
-  bool couldBegin() const { return began; }
 
 private:
   std::optional<Trial> exhaust();
@@ -34,7 +32,6 @@ private:
   std::function<bool()> mustStop;
   Dice dice;
   unsigned work = 0;
-  bool began = false;
 };
 
 } // namespace crdt::native

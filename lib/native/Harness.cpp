@@ -153,10 +153,12 @@ Harness::Reply Harness::ask(const std::vector<std::string> &log, const std::stri
   std::string request;
   for (std::size_t i = played.size(); i < log.size(); ++i) request += log[i] + '\n';
   child->write(request + command + '\n');
-  std::optional<std::string> line;
+  std::string answer;
   for (std::size_t i = played.size(); i <= log.size(); ++i) {
-    line = child->readLine(replyPatience);
-    if (line) continue;
+    if (std::optional<std::string> line = child->readLine(replyPatience)) {
+      answer = std::move(*line);
+      continue;
+    }
     const check::Failure failure = failureOf(child->finish());
     restart();
     // What worked before and fails now cannot be replayed, so it shows nothing.
@@ -164,7 +166,7 @@ Harness::Reply Harness::ask(const std::vector<std::string> &log, const std::stri
   }
   played = log;
   Reply reply;
-  for (const llvm::StringRef word : llvm::split(line.value_or(""), ' ')) reply.words.push_back(word.str());
+  for (const llvm::StringRef word : llvm::split(answer, ' ')) reply.words.push_back(word.str());
   if (reply.words.empty()) reply.words.emplace_back("excluded");
   return reply;
 }

@@ -85,6 +85,7 @@ Trial::Result Trial::begin(const std::vector<ir::Value> &settings) {
     replicas.emplace_back();
     states.push_back({replica, replica, 0, {}});
   }
+  bench->constructed = true;
   return judge(0);
 }
 
@@ -140,7 +141,8 @@ Trial::Result Trial::call(const Move &move) {
   replicas[move.replica].received |= bit(index);
   replicas[move.replica].past |= bit(index);
   story.steps.back().effector = made.effector;
-  event.appliedAfter = isOperation && !method.isEffector && !bench->footprints.appliesOwnMessage(method);
+  event.appliedAfter = isOperation && !method.isEffector && !bench->footprints.appliesOwnMessage(method) &&
+                       !bench->presumedToApply.contains(move.call);
   return event.appliedAfter ? receive(fmt::format("deliver {} {}", move.replica, index), move) : Result::Fine;
 }
 

@@ -40,8 +40,11 @@ struct Bench {
   ir::Footprints footprints{checked};
   /// Of a call or query: how much its crashes and hangs have cost. Past a limit it is left alone.
   std::map<const ir::Method *, unsigned> mishaps;
+  /// Operations that are taken to apply their own messages, though their footprints do not show it.
+  std::set<unsigned> presumedToApply;
   std::optional<Incident> incident;
   std::uint64_t histories = 0;
+  bool constructed = false; ///< The constructor has run to its end at least once.
 };
 
 struct Goal {

@@ -26,14 +26,15 @@ template <class T> T heard(const char *source, T value) {
 
 template <class T> T reading(const char *source, T least, T most) {
   const long double value = nextReading();
-  if (value >= least && value <= most) return heard(source, static_cast<T>(value));
+  if (value >= least && (std::is_integral_v<T> ? value <= most : value < most))
+    return heard(source, static_cast<T>(value));
   if constexpr (std::is_integral_v<T>) {
     using Bits = unsigned long long;
     const Bits bits = value < 0 ? static_cast<Bits>(static_cast<long long>(value)) : static_cast<Bits>(value);
     const Bits span = static_cast<Bits>(most) - static_cast<Bits>(least) + 1;
     return heard(source, static_cast<T>(static_cast<Bits>(least) + (span ? bits % span : bits)));
   } else {
-    return heard(source, least + (most - least) * static_cast<T>(static_cast<long long>(value) & 7) / 8);
+    return heard(source, least);
   }
 }
 
