@@ -32,6 +32,7 @@ struct FileWork {
   const frontend::LoadedConfig *config = nullptr;
   std::optional<report::Diagnostic> fault;
   std::string setting; ///< Its key in the cache.
+  bool preprocessFirst = false;
   Parsed parsed;
 };
 
@@ -98,17 +99,19 @@ private:
       configOfEach.push_back(files.back().config->config.get());
     }
     Toolchain toolchain;
-    std::vector<std::optional<std::vector<std::string>>> unmarked(commands.size());
+    std::vector<Scan> scans(commands.size());
     if (runOptions.passOver)
-      unmarked = findUnmarked(commands, configOfEach, toolchain, runOptions.listDependencies);
+      scans = scanForClasses(commands, configOfEach, toolchain, runOptions.listDependencies);
     for (std::size_t i = 0; i < files.size(); ++i) {
       FileWork &file = files[i];
       if (file.fault || hasError(file.config->problems)) continue;
-      if (unmarked[i]) {
-        file.parsed.filesRead = std::move(*unmarked[i]);
+      if (scans[i].outcome == Scan::Outcome::PassOver) {
+        file.parsed.filesRead = std::move(scans[i].files);
         ++statistics.passedOver;
         continue;
       }
+      // With a cache it is better to parse, since that is then not done again.
+      file.preprocessFirst = scans[i].outcome == Scan::Outcome::Preprocess && !cache;
       if (cache && buffers.empty()) {
         const frontend::Config config = configOfEach[i] ? *configOfEach[i] : frontend::Config();
         file.setting = toBytes(commands[i], config.path, config.text, config.flags,
@@ -124,6 +127,7 @@ private:
   void workOnFile(std::size_t index) {
     FileWork &file = files[index];
     if (!begin(file.command->file) || (!file.setting.empty() && recall(index))) return;
+    if (file.preprocessFirst && passOver(file)) return;
     const Clock::time_point start = Clock::now();
     frontend::Request request = requestFor(*file.command, file.config->config);
     request.buffers = buffers;
@@ -156,6 +160,17 @@ private:
       if (runOptions.printIr) work.ir = ir::print(*work.result.checked);
       if (!runOptions.parseOnly && !options.execute) queueCheck(entry->first, work);
     }
+  }
+
+  bool passOver(FileWork &file) {
+    const Clock::time_point start = Clock::now();
+    Scan scan = preprocessForClasses(*file.command, file.config->config.get());
+    file.parsed.filesRead = std::move(scan.files);
+    dropUnneededLists(file.parsed);
+    const std::scoped_lock lock(mutex);
+    statistics.scan += Clock::now() - start;
+    if (scan.outcome == Scan::Outcome::PassOver) ++statistics.passedOver;
+    return scan.outcome == Scan::Outcome::PassOver;
   }
 
   /// Takes the file and all its classes from the cache, or nothing.

@@ -1,14 +1,18 @@
 #include "driver/Scanner.h"
 
+#include "Build.h"
 #include "driver/Files.h"
 
-#include "clang/Basic/TokenKinds.h"
+#include "clang/Frontend/CompilerInstance.h"
+#include "clang/Frontend/FrontendAction.h"
 #include "clang/Lex/DependencyDirectivesScanner.h"
+#include "clang/Lex/Preprocessor.h"
+#include "clang/Tooling/Tooling.h"
 #include "llvm/ADT/DenseMap.h"
-#include "llvm/ADT/DenseSet.h"
+
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringMap.h"
-#include "llvm/ADT/StringSet.h"
+
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/Path.h"
 
@@ -30,6 +34,7 @@ struct ScannedFile {
   std::vector<Inclusion> inclusions;
   std::vector<std::string> names; ///< Those of configured classes that it spells.
   bool mayHoldMarks = false;      ///< Or cannot be followed.
+  bool includesMacro = false;
   bool pastesTokens = false;
   unsigned lastVisit = 0;
 };
@@ -45,6 +50,11 @@ bool spellsWord(llvm::StringRef text, llvm::StringRef word) {
   for (std::size_t at = text.find(word); at != llvm::StringRef::npos; at = text.find(word, at + 1))
     if (!isWordAt(at - 1) && !isWordAt(at + word.size())) return true;
   return false;
+}
+
+bool spellsAny(llvm::StringRef text, const std::set<std::string> &names) {
+  return spellsMark(text) ||
+         llvm::any_of(names, [&](const std::string &name) { return spellsWord(text, name); });
 }
 
 /// A line that ends in a backslash may split a word.
@@ -67,15 +77,25 @@ void readInclusion(ScannedFile &file, llvm::StringRef text, const scan::Directiv
     file.inclusions.push_back(
         {operand.drop_front().drop_back().str(), operand.starts_with('"'), conditional});
   else
-    file.mayHoldMarks = true;
+    file.includesMacro = true;
+}
+
+/// Clang's scanner knows neither the digraph nor the trigraph for `#`.
+bool hasDisguisedInclude(std::string_view text) {
+  for (const std::string_view hash : {"%:", "?\?="})
+    for (std::size_t at = text.find(hash); at != llvm::StringRef::npos; at = text.find(hash, at + 1))
+      if (const llvm::StringRef rest = llvm::StringRef(text.substr(at + hash.size())).ltrim();
+          rest.starts_with("i") || rest.starts_with("/*"))
+        return true;
+  return false;
 }
 
 void readDirectives(ScannedFile &file, llvm::StringRef text) {
   llvm::SmallVector<scan::Token> tokens;
   llvm::SmallVector<scan::Directive> directives;
-  // The scanner knows neither digraphs nor trigraphs.
-  file.mayHoldMarks |= clang::scanSourceForDependencyDirectives(text, tokens, directives) ||
-                       text.contains("%:include") || text.contains("%: include") || text.contains("?\?=");
+
+  file.mayHoldMarks |=
+      clang::scanSourceForDependencyDirectives(text, tokens, directives) || hasDisguisedInclude(text);
   int depth = 0;
   for (const scan::Directive &directive : directives) {
     switch (directive.Kind) {
@@ -159,8 +179,9 @@ private:
     const auto [known, isNew] = bySpelling.try_emplace(spelling, nullptr);
     if (!isNew || !llvm::sys::fs::is_regular_file(spelling)) return known->second;
     // With the folder's real name, cycles through `..` or links end.
-    const std::string path = realPath(llvm::sys::path::parent_path(spelling).str()) + "/" +
-                             llvm::sys::path::filename(spelling).str();
+    const auto [folder, isNewFolder] = realFolders.try_emplace(llvm::sys::path::parent_path(spelling));
+    if (isNewFolder) folder->second = realPath(folder->first().str());
+    const std::string path = folder->second + "/" + llvm::sys::path::filename(spelling).str();
     const auto [file, isUnread] = byPath.try_emplace(path, ScannedFile{path});
     if (isUnread) read(file->second);
     return known->second = &file->second;
@@ -177,6 +198,7 @@ private:
 
   const std::set<std::string> names;
   std::set<std::string> spelled;
+  llvm::StringMap<std::string> realFolders;
   llvm::StringMap<ScannedFile *> bySpelling;
   std::map<std::string, ScannedFile> byPath;
   std::map<std::vector<std::string>, Edges> edgesByPath;
@@ -190,17 +212,36 @@ std::set<std::string> classNamesOf(const frontend::Config *config) {
   return names;
 }
 
+/// Lists the files that are really read.
+class ListFiles : public clang::PreprocessorFrontendAction {
+public:
+  explicit ListFiles(std::vector<std::string> &files) : files(files) {}
+
+  void ExecuteAction() override {
+    clang::Preprocessor &preprocessor = getCompilerInstance().getPreprocessor();
+    preprocessor.SetMacroExpansionOnlyInDirectives();
+    preprocessor.EnterMainSourceFile();
+    preprocessor.LexTokensUntilEOF();
+    const clang::SourceManager &sources = preprocessor.getSourceManager();
+    for (const auto &file : llvm::make_range(sources.fileinfo_begin(), sources.fileinfo_end()))
+      files.push_back(file.first.getName().str());
+  }
+
+private:
+  std::vector<std::string> &files;
+};
+
 } // namespace
 
-std::vector<std::optional<std::vector<std::string>>>
-findUnmarked(const std::vector<Command> &commands, const std::vector<const frontend::Config *> &configs,
-             Toolchain &toolchain, bool listFiles) {
+std::vector<Scan> scanForClasses(const std::vector<Command> &commands,
+                                 const std::vector<const frontend::Config *> &configs, Toolchain &toolchain,
+                                 bool listFiles) {
   std::set<std::string> allNames;
   for (const frontend::Config *config : std::set(configs.begin(), configs.end()))
     allNames.merge(classNamesOf(config));
   IncludeGraph graph(allNames);
 
-  std::vector<std::optional<std::vector<std::string>>> unmarked(commands.size());
+  std::vector<Scan> scans(commands.size());
   std::vector<std::size_t> pasting;
   for (std::size_t i = 0; i < commands.size(); ++i) {
     if (commands[i].arguments.empty()) continue;
@@ -208,9 +249,7 @@ findUnmarked(const std::vector<Command> &commands, const std::vector<const front
     const std::vector<std::string> extraFlags = configs[i] ? configs[i]->flags : std::vector<std::string>();
     const auto reached = graph.reach(commands[i], toolchain.searchPath(commands[i], extraFlags));
     const auto definesOne = [&](const std::string &flag) {
-      return flag.find('=') != std::string::npos &&
-             (spellsMark(flag) ||
-              llvm::any_of(names, [&](const std::string &name) { return spellsWord(flag, name); }));
+      return flag.find('=') != std::string::npos && spellsAny(flag, names);
     };
     const auto spellsOne = [&](const ScannedFile *file) {
       return llvm::any_of(file->names, [&](const std::string &name) { return names.contains(name); });
@@ -218,18 +257,42 @@ findUnmarked(const std::vector<Command> &commands, const std::vector<const front
     if (!reached || llvm::any_of(*reached, spellsOne) || llvm::any_of(commands[i].arguments, definesOne) ||
         llvm::any_of(extraFlags, definesOne))
       continue;
-    unmarked[i].emplace();
+    const bool isExact = std::ranges::none_of(*reached, &ScannedFile::includesMacro);
+    scans[i].outcome = isExact ? Scan::Outcome::PassOver : Scan::Outcome::Preprocess;
     if (listFiles)
-      for (const ScannedFile *file : *reached) unmarked[i]->push_back(file->path);
-    if (llvm::any_of(*reached, [](const ScannedFile *file) { return file->pastesTokens; }))
-      pasting.push_back(i);
+      for (const ScannedFile *file : *reached) scans[i].files.push_back(file->path);
+    if (!isExact || std::ranges::any_of(*reached, &ScannedFile::pastesTokens)) pasting.push_back(i);
   }
   // A name that no file spells may be put together by a macro.
   for (const std::size_t i : pasting)
     if (!llvm::all_of(classNamesOf(configs[i]),
                       [&](const std::string &name) { return graph.isSpelled(name); }))
-      unmarked[i].reset();
-  return unmarked;
+      scans[i] = {};
+  return scans;
+}
+
+Scan preprocessForClasses(const Command &command, const frontend::Config *config) {
+  std::vector<std::string> arguments = command.arguments;
+  if (config) arguments.insert(arguments.end() - 1, config->flags.begin(), config->flags.end());
+  arguments.insert(arguments.begin() + 1, {"-fsyntax-only", "-fno-caret-diagnostics",
+                                           "-resource-dir=" + std::string(build::clangResourceDirectory)});
+  const llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> disk = llvm::vfs::createPhysicalFileSystem();
+  if (disk->setCurrentWorkingDirectory(command.directory)) return {};
+  const auto manager = llvm::makeIntrusiveRefCnt<clang::FileManager>(clang::FileSystemOptions(), disk);
+  Scan scan{Scan::Outcome::PassOver};
+  clang::DiagnosticConsumer errors;
+  clang::tooling::ToolInvocation invocation(arguments, std::make_unique<ListFiles>(scan.files),
+                                            manager.get());
+  invocation.setDiagnosticConsumer(&errors);
+  if (!invocation.run() || errors.getNumErrors()) return {};
+
+  const std::set<std::string> names = classNamesOf(config);
+  for (std::string &file : scan.files) {
+    const std::optional<std::string> text =
+        llvm::expectedToOptional(readFile(file = absolutePath(file, command.directory)));
+    if (!text || spellsAny(withoutSplices(*text), names)) return {};
+  }
+  return scan;
 }
 
 } // namespace crdt::driver

@@ -85,7 +85,10 @@ std::vector<std::string> assumptionsOf(const ir::Class &checked, const check::Po
           : parameter.role == ir::Role::Fresh
               ? "is never used twice"
               : "is never used twice, and is above those of all calls seen before";
-      assumptions.push_back(fmt::format("'{}' of '{}' {}", parameter.name, method.name, promise));
+      const std::string name = parameter.name.empty()
+                                   ? fmt::format("argument {}", &parameter - method.parameters.data() + 1)
+                                   : inQuotes(parameter.name);
+      assumptions.push_back(fmt::format("{} of '{}' {}", name, method.name, promise));
     }
   };
   addRoles(checked.constructor);
@@ -224,9 +227,8 @@ private:
 
   void addRefutation(const check::PolicyResult &decided, std::string_view check, std::string message,
                      const Story &story) {
-    const bool blamesCause = story.cause && check == checks::diverges;
-    Diagnostic &error = add(decided, check, Severity::Error,
-                            blamesCause ? story.cause->location : story.outcome.location, std::move(message));
+
+    Diagnostic &error = add(decided, check, Severity::Error, story.blamed(), std::move(message));
     error.notes = notesOf(story, error.location);
     if (std::string remedy = remedyFor(decided); !remedy.empty())
       error.notes.push_back({orElse(checked.claimLocation, checked.location), std::move(remedy)});
@@ -257,7 +259,7 @@ private:
                                ? "the search for a counterexample could not cover even one call"
                                : fmt::format("the search found no counterexample in histories of up to {}{}",
                                              counted(told.searchedEvents, "call"),
-                                             partial ? ", as far as it could run them" : "")});
+                                             partial ? ", leaving out all that reach this" : "")});
     if (options.execution && options.execution->histories)
       unknown.notes.push_back({checked.location, extentOf(*options.execution)});
     unknown.notes.push_back({checked.location, "try to " + listed(thingsToTry(finding), "or")});

@@ -15,8 +15,8 @@ namespace crdt::report {
 namespace {
 
 // In pixels.
-constexpr int letterWidth = 7, lineHeight = 15, cardPadding = 8, rowGap = 12, gutterWidth = 52, trackGap = 8,
-              bend = 7;
+constexpr int letterWidth = 7, lineHeight = 15, cardPadding = 8, rowGap = 12, gutterWidth = 64,
+              trackCount = 4, trackGap = 10, bend = 7;
 constexpr std::size_t narrowestCard = 16, widestCard = 30, mostLines = 5;
 
 /// Breaks after a comma or a space where it can.
@@ -124,13 +124,15 @@ private:
     const bool fromLeft = step.from < step.replica;
     const int entry = leftOf(step.replica) + (fromLeft ? 0 : cardWidth());
     const int inward = fromLeft ? 1 : -1;
-    const int track = entry - inward * (18 + trackGap * (tracks[step.replica - (fromLeft ? 1 : 0)]++ % 3));
+    const unsigned gutter = step.replica - (fromLeft ? 1 : 0);
+    const int slot = tracks[gutter]++ % trackCount;
+    const int track = leftOf(gutter) + cardWidth() + 17 + trackGap * slot;
     const int outward = step.from <= step.replica ? 1 : -1;
     // The first row is full, so an initial state leaves from the line below it.
     const int exit = leftOf(step.from) + (!step.sentAfter ? cardWidth() / 2 : outward > 0 ? cardWidth() : 0);
     const int from = step.sentAfter ? steps[step.sentAfter - 1].middle() + 6 : steps.front().top - rowGap / 2;
     const int to = receiver.middle() - 6;
-    svg += fmt::format(R"(<g class="message"><circle cx="{}" cy="{}" r="3.5"/>)", exit, from);
+    svg += fmt::format(R"(<g class="message track{}"><circle cx="{}" cy="{}" r="3.5"/>)", slot, exit, from);
     svg += fmt::format(R"(<path class="route" d="M{} {}H{}q{} 0 {} {}V{}q0 {} {} {}H{}"/>)", exit, from,
                        track - outward * bend, outward * bend, outward * bend, bend, to - bend, bend,
                        inward * bend, bend, entry - inward * 7);

@@ -4,6 +4,7 @@
 #include "report/Formats.h"
 #include "report/Wording.h"
 
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/raw_ostream.h"
 
 #include <algorithm>
@@ -31,6 +32,12 @@ std::string_view toneOf(Verdict verdict) {
 
 std::string_view titleOf(const std::string &policy) {
   return check::findPolicy(policy).value_or(check::Policy{}).title;
+}
+
+/// A message that opens with one of the user's names has it in quotes, so no name changes case.
+std::string asSentence(std::string message) {
+  if (!message.empty()) message.front() = llvm::toUpper(message.front());
+  return message + ".";
 }
 
 class HtmlWriter {
@@ -174,7 +181,7 @@ private:
   }
 
   void writeStory(const Story &story, const std::string &remedy) {
-    put("<p class=\"lead\">{}.</p>\n", story.cause.value_or(story.outcome).message);
+    put("<p class=\"lead\">{}</p>\n", asSentence(story.cause.value_or(story.outcome).message));
     out << "<div class=\"beside\">\n<div class=\"scroll\">" << diagramOf(story) << "</div>\n";
     std::map<std::string, Excerpt> excerpts;
     for (const Story::Step &step : story.steps) {
@@ -183,16 +190,16 @@ private:
         excerpts[step.location.file].badges[step.location.line] += fmt::format("<b>{}</b>", step.number);
     }
     show(excerpts, story.outcome.location);
-    blame(excerpts, story.cause.value_or(story.outcome).location);
+    blame(excerpts, story.blamed());
     writeExcerpts(excerpts);
     out << "</div>\n<ul class=\"story\">\n";
     if (story.start) put("<li>{}</li>\n", story.start->message);
     for (const Story::Step &step : story.steps)
       if (step.number) put("<li><b>{}.</b> {}</li>\n", step.number, step.text);
     put("<li class=\"outcome\">{}</li>\n</ul>\n", story.outcome.message);
-    for (const std::string &advice : story.advice) put("<p class=\"advice\">{}.</p>\n", advice);
+    for (const std::string &advice : story.advice) put("<p class=\"advice\">{}</p>\n", asSentence(advice));
     if (const auto policy = check::findPolicy(remedy))
-      put("<p class=\"advice\">It is right under {} ({}), which you can claim if {}.</p>\n", policy->title,
+      put("<p class=\"advice\">It is proved under {} ({}), which you can claim if {}.</p>\n", policy->title,
           remedy, demandOf(*policy));
   }
 
@@ -209,8 +216,14 @@ private:
   }
 
   void blame(std::map<std::string, Excerpt> &excerpts, const ir::Location &location) const {
+    const bool isInside = excerpts[location.file].shown.contains(location.line);
     show(excerpts, location);
-    if (location.line) excerpts[location.file].blamed.insert(location.line);
+    if (!location.line) return;
+    Excerpt &excerpt = excerpts[location.file];
+    excerpt.blamed.insert(location.line);
+    if (!isInside)
+      for (unsigned number = std::max(location.line, 3U) - 2; number <= location.line + 2; ++number)
+        if (files.line(location.file, number)) excerpt.shown.insert(number);
   }
 
   void writeExcerpts(const std::map<std::string, Excerpt> &excerpts) {

@@ -53,6 +53,10 @@ struct Story {
   std::optional<Note> cause;
   std::vector<std::string> advice; ///< Cures, then caveats.
 
+  /// A failure or a false invariant is its own line to blame.
+  const ir::Location &blamed() const {
+    return cause && answers.size() == 2 ? cause->location : outcome.location;
+  }
   bool operator==(const Story &) const = default;
 };
 

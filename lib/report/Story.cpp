@@ -155,7 +155,10 @@ private:
 
   void tellDelivery(const check::Step &step, Story::Step &told) {
     const std::string number = std::to_string(numberOf(step.index));
-    const std::string again = std::ranges::count(applied[step.replica], number) ? " again" : "";
+    const bool repeats = std::ranges::any_of(story.steps, [&](const Story::Step &earlier) {
+      return earlier.replica == step.replica && earlier.event == step.index + 1;
+    });
+    const std::string again = repeats ? " again" : "";
     told.action = Story::Step::Action::Deliver;
     told.event = step.index + 1;
     told.from = history.events[step.index].replica;
@@ -171,7 +174,7 @@ private:
       told.text = fmt::format("{} merges the delta from step {}{}{}", introduce(step.replica), number, again,
                               readings);
     }
-    applied[step.replica].push_back(number + (sendsMessages ? readings : ""));
+    applied[step.replica].push_back(number + again + readings);
   }
 
   void tellMerge(const check::Step &step, Story::Step &told) {
@@ -190,9 +193,13 @@ private:
     told.from = step.from;
     told.sentAfter = lastChange;
     told.location = receiverOf(step).location;
+    const bool repeats = std::ranges::any_of(story.steps, [&](const Story::Step &earlier) {
+      return std::tie(earlier.action, earlier.replica, earlier.from, earlier.sentAfter) ==
+             std::tie(told.action, told.replica, told.from, told.sentAfter);
+    });
     told.label = fmt::format("merges {} state", owner);
-    told.text =
-        fmt::format("{} merges {} {}{}", introduce(step.replica), owner, state, printReadings(step.readings));
+    told.text = fmt::format("{} merges {} {}{}{}", introduce(step.replica), owner, state,
+                            repeats ? (stale ? ", again" : " again") : "", printReadings(step.readings));
   }
 
   void tellOutcome(const check::Disagreement &outcome) {
@@ -233,8 +240,8 @@ private:
     story.answers.push_back({last.replica, method.name, failure});
     story.outcome.location = orElse(outcome.location, method.location);
     story.outcome.message =
-        sendsMessages ? fmt::format("{} {}, and for {} {} {}", introduce(last.replica), orderAt(last.replica),
-                                    last.index + 1, inQuotes(method.name), failure)
+        sendsMessages ? fmt::format("{} {}, at which point {} {}", introduce(last.replica),
+                                    orderAt(last.replica), inQuotes(method.name), failure)
                       : fmt::format("in step {}, {} {}", stepsTold(), inQuotes(method.name), failure);
     if (!inCall)
       story.advice.push_back(
@@ -279,8 +286,10 @@ private:
     switch (cause.kind) {
     case CauseKind::InitialStatesDiffer: return "the replicas start from different states";
     case CauseKind::EventsClash:
-      return fmt::format("{} and {} clash{}: the result depends on which is applied first", first, second,
-                         onTie);
+      return fmt::format("{} and {} clash{}: {}", first, second, onTie,
+                         std::holds_alternative<check::Disagreement>(history.outcome)
+                             ? "the result depends on which is applied first"
+                             : "each is fine where it is made, but they do not go together");
     case CauseKind::OvertakesCause:
       return fmt::format(
           "{} and {} clash: the second is made after the first, but can overtake it on the way", first,
@@ -308,7 +317,12 @@ private:
   }
 
   std::string cureOf(const check::Cause &cause) const {
+    if (cause.tie && hasOneCaller())
+      return "one replica gave two calls the same stamp: make each stamp greater than any it has seen, and "
+             "break ties between replicas by replica id";
     if (cause.tie) return "break the tie by replica id: compare (stamp, replica id) pairs";
+    if (!std::holds_alternative<check::Disagreement>(history.outcome) && cause.kind == CauseKind::EventsClash)
+      return "";
     switch (cause.kind) {
     case CauseKind::InitialStatesDiffer:
       return "start every replica from one state, and keep what is its own in fields that no query reads";
@@ -366,6 +380,11 @@ private:
 
   std::string orderAt(unsigned replica) const {
     return applied[replica].empty() ? "applies nothing" : "applies " + joined(applied[replica]);
+  }
+  bool hasOneCaller() const {
+    return std::ranges::all_of(history.events, [&](const check::Event &event) {
+      return event.replica == history.events.front().replica;
+    });
   }
   unsigned numberOf(unsigned event) const { return sendsMessages ? event + 1 : madeAt[event]; }
   unsigned stepsTold() const { return static_cast<unsigned>(story.steps.size()); }

@@ -200,8 +200,7 @@ void addSuggestionDiagnostics(const ir::Class &checked, ClassReport &report) {
   if (ranked.empty())
     diagnostics.push_back(
         {std::string(checks::suggest), Severity::Remark, checked.location,
-         fmt::format("no policy was proved to be enough for '{}', however much it coordinates",
-                     checked.name)});
+         fmt::format("no amount of coordination was proved to be enough for '{}'", checked.name)});
   diagnostics[fixed].fixes = std::move(fixes);
 }
 

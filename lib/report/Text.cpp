@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <fmt/format.h>
+#include <set>
 
 namespace crdt::report {
 namespace {
@@ -61,12 +62,12 @@ private:
                                                                                : ansi::blue;
     writeHeading(diagnostic.location, colour, severityWord(diagnostic.severity));
     out << paint(ansi::bold, fmt::format("{} [{}]", printable(diagnostic.message), diagnostic.check)) << '\n';
-    ir::Location shown = diagnostic.location;
-    if (diagnostic.severity != Severity::Remark) writeSnippet(shown);
+    std::set<ir::Location> shown{diagnostic.location};
+    if (diagnostic.severity != Severity::Remark) writeSnippet(diagnostic.location);
     for (const Note &note : notesToShow(diagnostic)) {
       writeHeading(note.location, ansi::cyan, "note");
       for (const llvm::StringRef line : llvm::split(note.message, '\n')) out << printable(line) << '\n';
-      if (std::exchange(shown, note.location) != note.location) writeSnippet(shown);
+      if (shown.insert(note.location).second) writeSnippet(note.location);
     }
     if (diagnostic.fixes.empty()) return;
     for (const Edit &edit : diagnostic.fixes.front().edits) {

@@ -60,7 +60,8 @@ struct Switches {
                         cl::desc("Where a verdict is unknown, compile the class and run it")};
   cl::opt<bool> suggest{"suggest", cl::cat(checking),
                         cl::desc("Show the least coordination under which each class is right")};
-  cl::opt<bool> fix{"fix", cl::cat(checking), cl::desc("Write that into the source, and check again")};
+  cl::opt<bool> fix{"fix", cl::cat(checking),
+                    cl::desc("Write what --suggest finds into the source, and check again")};
   cl::opt<unsigned> depth{"search-depth", cl::value_desc("calls"), cl::init(check::Limits{}.searchDepth),
                           cl::cat(checking),
                           cl::desc("Search histories of at least this length (default 4)")};

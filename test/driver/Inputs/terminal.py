@@ -1,0 +1,18 @@
+"""Runs a command on a terminal, and prints what it wrote with the control characters spelled out."""
+
+import os
+import pty
+import subprocess
+import sys
+
+screen, terminal = pty.openpty()
+command = subprocess.Popen(sys.argv[1:], stdout=terminal, stderr=terminal, env={**os.environ, "TERM": "xterm"})
+os.close(terminal)
+written = b""
+try:
+    while chunk := os.read(screen, 4096):
+        written += chunk
+except OSError:  # Linux's way to say that the other end has closed.
+    pass
+print(written.decode().replace("\r\n", "\n").replace("\r", "<CR>").replace("\x1b", "<ESC>"))
+sys.exit(command.wait())
