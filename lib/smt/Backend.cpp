@@ -10,6 +10,18 @@
 
 namespace crdt::smt {
 
+namespace {
+
+/// Saturates, which only makes a model look worse than it is.
+Integer parseInteger(llvm::StringRef text) {
+  const bool negative = text.consume_front("-");
+  Integer value = 0;
+  for (const char digit : text) value = std::min(value * 10 + (digit - '0'), Range::endless);
+  return negative ? -value : value;
+}
+
+} // namespace
+
 class Backend::Z3 {
 public:
   explicit Z3(unsigned work) {
@@ -137,14 +149,14 @@ std::vector<Integer> Backend::valuesOf(TermSpan terms) {
   for (auto [term, value] : llvm::zip(terms, values)) {
     Z3_ast result = nullptr;
     std::int64_t small = 0;
-    std::uint64_t large = 0;
+
     if (!Z3_model_eval(z3->context, model, z3->translate(term), true, &result)) continue;
     if (term->sort == Sort::Bool)
       value = Z3_get_bool_value(z3->context, result) == Z3_L_TRUE ? 1 : 0;
     else if (Z3_get_numeral_int64(z3->context, result, &small))
       value = small;
-    else if (Z3_get_numeral_uint64(z3->context, result, &large))
-      value = large;
+    else if (Z3_is_numeral_ast(z3->context, result))
+      value = parseInteger(Z3_get_numeral_string(z3->context, result));
   }
   Z3_model_dec_ref(z3->context, model);
   return values;

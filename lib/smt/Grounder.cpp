@@ -1,12 +1,16 @@
 #include "smt/Grounder.h"
 
 #include "smt/Rewrite.h"
+#include "smt/Valuation.h"
 
 namespace crdt::smt {
 namespace {
 
 constexpr std::size_t mostInstances = 2500;
-constexpr std::size_t mostMatches = 300;
+constexpr std::size_t mostMatches = 600;
+constexpr std::size_t fewInstances = 40;
+constexpr unsigned mostBrokenPerUniversal = 4;
+constexpr unsigned lastGeneration = 3;
 constexpr std::size_t mostSums = 24;
 
 std::size_t arity(Term binder) { return static_cast<std::size_t>(binder->value); }
@@ -20,6 +24,12 @@ std::set<int> variablesOf(llvm::ArrayRef<int> pattern) {
   std::set<int> variables(pattern.begin(), pattern.end());
   variables.erase(-1);
   return variables;
+}
+
+std::vector<unsigned> idsOf(TermSpan terms) {
+  std::vector<unsigned> ids;
+  for (Term term : terms) ids.push_back(term->id);
+  return ids;
 }
 
 bool shareFamily(Term first, Term second) {
@@ -46,10 +56,11 @@ TermList Grounder::witnesses(std::size_t count) {
 
 void Grounder::scan(Term term, unsigned polarity) {
   if (term->sort == Sort::Int) polarity = Both;
-  const unsigned before = seen.lookup(term);
+  Sighting &sighting = seen.try_emplace(term, Sighting{0, generation}).first->second;
+  const unsigned before = sighting.polarity;
   polarity &= ~before;
   if (polarity == 0) return;
-  seen[term] = before | polarity;
+  sighting.polarity |= polarity;
 
   if (term.is(Kind::Exists)) {
     if (polarity & Positive) addLemma(implies(term, open(term, 0, witnesses(arity(term)))));
@@ -70,6 +81,8 @@ void Grounder::discover(Term term) {
       places[symbol.family].push_back(term->operands);
     if (symbol.axiom.isSet()) addLemma(substitute(symbol.axiom, symbol.parameters, term->operands));
   }
+  if (term.is(Kind::Apply) || term.is(Kind::Variable) || term.is(Kind::Combine) || term->isBinder())
+    atoms.push_back(term);
   if (term.is(Kind::First)) describeFirst(term);
   if (term.is(Kind::Sum)) describeSum(term);
   if (term->sort == Sort::Int && (term.is(Kind::Apply) || term.is(Kind::Combine) || term.is(Kind::Sum)))
@@ -179,22 +192,58 @@ void Grounder::match(const Universal &universal, const TermList &binding,
   }
 }
 
-bool Grounder::instantiate() {
-  std::vector<std::pair<Term, TermList>> planned;
-  for (Universal &universal : universals) {
+std::vector<Grounder::Instance> Grounder::pendingInstances() {
+  std::vector<std::vector<Instance>> byGeneration(lastGeneration);
+  for (auto [index, universal] : llvm::enumerate(universals)) {
     std::vector<TermList> found;
     match(universal, TermList(arity(universal.exists)), found);
+    std::set<std::vector<unsigned>> listed;
     for (TermList &binding : found) {
-      std::vector<unsigned> ids;
-      for (Term value : binding) ids.push_back(value->id);
-      if (instances < mostInstances && universal.done.insert(std::move(ids)).second) {
-        planned.emplace_back(universal.exists, std::move(binding));
-        ++instances;
-      }
+      unsigned latest = 0;
+      for (Term value : binding) latest = std::max(latest, seen.lookup(value).generation);
+      if (latest < lastGeneration && !universal.done.contains(idsOf(binding)) &&
+          listed.insert(idsOf(binding)).second)
+        byGeneration[latest].push_back({index, std::move(binding), latest + 1});
     }
   }
-  for (const auto &[exists, binding] : planned) addLemma(implies(open(exists, 0, binding), exists));
-  return !planned.empty();
+  std::vector<Instance> pending;
+  for (std::vector<Instance> &ofGeneration : byGeneration)
+    std::ranges::move(ofGeneration, std::back_inserter(pending));
+  return pending;
+}
+
+void Grounder::keepBroken(std::vector<Instance> &pending, ModelReader model) {
+  Valuation valuation(atoms, model(atoms));
+  std::vector<unsigned> taken(universals.size());
+  std::erase_if(pending, [&](const Instance &instance) {
+    const Term exists = universals[instance.universal].exists;
+    if (taken[instance.universal] == mostBrokenPerUniversal || valuation.of(exists) == 1) return true;
+    std::vector<Integer> values;
+    for (Term value : instance.binding)
+      if (const std::optional<Integer> known = valuation.of(value)) values.push_back(*known);
+    if (values.size() == instance.binding.size() && valuation.of(exists[0], exists->level, values) == 0)
+      return true;
+    ++taken[instance.universal];
+    return false;
+  });
+}
+
+bool Grounder::instantiate(ModelReader model) {
+  if (instances >= mostInstances) return false;
+  std::vector<Instance> pending = pendingInstances();
+  if (instances + pending.size() > fewInstances) {
+    if (!model) return false;
+    keepBroken(pending, model);
+  }
+  for (const Instance &instance : pending) {
+    const Term exists = universals[instance.universal].exists;
+    universals[instance.universal].done.insert(idsOf(instance.binding));
+    generation = instance.generation;
+    addLemma(implies(open(exists, 0, instance.binding), exists));
+  }
+  generation = 0;
+  instances += pending.size();
+  return !pending.empty();
 }
 
 } // namespace crdt::smt

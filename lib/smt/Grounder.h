@@ -4,6 +4,7 @@
 
 #include <llvm/ADT/DenseMap.h>
 #include <llvm/ADT/DenseSet.h>
+#include <llvm/ADT/STLFunctionalExtras.h>
 
 #include <map>
 #include <set>
@@ -12,8 +13,8 @@ namespace crdt::smt {
 
 /// Lets a quantifier-free solver reason about binders. The solver sees each one as a plain constant, and
 /// gets lemmas about it: witnesses, and instances at the places where the formula applies related functions.
-/// Every lemma is true once its witnesses are well chosen, so "unsatisfiable" is always right. The number of
-/// rounds is bounded, so "satisfiable" comes quickly, and means only that no proof was found.
+/// Every lemma is true once its witnesses are well chosen, so "unsatisfiable" is always right. The depth of
+/// instances is bounded, so "satisfiable" comes quickly, and means only that no proof was found.
 class Grounder {
 public:
   explicit Grounder(Terms &terms) : terms(terms) {}
@@ -21,8 +22,11 @@ public:
   /// Notes a formula that the solver is told to be true.
   void assume(Term formula) { scan(formula, Positive); }
 
-  /// Instantiates each universal at the places seen so far. False if that adds nothing.
-  bool instantiate();
+  /// Gives the values of ground terms in the solver's current model.
+  using ModelReader = llvm::function_ref<std::vector<Integer>(TermSpan)>;
+  /// Instantiates universals at the places seen so far: at all of them if they are few, and otherwise at
+  /// those where the model, if there is one, may break them. False if that adds nothing.
+  bool instantiate(ModelReader model);
 
   /// What has been found since the last call.
   TermList takeLemmas() { return std::exchange(lemmas, {}); }
@@ -46,6 +50,19 @@ private:
     std::set<std::vector<unsigned>> done;
   };
 
+  struct Instance {
+    std::size_t universal = 0;
+    TermList binding;
+    unsigned generation = 0;
+  };
+
+  struct Sighting {
+    unsigned polarity = 0;
+    unsigned generation = 0; ///< How many instances, each at a term of the one before, led to it.
+  };
+
+  std::vector<Instance> pendingInstances();
+  void keepBroken(std::vector<Instance> &pending, ModelReader model);
   void scan(Term term, unsigned polarity);
   void discover(Term term);
   void addLemma(Term lemma);
@@ -57,7 +74,9 @@ private:
 
   Terms &terms;
   TermList lemmas, bounded, sums;
-  llvm::DenseMap<Term, unsigned> seen;
+  TermList atoms; ///< The terms whose values make up a model.
+  llvm::DenseMap<Term, Sighting> seen;
+  unsigned generation = 0;
   llvm::DenseSet<Term> describedFirsts;
   std::map<unsigned, std::vector<TermSpan>> places; ///< Argument tuples, by family.
   std::vector<Universal> universals;

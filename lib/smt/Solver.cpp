@@ -6,7 +6,7 @@
 namespace crdt::smt {
 namespace {
 
-constexpr unsigned roundsOfInstances = 4;
+constexpr unsigned mostRounds = 60;
 
 } // namespace
 
@@ -35,16 +35,21 @@ public:
   Backend::Result check() {
     solver.options.checkpoint();
     ++solver.queryCount;
-    if (rounds == 0) addRound();
+    while (grounder.instantiate(nullptr)) {
+    }
+    const auto model = [&](TermSpan terms) { return backend().valuesOf(terms); };
     Backend::Result result = checkAsItIs();
-    while (result == Backend::Result::Satisfiable && addRound()) result = checkAsItIs();
+    for (unsigned round = 0;
+         round < mostRounds && result == Backend::Result::Satisfiable && grounder.instantiate(model);
+         ++round) {
+      solver.options.checkpoint();
+      result = checkAsItIs();
+    }
     if (solver.options.sink) solver.options.sink(name, backend().script(result));
     return result;
   }
 
 private:
-  bool addRound() { return ++rounds <= roundsOfInstances && grounder.instantiate(); }
-
   Backend::Result checkAsItIs() {
     for (Term lemma : grounder.takeLemmas()) backend().add(lemma);
     for (Term term : grounder.takeBounded()) backend().addRangeOf(term);
@@ -54,7 +59,7 @@ private:
   Solver &solver;
   const std::string &name;
   Grounder grounder;
-  unsigned rounds = 0;
+
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
 };
 
