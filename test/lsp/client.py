@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 Message = dict[str, Any]
-PATIENCE_SECONDS = 120
+PATIENCE_SECONDS = 60
 
 
 def frame(message: Message) -> bytes:

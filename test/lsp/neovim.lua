@@ -1,12 +1,12 @@
 local function say(...) io.stdout:write(string.format(...), "\n") end
 
 local function await_diagnostics(count)
-  assert(vim.wait(120000, function() return #vim.diagnostic.get(0) == count end, 20), "timed out")
+  assert(vim.wait(60000, function() return #vim.diagnostic.get(0) == count end, 20), "timed out")
   return vim.diagnostic.get(0)
 end
 
 local function request(method, params)
-  local _, response = next(assert(vim.lsp.buf_request_sync(0, method, params, 120000)))
+  local _, response = next(assert(vim.lsp.buf_request_sync(0, method, params, 60000)))
   return assert(response.result)
 end
 

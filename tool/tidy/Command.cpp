@@ -13,7 +13,9 @@ namespace {
 /// The options that bear on what the code means, as flags of the compiler proper.
 std::vector<std::string> frontEndFlags(clang::Preprocessor &preprocessor) {
   clang::CompilerInvocation invocation;
-  invocation.getFrontendOpts().DashX = clang::InputKind(clang::Language::CXX);
+  // Its constructor leaves some options uninitialized.
+  clang::CompilerInvocation::CreateFromArgs(invocation, {"-xc++"}, preprocessor.getDiagnostics());
+  invocation.getFrontendOpts().Inputs.clear();
   invocation.getLangOpts() = preprocessor.getLangOpts();
   invocation.getTargetOpts() = preprocessor.getTargetInfo().getTargetOpts();
   invocation.getHeaderSearchOpts() = preprocessor.getHeaderSearchInfo().getHeaderSearchOpts();
