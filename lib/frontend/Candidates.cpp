@@ -58,6 +58,18 @@ clang::NamedDecl *lookUpScope(clang::Sema &sema, const clang::DeclContext &scope
   return found.isSingleResult() ? found.getFoundDecl() : nullptr;
 }
 
+/// Such an instance can only be pointed to here, and is checked in the files that can use it.
+bool hasIncompleteArgument(const CXXRecordDecl &record) {
+  const auto *instance = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(&record);
+  return instance && !instance->hasDefinition() &&
+         llvm::any_of(instance->getTemplateArgs().asArray(), [](const clang::TemplateArgument &argument) {
+           const CXXRecordDecl *type = argument.getKind() == clang::TemplateArgument::Type
+                                           ? argument.getAsType()->getAsCXXRecordDecl()
+                                           : nullptr;
+           return type && !originOf(*type).hasDefinition();
+         });
+}
+
 class Finder {
 public:
   Finder(Session &session, Translation &result) : session_(session), result_(result) {}
@@ -156,7 +168,7 @@ private:
     covered_.insert(&originOf(record));
     if (!added_.insert(&record).second) return;
     const std::string text = printedType(session_.context(), typeOf(record));
-    if (name.empty()) name = replaced(text, standInScope, "");
+    if (name.empty()) name = withStandInsNamed(text);
     candidates_.push_back({&originOf(record), &record, entry, std::move(name), withIntForStandIns(text),
                            text.find(standInScope) != std::string::npos});
   }
@@ -172,7 +184,7 @@ private:
     };
     for (const CXXRecordDecl *instance : found.instances) {
       if (!marked_.contains(&originOf(*instance)) && !isMarkedPartial(&originOf(*instance))) continue;
-      if (!tried_.insert(instance).second) continue;
+      if (!tried_.insert(instance).second || hasIncompleteArgument(*instance)) continue;
       completedAny |= !instance->hasDefinition();
       // One that the file only names may be beyond instantiation, and nothing could then use it.
       const CXXRecordDecl *record = nullptr;
@@ -188,8 +200,7 @@ private:
     const std::vector<Problem> errors = session_.attempt([&] { record = withStandIns(written, obstacle); });
     if (record && &originOf(*record) == &written) return add(*record, marked_.at(&written));
     if (obstacle.empty())
-      obstacle =
-          "that does not take every type" + (errors.empty() ? "" : " (" + errors.front().message + ")");
+      obstacle = "it does not take every type" + (errors.empty() ? "" : " (" + errors.front().message + ")");
     std::string name = qualifiedName(written);
     if (const clang::TemplateParameterList *parameters = written.getDescribedTemplateParams()) {
       std::vector<std::string> names;
@@ -202,8 +213,7 @@ private:
 
   const CXXRecordDecl *withStandIns(const CXXRecordDecl &written, std::string &obstacle) {
     if (written.isLocalClass() || llvm::isa<clang::ClassTemplatePartialSpecializationDecl>(written)) {
-      obstacle =
-          written.isLocalClass() ? "that holds the class in a function" : "that is a partial specialisation";
+      obstacle = written.isLocalClass() ? "the class lies in a function" : "it is a partial specialisation";
       return nullptr;
     }
     const clang::DeclContext *scope = written.getDeclContext()->getRedeclContext();
@@ -217,7 +227,7 @@ private:
         const clang::NamedDecl &parameter = *pattern->getTemplateParameters()->getParam(i);
         if (i >= parameters.getMinRequiredArguments() && !parameter.isParameterPack()) break;
         if (!llvm::isa<clang::TemplateTypeParmDecl>(parameter) || parameter.isParameterPack()) {
-          obstacle = fmt::format("whose parameter '{}' is not one type", parameter.getNameAsString());
+          obstacle = fmt::format("its parameter '{}' is not one type", parameter.getNameAsString());
           return nullptr;
         }
         arguments.push_back(
@@ -273,8 +283,10 @@ std::vector<Candidate> findCandidates(Session &session, Translation &result) {
 }
 
 std::string displayName(const clang::ASTContext &context, clang::QualType type) {
-  return replaced(printedType(context, type), standInScope, "");
+  return withStandInsNamed(printedType(context, type));
 }
+
+std::string withStandInsNamed(std::string text) { return replaced(std::move(text), standInScope, ""); }
 
 std::string qualifiedName(const clang::NamedDecl &declaration) {
   std::string name;

@@ -24,6 +24,8 @@ std::vector<Candidate> findCandidates(Session &session, Translation &result);
 
 /// As a user would write it.
 std::string displayName(const clang::ASTContext &context, clang::QualType type);
+/// Calls each stand-in type by its template parameter's name alone.
+std::string withStandInsNamed(std::string text);
 std::string qualifiedName(const clang::NamedDecl &declaration);
 
 clang::QualType typeOf(const clang::CXXRecordDecl &record);

@@ -3,6 +3,7 @@
 
 #include "check/Policy.h"
 #include "frontend/Locations.h"
+#include "frontend/TypeTests.h"
 
 #include <clang/Sema/Overload.h>
 #include <clang/Sema/Sema.h>
@@ -133,9 +134,9 @@ MarkedClass uncheckable(const ClassMarks &marks, const std::string &obstacle) {
       &module.types.emplace_back(ir::Type{.kind = ir::Kind::Record, .fields = {{"this", object}}});
   checked->message =
       &module.types.emplace_back(ir::Type{.kind = ir::Kind::Variant, .fields = {{"none", unit}}});
-  const std::string text =
-      fmt::format("a template {}, with no instantiation such as 'template {} {}<...>;'", obstacle,
-                  marks.candidate.written->getKindName().str(), marks.className());
+  const std::string text = fmt::format(
+      "this template with no instantiation, since {}; add one, as in 'template {} {}<...>;'",
+      withStandInsNamed(obstacle), marks.candidate.written->getKindName().str(), marks.className());
   const ir::Node *body = &module.nodes.emplace_back(
       ir::Node{.op = ir::Op::Unsupported, .type = unit, .position = position, .text = text});
   const auto method = [&](const ir::Type *result) {
@@ -255,6 +256,15 @@ private:
   std::vector<const Member *> calls_;
 };
 
+unsigned lineOfTypeTest(const ClassMarks &marks, const Member &constructor) {
+  std::vector<const clang::FunctionDecl *> roots{constructor.declaration};
+  for (const Member &member : marks.members)
+    if (!member.marks.empty()) roots.push_back(member.declaration);
+  const clang::Expr *test = findTypeTest(roots);
+  return test ? locate(marks.candidate.record->getASTContext().getSourceManager(), test->getBeginLoc()).line
+              : 0;
+}
+
 std::optional<MarkedClass> assemble(Session &session, ClassMarks &marks) {
   if (marks.hasErrors()) return std::nullopt;
   if (!marks.candidate.record) return uncheckable(marks, marks.candidate.obstacle);
@@ -266,8 +276,10 @@ std::optional<MarkedClass> assemble(Session &session, ClassMarks &marks) {
   });
   if (marks.hasErrors() || !constructor) return std::nullopt;
   if (!errors.empty() && marks.candidate.hasStandIns)
-    return uncheckable(marks, fmt::format("that does not take every type (line {}: {})",
+    return uncheckable(marks, fmt::format("it does not take every type (line {}: {})",
                                           errors.front().location.line, errors.front().message));
+  if (const unsigned line = marks.candidate.hasStandIns ? lineOfTypeTest(marks, *constructor) : 0)
+    return uncheckable(marks, fmt::format("line {} asks which type a parameter is", line));
   llvm::append_range(marks.problems, errors);
   if (errors.empty()) checkMarks(marks);
   if (marks.hasErrors()) return std::nullopt;

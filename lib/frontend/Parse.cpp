@@ -173,6 +173,8 @@ public:
     auto builtin = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
     builtin->addFile(ownIncludes + "/crdt/annotations.h", 0,
                      llvm::MemoryBuffer::getMemBuffer(annotationsHeader));
+    for (const auto &[path, text] : request_.buffers)
+      if (!llvm::sys::fs::exists(path)) builtin->addFile(path, 0, llvm::MemoryBuffer::getMemBuffer(text));
     auto system = llvm::makeIntrusiveRefCnt<llvm::vfs::OverlayFileSystem>(watched_);
     system->pushOverlay(builtin);
     if (!request_.directory.empty())

@@ -27,7 +27,7 @@ struct CRDT_TYPE() ByDefault : Cell {
 
 // CHECK: remark: 'KeepsDefault<T>' converges
 template <class T> struct CRDT_TYPE() KeepsDefault : Cell {
-  KeepsDefault(int, bool safe = sizeof(T) != 0) : Cell(safe) {}
+  KeepsDefault(int, bool safe = sizeof(T *) != 0) : Cell(safe) {}
 };
 
 // CHECK: error: 'Arbitrary' diverges

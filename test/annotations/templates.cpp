@@ -73,14 +73,33 @@ struct CRDT_TYPE() Generic {
 };
 
 // Where nothing can stand for a parameter, the verdict says to instantiate.
-// CHECK: error: unknown whether 'Sum<T>' converges {{.*}}a template that does not take every type (line [[@LINE+2]]: no viable overloaded '+=') {{.*}}'template struct Sum<...>;'
+// CHECK: error: unknown whether 'Sum<T>' converges {{.*}}it does not take every type (line [[@LINE+2]]: no viable overloaded '+='); add one, as in 'template struct Sum<...>;'
 template <class T> struct CRDT_TYPE() Sum {
   CRDT_OPERATION CRDT_EFFECTOR void add(T amount) { total += amount; }
   T total{};
 };
 
-// CHECK: error: unknown whether 'Sized<T, N>' converges {{.*}}a template whose parameter 'N' is not one type
+// CHECK: error: unknown whether 'Sized<T, N>' converges {{.*}}its parameter 'N' is not one type
 template <class T, int N> struct CRDT_TYPE() Sized { SET_OF(std::set) };
+
+// This one converges for a stand-in and diverges for `int`.
+// CHECK: error: unknown whether 'Picky<T>' converges {{.*}}line [[@LINE+2]] asks which type a parameter is
+template <class T> struct CRDT_TYPE() Picky {
+  static bool wins(T next, T old) { return std::is_arithmetic<T>::value || old < next; }
+  CRDT_OPERATION CRDT_EFFECTOR void offer(T next) { if (wins(next, value)) value = next; }
+  T value{};
+};
+
+// CHECK: error: unknown whether 'Dispatched<T>' converges {{.*}}asks which type a parameter is
+template <class T> struct Rule { static bool wins(T next, T old) { return old < next; } };
+template <> struct Rule<int> { static bool wins(int, int) { return true; } };
+template <class T> struct CRDT_TYPE() Dispatched {
+  CRDT_OPERATION CRDT_EFFECTOR void offer(T next) { if (Rule<T>::wins(next, value)) value = next; }
+  T value{};
+};
+
+struct Later;
+lib::Used<Later> *onlyPointedTo;
 
 #if __cplusplus >= 202002L
 // CXX20: remark: 'Ordered<T>' converges
