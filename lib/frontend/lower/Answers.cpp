@@ -172,9 +172,13 @@ void requireSame(Body &b, Code left, Code right, QualType type, unsigned depth) 
 
 } // namespace
 
-bool holdsLink(const ir::Type *type) {
+bool holdsKind(const ir::Type *type, llvm::ArrayRef<ir::Kind> kinds) {
   std::vector<const ir::Type *> seen;
-  return reachesKind(type, {ir::Kind::Pointer, ir::Kind::Iterator, ir::Kind::Foreign}, seen);
+  return reachesKind(type, kinds, seen);
+}
+
+bool holdsLink(const ir::Type *type) {
+  return holdsKind(type, {ir::Kind::Pointer, ir::Kind::Iterator, ir::Kind::Foreign});
 }
 
 Code answerOf(Body &b, const Object &object) { return Detacher(b).detach(object.pointer); }

@@ -5,6 +5,7 @@
 
 namespace crdt::frontend {
 
+bool holdsKind(const ir::Type *type, llvm::ArrayRef<ir::Kind> kinds);
 /// Whether a value of the type can hold a pointer, an iterator or something with no model.
 bool holdsLink(const ir::Type *type);
 

@@ -12,6 +12,7 @@ class CastExpr;
 class CXXConstructExpr;
 class CXXForRangeStmt;
 class CXXInheritedCtorInitExpr;
+class CXXMemberCallExpr;
 class CXXNewExpr;
 class CXXRewrittenBinaryOperator;
 class CXXThrowExpr;
@@ -109,6 +110,7 @@ public:
   Object callMember(const Object &receiver, llvm::StringRef name, Objects arguments = {});
   Overloads::Operand placeholder(const Object &object);
   Code upcast(Code pointer, clang::QualType derived, clang::QualType base);
+  Code dynamicCast(Code pointer, clang::QualType base, clang::QualType derived);
   Code downcast(Code pointer, clang::QualType base, clang::QualType derived);
 
   // Calls.cpp
@@ -182,7 +184,7 @@ private:
   // Operators.cpp
   Code lowerCast(const clang::CastExpr &cast, Code into);
   Code lowerClassCast(const clang::CastExpr &cast);
-  Code lowerDynamicCast(const clang::CastExpr &cast);
+
   Code lowerUnary(const clang::UnaryOperator &unary);
   Code lowerStep(const clang::UnaryOperator &unary);
   Code lowerBinary(const clang::BinaryOperator &binary);
@@ -201,6 +203,7 @@ private:
   Code lowerConstruction(const clang::CXXConstructExpr &construction, Code into);
   Code lowerInheritedConstruction(const clang::CXXInheritedCtorInitExpr &construction, Code into);
   Object libraryOperand(const clang::Expr *expression, bool throughPointer = false);
+  Object viewEdge(const clang::CXXMemberCallExpr &edge);
   std::vector<Object> libraryOperands(llvm::ArrayRef<const clang::Expr *> expressions);
   std::vector<Code> operandsFor(const clang::FunctionDecl &callee,
                                 llvm::ArrayRef<const clang::Expr *> arguments);
@@ -215,6 +218,7 @@ private:
   // Objects.cpp
   Object synthesized(Overloads::Operand expression, const std::string &what);
 
+  void expectUnlinked(const Object &moved);
   void emptyAfterMove(Code pointer, clang::QualType type, bool assigns);
 
   const clang::FunctionDecl *declaration = nullptr;

@@ -10,6 +10,9 @@ using namespace clang;
 
 namespace {
 
+/// A template can instantiate others for ever.
+constexpr std::size_t functionLimit = 10'000;
+
 llvm::ArrayRef<const Expr *> argumentsOf(const CallExpr &call) { return {call.getArgs(), call.getNumArgs()}; }
 
 bool takesReceiver(const FunctionDecl &function) {
@@ -48,6 +51,12 @@ const VarDecl *rangesObject(const Expr *expression) {
   return variable && isLibrary(*variable) && isInNamespace(*variable, "ranges") ? variable : nullptr;
 }
 
+bool isEdgeOfView(const CXXMemberCallExpr &call) {
+  const CXXMethodDecl *method = call.getMethodDecl();
+  return method && method->getIdentifier() && (method->getName() == "begin" || method->getName() == "end") &&
+         familyOf(call.getImplicitObjectArgument()->getType()) == Family::View;
+}
+
 bool isSameSignature(ASTContext &ast, const FunctionDecl &function, const FunctionProtoType &wanted) {
   return ast.hasSameType(function.getReturnType(), wanted.getReturnType()) &&
          llvm::equal(function.getType()->castAs<FunctionProtoType>()->param_types(), wanted.param_types(),
@@ -79,6 +88,8 @@ const FunctionDecl *lambdaBehind(const CXXConversionDecl &conversion) {
 } // namespace
 
 const ir::Function &Body::functionFor(const FunctionDecl &callee, const CXXRecordDecl *underConstruction) {
+  if (program.functionCount() > functionLimit)
+    refuse("more functions than the limit of " + std::to_string(functionLimit));
   const FunctionDecl *definition = program.definitions.function(&callee);
   if (!definition)
     refuse("a call of '" + callee.getQualifiedNameAsString() + "', whose body is not in this file");
@@ -114,6 +125,13 @@ Code Body::lowerCall(const CallExpr &invocation, Code into) {
       (takesReceiver(*callee) || callee->isStatic()))
     receiver = arguments.front(), arguments = arguments.drop_front();
   if (isLibrary(*callee)) return lowerLibraryCall(invocation, receiver, into);
+  if (isLogger(*callee)) {
+    for (const Expr *argument : arguments)
+      if (!isa<StringLiteral>(argument->IgnoreUnlessSpelledInSource()) &&
+          argument->HasSideEffects(program.ast))
+        discard(argument);
+    return unit();
+  }
   if (Code plain = lowerBuiltInMember(invocation, receiver)) return plain;
   if (isa<CXXDestructorDecl>(callee)) refuse("an explicit call of a destructor");
   if (receiver && !takesReceiver(*callee)) discard(std::exchange(receiver, nullptr));
@@ -360,14 +378,9 @@ Object Body::libraryOperand(const Expr *expression, bool throughPointer) {
   if (throughPointer) return {hold(dereference(value(expression))), expression->getType()->getPointeeType()};
 
   const Expr *bare = expression->IgnoreImplicit()->IgnoreParens();
-  if (const auto *edge = dyn_cast<CXXMemberCallExpr>(bare); edge && edge->getNumArgs() == 0 &&
-                                                            familyOf(edge->getType()) == Family::Unknown &&
-                                                            familyOf(edge->getObjectType()) == Family::View) {
-    Object marker = keep(zero(lower(edge->getType())), edge->getType());
-    marker.view = std::make_shared<Object>(libraryOperand(edge->getImplicitObjectArgument()));
-    marker.isEnd = edge->getMethodDecl()->getName() == "end";
-    return marker;
-  }
+  if (const auto *edge = dyn_cast<CXXMemberCallExpr>(bare);
+      edge && isEdgeOfView(*edge) && sameType(edge->getType(), expression->getType()))
+    return viewEdge(*edge);
   if (const auto *braces = dyn_cast<CXXStdInitializerListExpr>(bare))
     if (const auto *list = dyn_cast<InitListExpr>(braces->getSubExpr()->IgnoreImplicit())) {
       Object listed{nullptr, braces->getType()};
@@ -385,6 +398,18 @@ Object Body::libraryOperand(const Expr *expression, bool throughPointer) {
   Object made = object(temporary && !temporary->getExtendingDecl() ? temporary->getSubExpr() : expression);
   made.expiring = !expression->isLValue();
   if (name && isa<FunctionDecl, FieldDecl>(name->getDecl())) made.function = name->getDecl();
+  return made;
+}
+
+/// With its fellow it stands for the whole view, which can be walked even if its iterators have no model.
+Object Body::viewEdge(const CXXMemberCallExpr &edge) {
+  Object view = libraryOperand(edge.getImplicitObjectArgument());
+  llvm::StringRef name = edge.getMethodDecl()->getName();
+  Object made = familyOf(edge.getType()) == Family::Unknown
+                    ? keep(zero(lower(edge.getType())), edge.getType())
+                    : callMember(view, name);
+  made.view = std::make_shared<Object>(view);
+  made.isEnd = name == "end";
   return made;
 }
 

@@ -14,7 +14,9 @@ namespace {
 /// Where to blame. Clang finds some places by recursing through operands, which a long chain overflows.
 SourceLocation placeOf(const Expr *expression) {
   if (const auto *binary = dyn_cast<BinaryOperator>(expression)) return binary->getOperatorLoc();
-  if (const auto *call = dyn_cast<CXXOperatorCallExpr>(expression)) return call->getOperatorLoc();
+  if (const auto *call = dyn_cast<CXXOperatorCallExpr>(expression))
+    return call->getOperator() == OO_Subscript || call->getOperator() == OO_Call ? call->getExprLoc()
+                                                                                 : call->getOperatorLoc();
   if (const auto *conditional = dyn_cast<AbstractConditionalOperator>(expression))
     return conditional->getQuestionLoc();
   if (isa<ImplicitCastExpr, FullExpr, MaterializeTemporaryExpr, CXXBindTemporaryExpr, OpaqueValueExpr>(

@@ -125,8 +125,13 @@ private:
       ir::Method method = describe(each);
       message.fields.push_back({method.name, method.parameters[0].type});
       takers.push_back(&each);
-      enter(method, each.declaration->getLocation(),
-            [this, &each](Body &b, Code) { b.apply(*each.declaration, operands(b, *each.declaration)); });
+      enter(method, each.declaration->getLocation(), [this, &each](Body &b, Code) {
+        const ParmVarDecl &taken = *each.declaration->getParamDecl(0);
+        bool isOwn =
+            !taken.getType()->isLValueReferenceType() && program.traits.copiesPlainly(valueType(taken));
+        std::vector<Object> all = {object(b), {b.parameter(1), valueType(taken), isOwn, isOwn}};
+        b.apply(*each.declaration, Objects(all).drop_front(each.declaration->isStatic() ? 1 : 0));
+      });
       checked.effectors.push_back(std::move(method));
     }
     for (const MarkedMethod &each : marked.calls) {
@@ -183,8 +188,8 @@ private:
       promise(b, call, all);
       if (!call.isEffector) {
         Object sent = b.apply(*call.declaration, all);
-        if (holdsLink(b.target(sent.pointer)))
-          b.refuse("a message that holds a pointer, an iterator or a type with no model");
+        if (holdsKind(b.target(sent.pointer), {ir::Kind::Iterator, ir::Kind::Foreign}))
+          b.refuse("a message that holds an iterator or a type with no model");
         sent.temporary = true;
         return send(b, result, sent);
       }

@@ -19,6 +19,7 @@ bool losesContents(const LibraryType &library) {
   case Family::Associative:
   case Family::Multi:
   case Family::Adaptor:
+  case Family::Node:
   case Family::SmartPointer:
   case Family::Function: return true;
   case Family::String: return library.name == "basic_string";
@@ -113,9 +114,16 @@ bool Body::isEmptiedByMove(const Object &source) {
          (changesOnMove(program.traits, source.type, false) || !program.traits.copiesPlainly(source.type));
 }
 
+/// Elements stay where they are when their container is moved. Ours go with it, and would lose their links.
+void Body::expectUnlinked(const Object &moved) {
+  if (Program::linksToOwnElements(target(moved.pointer)))
+    refuse("a move of a '" + program.nameOf(moved.type) + "', which may point to its own elements");
+}
+
 Code Body::take(const Object &source, bool assigns) {
-  if (!source.expiring || source.temporary || !changesOnMove(program.traits, source.type, assigns))
-    return read(source);
+  if (!source.expiring || !changesOnMove(program.traits, source.type, assigns)) return read(source);
+  expectUnlinked(source);
+  if (source.temporary) return read(source);
   return compute([&] {
     Code taken = hold(read(source));
     emptyAfterMove(source.pointer, source.type, assigns);
@@ -217,6 +225,7 @@ void Body::swap(const Object &left, const Object &right) {
 void Body::exchange(const Object &left, const Object &right) {
   if (losesContents(classify(left.type)) ||
       (program.traits.copiesPlainly(left.type) && program.traits.assignsPlainly(left.type))) {
+    expectUnlinked(left);
     Code first = hold(read(left));
     store(left.pointer, read(right));
     return store(right.pointer, first);

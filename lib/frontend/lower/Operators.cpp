@@ -96,8 +96,8 @@ Code Body::lowerCast(const CastExpr &cast, Code into) {
   }
   case CK_DerivedToBase:
   case CK_UncheckedDerivedToBase:
-  case CK_BaseToDerived: return lowerClassCast(cast);
-  case CK_Dynamic: return lowerDynamicCast(cast);
+  case CK_BaseToDerived:
+  case CK_Dynamic: return lowerClassCast(cast);
   default:
     refuse("a cast from '" + program.nameOf(operand->getType()) + "' to '" + program.nameOf(cast.getType()) +
            "'");
@@ -109,6 +109,11 @@ Code Body::lowerClassCast(const CastExpr &cast) {
   bool isPointer = cast.getType()->isPointerType();
   QualType from = isPointer ? operand->getType()->getPointeeType() : operand->getType();
   QualType to = isPointer ? cast.getType()->getPointeeType() : cast.getType();
+  if (cast.getCastKind() == CK_Dynamic) {
+    Code result = hold(dynamicCast(evaluate(operand), from, to));
+    if (!isPointer) throwIf(*this, isZero(result), "bad_cast");
+    return result;
+  }
   auto convert = [&](Code pointer) {
     if (cast.getCastKind() == CK_BaseToDerived) return downcast(pointer, from, to);
     QualType reached = from;
@@ -127,27 +132,25 @@ Code Body::lowerClassCast(const CastExpr &cast) {
   return select(isZero(pointer), zero(converted->type), converted);
 }
 
-Code Body::lowerDynamicCast(const CastExpr &cast) {
-  const Expr *operand = cast.getSubExpr();
-  bool isPointer = cast.getType()->isPointerType();
-  QualType from = isPointer ? operand->getType()->getPointeeType() : operand->getType();
-  QualType to = isPointer ? cast.getType()->getPointeeType() : cast.getType();
-  std::optional<std::vector<BaseStep>> path = program.pathTo(to, from);
-  if (!path || constructing) refuse("this dynamic_cast");
-  Code pointer = hold(evaluate(operand));
-  Code result = spill(zero(types.pointer(lower(to))));
-  unsigned failed = label();
-  scope(failed, [&] {
-    if (isPointer) exitIf(isZero(pointer), failed);
-    for (const BaseStep &step : llvm::reverse(*path)) {
-      const ir::Type *derived = lower(recordType(*step.derived));
-      exitIf(negate(isFieldOf(pointer, derived, step.index)), failed);
-      pointer = enclosing(pointer, derived, step.index);
-    }
-    store(result, pointer);
+Code Body::dynamicCast(Code pointer, QualType base, QualType derived) {
+  std::optional<std::vector<BaseStep>> path = program.pathTo(derived, base);
+  if (!path || constructing || derived->getAsCXXRecordDecl()->getNumVBases() != 0)
+    refuse("this dynamic_cast");
+  return compute([&] {
+    pointer = hold(pointer);
+    Code result = spill(zero(types.pointer(lower(derived))));
+    unsigned failed = label();
+    scope(failed, [&] {
+      exitIf(isZero(pointer), failed);
+      for (const BaseStep &step : llvm::reverse(*path)) {
+        const ir::Type *outer = lower(recordType(*step.derived));
+        exitIf(negate(isFieldOf(pointer, outer, step.index)), failed);
+        pointer = enclosing(pointer, outer, step.index);
+      }
+      store(result, pointer);
+    });
+    return load(result);
   });
-  if (!isPointer) throwIf(*this, isZero(load(result)), "bad_cast");
-  return load(result);
 }
 
 Code Body::lowerUnary(const UnaryOperator &unary) {

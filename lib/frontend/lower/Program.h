@@ -38,6 +38,7 @@ public:
 
   ir::Position locate(clang::SourceLocation location);
   bool isCxx20() const;
+  std::size_t functionCount() const { return queue.size(); }
 
   // Types.cpp
   const ir::Type *lower(clang::QualType type);
@@ -48,6 +49,11 @@ public:
   /// Whether a value must be built where it will live, since a copy of it would not be the same.
   bool livesInPlace(clang::QualType type);
   bool mayReferToItself(clang::QualType type);
+  /// Whether it may hold a pointer or an iterator to an element of one of its own containers.
+  static bool linksToOwnElements(const ir::Type *type);
+  /// Whether the state may hold a pointer or an iterator to an element of such a container.
+  bool isLinkedInto(const ir::Type *container) const;
+  clang::QualType baseIteratorOf(clang::QualType viewIterator);
   static unsigned indexOf(const clang::FieldDecl &field);
   /// The steps from a class to a base of it, as far as the first library class. Nothing if it is no base.
   std::optional<std::vector<BaseStep>> pathTo(clang::QualType derived, clang::QualType base);
@@ -106,9 +112,11 @@ private:
   const ir::Type *lowerLibrary(clang::QualType type, const LibraryType &library);
   const ir::Type *lowerContainer(clang::QualType type, const LibraryType &library);
   const ir::Type *lowerIterator(clang::QualType type, const LibraryType &library);
+  const ir::Type *lowerNode(clang::QualType type);
   const ir::Type *lowerView(clang::QualType type, const LibraryType &library);
   const ir::Type *foreign(clang::QualType type, const std::string &why = {});
   const ir::Function *comparatorOf(const LibraryType &container);
+  bool isStateless(clang::QualType type);
   void write(Pending &pending);
   void dropIdleGuards();
 

@@ -15,6 +15,12 @@ namespace {
 
 constexpr unsigned nestingLimit = 512;
 
+bool mayHoldIterator(QualType type) {
+  using enum Family;
+  return type->isPointerType() ||
+         llvm::is_contained({Iterator, Wrapper, Inserter, Tuple, View, ViewIterator}, familyOf(type));
+}
+
 /// The `*__begin` in the initialiser of a range-for's variable.
 const Expr *findDereference(const Stmt *node, const Decl *iterator) {
   const Expr *operand = nullptr;
@@ -190,8 +196,7 @@ void Body::declareVariable(const VarDecl &variable) {
     if (program.traits.needsDestructor(type)) refuse("a returned local whose destructor has effects");
     variables[&variable] = place = resultPointer;
     initialize(place, type, source);
-  } else if (source && (type->isPointerType() || familyOf(type) != Family::None) &&
-             !program.livesInPlace(type)) {
+  } else if (source && mayHoldIterator(type) && !program.livesInPlace(type)) {
     place = spill(value(source), name); // An iterator's value knows more of its container than its type does.
   } else {
     variables[&variable] = place = declare(lower(type), name);

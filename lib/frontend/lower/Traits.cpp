@@ -263,6 +263,7 @@ bool Traits::comparesPlainly(clang::QualType type, Question question) {
     break;
   case Family::String:
   case Family::Time: return true;
+  case Family::Bitset: return isEquality;
   case Family::Inert: return library.name == "monostate";
   case Family::Iterator:
   case Family::SmartPointer: return isEquality;

@@ -33,7 +33,40 @@ bool linksToOwnPart(const ir::Type *type) {
   });
 }
 
+bool leadsInto(const ir::Type *link, const ir::Type *container) {
+  if (container->kind != ir::Kind::Map && container->kind != ir::Kind::Sequence) return false;
+  if (link->kind == ir::Kind::Iterator) return ir::sameLayout(link->element, container);
+  std::vector<const ir::Type *> held;
+  if (link->kind == ir::Kind::Pointer) collectHeld(container->element, held);
+  return llvm::is_contained(held, link->element);
+}
+
 } // namespace
+
+bool Program::linksToOwnElements(const ir::Type *type) {
+  std::vector<const ir::Type *> held;
+  collectHeld(type, held);
+  return llvm::any_of(held, [&](const ir::Type *link) {
+    return llvm::any_of(held, [&](const ir::Type *container) { return leadsInto(link, container); });
+  });
+}
+
+bool Program::isLinkedInto(const ir::Type *container) const {
+  std::vector<const ir::Type *> held;
+  collectHeld(&state, held);
+  return llvm::any_of(held, [&](const ir::Type *link) { return leadsInto(link, container); });
+}
+
+clang::QualType Program::baseIteratorOf(clang::QualType viewIterator) {
+  Overloads::Operand base = overloads.callMember(overloads.placeholder(viewIterator.withConst()), "base", {});
+  return base ? base->getType().getUnqualifiedType() : ast.VoidTy;
+}
+
+bool Program::isStateless(clang::QualType type) {
+  return type->isRecordType() && familyOf(type) == Family::None && traits.startsAsZero(type) &&
+         !traits.needsDestructor(type) && traits.copiesPlainly(type) &&
+         llvm::all_of(traits.partsOf(type), [&](clang::QualType part) { return isStateless(part); });
+}
 
 std::string Program::nameOf(clang::QualType type) const {
   clang::PrintingPolicy policy = ast.getPrintingPolicy();
@@ -108,7 +141,10 @@ const ir::Type *Program::lowerRecord(clang::QualType type) {
   if (!overloads.isComplete(type)) return foreign(type);
   const clang::CXXRecordDecl &record = *type->getAsCXXRecordDecl();
   if (record.isUnion()) return foreign(type, " (a union)");
-  if (record.getNumVBases() != 0) return foreign(type, " (with a virtual base)");
+  // Several copies of an interface are as good as one.
+  if (!llvm::all_of(record.vbases(),
+                    [&](const clang::CXXBaseSpecifier &base) { return isStateless(base.getType()); }))
+    return foreign(type, " (with a virtual base that has fields)");
   std::string name = record.isLambda() ? "lambda at line " + std::to_string(locate(record.getLocation()).line)
                                        : nameOf(type);
   ir::Type &made = types.add(ir::Kind::Record, std::move(name));
@@ -176,6 +212,14 @@ const ir::Type *Program::lowerLibrary(clang::QualType type, const LibraryType &l
     for (clang::QualType part : library.types) parts.push_back(lower(part));
     return types.tuple(library.name == "pair" ? ir::Flavour::Pair : ir::Flavour::Tuple, parts);
   }
+  case Family::Bitset:
+    return static_cast<std::uint64_t>(library.numbers[0]) > longestArray
+               ? foreign(type)
+               : types.sequence(ir::Flavour::Array, types.boolean(),
+                                static_cast<unsigned>(library.numbers[0]));
+  case Family::Node: return lowerNode(type);
+  case Family::ViewIterator:
+    return tuple({lower(baseIteratorOf(type)), types.pointer(lower(recordType(*library.view)))});
   case Family::Optional: return types.optional(first());
   case Family::Variant:
   case Family::Function: {
@@ -244,14 +288,15 @@ const ir::Function *Program::comparatorOf(const LibraryType &container) {
 /// The C++ type names no container, so this makes one with the right layout.
 const ir::Type *Program::lowerIterator(clang::QualType type, const LibraryType &library) {
   llvm::StringRef name = library.name;
-  if (name == "__normal_iterator") return types.iterator(lower(library.types[1]));
+  if (name == "__normal_iterator" && familyOf(library.types[1]) != Family::View)
+    return types.iterator(lower(library.types[1]));
   clang::QualType value = overloads.memberType(type, "value_type");
   if (value.isNull()) return foreign(type);
   const ir::Type *element = lower(value);
   if (name == "__wrap_iter" && element == types.character()) return types.iterator(types.string());
   if (name.contains_insensitive("list")) return types.iterator(types.sequence(ir::Flavour::List, element));
   if (name.contains_insensitive("deque")) return types.iterator(types.sequence(ir::Flavour::Deque, element));
-  if (name == "__wrap_iter" || name.contains_insensitive("bit"))
+  if (name == "__wrap_iter" || name == "__normal_iterator" || name.contains_insensitive("bit"))
     return types.iterator(types.sequence(ir::Flavour::Vector, element));
   LibraryType entry = classify(value);
   bool isMap = entry.name == "pair" && entry.types[0].isConstQualified();
@@ -266,7 +311,18 @@ const ir::Type *Program::lowerIterator(clang::QualType type, const LibraryType &
   return types.iterator(&container);
 }
 
+const ir::Type *Program::lowerNode(clang::QualType type) {
+  clang::QualType mapped = overloads.memberType(type, "mapped_type");
+  if (mapped.isNull()) return types.optional(lower(overloads.memberType(type, "value_type")));
+  return types.optional(
+      types.tuple(ir::Flavour::Pair, {lower(overloads.memberType(type, "key_type")), lower(mapped)}));
+}
+
 const ir::Type *Program::lowerView(clang::QualType type, const LibraryType &library) {
+  if (library.name == "span") {
+    const ir::Type *iterator = types.iterator(types.sequence(ir::Flavour::Vector, lower(library.types[0])));
+    return types.tuple(ir::Flavour::Tuple, {iterator, iterator});
+  }
   std::vector<const ir::Type *> parts = {lower(library.types[0])};
   if (library.name == "ref_view") parts[0] = types.pointer(parts[0]);
   if (library.name == "take_view" || library.name == "drop_view") parts.push_back(types.difference());

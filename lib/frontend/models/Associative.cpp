@@ -197,6 +197,29 @@ void insertAll(Body &b, const Object &container, Objects source) {
   source.size() == 1 ? forEach(b, source[0], add) : forEach(b, source[0], source[1], add);
 }
 
+/// Takes in another container's node, whose element is not copied, and says whether there was room for it.
+Code adopt(Body &b, const Object &container, const Object &element) {
+  if (b.program.mayReferToItself(element.type)) b.refuse("moving a node whose element may point into itself");
+  Object key = keyOf(b, container, element);
+  if (isMulti(container)) {
+    b.emit(b.insertAt(boundOf(b, container, key, true), b.read(element)));
+    return b.boolean(true);
+  }
+  Code isNew = b.hold(b.isEnd(b.find(container.pointer, b.read(key))));
+  b.emit(b.search(ir::Op::Insert, container.pointer, b.read(element)));
+  return isNew;
+}
+
+Code extract(Body &b, const Call &call) {
+  Code found = b.hold(familyOf(call[1].type) == Family::Iterator ? b.read(call[1]) : find(b, call));
+  Code node = b.spill(b.zero(b.lower(call.result)));
+  b.when(familyOf(call[1].type) == Family::Iterator ? b.boolean(true) : b.negate(b.isEnd(found)), [&] {
+    b.store(node, b.variant(b.target(node), 1, b.load(b.element(found))));
+    b.erase(found);
+  });
+  return b.load(node);
+}
+
 Code insert(Body &b, const Call &call) {
 
   if (call.result->isVoidType()) {
@@ -204,9 +227,15 @@ Code insert(Body &b, const Call &call) {
     return b.unit();
   }
   Objects arguments = afterHint(b, call);
-  return familyOf(arguments[0].type) == Family::Unknown
-             ? nullptr
-             : insertOne(b, call, entryOf(b, call[0], arguments), true);
+  if (familyOf(arguments[0].type) != Family::Node)
+    return insertOne(b, call, entryOf(b, call[0], arguments), true);
+  if (!call.isDiscarded) return nullptr;
+  Code node = arguments[0].pointer;
+  b.when(b.holds(node, 1), [&] {
+    Object element{b.hold(b.alternative(node, 1)), elementType(b, call[0].type)};
+    b.when(adopt(b, call[0], element), [&] { b.clear(node); });
+  });
+  return b.unit();
 }
 
 Code emplace(Body &b, const Call &call) {
@@ -238,19 +267,8 @@ Code subscript(Body &b, const Call &call) {
                  1);
 }
 
-/// Nodes change hands: what is taken leaves the source, and no element is copied.
 Code merge(Body &b, const Call &call) {
-  if (b.program.mayReferToItself(elementType(b, call[0].type))) return nullptr;
-  auto moves = [&](const Object &element) {
-    Object key = keyOf(b, call[0], element);
-    if (isMulti(call[0])) {
-      b.emit(b.insertAt(boundOf(b, call[0], key, true), b.read(element)));
-      return b.boolean(true);
-    }
-    Code isNew = b.hold(b.isEnd(b.find(call[0].pointer, b.read(key))));
-    b.emit(b.search(ir::Op::Insert, call[0].pointer, b.read(element)));
-    return isNew;
-  };
+  auto moves = [&](const Object &element) { return adopt(b, call[0], element); };
   if (!call[1].temporary) return eraseWhere(b, call[1].lvalue(), false, moves);
   forEach(b, call[1], [&](const Object &element, unsigned) { b.emit(moves(element)); });
   return b.unit();
@@ -302,10 +320,21 @@ constexpr Model members[] = {
     {"insert_or_assign", insertOrAssign},
     {"erase", erase},
     {"merge", merge},
+    {"extract", extract},
     {"key_comp key_eq hash_function get_allocator",
      [](Body &b, const Call &call) { return b.zero(b.lower(call.result)); }},
     {"reserve rehash", noEffect},
     {"max_load_factor", [](Body &b, const Call &call) { return call.size() == 2 ? b.unit() : nullptr; }},
+};
+
+constexpr Model nodes[] = {
+    {"empty (convert)",
+     [](Body &b, const Call &call) { return b.holds(call[0].pointer, call.name == "empty" ? 0 : 1); }},
+    {"value", [](Body &b, const Call &call) { return b.alternative(call[0].pointer, 1); }},
+    {"key mapped",
+     [](Body &b, const Call &call) {
+       return b.field(b.alternative(call[0].pointer, 1), call.name == "key" ? 0 : 1);
+     }},
 };
 
 constexpr Model functions[] = {{"erase_if", containerEraseIf}};
@@ -316,6 +345,7 @@ constexpr Model functions[] = {{"erase_if", containerEraseIf}};
 std::vector<Table> associativeTables() {
   return {{Family::Associative, associative::members},
           {Family::Multi, associative::members},
+          {Family::Node, associative::nodes},
           {Family::None, associative::functions}};
 }
 

@@ -63,6 +63,8 @@ Code distanceBetween(Body &b, const Object &first, const Object &last) {
   if (familyOf(first.type) == Family::Wrapper)
     return isReversed(first) ? distanceBetween(b, baseOf(b, last), baseOf(b, first))
                              : distanceBetween(b, baseOf(b, first), baseOf(b, last));
+  if (LibraryType library = classify(first.type); library.view && library.name != "filter_view")
+    return distanceBetween(b, viewIteratorBase(b, first), viewIteratorBase(b, last));
   Code count = b.spill(b.integer(b.types.difference(), 0));
   Object cursor = duplicate(b, first);
   b.loop([&](unsigned done) {
@@ -220,15 +222,16 @@ constexpr Model functions[] = {
 
 std::vector<Table> iteratorTables() {
   using namespace iterators;
-  return {{Family::Iterator, common},  {Family::Iterator, plain},     {Family::Wrapper, common},
-          {Family::Wrapper, wrappers}, {Family::Inserter, inserters}, {Family::Bit, bits},
-          {Family::None, functions}};
+  return {{Family::Iterator, common},  {Family::Iterator, plain},      {Family::Wrapper, common},
+          {Family::Wrapper, wrappers}, {Family::ViewIterator, common}, {Family::Inserter, inserters},
+          {Family::Bit, bits},         {Family::None, functions}};
 }
 
 bool isIterator(Body &b, const Object &object) {
   Family family = familyOf(object.type);
   if (family != Family::None)
-    return family == Family::Iterator || family == Family::Wrapper || family == Family::Inserter;
+    return llvm::is_contained({Family::Iterator, Family::Wrapper, Family::Inserter, Family::ViewIterator},
+                              family);
   if (!object.type->isRecordType()) return object.type->isPointerType();
   return b.program.overloads.unary(clang::UO_Deref, b.placeholder(object.lvalue())) != nullptr;
 }
@@ -263,6 +266,7 @@ Object duplicate(Body &b, const Object &iterator) {
 }
 
 Object dereference(Body &b, const Object &iterator) {
+  if (familyOf(iterator.type) == Family::ViewIterator) return dereferenceInView(b, iterator);
   if (familyOf(iterator.type) == Family::Wrapper) {
     Object base = iterators::baseOf(b, iterator);
     if (!iterators::isReversed(iterator)) return dereference(b, base).moved();
@@ -279,6 +283,7 @@ Object dereference(Body &b, const Object &iterator) {
 }
 
 void increment(Body &b, const Object &iterator) {
+  if (familyOf(iterator.type) == Family::ViewIterator) return stepInView(b, iterator, false);
   if (iterators::isPlain(b, iterator)) return b.store(iterator.pointer, b.next(b.read(iterator)));
   if (familyOf(iterator.type) != Family::Wrapper)
     return static_cast<void>(b.unary(clang::UO_PreInc, iterator));
@@ -286,6 +291,7 @@ void increment(Body &b, const Object &iterator) {
 }
 
 void decrement(Body &b, const Object &iterator) {
+  if (familyOf(iterator.type) == Family::ViewIterator) return stepInView(b, iterator, true);
   if (iterators::isPlain(b, iterator)) return b.store(iterator.pointer, b.previous(b.read(iterator)));
   if (familyOf(iterator.type) != Family::Wrapper)
     return static_cast<void>(b.unary(clang::UO_PreDec, iterator));
@@ -325,6 +331,8 @@ Code distanceOf(Body &b, const Object &first, const Object &last) {
 Code samePlace(Body &b, const Object &left, const Object &right) {
   if (familyOf(left.type) == Family::Wrapper && familyOf(right.type) == Family::Wrapper)
     return samePlace(b, iterators::baseOf(b, left), iterators::baseOf(b, right));
+  if (familyOf(left.type) == Family::ViewIterator && familyOf(right.type) == Family::ViewIterator)
+    return samePlace(b, viewIteratorBase(b, left), viewIteratorBase(b, right));
   if (iterators::isPlain(b, left)) return b.equal(b.read(left), b.read(right));
   if (familyOf(left.type) != Family::None)
     b.refuse("an iterator of type '" + b.program.nameOf(left.type) + "'");

@@ -1,5 +1,7 @@
 #include "frontend/models/Library.h"
 
+#include "frontend/Locations.h"
+
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclTemplate.h>
 #include <clang/Basic/SourceManager.h>
@@ -35,6 +37,8 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
     {Family::String, "basic_string basic_string_view"},
     {Family::StringStream, "basic_stringstream basic_ostringstream basic_istringstream"},
     {Family::Associative, "set map unordered_set unordered_map"},
+    {Family::Node, "_Node_handle __basic_node_handle"},
+    {Family::Bitset, "bitset"},
     {Family::Multi, "multiset multimap"},
     {Family::Sequence, "vector deque list array initializer_list"},
     {Family::Adaptor, "queue stack priority_queue"},
@@ -54,7 +58,7 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
     {Family::SmartPointer, "unique_ptr shared_ptr"},
     {Family::Function, "function"},
     {Family::View, "ref_view owning_view filter_view transform_view elements_view reverse_view take_view "
-                   "drop_view take_while_view drop_while_view join_view iota_view subrange"},
+                   "drop_view take_while_view drop_while_view join_view iota_view subrange span"},
 };
 
 Family familyNamed(llvm::StringRef name) {
@@ -79,12 +83,12 @@ void addArguments(LibraryType &library, llvm::ArrayRef<clang::TemplateArgument> 
   }
 }
 
-bool isInLibraryNamespace(const clang::Decl &declaration) {
+llvm::StringRef outermostNamespace(const clang::Decl &declaration) {
   const clang::NamespaceDecl *outermost = nullptr;
   for (const clang::DeclContext *context = declaration.getDeclContext(); context;
        context = context->getParent())
     if (const auto *space = llvm::dyn_cast<clang::NamespaceDecl>(context)) outermost = space;
-  return outermost && (outermost->getName() == "std" || outermost->getName() == "__gnu_cxx");
+  return outermost ? outermost->getName() : "";
 }
 
 const clang::Decl &patternOf(const clang::Decl &declaration) {
@@ -107,9 +111,16 @@ bool isLibrary(const clang::Decl &declaration) {
   if (function && function->getBuiltinID() != 0 && !function->hasBody()) return true;
   bool isC =
       (function && function->isExternC() && !function->hasBody()) || (variable && variable->isExternC());
-  if (!isC && !isInLibraryNamespace(declaration)) return false;
-  return declaration.getASTContext().getSourceManager().isInSystemHeader(
-      patternOf(declaration).getLocation());
+  if (!isC) return isInStandardLibrary(patternOf(declaration));
+  return declaration.getASTContext().getSourceManager().isInSystemHeader(declaration.getLocation());
+}
+
+bool isLogger(const clang::FunctionDecl &function) {
+  if (!function.getIdentifier() || !function.getReturnType()->isVoidType()) return false;
+  llvm::StringRef space = outermostNamespace(function), name = function.getName();
+  if (space == "fmt") return name == "print" || name == "println";
+  return space == "spdlog" &&
+         llvm::is_contained({"log", "trace", "debug", "info", "warn", "error", "critical"}, name);
 }
 
 LibraryType classify(clang::QualType type) {
@@ -118,6 +129,16 @@ LibraryType classify(clang::QualType type) {
   LibraryType library;
   library.name = record->getIdentifier() ? record->getName() : "";
   library.family = familyNamed(library.name);
+  if (const auto *outer = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(record->getDeclContext())) {
+    llvm::StringRef name = outer->getName();
+    if (name == "bitset" && library.name == "reference") library.family = Family::Bit;
+    if (library.name.ends_with_insensitive("iterator") &&
+        llvm::is_contained({"elements_view", "transform_view", "filter_view"}, name)) {
+      library = {Family::ViewIterator, name};
+      library.view = outer;
+      record = outer;
+    }
+  }
   if (const auto *instance = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(record))
     addArguments(library, instance->getTemplateArgs().asArray());
   bool holdsText = library.family == Family::String || library.family == Family::StringStream;

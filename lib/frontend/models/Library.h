@@ -23,6 +23,8 @@ enum class Family : std::uint8_t {
   String,       ///< Strings and their views.
   StringStream, ///< A tuple of the text, how much has been read, and three flags.
   Associative,  ///< A Map.
+  Node,         ///< A node handle: an optional element.
+  Bitset,       ///< An array of bools.
   Multi,        ///< `multiset` and `multimap`: a sorted list.
   Sequence,     ///< vector, deque, list, array and initializer_list.
   Adaptor,      ///< queue, stack and priority_queue: a Sequence.
@@ -36,7 +38,8 @@ enum class Family : std::uint8_t {
   Reference,    ///< `reference_wrapper`: a Pointer.
   SmartPointer, ///< A Pointer.
   Function,     ///< A Variant of Unit and each callable that the code puts in one.
-  View,         ///< A tuple of what it was made from.
+  View,         ///< A tuple of what it was made from. A span is its begin and its end.
+  ViewIterator, ///< A tuple of an iterator into the base, and a pointer to the view. It has the view's name.
 };
 
 struct LibraryType {
@@ -46,6 +49,7 @@ struct LibraryType {
   llvm::SmallVector<std::int64_t, 2> numbers;
 
   bool startsWithType = false;
+  const clang::CXXRecordDecl *view = nullptr; ///< Of a ViewIterator.
 
   bool isMap() const { return name.ends_with("map"); }
   bool isUnordered() const { return name.starts_with("unordered"); }
@@ -60,6 +64,9 @@ inline Family familyOf(clang::QualType type) { return classify(type).family; }
 
 /// Whether it is the C or C++ library's. A user's specialisation of `std::hash` is not.
 bool isLibrary(const clang::Decl &declaration);
+
+/// Whether it is a logging function of spdlog or fmt.
+bool isLogger(const clang::FunctionDecl &function);
 
 /// The template arguments of a function.
 LibraryType argumentsOf(const clang::FunctionDecl &function);

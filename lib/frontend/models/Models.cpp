@@ -12,9 +12,9 @@ using HandlerIndex = std::map<std::pair<Family, llvm::StringRef>, llvm::SmallVec
 const HandlerIndex &handlers() {
   static const HandlerIndex index = [] {
     HandlerIndex all;
-    for (auto tables : {algorithmTables, associativeTables, callableTables, iteratorTables, mutatorTables,
-                        numberTables, pointerTables, sequenceTables, streamTables, stringTables, systemTables,
-                        tupleTables, variantTables, viewTables})
+    for (auto tables : {algorithmTables, associativeTables, bitsetTables, callableTables, iteratorTables,
+                        mutatorTables, numberTables, pointerTables, sequenceTables, streamTables,
+                        stringTables, systemTables, tupleTables, variantTables, viewTables})
       for (const Table &table : tables())
         for (const Model &model : table.models)
           for (llvm::StringRef name : llvm::split(model.names, ' '))

@@ -48,6 +48,7 @@ struct Table {
 };
 std::vector<Table> algorithmTables();
 std::vector<Table> associativeTables();
+std::vector<Table> bitsetTables();
 std::vector<Table> callableTables();
 std::vector<Table> iteratorTables();
 

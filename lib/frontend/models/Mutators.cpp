@@ -152,6 +152,38 @@ Code rotate(Body &b, const Call &call) {
   return b.read(result);
 }
 
+/// `partition` may order each part as it likes, so only the stable form has a model.
+Code stablePartition(Body &b, const Call &call) {
+  if (call.inRanges) return nullptr;
+  Object boundary = duplicate(b, call[0]), cursor = duplicate(b, call[0]);
+  stepThrough(b, cursor, call[1], [&](const Object &element, unsigned) {
+    b.when(Arguments(b, call).holds(call[2], element), [&] {
+      Object after = duplicate(b, cursor);
+      increment(b, after);
+      reverseBetween(b, boundary, cursor);
+      reverseBetween(b, boundary, after);
+      increment(b, boundary);
+    });
+  });
+  return b.read(boundary);
+}
+
+Code partialSum(Body &b, const Call &call) {
+  Object cursor = duplicate(b, call[0]), output = duplicate(b, call[2]);
+  b.when(b.negate(samePlace(b, cursor, call[1])), [&] {
+    Object first = dereference(b, cursor);
+    Object total = b.create(first.type, first).lvalue();
+    put(b, output, total);
+    increment(b, cursor);
+    stepThrough(b, cursor, call[1], [&](const Object &element, unsigned) {
+      b.assign(total, call.size() > 3 ? b.invoke(call[3], {total, element})
+                                      : b.binary(clang::BO_Add, total, element));
+      put(b, output, total);
+    });
+  });
+  return b.read(output);
+}
+
 /// By insertion, which is stable. `sort` is free to order equivalent elements otherwise.
 Code sort(Body &b, const Call &call) {
   Arguments arguments(b, call);
@@ -276,6 +308,8 @@ constexpr Model functions[] = {
     {"remove remove_if unique", compact},
     {"reverse reverse_copy", reverse},
     {"rotate", rotate},
+    {"stable_partition", stablePartition},
+    {"partial_sum", partialSum},
     {"sort stable_sort", sort},
     {"set_union set_intersection set_difference set_symmetric_difference merge includes", combineSorted},
 };

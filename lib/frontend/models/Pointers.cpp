@@ -104,6 +104,12 @@ constexpr Model atomics[] = {
 
 constexpr Model functions[] = {
     {"make_unique make_shared", make},
+    {"dynamic_pointer_cast",
+     [](Body &b, const Call &call) {
+       return b.isEmptiedByMove(call[0])
+                  ? nullptr
+                  : b.dynamicCast(b.read(call[0]), pointee(call[0].type), pointee(call.result));
+     }},
     {"static_pointer_cast const_pointer_cast",
      [](Body &b, const Call &call) {
        QualType target = pointee(call.result);

@@ -34,6 +34,9 @@ void put(Body &b, const Object &output, const Object &value);
 void forEach(Body &b, const Object &range, Visitor visit);
 void forEach(Body &b, const Object &first, const Object &last, Visitor visit);
 void forEachInView(Body &b, const Object &view, Visitor visit);
+Object viewIteratorBase(Body &b, const Object &iterator);
+Object dereferenceInView(Body &b, const Object &iterator);
+void stepInView(Body &b, const Object &iterator, bool backwards);
 /// Steps `cursor` itself up to `last`.
 void stepThrough(Body &b, const Object &cursor, const Object &last, Visitor visit);
 

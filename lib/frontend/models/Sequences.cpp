@@ -137,6 +137,7 @@ Code ordered(Body &b, const Call &call, Relation otherwise, const Object &left, 
 
 /// A list relinks its nodes, and we move values, so an iterator kept across these would differ.
 Code reorderList(Body &b, const Call &call) {
+  if (b.program.isLinkedInto(b.target(call[0].pointer))) return nullptr;
   Object result = b.keep(b.zero(b.target(call[0].pointer)), call[0].type).lvalue();
   b.walk(call[0].pointer, [&](Code iterator, unsigned) {
     Object element = elementOf(b, call[0], iterator);
@@ -150,6 +151,13 @@ Code reorderList(Body &b, const Call &call) {
     b.emit(b.insertAt(b.load(place), b.read(element)));
   });
   b.store(call[0].pointer, b.read(result));
+  return b.unit();
+}
+
+/// Of a whole list only: a single element is spliced so as to keep using its iterator.
+Code splice(Body &b, const Call &call) {
+  if (call.size() != 3) return nullptr;
+  b.emit(insertAll(b, call[0], b.read(call[1]), b.keep(b.take(call[2].moved(), false), call[2].type)));
   return b.unit();
 }
 
@@ -220,6 +228,7 @@ constexpr Model members[] = {
     {"remove_if", containerEraseIf},
     {"sort reverse", reorderList},
     {"unique", unique},
+    {"splice", splice},
     {"fill",
      [](Body &b, const Call &call) {
        forEach(b, call[0], [&](const Object &element, unsigned) { b.assign(element, call[1]); });

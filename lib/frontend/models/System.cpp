@@ -85,7 +85,8 @@ Code extremeTime(Body &b, const Call &call) {
 }
 
 Code timeLiteral(Body &b, const Call &call) {
-  if (familyOf(call.result) != Family::Time || call.size() != 0) return nullptr;
+  if (familyOf(call.result) != Family::Time) return nullptr;
+  if (call.size() == 1) return b.coerce(b.read(call[0]), b.lower(call.result));
   ir::Integer ticks = 0;
   for (std::int64_t digit : call.templated.numbers) {
     if (digit == '\'') continue;

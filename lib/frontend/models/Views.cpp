@@ -1,5 +1,4 @@
-// Views of std::ranges. They can be walked, by a range-for or an algorithm, but have no iterators of their
-// own.
+// Views of std::ranges, and span. All can be walked; the common ones have iterators too.
 #include "frontend/models/Ranges.h"
 
 namespace crdt::frontend {
@@ -8,7 +7,13 @@ namespace {
 
 using clang::QualType;
 
+bool isPairOfIterators(const Object &view) {
+  return classify(view.type).name == "subrange" || classify(view.type).name == "span";
+}
+
 Object partOf(Body &b, const Object &view, unsigned index) {
+  if (LibraryType library = classify(view.type); library.name == "span")
+    return {b.field(view.pointer, index), b.pointerTo(library.types[0])};
   return {b.field(view.pointer, index), classify(view.type).types[index]};
 }
 
@@ -27,7 +32,17 @@ Code all(Body &b, QualType view, const Object &range) {
   return tupleOf(b, {b.copy(range)});
 }
 
+Code makeSpan(Body &b, const Call &call) {
+  if (call.size() == 2) {
+    if (!call[1].type->isIntegerType()) return tupleOf(b, {b.read(call[0]), b.read(call[1])});
+    return tupleOf(b, {b.read(call[0]), advanced(b, b.read(call[0]), b.read(call[1]))});
+  }
+  if (classify(call[0].type).name == "span") return b.read(call[0]);
+  return tupleOf(b, {b.begin(call[0].pointer), b.end(call[0].pointer)});
+}
+
 Code make(Body &b, const Call &call) {
+  if (call.name == "(construct)" && classify(call.result).name == "span") return makeSpan(b, call);
   LibraryType library = classify(call.result);
   llvm::StringRef name = library.name, adaptor = call.name;
   adaptor.consume_front("views::");
@@ -45,6 +60,12 @@ Code make(Body &b, const Call &call) {
     parts.push_back(library.types.size() > 1 ? b.make(library.types[1], call[1])
                                              : b.coerce(b.read(call[1]), b.types.difference()));
   return tupleOf(b, parts);
+}
+
+Object memberOf(Body &b, const Object &element, const LibraryType &view) {
+  if (familyOf(element.type) != Family::Tuple)
+    b.refuse("the elements of '" + b.program.nameOf(element.type) + "'");
+  return membersOf(b, element)[view.numbers[0]];
 }
 
 void walk(Body &b, const Object &range, bool backwards, Visitor visit);
@@ -89,7 +110,7 @@ void walk(Body &b, const Object &range, bool backwards, Visitor visit) {
   llvm::StringRef name = library.name;
   if (library.family != Family::View)
     return backwards ? walkBackwards(b, range, visit) : forEach(b, range, visit);
-  if (name == "subrange")
+  if (isPairOfIterators(range))
     return backwards ? walkBackwards(b, range, visit)
                      : forEach(b, partOf(b, range, 0), partOf(b, range, 1), visit);
   if (name == "iota_view") return walkNumbers(b, range, backwards, visit);
@@ -104,20 +125,45 @@ void walk(Body &b, const Object &range, bool backwards, Visitor visit) {
     if (name == "join_view")
       return walk(b, element.lvalue(), backwards, [&](const Object &inner, unsigned) { visit(inner, done); });
     if (name != "elements_view") return visit(element, done);
-    if (familyOf(element.type) != Family::Tuple)
-      b.refuse("the elements of '" + b.program.nameOf(element.type) + "'");
-    visit(membersOf(b, element)[library.numbers[0]], done);
+    visit(memberOf(b, element, library), done);
+  });
+}
+
+Object viewOf(Body &b, const Object &iterator) {
+  return {b.hold(b.load(b.field(iterator.pointer, 1))), recordType(*classify(iterator.type).view)};
+}
+
+/// Steps the iterator of a filter's base until it stands at an element that passes.
+void settle(Body &b, const Object &view, const Object &cursor, bool backwards) {
+  Object last = endOf(b, baseOf(b, view));
+  b.loop([&](unsigned done) {
+    if (!backwards) b.exitIf(samePlace(b, cursor, last), done);
+    b.exitIf(b.test(b.invoke(partOf(b, view, 1), dereference(b, cursor))), done);
+    backwards ? decrement(b, cursor) : increment(b, cursor);
   });
 }
 
 Code edge(Body &b, const Call &call) {
   bool isBegin = call.name == "begin";
   llvm::StringRef name = classify(call[0].type).name;
-  if (name == "subrange") return b.read(partOf(b, call[0], isBegin ? 0 : 1));
+  if (isPairOfIterators(call[0])) return b.read(partOf(b, call[0], isBegin ? 0 : 1));
   Object base = baseOf(b, call[0]);
   if (name == "reverse_view") return tupleOf(b, {b.read(isBegin ? endOf(b, base) : beginOf(b, base))});
   if (name == "ref_view" || name == "owning_view") return b.read(isBegin ? beginOf(b, base) : endOf(b, base));
-  return nullptr;
+  if (familyOf(call.result) != Family::ViewIterator) return nullptr;
+  Object cursor = (isBegin ? beginOf(b, base) : endOf(b, base)).lvalue();
+  if (isBegin && name == "filter_view") settle(b, call[0], cursor, false);
+  return tupleOf(b, {b.read(cursor), call[0].pointer});
+}
+
+Code pick(Body &b, const Call &call) {
+  Object cursor = (call.name == "back" ? endOf(b, call[0]) : beginOf(b, call[0])).lvalue();
+  if (call.name == "back") decrement(b, cursor);
+  if (call.name == "operator[]") advance(b, cursor, b.coerce(b.read(call[1]), b.types.difference()));
+  if (call.name == "operator[]" && isPairOfIterators(call[0]))
+    b.undefinedIf(b.lessEqual(distanceOf(b, cursor, endOf(b, call[0])), b.integer(b.types.difference(), 0)),
+                  "an index beyond the end of a view");
+  return resultOf(b, call, dereference(b, cursor));
 }
 
 Code measure(Body &b, const Call &call) {
@@ -136,7 +182,10 @@ Code get(Body &b, const Call &call) {
   return b.read(partOf(b, call[0], static_cast<unsigned>(call.templated.numbers[0])));
 }
 
-constexpr Model members[] = {{"(construct)", make}, {"begin end", edge}, {"size empty (convert)", measure}};
+constexpr Model members[] = {{"(construct)", make},
+                             {"begin end", edge},
+                             {"front back operator[]", pick},
+                             {"size empty (convert)", measure}};
 
 constexpr Model adaptors[] = {
     {"views::all views::filter views::transform views::keys views::values views::elements views::reverse "
@@ -148,6 +197,25 @@ constexpr Model adaptors[] = {
 
 } // namespace
 } // namespace views
+
+Object viewIteratorBase(Body &b, const Object &iterator) {
+  return {b.field(iterator.pointer, 0), b.program.baseIteratorOf(iterator.type)};
+}
+
+Object dereferenceInView(Body &b, const Object &iterator) {
+  LibraryType library = classify(iterator.type);
+  Object element = dereference(b, viewIteratorBase(b, iterator));
+  if (library.name == "transform_view")
+    return b.invoke(views::partOf(b, views::viewOf(b, iterator), 1), element);
+  return library.name == "elements_view" ? views::memberOf(b, element, library) : element;
+}
+
+void stepInView(Body &b, const Object &iterator, bool backwards) {
+  Object base = viewIteratorBase(b, iterator);
+  backwards ? decrement(b, base) : increment(b, base);
+  if (classify(iterator.type).name == "filter_view")
+    views::settle(b, views::viewOf(b, iterator), base, backwards);
+}
 
 void forEachInView(Body &b, const Object &view, Visitor visit) { views::walk(b, view, false, visit); }
 
