@@ -97,7 +97,9 @@ llvm::Expected<Entries> readEntries(const std::string &path) {
       return broken(fmt::format("has an empty command for '{}'", command.Filename));
     command.Directory = absolutePath(command.Directory, llvm::sys::path::parent_path(path).str());
     command.Filename = absolutePath(command.Filename, command.Directory);
-    if (compilesCxx(command.Filename, command.CommandLine))
+    // Some versions of Bear also record the call that Clang's driver makes to the compiler proper.
+    if (compilesCxx(command.Filename, command.CommandLine) &&
+        !llvm::is_contained(command.CommandLine, "-cc1"))
       entries[realPath(command.Filename)].push_back(std::move(command));
   }
   return entries;

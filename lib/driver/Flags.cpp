@@ -253,6 +253,11 @@ llvm::Expected<Command> Toolchain::clean(const std::string &file, const std::str
   Command command{file, directory, compilerFor(takeCompiler(arguments))};
   if (llvm::Error error = expandResponseFiles(arguments, directory)) return error;
   std::vector<Flag> flags = withoutPrecompiled(parseFlags(arguments), directory);
+  for (const Flag &flag : flags)
+    if (!fromBuild && flag.option.matches(clangOptions::OPT_INPUT) && hasCxxExtension(flag.value) &&
+        absolutePath(flag.value, directory) != file)
+      return failure(
+          fmt::format("'{}' stands among the compiler's flags: files to check go before '--'", flag.value));
   std::erase_if(flags, isBesideThePoint);
 
   // Clang knows some of GCC's flags but not all of their values. A standard that it lacks is left to fail.

@@ -71,7 +71,7 @@ class Runner {
 public:
   Runner(const Options &options, const RunOptions &runOptions, const Buffers &buffers)
       : options(options), runOptions(runOptions), buffers(buffers), configs(options.config),
-        workers(std::max(runOptions.jobs, 1U)), reproducers(options.reproducerDirectory) {
+        workers(runOptions.jobs), reproducers(options.reproducerDirectory) {
     const bool needsClasses = options.execute || !options.reproducerDirectory.empty() || runOptions.printIr ||
                               runOptions.parseOnly || !runOptions.smtDirectory.empty();
     if (!options.cacheDirectory.empty() && !needsClasses) cache.emplace(options);

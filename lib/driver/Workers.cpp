@@ -1,9 +1,21 @@
 #include "driver/Workers.h"
 
+#include <algorithm>
+#include <sys/resource.h>
+
 namespace crdt::driver {
 
 /// Address space only: pages are taken as they are touched.
 constexpr unsigned workerStackSize = 256U << 20;
+
+static rlim_t affordableWorkers() {
+  rlimit space{RLIM_INFINITY, RLIM_INFINITY};
+  getrlimit(RLIMIT_AS, &space);
+  return std::max<rlim_t>(space.rlim_cur / (rlim_t{4} * workerStackSize), 1);
+}
+
+Workers::Workers(unsigned limit)
+    : limit(static_cast<unsigned>(std::clamp<rlim_t>(limit, 1, affordableWorkers()))) {}
 
 void Workers::add(std::function<void()> task, bool urgent) {
   const std::scoped_lock lock(mutex);

@@ -15,7 +15,8 @@ namespace crdt::driver {
 /// Threads with stacks large enough for deeply nested code, which LLVM's pool does not offer.
 class Workers {
 public:
-  explicit Workers(unsigned limit) : limit(limit) {}
+  /// There are fewer than `limit` if the process has too little address space for that many.
+  explicit Workers(unsigned limit);
 
   /// A task may add others. An urgent one goes before all that wait.
   void add(std::function<void()> task, bool urgent = false);

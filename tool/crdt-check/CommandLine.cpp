@@ -145,6 +145,7 @@ llvm::Error checkCombination(const Switches &given) {
   const bool serves = given.lsp || given.lspScript;
   if (given.files.empty() && given.build.empty() && !serves)
     return driver::failure("no input: name a file, or a build folder with -p; see --help");
+  if (llvm::is_contained(given.files, "")) return driver::failure("a file's name is empty");
   if (serves && !given.files.empty()) return driver::failure("--lsp takes no files: the editor names them");
   if (given.init && (given.fix || serves || given.format != Format::Text))
     return driver::failure("--init prints a config, and does not go with --fix, --lsp or --format");
