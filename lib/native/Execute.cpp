@@ -103,7 +103,7 @@ Execution execute(check::ClassResult &result, const Program &program, const chec
   llvm::Expected<std::unique_ptr<Harness>> harness = Harness::build(checked, program);
   if (!harness) return {llvm::toString(harness.takeError())};
 
-  Bench bench{checked, **harness};
+  Bench bench{checked, **harness, 1U << std::min(limits.searchDepth, 16U)};
   std::vector<Goal> fruitless;
   for (const auto &[goal, finding] : open) {
     // A stronger policy allows only histories that a weaker one does.

@@ -10,7 +10,8 @@ namespace {
 using Result = Trial::Result;
 
 // Counted in steps played, so that what is found does not depend on the machine's load.
-constexpr unsigned exhaustiveWork = 4000, randomWork = 8000, shrinkingTries = 600, shrinkingHangs = 4;
+constexpr unsigned exhaustiveWork = 250, randomWork = 500; // Each step of search depth doubles these.
+constexpr unsigned shrinkingTries = 600, shrinkingHangs = 4;
 constexpr unsigned longestExhaustive = 8, longestRandom = 24, callsPerMethod = 16;
 /// Replaying a state replays those that it merged, which is exponential at worst.
 constexpr unsigned longestWithMerges = 16;
@@ -72,7 +73,8 @@ std::optional<check::History> Explorer::find() {
     if (std::optional<check::History> history = confirm(*wrong)) return history;
   const unsigned longest = bench.checked.merge ? longestWithMerges : longestRandom;
   work = 0;
-  for (unsigned unconfirmed = 0; work < randomWork && unconfirmed < unconfirmedLimit && !mustStop();) {
+  for (unsigned unconfirmed = 0;
+       work < randomWork * bench.effort && unconfirmed < unconfirmedLimit && !mustStop();) {
     if (!bench.constructed && work > hopelessWork) break;
     const std::optional<Trial> wrong = wander(4 + dice.below(longest - 3));
     if (!wrong) continue;
@@ -107,7 +109,7 @@ std::optional<Trial> Explorer::extend(const Trial &trial, unsigned steps) {
   if (steps > 1 || goal.invariant || trial.plan().moves.size() < 2)
     for (unsigned replica = 0; replica < replicaCount; ++replica)
       llvm::append_range(moves, simpleCalls(trial, replica));
-  for (std::size_t i = 0; i < moves.size() && work < exhaustiveWork && !mustStop(); ++i) {
+  for (std::size_t i = 0; i < moves.size() && work < exhaustiveWork * bench.effort && !mustStop(); ++i) {
     Move move = moves[i];
     if (isRepetition(trial.plan().moves, move)) continue;
     ++work;

@@ -37,6 +37,7 @@ struct Plan {
 struct Bench {
   const ir::Class &checked;
   Harness &harness;
+  unsigned effort = 1; ///< Multiplies the number of histories to try.
   ir::Footprints footprints{checked};
   /// Of a call or query: how much its crashes and hangs have cost. Past a limit it is left alone.
   std::map<const ir::Method *, unsigned> mishaps;

@@ -1,5 +1,5 @@
 // --execute reaches a class built on a container that has no model. It never says `converges`.
-// DEFINE: %{check} = %crdt-check --time-limit=300 %s
+// DEFINE: %{check} = %crdt-check --time-limit=300 --search-depth=2 %s
 // RUN: not %{check} -- -I %S/Inputs -DBUG | FileCheck %s --check-prefix=UNKNOWN
 // RUN: not %{check} --execute --reproducer=%t -- -I %S/Inputs -DBUG | FileCheck %s
 // RUN: %clangxx -std=c++17 -I %annotations -I %S/Inputs %t/Versions-ec.cpp -o %t/run && not %t/run

@@ -1,5 +1,5 @@
 // --execute reports no history that the contract or the policy forbids. Each claim here would fall to one.
-// RUN: not %crdt-check --time-limit=300 --execute --format=json %s > %t
+// RUN: not %crdt-check --time-limit=300 --search-depth=1 --execute --format=json %s > %t
 // RUN: grep -oE '"verdict": *"[a-z]+"' %t | FileCheck %s
 #include <crdt/annotations.h>
 

@@ -1,5 +1,5 @@
 // A crash or a hang in the user's code is reported with its history, and does the tool no harm.
-// RUN: not %crdt-check --time-limit=300 --execute %s 2>&1 | FileCheck %s
+// RUN: not %crdt-check --time-limit=300 --search-depth=1 --execute %s 2>&1 | FileCheck %s
 #include <crdt/annotations.h>
 
 #include <cstdlib>

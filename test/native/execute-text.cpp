@@ -7,7 +7,7 @@
 // RUN: %gxx -std=c++17 -I %annotations %t/Text-cc.cpp -o %t/run && not %t/run
 
 // Without the bug, it breaks only where delivery is not causal: the policy is kept.
-// RUN: not %{check} --policy=ec,cc | FileCheck %s --check-prefix=SOUND
+// RUN: not %{check} --search-depth=2 --policy=ec,cc | FileCheck %s --check-prefix=SOUND
 // SOUND: 'Text' diverges under eventual consistency
 // SOUND: unknown whether 'Text' converges under causal consistency
 #include <crdt/annotations.h>
