@@ -53,7 +53,7 @@ void dropRepeats(std::vector<Problem> &problems) {
   problems = std::move(kept);
 }
 
-/// A class may lie in a system header, or in one that was precompiled.
+/// A class may lie in a system header.
 void addMissingSources(const Request &request, Translation &result) {
   const auto add = [&](const std::string &path) {
     if (result.sources.contains(path)) return;

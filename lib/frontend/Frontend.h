@@ -53,7 +53,7 @@ struct Translation {
   std::map<std::string, std::shared_ptr<const std::string>> sources;
 };
 
-/// Safe to call from several threads at once.
+/// Safe to call from several threads at once. Deeply nested code needs a deep stack.
 Translation translate(const Request &request);
 
 struct Draft {

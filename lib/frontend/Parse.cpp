@@ -17,7 +17,6 @@
 #include <clang/Tooling/Tooling.h>
 #include <llvm/Support/Path.h>
 #include <llvm/Support/VirtualFileSystem.h>
-#include <llvm/Support/thread.h>
 
 #include <dlfcn.h>
 #include <mutex>
@@ -129,20 +128,6 @@ class BodySkipper : public clang::ASTConsumer {
   bool shouldSkipFunctionBody(clang::Decl *declaration) override { return isInStandardLibrary(*declaration); }
 };
 
-void keepText(const clang::SourceManager &sources, Translation &result) {
-  for (unsigned i = 0; i < sources.local_sloc_entry_size(); ++i) {
-    const clang::SrcMgr::SLocEntry &entry = sources.getLocalSLocEntry(i);
-    if (!entry.isFile() || clang::SrcMgr::isSystem(entry.getFile().getFileCharacteristic())) continue;
-    const clang::FileID file =
-        sources.getFileID(clang::SourceLocation::getFromRawEncoding(entry.getOffset()));
-    const auto text = entry.getFile().getContentCache().getBufferDataIfLoaded();
-    if (!text || !sources.getFileEntryRefForID(file)) continue;
-    const std::string path = pathOf(sources, file);
-    if (!llvm::StringRef(path).starts_with(ownIncludes))
-      result.sources[path] = std::make_shared<std::string>(*text);
-  }
-}
-
 /// Page faults are a seventh of a parse. So this thread's heap is grown in one step, on huge pages. The first
 /// block sets the heap up. The second is mapped apart, and freeing it teaches glibc to serve and keep the
 /// third in the heap.
@@ -189,6 +174,9 @@ public:
     invocation.run();
     if (!used_ && errors_.count == 0) fail("Clang could not read '" + request_.file + "'");
     if (!used_) llvm::append_range(result_.problems, errors_.problems);
+    result_.sources = watched_->record.texts;
+    std::erase_if(result_.sources,
+                  [](const auto &file) { return llvm::StringRef(file.first).starts_with(ownIncludes); });
     result_.filesRead.assign(watched_->record.read.begin(), watched_->record.read.end());
     result_.filesMissed.assign(watched_->record.missed.begin(), watched_->record.missed.end());
   }
@@ -273,7 +261,7 @@ private:
     Session session(compiler, errors_, request_.config.get());
     used_ = errors_.count == 0;
     if (used_) use_(session);
-    keepText(compiler.getSourceManager(), result_);
+    watched_->record.keepText(compiler.getSourceManager());
   }
 
   const Request &request_;
@@ -290,17 +278,15 @@ private:
 } // namespace
 
 void parse(const Request &request, Translation &result, llvm::function_ref<void(Session &)> use) {
-  constexpr unsigned stackBytes = 128U << 20U;
   std::unique_lock<std::mutex> lock;
   if (request.preamble) lock = std::unique_lock(request.preamble->inUse);
-  llvm::thread(std::optional(stackBytes), [&] {
-    prepareHeap();
-    Parsing first(request, result, use, !request.preamble);
-    first.run();
-    if (!first.isInDoubt()) return;
+  prepareHeap();
+  Parsing first(request, result, use, !request.preamble);
+  first.run();
+  if (first.isInDoubt()) {
     result = {};
     Parsing(request, result, use, false).run();
-  }).join();
+  }
   if (request.config)
     result.sources[request.config->path] = std::make_shared<std::string>(request.config->text);
 }

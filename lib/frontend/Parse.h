@@ -9,7 +9,7 @@ namespace crdt::frontend {
 
 class Session;
 
-/// Calls `use` if the file compiles, on a stack fit for deep recursion; and perhaps once more, after clearing
+/// Calls `use` if the file compiles; and perhaps once more, after clearing
 /// `result`, if a full parse might do better than a lean one. Adds Clang's errors to `result`, and
 /// then the files that were read and the text of those that `result` points into.
 void parse(const Request &request, Translation &result, llvm::function_ref<void(Session &)> use);

@@ -10,13 +10,22 @@
 namespace crdt::frontend {
 namespace {
 
-class PreambleBodySkipper : public clang::PreambleCallbacks {
+class PreambleObserver : public clang::PreambleCallbacks {
+public:
+  explicit PreambleObserver(FileRecord &record) : record_(record) {}
+
+private:
+  void AfterExecute(clang::CompilerInstance &compiler) override {
+    record_.keepText(compiler.getSourceManager());
+  }
   bool shouldSkipFunctionBody(clang::Decl *declaration) override { return isInStandardLibrary(*declaration); }
+
+  FileRecord &record_;
 };
 
 std::optional<clang::PrecompiledPreamble>
 precompile(clang::CompilerInvocation invocation, const llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> &files,
-           const llvm::MemoryBuffer &text, clang::PreambleBounds bounds) {
+           const llvm::MemoryBuffer &text, clang::PreambleBounds bounds, FileRecord &record) {
   invocation.getFrontendOpts().SkipFunctionBodies = true;
   invocation.getLangOpts().PCHInstantiateTemplates = true;
   clang::IgnoringDiagConsumer silent;
@@ -35,10 +44,10 @@ precompile(clang::CompilerInvocation invocation, const llvm::IntrusiveRefCntPtr<
 #else
   const auto &diagnostics = engine;
 #endif
-  PreambleBodySkipper skipper;
+  PreambleObserver observer(record);
   auto built = clang::PrecompiledPreamble::Build(invocation, &text, bounds, diagnostics, files,
                                                  std::make_shared<clang::PCHContainerOperations>(),
-                                                 /*StoreInMemory=*/true, "", skipper);
+                                                 /*StoreInMemory=*/true, "", observer);
   if (!built || engine->hasErrorOccurred()) return std::nullopt;
   return std::move(*built);
 }
@@ -49,6 +58,18 @@ llvm::sys::TimePoint<> modificationTime(llvm::vfs::FileSystem &files, const std:
 }
 
 } // namespace
+
+void FileRecord::keepText(const clang::SourceManager &sources) {
+  for (unsigned i = 0; i < sources.local_sloc_entry_size(); ++i) {
+    const clang::SrcMgr::SLocEntry &entry = sources.getLocalSLocEntry(i);
+    if (!entry.isFile() || clang::SrcMgr::isSystem(entry.getFile().getFileCharacteristic())) continue;
+    const clang::FileID file =
+        sources.getFileID(clang::SourceLocation::getFromRawEncoding(entry.getOffset()));
+    const auto text = entry.getFile().getContentCache().getBufferDataIfLoaded();
+    if (text && sources.getFileEntryRefForID(file))
+      texts[pathOf(sources, file)] = std::make_shared<std::string>(*text);
+  }
+}
 
 std::shared_ptr<Preamble> makePreamble() { return std::make_shared<Preamble>(); }
 
@@ -63,7 +84,7 @@ void Preamble::apply(const std::vector<std::string> &command, clang::CompilerInv
       !llvm::all_of(modified_, isUnchanged)) {
     built_.reset();
     record = {};
-    if (bounds.Size != 0) built_ = precompile(invocation, files, text, bounds);
+    if (bounds.Size != 0) built_ = precompile(invocation, files, text, bounds, record);
     command_ = command;
     record_ = record;
     modified_.clear();
@@ -72,6 +93,7 @@ void Preamble::apply(const std::vector<std::string> &command, clang::CompilerInv
   if (!built_) return;
   record.read.insert(record_.read.begin(), record_.read.end());
   record.missed.insert(record_.missed.begin(), record_.missed.end());
+  record.texts = record_.texts;
   built_->AddImplicitPreamble(invocation, files, &text);
 }
 

@@ -14,6 +14,10 @@ namespace crdt::frontend {
 /// The paths that a parse asked for.
 struct FileRecord {
   std::set<std::string> read, missed;
+  /// Of the files that are no system headers.
+  std::map<std::string, std::shared_ptr<const std::string>> texts;
+
+  void keepText(const clang::SourceManager &sources);
 };
 
 class Preamble {

@@ -18,8 +18,10 @@ public:
   YamlReader(const std::string &path, std::vector<Problem> &problems) : path_(path), problems_(problems) {
     sources_.setDiagHandler(
         [](const llvm::SMDiagnostic &error, void *self) {
-          static_cast<YamlReader *>(self)->fail(error.getLoc(),
-                                                "not valid YAML: " + error.getMessage().lower());
+          const std::string reason = error.getLineContents().starts_with("\t")
+                                         ? "indent with spaces, not tabs"
+                                         : error.getMessage().lower();
+          static_cast<YamlReader *>(self)->fail(error.getLoc(), "not valid YAML: " + reason);
         },
         this);
   }
