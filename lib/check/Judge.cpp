@@ -9,11 +9,18 @@ using Stage = Search::Stage;
 
 Policy baseOf(const Policy &policy) { return *findPolicy(policy.causal ? "cc" : "ec"); }
 
+/// A proof that takes all the time there is must still leave some for the deep search.
+Limits proverShare(Limits limits) {
+  limits.time -= limits.time / 4;
+  return limits;
+}
+
 } // namespace
 
 Judge::Judge(const ir::Class &checked, const Options &options)
-    : checked(checked), started(std::chrono::steady_clock::now()),
-      prover(checked, options.limits, options.querySink), search(checked, options.limits, prover) {}
+    : checked(checked), timeLimit(options.limits.time), started(std::chrono::steady_clock::now()),
+      prover(checked, proverShare(options.limits), options.querySink),
+      search(checked, options.limits, prover) {}
 
 /// Questions that allow the same executions become equal.
 Question Judge::simplified(Question question) const {
@@ -123,9 +130,15 @@ Finding Judge::finding(const Question &question) {
   Finding found{ruling.verdict, ruling.proof};
   if (found.verdict == Verdict::Proved) return found;
   found.searchedEvents = search.eventsCovered(closed.question);
-  const Obstacle::Kind kind = found.proof.obstacle->kind;
-  if (kind != Obstacle::Kind::Limit && kind != Obstacle::Kind::Unsupported && machine().interrupted())
-    found.proof.obstacle = Obstacle{Obstacle::Kind::Limit, "the time for one class", {}, checked.location};
+  Obstacle &obstacle = *found.proof.obstacle;
+  const bool outOfTime = obstacle.kind == Obstacle::Kind::Limit
+                             ? obstacle.detail.starts_with("the time limit")
+                             : obstacle.kind != Obstacle::Kind::Unsupported && machine().interrupted();
+  if (outOfTime)
+    obstacle = {Obstacle::Kind::Limit,
+                "the time limit of " + std::to_string(timeLimit.count()) + " s",
+                {},
+                checked.location};
   return found;
 }
 

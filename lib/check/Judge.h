@@ -46,6 +46,7 @@ private:
   bool prove(Case &open, Prover::Effort effort);
   Finding findingFromBase(const Question &question);
 
+  std::chrono::seconds timeLimit;
   std::chrono::steady_clock::time_point started;
   std::chrono::nanoseconds proofTime{};
   Prover prover;

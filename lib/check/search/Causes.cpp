@@ -10,6 +10,22 @@ namespace {
 
 using CauseKind = Cause::Kind;
 
+/// Whether both hold something at one place, and not the same.
+bool contested(const ir::Value &mine, const ir::Value &theirs, const ir::Type &type) {
+  if (mine.isUnit() || theirs.isUnit() || type.isSet() || type.kind == ir::Kind::Iterator) return false;
+  if (!mine.hasParts() || type.kind == ir::Kind::Variant) return mine != theirs;
+  for (std::size_t i = 0; i < mine.parts().size(); ++i) {
+    const ir::Value &part = mine.parts()[i];
+    const ir::Type &partType = type.kind == ir::Kind::Record ? *type.fields[i].type : *type.element;
+    for (std::size_t j = 0; j < theirs.parts().size(); ++j) {
+      const bool samePlace =
+          type.kind == ir::Kind::Map ? part.parts()[0] == theirs.parts()[j].parts()[0] : i == j;
+      if (samePlace && contested(part, theirs.parts()[j], partType)) return true;
+    }
+  }
+  return false;
+}
+
 /// What both kinds of inquiry need. They first look for a difference that a query shows, then for any.
 class Inquiry {
 public:
@@ -162,13 +178,9 @@ private:
     const unsigned event = eventIn(last.packet);
     const Mask seen = execution.events()[event].seen;
     if (const Mask missing = seen & ~last.before.received)
-      return Cause{CauseKind::OvertakesCause,
-                   {static_cast<unsigned>(std::bit_width(missing) - 1), event},
-                   effectorOf(event).location};
+      return Cause{CauseKind::OvertakesCause, {static_cast<unsigned>(std::bit_width(missing) - 1), event}};
     if (const Mask strangers = last.before.received & ~seen)
-      return Cause{CauseKind::EventsClash,
-                   {static_cast<unsigned>(std::bit_width(strangers) - 1), event},
-                   effectorOf(event).location};
+      return Cause{CauseKind::EventsClash, {static_cast<unsigned>(std::bit_width(strangers) - 1), event}};
     return std::nullopt;
   }
 
@@ -230,8 +242,8 @@ public:
     const std::vector<Seat> free = menu.seats(Breadth::Thin, witness.plan.settings, witness.plan.replicas, 0);
     if (!free.empty()) stranger = machine.construct(witness.plan.settings, free.front()).state;
     for (std::size_t i = 0; i < execution.moves().size(); ++i) {
-      for (const Id state : {execution.effects()[i].before.state, execution.effects()[i].after.state}) {
-        const Held held{state, execution.moves()[i].replica};
+      for (const auto &[state, received] : {execution.effects()[i].before, execution.effects()[i].after}) {
+        const Held held{state, execution.moves()[i].replica, received};
         if (state != 0 && states.size() < stateLimit && std::ranges::find(states, held) == states.end())
           states.push_back(held);
       }
@@ -253,7 +265,13 @@ public:
   }
 
 private:
-  using Held = std::pair<Id, unsigned>; ///< A state and its replica.
+  struct Held {
+    Id state = 0;
+    unsigned replica = 0;
+    Mask received = 0;
+
+    bool operator==(const Held &) const = default;
+  };
   static constexpr std::size_t stateLimit = 12;
 
   Packet packetOf(Id state) { return {machine.core(state), true}; }
@@ -279,15 +297,17 @@ private:
     const ir::Trace otherWay = traceOf(second, packetOf(first));
     Cause cause = blame(CauseKind::NotCommutative, {}, oneWay.changes.empty() ? otherWay : oneWay, merge);
     cause.removal = false;
-    noteTie(cause, oneWay, otherWay, valueOf(first), valueOf(second));
+    if (contested(valueOf(machine.view(first)), valueOf(machine.view(second)), *machine.checked.state))
+      noteTie(cause, oneWay, otherWay, valueOf(first), valueOf(second));
     return cause;
   }
 
+  /// Two states that have received the same and differ are the symptom, and say nothing of the cause.
   std::optional<Cause> notCommutative() {
-    for (const auto &[first, owner] : states)
-      for (const auto &[second, otherOwner] : states)
-        if (owner < otherOwner)
-          if (auto found = notCommutative(first, second)) return found;
+    for (const Held &first : states)
+      for (const Held &second : states)
+        if (first.replica < second.replica && first.received != second.received)
+          if (auto found = notCommutative(first.state, second.state)) return found;
     return std::nullopt;
   }
 
@@ -328,10 +348,10 @@ private:
     for (const Held &first : states) {
       for (const Held &second : states) {
         for (const Held &third : states) {
-          const Id pair = merged(first.first, second.first);
-          if (first.second != second.second &&
-              differ(merged(pair, third.first), merged(first.first, merged(second.first, third.first))))
-            return blame(CauseKind::NotAssociative, {}, traceOf(pair, packetOf(third.first)), merge);
+          const Id pair = merged(first.state, second.state);
+          if (first.replica != second.replica &&
+              differ(merged(pair, third.state), merged(first.state, merged(second.state, third.state))))
+            return blame(CauseKind::NotAssociative, {}, traceOf(pair, packetOf(third.state)), merge);
         }
       }
     }

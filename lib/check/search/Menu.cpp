@@ -35,7 +35,7 @@ Values overlaid(const ir::Method &method, Values plain, const Values &pattern) {
 
 Pool thirdValues() {
   Pool pool;
-  for (const int number : {3, 0})
+  for (const int number : {-1, 0, 3})
     for (const ir::Kind kind : {ir::Kind::Int, ir::Kind::Opaque})
       pool.add(ir::Value::ofInteger(number), kind);
   for (const char *text : {"c", ""}) pool.add(ir::Value::ofText(text), ir::Kind::String);
@@ -110,14 +110,14 @@ std::vector<Values> Menu::uniqueArguments(Breadth breadth, unsigned call, const 
     if (ranks.empty()) {
       values.emplace_back();
     } else if (breadth == Breadth::Wide) {
-      constexpr std::size_t unusualLimit = 10;
+      constexpr std::size_t unusualLimit = 24;
       addNearTwins(values, *parameter.type);
       if (!parameter.type->isScalar()) continue;
       const Values unusual = valuesOf(*parameter.type, machine.domain.wide(), unusualLimit);
       values.insert(values.end(), unusual.begin(), unusual.end());
     }
   }
-  std::vector<Values> patterns = combinations(lists, 16);
+  std::vector<Values> patterns = combinations(lists, 32);
   for (Values &pattern : patterns)
     if (!machine.fillIds(method, source.id, pattern)) return {};
   return patterns;
@@ -165,7 +165,7 @@ std::vector<Values> Menu::plainArguments(Breadth breadth, unsigned call, const S
   const ir::Method &method = machine.checked.calls[call];
   // A first event has the pass to itself, or nearly.
   const std::size_t wideLimit = source.events.empty() ? 300 : 60;
-  for (Values &values : varied(method, pattern, pool, breadth == Breadth::Wide ? wideLimit : 16))
+  for (Values &values : varied(method, pattern, pool, breadth == Breadth::Wide ? wideLimit : 25))
     tuples.push_back(std::move(values));
   return tuples;
 }

@@ -9,7 +9,7 @@ namespace crdt::check {
 enum class Breadth : std::uint8_t {
   Thin,   ///< One call for each way through the code.
   Narrow, ///< Two values of each scalar, and any other likely value that takes a new way through the code.
-  Medium, ///< Three values and `T{}`; fresh values and ids in every order.
+  Medium, ///< Also a third value, `T{}` and a negative one; fresh values and ids in every order.
   Wide,   ///< Literals, leads and the edges of types, for every kind of argument; unusual readings.
 };
 

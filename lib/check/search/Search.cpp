@@ -14,6 +14,13 @@ namespace {
 /// The unit of budgets: work that takes about a millisecond.
 constexpr std::uint64_t slice = 100'000;
 
+/// Large code is slower to run and far slower to prove, so it earns more search before each proof.
+std::uint64_t weightOf(const ir::Class &checked) {
+  constexpr std::uint64_t nodesInSmallClass = 500;
+  constexpr std::uint64_t heaviest = 20;
+  return std::clamp<std::uint64_t>(checked.module.nodes.size() / nodesInSmallClass, 1, heaviest);
+}
+
 } // namespace
 
 Search::Search(const ir::Class &checked, const Limits &limits, Prover &prover)
@@ -23,14 +30,12 @@ Search::Search(const ir::Class &checked, const Limits &limits, Prover &prover)
 std::vector<Search::Pass> Search::passesOf(Stage stage) const {
   using enum Breadth;
   constexpr auto random = std::nullopt;
+  const std::uint64_t share = weightOf(machine.checked) * slice;
   if (stage == Stage::Shallow)
-    return {{Narrow, 0, 20 * slice}, {Narrow, 1, 20 * slice}, {Narrow, 2, 5 * slice}};
+    return {{Narrow, 0, 20 * slice}, {Narrow, 1, 20 * share}, {Narrow, 2, 4 * share}, {Thin, 3, 2 * share}};
   if (stage == Stage::Moderate)
-    return {{Wide, 0, 2 * slice},
-            {Wide, 1, 3 * slice},
-            {Thin, 3, 5 * slice},
-            {random, 0, 4 * slice},
-            {Medium, 2, 2 * slice}};
+    return {{Wide, 0, 2 * share}, {Wide, 1, 3 * share},   {Medium, 2, 4 * share},
+            {Thin, 3, 5 * share}, {random, 0, 5 * share}, {Thin, 4, 2 * share}};
 
   std::vector<Pass> passes{{Narrow, 2, 100 * slice}, {Wide, 1, 30 * slice},   {Thin, 3, 50 * slice},
                            {random, 0, 20 * slice},  {Narrow, 3, 30 * slice}, {Thin, 4, 30 * slice},
@@ -108,7 +113,8 @@ History Search::report(const Question &question, Witness witness) {
   for (unsigned events = 0; events < std::min(witness.plan.events(), explorationDepthLimit); ++events)
     for (const auto &[breadth, work] : budgets)
       if (events < witness.plan.events())
-        if (std::optional<Witness> shorter = run(question, {breadth, events, work}))
+        if (std::optional<Witness> shorter = run(
+                question, {breadth, events, work * std::min<std::uint64_t>(weightOf(machine.checked), 4)}))
           witness = std::move(*shorter);
 
   Witness neat = tidy(machine, question, shrink(machine, question, witness));

@@ -10,6 +10,7 @@ namespace {
 using ir::Value;
 
 constexpr std::uint64_t shrinkingWork = 30'000'000;
+constexpr std::size_t readableCount = 9;
 
 auto sizeOf(const Plan &plan) { return std::tuple(plan.events(), plan.replicas.size(), plan.moves.size()); }
 
@@ -24,44 +25,46 @@ Plan withoutReplica(Plan plan, unsigned gone, unsigned heir) {
   return plan;
 }
 
-Value replaced(const Value &whole, const ir::Type &type, const Value &old, const Value &simpler) {
-  if (type.isScalar()) {
-    const bool fits =
-        type.kind != ir::Kind::Int || !simpler.isInteger() || simpler.integer() <= type.highest();
-    return whole == old && fits && type.kind != ir::Kind::Bool && type.enumerators.size() < 2 &&
-                   type.flavour != ir::Flavour::Char
-               ? simpler
-               : whole;
+/// A scalar that can be given another value of its kind.
+using Leaf = std::pair<ir::Kind, Value>;
+using Renaming = std::map<Leaf, Value>;
+
+bool isRenamable(const ir::Type &type) {
+  if (type.kind == ir::Kind::Int)
+    return type.bits >= 8 && type.enumerators.size() < 2 && type.flavour != ir::Flavour::Char;
+  return type.kind == ir::Kind::String || type.kind == ir::Kind::Opaque;
+}
+
+/// Gives each leaf to `rename`, and puts the result in its place.
+template <class Rename> Value renamed(const Value &whole, const ir::Type &type, Rename &rename) {
+  if (isRenamable(type)) {
+    const Value other = rename(Leaf{type.kind, whole});
+    return type.kind != ir::Kind::Int || other.integer() >= type.lowest() ? other : whole;
   }
   // Other keys would need another order.
   if (!whole.hasParts() || (type.kind == ir::Kind::Map && whole.parts().size() > 1)) return whole;
   if (type.kind == ir::Kind::Variant)
     return Value::ofAlternative(whole.which(),
-                                replaced(whole.held(), *type.fields[whole.which()].type, old, simpler));
+                                renamed(whole.held(), *type.fields[whole.which()].type, rename));
   Values parts;
   for (const Value &part : whole.parts())
-    parts.push_back(replaced(
-        part, type.kind == ir::Kind::Record ? *type.fields[parts.size()].type : *type.element, old, simpler));
+    parts.push_back(renamed(
+        part, type.kind == ir::Kind::Record ? *type.fields[parts.size()].type : *type.element, rename));
   return Value::ofParts(std::move(parts));
 }
 
-void addLeaves(const Value &value, std::set<Value> &leaves) {
-  if (value.isInteger() || value.isText()) leaves.insert(value);
-  if (value.hasParts())
-    for (const Value &part : value.parts()) addLeaves(part, leaves);
+/// The readable value at place `step`, from 0, among those like `value`.
+Value readable(const Value &value, std::size_t step) {
+  if (value.isInteger()) return Value::ofInteger(step + 1);
+  if (value.text().size() > 1 && value.text().starts_with('t'))
+    return Value::ofText({'t', static_cast<char>('1' + step)});
+  return Value::ofText({static_cast<char>('a' + step)});
 }
 
 /// Those that read better than `value`, the best first.
 Values simplerThan(const Value &value) {
   Values simpler;
-  for (char step = 0; step < 9; ++step) {
-    if (value.isInteger())
-      simpler.push_back(Value::ofInteger(step + 1));
-    else if (value.text().size() > 1 && value.text().starts_with('t'))
-      simpler.push_back(Value::ofText({'t', static_cast<char>('1' + step)}));
-    else
-      simpler.push_back(Value::ofText({static_cast<char>('a' + step)}));
-  }
+  for (std::size_t step = 0; step < readableCount; ++step) simpler.push_back(readable(value, step));
   simpler.erase(std::ranges::find(simpler, value), simpler.end());
   if (value.isInteger() && value.integer() < -1) simpler.push_back(Value::ofInteger(-1));
   return simpler;
@@ -88,6 +91,9 @@ public:
     numberReplicas();
     simplifySeats();
     simplifyChoices();
+    sendLate();
+    simplifyArguments();
+    renameInOrder();
     simplifyValues();
     return std::move(best);
   }
@@ -201,26 +207,67 @@ private:
     }
   }
 
-  std::set<Value> leaves() const {
-    std::set<Value> found;
-    for (const Move &move : best.plan.moves)
+  /// A replica's present state is easier to follow than an old one.
+  void sendLate() {
+    for (std::size_t taker = 0; taker < best.plan.moves.size(); ++taker) {
+      Plan plan = best.plan;
+      const auto send = std::ranges::find(plan.moves, plan.moves[taker].label, &Move::label);
+      if (plan.moves[taker].kind != Move::Kind::Deliver || send->kind != Move::Kind::Send) continue;
+      std::rotate(send, send + 1, plan.moves.begin() + static_cast<std::ptrdiff_t>(taker));
+      adopt(plan, true);
+    }
+  }
+
+  void simplifyArguments() {
+    for (std::size_t index = 0; index < best.plan.moves.size(); ++index) {
+      const Move move = best.plan.moves[index];
+      for (std::size_t i = 0; i < move.arguments.size(); ++i) {
+        const ir::Parameter &parameter = machine.checked.calls[move.call].parameters[i];
+        for (const Value &simple :
+             parameter.role == ir::Role::Plain ? valuesOf(*parameter.type, {}, 2) : Values{}) {
+          Plan plan = best.plan;
+          plan.moves[index].arguments[i] = simple;
+          if (simple == move.arguments[i] || adopt(plan, true)) break;
+        }
+        if (index >= best.plan.moves.size() || best.plan.moves[index].label != move.label) break;
+      }
+    }
+  }
+
+  template <class Rename> Plan renamedPlan(Rename rename) const {
+    Plan plan = best.plan;
+    for (Move &move : plan.moves)
       for (std::size_t i = 0; i < move.arguments.size(); ++i)
-        if (machine.checked.calls[move.call].parameters[i].role != ir::Role::ReplicaId)
-          addLeaves(move.arguments[i], found);
+        if (const ir::Parameter &parameter = machine.checked.calls[move.call].parameters[i];
+            parameter.role != ir::Role::ReplicaId)
+          move.arguments[i] = renamed(move.arguments[i], *parameter.type, rename);
+    return plan;
+  }
+
+  /// Numbers the values of each kind as they first appear.
+  void renameInOrder() {
+    for (const ir::Kind kind : {ir::Kind::Opaque, ir::Kind::String, ir::Kind::Int}) {
+      Renaming names;
+      const Plan plan = renamedPlan([&](const Leaf &leaf) {
+        return leaf.first == kind ? names.try_emplace(leaf, readable(leaf.second, names.size())).first->second
+                                  : leaf.second;
+      });
+      if (!names.empty() && names.size() <= readableCount) adopt(plan, true);
+    }
+  }
+
+  std::set<Leaf> leaves() const {
+    std::set<Leaf> found;
+    renamedPlan([&](const Leaf &leaf) { return found.insert(leaf).first->second; });
     return found;
   }
 
   void simplifyValues() {
-    for (const Value &old : leaves()) {
-      const std::set<Value> used = leaves();
-      for (const Value &simpler : simplerThan(old)) {
-        if (used.contains(simpler)) continue;
-        Plan plan = best.plan;
-        for (Move &move : plan.moves)
-          for (std::size_t i = 0; i < move.arguments.size(); ++i)
-            move.arguments[i] = replaced(move.arguments[i],
-                                         *machine.checked.calls[move.call].parameters[i].type, old, simpler);
-        if (adopt(plan, true)) break;
+    for (const Leaf &old : leaves()) {
+      const std::set<Leaf> used = leaves();
+      for (const Value &simpler : simplerThan(old.second)) {
+        const auto rename = [&](const Leaf &leaf) { return leaf == old ? simpler : leaf.second; };
+        if (!used.contains({old.first, simpler}) && adopt(renamedPlan(rename), true)) break;
       }
     }
   }

@@ -70,11 +70,13 @@ Evaluator::Lookup Evaluator::lookUpByFunction(const Node &node, Cell &container,
   const auto holds = [&](Cell &left, Cell &right) {
     if (stopped()) return false;
     if (!map.compare) return heap.compare(left.datum, right.datum) == Order::Equal;
-    // The path should tell which element was found, and not how.
+    // The path and the trace should tell which element was found, and not how.
     const std::uint64_t path = run->path;
+    const std::size_t ties = invocation->trace ? invocation->trace->ties.size() : 0;
     const bool truth =
         call(*map.compare, std::array{Datum::pointerTo(&left), Datum::pointerTo(&right)}).number != 0;
     run->path = path;
+    if (invocation->trace) invocation->trace->ties.resize(ties);
     return truth;
   };
   std::uint32_t index = 0;
