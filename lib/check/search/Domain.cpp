@@ -200,6 +200,10 @@ void Pool::addAll(const Pool &other) {
   for (const Entry &entry : other.entries) addEntry(entry);
 }
 
+void Pool::remove(const Value &value) {
+  std::erase_if(entries, [&](const Entry &entry) { return entry.value == value; });
+}
+
 void Pool::addNeighbours() {
   for (std::size_t i = 0, count = entries.size(); i < count; ++i) {
     if (entries[i].kind != Kind::Int) continue;

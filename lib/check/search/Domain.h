@@ -19,6 +19,7 @@ public:
   /// Adds it and each of its parts.
   void addParts(const ir::Value &value, const ir::Type &type);
   void addAll(const Pool &other);
+  void remove(const ir::Value &value);
   /// Adds the integers next to those that it holds.
   void addNeighbours();
 

@@ -296,6 +296,29 @@ std::optional<Probe> Machine::compareAnswers(Id first, Id second, const Argument
   return found;
 }
 
+Pool Machine::queryPool(Id first, Id second, std::span<const Occurrence> events) {
+  // Where states often differ and answers never do, far-fetched arguments would take most of the time.
+  constexpr std::size_t thoroughAtFirst = 32;
+  constexpr std::size_t thoroughOneIn = 16;
+  const bool thorough = differences.size() <= thoroughAtFirst || differences.size() % thoroughOneIn == 0;
+  Pool pool;
+  for (const Occurrence &event : events)
+    for (std::size_t i = 0; i < event.arguments->values.size(); ++i)
+      pool.addParts(event.arguments->values[i], *checked.calls[event.arguments->call].parameters[i].type);
+  pool.addAll(partsOf(first));
+  pool.addAll(partsOf(second));
+  charge(pool.size() * pool.size());
+  if (thorough) {
+    pool.addNeighbours();
+    pool.addAll(domain.likely());
+    return pool;
+  }
+  // A clock may also be the id of what its call made, so the latest one stays.
+  for (const Occurrence &event : events.first(events.size() - (events.empty() ? 0 : 1)))
+    for (const unsigned clock : event.arguments->clocks) pool.remove(event.arguments->values[clock]);
+  return pool;
+}
+
 std::optional<Probe> Machine::findProbe(Id first, Id second, std::span<const Occurrence> events) {
   if (checked.queries.empty()) {
     charge(snapshot(first).size() * 6);
@@ -303,18 +326,9 @@ std::optional<Probe> Machine::findProbe(Id first, Id second, std::span<const Occ
     return differingField(objectOf(first), objectOf(second), *checked.object()) ? std::optional(Probe{})
                                                                                 : std::nullopt;
   }
-  Pool pool;
-  if (std::ranges::any_of(checked.queries,
-                          [](const ir::Method &query) { return !query.parameters.empty(); })) {
-    for (const Occurrence &event : events)
-      for (std::size_t i = 0; i < event.arguments->values.size(); ++i)
-        pool.addParts(event.arguments->values[i], *checked.calls[event.arguments->call].parameters[i].type);
-    pool.addAll(partsOf(first));
-    pool.addAll(partsOf(second));
-    pool.addNeighbours();
-    pool.addAll(domain.likely());
-    charge(pool.size() * pool.size());
-  }
+  const bool takeArguments =
+      std::ranges::any_of(checked.queries, [](const ir::Method &query) { return !query.parameters.empty(); });
+  const Pool pool = takeArguments ? queryPool(first, second, events) : Pool();
   // One state is asked only to see whether its answers vary, which few arguments show.
   const std::size_t limit = first == second ? 8 : 160;
   for (unsigned index = 0; index < checked.queries.size(); ++index) {

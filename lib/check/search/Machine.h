@@ -137,6 +137,7 @@ private:
   Transition runCall(Id state, const Arguments &arguments, ir::Choice choice);
   Answer ask(Id state, const Arguments &arguments, ir::Choice choice);
   std::optional<Probe> compareAnswers(Id first, Id second, const Arguments &arguments);
+  Pool queryPool(Id first, Id second, std::span<const Occurrence> events);
   std::optional<Probe> findProbe(Id first, Id second, std::span<const Occurrence> events);
   bool declaredConflict(Id first, Id second);
   bool keysMeet(const ir::Coordination &coordination, const Arguments &first, const Arguments &second) const;

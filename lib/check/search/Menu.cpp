@@ -78,6 +78,7 @@ void addNearTwins(Values &values, const ir::Type &type) {
 
 Pool Menu::knownAt(const Source &source) {
   Pool pool;
+  pool.add(ir::Value::ofInteger(0), ir::Kind::Int);
   for (std::size_t i = 0; i < source.events.size(); ++i) {
     const Arguments &arguments = *source.events[i].arguments;
     for (const unsigned index : arguments.unique)
@@ -125,7 +126,7 @@ std::vector<Values> Menu::uniqueArguments(Breadth breadth, unsigned call, const 
 
 std::vector<Values> Menu::narrowArguments(Breadth breadth, unsigned call, const Source &source,
                                           const Values &pattern) {
-  constexpr unsigned statesToLearnFrom = 3;
+  constexpr std::size_t statesToLearnFrom = 6;
   const ir::Method &method = machine.checked.calls[call];
   std::vector<Values> kept;
   llvm::DenseSet<std::uint64_t> paths;
@@ -147,7 +148,7 @@ std::vector<Values> Menu::narrowArguments(Breadth breadth, unsigned call, const 
 
   Pool known = knownAt(source);
   Lesson &lesson = lessons[call];
-  if (lesson.states++ < statesToLearnFrom)
+  if (lesson.states.size() < statesToLearnFrom && lesson.states.insert(machine.core(source.state)).second)
     for (const Values &values : varied(method, pattern, machine.domain.likely(), 40))
       if (offer(values, false) && std::ranges::find(lesson.useful, values) == lesson.useful.end())
         lesson.useful.push_back(values);

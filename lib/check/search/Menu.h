@@ -43,7 +43,7 @@ private:
   /// Likely values are many. Each is tried on a call's first few states, and then only if it made a
   /// difference.
   struct Lesson {
-    unsigned states = 0;
+    std::set<Id> states;
     std::vector<Values> useful;
   };
 

@@ -1,3 +1,8 @@
+static inline double cpurch() {
+  timespec t;
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &t);
+  return t.tv_sec * 1e3 + t.tv_nsec / 1e6;
+} // DBG
 #include "check/search/Search.h"
 
 #include "check/search/Causes.h"
@@ -17,8 +22,9 @@ constexpr std::uint64_t slice = 100'000;
 /// Large code is slower to run and far slower to prove, so it earns more search before each proof.
 std::uint64_t weightOf(const ir::Class &checked) {
   constexpr std::uint64_t nodesInSmallClass = 500;
-  constexpr std::uint64_t heaviest = 20;
-  return std::clamp<std::uint64_t>(checked.module.nodes.size() / nodesInSmallClass, 1, heaviest);
+  constexpr std::uint64_t heaviest = 5;
+  return std::clamp<std::uint64_t>((checked.module.nodes.size() + nodesInSmallClass / 4) / nodesInSmallClass,
+                                   1, heaviest);
 }
 
 } // namespace
@@ -30,7 +36,8 @@ Search::Search(const ir::Class &checked, const Limits &limits, Prover &prover)
 std::vector<Search::Pass> Search::passesOf(Stage stage) const {
   using enum Breadth;
   constexpr auto random = std::nullopt;
-  const std::uint64_t share = weightOf(machine.checked) * slice;
+  const std::uint64_t weight = weightOf(machine.checked);
+  const std::uint64_t share = (stage == Stage::Shallow ? weight : weight * weight) * slice;
   if (stage == Stage::Shallow)
     return {{Narrow, 0, 20 * slice}, {Narrow, 1, 20 * share}, {Narrow, 2, 4 * share}, {Thin, 3, 2 * share}};
   if (stage == Stage::Moderate)
@@ -73,13 +80,26 @@ std::optional<History> Search::replay(const Question &question, const Witness &w
 
 std::optional<Witness> Search::run(const Question &question, const Pass &pass) {
   if (isNeedless(question, pass) || machine.interrupted()) return std::nullopt;
+  double t0 = cpurch();
+  auto w0 = machine.work(); // DBG
+  if (getenv("DBG") && records.empty())
+    fprintf(stderr, "NODES %zu\n", machine.checked.module.nodes.size()); // DBG
   const std::uint64_t workLimit = machine.work() + pass.work;
   const Exploration explored = pass.breadth
                                    ? explore(machine, menu, question, *pass.breadth, pass.events, workLimit)
                                    : wander(machine, menu, question, pass.work, workLimit);
+  if (getenv("DBG"))
+    fprintf(stderr, "PASS %s %s b%d e%u cap%lu work%.1f ms %.1f hist %lu %s\n", machine.checked.name.c_str(),
+            std::string(question.policy.name).c_str(), pass.breadth ? (int)*pass.breadth : 9, pass.events,
+            pass.work / slice, (machine.work() - w0) / 1e5, cpurch() - t0, explored.histories,
+            explored.witness    ? "FOUND"
+            : explored.complete ? "done"
+                                : "cut"); // DBG
   historyCount += explored.histories;
   if (explored.witness) {
     Witness small = shrink(machine, question, *explored.witness);
+    if (getenv("DBG") && !replay(question, small))
+      fprintf(stderr, "REFUSED %s\n", machine.checked.name.c_str()); // DBG
     if (replay(question, small)) return witnesses.emplace_back(std::move(small));
   }
   records.push_back({question, pass, explored.complete});
@@ -113,8 +133,8 @@ History Search::report(const Question &question, Witness witness) {
   for (unsigned events = 0; events < std::min(witness.plan.events(), explorationDepthLimit); ++events)
     for (const auto &[breadth, work] : budgets)
       if (events < witness.plan.events())
-        if (std::optional<Witness> shorter = run(
-                question, {breadth, events, work * std::min<std::uint64_t>(weightOf(machine.checked), 4)}))
+        if (std::optional<Witness> shorter =
+                run(question, {breadth, events, work * weightOf(machine.checked)}))
           witness = std::move(*shorter);
 
   Witness neat = tidy(machine, question, shrink(machine, question, witness));
