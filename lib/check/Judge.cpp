@@ -1,8 +1,3 @@
-static inline double cpudge() {
-  timespec t;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &t);
-  return t.tv_sec * 1e3 + t.tv_nsec / 1e6;
-} // DBG
 #include "check/Judge.h"
 
 #include <algorithm>
@@ -58,17 +53,9 @@ bool Judge::prove(Case &open, Prover::Effort effort) {
     proof = {search.limitOnSimpleCalls()};
     return false;
   }
-  if (getenv("NOPROOF")) {
-    proof = {Obstacle{Obstacle::Kind::Commute, "x", {"a"}}};
-    return false;
-  }
-  double t0 = cpudge(); // DBG
   const auto start = std::chrono::steady_clock::now();
   proof = invariant ? prover.keeps(*invariant, policy, coordination)
                     : prover.converges(policy, coordination, effort);
-  if (getenv("DBG"))
-    fprintf(stderr, "PROOF %s %s %d ms %.1f %d\n", checked.name.c_str(), std::string(policy.name).c_str(),
-            (int)effort, cpudge() - t0, proof.proved()); // DBG
   proofTime += std::chrono::steady_clock::now() - start;
   if (proof.proved()) open.ruling.verdict = Verdict::Proved;
   if (!proof.proved() && effort == Prover::Effort::Full) search.addLeads(proof.leads);

@@ -1,8 +1,3 @@
-static inline double cpurch() {
-  timespec t;
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &t);
-  return t.tv_sec * 1e3 + t.tv_nsec / 1e6;
-} // DBG
 #include "check/search/Search.h"
 
 #include "check/search/Causes.h"
@@ -80,26 +75,13 @@ std::optional<History> Search::replay(const Question &question, const Witness &w
 
 std::optional<Witness> Search::run(const Question &question, const Pass &pass) {
   if (isNeedless(question, pass) || machine.interrupted()) return std::nullopt;
-  double t0 = cpurch();
-  auto w0 = machine.work(); // DBG
-  if (getenv("DBG") && records.empty())
-    fprintf(stderr, "NODES %zu\n", machine.checked.module.nodes.size()); // DBG
   const std::uint64_t workLimit = machine.work() + pass.work;
   const Exploration explored = pass.breadth
                                    ? explore(machine, menu, question, *pass.breadth, pass.events, workLimit)
                                    : wander(machine, menu, question, pass.work, workLimit);
-  if (getenv("DBG"))
-    fprintf(stderr, "PASS %s %s b%d e%u cap%lu work%.1f ms %.1f hist %lu %s\n", machine.checked.name.c_str(),
-            std::string(question.policy.name).c_str(), pass.breadth ? (int)*pass.breadth : 9, pass.events,
-            pass.work / slice, (machine.work() - w0) / 1e5, cpurch() - t0, explored.histories,
-            explored.witness    ? "FOUND"
-            : explored.complete ? "done"
-                                : "cut"); // DBG
   historyCount += explored.histories;
   if (explored.witness) {
     Witness small = shrink(machine, question, *explored.witness);
-    if (getenv("DBG") && !replay(question, small))
-      fprintf(stderr, "REFUSED %s\n", machine.checked.name.c_str()); // DBG
     if (replay(question, small)) return witnesses.emplace_back(std::move(small));
   }
   records.push_back({question, pass, explored.complete});
