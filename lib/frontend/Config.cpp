@@ -15,11 +15,9 @@ namespace {
 
 std::string resolvedPath(const llvm::Twine &path) {
   llvm::SmallString<256> result;
-  if (llvm::sys::fs::real_path(path, result)) {
-    result = path.str();
-    static_cast<void>(llvm::sys::fs::make_absolute(result));
-  }
-  return result.str().str();
+  if (!llvm::sys::fs::real_path(path, result)) return result.str().str();
+  result = path.str();
+  return llvm::sys::fs::make_absolute(result) ? path.str() : result.str().str();
 }
 
 class ConfigReader {

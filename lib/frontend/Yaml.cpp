@@ -92,8 +92,8 @@ private:
       result.word.text = block->getValue().trim().str();
     } else if (auto *list = llvm::dyn_cast<yaml::SequenceNode>(&node)) {
       result.kind = YamlNode::Kind::List;
-      for (auto item = list->begin(); item != list->end(); ++item) {
-        result.children.push_back(convert(&*item, depth + 1));
+      for (yaml::Node &item : *list) {
+        result.children.push_back(convert(&item, depth + 1));
         if (failed_) return;
       }
     } else if (auto *map = llvm::dyn_cast<yaml::MappingNode>(&node)) {
