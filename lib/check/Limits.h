@@ -8,13 +8,14 @@ namespace crdt::check {
 
 /// Limits count work, so that verdicts do not depend on the machine's load. The clock is a backstop.
 struct Limits {
-  unsigned searchDepth = 4;          ///< Events that the search covers; it goes on while that is cheap.
-  std::chrono::seconds time{20};     ///< For one class.
-  unsigned nesting = 2000;           ///< Nodes within nodes, across calls.
-  unsigned callDepth = 100;          ///< Calls within calls.
-  std::uint64_t loopSteps = 100'000; ///< Iterations in one interpreted call.
-  std::uint64_t terms = 3'000'000;   ///< Terms made for one class.
-  unsigned solverWork = 3'000'000;   ///< Z3's resource count for one query.
+  unsigned searchDepth = 4;            ///< Events that the search covers; it goes on while that is cheap.
+  std::chrono::seconds time{20};       ///< For one class.
+  unsigned nesting = 2000;             ///< Nodes within nodes, across calls.
+  unsigned callDepth = 100;            ///< Calls within calls.
+  std::uint64_t loopSteps = 100'000;   ///< Iterations in one interpreted call.
+  std::uint64_t terms = 3'000'000;     ///< Terms made for one class.
+  unsigned solverWork = 3'000'000;     ///< Z3's resource count for one query.
+  std::uint64_t proofWork = 1'500'000; ///< Terms in all the solver's checks for one proof.
   const std::atomic<bool> *cancel = nullptr; ///< Set from another thread to end the check soon.
 };
 

@@ -5,12 +5,47 @@
 #include <fmt/format.h>
 
 namespace crdt::check {
+namespace {
+
+using prove::Breadth;
+using Attempt = llvm::function_ref<Proof(prove::Argument &)>;
+
+/// One reading of the class's arithmetic, and all that has been worked out under it.
+class Theory {
+public:
+  Theory(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, const Limits &limits,
+         bool wrapsUnsignedSums)
+      : context(checked, terms, solver, {limits.nesting, limits.callDepth}, wrapsUnsignedSums),
+        analysis(context), answers(analysis.model) {}
+
+  /// The first proof that some view gives. Until then, `best` holds the obstacle in the likeliest.
+  void search(Proof &best, const prove::Discipline &discipline, Breadth widest,
+              llvm::ArrayRef<unsigned> extra, Attempt attempt) {
+    const auto argue =
+        context.checked.style == ir::Style::Operation ? prove::argueByCommutation : prove::argueBySemilattice;
+    std::vector<prove::View> views = answers.views(extra);
+    for (const Breadth breadth : {Breadth::Declared, Breadth::Usual, Breadth::Wide})
+      for (std::size_t index = 0; index < views.size() && breadth <= widest; ++index) {
+        Proof proof = attempt(*argue({analysis, answers, discipline, views[index], breadth}));
+        if (proof.proved() || index == 0) best = std::move(proof);
+        if (best.proved()) return;
+        if (index > 0 || breadth != Breadth::Declared) continue;
+        if (prove::View lenient = answers.ignoringZeroEntries(views.front()); lenient != views.front())
+          views.push_back(std::move(lenient));
+      }
+  }
+
+  symbolic::Context context;
+  prove::Analysis analysis;
+  prove::Answers answers;
+};
+
+} // namespace
 
 struct Prover::Parts {
   Parts(const ir::Class &checked, const Limits &limits, QuerySink sink)
       : checked(checked), limits(limits), terms(limits.terms),
-        solver(terms, {limits.solverWork, [this] { checkTime(); }, std::move(sink)}),
-        context(checked, terms, solver, {limits.nesting, limits.callDepth}) {}
+        solver(terms, {limits.solverWork, [this] { checkTime(); }, std::move(sink)}) {}
 
   void checkTime() const {
     if (limits.cancel && *limits.cancel) throw smt::LimitReached{"a request to stop"};
@@ -18,44 +53,36 @@ struct Prover::Parts {
       throw smt::LimitReached{fmt::format("the time limit of {} s", limits.time.count())};
   }
 
-  /// Runs `work`, unless a limit has been or is reached. What was left half made is not used again.
-  template <class Result> std::optional<Result> guarded(llvm::function_ref<Result()> work) {
-    if (reached) return std::nullopt;
+  Theory &theory(bool wrapsUnsignedSums = false) {
+    std::optional<Theory> &known = wrapsUnsignedSums ? wrapping : unbounded;
+    return known ? *known : known.emplace(checked, terms, solver, limits, wrapsUnsignedSums);
+  }
+
+  /// Runs `work` within the limits, and gives the one that stopped it. Running out of the solver's allowance
+  /// leaves nothing half made; after any other limit, no more is tried.
+  std::optional<std::string> withinLimits(llvm::function_ref<void()> work) {
+    if (reached) return reached;
+    solver.allow(limits.proofWork);
     try {
-      if (!analysis) answers.emplace(analysis.emplace(context).model);
-      return work();
+      work();
+    } catch (const smt::Solver::WorkSpent &) {
+      return "the limit on the solver's work";
     } catch (const smt::LimitReached &limit) {
       reached = limit.limit;
-      return std::nullopt;
     }
+    return reached;
   }
 
-  /// The first proof that some view gives, or else the obstacle in the likeliest.
-  Proof inSomeView(const prove::Discipline &discipline, Effort effort, llvm::ArrayRef<unsigned> extra,
-                   llvm::function_ref<Proof(prove::Argument &)> attempt) {
-    std::vector<prove::View> views = answers->views(extra);
-    Proof failure;
-    for (const bool mayInfer : {false, true}) {
-      if (mayInfer && effort == Effort::Quick) break;
-      for (std::size_t index = 0; index < views.size(); ++index) {
-        prove::Argument::Setting setting{*analysis, *answers, discipline, views[index], mayInfer};
-        const auto argue =
-            checked.style == ir::Style::Operation ? prove::argueByCommutation : prove::argueBySemilattice;
-        Proof proof = attempt(*argue(std::move(setting)));
-        if (proof.proved()) return proof;
-        if (index == 0) failure = std::move(proof);
-        if (index == 0 && !mayInfer)
-          if (prove::View lenient = answers->ignoringZeroEntries(views.front()); lenient != views.front())
-            views.push_back(std::move(lenient));
-      }
+  Proof prove(llvm::function_ref<void(Proof &)> work) {
+    const Obstacle nothingYet{.kind = Obstacle::Kind::Limit, .location = checked.location};
+    Proof best{.obstacle = nothingYet};
+    const std::optional<std::string> limit = withinLimits([&] { work(best); });
+    // A construct with no model says more than the limit that the attempt to get round it ran into.
+    if (limit && best.obstacle && best.obstacle->kind != Obstacle::Kind::Unsupported) {
+      best.obstacle = nothingYet;
+      best.obstacle->detail = *limit;
     }
-    return failure;
-  }
-
-  Proof orLimit(std::optional<Proof> proof) const {
-    if (proof) return std::move(*proof);
-    return {.obstacle = Obstacle{
-                .kind = Obstacle::Kind::Limit, .detail = reached.value_or(""), .location = checked.location}};
+    return best;
   }
 
   const ir::Class &checked;
@@ -63,9 +90,7 @@ struct Prover::Parts {
   const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   smt::Terms terms;
   smt::Solver solver;
-  symbolic::Context context;
-  std::optional<prove::Analysis> analysis;
-  std::optional<prove::Answers> answers;
+  std::optional<Theory> unbounded, wrapping;
   std::optional<std::string> reached;
 };
 
@@ -75,25 +100,35 @@ Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
 Prover::~Prover() = default;
 
 Proof Prover::converges(const Policy &policy, const ir::Coordination &coordination, Effort effort) {
-  return parts->orLimit(parts->guarded<Proof>([&] {
-    return parts->inSomeView({policy, coordination}, effort, {},
-                             [](prove::Argument &argument) { return argument.converges(); });
-  }));
+  const auto attempt = [](prove::Argument &argument) { return argument.converges(); };
+  return parts->prove([&](Proof &best) {
+    parts->theory().search(best, {policy, coordination}, Breadth::Declared, {}, attempt);
+    if (best.proved()) return;
+    // An unsigned counter that goes down as well as up commutes only because both wrap.
+    if (parts->theory().context.subtractsUnsigned && parts->checked.style == ir::Style::Operation) {
+      Proof wrapped = best;
+      parts->theory(true).search(wrapped, {policy, coordination}, Breadth::Declared, {}, attempt);
+      if (wrapped.proved()) best = std::move(wrapped);
+    }
+    if (!best.proved() && effort == Effort::Full)
+      parts->theory().search(best, {policy, coordination}, Breadth::Wide, {}, attempt);
+  });
 }
 
 Proof Prover::keeps(unsigned invariant, const Policy &policy, const ir::Coordination &coordination) {
-  return parts->orLimit(parts->guarded<Proof>([&] {
-    prove::Model &model = parts->analysis->model;
+  return parts->prove([&](Proof &best) {
+    prove::Model &model = parts->theory().analysis.model;
     const prove::Summary &summary = model.summaryOf(parts->checked.invariants[invariant]);
-    return parts->inSomeView({policy, coordination}, Effort::Full,
-                             model.summaries.leavesIn(summary, summary.effect.result),
-                             [&](prove::Argument &argument) { return argument.keeps(invariant); });
-  }));
+    parts->theory().search(best, {policy, coordination}, Breadth::Wide,
+                           model.summaries.leavesIn(summary, summary.effect.result),
+                           [&](prove::Argument &argument) { return argument.keeps(invariant); });
+  });
 }
 
 bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {
-  return parts->guarded<bool>([&] { return prove::writesMayMeet(parts->analysis->model, first, second); })
-      .value_or(true);
+  bool mayMeet = true;
+  parts->withinLimits([&] { mayMeet = prove::writesMayMeet(parts->theory().analysis.model, first, second); });
+  return mayMeet;
 }
 
 unsigned Prover::solverQueries() const { return parts->solver.queries(); }

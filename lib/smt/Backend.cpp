@@ -40,6 +40,8 @@ public:
     Z3_params_set_uint(context, settings, Z3_mk_string_symbol(context, "rlimit"), work);
     // The host of a check, such as an editor's server, owns its signals.
     Z3_params_set_bool(context, settings, Z3_mk_string_symbol(context, "ctrl_c"), false);
+    // The older simplex is the quicker on our formulas, which have many equations and little arithmetic.
+    Z3_params_set_uint(context, settings, Z3_mk_string_symbol(context, "arith.solver"), 2);
     Z3_solver_set_params(context, solver, settings);
     Z3_params_dec_ref(context, settings);
   }

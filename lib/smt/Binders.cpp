@@ -34,6 +34,12 @@ Equation solve(Term condition, TermSpan variables) {
   for (unsigned side = 0; side < 2; ++side)
     if (llvm::is_contained(variables, condition[side]) && !mentionsAny(condition[1 - side], condition[side]))
       return {condition[side], condition[1 - side]};
+  if (!condition[0].is(Kind::Add) && !condition[1].is(Kind::Add)) return {};
+  for (Term variable : variables)
+    for (const Integer sign : {1, -1})
+      if (const Term value = variable + scale(condition[0] - condition[1], sign);
+          !mentionsAny(value, variable))
+        return {variable, value};
   return {};
 }
 

@@ -6,7 +6,7 @@
 namespace crdt::smt {
 namespace {
 
-constexpr std::size_t mostInstances = 2500;
+constexpr std::size_t mostTerms = 6000;
 constexpr std::size_t mostMatches = 600;
 constexpr std::size_t fewInstances = 40;
 constexpr unsigned mostBrokenPerUniversal = 4;
@@ -85,6 +85,9 @@ void Grounder::discover(Term term) {
     atoms.push_back(term);
   if (term.is(Kind::First)) describeFirst(term);
   if (term.is(Kind::Sum)) describeSum(term);
+  if (term.is(Kind::Combine)) describeMask(term);
+  if ((term.is(Kind::Equal) || term.is(Kind::AtMost)) && term->highestLevel > 0 && generation == 0)
+    describeTotal(term[0] - term[1]);
   if (term->sort == Sort::Int && (term.is(Kind::Apply) || term.is(Kind::Combine) || term.is(Kind::Sum)))
     bounded.push_back(term);
 }
@@ -98,7 +101,7 @@ void Grounder::describeFirst(Term first) {
     sibling.index = part;
     winner.push_back(terms.intern(sibling));
   }
-  if (!describedFirsts.insert(winner.front()).second) return;
+  if (!described.insert(winner.front()).second) return;
 
   const TermList rival = terms.variables(width);
   TermList contest = winner;
@@ -115,22 +118,57 @@ void Grounder::describeSum(Term sum) {
   // A sum with no negative part is at least each part.
   addLemma(implies(exists(point, less(sum, body)), exists(point, less(body, zero))));
 
-  std::vector<std::pair<Term, Term>> gaps{{sum, body}};
-  for (Term other : sums)
-    if (arity(other) == arity(sum) && shareFamily(sum, other))
-      gaps.emplace_back(sum - other, body - open(other, 0, point));
+  describeTotal(sum);
+  const TermList earlier = sums;
   if (sums.size() < mostSums) sums.push_back(sum);
+  for (Term other : earlier)
+    if (arity(other) == arity(sum) && shareFamily(sum, other)) describeTotal(sum - other);
+}
 
-  // Two sums differ as their parts do: in sign, and exactly where only one part differs.
-  for (auto [gap, part] : gaps) {
-    const TermList one = witnesses(point.size());
-    const TermList another = witnesses(point.size());
-    const Term atOne = substitute(part, point, one);
-    const Term atAnother = substitute(part, point, another);
-    addLemma(implies(less(zero, gap), less(zero, atOne)) && implies(less(gap, zero), less(atOne, zero)));
-    addLemma(equal(gap, atOne) ||
-             terms.all({!terms.equal(one, another), !equal(atOne, zero), !equal(atAnother, zero)}));
+/// The sums among the parts of a linear term add up as their bodies do: in sign, and exactly where those
+/// cancel at all points but one.
+void Grounder::describeTotal(Term linear) {
+  const Term zero = terms.number(0);
+  TermList point;
+  Term total = zero;
+  Term body = zero;
+  for (Term part : linear.is(Kind::Add) ? linear->operands : TermSpan(linear)) {
+    const Term sum = part.is(Kind::Scale) ? part[0] : part;
+    if (!sum.is(Kind::Sum) || (!point.empty() && point.size() != arity(sum))) continue;
+    if (point.empty()) point = terms.variables(arity(sum));
+    total = total + part;
+    body = body + scale(open(sum, 0, point), part.is(Kind::Scale) ? part->value : 1);
   }
+  if (point.empty() || described.contains(scale(total, -1)) || !described.insert(total).second) return;
+
+  const TermList one = witnesses(point.size());
+  const TermList another = witnesses(point.size());
+  const Term atOne = substitute(body, point, one);
+  const Term atAnother = substitute(body, point, another);
+  addLemma(implies(less(zero, total), less(zero, atOne)) && implies(less(total, zero), less(atOne, zero)));
+  addLemma(implies(exists(point, !equal(body, zero)), !equal(atOne, zero)));
+  addLemma(equal(total, atOne) ||
+           terms.all({!terms.equal(one, another), !equal(atOne, zero), !equal(atAnother, zero)}));
+}
+
+/// If adding some masks to a value changes nothing, they can be left out beside it.
+void Grounder::describeMask(Term mask) {
+  const auto combiner = static_cast<Combiner>(mask->index);
+  if (combiner != Combiner::BitOr && combiner != Combiner::BitAnd) return;
+  const TermList earlier = masks;
+  if (masks.size() < mostSums) masks.push_back(mask);
+  for (Term other : earlier)
+    for (auto [part, whole] : {std::pair(mask, other), std::pair(other, mask)}) {
+      TermList rest = whole->operands.vec();
+      std::erase_if(rest, [&](Term operand) { return llvm::is_contained(part->operands, operand); });
+      if (part->index != whole->index || rest.size() + part->operands.size() != whole->operands.size())
+        continue;
+      rest.emplace_back();
+      for (Term value : part->operands) {
+        rest.back() = value;
+        addLemma(implies(equal(part, value), equal(whole, combine(combiner, rest))));
+      }
+    }
 }
 
 Grounder::Universal Grounder::makeUniversal(Term exists) {
@@ -229,7 +267,7 @@ void Grounder::keepBroken(std::vector<Instance> &pending, ModelReader model) {
 }
 
 bool Grounder::instantiate(ModelReader model) {
-  if (instances >= mostInstances) return false;
+  if (size() >= mostTerms) return false;
   std::vector<Instance> pending = pendingInstances();
   if (instances + pending.size() > fewInstances) {
     if (!model) return false;

@@ -28,6 +28,9 @@ public:
   /// those where the model, if there is one, may break them. False if that adds nothing.
   bool instantiate(ModelReader model);
 
+  /// The number of distinct terms in the formulas and lemmas.
+  std::size_t size() const { return seen.size(); }
+
   /// What has been found since the last call.
   TermList takeLemmas() { return std::exchange(lemmas, {}); }
   /// Likewise the terms whose Range the solver must be told, since the builders take it for granted.
@@ -69,15 +72,17 @@ private:
   TermList witnesses(std::size_t count);
   void describeFirst(Term first);
   void describeSum(Term sum);
+  void describeTotal(Term linear);
+  void describeMask(Term mask);
   Universal makeUniversal(Term exists);
   void match(const Universal &universal, const TermList &binding, std::vector<TermList> &found) const;
 
   Terms &terms;
-  TermList lemmas, bounded, sums;
+  TermList lemmas, bounded, sums, masks;
   TermList atoms; ///< The terms whose values make up a model.
   llvm::DenseMap<Term, Sighting> seen;
   unsigned generation = 0;
-  llvm::DenseSet<Term> describedFirsts;
+  llvm::DenseSet<Term> described;
   std::map<unsigned, std::vector<TermSpan>> places; ///< Argument tuples, by family.
   std::vector<Universal> universals;
   std::size_t instances = 0;

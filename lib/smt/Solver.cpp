@@ -2,6 +2,7 @@
 
 #include "smt/Backend.h"
 #include "smt/Grounder.h"
+#include "smt/Rewrite.h"
 
 namespace crdt::smt {
 namespace {
@@ -27,9 +28,13 @@ public:
   Backend &backend() { return *solver.backend; }
 
   void assume(Term formula) {
+    if (grounder.size() == 0) findTotals(formula);
+    formula = totals(formula);
     grounder.assume(formula);
     backend().add(formula);
   }
+
+  std::vector<Integer> valuesOf(TermSpan terms) { return backend().valuesOf(totals(terms)); }
 
   /// Adds instances until the formula is refuted or the rounds run out.
   Backend::Result check() {
@@ -50,15 +55,27 @@ public:
   }
 
 private:
+  /// Puts a sum in the place of a constant that equals it, so that the grounder sees which sums are compared.
+  void findTotals(Term formula) {
+    for (Term condition : conjunctsOf(formula))
+      for (unsigned side = 0; side < 2 && condition.is(Kind::Equal); ++side)
+        if (condition[side].is(Kind::Apply) && condition[side]->operands.empty() &&
+            condition[1 - side].is(Kind::Sum))
+          totals.replace(condition[side], condition[1 - side]);
+  }
+
   Backend::Result checkAsItIs() {
     for (Term lemma : grounder.takeLemmas()) backend().add(lemma);
     for (Term term : grounder.takeBounded()) backend().addRangeOf(term);
+    if (solver.allowance < grounder.size()) throw WorkSpent();
+    solver.allowance -= grounder.size();
     return backend().check();
   }
 
   Solver &solver;
   const std::string &name;
   Grounder grounder;
+  Rewriter totals;
 
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
 };
@@ -75,7 +92,7 @@ Solver::Answer Solver::prove(const std::string &name, Term premise, Term goal, T
   session.assume(counterexample);
   const Backend::Result result = session.check();
   Answer answer{result == Backend::Result::Unsatisfiable, result == Backend::Result::Unknown, {}};
-  if (result == Backend::Result::Satisfiable && !watched.empty()) answer.values = backend->valuesOf(watched);
+  if (result == Backend::Result::Satisfiable && !watched.empty()) answer.values = session.valuesOf(watched);
   return answers[counterexample] = answer;
 }
 
@@ -95,7 +112,7 @@ std::vector<bool> Solver::provesEach(const std::string &name, Term premise, Term
       if (result == Backend::Result::Unsatisfiable) break;
       TermList kept;
       if (result == Backend::Result::Satisfiable)
-        for (auto [goal, holds] : llvm::zip(open, backend->valuesOf(open)))
+        for (auto [goal, holds] : llvm::zip(open, session.valuesOf(open)))
           if (holds != 0) kept.push_back(goal);
       if (kept.size() == open.size()) kept.clear();
       unproved.insert(open.begin(), open.end());

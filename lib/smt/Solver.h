@@ -37,6 +37,10 @@ public:
   /// Which of many goals follow. One counterexample can rule out several.
   std::vector<bool> provesEach(const std::string &name, Term premise, TermSpan goals);
 
+  /// From now on, throws WorkSpent once its checks have covered this many terms in all.
+  void allow(std::uint64_t work) { allowance = work; }
+  struct WorkSpent {};
+
   unsigned queries() const { return queryCount; }
   std::chrono::nanoseconds time() const { return spent; }
 
@@ -47,6 +51,7 @@ private:
   Options options;
   std::unique_ptr<Backend> backend; ///< Made on first use, which many classes never reach.
   llvm::DenseMap<Term, Answer> answers;
+  std::uint64_t allowance = UINT64_MAX;
   unsigned queryCount = 0;
   std::chrono::nanoseconds spent{};
 };

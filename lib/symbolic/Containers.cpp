@@ -1,5 +1,6 @@
 // The IR's container operations. An iterator is a pointer to an element, and whether it is at the end.
 #include "smt/Rewrite.h"
+#include "symbolic/KeyOrder.h"
 #include "symbolic/Machine.h"
 
 namespace crdt::symbolic {
@@ -26,7 +27,7 @@ Term Extent::has(TermSpan key) const { return smt::substitute(present, keys, key
 
 std::optional<Extent> Machine::extentOf(const Address &container, const ir::Node &at) {
   const Layout &layout = *container.place->layout;
-  const KeyOrder *order = layout.isContainer() ? keyOrderOf(layout) : nullptr;
+  const KeyOrder *order = layout.isContainer() ? keyOrderOf(context, *layout.type) : nullptr;
   if (!layout.isContainer() || (order && !order->usable)) {
     unsupported(at,
                 order ? "a comparator that is not known to be a strict weak order" : "a recursive container");
@@ -120,7 +121,7 @@ Term Machine::denseLength(const ir::Node &node, const Address &sequence) {
 }
 
 TermList Machine::find(const Extent &extent, TermSpan key) {
-  const KeyOrder *order = keyOrderOf(*extent.container.place->layout);
+  const KeyOrder *order = keyOrderOf(context, *extent.container.place->layout->type);
   if (!order || !order->equivalent.isSet()) return iteratorTo(extent.container, key, !extent.has(key));
   // Only one element is equivalent, so any fixed order picks it.
   Extent inOrder = extent;
@@ -130,7 +131,7 @@ TermList Machine::find(const Extent &extent, TermSpan key) {
 
 TermList Machine::insert(const Extent &extent, TermSpan element) {
   const Layout &layout = *extent.container.place->layout;
-  const TermList given = context.layouts.encode(layout.key(), element.take_front(layout.key().leaves.size()));
+  const TermList given = context.layouts.keyOf(layout, element);
   const TermList found = find(extent, given);
   const Term isNew = found.back();
   const TermList key = choose(isNew, given, keyIn(found, extent));
@@ -279,9 +280,9 @@ TermList Machine::evaluateContainer(const ir::Node &node, std::vector<TermList> 
     }
     default: break;
     }
-    const TermList key = context.layouts.encode(layout.key(), operands[1]);
+    const TermList key = context.layouts.keyOf(layout, operands[1]);
     if (node.op == Op::Find) return find(*extent, key);
-    const KeyOrder *order = keyOrderOf(layout);
+    const KeyOrder *order = keyOrderOf(context, *layout.type);
     const auto precedes = [&](TermSpan first, TermSpan second) {
       return order && order->less.isSet() ? relate(order->less, *order, first, second)
                                           : terms.less(first, second);

@@ -1,5 +1,7 @@
 #include "symbolic/Context.h"
 
+#include "symbolic/KeyOrder.h"
+
 #include <bit>
 #include <cmath>
 
@@ -10,8 +12,15 @@ constexpr smt::Integer gapBetweenTexts = smt::Integer{1} << 40;
 
 } // namespace
 
-Context::Context(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Limits limits)
-    : checked(checked), terms(terms), solver(solver), limits(limits), ranks{{"", 0}} {
+Context::Context(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Limits limits,
+                 bool wrapsUnsignedSums)
+    : checked(checked), terms(terms), solver(solver), limits(limits),
+      layouts(terms,
+              [this](const ir::Type &map) {
+                const KeyOrder *order = keyOrderOf(*this, map);
+                return order ? order->payload : std::vector<unsigned>();
+              }),
+      wrapsUnsignedSums(wrapsUnsignedSums), ranks{{"", 0}} {
   for (const ir::Node &node : checked.module.nodes)
     if (node.op == ir::Op::Constant && node.type->kind == ir::Kind::String) ranks.try_emplace(node.text);
   smt::Integer next = 0;
@@ -63,8 +72,7 @@ TermList Context::literal(const Layout &layout, const ir::Value &value) {
     if (layout.isContainer()) {
       TermList key(sequenceKeyWidth, terms.number(0));
       key[0] = terms.number(index);
-      if (!layout.isSequence())
-        key = layouts.encode(layout.key(), TermSpan(partLeaves).take_front(layout.key().leaves.size()));
+      if (!layout.isSequence()) key = layouts.keyOf(layout, partLeaves);
       where = terms.equal(layout.keys, key);
       if (!layout.leaves[0].isFixed()) leaves[0] = leaves[0] || where;
     }

@@ -27,6 +27,7 @@ struct KeyOrder {
   TermList first, second;
   Term less;       ///< Null where the container is unordered, or the order is the structural one.
   Term equivalent; ///< Null where only equal keys are.
+  std::vector<unsigned> payload; ///< As Layout::payload.
   bool usable = true;
 };
 
@@ -38,7 +39,8 @@ public:
     unsigned callDepth = 0;
   };
 
-  Context(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Limits limits);
+  Context(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Limits limits,
+          bool wrapsUnsignedSums);
 
   /// Strings stand for integers in the same order, far enough apart for any that lie between.
   Term text(const std::string &literal);
@@ -53,7 +55,9 @@ public:
   smt::Terms &terms;
   smt::Solver &solver;
   const Limits limits;
-  Layouts layouts{terms};
+  Layouts layouts;
+  const bool wrapsUnsignedSums; ///< Exact, where the contract also lets us assume that none overflows.
+  bool subtractsUnsigned = false;
   std::map<unsigned, Choice> choices; ///< By symbol id.
   std::map<const ir::Function *, KeyOrder> keyOrders;
 

@@ -281,7 +281,8 @@ Folds::Form Folds::selected(const Fold &fold, Term writes, Term value) {
   return picked(fold, qualifies, value, b, prefers(b, a));
 }
 
-/// A sequence to which iterations only append gets one more segment, keyed by the walk's own keys.
+/// A sequence to which iterations only append gets one more segment, keyed by the walk's own keys. If
+/// each index of an interval appends, it stays as dense as it was.
 void Folds::appended(Fold &length) {
   const Layout &layout = machine.context.layouts.of(length.described->type);
   const unsigned first = length.leaf - 1;
@@ -300,7 +301,8 @@ void Folds::appended(Fold &length) {
       llvm::find_if(folds, [&](const Fold &fold) { return isOurs(fold) && fold.leaf == length.leaf + 1; });
   if (sparse == folds.end()) return;
   const std::size_t used = walk.key.size() + (walk.isStructural ? 0 : 1);
-  const smt::Integer width = used + smt::substitute(sparse->step, sparse->self, terms.number(0))->range.high;
+  const smt::Integer inner = smt::substitute(sparse->step, sparse->self, terms.number(0))->range.high;
+  const smt::Integer width = used + inner;
   if (width >= sequenceKeyWidth) return;
 
   // Beyond the end all is zero, so what an iteration appends does not depend on what is there.
@@ -317,6 +319,14 @@ void Folds::appended(Fold &length) {
   for (Fold &fold : folds)
     if (isOurs(fold)) fold.state = Fold::State::Done;
 
+  if (walk.interval && increase.is(smt::Integer{1})) {
+    const Term key = walk.interval->first + scale(keys[0] - length.initial, walk.interval->stride);
+    for (auto [fold, entry] : entries)
+      fold->last = ite(atKey(walk.domain, key), atKey(settle(entry), key), fold->initial);
+    length.last = length.initial + walk.interval->count;
+    sparse->last = ite(less(sparse->initial, terms.number(inner)), terms.number(inner), sparse->initial);
+    return;
+  }
   const TermSpan walked = keys.slice(1 + used - walk.key.size(), walk.key.size());
   Term inSegment = equal(keys[0], length.initial) && atKey(walk.domain, walked);
   if (!walk.isStructural) {

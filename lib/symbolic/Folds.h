@@ -14,8 +14,13 @@ struct Walk {
   TermList key; ///< Variables for the generic key.
   Term domain;
   WalkOrder before;
-  bool isStructural = true;        ///< Whether `before` is the lexicographic order.
-  std::vector<TermList> laterKeys; ///< Keys that are known to come after the generic one.
+  bool isStructural = true; ///< Whether `before` is the lexicographic order.
+  struct Interval {
+    Term first, count;
+    int stride = 1;
+  };
+  std::optional<Interval> interval; ///< If the keys are consecutive integers.
+  std::vector<TermList> laterKeys;  ///< Keys that are known to come after the generic one.
 };
 
 /// A leaf that iterations hand on to one another.

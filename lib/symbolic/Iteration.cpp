@@ -63,9 +63,7 @@ bool Iteration::noteChanges(const Flow &start) {
       if (before[i] == (*leaves)[i]) continue;
       auto [entryOfLeaf, isNew] = changed.try_emplace({cell, i});
       grew |= isNew;
-      // Folds may key the elements of a sequence that grows anew.
-      if (describe({cell, i}).role == Leaf::Role::Length && describe({cell, i}).parameters.empty())
-        changed[{cell, i + 1}];
+
       if (describe({cell, i}).role != Leaf::Role::Shape) continue;
       for (Term side : {before[i], (*leaves)[i]})
         for (Term shape : shapesOf(side).value_or(TermList{Term()})) {
@@ -115,6 +113,13 @@ std::vector<Carried> Iteration::carried() const {
     const Term after =
         machine.flow.live ? smt::substitute(leaf(machine.flow, havoc.spot), havoc.value, self) : self;
     all.push_back({havoc.spot.first, havoc.spot.second, &described, self, leaf(entry, havoc.spot), after});
+    // Folds may key the elements of a sequence that grows anew.
+    const Spot sparse{havoc.spot.first, havoc.spot.second + 1};
+    if (described.role != Leaf::Role::Length || !described.parameters.empty() || changed.contains(sparse))
+      continue;
+    const Term unchanged = machine.terms.apply(machine.terms.symbol("carried", smt::Sort::Int));
+    all.push_back(
+        {sparse.first, sparse.second, &describe(sparse), unchanged, leaf(entry, sparse), unchanged});
   }
   return all;
 }

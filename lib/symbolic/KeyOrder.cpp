@@ -1,4 +1,5 @@
-// Users' comparators: each is run once, on two unknown keys, and checked to be a lawful order.
+#include "symbolic/KeyOrder.h"
+
 #include "smt/Rewrite.h"
 #include "symbolic/Machine.h"
 
@@ -28,30 +29,42 @@ Term relationOf(Context &context, const ir::Function &comparator, const Layout &
   return relation;
 }
 
-KeyOrder analyse(Context &context, const Layout &container) {
+/// Takes the fields that the comparator never reads out of the key.
+void findPayload(const Layout &key, Term relation, KeyOrder &order) {
+  if (!llvm::all_of(key.leaves, [](const Leaf &leaf) { return leaf.role == Leaf::Role::Scalar; })) return;
+  for (auto leaf = static_cast<unsigned>(key.leaves.size()); leaf-- > 0 && order.first.size() > 1;) {
+    if (smt::mentionsAny(relation, {order.first[leaf], order.second[leaf]})) continue;
+    order.payload.push_back(leaf);
+    order.first.erase(order.first.begin() + leaf);
+    order.second.erase(order.second.begin() + leaf);
+  }
+}
+
+KeyOrder analyse(Context &context, const ir::Type &map) {
   smt::Terms &terms = context.terms;
-  const std::size_t width = container.keys.size();
-  KeyOrder order{terms.variables(width), terms.variables(width)};
-  const Term relation = relationOf(context, *container.type->compare, container.key(), order);
+  const Layout &key = context.layouts.of(map.key);
+  KeyOrder order{terms.variables(Layouts::codeWidth(key)), terms.variables(Layouts::codeWidth(key))};
+  const Term relation = relationOf(context, *map.compare, key, order);
   if (!relation.isSet()) return {.usable = false};
+  findPayload(key, relation, order);
 
   const TermList &a = order.first;
   const TermList &b = order.second;
-  const TermList c = terms.variables(width);
+  const TermList c = terms.variables(a.size());
   const auto holds = [&](TermSpan first, TermSpan second) {
     smt::Rewriter rewriter(a, first);
     for (auto [from, to] : llvm::zip(b, second)) rewriter.replace(from, to);
     return rewriter(relation);
   };
   const auto isKey = [&](TermSpan code) {
-    return smt::substitute(container.leaves[0].validKey, container.keys, code);
+    return context.layouts.isCode(key, withPayload(terms, code, order.payload));
   };
   const auto always = [&](Term law) {
     return context.solver.proves("comparator", terms.all({isKey(a), isKey(b), isKey(c)}), law);
   };
 
   const Term transitive = implies(holds(a, b) && holds(b, c), holds(a, c));
-  if (container.type->ordered) {
+  if (map.ordered) {
     if (always(equal(relation, terms.less(a, b)))) return order;
     order.usable =
         always(terms.all({!holds(a, a), transitive, implies(holds(a, c), holds(a, b) || holds(b, c))}));
@@ -67,12 +80,12 @@ KeyOrder analyse(Context &context, const Layout &container) {
 
 } // namespace
 
-const KeyOrder *Machine::keyOrderOf(const Layout &container) {
-  const ir::Function *comparator = container.type->compare;
+const KeyOrder *keyOrderOf(Context &context, const ir::Type &map) {
+  const ir::Function *comparator = map.compare;
   if (!comparator) return nullptr;
   // Unusable until it is known, in case the comparator looks into such a container.
   auto [entry, isNew] = context.keyOrders.try_emplace(comparator, KeyOrder{.usable = false});
-  if (isNew) entry->second = analyse(context, container);
+  if (isNew) entry->second = analyse(context, map);
   return &entry->second;
 }
 

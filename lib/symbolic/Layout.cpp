@@ -96,6 +96,12 @@ Term exists(const Layout &layout, TermSpan value, const Leaf &leaf) {
   return holdsWhenZero ? own && exists(layout, value, owner) : own;
 }
 
+TermList withPayload(smt::Terms &terms, TermSpan key, llvm::ArrayRef<unsigned> payload) {
+  TermList code = key.vec();
+  for (const unsigned leaf : llvm::reverse(payload)) code.insert(code.begin() + leaf, terms.number(0));
+  return code;
+}
+
 TermList Layout::zero() const {
   TermList value;
   value.reserve(leaves.size());
@@ -147,10 +153,13 @@ void Layouts::fillContainer(Layout &layout) {
   const ir::Type &type = *layout.type;
   const Layout &element = of(type.element);
   const bool isMap = type.kind == ir::Kind::Map;
-  layout.keys = parametersAt(element.height, isMap ? codeWidth(of(type.key)) : sequenceKeyWidth);
+  if (isMap) layout.payload = payloadOf(type);
+  layout.keys = parametersAt(element.height,
+                             isMap ? codeWidth(of(type.key)) - layout.payload.size() : sequenceKeyWidth);
+  const TermList code = withPayload(terms, layout.keys, layout.payload);
 
   addLeaf(layout, terms, Role::Present, smt::Sort::Bool).validKey =
-      isMap ? isCode(of(type.key), layout.keys) : terms.truth(true);
+      isMap ? isCode(of(type.key), code) : terms.truth(true);
   if (!isMap) {
     addLeaf(layout, terms, Role::Length, smt::Sort::Int, {0, INT64_MAX});
     addLeaf(layout, terms, Role::Sparse, smt::Sort::Int, {0, sequenceKeyWidth - 1});
@@ -169,9 +178,10 @@ void Layouts::fillContainer(Layout &layout) {
   enclose(layout.leaves.front());
   llvm::for_each(inner, enclose);
   if (isMap)
-    for (auto [leaf, term] : llvm::zip(inner, decode(of(type.key), layout.keys))) {
-      leaf.role = Role::Key;
-      leaf.zero = term;
+    for (auto [index, term] : llvm::enumerate(decode(of(type.key), code))) {
+      if (llvm::is_contained(layout.payload, index)) continue;
+      inner[index].role = Role::Key;
+      inner[index].zero = term;
     }
   layout.height = element.height + 1;
 }
@@ -265,6 +275,12 @@ TermList Layouts::encode(const Layout &layout, TermSpan value) {
     code.push_back(own->sort == smt::Sort::Bool ? ite(own, terms.number(1), terms.number(0)) : own);
   for (const Layout::Part &part : layout.parts)
     llvm::append_range(code, encode(*part.layout, partOf(value, part)));
+  return code;
+}
+
+TermList Layouts::keyOf(const Layout &map, TermSpan value) {
+  TermList code = encode(map.key(), value.take_front(map.key().leaves.size()));
+  for (const unsigned leaf : map.payload) code.erase(code.begin() + leaf);
   return code;
 }
 

@@ -8,6 +8,7 @@
 #include "ir/Type.h"
 #include "smt/Term.h"
 
+#include <functional>
 #include <map>
 
 namespace crdt::symbolic {
@@ -61,7 +62,9 @@ struct Layout {
   std::vector<Leaf> leaves;
   std::vector<Part> parts; ///< Fields, alternatives or the element.
   TermList keys;           ///< A container's own parameters.
-  unsigned height = 0;     ///< Of nested containers.
+  /// The leaves of a Map's key that its comparator ignores, the last first. They are values like any other.
+  std::vector<unsigned> payload;
+  unsigned height = 0; ///< Of nested containers.
 
   bool isContainer() const {
     return !leaves.empty() && leaves.front().type == type && parts.size() == 1 &&
@@ -86,7 +89,8 @@ struct Unknown {
 
 class Layouts {
 public:
-  explicit Layouts(smt::Terms &terms) : terms(terms) {}
+  using PayloadFinder = std::function<std::vector<unsigned>(const ir::Type &map)>;
+  Layouts(smt::Terms &terms, PayloadFinder payloadOf) : terms(terms), payloadOf(std::move(payloadOf)) {}
 
   const Layout &of(const ir::Type *type);
 
@@ -100,6 +104,9 @@ public:
   TermList encode(const Layout &layout, TermSpan value);
   TermList decode(const Layout &layout, TermSpan code);
   static unsigned codeWidth(const Layout &layout);
+  Term isCode(const Layout &layout, TermSpan code);
+  /// The values of a Map's parameters at a key, or at an element, which starts with its key.
+  TermList keyOf(const Layout &map, TermSpan value);
 
   /// Structural equality. Unlike `==`, it takes a NaN to be itself.
   Term same(const Layout &layout, TermSpan first, TermSpan second);
@@ -110,9 +117,9 @@ private:
   TermList parametersAt(unsigned height, unsigned count);
   const Unknown &contentsOf(const Layout &container);
   Term handleOf(const Layout &container, TermSpan value);
-  Term isCode(const Layout &layout, TermSpan code);
 
   smt::Terms &terms;
+  PayloadFinder payloadOf;
   std::map<const ir::Type *, Layout> layouts;
   std::vector<TermList> parameters;
   std::map<std::pair<const Layout *, int>, unsigned> families;
@@ -125,6 +132,8 @@ inline constexpr smt::Integer notANumber = smt::Integer{1} << 64;
 
 smt::Range rangeOf(const ir::Type &scalar);
 Term within(Term term, smt::Range range);
+/// The code of a whole key, with zeros for its payload.
+TermList withPayload(smt::Terms &terms, TermSpan key, llvm::ArrayRef<unsigned> payload);
 /// Whether the element or alternative that holds `leaf` exists in `value`.
 Term exists(const Layout &layout, TermSpan value, const Leaf &leaf);
 

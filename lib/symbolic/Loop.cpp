@@ -31,8 +31,8 @@ public:
     for (std::size_t i = 0; i < cursors.size(); ++i)
       for (std::size_t j = 0; j < i; ++j)
         if (shareOrder(cursors[j].extent, cursors[i].extent) && walk({cursors[j], cursors[i]})) return;
-    for (const Spot &counter : counters)
-      if (count(counter)) return;
+    for (const auto &[spot, stride] : counters)
+      if (count(spot, stride)) return;
     if (machine.role == Role::Caller && approximate()) return;
     unroll(mostOpenIterations);
   }
@@ -47,17 +47,30 @@ private:
       if (i == 0) {
         iteration.noteChanges(iteration.entry);
         for (const auto &[spot, shapes] : iteration.changed)
-          if (isCounter(spot)) counters.push_back(spot);
+          if (const int stride = strideOf(spot); stride != 0) counters.emplace_back(spot, stride);
       }
       if (machine.escapes.size() > iteration.firstEscape) break;
     }
     return false;
   }
 
-  bool isCounter(Spot spot) const {
+  /// 1 or -1 for what may be a counter, else 0.
+  int strideOf(Spot spot) const {
     const Leaf &leaf = iteration.describe(spot);
-    return leaf.role == Leaf::Role::Scalar && leaf.sort == smt::Sort::Int && leaf.parameters.empty() &&
-           iteration.leaf(machine.flow, spot) == iteration.leaf(iteration.entry, spot) + 1;
+    if ((leaf.role != Leaf::Role::Scalar && leaf.role != Leaf::Role::Length) || leaf.sort != smt::Sort::Int ||
+        !leaf.parameters.empty())
+      return 0;
+    for (const int stride : {1, -1})
+      if (hasMoved(spot, iteration.leaf(iteration.entry, spot) + stride)) return stride;
+    return 0;
+  }
+
+  bool hasMoved(Spot spot, Term expected) const {
+    const Term now = iteration.leaf(machine.flow, spot);
+    // Stepping an unsigned counter down does not wrap where the loop's test has passed.
+    return now == expected ||
+           (now.is(smt::Kind::Ite) && llvm::is_contained(now->operands, expected) &&
+            machine.context.solver.proves("counter", terms.all(machine.flow.path), equal(now, expected)));
   }
 
   /// Exact if the loop is over by then; where it may not be, a proof has to show that it is.
@@ -197,6 +210,8 @@ private:
       visited.push_back(visits(cursor, range.key));
     }
     range.domain = terms.any(visited);
+    if (lead.length.isSet() && range.domain == lead.has(range.key))
+      range.interval = {terms.number(0), lead.length};
     range.isStructural = range.before(range.key, lead.keys) == terms.less(range.key, lead.keys);
 
     const bool advances = within(range, spots, [&] {
@@ -248,46 +263,51 @@ private:
     });
   }
 
-  /// The bound at which `exit` stops a counter, if that is all that it tests.
-  static Term boundIn(Term exit, Term counter) {
+  /// The first value of a counter at which `exit` holds, if the counter is all that it tests.
+  static Term boundIn(Term exit, Term counter, int stride) {
     const bool negated = exit.is(smt::Kind::Not);
     const Term test = negated ? exit[0] : exit;
-    if (test.is(smt::Kind::AtMost)) {
-      const Term gap = negated ? test[1] - test[0] + 1 : test[0] - test[1];
-      return gap + counter;
-    }
+    if (test.is(smt::Kind::AtMost))
+      return counter + scale(negated ? test[1] - test[0] + 1 : test[0] - test[1], stride);
     if (negated || !test.is(smt::Kind::Equal) || !llvm::is_contained(test->operands, counter)) return {};
     return test[0] == counter ? test[1] : test[0];
   }
 
-  bool count(Spot spot) {
+  bool count(Spot spot, int stride) {
     iteration.rewind();
     const Term start = iteration.leaf(iteration.entry, spot);
     // A symbol, unlike a variable, carries a range, which spares the conversions of an index their wrapping.
-    const smt::Range span{std::max(start->range.low, iteration.describe(spot).range.low),
-                          iteration.describe(spot).range.high};
+    smt::Range span = iteration.describe(spot).range;
+    if (stride > 0) span.low = std::max(span.low, start->range.low);
     const smt::Symbol &symbol = terms.symbol("counter", smt::Sort::Int, span);
     const Term counter = terms.apply(symbol);
+    const auto precedes = [stride](Term first, Term second) {
+      return stride > 0 ? less(first, second) : less(second, first);
+    };
     Walk range{.key = {terms.variable()},
                .domain = terms.truth(true),
-               .before = [this](TermSpan first, TermSpan second) { return terms.less(first, second); }};
+               .before = [&](TermSpan first, TermSpan second) { return precedes(first[0], second[0]); },
+               .isStructural = stride > 0};
     const bool advances = within(range, {spot}, [&] {
       put(spot, counter);
       iteration.runBody();
-      return machine.flow.live && iteration.leaf(machine.flow, spot) == counter + 1;
+      return machine.flow.live && hasMoved(spot, counter + stride);
     });
     if (!advances || machine.escapes.size() == iteration.firstEscape) return false;
 
     const auto end = machine.escapes.begin() + static_cast<std::ptrdiff_t>(iteration.firstEscape);
     const TermSpan test = iteration.pathWithin(end->flow, 1);
-    const Term bound = test.size() == 1 ? boundIn(test.front(), counter) : Term();
-    if (!bound.isSet() || bound->newestSymbol >= symbol.id) return false;
-    if (const Term rounds = bound - start;
+    const Term bound = test.size() == 1 ? boundIn(test.front(), counter, stride) : Term();
+    if (!bound.isSet() || bound->newestSymbol >= symbol.id || smt::mentionsAny(bound, range.key))
+      return false;
+    if (const Term rounds = scale(bound - start, stride);
         rounds.is(smt::Kind::Constant) && rounds->value <= mostKnownIterations)
       return unroll(std::max<smt::Integer>(rounds->value, 0) + 1);
     machine.escapes.erase(end);
 
-    range.domain = atMost(start, range.key[0]) && less(range.key[0], bound);
+    const Term last = ite(precedes(start, bound), bound, start);
+    range.domain = !precedes(range.key[0], start) && precedes(range.key[0], bound);
+    range.interval = {start, scale(last - start, stride), stride};
     smt::Rewriter atKey(counter, range.key[0]);
     rewriteFlow(machine.flow, atKey);
     for (Escape &one : llvm::drop_begin(machine.escapes, iteration.firstEscape)) {
@@ -295,7 +315,10 @@ private:
       one.value = atKey(one.value);
     }
     addUp(range);
-    put(spot, ite(less(start, bound), bound, start));
+    put(spot, last);
+    // The test that ends the loop is decided, though it may take the solver to see it.
+    const llvm::SaveAndRestore outerLookahead(machine.lookahead);
+    machine.lookahead.push_back(last);
     iteration.runBody();
     giveUpIfLive();
     return true;
@@ -380,7 +403,7 @@ private:
   const ir::Node &loop;
   Iteration iteration;
   std::size_t firstAdvance = 0;
-  std::vector<Spot> counters;
+  std::vector<std::pair<Spot, int>> counters;
   std::vector<const ir::Node *> finalTests; ///< Per case of the generic iteration; null where it has none.
   std::vector<TermList> laterKeys;
 };

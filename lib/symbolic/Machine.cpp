@@ -198,8 +198,9 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
     const Place &place = *address.place;
     if (operands[1].size() != place.layout->leaves.size())
       return unsupported(node, "a value used as another type");
-    if (!operands[1].empty() &&
-        memory.cell(place.cell).root->layout->leaves[place.offset].role == Leaf::Role::Key)
+    const auto inCell = llvm::ArrayRef(memory.cell(place.cell).root->layout->leaves).drop_front(place.offset);
+    if (llvm::any_of(llvm::zip(place.layout->leaves, inCell),
+                     [](const auto &both) { return std::get<0>(both).role != std::get<1>(both).role; }))
       return unsupported(node, "a change to a key that is in a container");
     write(address, operands[1], terms.truth(true));
     return zeroOf(node);

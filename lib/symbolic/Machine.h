@@ -136,9 +136,6 @@ private:
   Term sizeOf(const Extent &extent);
   Term denseLength(const ir::Node &node, const Address &sequence);
 
-  // KeyOrder.cpp
-  const KeyOrder *keyOrderOf(const Layout &container);
-
   Layout flagLayout;
   const ir::Node *exceptionInHand = nullptr;
   std::map<std::pair<unsigned, unsigned>, Term> ranks; ///< Of unordered containers, by place and contents.

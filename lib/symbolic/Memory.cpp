@@ -26,12 +26,32 @@ Term keyUnder(Term key, Term when) {
   return key;
 }
 
+/// What `larger` adds to all the parts of `smaller`, if it is such a sum.
+Term addendIn(Term larger, Term smaller) {
+  if (!larger.is(smt::Kind::Add) || smaller.is(smt::Kind::Constant)) return {};
+  const bool hasAll = llvm::all_of(smaller.is(smt::Kind::Add) ? smaller->operands : TermSpan(smaller),
+                                   [&](Term part) { return llvm::is_contained(larger->operands, part); });
+  return hasAll ? larger - smaller : Term();
+}
+
+/// A run of conditional additions stays one flat sum, which commutes with another at sight.
+Term chooseLeaf(Term condition, Term then, Term otherwise) {
+  if (then == otherwise || condition.is(smt::Kind::Constant) || then->sort == smt::Sort::Bool)
+    return ite(condition, then, otherwise);
+  const Term zero = condition->owner->number(0);
+  if (const Term more = addendIn(then, otherwise); more.isSet())
+    return otherwise + ite(condition, more, zero);
+  if (const Term more = addendIn(otherwise, then); more.isSet()) return then + ite(condition, zero, more);
+  return ite(condition, then, otherwise);
+}
+
 } // namespace
 
 TermList choose(Term condition, TermSpan then, TermSpan otherwise) {
   TermList chosen;
   chosen.reserve(then.size());
-  for (auto [one, other] : llvm::zip_equal(then, otherwise)) chosen.push_back(ite(condition, one, other));
+  for (auto [one, other] : llvm::zip_equal(then, otherwise))
+    chosen.push_back(chooseLeaf(condition, one, other));
   return chosen;
 }
 

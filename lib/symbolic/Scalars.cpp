@@ -95,6 +95,9 @@ Computed calculate(Context &context, ir::Op op, const ir::Type &type, Term first
   if (type.kind == ir::Kind::Float) return {uninterpreted(context, op, type, {first, second}), never};
   if (op == ir::Op::Divide || op == ir::Op::Remainder) return division(context, op, type, first, second);
   if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shift(context, op, type, first, second);
+  context.subtractsUnsigned |= op == ir::Op::Subtract && !type.isSigned;
+  if (context.wrapsUnsignedSums && !type.isSigned && (op == ir::Op::Add || op == ir::Op::Subtract))
+    return {modulo(op == ir::Op::Add ? first + second : first - second, Integer{1} << type.bits), never};
   return {integerResult(op, type, first, second), never};
 }
 

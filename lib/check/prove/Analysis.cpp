@@ -1,7 +1,5 @@
 #include "check/prove/Analysis.h"
 
-#include "check/prove/Guesses.h"
-
 namespace crdt::check::prove {
 namespace {
 
@@ -24,13 +22,14 @@ Term Analysis::atSource(const Call &call) {
   return takesTokens(call) ? freshness().atSource(call) : model.terms.truth(true);
 }
 
-std::shared_ptr<Facts> Analysis::invariants(const std::string &name, bool guessed, bool withDeltas,
+std::shared_ptr<Facts> Analysis::invariants(const std::string &name, Breadth breadth, bool withDeltas,
                                             llvm::function_ref<std::vector<Transition>()> transitions) {
-  const std::string key = name + (guessed ? ", guessed" : "");
+  const std::pair key(name, breadth);
   if (auto known = knownInvariants.find(key); known != knownInvariants.end()) return known->second;
-  auto facts = std::make_shared<Facts>(model, subjects(),
-                                       guessed ? guessInvariants(model, sorts(), subjects(), withDeltas)
-                                               : declaredInvariants(model, subjects()));
+  auto facts = std::make_shared<Facts>(
+      model, subjects(),
+      breadth == Breadth::Declared ? declaredInvariants(model, subjects())
+                                   : guessInvariants(model, sorts(), subjects(), breadth, withDeltas));
   if (!facts->empty()) facts->keepInductive(transitions());
   if (!name.empty()) knownInvariants[key] = facts;
   return facts;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "check/prove/Freshness.h"
+#include "check/prove/Guesses.h"
 #include "check/prove/View.h"
 
 namespace crdt::check::prove {
@@ -16,9 +17,9 @@ public:
   /// For a call with no fresh or clock argument these are true, and cost nothing.
   Term unseenBy(const Call &call, const Party &party);
   Term atSource(const Call &call);
-  /// The guesses, or only the declared invariants, less those that `transitions` do not keep. `name` stands
+  /// The guesses, less those that `transitions` do not keep. `name` stands
   /// for the transitions; an empty one for some that will not come again.
-  std::shared_ptr<Facts> invariants(const std::string &name, bool guessed, bool withDeltas,
+  std::shared_ptr<Facts> invariants(const std::string &name, Breadth breadth, bool withDeltas,
                                     llvm::function_ref<std::vector<Transition>()> transitions);
 
   /// The transition that constructs two replicas.
@@ -45,7 +46,7 @@ private:
   std::optional<Sorts> knownSorts;
   std::optional<Subjects> knownSubjects;
   std::optional<Freshness> knownFreshness;
-  std::map<std::string, std::shared_ptr<Facts>> knownInvariants;
+  std::map<std::pair<std::string, Breadth>, std::shared_ptr<Facts>> knownInvariants;
 };
 
 /// Something to be shown.

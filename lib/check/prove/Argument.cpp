@@ -63,15 +63,14 @@ Proof Argument::keeps(unsigned invariant) {
   if (!converging && !requireSafe(ledger)) return ledger.proof;
 
   std::optional<std::string> breaker;
-  for (const bool guessed : {false, true})
-    for (const bool fromConvergence : {false, true}) {
-      if (fromConvergence && !converging) continue;
-      const std::shared_ptr<Facts> facts = inferInvariants(guessed, fromConvergence);
-      breaker = facts->whatBreaks(invariant);
-      if (breaker) continue;
-      if (guessed) ledger.proof.invariants = facts->describe();
-      return ledger.proof;
-    }
+  for (const bool fromConvergence : {false, true}) {
+    if (fromConvergence && !converging) break;
+    const std::shared_ptr<Facts> facts = inferInvariants(fromConvergence);
+    breaker = facts->whatBreaks(invariant);
+    if (breaker) continue;
+    if (breadth != Breadth::Declared) ledger.proof.invariants = facts->describe();
+    return ledger.proof;
+  }
 
   const Effect &effect = model.summaryOf(method).effect;
   const symbolic::Choice *choice = model.summaries.choiceIn(effect.result);

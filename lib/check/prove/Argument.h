@@ -13,13 +13,12 @@ public:
     Answers &answers;
     Discipline discipline;
     View view;
-    bool mayInfer = true; ///< Invariants.
+    Breadth breadth = Breadth::Declared; ///< Of the invariants that it may infer.
   };
 
   explicit Argument(Setting setting)
       : analysis(setting.analysis), answers(setting.answers), model(analysis.model), terms(model.terms),
-        discipline(std::move(setting.discipline)), view(std::move(setting.view)), mayInfer(setting.mayInfer) {
-  }
+        discipline(std::move(setting.discipline)), view(std::move(setting.view)), breadth(setting.breadth) {}
   Argument(const Argument &) = delete;
   Argument &operator=(const Argument &) = delete;
   virtual ~Argument() = default;
@@ -36,7 +35,7 @@ protected:
   virtual Facts *invariantsAt(unsigned strength) = 0;
   virtual unsigned strongest() const = 0;
   /// Facts that hold in every reachable state. Those `fromConvergence` may rely on a proof of it.
-  virtual std::shared_ptr<Facts> inferInvariants(bool guessed, bool fromConvergence) = 0;
+  virtual std::shared_ptr<Facts> inferInvariants(bool fromConvergence) = 0;
 
   /// `given`, and the invariants among parties; null past the strongest premise.
   Term withInvariants(unsigned strength, Term given, llvm::ArrayRef<Party> owners,
@@ -52,7 +51,7 @@ protected:
   smt::Terms &terms;
   const Discipline discipline;
   const View view;
-  const bool mayInfer;
+  const Breadth breadth;
   bool mayAssumeConvergence = true;
 };
 

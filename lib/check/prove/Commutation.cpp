@@ -34,21 +34,22 @@ private:
   }
 
   unsigned strongest() const override {
-    if (!mayInfer) return Guarded;
+    if (breadth == Breadth::Declared) return Guarded;
     return hasGuards() ? InferredUnderGuards : Inferred;
   }
 
   Facts *invariantsAt(unsigned strength) override {
-    return strength < Inferred ? nullptr : inferInvariants(true, strength == InferredUnderGuards).get();
+    return strength < Inferred ? nullptr : inferInvariants(strength == InferredUnderGuards).get();
   }
 
-  std::shared_ptr<Facts> inferInvariants(bool guessed, bool fromConvergence) override {
+  std::shared_ptr<Facts> inferInvariants(bool fromConvergence) override {
     fromConvergence = fromConvergence && hasGuards();
-    std::shared_ptr<Facts> &known = invariants[{guessed, fromConvergence}];
+    std::shared_ptr<Facts> &known = invariants[fromConvergence];
     if (known) return known;
     const std::string base = causal() ? "causal" : "unordered";
-    return known = analysis.invariants(fromConvergence ? "" : base, guessed, false, [&] {
-      return transitions(fromConvergence ? guardsAt(guessed ? Inferred : Guarded) : nullptr);
+    return known = analysis.invariants(fromConvergence ? "" : base, breadth, false, [&] {
+      return transitions(fromConvergence ? guardsAt(breadth == Breadth::Declared ? Guarded : Inferred)
+                                         : nullptr);
     });
   }
 
@@ -246,7 +247,7 @@ private:
     return true;
   }
 
-  std::map<std::pair<bool, bool>, std::shared_ptr<Facts>> invariants;
+  std::map<bool, std::shared_ptr<Facts>> invariants;
   std::map<unsigned, std::unique_ptr<Guards>> guards;
   std::map<std::pair<const Call *, const Call *>, Term> conflicts;
 };

@@ -14,11 +14,11 @@ public:
       : model(model), terms(model.terms), sorts(sorts), tables(model, sorts), a(subjects.first),
         b(subjects.second) {}
 
-  std::vector<FactGroup> guess(bool withDeltas) {
+  std::vector<FactGroup> guess(Breadth breadth, bool withDeltas) {
     for (const int container : tables.containers) {
       withinState(container, Scope::Replica);
       if (withDeltas) withinState(container, Scope::Any);
-      betweenStates(container);
+      betweenStates(container, breadth);
       ownerAndAnyone(container);
     }
     std::erase_if(groups, [](const FactGroup &group) { return group.facts.empty(); });
@@ -70,6 +70,12 @@ private:
       add(less(cell.term, terms.number(symbolic::notANumber)), "{} is a number", cell.text);
     if (cell.leaf >= 0 && row.container >= 0)
       add(!equal(cell.term, zeroOf(cell)), "{} is not {}", cell.text, textOf(zeroOf(cell)));
+    if (cell.leaf >= 0 && model.layout.leaves[cell.leaf].type->flavour == ir::Flavour::Enum) {
+      TermList named{equal(cell.term, zeroOf(cell))};
+      for (const auto &[name, value] : model.layout.leaves[cell.leaf].type->enumerators)
+        named.push_back(equal(cell.term, terms.number(value)));
+      add(terms.any(named), "{} is one of its enumerators", cell.text);
+    }
     if (!isOrdered(cell)) return;
     const Term start = cell.leaf >= 0 ? startOf(cell) : zeroOf(cell);
     add(atMost(start, cell.term), "{} >= {}", cell.text, textOf(start));
@@ -84,6 +90,55 @@ private:
       if (isOrdered(cell)) add(atMost(cell.term, other.term), "{} <= {}", cell.text, other.text);
       if (isOrdered(cell) && bothWays) add(atMost(other.term, cell.term), "{} >= {}", cell.text, other.text);
     }
+  }
+
+  static Term pairAtMost(const Cell &major, const Cell &minor, Term majorBound, Term minorBound) {
+    return !major.term->owner->less({majorBound, minorBound}, {major.term, minor.term});
+  }
+
+  /// A value that nothing has written yet goes with a stamp or flag that nothing has written.
+  void addTogether(const Cell &mark, const Cell &value) {
+    const Term isUnmarked = equal(mark.term, startOf(mark));
+    const Term isUnwritten = equal(value.term, startOf(value));
+    if (mark.term == value.term) return;
+    add(implies(isUnmarked, isUnwritten), "{} is as it starts while {} is", value.text, mark.text);
+    if (!isOrdered(mark))
+      add(isUnmarked || isUnwritten, "{} or {} is as it starts", mark.text, value.text);
+    else if (isOrdered(value))
+      add(implies(isUnmarked, atMost(startOf(value), value.term)), "{} >= {} while {} is as it starts",
+          value.text, textOf(startOf(value)), mark.text);
+  }
+
+  /// A field that caches a container's size, or the sum of its values.
+  void addTotals(const Row &root) {
+    if (root.container >= 0) return;
+    for (const Cell &total : root.values) {
+      const Term summand = changes(total) ? summandOf(total) : Term();
+      if (!summand.isSet()) continue;
+      for (const int container : llvm::drop_begin(tables.containers)) {
+        const Row row = tables.anyRow(a, "", container);
+        const auto sumOf = [&](Term part) {
+          return sumOver(row.variables, ite(row.present, part, terms.number(0)));
+        };
+        if (summand->range.within({-1, 1}))
+          add(equal(total.term, sumOf(terms.number(1))), "{} is the size of {}", total.text,
+              fieldName(model, container));
+        for (const Cell &part : row.values)
+          if (areAkin(total, part))
+            add(equal(total.term, sumOf(part.term)), "{} is the sum of all {}", total.text, part.text);
+      }
+    }
+  }
+
+  /// What a loop in some delivery adds to a field, if any does.
+  Term summandOf(const Cell &cell) const {
+    Term found;
+    for (const Summary *delivery : model.deliveries())
+      smt::visit(delivery->effect.state[cell.leaf], [&](Term term) {
+        if (term.is(smt::Kind::Sum)) found = term[0];
+        return !found.isSet();
+      });
+    return found;
   }
 
   void withinState(int container, Scope scope) {
@@ -101,13 +156,13 @@ private:
       addComparisons(cell, cells, false);
       addComparisons(cell, around, true);
     }
-    // A value that nothing has written yet goes with a stamp or flag that nothing has written.
+
     for (const Cell &mark : row.values)
       for (const Cell &value : row.values)
         if (changes(mark) && changes(value) &&
             (isOrdered(mark) || mark.term->range.high <= 1 || mark.term->sort == smt::Sort::Bool))
-          add(implies(equal(mark.term, startOf(mark)), equal(value.term, startOf(value))),
-              "{} is as it starts while {} is", value.text, mark.text);
+          addTogether(mark, value);
+    addTotals(row);
 
     for (const Row &other : tables.rowsAt(a, "", keys)) {
       if (other.present == row.present) continue;
@@ -131,6 +186,7 @@ private:
     if (cell.term->sort == smt::Sort::Bool) return false;
     return isOrdered(cell) || isId(cell) || llvm::is_contained(tokenSorts, cell.sort);
   }
+  bool isCount(const Cell &cell) const { return isOrdered(cell) && changes(cell) && !isId(cell); }
   bool isId(const Cell &cell) const {
     return llvm::any_of(tables.idOf(a, ""), [&](const Cell &id) { return id.sort == cell.sort; }) &&
            cell.term->sort == smt::Sort::Int;
@@ -161,14 +217,15 @@ private:
     }
   }
 
-  void betweenStates(int container) {
+  void betweenStates(int container, Breadth breadth) {
     const Row mine = tables.anyRow(a, "a.", container);
     const Row theirs = tables.row(b, "b.", container, mine.keys);
     open(Scope::Pair, mine.variables, mine.present && theirs.present, {mine.text, theirs.text});
     addDependencies(mine.values, theirs.values, true);
 
     // Across keys, only where a value is not already determined by its key.
-    if (mine.keys.empty() || (mine.keys.size() == 1 && mine.values.empty())) return;
+    if (breadth < Breadth::Wide || mine.keys.empty() || (mine.keys.size() == 1 && mine.values.empty()))
+      return;
     const Row other = tables.anyRow(b, "b.", container, "'");
     TermList variables = mine.variables;
     llvm::append_range(variables, other.variables);
@@ -192,12 +249,19 @@ private:
     const auto addOwned = [&](Term isMine, const std::string &text) {
       open(Scope::Owner, row.variables, row.present && isMine, {row.text, text});
       for (const Cell &cell : cells) {
-        if (!isOrdered(cell) || !changes(cell) || isId(cell)) continue;
+        if (!isCount(cell)) continue;
         addComparisons(cell, counters, false);
         for (const Row &other : owned) addComparisons(cell, other.values, false);
       }
       for (const Row &other : owned)
         if (container >= 0) add(other.present, "{}", other.text);
+      // A stamp of two parts, as a hybrid clock has.
+      const Row mine = tables.row(a, "r.", container, row.keys);
+      for (auto [major, myMajor] : llvm::zip(row.values, mine.values))
+        for (auto [minor, myMinor] : llvm::zip(row.values, mine.values))
+          if (major.leaf != minor.leaf && isCount(major) && isCount(minor))
+            add(pairAtMost(major, minor, myMajor.term, myMinor.term), "({}, {}) <= ({}, {})", major.text,
+                minor.text, myMajor.text, myMinor.text);
     };
     for (std::size_t first = 0; first + id.size() <= cells.size(); ++first) {
       const auto part = llvm::ArrayRef(cells).slice(first, id.size());
@@ -247,8 +311,8 @@ std::vector<FactGroup> declaredInvariants(Model &model, const Subjects &subjects
 }
 
 std::vector<FactGroup> guessInvariants(Model &model, const Sorts &sorts, const Subjects &subjects,
-                                       bool withDeltas) {
-  std::vector<FactGroup> groups = Guesser(model, sorts, subjects).guess(withDeltas);
+                                       Breadth breadth, bool withDeltas) {
+  std::vector<FactGroup> groups = Guesser(model, sorts, subjects).guess(breadth, withDeltas);
   llvm::append_range(groups, declaredInvariants(model, subjects));
   return groups;
 }

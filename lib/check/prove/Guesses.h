@@ -4,10 +4,14 @@
 
 namespace crdt::check::prove {
 
+/// How much to guess: only what the user declared, or also all but the costly facts about two keys, or those
+/// too.
+enum class Breadth : std::uint8_t { Declared, Usual, Wide };
+
 /// Candidate invariants, in three families: within a state, between any two states, and between a replica
 /// and any state. The class's declared invariants are among them. A wrong guess costs only time.
 std::vector<FactGroup> guessInvariants(Model &model, const Sorts &sorts, const Subjects &subjects,
-                                       bool withDeltas);
+                                       Breadth breadth, bool withDeltas);
 
 /// The declared invariants alone.
 std::vector<FactGroup> declaredInvariants(Model &model, const Subjects &subjects);

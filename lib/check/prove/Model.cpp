@@ -100,8 +100,17 @@ const Party &Model::party(const std::string &name, bool mayBeDelta) {
   made = construct(name);
   made.mayBeDelta = mayBeDelta;
   const TermList unknown = context.layouts.unknown(layout, name).leaves;
-  for (std::size_t leaf = 0; leaf < unknown.size(); ++leaf)
-    if (mayBeDelta || !constant[leaf]) made.state[leaf] = unknown[leaf];
+  for (unsigned leaf = 0; leaf < unknown.size(); ++leaf) {
+    // A container's leaves are known to be zero together, so they stay together.
+    const Leaf &described = layout.leaves[leaf];
+    const bool standsAlone =
+        described.owner < 0 && (described.role == Leaf::Role::Scalar || described.role == Leaf::Role::Shape ||
+                                described.role == Leaf::Role::Address);
+    if (constant[leaf] && !mayBeDelta && standsAlone) continue;
+    if (constant[leaf] && !mayBeDelta)
+      made.given = made.given && forAll(described.parameters, equal(unknown[leaf], made.state[leaf]));
+    made.state[leaf] = unknown[leaf];
+  }
   return made;
 }
 

@@ -37,17 +37,17 @@ private:
   const Call &updateAt(unsigned index) { return model.call(index, model.party("source"), "source"); }
   auto updates() const { return llvm::seq<unsigned>(model.checked.calls.size()); }
 
-  unsigned strongest() const override { return mayInfer ? Invariants : Tokens; }
+  unsigned strongest() const override { return breadth == Breadth::Declared ? Tokens : Invariants; }
   Facts *invariantsAt(unsigned strength) override {
-    return strength < Invariants ? nullptr : inferInvariants(true, mayAssumeConvergence).get();
+    return strength < Invariants ? nullptr : inferInvariants(mayAssumeConvergence).get();
   }
 
-  std::shared_ptr<Facts> inferInvariants(bool guessed, bool fromConvergence) override {
+  std::shared_ptr<Facts> inferInvariants(bool fromConvergence) override {
     const llvm::SaveAndRestore assumption(mayAssumeConvergence, fromConvergence);
-    std::shared_ptr<Facts> &known = invariants[{guessed, withDeltas()}];
+    std::shared_ptr<Facts> &known = invariants[withDeltas()];
     const bool readsView = model.checked.style == ir::Style::Delta && !withDeltas();
     if (!known)
-      known = analysis.invariants(readsView ? "" : "merges", guessed, withDeltas(),
+      known = analysis.invariants(readsView ? "" : "merges", breadth, withDeltas(),
                                   [&] { return transitions(); });
     return known;
   }
@@ -240,7 +240,7 @@ private:
            (withDeltas() ? requireLawsOnDeltas(ledger) : requireLawsOnStates(ledger));
   }
 
-  std::map<std::pair<bool, bool>, std::shared_ptr<Facts>> invariants;
+  std::map<bool, std::shared_ptr<Facts>> invariants;
 };
 
 } // namespace

@@ -1,0 +1,171 @@
+// The laws and inferred invariants for state-based and delta classes. Each `open` claim is false.
+// RUN: prove-only %s | FileCheck %s
+#include <crdt/annotations.h>
+
+#include <algorithm>
+#include <chrono>
+#include <map>
+#include <set>
+#include <tuple>
+
+enum class Fault { None, Sums, Lowers, KeepsOwn, SkipsOwnSite };
+
+template <Fault F> struct CRDT_TYPE(ec) Peak {
+  explicit Peak(CRDT_REPLICA_ID int self) : self(self) {}
+  CRDT_UPDATE void note(int value) {
+    peak = F == Fault::Lowers || F == Fault::SkipsOwnSite ? value : std::max(peak, value);
+  }
+  CRDT_MERGE void merge(const Peak &other) {
+    if (F == Fault::KeepsOwn || (F == Fault::SkipsOwnSite && other.self == self)) return;
+    peak = F == Fault::Sums ? std::max(peak, peak + other.peak) : std::max(peak, other.peak);
+  }
+  CRDT_LOCAL int self;
+  int peak = 0;
+};
+// CHECK-DAG: Peak<Fault::None> ec: proved by semilattice [
+template struct Peak<Fault::None>;
+// CHECK-DAG: Peak<Fault::Sums> ec: open
+template struct Peak<Fault::Sums>;
+// CHECK-DAG: Peak<Fault::Lowers> ec: open moves-up (note)
+template struct Peak<Fault::Lowers>;
+// CHECK-DAG: Peak<Fault::KeepsOwn> ec: open
+template struct Peak<Fault::KeepsOwn>;
+// CHECK-DAG: Peak<Fault::SkipsOwnSite> ec: open
+template struct Peak<Fault::SkipsOwnSite>;
+
+/// Commutative and idempotent. Rock, paper and scissors are not associative.
+template <bool Circular> struct CRDT_TYPE(ec) Hands {
+  enum class Hand { None, Rock, Paper, Scissors };
+  static Hand better(Hand one, Hand other) {
+    const auto [low, high] = std::minmax(one, other);
+    return Circular && low == Hand::Rock && high == Hand::Scissors ? low : high;
+  }
+  CRDT_UPDATE void play(Hand played) { hand = better(hand, played); }
+  CRDT_MERGE void merge(const Hands &other) { play(other.hand); }
+  Hand hand = Hand::None;
+};
+// CHECK-DAG: Hands<false> ec: proved
+template struct Hands<false>;
+// CHECK-DAG: Hands<true> ec: open associative
+template struct Hands<true>;
+
+/// Equal stamps carry equal values only if nobody holds a stamp of mine above my own. The stamps start out
+/// different at each replica, which no query can see.
+template <int Tick> struct CRDT_TYPE(ec) Hybrid {
+  explicit Hybrid(CRDT_REPLICA_ID int self) : self(self), stamp(0, 0, self) {}
+  CRDT_UPDATE void set(int newValue) {
+    const long now = std::chrono::system_clock::now().time_since_epoch().count();
+    const auto [wall, logical, writer] = stamp;
+    stamp = now > wall ? Stamp(now, 0, self)
+                       : Stamp(wall, logical + Tick, std::max(self, Tick == 0 ? writer : self));
+    value = newValue;
+  }
+  CRDT_MERGE void merge(const Hybrid &other) {
+    if (stamp < other.stamp) std::tie(stamp, value) = std::tie(other.stamp, other.value);
+  }
+  CRDT_QUERY int get() const { return value; }
+  using Stamp = std::tuple<long, int, int>;
+  int self;
+  Stamp stamp;
+  int value = 0;
+};
+// CHECK-DAG: Hybrid<1> ec: proved by semilattice with invariants
+template struct Hybrid<1>;
+// CHECK-DAG: Hybrid<0> ec: open
+template struct Hybrid<0>;
+
+/// A lookup leaves a zero entry, which matters only if a query counts entries.
+template <bool CountsEntries> struct CRDT_TYPE(ec) Scores {
+  CRDT_UPDATE void score(int player, unsigned points) { best[player] = std::max(best[player], points); }
+  CRDT_MERGE void merge(const Scores &other) {
+    for (const auto &[player, points] : other.best)
+      if (points > 0) score(player, points);
+  }
+  CRDT_QUERY long total() const {
+    long sum = 0;
+    for (const auto &entry : best) sum += entry.second + (CountsEntries ? 1L : 0L);
+    return sum;
+  }
+  std::map<int, unsigned> best;
+};
+// CHECK-DAG: Scores<false> ec: proved
+template struct Scores<false>;
+// CHECK-DAG: Scores<true> ec: open
+template struct Scores<true>;
+
+template <bool Exact> struct CRDT_TYPE(ec) CachedTotal {
+  CRDT_UPDATE void count(CRDT_REPLICA_ID int self) {
+    ++counts[self];
+    ++total;
+  }
+  CRDT_MERGE void merge(const CachedTotal &other) {
+    for (const auto &[replica, theirs] : other.counts)
+      if (long &mine = counts[replica]; mine < theirs) {
+        total += Exact ? theirs - mine : theirs;
+        mine = theirs;
+      }
+  }
+  CRDT_QUERY long read() const { return total; }
+  std::map<int, long> counts;
+  long total = 0;
+};
+// CHECK-DAG: CachedTotal<true> ec: proved
+template struct CachedTotal<true>;
+// CHECK-DAG: CachedTotal<false> ec: open
+template struct CachedTotal<false>;
+
+/// The comparator reads only the id, so the first note under an id stays. That is safe if ids are fresh.
+struct Note {
+  int id, text;
+  bool operator<(const Note &other) const { return id < other.id; }
+};
+template <bool Fresh> struct CRDT_TYPE(ec) Notes {
+  CRDT_UPDATE void add(CRDT_FRESH int fresh, int chosen, int text) {
+    notes.insert({Fresh ? fresh : chosen, text});
+  }
+  CRDT_MERGE void merge(const Notes &other) { notes.insert(other.notes.begin(), other.notes.end()); }
+  CRDT_QUERY int read(int id) const { return notes.contains({id, 0}) ? notes.find({id, 0})->text : 0; }
+  std::set<Note> notes;
+};
+// CHECK-DAG: Notes<true> ec: proved
+template struct Notes<true>;
+// CHECK-DAG: Notes<false> ec: open commutative
+template struct Notes<false>;
+
+/// A step counts only after the one before it, so its delta needs causal delivery.
+template <int Sent> struct CRDT_TYPE(ec, cc) Steps {
+  CRDT_DELTA Steps step() {
+    ++reached;
+    return {reached - 1, reached - 1 + Sent};
+  }
+  CRDT_MERGE void merge(const Steps &other) {
+    if (other.from <= reached) reached = std::max(reached, other.reached);
+  }
+  CRDT_QUERY unsigned read() const { return reached; }
+  unsigned from = 0, reached = 0;
+};
+// CHECK-DAG: Steps<1> ec: open
+// CHECK-DAG: Steps<1> cc: proved
+template struct Steps<1>;
+// CHECK-DAG: Steps<0> cc: open delta (step)
+template struct Steps<0>;
+
+/// Each replica keeps its own share within the limit, but a merge adds shares up.
+template <bool PerReplica> struct CRDT_TYPE(ec) Quota {
+  CRDT_UPDATE void use(CRDT_REPLICA_ID int self) {
+    CRDT_REQUIRE(PerReplica ? !used.contains(self) || used.at(self) < 3 : used.empty());
+    ++used[self];
+  }
+  CRDT_MERGE void merge(const Quota &other) {
+    for (const auto &[replica, count] : other.used) used[replica] = std::max(used[replica], count);
+  }
+  CRDT_INVARIANT bool within() const {
+    return PerReplica ? std::ranges::all_of(used, [](const auto &entry) { return entry.second <= 3; })
+                      : used.size() <= 1;
+  }
+  std::map<int, unsigned> used;
+};
+// CHECK-DAG: Quota<true>::within ec: proved
+template struct Quota<true>;
+// CHECK-DAG: Quota<false>::within ec: open invariant (within, merge)
+template struct Quota<false>;
