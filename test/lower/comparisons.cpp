@@ -22,6 +22,14 @@ struct Reversed {
   std::strong_ordering operator<=>(const Reversed &other) const { return other.value <=> value; }
   bool operator==(const Reversed &other) const { return value == other.value; }
 };
+struct Secondary {
+  int value;
+  std::strong_ordering operator<=>(const Secondary &other) const { return other.value <=> value; }
+  bool operator<(const Secondary &) const = default;
+  bool operator>(const Secondary &) const = default;
+  bool operator<=(const Secondary &) const = default;
+  bool operator>=(const Secondary &) const = default;
+};
 struct Outer {
   Reversed first;
   std::string second;
@@ -56,6 +64,7 @@ FACT(userOrderInsideOthers) {
   assert((std::variant<int, Reversed>(two) < std::variant<int, Reversed>(one)));
   std::set<std::pair<Reversed, int>> set{{one, 0}, {two, 0}, {alias, 0}};
   assert(set.size() == 2 && set.begin()->first.value == 2);
+  assert((std::set<Secondary>{{1}, {2}}.begin()->value == 2));
   assert((Staged{1, "b"} > Staged{1, "a"}) && (Staged{0, "b"} < Staged{1, "a"}));
 }
 

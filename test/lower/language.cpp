@@ -82,6 +82,11 @@ FACT(control) {
     sum += each;
   }
   assert(sum == 14);
+  for (;;)
+    while (true)
+      if (++sum == 16) goto found;
+found:
+  assert(sum == 16);
 }
 
 FACT(rightSideRunsFirst) {
@@ -303,7 +308,10 @@ const std::set<int> &nothing() {
   static const std::set<int> empty;
   return empty;
 }
+const std::shared_ptr<int> shared = std::make_shared<int>(0);
+int bumpShared() { return ++*shared; }
 FACT(statics) {
+  assert(bumpShared() == 1 && bumpShared() == 2);
   assert(++counter == 11 && WithStatics::uses++ == 11 && WithStatics::name == "static");
   assert(primes.find(3) != primes.end() && std::max(limit, 1L) == limit && WithStatics::width == 3);
   assert(firstSeen(5) == 6 && firstSeen(50) == 7 && nothing().empty());
@@ -342,6 +350,7 @@ FACT(exceptionsAndDestructors) {
     Undo undo(depth);
     if (i == 1) break;
   }
+  delete new Undo(depth);
   int during = Undo(depth).depth;
   assert(during == 1 && depth == 0);
   std::mutex mutex;

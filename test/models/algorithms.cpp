@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <iostream>
 #include <iterator>
 #include <map>
 #include <numeric>
@@ -11,6 +12,7 @@
 #include <set>
 #include <span>
 #include <string>
+#include <utility>
 #include <vector>
 
 using Numbers = std::vector<int>;
@@ -42,6 +44,19 @@ FACT(searches) {
          std::equal(sorted.begin(), sorted.end(), sorted.begin()));
   assert(std::ranges::lexicographical_compare(Numbers{1, 2}, sorted) &&
          !std::ranges::lexicographical_compare(numbers, sorted));
+}
+
+FACT(rarerOnes) {
+  Numbers numbers{2, 1, 4, 3, 5}, shifted{1, 2, 3};
+  assert(*std::partition(numbers.begin(), numbers.end(), isOdd) == 4 && (numbers == Numbers{5, 1, 3, 4, 2}));
+  std::copy_backward(shifted.begin(), shifted.end() - 1, shifted.end());
+  assert(std::ranges::is_permutation(shifted, Numbers{1, 2, 1}) &&
+         !std::ranges::is_permutation(shifted, Numbers{1, 2, 2}));
+  assert(*std::ranges::find_first_of(numbers, std::to_array({2, 3})) == 3 &&
+         std::minmax({2, 9, 1}) == std::pair(1, 9));
+  assert(std::cmp_less(-1, 1U) && std::gcd(-4, 6) == 2 && std::midpoint(-3, 2) == -1 &&
+         std::midpoint(2, -3) == 0);
+  std::copy(numbers.begin(), numbers.end(), std::ostream_iterator<int>(std::clog, " "));
 }
 
 FACT(folds) {

@@ -14,6 +14,7 @@
 #include <string>
 #include <unordered_map>
 #include <unordered_set>
+#include <utility>
 #include <vector>
 
 FACT(mapInsertion) {
@@ -72,6 +73,12 @@ bool operator==(const Named &left, const Named &right) { return left.id == right
 template <> struct std::hash<Named> {
   std::size_t operator()(const Named &named) const { return named.id; }
 };
+FACT(derivedComparisons) {
+  using namespace std::rel_ops;
+  Named one{1, "b"}, two{2, "a"};
+  assert(two > one && one <= two && one >= one && one != two);
+}
+
 struct ById {
   using is_transparent = void;
   bool operator()(const Named &left, const Named &right) const { return left.id < right.id; }

@@ -30,6 +30,7 @@ FACT(tuples) {
   auto joined = std::tuple_cat(std::make_tuple(std::ref(a)), std::pair<char, std::string>('c', "s"));
   std::get<0>(joined) = 8;
   assert(a == 8 && std::get<std::string>(joined) == "s" && std::apply(std::minus<>(), std::pair(5, 3)) == 2);
+  assert(std::not_fn(std::mem_fn(&std::pair<int, int>::first))(std::pair(0, 1)));
   std::swap(a, b);
   assert(std::exchange(a, 0) == 1 && a == 0 && b == 8);
 }
@@ -89,7 +90,14 @@ FACT(strings) {
   assert(std::string(text.rbegin(), text.rend()) == "21BA" && std::string(text.c_str()) == text);
 }
 
+struct Dot {
+  int replica, count;
+};
+std::ostream &operator<<(std::ostream &out, const Dot &dot) { return out << dot.replica << '.' << dot.count; }
 FACT(stringStreams) {
+  std::stringstream dots;
+  dots << Dot{1, 2} << '/' << Dot{3, 4};
+  assert(dots.str() == "1.2/3.4");
   std::ostringstream out;
   out << "a," << 12 << ',' << 1.5 << true << std::endl;
   assert(out.str() == "a,12,1.51\n");
@@ -133,6 +141,7 @@ FACT(numbersAndTime) {
   milliseconds span = 2s + 500ms;
   span -= 1ms;
   assert(span.count() == 2499 && duration_cast<seconds>(span) == 2s && span < 1min && span / 1s == 2);
+  assert(floor<seconds>(0s - span) == 0s - 3s && ceil<seconds>(span) == 3s);
   system_clock::time_point epoch, later = epoch + span;
   assert(later > epoch && (later - epoch) == span && system_clock::to_time_t(later) == 2);
   std::mt19937 engine(std::random_device{}());

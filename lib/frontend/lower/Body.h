@@ -9,6 +9,7 @@ class ArraySubscriptExpr;
 class BinaryOperator;
 class CallExpr;
 class CastExpr;
+class CompoundStmt;
 class CXXConstructExpr;
 class CXXForRangeStmt;
 class CXXInheritedCtorInitExpr;
@@ -142,6 +143,7 @@ private:
   void scopedStatement(const clang::Stmt *inner);
   void lowerStatement(const clang::Stmt *statement);
   void declareVariable(const clang::VarDecl &variable);
+  void lowerCompound(const clang::CompoundStmt &compound);
   void lowerIf(const clang::IfStmt &choice);
   void lowerSwitch(const clang::SwitchStmt &choice);
   void lowerLoop(const clang::Stmt *declaration, const clang::Expr *condition, const clang::Stmt *body,
@@ -208,8 +210,7 @@ private:
   std::vector<Code> operandsFor(const clang::FunctionDecl &callee,
                                 llvm::ArrayRef<const clang::Expr *> arguments);
   Code finishCall(const ir::Function &callee, clang::QualType result, std::vector<Code> operands, Code into);
-  const ir::Function &functionFor(const clang::FunctionDecl &callee,
-                                  const clang::CXXRecordDecl *underConstruction = nullptr);
+  const ir::Function &functionFor(const clang::FunctionDecl &callee, CallContext context = {});
   const ir::Function &dispatcherFor(const clang::CXXMethodDecl &method);
   void dispatchVirtual(const clang::CXXMethodDecl &method, const clang::CXXRecordDecl &dynamic,
                        Code receiver);
@@ -232,6 +233,7 @@ private:
   const clang::Expr *discarded = nullptr;
   std::vector<Code> prologue;
   std::vector<Cleanup> cleanups;
+  llvm::DenseMap<const clang::Decl *, Jump> labelsAhead;
   std::optional<Jump> breakTarget, continueTarget;
   unsigned constructorCalls = 0;
   bool keepsPosition = false; ///< What Overloads builds is blamed on the call that needed it.

@@ -87,13 +87,13 @@ const FunctionDecl *lambdaBehind(const CXXConversionDecl &conversion) {
 
 } // namespace
 
-const ir::Function &Body::functionFor(const FunctionDecl &callee, const CXXRecordDecl *underConstruction) {
+const ir::Function &Body::functionFor(const FunctionDecl &callee, CallContext context) {
   if (program.functionCount() > functionLimit)
     refuse("more functions than the limit of " + std::to_string(functionLimit));
   const FunctionDecl *definition = program.definitions.function(&callee);
   if (!definition)
     refuse("a call of '" + callee.getQualifiedNameAsString() + "', whose body is not in this file");
-  return program.function(*definition, underConstruction);
+  return program.function(*definition, context);
 }
 
 std::vector<Code> Body::operandsFor(const FunctionDecl &callee, llvm::ArrayRef<const Expr *> arguments) {
@@ -142,13 +142,17 @@ Code Body::lowerCall(const CallExpr &invocation, Code into) {
   std::vector<Code> operands = operandsFor(*callee, arguments);
   if (const auto *written = dyn_cast<CXXOperatorCallExpr>(&invocation); written && written->isAssignmentOp())
     operands.back() = hold(operands.back());
-  if (!object) return finishCall(functionFor(*callee), callee->getReturnType(), std::move(operands), into);
+  CallContext context;
+  context.takesStringStream = llvm::any_of(
+      operands, [&](Code operand) { return operand->type == types.pointer(program.stringStream()); });
+  if (!object)
+    return finishCall(functionFor(*callee, context), callee->getReturnType(), std::move(operands), into);
 
   const auto *method = cast<CXXMethodDecl>(callee);
   const Expr *whole = receiver->IgnoreParenImpCasts();
   if (const auto *star = dyn_cast<UnaryOperator>(whole); star && star->getOpcode() == UO_Deref)
     whole = star->getSubExpr()->IgnoreParenImpCasts();
-  const CXXRecordDecl *dynamic = isa<CXXThisExpr>(whole) ? constructing : nullptr;
+  const CXXRecordDecl *dynamic = context.constructing = isa<CXXThisExpr>(whole) ? constructing : nullptr;
   bool isVirtual = method->isVirtual() && !(access && access->hasQualifier());
   if (isVirtual && dynamic) {
     const CXXMethodDecl *overrider = method->getCorrespondingMethodInClass(dynamic);
@@ -160,7 +164,7 @@ Code Body::lowerCall(const CallExpr &invocation, Code into) {
     isVirtual = false;
   }
   operands.insert(operands.begin(), object);
-  return finishCall(isVirtual ? dispatcherFor(*method) : functionFor(*method, dynamic),
+  return finishCall(isVirtual ? dispatcherFor(*method) : functionFor(*method, context),
                     method->getReturnType(), std::move(operands), into);
 }
 

@@ -1,4 +1,5 @@
 // Expressions other than operators and calls.
+#include "frontend/lower/Answers.h"
 #include "frontend/models/Ranges.h"
 
 #include <clang/AST/ASTContext.h>
@@ -197,7 +198,13 @@ Code Body::lowerExpression(const Expr *e, Code into) {
   case Stmt::LambdaExprClass: return lowerLambda(*cast<LambdaExpr>(e));
   case Stmt::CXXNewExprClass: return lowerNew(*cast<CXXNewExpr>(e));
   case Stmt::CXXThrowExprClass: return lowerThrow(*cast<CXXThrowExpr>(e));
-  case Stmt::CXXDeleteExprClass: refuse("a delete expression");
+  case Stmt::CXXDeleteExprClass: {
+    const auto *deletion = cast<CXXDeleteExpr>(e);
+    Code pointer = hold(value(deletion->getArgument()));
+    if (program.traits.needsDestructor(deletion->getDestroyedType()))
+      when(negate(isZero(pointer)), [&] { destroy(pointer, deletion->getDestroyedType()); });
+    return unit();
+  }
   case Stmt::CXXTypeidExprClass: refuse("typeid");
   case Stmt::StmtExprClass:
     if (!e->getType()->isVoidType()) refuse("a statement expression");
@@ -270,7 +277,8 @@ Program::Static Body::registerStatic(const VarDecl &definition) {
   program.statics[key] = entry;
   bool isPure = program.isPure(call(*entry.initializer, {zero(types.pointer(lower(type)))}));
   const CXXRecordDecl *record = type->getAsCXXRecordDecl();
-  bool isConstant = type.isConstQualified() && !(record && record->hasMutableFields());
+  bool isConstant =
+      type.isConstQualified() && !(record && record->hasMutableFields()) && !holdsLink(lower(type));
   if (!isPure || !(isConstant || lower(type)->kind == ir::Kind::Unit))
     entry.field = program.addStatic(definition, lower(type));
   if (!isPure && definition.isStaticLocal()) {
@@ -406,6 +414,9 @@ Code Body::lowerLambda(const LambdaExpr &lambda) {
 Code Body::lowerNew(const CXXNewExpr &allocation) {
   if (allocation.isArray() || allocation.getNumPlacementArgs() != 0) refuse("an array or placement new");
   QualType type = allocation.getAllocatedType();
+  if (program.traits.needsDestructor(type) && type->isRecordType() &&
+      type->getAsCXXRecordDecl()->isPolymorphic())
+    refuse("a new polymorphic object whose destructor has effects");
   Code place = hold(allocate(zero(lower(type))));
   initialize(place, type, allocation.getInitializer());
   return place;

@@ -81,15 +81,22 @@ std::vector<ir::Slot> Program::parametersOf(const clang::FunctionDecl &function)
   return slots;
 }
 
-const ir::Function &Program::function(const clang::FunctionDecl &definition,
-                                      const clang::CXXRecordDecl *constructing) {
-  if (auto known = functions.find({&definition, constructing}); known != functions.end())
-    return *known->second;
+const ir::Function &Program::function(const clang::FunctionDecl &definition, CallContext context) {
+  if (auto known = functions.find({&definition, context}); known != functions.end()) return *known->second;
   ir::Position position = locate(definition.getLocation());
-  const ir::Function &made = generate(
-      functionName(definition, position.line), position, resultOf(definition.getReturnType()),
-      parametersOf(definition), [&definition, constructing](Body &b) { b.define(definition, constructing); });
-  functions[{&definition, constructing}] = &made;
+  ir::Function &made =
+      generate(functionName(definition, position.line), position, resultOf(definition.getReturnType()),
+               parametersOf(definition),
+               [&definition, context](Body &b) { b.define(definition, context.constructing); });
+  auto retype = [&](clang::QualType written, const ir::Type *&type) {
+    if (context.takesStringStream && written->isReferenceType() &&
+        familyOf(written->getPointeeType()) == Family::Stream)
+      type = types.pointer(stringStream());
+  };
+  retype(definition.getReturnType(), made.result);
+  for (auto [parameter, slot] : llvm::zip(llvm::reverse(definition.parameters()), llvm::reverse(made.slots)))
+    retype(parameter->getType(), slot.type);
+  functions[{&definition, context}] = &made;
   return made;
 }
 

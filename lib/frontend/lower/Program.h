@@ -21,6 +21,15 @@ struct BaseStep {
   unsigned index;
 };
 
+/// What a function is lowered for, where that changes its meaning.
+struct CallContext {
+  /// The polymorphic class whose constructor or destructor is running on `this`.
+  const clang::CXXRecordDecl *constructing = nullptr;
+  bool takesStringStream = false; ///< Its `ostream &` or `istream &` is a string stream, and no log.
+
+  auto operator<=>(const CallContext &) const = default;
+};
+
 class Program {
 public:
   using Generator = std::function<void(Body &)>;
@@ -44,6 +53,7 @@ public:
   const ir::Type *lower(clang::QualType type);
   std::string nameOf(clang::QualType type) const;
   const ir::Type *ordering() { return types.integer("std::partial_ordering", 8, true); }
+  const ir::Type *stringStream();
   /// Pointers to functions and members are numbers: 0, or one more than a place in `addressed`.
   const ir::Type *codePointer() { return types.integer("a pointer to a function or member", 32, false); }
   /// Whether a value must be built where it will live, since a copy of it would not be the same.
@@ -59,10 +69,8 @@ public:
   std::optional<std::vector<BaseStep>> pathTo(clang::QualType derived, clang::QualType base);
 
   // Program.cpp
-  /// Takes a pointer for its result if that lives in place, then `this`, then its parameters. A function
-  /// that runs on a polymorphic object under construction is told which class that is.
-  const ir::Function &function(const clang::FunctionDecl &definition,
-                               const clang::CXXRecordDecl *constructing = nullptr);
+  /// Takes a pointer for its result if that lives in place, then `this`, then its parameters.
+  const ir::Function &function(const clang::FunctionDecl &definition, CallContext context = {});
   std::vector<ir::Slot> parametersOf(const clang::FunctionDecl &function);
   const ir::Type *resultOf(clang::QualType type);
   /// A function of our own making. Its body is written later.
@@ -122,8 +130,7 @@ private:
 
   llvm::DenseMap<const clang::Type *, const ir::Type *> lowered;
   std::map<const ir::Type *, bool> selfReferring;
-  std::map<std::pair<const clang::FunctionDecl *, const clang::CXXRecordDecl *>, const ir::Function *>
-      functions;
+  std::map<std::pair<const clang::FunctionDecl *, CallContext>, const ir::Function *> functions;
   std::deque<Pending> queue;
   std::map<const ir::Function *, Pending *> queued;
   llvm::DenseMap<clang::FileID, unsigned> files;

@@ -139,10 +139,7 @@ void Body::lowerStatement(const Stmt *node) {
   if (const auto *expression = dyn_cast<Expr>(node)) return discard(expression);
   switch (node->getStmtClass()) {
   case Stmt::NullStmtClass: return;
-  case Stmt::CompoundStmtClass:
-    return scoped([&] {
-      for (const Stmt *inner : cast<CompoundStmt>(node)->body()) statement(inner);
-    });
+  case Stmt::CompoundStmtClass: return scoped([&] { lowerCompound(*cast<CompoundStmt>(node)); });
   case Stmt::DeclStmtClass:
     for (const Decl *declared : cast<DeclStmt>(node)->decls())
       if (const auto *variable = dyn_cast<VarDecl>(declared)) declareVariable(*variable);
@@ -168,7 +165,11 @@ void Body::lowerStatement(const Stmt *node) {
   case Stmt::ContinueStmtClass: return jump(continueTarget);
   case Stmt::ReturnStmtClass: return lowerReturn(*cast<ReturnStmt>(node));
   case Stmt::CXXTryStmtClass: return lowerTry(*cast<CXXTryStmt>(node));
-  case Stmt::GotoStmtClass: refuse("a goto");
+  case Stmt::GotoStmtClass: {
+    auto ahead = labelsAhead.find(cast<GotoStmt>(node)->getLabel());
+    if (ahead == labelsAhead.end()) refuse("a goto that jumps back or into a block");
+    return jump(ahead->second);
+  }
   case Stmt::GCCAsmStmtClass: refuse("inline assembly");
   case Stmt::CoroutineBodyStmtClass: refuse("a coroutine");
   default: refuse("this kind of statement (" + std::string(node->getStmtClassName()) + ")");
@@ -207,6 +208,27 @@ void Body::declareVariable(const VarDecl &variable) {
   if (const auto *decomposition = dyn_cast<DecompositionDecl>(&variable))
     for (const BindingDecl *binding : decomposition->bindings())
       if (const VarDecl *holder = binding->getHoldingVar()) declareVariable(*holder);
+}
+
+/// A label ends a Scope that holds all the statements before it.
+void Body::lowerCompound(const CompoundStmt &compound) {
+  for (const Stmt *inner : compound.body())
+    if (const auto *labelled = dyn_cast<LabelStmt>(inner))
+      labelsAhead[labelled->getDecl()] = {label(), cleanups.size()};
+  std::vector<Code> before;
+  auto emitBefore = [&] {
+    for (Code each : before) emit(each);
+  };
+  std::size_t outerCleanups = cleanups.size();
+  for (const Stmt *inner : compound.body()) {
+    if (const auto *labelled = dyn_cast<LabelStmt>(inner)) {
+      if (cleanups.size() != outerCleanups) refuse("a label beside a variable whose destructor has effects");
+      before = {block([&] { scope(labelsAhead[labelled->getDecl()].label, emitBefore); })};
+      labelsAhead.erase(labelled->getDecl());
+    }
+    before.push_back(block([&] { statement(inner); }));
+  }
+  emitBefore();
 }
 
 void Body::lowerIf(const IfStmt &choice) {

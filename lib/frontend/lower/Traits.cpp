@@ -135,7 +135,11 @@ const FunctionDecl *comparisonCallee(const Expr *comparison) {
 
 bool comparesOwnType(const FunctionDecl &callee, QualType type) {
   QualType compared = callee.parameters().back()->getType().getNonReferenceType();
-  return callee.isDefaulted() && callee.getASTContext().hasSameUnqualifiedType(compared, type);
+  // The other operators, when defaulted, call these two, which may be the user's.
+  bool isMemberwise =
+      callee.getOverloadedOperator() == OO_EqualEqual || callee.getOverloadedOperator() == OO_Spaceship;
+  return isMemberwise && callee.isDefaulted() &&
+         callee.getASTContext().hasSameUnqualifiedType(compared, type);
 }
 
 } // namespace

@@ -201,8 +201,7 @@ const ir::Type *Program::lowerLibrary(clang::QualType type, const LibraryType &l
   case Family::Ordering: return ordering();
   case Family::Atomic: return first();
   case Family::String: return types.string();
-  case Family::StringStream:
-    return tuple({types.string(), types.size(), types.boolean(), types.boolean(), types.boolean()});
+  case Family::StringStream: return stringStream();
   case Family::Associative:
   case Family::Multi:
   case Family::Sequence:
@@ -231,6 +230,7 @@ const ir::Type *Program::lowerLibrary(clang::QualType type, const LibraryType &l
     return &made;
   }
   case Family::Iterator: return lowerIterator(type, library);
+  case Family::Binder:
   case Family::Wrapper: return tuple({first()});
   case Family::Inserter:
     if (library.name != "insert_iterator") return tuple({types.pointer(first())});
@@ -309,6 +309,11 @@ const ir::Type *Program::lowerIterator(clang::QualType type, const LibraryType &
   container.key = isMap ? element->fields[0].type : element;
   container.ordered = isOrdered;
   return types.iterator(&container);
+}
+
+const ir::Type *Program::stringStream() {
+  return types.tuple(ir::Flavour::Tuple,
+                     {types.string(), types.size(), types.boolean(), types.boolean(), types.boolean()});
 }
 
 const ir::Type *Program::lowerNode(clang::QualType type) {

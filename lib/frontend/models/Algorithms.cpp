@@ -162,6 +162,7 @@ Code extremeValue(Body &b, const Call &call) {
   Code isFirst = b.spill(b.boolean(true));
   order.each(order.within, [&](const Object &element, unsigned) {
     Code isBetter = b.either(b.load(isFirst), [&] {
+      if (call.name == "minmax") return b.negate(order.relates(BO_LT, element, best));
       return call.name == "min" ? order.relates(BO_LT, element, best) : order.relates(BO_LT, best, element);
     });
     b.when(isBetter, [&] { b.store(best.pointer, b.make(call.result, element.lvalue())); });
@@ -174,7 +175,14 @@ Code extremeValue(Body &b, const Call &call) {
 Code choice(Body &b, const Call &call) {
   bool isClamp = call.name == "clamp";
   if (!call.returnsReference && call.name != "minmax") return extremeValue(b, call);
-  if (!call[0].pointer) return nullptr;
+  if (!call[0].pointer) {
+    if (call.inRanges) return nullptr;
+    Call part = call;
+    part.result = classify(call.result).types[0];
+    Code greatest = b.hold(extremeValue(b, part));
+    part.name = "min";
+    return pairOf(b, extremeValue(b, part), greatest);
+  }
   Arguments arguments(b, call);
   Object first = arguments.next().constant(), second = arguments.next().constant();
   Object third = isClamp ? arguments.next().constant() : second;
@@ -289,6 +297,50 @@ Code inStep(Body &b, const Call &call) {
                 [&] { return isBounded ? samePlace(b, other, otherEnd) : b.boolean(true); });
 }
 
+/// Whether each element of the first range occurs as often in the second.
+Code isPermutation(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range left = arguments.range();
+  bool isBounded =
+      call.inRanges || (call.size() > 3 && isIterator(b, call[3]) && !call[3].type->isFunctionPointerType());
+  Range right = isBounded ? arguments.range() : Range{{}, arguments.next(), {}, {}};
+  std::optional<Object> function = arguments.optional();
+  if (arguments.left() != 0) return nullptr;
+  Object first = arguments.begin(left);
+  Code length = b.hold(distanceOf(b, first, arguments.end(left)));
+  if (!isBounded) {
+    Object last = duplicate(b, arguments.begin(right));
+    advance(b, last, length);
+    right.last = last;
+  }
+  Object otherFirst = arguments.begin(right);
+  Code matches = b.spill(b.equal(length, distanceOf(b, otherFirst, arguments.end(right))));
+  arguments.each(left, [&](const Object &element, unsigned) {
+    Code balance = b.spill(b.integer(length->type, 0));
+    for (const Range *range : {&left, &right})
+      arguments.each(*range, [&](const Object &other, unsigned) {
+        b.when(arguments.related(function, BO_EQ, element, other),
+               [&] { b.store(balance, b.plus(b.load(balance), range == &left ? 1 : -1)); });
+      });
+    b.when(b.negate(b.isZero(b.load(balance))), [&] { b.store(matches, b.boolean(false)); });
+  });
+  return b.load(matches);
+}
+
+Code findFirstOf(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range within = arguments.range(), sought = arguments.range();
+  std::optional<Object> function = arguments.optional();
+  if (arguments.left() != 0) return nullptr;
+  Object cursor = arguments.begin(within);
+  stepThrough(b, cursor, arguments.end(within), [&](const Object &element, unsigned done) {
+    arguments.each(sought, [&](const Object &other, unsigned) {
+      b.exitIf(arguments.related(function, BO_EQ, element, other), done);
+    });
+  });
+  return b.read(cursor);
+}
+
 /// `accumulate`, and the folds that may run in any order if their operation allows it.
 Code fold(Body &b, const Call &call) {
   Arguments arguments(b, call);
@@ -319,6 +371,8 @@ constexpr Model functions[] = {
     {"count count_if", count},
     {"find find_if find_if_not", find},
     {"for_each", forEachElement},
+    {"is_permutation", isPermutation},
+    {"find_first_of", findFirstOf},
     {"min_element max_element minmax_element", extremeElement},
     {"min max minmax clamp", choice},
     {"lower_bound upper_bound equal_range binary_search partition_point", bound},

@@ -120,7 +120,18 @@ constexpr Model references[] = {
      }},
 };
 
+Code callBound(Body &b, const Call &call) {
+  LibraryType library = classify(call[0].type);
+  Object result = b.invoke({b.field(call[0].pointer, 0), library.types[0]}, call.from(1));
+  return resultOf(b, call,
+                  library.name.contains_insensitive("not") ? b.unary(clang::UO_LNot, result) : result);
+}
+
+constexpr Model binders[] = {{"operator()", callBound}};
+
 constexpr Model functions[] = {
+    {"not_fn mem_fn",
+     [](Body &b, const Call &call) { return tupleOf(b, {b.make(classify(call.result).types[0], call[0])}); }},
     {"ref cref", refer},
     {"invoke", [](Body &b, const Call &call) { return resultOf(b, call, b.invoke(call[0], call.from(1))); }},
     {"apply",
@@ -148,6 +159,7 @@ std::vector<Table> callableTables() {
   return {{Family::Functor, functors},
           {Family::Function, wrappers},
           {Family::Reference, references},
+          {Family::Binder, binders},
           {Family::None, functions}};
 }
 

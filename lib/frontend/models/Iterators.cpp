@@ -229,6 +229,7 @@ std::vector<Table> iteratorTables() {
 
 bool isIterator(Body &b, const Object &object) {
   Family family = familyOf(object.type);
+  if (classify(object.type).name == "ostream_iterator") return true;
   if (family != Family::None)
     return llvm::is_contained({Family::Iterator, Family::Wrapper, Family::Inserter, Family::ViewIterator},
                               family);
@@ -344,6 +345,10 @@ Code samePlace(Body &b, const Object &left, const Object &right) {
 
 void put(Body &b, const Object &output, const Object &value) {
   LibraryType library = classify(output.type);
+  if (library.name == "ostream_iterator")
+    return static_cast<void>(
+        b.binary(clang::BO_Shl, {output.pointer, b.program.overloads.memberType(output.type, "ostream_type")},
+                 b.convert(value, library.types[0]).constant()));
   if (library.family != Family::Inserter) {
     b.assign(dereference(b, output), value);
     return increment(b, output);

@@ -21,7 +21,7 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
                     "random_access_iterator_tag default_delete binary_function unary_function seed_seq "
                     "_Setw _Setfill _Setprecision __iom_t4 __iom_t5 __iom_t6 __unspec _CmpUnspecifiedParam"},
     {Family::Stream, "basic_ostream basic_ofstream basic_osyncstream basic_istream basic_iostream basic_ios "
-                     "ios_base"},
+                     "ios_base ostream_iterator"},
     {Family::Exception, "exception logic_error runtime_error out_of_range invalid_argument domain_error "
                         "length_error range_error overflow_error underflow_error bad_optional_access "
                         "bad_variant_access bad_function_call bad_cast bad_alloc"},
@@ -56,6 +56,7 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
     {Family::Bit, "_Bit_reference __bit_reference __bit_const_reference"},
     {Family::Reference, "reference_wrapper"},
     {Family::SmartPointer, "unique_ptr shared_ptr"},
+    {Family::Binder, "_Not_fn __not_fn_t _Mem_fn __mem_fn"},
     {Family::Function, "function"},
     {Family::View, "ref_view owning_view filter_view transform_view elements_view reverse_view take_view "
                    "drop_view take_while_view drop_while_view join_view iota_view subrange span"},
@@ -166,6 +167,7 @@ llvm::ArrayRef<clang::QualType> LibraryType::held() const {
   case Family::Adaptor:
   case Family::Optional:
   case Family::Atomic:
+  case Family::Binder:
   case Family::Wrapper: return all.take_front();
   case Family::Tuple:
   case Family::Variant: return all;

@@ -37,6 +37,7 @@ enum class Family : std::uint8_t {
   Bit,          ///< `vector<bool>::reference`: a Pointer.
   Reference,    ///< `reference_wrapper`: a Pointer.
   SmartPointer, ///< A Pointer.
+  Binder,       ///< What `not_fn` and `mem_fn` give: a tuple of their argument.
   Function,     ///< A Variant of Unit and each callable that the code puts in one.
   View,         ///< A tuple of what it was made from. A span is its begin and its end.
   ViewIterator, ///< A tuple of an iterator into the base, and a pointer to the view. It has the view's name.

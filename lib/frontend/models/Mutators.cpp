@@ -152,7 +152,42 @@ Code rotate(Body &b, const Call &call) {
   return b.read(result);
 }
 
-/// `partition` may order each part as it likes, so only the stable form has a model.
+Code copyBackward(Body &b, const Call &call) {
+  if (call.inRanges) return nullptr;
+  Object cursor = duplicate(b, call[1]), output = duplicate(b, call[2]);
+  b.loop([&](unsigned done) {
+    b.exitIf(samePlace(b, cursor, call[0]), done);
+    decrement(b, cursor);
+    decrement(b, output);
+    Object element = dereference(b, cursor);
+    b.assign(dereference(b, output), call.name == "move_backward" ? element.moved() : element);
+  });
+  return b.read(output);
+}
+
+/// Swaps inwards from both ends, as both libraries do.
+Code partition(Body &b, const Call &call) {
+  if (call.inRanges) return nullptr;
+  Object low = duplicate(b, call[0]), high = duplicate(b, call[1]);
+  auto passes = [&](const Object &cursor) {
+    return Arguments(b, call).holds(call[2], dereference(b, cursor));
+  };
+  b.loop([&](unsigned done) {
+    b.exitIf(samePlace(b, low, high), done);
+    b.when(b.negate(passes(low)), [&] {
+      b.loop([&](unsigned found) {
+        decrement(b, high);
+        b.exitIf(samePlace(b, low, high), done);
+        b.exitIf(passes(high), found);
+      });
+      Object element = dereference(b, low);
+      b.swap(element, dereference(b, high));
+    });
+    increment(b, low);
+  });
+  return b.read(low);
+}
+
 Code stablePartition(Body &b, const Call &call) {
   if (call.inRanges) return nullptr;
   Object boundary = duplicate(b, call[0]), cursor = duplicate(b, call[0]);
@@ -308,6 +343,8 @@ constexpr Model functions[] = {
     {"remove remove_if unique", compact},
     {"reverse reverse_copy", reverse},
     {"rotate", rotate},
+    {"partition", partition},
+    {"copy_backward move_backward", copyBackward},
     {"stable_partition", stablePartition},
     {"partial_sum", partialSum},
     {"sort stable_sort", sort},

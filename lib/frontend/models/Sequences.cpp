@@ -251,7 +251,14 @@ constexpr Model adaptors[] = {
     {"push emplace", adaptorPush},
 };
 
-constexpr Model functions[] = {{"erase", eraseValue}, {"get", get}};
+constexpr Model functions[] = {
+    {"erase", eraseValue},
+    {"get", get},
+    {"to_array",
+     [](Body &b, const Call &call) {
+       return b.program.traits.copiesPlainly(call.result) ? b.take(call[0], false) : nullptr;
+     }},
+};
 
 } // namespace
 } // namespace sequences

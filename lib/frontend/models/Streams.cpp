@@ -173,7 +173,13 @@ constexpr Model members[] = {
     {"clear", clearState}, {"flush put write open close precision width fill setf", onLog},
 };
 
-constexpr Model logs[] = {{"(construct)", noEffect}};
+constexpr Model logs[] = {
+    {"(construct)",
+     [](Body &b, const Call &call) {
+       llvm::StringRef name = classify(call.result).name;
+       return name == "basic_ofstream" || (call.size() != 0 && isLog(b, call[0])) ? b.unit() : nullptr;
+     }},
+};
 constexpr Model stringStreams[] = {{"(construct)", construct}};
 
 constexpr Model functions[] = {

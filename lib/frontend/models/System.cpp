@@ -58,6 +58,17 @@ Code convertTime(Body &b, const Call &call) {
   return b.coerce(ticksOf(b, call, call[0], periodOf(call.result)), b.lower(call.result));
 }
 
+Code roundTime(Body &b, const Call &call) {
+  Code truncated = convertTime(b, call);
+  if (!truncated) return nullptr;
+  Object result = b.keep(truncated, call.result);
+  Period period = commonPeriod(periodOf(call[0].type), periodOf(call.result));
+  Code exact = ticksOf(b, call, call[0], period), rounded = ticksOf(b, call, result, period);
+  bool isFloor = call.name == "floor";
+  return b.select(isFloor ? b.less(exact, rounded) : b.less(rounded, exact),
+                  b.plus(b.read(result), isFloor ? -1 : 1), b.read(result));
+}
+
 Code operateOnTimes(Body &b, const Call &call) {
   using namespace clang;
   if (call.size() != 2) return nullptr;
@@ -212,6 +223,7 @@ constexpr Model exceptions[] = {{"(construct) what", noEffect}};
 constexpr Model functions[] = {
     {"duration_cast time_point_cast", convertTime},
     {"operator\"\"h operator\"\"min operator\"\"s operator\"\"ms operator\"\"us operator\"\"ns", timeLiteral},
+    {"floor ceil", roundTime},
     {"time clock", cTime},
     {"rand random lrand48", [](Body &b, const Call &call) { return randomBits(b, 31, call.name + "()"); }},
     {"srand srandom lock sleep_for sleep_until yield atomic_thread_fence", noEffect},

@@ -143,6 +143,17 @@ template <Relation Wanted> Code isOrdering(Body &b, const Call &call) {
   return b.compareWithZero(Wanted, b.read(call[0]));
 }
 
+/// The operators of `std::rel_ops`.
+Code deriveComparison(Body &b, const Call &call) {
+  using namespace clang;
+  if (familyOf(call[0].type) != Family::None || !b.sameType(call[0].type, call[1].type)) return nullptr;
+  Relation relation = relationOf(call);
+  if (relation == BO_NE) return b.negate(b.compare(BO_EQ, call[0], call[1]));
+  if (relation == BO_GE) return b.negate(b.compare(BO_LT, call[0], call[1]));
+  Code isGreater = b.compare(BO_LT, call[1], call[0]);
+  return relation == BO_GT ? isGreater : b.negate(isGreater);
+}
+
 constexpr Model members[] = {{"(construct)", construct}, {"operator=", assign}, {comparisonNames, compare}};
 
 constexpr Model orderings[] = {
@@ -158,6 +169,7 @@ constexpr Model functions[] = {
      [](Body &, const Call &call) { return call.size() == 1 ? call[0].pointer : nullptr; }},
     {"addressof __builtin_addressof", firstArgument},
     {"swap", swap},
+    {"operator!= operator> operator<= operator>=", deriveComparison},
     {"exchange", exchange},
     {"is_eq", isOrdering<clang::BO_EQ>},
     {"is_neq", isOrdering<clang::BO_NE>},
