@@ -26,6 +26,7 @@ public:
     std::vector<prove::View> views = answers.views(extra);
     for (const Breadth breadth : {Breadth::Declared, Breadth::Usual, Breadth::Wide})
       for (std::size_t index = 0; index < views.size() && breadth <= widest; ++index) {
+        if (breadth == Breadth::Wide && !analysis.canWiden()) return;
         Proof proof = attempt(*argue({analysis, answers, discipline, views[index], breadth}));
         if (proof.proved() || index == 0) best = std::move(proof);
         if (best.proved()) return;

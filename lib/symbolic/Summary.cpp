@@ -67,6 +67,21 @@ void Summaries::importPointers(Machine &machine, const Place &object) const {
   }
 }
 
+/// A state's sequences are dense. One that is not becomes some dense one.
+void Summaries::forgetSparse(const Layout &of, TermList &leaves, unsigned first, ir::Position position) {
+  const Leaf &length = of.leaves[first + 1];
+  const Term isDense = equal(leaves[first + 2], length.zero);
+  const Unknown some = context.layouts.unknown(context.layouts.of(length.type), "filled",
+                                               Layouts::Sequences::Dense, length.parameters);
+  for (auto [index, symbol, term] : llvm::enumerate(some.symbols, some.leaves)) {
+    if (symbol)
+      context.choices[symbol->id] = {Choice::Kind::Approximation,
+                                     {position, "a sequence that a loop fills and the object keeps"}};
+    leaves[first + index] = ite(isDense, leaves[first + index], term);
+  }
+  leaves[first + 2] = length.zero;
+}
+
 /// The leaves of a cell as other runs may use them. Shapes mean nothing there, so a pointer must be null,
 /// as it was `before`, or where the constructor points it.
 TermList Summaries::exportValue(Machine &machine, const Place &root, const ir::Method &method,
@@ -79,9 +94,8 @@ TermList Summaries::exportValue(Machine &machine, const Place &root, const ir::M
 
   const ir::Node site{.type = context.checked.state, .position = method.entry->position};
   for (auto [index, leaf] : llvm::enumerate(root.layout->leaves)) {
-    if (leaf.role == Leaf::Role::Sparse && holdsObject)
-      machine.unsupported(site, "a sequence that a loop fills and the object keeps",
-                          smt::exists(leaf.parameters, !equal(leaves[index], leaf.zero)));
+    if (leaf.role == Leaf::Role::Sparse && holdsObject && leaves[index] != leaf.zero)
+      forgetSparse(*root.layout, leaves, index - 2, site.position);
     if (leaf.role != Leaf::Role::Shape) continue;
     Term isKnown = equal(leaves[index], leaf.zero) || equal(leaves[index], before[index]);
     if (holdsObject && anchors.contains(index)) {

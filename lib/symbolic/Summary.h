@@ -62,6 +62,7 @@ private:
   Summary summarise(const ir::Method &method, Role role);
   void importPointers(Machine &machine, const Place &object) const;
   void findAnchors(Machine &machine);
+  void forgetSparse(const Layout &of, TermList &leaves, unsigned first, ir::Position position);
   TermList exportValue(Machine &machine, const Place &root, const ir::Method &method, TermSpan before);
 
   std::vector<std::pair<unsigned, unsigned>> locationSpans; ///< Of leaves, from and to.

@@ -35,6 +35,16 @@ std::shared_ptr<Facts> Analysis::invariants(const std::string &name, Breadth bre
   return facts;
 }
 
+bool Analysis::canWiden() {
+  const auto count = [&](Breadth breadth) {
+    std::size_t facts = 0;
+    for (const FactGroup &group : guessInvariants(model, sorts(), subjects(), breadth, false))
+      facts += group.facts.size();
+    return facts;
+  };
+  return count(Breadth::Wide) > count(Breadth::Usual);
+}
+
 Transition Analysis::beginning() {
   const Party &first = model.initial("replica");
   const Party &second = model.initial("peer");

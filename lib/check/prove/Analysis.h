@@ -22,6 +22,9 @@ public:
   std::shared_ptr<Facts> invariants(const std::string &name, Breadth breadth, bool withDeltas,
                                     llvm::function_ref<std::vector<Transition>()> transitions);
 
+  /// Whether the wide guesses are more than the usual ones.
+  bool canWiden();
+
   /// The transition that constructs two replicas.
   Transition beginning();
   /// Adds the transitions for a step of `owner` to `after`, which reads `inputs` and sends `delta` if

@@ -193,7 +193,9 @@ private:
   }
 
   /// Rows that agree in some cells agree in the others: equal stamps carry equal values.
-  void addDependencies(const std::vector<Cell> &mine, const std::vector<Cell> &theirs, bool sameKeys) {
+  void addDependencies(const Row &first, const Row &second, bool sameKeys, bool withWholes) {
+    const std::vector<Cell> mine = sameKeys ? first.values : first.cells();
+    const std::vector<Cell> theirs = sameKeys ? second.values : second.cells();
     std::vector<unsigned> marks;
     for (unsigned i = 0; i < mine.size(); ++i)
       if (changes(mine[i]) && isIdentifying(mine[i]) && marks.size() < 2 * mostDeterminants)
@@ -214,6 +216,10 @@ private:
       for (auto [one, other] : llvm::zip(mine, theirs))
         if (isUnique && changes(one))
           add(implies(agree, equal(one.term, other.term)), "{} == {}{}", one.text, other.text, condition);
+      for (auto [one, other] : llvm::zip(first.wholes, second.wholes))
+        if (withWholes && (subset != 0 || first.container >= 0))
+          add(implies(agree, model.context.layouts.same(*one.layout, one.leaves, other.leaves)), "{} == {}{}",
+              one.text, other.text, condition);
     }
   }
 
@@ -221,7 +227,7 @@ private:
     const Row mine = tables.anyRow(a, "a.", container);
     const Row theirs = tables.row(b, "b.", container, mine.keys);
     open(Scope::Pair, mine.variables, mine.present && theirs.present, {mine.text, theirs.text});
-    addDependencies(mine.values, theirs.values, true);
+    addDependencies(mine, theirs, true, breadth == Breadth::Wide);
 
     // Across keys, only where a value is not already determined by its key.
     if (breadth < Breadth::Wide || mine.keys.empty() || (mine.keys.size() == 1 && mine.values.empty()))
@@ -232,7 +238,7 @@ private:
     open(Scope::Pair, variables,
          terms.all({mine.present, other.present, !terms.equal(mine.variables, other.variables)}),
          {mine.text, other.text});
-    addDependencies(mine.cells(), other.cells(), false);
+    addDependencies(mine, other, false, false);
   }
 
   /// Nobody holds a stamp or count of mine above my own.

@@ -4,8 +4,8 @@
 
 namespace crdt::check::prove {
 
-/// How much to guess: only what the user declared, or also all but the costly facts about two keys, or those
-/// too.
+/// How much to guess: only what the user declared, or also all but the costly facts about two keys or whole
+/// containers, or those too.
 enum class Breadth : std::uint8_t { Declared, Usual, Wide };
 
 /// Candidate invariants, in three families: within a state, between any two states, and between a replica

@@ -206,7 +206,7 @@ private:
   /// Initial states may differ, as stamps (0, own id) do, if no query can tell, a join of two is one of them,
   /// and whatever an update changes is above them all.
   bool startsAreInterchangeable(Ledger &ledger) {
-    if (withDeltas() || !answers.agreeInitially()) return false;
+    if (model.checked.style != ir::Style::State || !answers.agreeInitially()) return false;
     const Party &first = model.initial("replica");
     const Party &second = model.initial("peer");
     const TermList both = join(first.state, second.state);

@@ -7,6 +7,10 @@ namespace {
 
 constexpr std::size_t mostRowsPerContainer = 6;
 
+bool startsContainer(const Leaf &leaf) {
+  return leaf.role == Leaf::Role::Present || (leaf.role == Leaf::Role::Fixed && leaf.sort == smt::Sort::Bool);
+}
+
 } // namespace
 
 std::vector<Cell> Row::cells() const {
@@ -17,9 +21,7 @@ std::vector<Cell> Row::cells() const {
 
 Tables::Tables(Model &model, const Sorts &sorts) : model(model), sorts(sorts) {
   for (auto [index, leaf] : llvm::enumerate(model.layout.leaves)) {
-    const bool holdsElements =
-        leaf.role == Leaf::Role::Present || (leaf.role == Leaf::Role::Fixed && leaf.sort == smt::Sort::Bool);
-    if (holdsElements && leaf.parameters.size() <= symbolic::pointerKeyWidth &&
+    if (startsContainer(leaf) && leaf.parameters.size() <= symbolic::pointerKeyWidth &&
         (leaf.isFixed() || !model.isConstant(index)))
       containers.push_back(static_cast<int>(index));
   }
@@ -62,9 +64,17 @@ Row Tables::row(const Subjects::Subject &subject, const std::string &name, int c
   for (auto [index, leaf] : llvm::enumerate(model.layout.leaves)) {
     const bool isValue =
         leaf.role == Leaf::Role::Scalar || leaf.role == Leaf::Role::Which || leaf.role == Leaf::Role::Length;
-    if (!isValue || containerOf(index) != container || leaf.type->kind == ir::Kind::Foreign) continue;
+    const bool isWhole = startsContainer(leaf);
+    if ((!isValue && !isWhole) || containerOf(index) != container || leaf.type->kind == ir::Kind::Foreign)
+      continue;
     std::string text = fieldName(model, index).substr(field.size());
     if (container >= 0 && text.starts_with(".second")) text.erase(0, std::string_view(".second").size());
+    if (isWhole) {
+      const Layout &whole = model.layoutOf(leaf.type);
+      row.wholes.push_back(
+          {&whole, atKeys(TermSpan(subject.state.leaves).slice(index, whole.leaves.size())), prefix + text});
+      continue;
+    }
     if (leaf.role != Leaf::Role::Scalar) text += leaf.role == Leaf::Role::Which ? ".index()" : ".size()";
     row.values.push_back(
         {atKeys(subject.state.leaves[index]), sorts.ofLeaf(index), prefix + text, static_cast<int>(index)});

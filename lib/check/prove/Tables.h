@@ -22,6 +22,13 @@ struct Row {
   Term present;
   std::string text; ///< Says that the row is there; empty for the state's own.
   std::vector<Cell> keys, values;
+  /// A container that the row holds, as one value.
+  struct Whole {
+    const Layout *layout = nullptr;
+    TermList leaves;
+    std::string text;
+  };
+  std::vector<Whole> wholes;
 
   std::vector<Cell> cells() const;
 };
