@@ -2,7 +2,6 @@
 
 #include "driver/Archive.h"
 #include "driver/Files.h"
-#include "driver/Fingerprint.h"
 
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/Path.h"

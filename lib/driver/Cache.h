@@ -3,6 +3,7 @@
 #pragma once
 
 #include "driver/Driver.h"
+#include "driver/Fingerprint.h"
 #include "frontend/Frontend.h"
 
 #include <mutex>
@@ -11,8 +12,13 @@ namespace crdt::driver {
 
 /// What parsing one file gave.
 struct Parsed {
+  struct Class {
+    std::string fingerprint;
+    Outline outline;
+  };
+
   std::vector<frontend::Problem> problems;
-  std::vector<std::string> classes; ///< Their fingerprints.
+  std::vector<Class> classes;
   std::vector<std::string> filesRead, filesMissed, userFiles;
   std::vector<std::string> configuredClasses, otherClasses;
 };

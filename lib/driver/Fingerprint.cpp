@@ -60,6 +60,17 @@ std::string fingerprintOf(const ir::Class &checked) {
   return digestOf(writer.bytes);
 }
 
+Outline outlineOf(const ir::Class &checked) {
+  std::set<std::uint64_t> hashes;
+  for (const ir::Node &node : checked.module.nodes) {
+    if (node.position.line == 0) continue;
+    std::string bytes = toBytes(checked.module.files[node.position.file], node.position.line);
+    if (node.op == ir::Op::Constant) bytes += toBytes(node.integer, node.real, node.text);
+    hashes.insert(llvm::xxh3_64bits(bytes));
+  }
+  return {hashes.begin(), hashes.end()};
+}
+
 std::string fingerprintOfTool() {
   void *const address = reinterpret_cast<void *>(&fingerprintOfTool);
   const std::string program = llvm::sys::fs::getMainExecutable("crdt-check", address);

@@ -142,7 +142,8 @@ private:
                    std::move(translation.filesMissed), {}, std::move(translation.configuredClasses),
                    std::move(translation.otherClasses)};
     for (const auto &source : translation.sources) file.parsed.userFiles.push_back(source.first);
-    for (const auto &checked : translation.classes) file.parsed.classes.push_back(fingerprintOf(*checked));
+    for (const auto &checked : translation.classes)
+      file.parsed.classes.push_back({fingerprintOf(*checked), outlineOf(*checked)});
     if (!file.setting.empty() && !hasError(file.parsed.problems) && !isCancelled())
       cache->storeFile(file.setting, file.parsed, translation.sources);
     dropUnneededLists(file.parsed);
@@ -152,7 +153,7 @@ private:
     statistics.parse += Clock::now() - start;
     outcome.report.sources.merge(translation.sources);
     for (std::size_t i = 0; i < translation.classes.size(); ++i) {
-      const auto [entry, isNew] = classes.try_emplace(file.parsed.classes[i], ClassWork{index});
+      const auto [entry, isNew] = classes.try_emplace(file.parsed.classes[i].fingerprint, ClassWork{index});
       ClassWork &work = entry->second;
       work.firstFile = std::min(work.firstFile, index);
       if (!isNew) continue;
@@ -180,7 +181,7 @@ private:
     const std::scoped_lock lock(mutex);
     std::map<std::string, ClassWork> recalled;
     for (std::size_t i = 0; parsed && i < parsed->classes.size(); ++i) {
-      const std::string &fingerprint = parsed->classes[i];
+      const std::string &fingerprint = parsed->classes[i].fingerprint;
       if (!classes.contains(fingerprint) && !(recalled[fingerprint].report = cache->findClass(fingerprint)))
         parsed.reset();
     }
@@ -289,9 +290,9 @@ private:
   void collectClasses() {
     std::set<std::string> seen;
     std::vector<ClassWork *> ordered;
-    std::vector<const report::ClassReport *> variants;
+    std::vector<Variant> variants;
     for (std::size_t i = 0; i < files.size(); ++i) {
-      for (const std::string &fingerprint : files[i].parsed.classes) {
+      for (const auto &[fingerprint, outline] : files[i].parsed.classes) {
         if (!seen.insert(fingerprint).second) continue;
         ClassWork &work = classes.at(fingerprint);
         work.firstFile = i;
@@ -299,14 +300,14 @@ private:
         if (work.fault) addProblem(outcome.report, *work.fault);
         if (!work.report) continue;
         ordered.push_back(&work);
-        variants.push_back(&*work.report);
+        variants.push_back({*work.report, outline});
       }
     }
     const std::vector<std::size_t> shown = variantsToShow(variants);
     std::map<std::pair<ir::Location, std::string>, unsigned> meanings;
-    for (const std::size_t i : shown) ++meanings[{variants[i]->location, variants[i]->name}];
+    for (const std::size_t i : shown) ++meanings[{variants[i].report.location, variants[i].report.name}];
     for (const std::size_t i : shown)
-      collectClass(*ordered[i], meanings[{variants[i]->location, variants[i]->name}] > 1);
+      collectClass(*ordered[i], meanings[{variants[i].report.location, variants[i].report.name}] > 1);
   }
 
   void collectClass(ClassWork &work, bool hasOtherMeanings) {

@@ -139,8 +139,9 @@ public:
         if (std::exchange(file->lastVisit, visit) != visit) reached.push_back(file);
     };
     add(roots);
-    for (std::size_t next = 0; next < reached.size(); ++next) {
-      const ScannedFile &file = *reached[next];
+    std::size_t next = 0;
+    while (next < reached.size()) {
+      const ScannedFile &file = *reached[next++];
       if (file.mayHoldMarks) return std::nullopt;
       const auto [targets, isNew] = edges.try_emplace(&file);
       for (const Inclusion &inclusion : isNew ? llvm::ArrayRef(file.inclusions) : llvm::ArrayRef<Inclusion>())

@@ -20,24 +20,28 @@ bool refutesAnything(const report::ClassReport &told) {
       verdictsOf(told), [](const auto &verdict) { return std::get<2>(verdict) == report::Verdict::Refuted; });
 }
 
-/// Whether `other`, of the same declaration, leaves nothing for `told` to say.
-bool supersedes(const report::ClassReport &other, bool isEarlier, const report::ClassReport &told) {
+/// Whether `rival`, of the same declaration, leaves nothing for `variant` to say.
+bool supersedes(const Variant &rival, bool isEarlier, const Variant &variant) {
+  const report::ClassReport &other = rival.report, &told = variant.report;
   const bool agrees = verdictsOf(other) == verdictsOf(told);
   if (other.name != told.name) return told.generic && !other.generic && agrees;
   // A file that only includes the header cannot see the bodies that the class's own file has.
-  if (told.lacksBody != other.lacksBody) return told.lacksBody && (agrees || !refutesAnything(told));
+  // Code that only the first one has is a meaning of its own.
+  if (told.lacksBody != other.lacksBody)
+    return told.lacksBody &&
+           (agrees || (!refutesAnything(told) && std::ranges::includes(rival.outline, variant.outline)));
   return agrees && isEarlier;
 }
 
 } // namespace
 
-std::vector<std::size_t> variantsToShow(const std::vector<const report::ClassReport *> &variants) {
+std::vector<std::size_t> variantsToShow(const std::vector<Variant> &variants) {
   std::map<ir::Location, std::vector<std::size_t>> byDeclaration;
-  for (std::size_t i = 0; i < variants.size(); ++i) byDeclaration[variants[i]->location].push_back(i);
+  for (std::size_t i = 0; i < variants.size(); ++i) byDeclaration[variants[i].report.location].push_back(i);
   std::vector<std::size_t> shown;
   for (std::size_t i = 0; i < variants.size(); ++i)
-    if (std::ranges::none_of(byDeclaration[variants[i]->location], [&](std::size_t other) {
-          return supersedes(*variants[other], other < i, *variants[i]);
+    if (std::ranges::none_of(byDeclaration[variants[i].report.location], [&](std::size_t other) {
+          return supersedes(variants[other], other < i, variants[i]);
         }))
       shown.push_back(i);
   return shown;

@@ -2,11 +2,17 @@
 // shown.
 #pragma once
 
+#include "driver/Fingerprint.h"
 #include "report/Report.h"
 
 namespace crdt::driver {
 
+struct Variant {
+  const report::ClassReport &report;
+  const Outline &outline;
+};
+
 /// The indices of those that add something to the others, in order.
-std::vector<std::size_t> variantsToShow(const std::vector<const report::ClassReport *> &variants);
+std::vector<std::size_t> variantsToShow(const std::vector<Variant> &variants);
 
 } // namespace crdt::driver

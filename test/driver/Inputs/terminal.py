@@ -6,7 +6,8 @@ import subprocess
 import sys
 
 screen, terminal = pty.openpty()
-command = subprocess.Popen(sys.argv[1:], stdout=terminal, stderr=terminal, env={**os.environ, "TERM": "xterm"})
+os.environ["TERM"] = "xterm"
+command = subprocess.Popen(sys.argv[1:], stdout=terminal, stderr=terminal)
 os.close(terminal)
 written = b""
 try:

@@ -35,7 +35,8 @@ def show_sarif(text):
         place = result["locations"][0]["physicalLocation"]
         uri = place["artifactLocation"]["uri"]
         assert uri.isascii() and " " not in uri
-        print(result["ruleId"], result["level"], unquote_to_bytes(uri), "column", place["region"]["startColumn"])
+        column = place["region"]["startColumn"]
+        print(result["ruleId"], result["level"], unquote_to_bytes(uri), "column", column)
         print("  fingerprint", *result["partialFingerprints"].values())
         for flow in result.get("codeFlows", []):
             print("  threads", *(thread["id"] for thread in flow["threadFlows"]))
@@ -52,7 +53,8 @@ class Page(HTMLParser):
 
     def handle_starttag(self, tag, attributes):
         values = dict(attributes)
-        assert tag not in ["script", "link", "img", "iframe"] and not any(key.startswith("on") for key in values)
+        assert tag not in ["script", "link", "img", "iframe"]
+        assert not any(key.startswith("on") for key in values)
         self.ids += [values["id"]] if "id" in values else []
         self.links |= {values["href"]} if "href" in values else set()
         print(f"{tag}.{values.get('class', '')}")
