@@ -19,6 +19,10 @@ using clang::CXXMethodDecl;
 using clang::CXXRecordDecl;
 using clang::QualType;
 
+QualType declaredType(const clang::TypeDecl *declaration) {
+  return declaration->getASTContext().getTypeDeclType(declaration);
+}
+
 bool hasAnnotation(const clang::Decl *declaration, llvm::StringRef annotation) {
   return llvm::any_of(declaration->specific_attrs<clang::AnnotateAttr>(),
                       [&](const auto *attribute) { return attribute->getAnnotation() == annotation; });
@@ -90,7 +94,7 @@ public:
 
   void run() {
     ir::Class &checked = *marked.checked;
-    spelling.type = spellWithRecords(context.getRecordType(marked.record));
+    spelling.type = spellWithRecords(declaredType(marked.record));
     spellMethod(marked.constructor, checked.constructor);
     spellMethods(marked.calls, checked.calls);
     spellMethods(marked.queries, checked.queries);
@@ -119,16 +123,16 @@ private:
     for (QualType component : componentsOf(type)) inspect(component, spelled, named);
     const clang::TagDecl *tag = type->getAsTagDecl();
     if (!tag) return;
-    if (hasAnnotation(tag, opaqueAnnotation))
-      standIns.insert(context.getTagDeclType(tag).getAsString(policy));
+    if (hasAnnotation(tag, opaqueAnnotation)) standIns.insert(declaredType(tag).getAsString(policy));
     if (!isPublic(tag)) spelled.isPublic = false;
     if (tag->getParentFunctionOrMethod() || !tag->hasNameForLinkage()) named = false;
     if (const auto *outer = llvm::dyn_cast<clang::TagDecl>(tag->getDeclContext()))
-      inspect(context.getTagDeclType(outer), spelled, named);
+      inspect(declaredType(outer), spelled, named);
   }
 
-  std::string print(QualType type) const {
-    std::string text = type.getCanonicalType().getAsString(policy);
+  std::string print(QualType type, std::string declarator = "") const {
+    std::string text = std::move(declarator);
+    type.getCanonicalType().getAsStringInternal(text, policy);
     for (const std::string &standIn : standIns) replaceName(text, standIn, "int");
     return text;
   }
@@ -166,7 +170,7 @@ private:
   }
 
   std::optional<unsigned> numberOf(const CXXRecordDecl *record) {
-    ir::RecordSpelling spelled{spell(context.getRecordType(record)), {}};
+    ir::RecordSpelling spelled{spell(declaredType(record)), {}};
     // Two stand-ins are one `int`, so the text, and not the declaration, tells records apart.
     if (const auto known = numbers.find(spelled.type.text); known != numbers.end()) return known->second;
     if (spelled.type.text.empty() || !addMembers(record, spelled.type.isPublic, spelled)) return std::nullopt;
@@ -187,7 +191,7 @@ private:
         return false;
       }
     }
-    const ir::TypeSpelling owner = spell(context.getRecordType(record));
+    const ir::TypeSpelling owner = spell(declaredType(record));
     for (const clang::FieldDecl *field : record->fields()) {
       if (field->getName().empty()) continue;
       spelled.members.push_back({field->getNameAsString(), owner.text,
@@ -227,7 +231,7 @@ private:
     for (std::size_t i = 0; i < method.roles.size(); ++i)
       if (method.roles[i] != ir::Role::Plain) cpp.parameters[i].defaultArgument.clear();
     cpp.result = spellWithRecords(declaration->getReturnType());
-    cpp.owner = spell(context.getRecordType(declaration->getParent()));
+    cpp.owner = spell(declaredType(declaration->getParent()));
     cpp.promise = method.promiseText;
     cpp.name = llvm::isa<clang::CXXConversionDecl>(declaration)
                    ? "operator " + print(declaration->getReturnType())
@@ -236,9 +240,7 @@ private:
     cpp.isStatic = declaration->isStatic();
     const QualType function =
         context.getFunctionTypeWithExceptionSpec(declaration->getType(), clang::EST_None);
-    cpp.pointerType = print(
-        cpp.isStatic ? context.getPointerType(function)
-                     : context.getMemberPointerType(function, declaration->getParent()->getTypeForDecl()));
+    cpp.pointerType = print(function, cpp.isStatic ? "(*)" : "(" + cpp.owner.text + "::*)");
     const auto overloads = declaration->getParent()->lookup(declaration->getDeclName());
     cpp.overloads = static_cast<unsigned>(std::distance(overloads.begin(), overloads.end()));
     cpp.isPublic = isPublic(declaration) && isVisibleFrom(marked.record, declaration);
