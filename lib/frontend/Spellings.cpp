@@ -232,7 +232,7 @@ private:
       if (method.roles[i] != ir::Role::Plain) cpp.parameters[i].defaultArgument.clear();
     cpp.result = spellWithRecords(declaration->getReturnType());
     cpp.owner = spell(declaredType(declaration->getParent()));
-    cpp.promise = method.promiseText;
+    if (!method.promiseText.empty()) cpp.promise = inNamespacesOfClass(method.promiseText);
     cpp.name = llvm::isa<clang::CXXConversionDecl>(declaration)
                    ? "operator " + print(declaration->getReturnType())
                    : declaration->getNameAsString();
@@ -244,6 +244,19 @@ private:
     const auto overloads = declaration->getParent()->lookup(declaration->getDeclName());
     cpp.overloads = static_cast<unsigned>(std::distance(overloads.begin(), overloads.end()));
     cpp.isPublic = isPublic(declaration) && isVisibleFrom(marked.record, declaration);
+  }
+
+  /// A condition that finds, from anywhere, the names that it would find beside the class.
+  std::string inNamespacesOfClass(const std::string &condition) const {
+    std::string directives;
+    for (const clang::DeclContext *scope = marked.record; scope; scope = scope->getParent())
+      if (const auto *named = llvm::dyn_cast<clang::NamespaceDecl>(scope); named && named->getIdentifier()) {
+        llvm::raw_string_ostream out(directives);
+        out << "using namespace ::";
+        named->printQualifiedName(out, policy);
+        out << "; ";
+      }
+    return "[&] { " + directives + "return bool(" + condition + "\n); }()";
   }
 
   /// Whether looking the method's name up in `record` finds it, along public bases.

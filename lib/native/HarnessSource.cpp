@@ -42,7 +42,7 @@ private:
     std::vector<std::string> parameters;
     for (const ir::ParameterSpelling *parameter : Binding::parametersOf(method))
       parameters.push_back(binding.type(parameter->type) + ' ' + parameter->name);
-    promises += fmt::format("  bool crdtKeeps{}({}) {{ return bool({}\n); }}\n", ++promiseCount,
+    promises += fmt::format("  bool crdtKeeps{}({}) {{ return {}; }}\n", ++promiseCount,
                             llvm::join(parameters, ", "), method.cpp.promise);
     return fmt::format("CRDT_REQUIRE(((CrdtPromises *){})->crdtKeeps{}({})); ", object, promiseCount,
                        llvm::join(argumentsOf(method), ", "));

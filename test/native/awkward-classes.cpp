@@ -98,7 +98,7 @@ class CRDT_TYPE(ec) NoQuery {
   Point last_{};
 
 public:
-  CRDT_OPERATION CRDT_EFFECTOR void move(int x) { last_.x = x; }
+  CRDT_OPERATION CRDT_EFFECTOR int move(int x) { return last_.x = x; }
 };
 
 struct CRDT_TYPE(ec) Iterated {

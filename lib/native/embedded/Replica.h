@@ -72,7 +72,7 @@ public:
   template <class F, class = std::enable_if_t<!std::is_same_v<F, Action>>>
   Action(F f)
       : closure(new F(std::move(f))), call([](void *held, Parameters... arguments) -> Result {
-          return (*static_cast<F *>(held))(arguments...);
+          return static_cast<Result>((*static_cast<F *>(held))(arguments...));
         }) {}
   Result operator()(Parameters... arguments) const { return call(closure, arguments...); }
   explicit operator bool() const { return closure; }
