@@ -1,7 +1,13 @@
-"""Builds many reproducers as one program, which is many times quicker than building each."""
+"""Builds many reproducers as one program, which is many times quicker than building each.
 
+As a command, it does so for the histories of some files, which must be able to stand in one translation unit.
+"""
+
+import argparse
 import re
+import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 from toolchain import ROOT, Toolchain
@@ -56,3 +62,24 @@ def passing(tools: Toolchain, folder: Path, includes: str, classes: str) -> tupl
     ]
     program.unlink()
     return len(distinct), [path for path, status in zip(distinct.values(), statuses) if status != 1]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    Toolchain.add_options(parser)
+    parser.add_argument("--policy", help="in place of the claims")
+    parser.add_argument("files", nargs="+", type=Path)
+    options = parser.parse_args()
+    tools = Toolchain.of(options)
+
+    source, folder = tools.work / "classes.cpp", tools.work / "reproducers"
+    source.write_text("".join(f'#include "{file.resolve()}"\n' for file in options.files))
+    shutil.rmtree(folder, ignore_errors=True)
+    tools.check(source, f"--reproducer={folder}", *([f"--policy={options.policy}"] if options.policy else []))
+    count, passed = passing(tools, folder, "", source.read_text())
+    print(*passed, f"{count - len(passed)} of {count} reproducers exit 1", sep="\n")
+    return 1 if passed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
