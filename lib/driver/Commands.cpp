@@ -44,6 +44,8 @@ private:
   const Entries &entries;
 };
 
+} // namespace
+
 struct Database {
   llvm::sys::fs::file_status status;
   Entries entries;                            ///< Of C++ files, by real path.
@@ -69,6 +71,8 @@ struct Database {
   }
 };
 
+namespace {
+
 llvm::Expected<Entries> readEntries(const std::string &path) {
   llvm::Expected<std::string> bytes = readFile(path);
   if (!bytes) return bytes.takeError();
@@ -93,8 +97,8 @@ llvm::Expected<Entries> readEntries(const std::string &path) {
   if (commands.empty()) return broken("is empty");
   Entries entries;
   for (CompileCommand &command : commands) {
-    if (command.CommandLine.empty())
-      return broken(fmt::format("has an empty command for '{}'", command.Filename));
+    if (command.CommandLine.size() < 2)
+      return broken(fmt::format("has no whole command for '{}'", command.Filename));
     command.Directory = absolutePath(command.Directory, llvm::sys::path::parent_path(path).str());
     command.Filename = absolutePath(command.Filename, command.Directory);
     // Some versions of Bear also record the call that Clang's driver makes to the compiler proper.
