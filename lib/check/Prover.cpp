@@ -61,9 +61,10 @@ struct Prover::Parts {
 
   /// Runs `work` within the limits, and gives the one that stopped it. Running out of the solver's allowance
   /// leaves nothing half made; after any other limit, no more is tried.
-  std::optional<std::string> withinLimits(llvm::function_ref<void()> work) {
+  std::optional<std::string> withinLimits(Effort effort, llvm::function_ref<void()> work) {
     if (reached) return reached;
-    solver.allow(limits.proofWork);
+    constexpr unsigned quickShare = 10;
+    solver.allow(effort == Effort::Quick ? limits.proofWork / quickShare : limits.proofWork);
     try {
       work();
     } catch (const smt::Solver::WorkSpent &) {
@@ -74,10 +75,10 @@ struct Prover::Parts {
     return reached;
   }
 
-  Proof prove(llvm::function_ref<void(Proof &)> work) {
+  Proof prove(Effort effort, llvm::function_ref<void(Proof &)> work) {
     const Obstacle nothingYet{.kind = Obstacle::Kind::Limit, .location = checked.location};
     Proof best{.obstacle = nothingYet};
-    const std::optional<std::string> limit = withinLimits([&] { work(best); });
+    const std::optional<std::string> limit = withinLimits(effort, [&] { work(best); });
     // A construct with no model says more than the limit that the attempt to get round it ran into.
     if (limit && best.obstacle && best.obstacle->kind != Obstacle::Kind::Unsupported) {
       best.obstacle = nothingYet;
@@ -102,7 +103,7 @@ Prover::~Prover() = default;
 
 Proof Prover::converges(const Policy &policy, const ir::Coordination &coordination, Effort effort) {
   const auto attempt = [](prove::Argument &argument) { return argument.converges(); };
-  return parts->prove([&](Proof &best) {
+  return parts->prove(effort, [&](Proof &best) {
     parts->theory().search(best, {policy, coordination}, Breadth::Declared, {}, attempt);
     if (best.proved()) return;
     // An unsigned counter that goes down as well as up commutes only because both wrap.
@@ -117,7 +118,7 @@ Proof Prover::converges(const Policy &policy, const ir::Coordination &coordinati
 }
 
 Proof Prover::keeps(unsigned invariant, const Policy &policy, const ir::Coordination &coordination) {
-  return parts->prove([&](Proof &best) {
+  return parts->prove(Effort::Full, [&](Proof &best) {
     prove::Model &model = parts->theory().analysis.model;
     const prove::Summary &summary = model.summaryOf(parts->checked.invariants[invariant]);
     parts->theory().search(best, {policy, coordination}, Breadth::Wide,
@@ -128,7 +129,8 @@ Proof Prover::keeps(unsigned invariant, const Policy &policy, const ir::Coordina
 
 bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {
   bool mayMeet = true;
-  parts->withinLimits([&] { mayMeet = prove::writesMayMeet(parts->theory().analysis.model, first, second); });
+  parts->withinLimits(Effort::Quick,
+                      [&] { mayMeet = prove::writesMayMeet(parts->theory().analysis.model, first, second); });
   return mayMeet;
 }
 

@@ -84,10 +84,10 @@ void Grounder::discover(Term term) {
   if (term.is(Kind::Apply) || term.is(Kind::Variable) || term.is(Kind::Combine) || term->isBinder())
     atoms.push_back(term);
   if (term.is(Kind::First)) describeFirst(term);
-  if (term.is(Kind::Sum)) describeSum(term);
+  if (term.is(Kind::Sum)) postponed.push_back(term);
   if (term.is(Kind::Combine)) describeMask(term);
   if ((term.is(Kind::Equal) || term.is(Kind::AtMost)) && term->highestLevel > 0 && generation == 0)
-    describeTotal(term[0] - term[1]);
+    postponed.push_back(term[0] - term[1]);
   if (term->sort == Sort::Int && (term.is(Kind::Apply) || term.is(Kind::Combine) || term.is(Kind::Sum)))
     bounded.push_back(term);
 }
@@ -112,6 +112,7 @@ void Grounder::describeFirst(Term first) {
 }
 
 void Grounder::describeSum(Term sum) {
+  if (described.contains(sum)) return;
   const Term zero = terms.number(0);
   const TermList point = terms.variables(arity(sum));
   const Term body = open(sum, 0, point);
@@ -281,7 +282,12 @@ bool Grounder::instantiate(ModelReader model) {
   }
   generation = 0;
   instances += pending.size();
-  return !pending.empty();
+  if (!pending.empty() || !model) return !pending.empty();
+
+  // Lemmas on sums are many, and most proofs need none.
+  for (Term linear : std::exchange(postponed, {}))
+    linear.is(Kind::Sum) ? describeSum(linear) : describeTotal(linear);
+  return !lemmas.empty();
 }
 
 } // namespace crdt::smt

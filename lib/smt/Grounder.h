@@ -79,7 +79,8 @@ private:
 
   Terms &terms;
   TermList lemmas, bounded, sums, masks;
-  TermList atoms; ///< The terms whose values make up a model.
+  TermList postponed; ///< Sums, and linear terms that may hold some.
+  TermList atoms;     ///< The terms whose values make up a model.
   llvm::DenseMap<Term, Sighting> seen;
   unsigned generation = 0;
   llvm::DenseSet<Term> described;

@@ -98,9 +98,13 @@ Solver::Answer Solver::prove(const std::string &name, Term premise, Term goal, T
 
 std::vector<bool> Solver::provesEach(const std::string &name, Term premise, TermSpan goals) {
   TermList open;
-  for (Term goal : goals)
-    if (!implies(premise, goal).isTrue()) open.push_back(goal);
-  llvm::DenseSet<Term> unproved;
+  for (Term goal : goals) {
+    if (goal.isTrue() || verdicts.contains({premise, goal})) continue;
+    if (implies(premise, goal).isTrue())
+      verdicts[{premise, goal}] = true;
+    else
+      open.push_back(goal);
+  }
 
   if (!open.empty()) {
     Session session(*this, name);
@@ -109,20 +113,20 @@ std::vector<bool> Solver::provesEach(const std::string &name, Term premise, Term
       // Each is stronger than the one before, so none has to be taken back.
       session.assume(!terms.all(open));
       const Backend::Result result = session.check();
-      if (result == Backend::Result::Unsatisfiable) break;
       TermList kept;
       if (result == Backend::Result::Satisfiable)
         for (auto [goal, holds] : llvm::zip(open, session.valuesOf(open)))
           if (holds != 0) kept.push_back(goal);
       if (kept.size() == open.size()) kept.clear();
-      unproved.insert(open.begin(), open.end());
-      for (Term goal : kept) unproved.erase(goal);
+      for (Term goal : open)
+        if (!llvm::is_contained(kept, goal))
+          verdicts[{premise, goal}] = result == Backend::Result::Unsatisfiable;
       open = std::move(kept);
     }
   }
 
   std::vector<bool> proved;
-  for (Term goal : goals) proved.push_back(!unproved.contains(goal));
+  for (Term goal : goals) proved.push_back(goal.isTrue() || verdicts.lookup({premise, goal}));
   return proved;
 }
 

@@ -51,6 +51,7 @@ private:
   Options options;
   std::unique_ptr<Backend> backend; ///< Made on first use, which many classes never reach.
   llvm::DenseMap<Term, Answer> answers;
+  llvm::DenseMap<std::pair<Term, Term>, bool> verdicts; ///< By premise and goal.
   std::uint64_t allowance = UINT64_MAX;
   unsigned queryCount = 0;
   std::chrono::nanoseconds spent{};

@@ -7,8 +7,6 @@
 namespace crdt::symbolic {
 namespace {
 
-using Role = Leaf::Role;
-
 bool holdsType(const ir::Type *outer, const ir::Type *wanted, std::set<const ir::Type *> &seen) {
   const auto leadsThere = [&](const ir::Type *inner) {
     return inner == wanted || (seen.insert(inner).second && holdsType(inner, wanted, seen));
@@ -22,7 +20,7 @@ bool holdsItself(const ir::Type *type) {
   return holdsType(type, type, seen);
 }
 
-Leaf &addLeaf(Layout &layout, smt::Terms &terms, Role role, smt::Sort sort, smt::Range range = {}) {
+Leaf &addLeaf(Layout &layout, smt::Terms &terms, Leaf::Role role, smt::Sort sort, smt::Range range = {}) {
   return layout.leaves.emplace_back(
       Leaf{.role = role, .sort = sort, .range = range, .type = layout.type, .zero = terms.zero(sort)});
 }
@@ -92,7 +90,7 @@ Term exists(const Layout &layout, TermSpan value, const Leaf &leaf) {
   const Term own = owner.sort == smt::Sort::Bool ? value[leaf.owner]
                                                  : equal(value[leaf.owner], terms.number(leaf.ownerCase));
   // Zeroed memory holds alternative 0 and whole arrays, so these do not show that their owner exists.
-  const bool holdsWhenZero = owner.isFixed() || (owner.role == Role::Which && leaf.ownerCase == 0);
+  const bool holdsWhenZero = owner.isFixed() || (owner.role == Leaf::Role::Which && leaf.ownerCase == 0);
   return holdsWhenZero ? own && exists(layout, value, owner) : own;
 }
 
@@ -122,19 +120,20 @@ void Layouts::fill(Layout &layout) {
   const ir::Type &type = *layout.type;
   switch (type.kind) {
   case ir::Kind::Unit: return;
-  case ir::Kind::Bool: addLeaf(layout, terms, Role::Scalar, smt::Sort::Bool); return;
+  case ir::Kind::Bool: addLeaf(layout, terms, Leaf::Role::Scalar, smt::Sort::Bool); return;
   case ir::Kind::Record:
     for (const ir::Field &field : type.fields) nameAfter(field, addPart(layout, of(field.type), -1, 0));
     return;
   case ir::Kind::Pointer:
   case ir::Kind::Iterator:
-    addLeaf(layout, terms, Role::Shape, smt::Sort::Int);
-    for (unsigned i = 0; i < pointerKeyWidth; ++i) addLeaf(layout, terms, Role::Address, smt::Sort::Int);
-    if (type.kind == ir::Kind::Iterator) addLeaf(layout, terms, Role::Address, smt::Sort::Bool);
+    addLeaf(layout, terms, Leaf::Role::Shape, smt::Sort::Int);
+    for (unsigned i = 0; i < pointerKeyWidth; ++i)
+      addLeaf(layout, terms, Leaf::Role::Address, smt::Sort::Int);
+    if (type.kind == ir::Kind::Iterator) addLeaf(layout, terms, Leaf::Role::Address, smt::Sort::Bool);
     return;
   case ir::Kind::Variant:
     if (holdsItself(&type)) break;
-    addLeaf(layout, terms, Role::Which, smt::Sort::Int,
+    addLeaf(layout, terms, Leaf::Role::Which, smt::Sort::Int,
             {0, static_cast<smt::Integer>(type.fields.size()) - 1});
     for (auto [index, field] : llvm::enumerate(type.fields))
       nameAfter({}, addPart(layout, of(field.type), 0, index));
@@ -146,7 +145,7 @@ void Layouts::fill(Layout &layout) {
   default: break;
   }
   // A recursive or foreign type is a scalar that can only be copied.
-  addLeaf(layout, terms, Role::Scalar, smt::Sort::Int, rangeOf(type));
+  addLeaf(layout, terms, Leaf::Role::Scalar, smt::Sort::Int, rangeOf(type));
 }
 
 void Layouts::fillContainer(Layout &layout) {
@@ -158,16 +157,16 @@ void Layouts::fillContainer(Layout &layout) {
                              isMap ? codeWidth(of(type.key)) - layout.payload.size() : sequenceKeyWidth);
   const TermList code = withPayload(terms, layout.keys, layout.payload);
 
-  addLeaf(layout, terms, Role::Present, smt::Sort::Bool).validKey =
+  addLeaf(layout, terms, Leaf::Role::Present, smt::Sort::Bool).validKey =
       isMap ? isCode(of(type.key), code) : terms.truth(true);
   if (!isMap) {
-    addLeaf(layout, terms, Role::Length, smt::Sort::Int, {0, INT64_MAX});
-    addLeaf(layout, terms, Role::Sparse, smt::Sort::Int, {0, sequenceKeyWidth - 1});
+    addLeaf(layout, terms, Leaf::Role::Length, smt::Sort::Int, {0, INT64_MAX});
+    addLeaf(layout, terms, Leaf::Role::Sparse, smt::Sort::Int, {0, sequenceKeyWidth - 1});
   }
   if (type.flavour == ir::Flavour::Array) {
     layout.leaves[1].zero = terms.number(type.length);
     layout.leaves[0].zero = denseKeys(layout.keys, layout.leaves[1].zero);
-    for (Leaf &leaf : layout.leaves) leaf.role = Role::Fixed;
+    for (Leaf &leaf : layout.leaves) leaf.role = Leaf::Role::Fixed;
   }
 
   const llvm::MutableArrayRef<Leaf> inner = addPart(layout, element, 0, 0);
@@ -180,7 +179,7 @@ void Layouts::fillContainer(Layout &layout) {
   if (isMap)
     for (auto [index, term] : llvm::enumerate(decode(of(type.key), code))) {
       if (llvm::is_contained(layout.payload, index)) continue;
-      inner[index].role = Role::Key;
+      inner[index].role = Leaf::Role::Key;
       inner[index].zero = term;
     }
   layout.height = element.height + 1;
@@ -210,13 +209,13 @@ Unknown Layouts::unknown(const Layout &layout, const std::string &name, Sequence
   Unknown made{&layout, layout.zero(), std::vector<const smt::Symbol *>(count)};
   std::vector<smt::Symbol *> symbols(count);
   const auto isDenseKeys = [&](const Leaf &leaf) {
-    return dense && leaf.role == Role::Present && leaf.type->kind == ir::Kind::Sequence;
+    return dense && leaf.role == Leaf::Role::Present && leaf.type->kind == ir::Kind::Sequence;
   };
 
   // Backwards, because a dense sequence's keys follow from its length.
   for (std::size_t i = count; i-- > 0;) {
     const Leaf &leaf = layout.leaves[i];
-    if (leaf.isFixed() || (dense && leaf.role == Role::Sparse)) continue;
+    if (leaf.isFixed() || (dense && leaf.role == Leaf::Role::Sparse)) continue;
     if (isDenseKeys(leaf)) {
       made.leaves[i] = denseKeys(TermSpan(leaf.parameters).take_back(sequenceKeyWidth), made.leaves[i + 1]);
       continue;

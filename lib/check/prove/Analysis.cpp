@@ -35,6 +35,12 @@ std::shared_ptr<Facts> Analysis::invariants(const std::string &name, Breadth bre
   return facts;
 }
 
+std::shared_ptr<Guards> &Analysis::plainGuards(const Discipline &discipline, const View &view) {
+  for (KeptGuards &kept : knownGuards)
+    if (kept.discipline == discipline && kept.view == view) return kept.guards;
+  return knownGuards.emplace_back(KeptGuards{discipline, view}).guards;
+}
+
 bool Analysis::canWiden() {
   const auto count = [&](Breadth breadth) {
     std::size_t facts = 0;

@@ -1,7 +1,9 @@
 // What all proofs about one class share, and how a single obligation is put to the solver.
 #pragma once
 
+#include "check/prove/Conflicts.h"
 #include "check/prove/Freshness.h"
+#include "check/prove/Guards.h"
 #include "check/prove/Guesses.h"
 #include "check/prove/View.h"
 
@@ -22,6 +24,8 @@ public:
   std::shared_ptr<Facts> invariants(const std::string &name, Breadth breadth, bool withDeltas,
                                     llvm::function_ref<std::vector<Transition>()> transitions);
 
+  /// Where to keep the guards that need no invariants, which every attempt in this setting finds alike.
+  std::shared_ptr<Guards> &plainGuards(const Discipline &discipline, const View &view);
   /// Whether the wide guesses are more than the usual ones.
   bool canWiden();
 
@@ -46,6 +50,13 @@ public:
 private:
   Freshness &freshness();
 
+  struct KeptGuards {
+    Discipline discipline;
+    View view;
+    std::shared_ptr<Guards> guards;
+  };
+
+  std::deque<KeptGuards> knownGuards;
   std::optional<Sorts> knownSorts;
   std::optional<Subjects> knownSubjects;
   std::optional<Freshness> knownFreshness;

@@ -74,9 +74,10 @@ private:
   Guards *guardsAt(unsigned strength) {
     if (!hasGuards() || strength < Guarded) return nullptr;
     strength = std::min<unsigned>(strength, Inferred);
-    std::unique_ptr<Guards> &known = guards[strength];
+    std::shared_ptr<Guards> &known =
+        strength == Guarded ? analysis.plainGuards(discipline, view) : inferredGuards;
     if (!known)
-      known = std::make_unique<Guards>(
+      known = std::make_shared<Guards>(
           model, view, [&](unsigned first, unsigned second) -> std::optional<Guards::Race> {
             if (discipline.orders(first, second)) return std::nullopt;
             const Call &one = callAt(first, "first");
@@ -248,7 +249,7 @@ private:
   }
 
   std::map<bool, std::shared_ptr<Facts>> invariants;
-  std::map<unsigned, std::unique_ptr<Guards>> guards;
+  std::shared_ptr<Guards> inferredGuards;
   std::map<std::pair<const Call *, const Call *>, Term> conflicts;
 };
 

@@ -11,6 +11,7 @@ struct Discipline {
   Policy policy;
   ir::Coordination coordination;
 
+  bool operator==(const Discipline &) const = default;
   /// Whether the two operations always conflict.
   bool orders(unsigned first, unsigned second) const;
 };

@@ -13,6 +13,13 @@ Term claimsOf(smt::Terms &terms, const FactGroup &group) {
   return terms.all(claims);
 }
 
+/// Whether facts of `group` are the likeliest to keep those of `goal`: themselves, and the simple ones on the
+/// same rows.
+bool supports(const FactGroup &group, const FactGroup &goal) {
+  return &group == &goal ||
+         (group.scope <= Scope::Any && (group.container == goal.container || group.container < 0));
+}
+
 } // namespace
 
 std::vector<Relation> coexist(llvm::ArrayRef<Party> owners, llvm::ArrayRef<Party> others) {
@@ -55,10 +62,10 @@ smt::Rewriter &Facts::rewriterFor(const Relation &relation) {
   return entry->second = binding.withNewChoices();
 }
 
-Term Facts::hold(llvm::ArrayRef<Relation> relations) {
+Term Facts::hold(llvm::ArrayRef<Relation> relations, const FactGroup *near) {
   TermList conditions;
   for (const FactGroup &group : groups) {
-    if (group.facts.empty()) continue;
+    if (group.facts.empty() || (near && !supports(group, *near))) continue;
     const Term body = implies(group.guard, claimsOf(model.terms, group));
     for (const Relation &relation : relations) {
       if (relation.scope != group.scope) continue;
@@ -97,8 +104,15 @@ bool Facts::dropBroken(const Transition &transition) {
     }
     if (terms.all(goals).isTrue()) continue;
 
+    // Few premises make a quick query, whose answer also survives the loss of other facts.
+    const std::string name = "invariants-" + transition.name;
+    const std::vector<bool> easy =
+        model.solver.provesEach(name, transition.given && hold(transition.premises, &group), goals);
+    for (auto [index, goal] : llvm::enumerate(goals))
+      if (easy[index]) goal = terms.truth(true);
+    if (terms.all(goals).isTrue()) continue;
     if (!premise.isSet()) premise = transition.given && hold(transition.premises);
-    const std::vector<bool> proved = model.solver.provesEach("invariants-" + transition.name, premise, goals);
+    const std::vector<bool> proved = model.solver.provesEach(name, premise, goals);
     std::vector<FactGroup::Fact> kept;
     for (auto [index, fact] : llvm::enumerate(group.facts)) {
       if (proved[index])

@@ -51,6 +51,7 @@ struct FactGroup {
   TermList variables;
   Term guard;
   std::vector<Fact> facts;
+  int container = -1; ///< The Present leaf of the rows that it is about.
 };
 
 class Facts {
@@ -60,7 +61,8 @@ public:
   /// Keeps the largest subset that every transition preserves (Houdini).
   void keepInductive(llvm::ArrayRef<Transition> transitions);
 
-  Term hold(llvm::ArrayRef<Relation> relations);
+  /// With `near`, only the facts that are closest to that group.
+  Term hold(llvm::ArrayRef<Relation> relations, const FactGroup *near = nullptr);
   bool empty() const;
   std::vector<std::string> describe() const;
   /// The method that was not shown to keep a declared invariant; none if it has been kept.

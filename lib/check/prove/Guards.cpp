@@ -9,7 +9,7 @@ constexpr std::size_t mostConditions = 24;
 
 } // namespace
 
-TermList Guards::guess(unsigned index) {
+TermList Guards::guess(const View &view, unsigned index) {
   const symbolic::Unknown &source = model.summaries.generic;
   const Summary &operation = model.summaryOf(model.checked.calls[index]);
   const Effect delivery = model.deliver(target.leaves, operation.effect.result);
@@ -38,8 +38,8 @@ TermList Guards::guess(unsigned index) {
   smt::visit(code, [&](Term term) {
     const bool isCondition =
         term->sort == smt::Sort::Bool && !term.is(smt::Kind::Not) && term->freeVariables.empty();
-    if (isCondition && found.size() < 2 * mostConditions && now(term) != before(term) &&
-        !model.summaries.choiceIn(term)) {
+    if (isCondition && term->highestLevel <= 1 && found.size() < 2 * mostConditions &&
+        now(term) != before(term) && !model.summaries.choiceIn(term)) {
       found.push_back(implies(before(term), now(term)));
       found.push_back(implies(now(term), before(term)));
     }
@@ -80,9 +80,9 @@ Term Guards::hold(const Call &call, TermSpan state) { return model.terms.all(ins
 
 Guards::Guards(Model &model, const View &view,
                llvm::function_ref<std::optional<Race>(unsigned, unsigned)> raceOf)
-    : model(model), view(view), target(model.context.layouts.unknown(model.layout, "target")) {
+    : model(model), target(model.context.layouts.unknown(model.layout, "target")) {
   const std::size_t count = model.checked.calls.size();
-  for (unsigned index = 0; index < count; ++index) guards.push_back(guess(index));
+  for (unsigned index = 0; index < count; ++index) guards.push_back(guess(view, index));
 
   for (std::size_t quiet = 0, next = 0; quiet < count * count; next = (next + 1) % (count * count)) {
     ++quiet;

@@ -27,11 +27,10 @@ public:
   Term hold(const Call &call, TermSpan target);
 
 private:
-  TermList guess(unsigned index);
+  TermList guess(const View &view, unsigned index);
   TermList instances(const Call &call, TermSpan target);
 
   Model &model;
-  const View &view;
   symbolic::Unknown target; ///< With the summaries' generic state and arguments, what guards are stated over.
   std::vector<TermList> guards; ///< Per operation.
 };

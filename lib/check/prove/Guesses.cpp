@@ -16,10 +16,12 @@ public:
 
   std::vector<FactGroup> guess(Breadth breadth, bool withDeltas) {
     for (const int container : tables.containers) {
+      const std::size_t first = groups.size();
       withinState(container, Scope::Replica);
       if (withDeltas) withinState(container, Scope::Any);
       betweenStates(container, breadth);
-      ownerAndAnyone(container);
+      ownerAndAnyone(container, breadth);
+      for (FactGroup &group : llvm::drop_begin(groups, first)) group.container = container;
     }
     std::erase_if(groups, [](const FactGroup &group) { return group.facts.empty(); });
     return std::move(groups);
@@ -242,7 +244,7 @@ private:
   }
 
   /// Nobody holds a stamp or count of mine above my own.
-  void ownerAndAnyone(int container) {
+  void ownerAndAnyone(int container, Breadth breadth) {
     const std::vector<Cell> id = tables.idOf(a, "r.");
     if (id.empty()) return;
     const Row row = tables.anyRow(b, "s.", container);
@@ -277,7 +279,8 @@ private:
             isMine && (areAkin(cell, own) && changes(cell) ? equal(cell.term, own.term) : terms.truth(false));
       if (!isMine.isFalse()) addOwned(isMine, fmt::format("{} is {}", part.front().text, id.front().text));
     }
-    addOwned(terms.equal(a.id.leaves, b.id.leaves), "s came from r");
+    if (container < 0 || breadth == Breadth::Wide)
+      addOwned(terms.equal(a.id.leaves, b.id.leaves), "s came from r");
   }
 
   std::vector<unsigned> findTokenSorts() const {

@@ -4,8 +4,7 @@
 
 namespace crdt::check::prove {
 
-/// How much to guess: only what the user declared, or also all but the costly facts about two keys or whole
-/// containers, or those too.
+/// Only what the user declared, or also the guesses that most classes need, or the costly ones too.
 enum class Breadth : std::uint8_t { Declared, Usual, Wide };
 
 /// Candidate invariants, in three families: within a state, between any two states, and between a replica
