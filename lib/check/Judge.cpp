@@ -62,8 +62,7 @@ bool Judge::prove(Case &open, Prover::Effort effort) {
   return proof.proved();
 }
 
-Judge::Case &Judge::caseOf(const Question &question) {
-  const Question simple = simplified(question);
+Judge::Case &Judge::opened(const Question &simple) {
   if (const auto known = std::ranges::find(cases, simple, &Case::question); known != cases.end())
     return *known;
   for (const Case &known : cases)
@@ -72,7 +71,17 @@ Judge::Case &Judge::caseOf(const Question &question) {
 
   Case &open = cases.emplace_back(Case{simple});
   if (refute(open, std::nullopt) || refute(open, Stage::Shallow)) return open;
-  if (!simple.invariant && prove(open, Prover::Effort::Quick)) return open;
+  if (search.isLarge() && refute(open, Stage::Moderate)) return open;
+  if (!simple.invariant) prove(open, Prover::Effort::Quick);
+  return open;
+}
+
+Judge::Case &Judge::caseOf(const Question &question, Prover::Effort effort) {
+  Case &open = opened(simplified(question));
+  // An invariant has no quick proof.
+  const bool wantsMore = effort == Prover::Effort::Full || question.invariant;
+  if (open.ruling.verdict != Verdict::Unknown || !wantsMore || std::exchange(open.triedFully, true))
+    return open;
   if (!refute(open, Stage::Moderate)) prove(open, Prover::Effort::Full);
   return open;
 }
@@ -92,7 +101,8 @@ bool Judge::refutes(const Policy &policy, const ir::Coordination &coordination) 
   return doubt && (doubt->witness || std::ranges::any_of(questionsOn(policy, coordination), isRefuted));
 }
 
-const Judge::Ruling *Judge::firstDoubt(const Policy &policy, const ir::Coordination &coordination) {
+const Judge::Ruling *Judge::firstDoubt(const Policy &policy, const ir::Coordination &coordination,
+                                       Prover::Effort effort) {
   std::vector<Question> questions = questionsOn(policy, coordination);
   // A known history against any of them spares the proofs of the others.
   const auto isRefuted = [&](const Question &question) {
@@ -103,7 +113,8 @@ const Judge::Ruling *Judge::firstDoubt(const Policy &policy, const ir::Coordinat
       refuted != questions.end())
     std::iter_swap(questions.begin(), refuted);
   for (const Question &question : questions)
-    if (const Ruling &ruling = caseOf(question).ruling; ruling.verdict != Verdict::Proved) return &ruling;
+    if (const Ruling &ruling = caseOf(question, effort).ruling; ruling.verdict != Verdict::Proved)
+      return &ruling;
   return nullptr;
 }
 

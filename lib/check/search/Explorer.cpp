@@ -9,6 +9,7 @@
 #include "check/search/Execution.h"
 
 #include <algorithm>
+#include <random>
 
 namespace crdt::check {
 namespace {
@@ -68,6 +69,27 @@ public:
     return std::move(result);
   }
 
+  Exploration runSample(std::uint64_t seed) {
+    constexpr std::uint64_t roundCost = 200;
+    random.emplace(seed);
+    const std::vector<Values> settings = menu.settings(breadth);
+    for (std::size_t round = 0; !settings.empty() && !finished(); ++round) {
+      machine.charge(roundCost);
+      plan.settings = settings[round % settings.size()];
+      seatings.clear();
+      extend();
+    }
+    return std::move(result);
+  }
+
+  Exploration runCallsOf(const Plan &given) {
+    for (const Move &move : given.moves)
+      if (move.kind == Move::Kind::Call) script.push_back(move);
+    plan.settings = given.settings;
+    extend();
+    return std::move(result);
+  }
+
 private:
   bool finished() { return done = done || machine.spent(workLimit); }
 
@@ -119,6 +141,7 @@ private:
   void extend() {
     if (events.size() == depth) return judge();
     const std::size_t level = events.size();
+    ++branching[level].lists;
     const auto count = static_cast<unsigned>(sites.size());
     for (const Newcomer &newcomer : vacancies()) {
       plan.replicas.push_back(newcomer.seat);
@@ -144,7 +167,7 @@ private:
 
   /// Whether an event made here could as well have been made before the last one.
   bool independentOfLast(const Closure &closure, unsigned node) const {
-    if (events.empty() || events.back().replica == closure.replica) return false;
+    if (events.empty() || !script.empty() || events.back().replica == closure.replica) return false;
     return !within(maskOf(events.size() - 1), closure.nodes[node].received);
   }
 
@@ -156,6 +179,17 @@ private:
     return next.unique.empty() && !machine.takesIds() && next.number < last.number;
   }
 
+  /// `single` is room for the result.
+  std::span<const Arguments *const> offers(unsigned call, const Reached &source, unsigned id,
+                                           const Arguments *&single) {
+    if (script.empty()) return menu.calls(breadth, call, {source.state, id, source.received, events});
+    if (script[events.size()].call != call) return {};
+    Values values = script[events.size()].arguments;
+    if (!machine.fillIds(machine.checked.calls[call], id, values)) return {};
+    single = &machine.argumentsOf(call, values);
+    return {&single, 1};
+  }
+
   void callFrom(const Closure &closure, unsigned node) {
     const Reached &source = closure.nodes[node];
     const bool independent = independentOfLast(closure, node);
@@ -164,8 +198,8 @@ private:
     for (unsigned call = 0; call < machine.checked.calls.size() && !finished(); ++call) {
       if (independent && call < events.back().arguments->call && events.back().arguments->clocks.empty())
         continue;
-      for (const Arguments *arguments :
-           menu.calls(breadth, call, {source.state, closure.seat.id, source.received, events})) {
+      const Arguments *scripted = nullptr;
+      for (const Arguments *arguments : offers(call, source, closure.seat.id, scripted)) {
         Occurrence event{arguments, 0, closure.replica, source.received};
         if (finished() || (independent && outOfOrder(*arguments)) || !admitArguments(event, events)) continue;
         ir::forEachChoice(choices, [&](ir::Choice choice) {
@@ -182,7 +216,15 @@ private:
     plan.moves.resize(movesBefore);
   }
 
+  /// A sample follows about two of the events that can come next, by the average number of them so far.
+  bool leavesOut() {
+    if (!random) return false;
+    auto &[lists, offered] = branching[events.size()];
+    return (*random)() % std::max<std::uint64_t>(++offered / lists, 2) >= 2;
+  }
+
   void follow(const Occurrence &event, const Transition &made, ir::Choice choice) {
+    if (leavesOut()) return;
     constexpr std::uint64_t eventCost = 20;
     machine.charge(eventCost);
     const auto index = static_cast<unsigned>(events.size());
@@ -333,6 +375,12 @@ private:
   const ir::Choice choices;
   const unsigned depth;
   const std::uint64_t workLimit;
+  std::vector<Move> script;              ///< The calls to make, or none for all that the menu offers.
+  std::optional<std::mt19937_64> random; ///< For a sample.
+  struct Branching {
+    std::uint64_t lists = 0, offered = 0;
+  };
+  std::array<Branching, explorationDepthLimit> branching; ///< For each number of events.
   Exploration result;
   bool done = false;
 
@@ -354,6 +402,17 @@ private:
 Exploration explore(Machine &machine, Menu &menu, const Question &question, Breadth breadth, unsigned events,
                     std::uint64_t workLimit) {
   return Explorer(machine, menu, question, breadth, events, workLimit).run();
+}
+
+Exploration sample(Machine &machine, Menu &menu, const Question &question, Breadth breadth, unsigned events,
+                   std::uint64_t workLimit) {
+  return Explorer(machine, menu, question, breadth, events, workLimit).runSample(workLimit - machine.work());
+}
+
+Exploration rearrange(Machine &machine, Menu &menu, const Question &question, const Plan &plan,
+                      std::uint64_t workLimit) {
+  if (plan.events() == 0 || plan.events() > explorationDepthLimit) return {};
+  return Explorer(machine, menu, question, Breadth::Narrow, plan.events(), workLimit).runCallsOf(plan);
 }
 
 } // namespace crdt::check

@@ -27,6 +27,8 @@ public:
   /// Looks for a shorter witness, and tells the best. `witness` came from `find` or `recall`.
   History report(const Question &question, Witness witness);
 
+  /// Whether the class has so much code that a proof which fails may take seconds.
+  bool isLarge() const;
   /// The number of events up to which passes were finished without a witness.
   unsigned eventsCovered(const Question &question) const;
   void addLeads(std::span<const ir::Integer> leads);
@@ -52,6 +54,9 @@ private:
   std::vector<Pass> passesOf(Stage stage) const;
   bool isNeedless(const Question &question, const Pass &pass) const;
   std::optional<Witness> run(const Question &question, const Pass &pass);
+  std::optional<Witness> accept(const Question &question, const Exploration &explored);
+  std::optional<Witness> rearranged(const Question &question, const Plan &plan);
+  Witness shortened(const Question &question, Witness witness);
   std::optional<History> replay(const Question &question, const Witness &witness);
 
   Limits limits;

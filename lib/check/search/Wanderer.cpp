@@ -44,7 +44,7 @@ private:
     if (calls.empty()) calls.push_back(static_cast<unsigned>(below(machine.checked.calls.size())));
     palette = {};
     const Pool &wide = machine.domain.wide();
-    for (std::size_t count = oneIn(3) ? 0 : below(wide.size() / 2); count > 0; --count)
+    for (std::size_t count = oneIn(2) ? 0 : below(wide.size() / 2); count > 0; --count)
       palette.addAll(wide.only(below(wide.size())));
     // Sometimes many values, for classes that count them.
     for (int number = 3, last = oneIn(4) ? 20 : 0; number < last; ++number) {
@@ -52,9 +52,11 @@ private:
       palette.add(ir::Value::ofInteger(number), ir::Kind::Opaque);
       palette.add(ir::Value::ofText({static_cast<char>('a' + number)}), ir::Kind::String);
     }
+    if (oneIn(2)) palette.add(ir::Value::ofInteger(0), ir::Kind::Int);
     candidates.clear();
     choices = oneIn(3) ? ir::everyChoice : ir::usualChoices;
     eagerness = below(4);
+    borrowing = below(3);
     clock = 20;
   }
 
@@ -99,7 +101,7 @@ private:
       return rankedValue(type, (clock += 2) + static_cast<int>(below(8)));
     if (parameter.role == ir::Role::Fresh && !oneIn(8))
       return rankedValue(type, 21 + static_cast<int>(below(100)));
-    if (parameter.role == ir::Role::Plain && oneIn(2)) {
+    if (parameter.role == ir::Role::Plain && below(4) < borrowing) {
       Pool known;
       if (oneIn(3) && !execution.events().empty()) {
         const Arguments &earlier = *pick(execution.events()).arguments;
@@ -170,6 +172,7 @@ private:
   std::map<const ir::Type *, Values> candidates;
   ir::Choice choices = 0;
   std::size_t eagerness = 0;
+  std::size_t borrowing = 0; ///< In quarters: how often an argument is a value that is already about.
   int clock = 0;
 };
 

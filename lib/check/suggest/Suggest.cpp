@@ -17,9 +17,9 @@ std::optional<Policy> withoutCausality(const Policy &causal) {
 }
 
 /// `ec` or `cc`, if that is enough.
-std::optional<Policy> provedBase(Judge &judge) {
+std::optional<Policy> provedBase(Judge &judge, Prover::Effort effort) {
   for (const Policy &policy : {named("ec"), named("cc")})
-    if (!judge.firstDoubt(policy, {})) return policy;
+    if (!judge.firstDoubt(policy, {}, effort)) return policy;
   return std::nullopt;
 }
 
@@ -35,12 +35,13 @@ std::size_t burdenOf(const Suggestion &suggestion, const ir::Class &checked) {
 } // namespace
 
 std::optional<Policy> weakestProvedPolicy(Judge &judge) {
-  if (std::optional<Policy> base = provedBase(judge); base || judge.checked.merge) return base;
+  const Prover::Effort effort = judge.spareEffort();
+  if (std::optional<Policy> base = provedBase(judge, effort); base || judge.checked.merge) return base;
   const ir::Coordination &marks = judge.checked.coordination;
   for (const Policy &policy : policies) {
-    if (!policy.causal || judge.firstDoubt(policy, marks)) continue;
+    if (!policy.causal || judge.firstDoubt(policy, marks, effort)) continue;
     const std::optional<Policy> weaker = withoutCausality(policy);
-    return weaker && !judge.firstDoubt(*weaker, marks) ? *weaker : policy;
+    return weaker && !judge.firstDoubt(*weaker, marks, effort) ? *weaker : policy;
   }
   return std::nullopt;
 }
@@ -48,7 +49,7 @@ std::optional<Policy> weakestProvedPolicy(Judge &judge) {
 std::vector<Suggestion> suggest(Judge &judge) {
   const ir::Class &checked = judge.checked;
   // Less than `cc` is only known to be too little if a history shows it.
-  if (const std::optional<Policy> base = provedBase(judge))
+  if (const std::optional<Policy> base = provedBase(judge, Prover::Effort::Full))
     return {{*base, {}, !base->causal || judge.refutes(named("ec"), {})}};
   if (checked.merge) return {};
 

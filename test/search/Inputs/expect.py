@@ -12,7 +12,8 @@ from pathlib import Path
 
 
 def outcome(finding):
-    return str(len(finding["counterexample"]["events"])) if "counterexample" in finding else finding["verdict"]
+    history = finding.get("counterexample")
+    return str(len(history["events"])) if history else finding["verdict"]
 
 
 def main():
