@@ -128,14 +128,14 @@ private:
     return marks;
   }
 
-  Suggestion minimized(Coordination marks) {
+  Suggestion minimized(const Coordination &marks) {
     Suggestion least{policy, marks};
     const auto tryWithout = [&](auto drop) {
       Coordination fewer = least.coordination;
       drop(fewer);
       if (fewer == least.coordination) return;
       const Judge::Ruling *doubt = judge.firstDoubt(policy, fewer);
-      if (!doubt) least.coordination = std::move(fewer);
+      if (!doubt) least.coordination = fewer;
       if (doubt && !doubt->witness && !judge.refutes(policy, fewer)) least.provedMinimal = false;
     };
     for (const unsigned call : marks.red) tryWithout([&](Coordination &fewer) { fewer.red.erase(call); });
