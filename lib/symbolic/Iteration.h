@@ -32,6 +32,13 @@ public:
   Term leaf(const Flow &flow, Spot spot) const {
     return machine.memory.leavesOf(flow, spot.first)[spot.second];
   }
+  TermList leaves(const Flow &flow, Spot first, std::size_t count) const {
+    return TermSpan(machine.memory.leavesOf(flow, first.first)).slice(first.second, count).vec();
+  }
+  /// Sets consecutive leaves in the machine's flow.
+  void put(Spot first, TermSpan value) const {
+    for (Term term : value) machine.memory.setLeaf(machine.flow, first.first, first.second++, term);
+  }
   const Leaf &describe(Spot spot) const {
     return machine.memory.cell(spot.first).root->layout->leaves[spot.second];
   }

@@ -1,7 +1,7 @@
 #include "symbolic/Loop.h"
 
 #include "smt/Rewrite.h"
-#include "symbolic/Iteration.h"
+#include "symbolic/Followers.h"
 
 #include <llvm/Support/SaveAndRestore.h>
 
@@ -10,13 +10,6 @@ namespace {
 
 constexpr unsigned mostKnownIterations = 32;
 constexpr unsigned mostOpenIterations = 3;
-constexpr unsigned iteratorWidth = pointerKeyWidth + 2;
-
-struct Cursor {
-  Spot spot; ///< Of the iterator's first leaf.
-  Extent extent;
-  TermList start;
-};
 
 class LoopRun {
 public:
@@ -26,13 +19,19 @@ public:
   void run() {
     if (runWhileKnown()) return;
     const std::vector<Cursor> cursors = findCursors();
+    const auto inStep = [&](Spot lead, llvm::function_ref<bool(const Followers &)> attempt) {
+      const Followers followers(iteration, cursors, counters, lead);
+      return (!followers.empty() && attempt(followers)) || attempt(alone);
+    };
     for (const Cursor &cursor : cursors)
-      if (walk({cursor})) return;
+      if (inStep(cursor.spot, [&](const Followers &followers) { return walk(cursor, followers); })) return;
     for (std::size_t i = 0; i < cursors.size(); ++i)
       for (std::size_t j = 0; j < i; ++j)
-        if (shareOrder(cursors[j].extent, cursors[i].extent) && walk({cursors[j], cursors[i]})) return;
-    for (const auto &[spot, stride] : counters)
-      if (count(spot, stride)) return;
+        if (shareOrder(cursors[j].extent, cursors[i].extent) && walk({cursors[j], cursors[i]}, alone)) return;
+    for (const Counter &counter : counters)
+      if (inStep(counter.spot,
+                 [&](const Followers &followers) { return count(counter.spot, counter.stride, followers); }))
+        return;
     if (machine.role == Role::Caller && approximate()) return;
     unroll(mostOpenIterations);
   }
@@ -47,7 +46,7 @@ private:
       if (i == 0) {
         iteration.noteChanges(iteration.entry);
         for (const auto &[spot, shapes] : iteration.changed)
-          if (const int stride = strideOf(spot); stride != 0) counters.emplace_back(spot, stride);
+          if (const int stride = strideOf(spot); stride != 0) counters.push_back({spot, stride});
       }
       if (machine.escapes.size() > iteration.firstEscape) break;
     }
@@ -68,9 +67,13 @@ private:
   bool hasMoved(Spot spot, Term expected) const {
     const Term now = iteration.leaf(machine.flow, spot);
     // Stepping an unsigned counter down does not wrap where the loop's test has passed.
-    return now == expected ||
-           (now.is(smt::Kind::Ite) && llvm::is_contained(now->operands, expected) &&
-            machine.context.solver.proves("counter", terms.all(machine.flow.path), equal(now, expected)));
+    bool mayBe = false;
+    smt::visit(now, [&](Term term) {
+      mayBe |= term == expected;
+      return term.is(smt::Kind::Ite) && term->sort == smt::Sort::Int;
+    });
+    return now == expected || (mayBe && machine.context.solver.proves("counter", terms.all(machine.flow.path),
+                                                                      equal(now, expected)));
   }
 
   /// Exact if the loop is over by then; where it may not be, a proof has to show that it is.
@@ -109,6 +112,16 @@ private:
       if (std::optional<Extent> extent = machine.extentOf(targets->front().address.parent(), loop))
         cursors.push_back({spot, std::move(*extent), start});
     }
+    if (cursors.size() < 2) return cursors;
+    // The one whose end stops the loop is the one to try first.
+    const auto driver = llvm::find_if(cursors, [&](const Cursor &cursor) {
+      iteration.put(cursor.spot, machine.iteratorTo(cursor.extent.container, {}, terms.truth(true)));
+      iteration.runBody();
+      const bool stops = !machine.flow.live;
+      iteration.rewind();
+      return stops;
+    });
+    if (driver != cursors.end()) std::iter_swap(cursors.begin(), driver);
     return cursors;
   }
 
@@ -121,15 +134,7 @@ private:
            first.before(first.keys, second.keys) == second.before(first.keys, second.keys);
   }
 
-  TermList iteratorAt(Spot spot) const {
-    return TermSpan(machine.memory.leavesOf(machine.flow, spot.first))
-        .slice(spot.second, iteratorWidth)
-        .vec();
-  }
-
-  void put(Spot spot, TermSpan value) {
-    for (Term leaf : value) machine.memory.setLeaf(machine.flow, spot.first, spot.second++, leaf);
-  }
+  TermList iteratorAt(Spot spot) const { return iteration.leaves(machine.flow, spot, iteratorWidth); }
 
   /// Whether the cursor will come to `key`.
   Term visits(const Cursor &cursor, TermSpan key) {
@@ -155,7 +160,7 @@ private:
       mine.push_back({machine.iteratorTo(now->container, key, terms.truth(false)), key, *now,
                       machine.successorOf(cursor.extent, key)});
       const Walker &walker = mine.back();
-      put(cursor.spot, isHere ? walker.iterator : walker.successor);
+      iteration.put(cursor.spot, isHere ? walker.iterator : walker.successor);
       ends.push_back(walker.successor.back());
       if (isHere) machine.walkers.push_back(walker);
       if (isHere) continue;
@@ -194,7 +199,7 @@ private:
     finalTests.push_back(exit);
   }
 
-  bool walk(llvm::ArrayRef<Cursor> cursors) {
+  bool walk(llvm::ArrayRef<Cursor> cursors, const Followers &followers) {
     iteration.rewind();
     const Extent &lead = cursors.front().extent;
     const auto &first = cursors.front().start;
@@ -202,6 +207,7 @@ private:
         lead.length->value <= mostKnownIterations && first.back().is(smt::Kind::Constant))
       return unroll(lead.length->value + 1);
 
+    if (lead.keys.empty()) return false;
     Walk range{.key = terms.variables(lead.keys.size()), .before = lead.before};
     std::set<Spot> spots;
     TermList visited;
@@ -212,6 +218,8 @@ private:
     range.domain = terms.any(visited);
     if (lead.length.isSet() && range.domain == lead.has(range.key))
       range.interval = {terms.number(0), lead.length};
+    if (!followers.empty() && !range.interval) return false;
+    followers.addSpotsTo(spots);
     range.isStructural = range.before(range.key, lead.keys) == terms.less(range.key, lead.keys);
 
     const bool advances = within(range, spots, [&] {
@@ -222,7 +230,9 @@ private:
         advanced = advanced && stepCursors(cursors, here, range.key);
         return TermList();
       };
-      if (cursors.size() == 1) return stepCursors(cursors, true, range.key);
+      followers.placeAfter(range.key[0]);
+      if (cursors.size() == 1)
+        return stepCursors(cursors, true, range.key) && followers.areAfter(range.key[0] + 1);
       machine.branch(
           visited[0],
           [&] {
@@ -237,7 +247,8 @@ private:
     range.laterKeys = laterKeys;
     addUp(range);
     for (const Cursor &cursor : cursors)
-      put(cursor.spot, machine.iteratorTo(cursor.extent.container, {}, terms.truth(true)));
+      iteration.put(cursor.spot, machine.iteratorTo(cursor.extent.container, {}, terms.truth(true)));
+    if (range.interval) followers.placeAfter(range.interval->count);
     const ir::Node *finalTest = finalTests.empty() ? nullptr : finalTests.front();
     machine.branch(
         finalTest ? smt::exists(range.key, range.domain) : terms.truth(false),
@@ -273,7 +284,7 @@ private:
     return test[0] == counter ? test[1] : test[0];
   }
 
-  bool count(Spot spot, int stride) {
+  bool count(Spot spot, int stride, const Followers &followers) {
     iteration.rewind();
     const Term start = iteration.leaf(iteration.entry, spot);
     // A symbol, unlike a variable, carries a range, which spares the conversions of an index their wrapping.
@@ -288,10 +299,14 @@ private:
                .domain = terms.truth(true),
                .before = [&](TermSpan first, TermSpan second) { return precedes(first[0], second[0]); },
                .isStructural = stride > 0};
-    const bool advances = within(range, {spot}, [&] {
-      put(spot, counter);
+    std::set<Spot> spots{spot};
+    followers.addSpotsTo(spots);
+    const Term done = scale(counter - start, stride);
+    const bool advances = within(range, spots, [&] {
+      iteration.put(spot, counter);
+      followers.placeAfter(done);
       iteration.runBody();
-      return machine.flow.live && hasMoved(spot, counter + stride);
+      return machine.flow.live && hasMoved(spot, counter + stride) && followers.areAfter(done + 1);
     });
     if (!advances || machine.escapes.size() == iteration.firstEscape) return false;
 
@@ -315,7 +330,8 @@ private:
       one.value = atKey(one.value);
     }
     addUp(range);
-    put(spot, last);
+    iteration.put(spot, last);
+    followers.placeAfter(range.interval->count);
     // The test that ends the loop is decided, though it may take the solver to see it.
     const llvm::SaveAndRestore outerLookahead(machine.lookahead);
     machine.lookahead.push_back(last);
@@ -366,8 +382,8 @@ private:
     if (!exits.empty()) machine.flow.path.push_back(!anyStop);
     for (auto [index, leaf] : llvm::enumerate(carried)) {
       const Term value = folds.after(index);
-      put({leaf.cell, leaf.leaf},
-          shapesOf(value) ? value : asOneOf(value, iteration.changed[{leaf.cell, leaf.leaf}]));
+      iteration.put({leaf.cell, leaf.leaf},
+                    shapesOf(value) ? value : asOneOf(value, iteration.changed[{leaf.cell, leaf.leaf}]));
     }
   }
 
@@ -403,7 +419,8 @@ private:
   const ir::Node &loop;
   Iteration iteration;
   std::size_t firstAdvance = 0;
-  std::vector<std::pair<Spot, int>> counters;
+  const Followers alone{iteration};
+  std::vector<Counter> counters;
   std::vector<const ir::Node *> finalTests; ///< Per case of the generic iteration; null where it has none.
   std::vector<TermList> laterKeys;
 };

@@ -170,6 +170,28 @@ template struct Slots<0>;
 // CHECK-DAG: Slots<1> ec: open
 template struct Slots<1>;
 
+/// A second range, or an index, that moves in step with the walk.
+template <int Offset> struct CRDT_TYPE(ec) InStep {
+  InStep(CRDT_REPLICA_ID int self, int replicas) : self(self), added(replicas, 0), taken(replicas, 0) {}
+  CRDT_UPDATE void add() { ++added.at(self); }
+  CRDT_UPDATE void take() { ++taken.at(self); }
+  CRDT_MERGE void merge(const InStep &other) {
+    std::transform(added.begin(), added.end(), other.added.begin(), added.begin(),
+                   [](int mine, int theirs) { return std::max(mine, theirs); });
+    int index = Offset;
+    for (int &mine : taken) {
+      if (index >= 0) mine = std::max(mine, other.taken[index]);
+      ++index;
+    }
+  }
+  CRDT_LOCAL int self;
+  std::vector<int> added, taken;
+};
+// CHECK-DAG: InStep<0> ec: proved
+template struct InStep<0>;
+// CHECK-DAG: InStep<-1> ec: open
+template struct InStep<-1>;
+
 template <bool OnlyGrows> struct CRDT_TYPE(ec) GrowingSlots {
   CRDT_UPDATE void count(CRDT_REPLICA_ID unsigned self) {
     if (counts.size() <= self) counts.resize(std::size_t{self} + 1);

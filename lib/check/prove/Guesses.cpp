@@ -249,12 +249,11 @@ private:
     if (id.empty()) return;
     const Row row = tables.anyRow(b, "s.", container);
     const std::vector<Cell> cells = row.cells();
-    std::vector<Cell> keys = cells;
-    llvm::append_range(keys, id);
-    std::vector<Row> owned = tables.rowsAt(a, "r.", keys);
+
     const std::vector<Cell> counters = tables.anyRow(a, "r.", -1).values;
 
-    const auto addOwned = [&](Term isMine, const std::string &text) {
+    const auto addOwned = [&](Term isMine, const std::string &text, llvm::ArrayRef<Cell> keys) {
+      const std::vector<Row> owned = tables.rowsAt(a, "r.", keys);
       open(Scope::Owner, row.variables, row.present && isMine, {row.text, text});
       for (const Cell &cell : cells) {
         if (!isCount(cell)) continue;
@@ -277,10 +276,13 @@ private:
       for (auto [cell, own] : llvm::zip(part, id))
         isMine =
             isMine && (areAkin(cell, own) && changes(cell) ? equal(cell.term, own.term) : terms.truth(false));
-      if (!isMine.isFalse()) addOwned(isMine, fmt::format("{} is {}", part.front().text, id.front().text));
+      if (!isMine.isFalse())
+        addOwned(isMine, fmt::format("{} is {}", part.front().text, id.front().text), cells);
     }
+    std::vector<Cell> keys = cells;
+    llvm::append_range(keys, id);
     if (container < 0 || breadth == Breadth::Wide)
-      addOwned(terms.equal(a.id.leaves, b.id.leaves), "s came from r");
+      addOwned(terms.equal(a.id.leaves, b.id.leaves), "s came from r", keys);
   }
 
   std::vector<unsigned> findTokenSorts() const {
