@@ -103,7 +103,7 @@ constexpr Builtin all[] = {
     {"replace", replace},
     {"character_at", characterAt},
     {"c_str", [](Arguments a) { return Value::ofText(a[0].text().substr(0, a[0].text().find('\0'))); }},
-    {"compare", [](Arguments a) { return Value::ofInteger(a[0].text().compare(a[1].text())); }},
+
     {"starts_with", [](Arguments a) { return truth(a[0].text().starts_with(a[1].text())); }},
     {"ends_with", [](Arguments a) { return truth(a[0].text().ends_with(a[1].text())); }},
     {"find", search<&std::string::find>},

@@ -48,6 +48,7 @@ FACT(searches) {
 
 FACT(rarerOnes) {
   Numbers numbers{2, 1, 4, 3, 5}, shifted{1, 2, 3};
+  assert(std::equal(shifted.begin(), shifted.end(), numbers.begin(), [](int x, int y) { return x != y; }));
   assert(*std::partition(numbers.begin(), numbers.end(), isOdd) == 4 && (numbers == Numbers{5, 1, 3, 4, 2}));
   std::copy_backward(shifted.begin(), shifted.end() - 1, shifted.end());
   assert(std::ranges::is_permutation(shifted, Numbers{1, 2, 1}) &&

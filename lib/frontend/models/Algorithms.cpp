@@ -266,13 +266,18 @@ Code adjacent(Body &b, const Call &call) {
   return b.select(samePlace(b, cursor, last), b.read(cursor), b.read(previous));
 }
 
+/// It may be given by its start alone.
+Range secondRange(Body &b, const Call &call, Arguments &arguments) {
+  bool isBounded = call.inRanges || (call.size() > 3 && isIterator(b, call[3]));
+  return isBounded ? arguments.range() : Range{{}, arguments.next(), {}, {}};
+}
+
 /// `equal`, `mismatch` and `lexicographical_compare`: two ranges in step.
 Code inStep(Body &b, const Call &call) {
   Arguments arguments(b, call);
   Range left = arguments.range();
-  bool isBounded =
-      call.inRanges || (call.size() > 3 && isIterator(b, call[3]) && !call[3].type->isFunctionPointerType());
-  Range right = isBounded ? arguments.range() : Range{{}, arguments.next(), {}, {}};
+  Range right = secondRange(b, call, arguments);
+  bool isBounded = right.whole || right.last;
   std::optional<Object> function = arguments.optional();
   left.projection = arguments.optional();
   right.projection = arguments.optional();
@@ -301,14 +306,12 @@ Code inStep(Body &b, const Call &call) {
 Code isPermutation(Body &b, const Call &call) {
   Arguments arguments(b, call);
   Range left = arguments.range();
-  bool isBounded =
-      call.inRanges || (call.size() > 3 && isIterator(b, call[3]) && !call[3].type->isFunctionPointerType());
-  Range right = isBounded ? arguments.range() : Range{{}, arguments.next(), {}, {}};
+  Range right = secondRange(b, call, arguments);
   std::optional<Object> function = arguments.optional();
   if (arguments.left() != 0) return nullptr;
   Object first = arguments.begin(left);
   Code length = b.hold(distanceOf(b, first, arguments.end(left)));
-  if (!isBounded) {
+  if (!right.whole && !right.last) {
     Object last = duplicate(b, arguments.begin(right));
     advance(b, last, length);
     right.last = last;

@@ -233,8 +233,8 @@ bool isIterator(Body &b, const Object &object) {
   if (family != Family::None)
     return llvm::is_contained({Family::Iterator, Family::Wrapper, Family::Inserter, Family::ViewIterator},
                               family);
-  if (!object.type->isRecordType()) return object.type->isPointerType();
-  return b.program.overloads.unary(clang::UO_Deref, b.placeholder(object.lvalue())) != nullptr;
+  if (!object.type->isRecordType()) return object.type->isObjectPointerType();
+  return b.program.overloads.unary(clang::UO_PreInc, b.placeholder(object.lvalue())) != nullptr;
 }
 
 bool isContainer(Body &b, const Object &range) {
