@@ -150,6 +150,24 @@ template struct Steps<1>;
 // CHECK-DAG: Steps<0> cc: open delta (step)
 template struct Steps<0>;
 
+/// Deltas need not hold what all replicas start with.
+template <bool Shared> struct CRDT_TYPE(ec) Seeded {
+  Seeded() = default;
+  explicit Seeded(CRDT_REPLICA_ID int self) : items{Shared ? 1 : self} {}
+  CRDT_DELTA Seeded add(int item) {
+    Seeded delta;
+    delta.items.insert(item);
+    merge(delta);
+    return delta;
+  }
+  CRDT_MERGE void merge(const Seeded &other) { items.insert(other.items.begin(), other.items.end()); }
+  std::set<int> items;
+};
+// CHECK-DAG: Seeded<true> ec: proved
+template struct Seeded<true>;
+// CHECK-DAG: Seeded<false> ec: open initial
+template struct Seeded<false>;
+
 /// Each replica keeps its own share within the limit, but a merge adds shares up.
 template <bool PerReplica> struct CRDT_TYPE(ec) Quota {
   CRDT_UPDATE void use(CRDT_REPLICA_ID int self) {

@@ -171,7 +171,7 @@ private:
     const Party &x = sent("other");
     const Party &y = sent("third");
     const TermList withX = join(s.state, x.state);
-    return requireLaw(ledger, Kind::MergeIdempotent, join(s.state, start.state), s.state, {s, start}) &&
+    return requireLaw(ledger, Kind::MergeIdempotent, join(start.state, start.state), start.state, {start}) &&
            requireLaw(ledger, Kind::MergeIdempotent, join(withX, x.state), withX, {s, x}) &&
            requireLaw(ledger, Kind::MergeCommutative, join(withX, y.state),
                       join(join(s.state, y.state), x.state), {s, x, y}) &&
