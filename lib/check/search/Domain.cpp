@@ -205,9 +205,10 @@ void Pool::remove(const Value &value) {
 }
 
 void Pool::addNeighbours() {
-  for (std::size_t i = 0, count = entries.size(); i < count; ++i) {
-    if (entries[i].kind != Kind::Int) continue;
-    const Integer middle = entries[i].value.integer();
+  const std::vector<Entry> held = entries;
+  for (const Entry &entry : held) {
+    if (entry.kind != Kind::Int) continue;
+    const Integer middle = entry.value.integer();
     add(Value::ofInteger(middle + 1), Kind::Int);
     add(Value::ofInteger(middle - 1), Kind::Int);
   }

@@ -5,7 +5,7 @@ namespace crdt::check {
 std::optional<FieldDifference> differingField(const ir::Value &first, const ir::Value &second,
                                               const ir::Type &type) {
   if (first.isUnit() || second.isUnit()) return std::nullopt;
-  const FieldDifference whole{"", &type, first, second};
+  FieldDifference whole{"", &type, first, second};
   if (type.isScalar()) return first == second ? std::nullopt : std::optional(whole);
   if (first.which() != second.which() || first.parts().size() != second.parts().size()) return whole;
   for (std::size_t i = 0; i < first.parts().size(); ++i) {
