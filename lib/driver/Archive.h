@@ -85,6 +85,7 @@ public:
     } else if constexpr (std::is_class_v<T>) {
       withFields(value, [&](auto &...fields) { (read(fields), ...); });
     } else if (const std::string_view bytes = take(sizeof value); !bytes.empty()) {
+      // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): `take` gives that many bytes.
       std::memcpy(&value, bytes.data(), sizeof value);
     }
   }

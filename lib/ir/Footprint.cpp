@@ -277,6 +277,7 @@ private:
     return value;
   }
 
+  // NOLINTNEXTLINE(readability-function-size): one exhaustive switch.
   Links apply(const Node &node, llvm::ArrayRef<Links> operands) {
     Links value;
     Footprint &footprint = current->footprint;
