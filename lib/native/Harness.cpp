@@ -36,7 +36,7 @@ llvm::Error writeFile(const std::string &path, std::string_view text) {
 
 /// The flags were cleaned for our own Clang, so that one comes first.
 std::optional<std::string> findCompiler() {
-  const std::string own = fmt::format("{}/clang++", build::llvmToolsDirectory);
+  std::string own = fmt::format("{}/clang++", build::llvmToolsDirectory);
   if (llvm::sys::fs::can_execute(own)) return own;
   for (const char *name : {"clang++", "c++", "g++"})
     if (const llvm::ErrorOr<std::string> path = llvm::sys::findProgramByName(name)) return *path;
@@ -97,7 +97,7 @@ llvm::Expected<std::unique_ptr<Harness>> Harness::build(const ir::Class &checked
 
 Harness::~Harness() {
   child.reset();
-  static_cast<void>(llvm::sys::fs::remove_directories(folder));
+  [[maybe_unused]] const std::error_code leftBehind = llvm::sys::fs::remove_directories(folder);
 }
 
 llvm::Error Harness::compile(const std::string &source, const Program &program) const {

@@ -196,13 +196,14 @@ def main() -> int:
     Toolchain.add_options(parser)
     parser.add_argument("--classes", type=int, default=0, help="how many random classes")
     parser.add_argument("--seed", type=int, default=0, help="that of the first")
+    parser.add_argument("--also", type=int, nargs="+", default=[], help="the seeds of further classes")
     parser.add_argument("--mutants", type=int, default=0, help="how many mutants")
     options = parser.parse_args()
     tools = Toolchain.of(options)
 
-    seeds = range(options.seed, options.seed + options.classes)
+    seeds = [*range(options.seed, options.seed + options.classes), *options.also]
     generated = [
-        batch(tools, f"classes-{part.start}-{part.stop}", [generate(seed) for seed in part])
+        batch(tools, f"classes-{part[0]}-{part[-1] + 1}", [generate(seed) for seed in part])
         for part in (seeds[start:start + BATCH] for start in range(0, len(seeds), BATCH))
     ]
     mutated: list[Tally] = []
