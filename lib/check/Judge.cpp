@@ -9,18 +9,11 @@ using Stage = Search::Stage;
 
 Policy baseOf(const Policy &policy) { return *findPolicy(policy.causal ? "cc" : "ec"); }
 
-/// A proof that takes all the time there is must still leave some for the deep search.
-Limits proverShare(Limits limits) {
-  limits.time -= limits.time / 4;
-  return limits;
-}
-
 } // namespace
 
 Judge::Judge(const ir::Class &checked, const Options &options)
     : checked(checked), timeLimit(options.limits.time), started(std::chrono::steady_clock::now()),
-      prover(checked, proverShare(options.limits), options.querySink),
-      search(checked, options.limits, prover) {}
+      prover(checked, options.limits, options.querySink), search(checked, options.limits, prover) {}
 
 /// Questions that allow the same executions become equal.
 Question Judge::simplified(Question question) const {
@@ -142,10 +135,8 @@ Finding Judge::finding(const Question &question) {
   if (found.verdict == Verdict::Proved) return found;
   found.searchedEvents = search.eventsCovered(closed.question);
   Obstacle &obstacle = *found.proof.obstacle;
-  const bool outOfTime = obstacle.kind == Obstacle::Kind::Limit
-                             ? obstacle.detail.starts_with("the time limit")
-                             : obstacle.kind != Obstacle::Kind::Unsupported && machine().interrupted();
-  if (outOfTime)
+  if (obstacle.kind != Obstacle::Kind::Limit && obstacle.kind != Obstacle::Kind::Unsupported &&
+      machine().interrupted())
     obstacle = {Obstacle::Kind::Limit,
                 "the time limit of " + std::to_string(timeLimit.count()) + " s",
                 {},

@@ -50,7 +50,8 @@ struct Prover::Parts {
 
   void checkTime() const {
     if (limits.cancel && *limits.cancel) throw smt::LimitReached{"a request to stop"};
-    if (std::chrono::steady_clock::now() - start > limits.time)
+    // A proof that takes all it can must still leave time for the deep search.
+    if (std::chrono::steady_clock::now() - start > std::chrono::milliseconds(limits.time) * 3 / 4)
       throw smt::LimitReached{fmt::format("the time limit of {} s", limits.time.count())};
   }
 

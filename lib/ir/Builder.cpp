@@ -95,11 +95,6 @@ Code Builder::record(const Type *type, std::vector<Code> fields) {
   return node(Op::MakeRecord, type, std::move(fields));
 }
 
-Code Builder::extract(Code record, unsigned index) {
-  expect(record, Kind::Record);
-  return indexed(Op::Extract, record->type->fields.at(index).type, {record}, index);
-}
-
 Code Builder::variant(const Type *type, unsigned index, Code held) {
   if (type->kind != Kind::Variant || index >= type->fields.size())
     refuse("a value of type '" + type->name + "'");
@@ -151,7 +146,6 @@ bool Builder::isStable(Code value) const {
   case Op::Replica: return true;
   case Op::Field:
   case Op::Enclosing:
-  case Op::Extract: return isStable(value->operands[0]);
   case Op::Load: {
     Code source = value->operands[0];
     return source->op == Op::Local && source->index < fixed.size() && fixed[source->index];

@@ -84,7 +84,6 @@ public:
   Code text(std::string value);
   Code arbitrary(const Type *type, std::string source);
   Code record(const Type *type, std::vector<Code> fields);
-  Code extract(Code record, unsigned index);
   Code variant(const Type *type, unsigned index, Code held);
   /// Converts between numbers, and from an iterator into an array to a pointer.
   Code coerce(Code value, const Type *type);

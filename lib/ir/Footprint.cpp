@@ -295,13 +295,6 @@ private:
       for (const Links &held : operands)
         for (const Link &link : held) add(value, {{}, link.target});
       break;
-    case Op::Extract:
-      for (Link link : operands[0]) {
-        if (!link.path.empty() && link.path.front() != node.index && link.path.front() != inside) continue;
-        if (!link.path.empty()) link.path.erase(link.path.begin());
-        add(value, std::move(link));
-      }
-      break;
     case Op::Local: return {{{}, slot(*context, node.index)}};
     case Op::Replica: return {{{}, replica}};
     case Op::Allocate: return {{{}, allocation(node, operands[0])}};

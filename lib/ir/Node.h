@@ -23,7 +23,6 @@ enum class Op : std::uint8_t {
   Zero,        ///< Zeroed memory: 0, "", empty, null, a singular iterator, alternative 0, field by field.
   Arbitrary,   ///< Any Bool, Int or Float: a clock or random source, named by `text`.
   MakeRecord,  ///< (a value per field)
-  Extract,     ///< (record value): field `index`.
   MakeVariant, ///< (value): alternative `index`.
 
   // Memory. Going through a null or dangling pointer is undefined.

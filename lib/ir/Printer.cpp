@@ -16,7 +16,6 @@ const char *mnemonicOf(Op op) {
   case Op::Zero: return "zero";
   case Op::Arbitrary: return "arbitrary";
   case Op::MakeRecord: return "make_record";
-  case Op::Extract: return "extract";
   case Op::MakeVariant: return "make_variant";
   case Op::Local: return "local";
   case Op::Replica: return "replica";
@@ -196,7 +195,6 @@ private:
     case Op::IsFieldOf: return fmt::format("{}, {}", node.record->name, node.index);
     case Op::MakeVariant:
     case Op::Alternative:
-    case Op::Extract:
     case Op::Exit: return std::to_string(node.index);
     case Op::Call: return node.function->name;
     case Op::CallBuiltin: return std::string(node.builtin->name);

@@ -83,7 +83,6 @@ TermList Machine::evaluateValue(const ir::Node &node, std::vector<TermList> &ope
     for (const TermList &field : operands) llvm::append_range(record, field);
     return record;
   }
-  case Op::Extract: return partOf(operands[0], layoutOf(0).parts[node.index]).vec();
   case Op::MakeVariant: {
     if (layout.parts.empty()) return unsupported(node, "a recursive variant");
     TermList variant = layout.zero();

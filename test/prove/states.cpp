@@ -22,7 +22,7 @@ template <Fault F> struct CRDT_TYPE(ec) Peak {
   CRDT_LOCAL int self;
   int peak = 0;
 };
-// CHECK-DAG: Peak<Fault::None> ec: proved by semilattice [
+// CHECK-DAG: Peak<Fault::None> ec: proved by semilattice.
 template struct Peak<Fault::None>;
 // CHECK-DAG: Peak<Fault::Sums> ec: open
 template struct Peak<Fault::Sums>;

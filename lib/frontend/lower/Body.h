@@ -64,7 +64,6 @@ public:
   const ir::Type *lower(clang::QualType type) { return program.lower(type); }
   bool sameType(clang::QualType left, clang::QualType right) const;
   clang::QualType boolType() const;
-  clang::QualType sizeType() const;
   clang::QualType pointerTo(clang::QualType type) const;
   Code parameter(unsigned index);
 

@@ -61,7 +61,7 @@ bool Body::sameType(QualType left, QualType right) const {
   return program.ast.hasSameUnqualifiedType(left, right);
 }
 QualType Body::boolType() const { return program.ast.BoolTy; }
-QualType Body::sizeType() const { return program.ast.getSizeType(); }
+
 QualType Body::pointerTo(QualType type) const { return program.ast.getPointerType(type); }
 
 Object Body::keep(Code value, QualType type) {

@@ -107,7 +107,6 @@ Datum Evaluator::dispatch(const Node &node) {
   case Op::Zero: return heap.zero(*node.type);
   case Op::Arbitrary: return reading(node);
   case Op::MakeRecord:
-  case Op::Extract:
   case Op::MakeVariant:
   case Op::Allocate: return build(node);
   case Op::Local: return Datum::pointerTo(&slot(node.index));
@@ -202,12 +201,6 @@ Datum Evaluator::build(const Node &node) {
     const Datum made = heap.makeRecord(*node.type);
     for (std::uint32_t i = 0; i < made.size && !stopped(); ++i) Heap::place(made.cell[i], operand(node, i));
     return made;
-  }
-  if (node.op == Op::Extract) {
-    const Datum record = borrow(*node.operands[0]);
-    if (record.tag != Tag::Record || node.index >= record.size)
-      return halt(Ending::Unsupported, node, "an object that has no model");
-    return heap.copy(record.cell[node.index].datum);
   }
   Cell *cell = heap.makeCell(node.operands.empty() ? Datum{} : operand(node, 0));
   return node.op == Op::Allocate ? Datum::pointerTo(cell) : Datum::at(Tag::Variant, cell, node.index);

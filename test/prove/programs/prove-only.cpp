@@ -1,14 +1,16 @@
 // Runs the prover on the claims of a file, with no search before it that could hide a wrong proof.
 //
-// usage: prove-only FILE [POLICY...] [-- FLAG...]
+// usage: prove-only FILE [NAMESPACE=POLICY...]
+//
+// With questions, it asks only those, about the class in each namespace.
 #include "check/Prover.h"
 #include "frontend/Frontend.h"
 
 #include <fmt/format.h>
+#include <llvm/ADT/ArrayRef.h>
 #include <llvm/ADT/SmallString.h>
 #include <llvm/Support/FileSystem.h>
 
-#include <algorithm>
 #include <array>
 
 namespace {
@@ -29,19 +31,14 @@ std::string wordsFor(const check::Proof &proof) {
   return proof.invariants.empty() ? words : words + " with invariants";
 }
 
-void proveClaims(const ir::Class &checked, const std::vector<std::string> &policies) {
-  check::Prover prover(checked, {}, nullptr);
-  for (const std::string &name : policies.empty() ? checked.claims : policies) {
+void proveClaims(const ir::Class &checked, const std::vector<std::string> &policies, bool withInvariants) {
+  check::Prover prover(checked, {.time = std::chrono::hours(1)}, nullptr);
+  for (const std::string &name : policies) {
     const check::Policy policy = check::findPolicy(name).value_or(check::policies.front());
-    const auto start = std::chrono::steady_clock::now();
-    const unsigned before = prover.solverQueries();
     const check::Proof proof = prover.converges(policy, checked.coordination, check::Prover::Effort::Full);
-    const auto took =
-        std::chrono::duration_cast<std::chrono::milliseconds>(std::chrono::steady_clock::now() - start);
-    fmt::print("{} {}: {} [{} queries, {} ms]\n", checked.name, policy.name, wordsFor(proof),
-               prover.solverQueries() - before, took.count());
-    for (unsigned index = 0; index < checked.invariants.size(); ++index)
-      fmt::print("{}::{} {}: {}\n", checked.name, checked.invariants[index].name, policy.name,
+    fmt::print("{} {}: {}.\n", checked.name, policy.name, wordsFor(proof));
+    for (unsigned index = 0; withInvariants && index < checked.invariants.size(); ++index)
+      fmt::print("{}::{} {}: {}.\n", checked.name, checked.invariants[index].name, policy.name,
                  wordsFor(prover.keeps(index, policy, checked.coordination)));
   }
 }
@@ -49,22 +46,25 @@ void proveClaims(const ir::Class &checked, const std::vector<std::string> &polic
 } // namespace
 
 int main(int count, char **words) {
-  const std::vector<std::string> arguments(words + 1, words + count);
-  const auto flags = std::ranges::find(arguments, "--");
-  if (flags == arguments.begin()) return 2;
   llvm::SmallString<128> directory;
-  if (llvm::sys::fs::current_path(directory)) return 2;
+  if (count < 2 || llvm::sys::fs::current_path(directory)) return 2;
+  std::map<llvm::StringRef, std::vector<std::string>> questions;
+  for (const llvm::StringRef word : llvm::ArrayRef(words + 2, words + count))
+    questions[word.split('=').first].push_back(word.split('=').second.str());
+  const auto namespaceOf = [](llvm::StringRef name) { return name.split("::").first; };
 
-  frontend::Request request{
-      .file = arguments.front(), .directory = directory.str().str(), .command = {"clang++", "-std=c++20"}};
-  if (flags != arguments.end()) request.command.insert(request.command.end(), flags + 1, arguments.end());
-  request.command.push_back(request.file);
+  frontend::Request request{words[1], directory.str().str(), {"clang++", "-std=c++20", words[1]}};
+  request.wanted = [&](const std::string &name, const ir::Location &) {
+    return questions.empty() || questions.contains(namespaceOf(name));
+  };
   const frontend::Translation translation = frontend::translate(request);
   for (const frontend::Problem &problem : translation.problems)
     if (problem.severity == frontend::Problem::Severity::Error) {
       fmt::print(stderr, "line {}: {}\n", problem.location.line, problem.message);
       return 2;
     }
-  for (const auto &checked : translation.classes) proveClaims(*checked, {arguments.begin() + 1, flags});
+  for (const auto &checked : translation.classes)
+    proveClaims(*checked, questions.empty() ? checked->claims : questions[namespaceOf(checked->name)],
+                questions.empty());
   return 0;
 }
