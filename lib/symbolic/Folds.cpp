@@ -60,7 +60,7 @@ Term approximation(Machine &machine, const ir::Node &loop, const Carried &leaf, 
                         arguments);
 }
 
-Folds::Folds(Machine &machine, const ir::Node &loop, const Walk &walk, std::vector<Carried> carried)
+Folds::Folds(Machine &machine, const ir::Node &loop, const Walk &walk, llvm::ArrayRef<Carried> carried)
     : machine(machine), terms(machine.terms), loop(loop), walk(walk) {
   for (const Carried &leaf : carried) {
     oldestSymbol = std::min(oldestSymbol, leaf.self->symbol->id);

@@ -37,7 +37,7 @@ Term approximation(Machine &machine, const ir::Node &loop, const Carried &leaf, 
 
 class Folds {
 public:
-  Folds(Machine &machine, const ir::Node &loop, const Walk &walk, std::vector<Carried> carried);
+  Folds(Machine &machine, const ir::Node &loop, const Walk &walk, llvm::ArrayRef<Carried> carried);
 
   /// A term of the generic iteration, with the effect of the earlier ones in place of the carried symbols.
   Term during(Term term);

@@ -96,5 +96,5 @@ class Toolchain:
     def prove_alone(self, source: Path, questions: list[tuple[str, str]]) -> set[tuple[str, str]]:
         """Those that the prover proves when no search stands before it."""
         words = [f"{name}={policy}" for name, policy in questions]
-        lines = run([self.build / "test" / "bin" / "prove-alone", source, *words]).splitlines()
-        return {(name, policy) for name, policy, verdict, *_ in map(str.split, lines) if verdict == "proved"}
+        answers = run([self.build / "test" / "bin" / "prove-only", source, *words])
+        return set(re.findall(r"^(\w+)::.* (\S+): proved", answers, re.MULTILINE))
