@@ -7,7 +7,6 @@
 namespace crdt::check {
 namespace {
 
-using prove::Breadth;
 using Attempt = llvm::function_ref<Proof(prove::Argument &)>;
 
 /// One reading of the class's arithmetic, and all that has been worked out under it.
@@ -19,18 +18,19 @@ public:
         analysis(context), answers(analysis.model) {}
 
   /// The first proof that some view gives. Until then, `best` holds the obstacle in the likeliest.
-  void search(Proof &best, const prove::Discipline &discipline, Breadth widest,
+  void search(Proof &best, const prove::Discipline &discipline, prove::Breadth widest,
               llvm::ArrayRef<unsigned> extra, Attempt attempt) {
     const auto argue =
         context.checked.style == ir::Style::Operation ? prove::argueByCommutation : prove::argueBySemilattice;
     std::vector<prove::View> views = answers.views(extra);
-    for (const Breadth breadth : {Breadth::Declared, Breadth::Usual, Breadth::Wide})
+    for (const prove::Breadth breadth :
+         {prove::Breadth::Declared, prove::Breadth::Usual, prove::Breadth::Wide})
       for (std::size_t index = 0; index < views.size() && breadth <= widest; ++index) {
-        if (breadth == Breadth::Wide && !analysis.canWiden()) return;
+        if (breadth == prove::Breadth::Wide && !analysis.canWiden()) return;
         Proof proof = attempt(*argue({analysis, answers, discipline, views[index], breadth}));
         if (proof.proved() || index == 0) best = std::move(proof);
         if (best.proved()) return;
-        if (index > 0 || breadth != Breadth::Declared) continue;
+        if (index > 0 || breadth != prove::Breadth::Declared) continue;
         if (prove::View lenient = answers.ignoringZeroEntries(views.front()); lenient != views.front())
           views.push_back(std::move(lenient));
       }
@@ -105,16 +105,16 @@ Prover::~Prover() = default;
 Proof Prover::converges(const Policy &policy, const ir::Coordination &coordination, Effort effort) {
   const auto attempt = [](prove::Argument &argument) { return argument.converges(); };
   return parts->prove(effort, [&](Proof &best) {
-    parts->theory().search(best, {policy, coordination}, Breadth::Declared, {}, attempt);
+    parts->theory().search(best, {policy, coordination}, prove::Breadth::Declared, {}, attempt);
     if (best.proved()) return;
     // An unsigned counter that goes down as well as up commutes only because both wrap.
     if (parts->theory().context.subtractsUnsigned && parts->checked.style == ir::Style::Operation) {
       Proof wrapped = best;
-      parts->theory(true).search(wrapped, {policy, coordination}, Breadth::Declared, {}, attempt);
+      parts->theory(true).search(wrapped, {policy, coordination}, prove::Breadth::Declared, {}, attempt);
       if (wrapped.proved()) best = std::move(wrapped);
     }
     if (!best.proved() && effort == Effort::Full)
-      parts->theory().search(best, {policy, coordination}, Breadth::Wide, {}, attempt);
+      parts->theory().search(best, {policy, coordination}, prove::Breadth::Wide, {}, attempt);
   });
 }
 
@@ -122,7 +122,7 @@ Proof Prover::keeps(unsigned invariant, const Policy &policy, const ir::Coordina
   return parts->prove(Effort::Full, [&](Proof &best) {
     prove::Model &model = parts->theory().analysis.model;
     const prove::Summary &summary = model.summaryOf(parts->checked.invariants[invariant]);
-    parts->theory().search(best, {policy, coordination}, Breadth::Wide,
+    parts->theory().search(best, {policy, coordination}, prove::Breadth::Wide,
                            model.summaries.leavesIn(summary, summary.effect.result),
                            [&](prove::Argument &argument) { return argument.keeps(invariant); });
   });
