@@ -111,6 +111,7 @@ def judge(tools: Toolchain, folder: Path, subjects: list[Subject], are_mutants: 
         for (name, policy), found in native.items()
         if found.startswith("diverges") and verdicts[name, policy] != "diverges"
     }
+    suspects |= {each.name for each, policies in asked for one in policies if (each.name, one) not in native}
     if are_mutants and suspects:
         native |= explore(tools, folder, [entry for entry in asked if entry[0].name in suspects], True)
     for key in [(subject.name, policy) for subject, policies in asked for policy in policies]:

@@ -7,7 +7,8 @@ import re
 from dataclasses import dataclass
 
 APPLIES_ITSELF = "/* applies itself */"
-ROLES = {"CRDT_KEY": "k", "CRDT_FRESH": "f", "CRDT_CLOCK": "c", "CRDT_REPLICA_ID": "r"}
+# The first that applies. Only random classes have write sets, and none of their keys has a second mark.
+ROLES = {"CRDT_FRESH": "f", "CRDT_CLOCK": "c", "CRDT_REPLICA_ID": "r", "CRDT_KEY": "k", "": "p"}
 METHOD = re.compile(
     r"((?:CRDT_(?:OPERATION|EFFECTOR|RED|UPDATE|DELTA|MERGE|QUERY|CONFLICT)\s+)+)"
     r"[^(){};]*?(\w+)\(([^()]*)\)\s*(const)?\s*(/\* applies itself \*/)?"
@@ -46,7 +47,7 @@ class Method:
         return f"self.{self.name}({', '.join(argument(*each) for each in enumerate(self.parameters))})"
 
     def description(self) -> str:
-        roles = "".join(ROLES.get(parameter.split()[0], "p") for parameter in self.parameters)
+        roles = "".join(next(ROLES[mark] for mark in ROLES if mark in each) for each in self.parameters)
         flags = ["CRDT_RED" in self.marks, "CRDT_EFFECTOR" in self.marks, self.applies_itself]
         return f'{{"{roles}", {", ".join(str(flag).lower() for flag in flags)}}}'
 
