@@ -18,21 +18,30 @@ public:
   explicit Tally(CRDT_REPLICA_ID int id, int unlisted = 3) : id(id) {}
 
   // CHECK-LABEL: function Tally::isEmpty(
-  // CHECK-NEXT: return(is_end(begin(load(this).counts)))
+  // CHECK: store([[COUNTS:%[0-9]+]], load(this).counts)
+  // CHECK-NEXT: is_end(begin(load([[COUNTS]])))
   CRDT_QUERY bool isEmpty() const { return counts.empty(); }
 
   // CHECK-LABEL: function Tally::add(
   // CHECK-NEXT: require[amount > 0](less(0, load(amount)))
   // CHECK-NOT: find
-  // CHECK: subscript(load(this).counts,
+  // CHECK: store([[COUNTS:%[0-9]+]], load(this).counts)
+  // CHECK-NOT: find
+  // CHECK: subscript(load([[COUNTS]]),
   CRDT_UPDATE void add(long amount) {
     CRDT_REQUIRE(amount > 0);
     counts[id] += amount;
   }
 
   // CHECK-LABEL: function Tally::merge(
-  // CHECK-NEXT: if less(load(load(this).dots), load(load(other).dots)) {
-  // CHECK-NEXT: store(load(this).dots, load(load(other).dots))
+  // CHECK-NEXT: if {
+  // CHECK-NEXT: store([[MINE:%[0-9]+]], load(this).dots)
+  // CHECK-NEXT: store([[THEIRS:%[0-9]+]], load(other).dots)
+  // CHECK-NEXT: less(load(load([[MINE]])), load(load([[THEIRS]])))
+  // CHECK-NEXT: } {
+  // CHECK-NEXT: store([[FROM:%[0-9]+]], load(other).dots)
+  // CHECK-NEXT: store([[TO:%[0-9]+]], load(this).dots)
+  // CHECK-NEXT: store(load([[TO]]), load(load([[FROM]])))
   CRDT_MERGE void merge(const Tally &other) {
     if (dots < other.dots) dots = other.dots;
   }

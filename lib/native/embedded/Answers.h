@@ -140,7 +140,8 @@ template <class T> std::string showParts(T &value, int depth) {
     shown += (shown.empty() ? "" : ", ") + label + show(writable(part), depth);
   };
   if constexpr (has<FieldsOf, T>)
-    Fields<T>::each([&](std::string name, auto member, bool) { add(name + ": ", fieldOf(value, member)); });
+    Fields<T>::each(
+        [&](const std::string &name, auto member, bool) { add(name + ": ", fieldOf(value, member)); });
   else if constexpr (isContainer<T>())
     for (auto &&element : value) add("", element);
   else

@@ -25,7 +25,7 @@ struct Data {
   std::vector<Data> parts; ///< Fields, elements, or what a variant holds.
 };
 
-template <class... Parts> Data parts(Parts... each) {
+template <class... Parts> Data parts(const Parts &...each) {
   Data data;
   (data.parts.emplace_back(each), ...);
   return data;
