@@ -75,7 +75,10 @@ Judge::Case &Judge::caseOf(const Question &question, Prover::Effort effort) {
   const bool wantsMore = effort == Prover::Effort::Full || question.invariant;
   if (open.ruling.verdict != Verdict::Unknown || !wantsMore || std::exchange(open.triedFully, true))
     return open;
-  if (!refute(open, Stage::Moderate)) prove(open, Prover::Effort::Full);
+  if (refute(open, Stage::Moderate)) return open;
+  // Inferring the invariants of a large class costs more than the deep search.
+  open.searchedDeeply = search.isLarge();
+  if (!open.searchedDeeply || !refute(open, Stage::Deep)) prove(open, Prover::Effort::Full);
   return open;
 }
 

@@ -26,7 +26,9 @@ public:
     for (const prove::Breadth breadth :
          {prove::Breadth::Declared, prove::Breadth::Usual, prove::Breadth::Wide})
       for (std::size_t index = 0; index < views.size() && breadth <= widest; ++index) {
-        if (breadth == prove::Breadth::Wide && !analysis.canWiden()) return;
+        // The costly guesses are about laws, and seldom show that code with no model is out of reach.
+        const bool isUnmodelled = best.obstacle && best.obstacle->kind == Obstacle::Kind::Unsupported;
+        if (breadth == prove::Breadth::Wide && (isUnmodelled || !analysis.canWiden())) return;
         Proof proof = attempt(*argue({analysis, answers, discipline, views[index], breadth}));
         if (proof.proved() || index == 0) best = std::move(proof);
         if (best.proved()) return;
