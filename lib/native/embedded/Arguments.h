@@ -31,8 +31,8 @@ template <class... Parts> Data parts(const Parts &...each) {
   return data;
 }
 
-inline Data alternative(unsigned which, Data held) {
-  Data data = parts(std::move(held));
+inline Data alternative(unsigned which, const Data &held) {
+  Data data = parts(held);
   data.bits = which;
   return data;
 }
