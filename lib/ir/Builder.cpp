@@ -88,6 +88,13 @@ Code Builder::arbitrary(const Type *type, std::string source) {
   return made;
 }
 
+Code Builder::indeterminate(const Type *type, std::string name) {
+  if (!isNumeric(type)) return zero(type);
+  Node *made = node(Op::Indeterminate, type);
+  made->text = std::move(name);
+  return made;
+}
+
 Code Builder::record(const Type *type, std::vector<Code> fields) {
   if (type->kind != Kind::Record || type->fields.size() != fields.size())
     refuse("a value of type '" + type->name + "'");
@@ -332,6 +339,15 @@ Code Builder::indexOf(Code iterator) {
   return node(Op::IndexOf, types.difference(), {iterator});
 }
 
+Code Builder::distance(Code first, Code last) {
+  return compute([&] {
+    last = hold(last);
+    first = hold(first);
+    expectWithin(last, container(first));
+    return arithmetic(Op::Subtract, indexOf(last), indexOf(first));
+  });
+}
+
 Code Builder::insertAt(Code iterator, Code element) {
   expect(iterator, Kind::Iterator);
   return node(Op::InsertAt, iterator->type, {iterator, coerce(element, iterator->type->element->element)});
@@ -340,6 +356,20 @@ Code Builder::insertAt(Code iterator, Code element) {
 void Builder::erase(Code iterator) {
   expect(iterator, Kind::Iterator);
   emit(node(Op::Erase, types.unit(), {iterator}));
+}
+
+Code Builder::meet(Code left, Code right) {
+  if (left->type->kind != Kind::Iterator || right->type->kind != Kind::Iterator) return equal(left, right);
+  Node *made = node(Op::Equal, types.boolean(), {left, coerce(right, left->type)});
+  made->undefined = true;
+  return made;
+}
+
+void Builder::expectWithin(Code iterator, Code owner) {
+  Code isStranger = negate(equal(container(iterator), owner));
+  // A string_view is a copy, so its iterators only seem to belong elsewhere.
+  if (target(owner)->kind == Kind::String) return refuseIf(isStranger, "iterators of two strings");
+  undefinedIf(isStranger, "use of an iterator of another container");
 }
 
 void Builder::emit(Code statement) {

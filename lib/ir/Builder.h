@@ -83,6 +83,7 @@ public:
   Code real(const Type *type, double value);
   Code text(std::string value);
   Code arbitrary(const Type *type, std::string source);
+  Code indeterminate(const Type *type, std::string name);
   Code record(const Type *type, std::vector<Code> fields);
   Code variant(const Type *type, unsigned index, Code held);
   /// Converts between numbers, and from an iterator into an array to a pointer.
@@ -95,6 +96,7 @@ public:
   Code spill(Code value, std::string name = {});         ///< Emits a store to a new slot, and points to it.
   Code hold(Code value);                                 ///< Emits its evaluation.
   Code allocate(Code value);
+  void release(Code pointer) { emit(node(Op::Release, types.unit(), {pointer})); }
   Code field(Code pointer, unsigned index);
   Code enclosing(Code pointer, const Type *record, unsigned index);
   Code isFieldOf(Code pointer, const Type *record, unsigned index);
@@ -133,9 +135,15 @@ public:
   Code container(Code iterator);
   Code size(Code container);
   Code indexOf(Code iterator);
+  Code distance(Code first, Code last);
   Code insertAt(Code iterator, Code element);
   void append(Code container, Code element) { emit(insertAt(end(container), element)); }
   void erase(Code iterator);
+  void relocate(Code container) { emit(node(Op::Relocate, types.unit(), {container})); }
+  /// Compares iterators, as opposed to pointers, which may lead anywhere.
+  Code meet(Code left, Code right);
+  /// Emits the test that an iterator is one of this container's.
+  void expectWithin(Code iterator, Code container);
 
   // Control.
   void emit(Code statement);

@@ -357,6 +357,9 @@ private:
       break;
     case Op::Constant:
     case Op::Zero:
+    case Op::Indeterminate:
+    case Op::Release:
+    case Op::Relocate:
     case Op::IsFieldOf:
     case Op::Add:
     case Op::Subtract:

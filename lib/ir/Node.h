@@ -19,16 +19,18 @@ struct Builtin;
 /// Operands are in parentheses. "Undefined" is a Fail of undefined behaviour at the node.
 enum class Op : std::uint8_t {
   // Values.
-  Constant,    ///< `integer` (Bool, Int), `real` (Float) or `text` (String).
-  Zero,        ///< Zeroed memory: 0, "", empty, null, a singular iterator, alternative 0, field by field.
-  Arbitrary,   ///< Any Bool, Int or Float: a clock or random source, named by `text`.
-  MakeRecord,  ///< (a value per field)
-  MakeVariant, ///< (value): alternative `index`.
+  Constant,      ///< `integer` (Bool, Int), `real` (Float) or `text` (String).
+  Zero,          ///< Zeroed memory: 0, "", empty, null, a singular iterator, alternative 0, field by field.
+  Indeterminate, ///< The Bool, Int or Float of a variable without an initialiser, named by `text`.
+  Arbitrary,     ///< Any Bool, Int or Float: a clock or random source, named by `text`.
+  MakeRecord,    ///< (a value per field)
+  MakeVariant,   ///< (value): alternative `index`.
 
   // Memory. Going through a null or dangling pointer is undefined.
   Local,       ///< A pointer to slot `index` of this call.
   Replica,     ///< A pointer to the Class::state of the replica that is running.
-  Allocate,    ///< (value): a pointer to a new cell, which is never freed.
+  Allocate,    ///< (value): a pointer to a new cell.
+  Release,     ///< (pointer): ends the life of the allocation or slot around it. A Store revives a slot.
   Field,       ///< (pointer to record): a pointer to field `index`.
   IsFieldOf,   ///< (pointer): whether it points to field `index` of a `record`. For virtual calls.
   Enclosing,   ///< (pointer to a field): a pointer to the record around it. For downcasts.
@@ -54,15 +56,15 @@ enum class Op : std::uint8_t {
   Not,  ///< (bool)
 
   // Comparisons of two values of one layout: structural and lexicographic, calling no user code.
-  // Pointers and iterators take Equal only.
+  // Pointers and iterators take Equal only. With `undefined`, iterators must be of one container.
   Equal,
   Less,
   LessEqual,
   CallBuiltin, ///< (scalar values): the pure, total function `builtin`.
 
   // Containers: `c` is a pointer to a Map, Sequence or String, `it` an iterator, `key` and `element` values.
-  // Map and list iterators survive changes to other elements; the others are indices. Using an iterator to
-  // an erased element is undefined, as is stepping or reading outside the container.
+  // Changes invalidate iterators and pointers as they do in C++. Using one of those is undefined, as is
+  // stepping or reading outside the container.
   Begin,      ///< (c)
   End,        ///< (c)
   IsEnd,      ///< (it)
@@ -71,6 +73,7 @@ enum class Op : std::uint8_t {
   Element,    ///< (it): a pointer to the element.
   Container,  ///< (it): a pointer to its container.
   Size,       ///< (c): an unsigned 64-bit Int.
+  Relocate,   ///< (c): Unit. It may reallocate or rehash, and keeps its elements.
   Find,       ///< (c, key), Map: the iterator to it, or the end.
   LowerBound, ///< (c, key), ordered Map.
   UpperBound, ///< (c, key), ordered Map.

@@ -14,12 +14,14 @@ const char *mnemonicOf(Op op) {
   switch (op) {
   case Op::Constant: return "constant";
   case Op::Zero: return "zero";
+  case Op::Indeterminate: return "indeterminate";
   case Op::Arbitrary: return "arbitrary";
   case Op::MakeRecord: return "make_record";
   case Op::MakeVariant: return "make_variant";
   case Op::Local: return "local";
   case Op::Replica: return "replica";
   case Op::Allocate: return "allocate";
+  case Op::Release: return "release";
   case Op::Field: return "field";
   case Op::IsFieldOf: return "is_field_of";
   case Op::Enclosing: return "enclosing";
@@ -51,6 +53,7 @@ const char *mnemonicOf(Op op) {
   case Op::Element: return "element";
   case Op::Container: return "container";
   case Op::Size: return "size";
+  case Op::Relocate: return "relocate";
   case Op::Find: return "find";
   case Op::LowerBound: return "lower_bound";
   case Op::UpperBound: return "upper_bound";

@@ -136,6 +136,7 @@ TermList Machine::insert(const Extent &extent, TermSpan element) {
   const Term isNew = found.back();
   const TermList key = choose(isNew, given, keyIn(found, extent));
   const Address address = memory.element(extent.container, key);
+  staleness.insertKey(extent.container, key, isNew);
 
   // An absent element is zero already, which keeps `m[k]` out of the terms for the values.
   TermList value = memory.load(flow, address);
@@ -166,6 +167,8 @@ TermList Machine::insertAt(const ir::Node &node, const Extent &extent, Term inde
                            TermSpan element) {
   const Address &sequence = extent.container;
   const Term length = memory.loadLeaf(flow, sequence, lengthLeaf);
+  staleness.shift(sequence, index, decide(!isEnd));
+  staleness.append(sequence);
   shiftElements(node, sequence, index + 1, -1, !isEnd);
   const Address last = memory.element(sequence, length);
   const Term isLast =
@@ -183,9 +186,13 @@ void Machine::erase(const ir::Node &node, const Extent &extent, TermSpan key) {
   TermList header{memory.loadLeaf(flow, container, 0)};
   if (layout.isSequence()) {
     const Term last = denseLength(node, container) + -1;
+    staleness.dropLast(container, key[0]);
+    staleness.shift(container, key[0], decide(!equal(key[0], last)));
     shiftElements(node, container, key[0], 1, !equal(key[0], last));
     gone = memory.element(container, last);
     header.push_back(last);
+  } else {
+    staleness.eraseKey(container);
   }
   write(gone, gone.place->layout->zero(), terms.truth(true));
   header[0] = header[0] && !terms.equal(layout.keys, TermSpan(gone.keys).take_back(layout.keys.size()));
@@ -235,6 +242,33 @@ TermList Machine::evaluateIterator(const ir::Node &node, std::vector<TermList> &
   });
 }
 
+Term Machine::compareIterators(const ir::Node &node, TermSpan first, TermSpan second) {
+  const Term same = ite(first.back(), second.back(), terms.equal(first, second));
+  if (first.front().is(smt::Integer{-1})) return same;
+  const auto mine = memory.targetsOf(first);
+  const auto theirs = memory.targetsOf(second);
+  if (!mine || !theirs)
+    return unsupported(node, "a pointer, reference or iterator whose target is not fixed").front();
+
+  Term apart = terms.truth(false);
+  for (const Memory::Target &one : *mine)
+    for (const Memory::Target &other : *theirs) {
+      if (!one.address.place || !other.address.place) continue;
+      const Term together = one.address.place == other.address.place
+                                ? terms.equal(one.address.parent().keys, other.address.parent().keys)
+                                : terms.truth(false);
+      apart = apart || terms.all({one.when, other.when, !together});
+    }
+  if (!node.undefined) return same && !apart;
+  fail(apart, node, "a comparison of iterators of two containers");
+  for (auto [targets, isEnd] : {std::pair(&*mine, first.back()), std::pair(&*theirs, second.back())})
+    for (const auto &[when, element] : *targets)
+      if (element.place && staleness.hasShrunk(*element.place->parent))
+        fail(terms.all({when, !isEnd, !memory.isValid(flow, element)}), node,
+             "an iterator that has no element");
+  return same;
+}
+
 /// A string is a scalar, of which only emptiness and length can be asked.
 TermList Machine::evaluateOnText(const ir::Node &node, Term text) {
   const Term isEmpty = equal(text, terms.number(0));
@@ -259,6 +293,10 @@ TermList Machine::evaluateContainer(const ir::Node &node, std::vector<TermList> 
   if (node.operands[0]->type->kind == ir::Kind::Iterator) return evaluateIterator(node, operands);
   return access(operands[0], node, [&](const Address &container) -> TermList {
     const Layout &layout = *container.place->layout;
+    if (node.op == Op::Relocate) {
+      staleness.relocate(container);
+      return {};
+    }
     if (layout.type->kind == ir::Kind::String)
       return evaluateOnText(node, memory.loadLeaf(flow, container, 0));
     const std::optional<Extent> extent = extentOf(container, node);

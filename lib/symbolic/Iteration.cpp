@@ -46,6 +46,7 @@ void Iteration::rewind() {
 }
 
 bool Iteration::persists(unsigned cell) const {
+  cell = machine.memory.cell(cell).owner;
   return machine.memory.cell(cell).life == Memory::Life::Ghost ||
          (cell < cellsAtEntry && !ownSlots.contains(cell));
 }
@@ -97,11 +98,12 @@ bool Iteration::runGeneric(const std::set<Spot> &cursors, llvm::function_ref<boo
       machine.memory.setLeaf(machine.flow, spot.first, spot.second, havocs.back().value);
     }
     const Flow start = machine.flow;
+    const std::size_t shrunk = machine.staleness.shrunkCount();
     if (!step()) return false;
     if (!machine.flow.live) return true;
     for (const Spot &spot : cursors)
       machine.memory.setLeaf(machine.flow, spot.first, spot.second, leaf(start, spot));
-    if (!noteChanges(start)) return true;
+    if (!noteChanges(start) && shrunk == machine.staleness.shrunkCount()) return true;
   }
 }
 

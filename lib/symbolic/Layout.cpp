@@ -316,7 +316,8 @@ Term Layouts::isCode(const Layout &layout, TermSpan code) {
 
 Term Layouts::same(const Layout &layout, TermSpan first, TermSpan second) {
   if (layout.type->kind == ir::Kind::Iterator)
-    return ite(first.back(), second.back(), terms.equal(first, second));
+    return ite(first.back(), second.back() && equal(first.front(), second.front()),
+               terms.equal(first, second));
   if (layout.parts.empty()) return terms.equal(first, second);
 
   TermList conditions;

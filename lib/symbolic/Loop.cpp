@@ -173,6 +173,9 @@ private:
     iteration.runBody();
     if (!machine.flow.live) return true;
     takeBackFinalTest(mark, terms.all(ends));
+    // The next iteration will read the cursors. To say so here leaves nothing to hand on.
+    for (const Cursor &cursor : cursors)
+      machine.staleness.settle(cursor.spot.first, cursor.spot.second, loop);
     return llvm::all_of(llvm::zip(cursors, mine), [&](const auto &pair) {
       const auto &[cursor, walker] = pair;
       return iteratorAt(cursor.spot) == walker.successor && machine.isUndisturbed(walker, loop);

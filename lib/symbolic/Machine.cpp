@@ -52,7 +52,14 @@ TermList Machine::dispatch(const ir::Node &node) {
   }
 
   std::vector<TermList> operands;
-  for (const ir::Node *operand : node.operands) operands.push_back(evaluate(*operand));
+  const std::size_t waiting = staleness.waiting.size();
+  for (const ir::Node *operand : node.operands) {
+    operands.push_back(evaluate(*operand));
+    if (node.op == Op::Call && operand != node.operands.back() &&
+        (operand->type->kind == ir::Kind::Pointer || operand->type->kind == ir::Kind::Iterator))
+      staleness.waiting.push_back({operand, operands.back()});
+  }
+  staleness.waiting.resize(waiting);
   if (!flow.live) return {};
   if (node.op == Op::Call) return call(*node.function, std::move(operands), node);
   if (node.op == Op::Return) {
@@ -75,6 +82,10 @@ TermList Machine::evaluateValue(const ir::Node &node, std::vector<TermList> &ope
     if (node.type->kind == ir::Kind::Float) return {context.real(node.real)};
     return {node.type->kind == ir::Kind::String ? context.text(node.text) : terms.number(node.integer)};
   case Op::Zero: return layout.zero();
+  case Op::Indeterminate:
+    return {choice({Choice::Kind::Approximation,
+                    {node.position, fmt::format("a read of '{}' before it has a value", node.text)}},
+                   layout.leaves[0].sort, layout.leaves[0].range)};
   case Op::Arbitrary:
     return {choice({Choice::Kind::Reading, {node.position, node.text}}, layout.leaves[0].sort,
                    layout.leaves[0].range)};
@@ -98,6 +109,8 @@ TermList Machine::evaluateValue(const ir::Node &node, std::vector<TermList> &ope
   case Op::Less:
   case Op::LessEqual:
     if (operands[0].size() != operands[1].size()) return {};
+    if (layoutOf(0).type->kind == ir::Kind::Iterator)
+      return {compareIterators(node, operands[0], operands[1])};
     return {compare(context, node.op, layoutOf(0), operands[0], operands[1])};
   case Op::CallBuiltin: {
     std::string name(node.builtin->name);
@@ -165,6 +178,13 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
     memory.store(flow, address, operands[0], terms.truth(true));
     return memory.pointerTo(address);
   }
+  case Op::Release:
+    return through(operands[0], node, [&](const Address &address) {
+      fail(terms.truth(replica && address.place->cell == replica->cell), node,
+           "a deletion of what was not allocated");
+      staleness.release(address);
+      return TermList();
+    });
   case Op::Field: return through(operands[0], node, partAt);
   case Op::IsFieldOf:
     return through(operands[0], node, [&](const Address &address) -> TermList {
@@ -190,7 +210,10 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
       return partAt(address);
     });
   case Op::Load:
-    return access(operands[0], node, [&](const Address &address) { return memory.load(flow, address); });
+    return access(operands[0], node, [&](const Address &address) {
+      staleness.read(address, node);
+      return memory.load(flow, address);
+    });
   default: break;
   }
   return access(operands[0], node, [&](const Address &address) -> TermList {
@@ -201,6 +224,7 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
     if (llvm::any_of(llvm::zip(place.layout->leaves, inCell),
                      [](const auto &both) { return std::get<0>(both).role != std::get<1>(both).role; }))
       return unsupported(node, "a change to a key that is in a container");
+    staleness.overwrite(address);
     write(address, operands[1], terms.truth(true));
     return zeroOf(node);
   });

@@ -6,6 +6,7 @@
 
 #include "symbolic/Context.h"
 #include "symbolic/Memory.h"
+#include "symbolic/Staleness.h"
 
 #include <llvm/ADT/STLFunctionalExtras.h>
 
@@ -81,6 +82,8 @@ public:
   smt::Terms &terms;
   const Role role;
   Memory memory{terms};
+  Staleness staleness{*this};
+  Layout flagLayout;
   Flow flow;
   std::vector<Escape> escapes;
   const Place *replica = nullptr;
@@ -126,6 +129,7 @@ private:
   // Containers.cpp
   TermList evaluateContainer(const ir::Node &node, std::vector<TermList> &operands);
   TermList evaluateIterator(const ir::Node &node, std::vector<TermList> &operands);
+  Term compareIterators(const ir::Node &node, TermSpan first, TermSpan second);
   TermList evaluateOnText(const ir::Node &node, Term text);
   TermList find(const Extent &extent, TermSpan key);
   TermList insert(const Extent &extent, TermSpan element);
@@ -136,7 +140,6 @@ private:
   Term sizeOf(const Extent &extent);
   Term denseLength(const ir::Node &node, const Address &sequence);
 
-  Layout flagLayout;
   const ir::Node *exceptionInHand = nullptr;
   std::map<std::pair<unsigned, unsigned>, Term> ranks; ///< Of unordered containers, by place and contents.
   unsigned nesting = 0;

@@ -76,13 +76,21 @@ const Place &Memory::allocate(const Layout &layout, Life life) {
   const Place &root = places.emplace_back(Place{.id = id, .cell = cellCount(), .layout = &layout});
   std::shared_ptr<const TermList> &zero = zeros[&layout];
   if (!zero) zero = std::make_shared<const TermList>(layout.zero());
-  cells.push_back({&root, life, zero});
+  cells.push_back({&root, life, zero, root.cell});
   return root;
+}
+
+unsigned Memory::attach(const Layout &layout, unsigned owner) {
+  const unsigned cell = allocate(layout).cell;
+  cells[cell].owner = owner;
+  cells[owner].attached.push_back(cell);
+  return cell;
 }
 
 void Memory::release(Flow &flow, unsigned cell) {
   flow.cells.erase(cell);
   cells[cell].life = Life::Ended;
+  for (const unsigned note : cells[cell].attached) release(flow, note);
 }
 
 const Place &Memory::part(const Place &place, unsigned index) {

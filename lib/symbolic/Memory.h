@@ -44,12 +44,16 @@ public:
     const Place *root = nullptr;
     Life life = Life::Alive;
     std::shared_ptr<const TermList> zero;
+    unsigned owner = 0; ///< The cell whose life it shares: itself, unless it is attached.
+    std::vector<unsigned> attached;
   };
 
   explicit Memory(smt::Terms &terms) : terms(terms) {}
 
   /// A ghost cell holds what we note about a run, so that loops sum it up like all else.
   const Place &allocate(const Layout &layout, Life life = Life::Alive);
+  /// A new cell for notes about `owner`, which ends with it.
+  unsigned attach(const Layout &layout, unsigned owner);
   void release(Flow &flow, unsigned cell);
   const Cell &cell(unsigned id) const { return cells[id]; }
   unsigned cellCount() const { return cells.size(); }

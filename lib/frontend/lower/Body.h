@@ -142,6 +142,7 @@ private:
   void scopedStatement(const clang::Stmt *inner);
   void lowerStatement(const clang::Stmt *statement);
   void declareVariable(const clang::VarDecl &variable);
+  Code uninitialized(clang::QualType type, const std::string &name);
   void lowerCompound(const clang::CompoundStmt &compound);
   void lowerIf(const clang::IfStmt &choice);
   void lowerSwitch(const clang::SwitchStmt &choice);
@@ -172,6 +173,9 @@ private:
   Code member(Code record, const clang::FieldDecl &field);
   Code lowerSubscript(const clang::ArraySubscriptExpr &subscript);
   Code lowerTemporary(const clang::MaterializeTemporaryExpr &temporary);
+  Object materialize(const clang::MaterializeTemporaryExpr &temporary);
+  /// Binds a reference or an iterator to `source`, and then ends the lives of its temporaries.
+  void outliving(const clang::Expr *source, Statements initialization);
   Code lowerFullExpression(const clang::Expr *inner, Code into);
   Code lowerList(const clang::Expr &list, llvm::ArrayRef<const clang::Expr *> parts,
                  const clang::Expr *filler, Code into);
@@ -230,6 +234,7 @@ private:
   llvm::DenseMap<const clang::Decl *, Code> variables;
   llvm::DenseMap<const clang::Expr *, Object> bound;
   const clang::Expr *discarded = nullptr;
+  std::vector<Code> *temporaries = nullptr; ///< Collects their slots, where something may outlive them.
   std::vector<Code> prologue;
   std::vector<Cleanup> cleanups;
   llvm::DenseMap<const clang::Decl *, Jump> labelsAhead;

@@ -399,7 +399,7 @@ Object Body::libraryOperand(const Expr *expression, bool throughPointer) {
   const auto *name = dyn_cast<DeclRefExpr>(bare);
   // What is made to be passed by reference is still a temporary, whose origin the models may look at.
   const auto *temporary = dyn_cast<MaterializeTemporaryExpr>(expression);
-  Object made = object(temporary && !temporary->getExtendingDecl() ? temporary->getSubExpr() : expression);
+  Object made = temporary && !temporary->getExtendingDecl() ? materialize(*temporary) : object(expression);
   made.expiring = !expression->isLValue();
   if (name && isa<FunctionDecl, FieldDecl>(name->getDecl())) made.function = name->getDecl();
   return made;

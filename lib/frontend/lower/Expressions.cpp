@@ -201,8 +201,10 @@ Code Body::lowerExpression(const Expr *e, Code into) {
   case Stmt::CXXDeleteExprClass: {
     const auto *deletion = cast<CXXDeleteExpr>(e);
     Code pointer = hold(value(deletion->getArgument()));
-    if (program.traits.needsDestructor(deletion->getDestroyedType()))
-      when(negate(isZero(pointer)), [&] { destroy(pointer, deletion->getDestroyedType()); });
+    when(negate(isZero(pointer)), [&] {
+      destroy(pointer, deletion->getDestroyedType());
+      release(pointer);
+    });
     return unit();
   }
   case Stmt::CXXTypeidExprClass: refuse("typeid");
@@ -232,7 +234,26 @@ Code Body::lowerTemporary(const MaterializeTemporaryExpr &temporary) {
   if (extender && program.traits.needsDestructor(temporary.getType()))
     refuse("a reference to a temporary whose destructor has effects");
   if (temporary.getStorageDuration() == SD_Static) return allocate(value(temporary.getSubExpr()));
-  return object(temporary.getSubExpr()).pointer;
+  return materialize(temporary).pointer;
+}
+
+Object Body::materialize(const MaterializeTemporaryExpr &temporary) {
+  Object made = object(temporary.getSubExpr());
+  if (temporaries && !temporary.getExtendingDecl() && made.pointer->op == ir::Op::Local)
+    temporaries->push_back(made.pointer);
+  return made;
+}
+
+void Body::outliving(const Expr *source, Statements initialization) {
+  const auto *full = dyn_cast_or_null<ExprWithCleanups>(source);
+  // A view that has been given a longer life owns what it was made from, where ours points to it.
+  if (!full || familyOf(source->getType()) == Family::View) return initialization();
+  std::vector<Code> made;
+  {
+    llvm::SaveAndRestore collecting(temporaries, &made);
+    initialization();
+  }
+  for (Code temporary : made) release(temporary);
 }
 
 Code Body::self() {

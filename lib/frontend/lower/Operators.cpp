@@ -207,8 +207,7 @@ Code Body::lowerStep(const UnaryOperator &unary) {
 Code Body::calculate(BinaryOperatorKind op, Code left, Code right) {
   if (op == BO_Add && right->type->kind == ir::Kind::Iterator) std::swap(left, right);
   if (left->type->kind == ir::Kind::Iterator) {
-    if (right->type->kind == ir::Kind::Iterator)
-      return arithmetic(ir::Op::Subtract, indexOf(left), indexOf(right));
+    if (right->type->kind == ir::Kind::Iterator) return distance(right, left);
     right = coerce(right, types.difference());
     return advanced(*this, left,
                     op == BO_Add ? right : arithmetic(ir::Op::Subtract, integer(right->type, 0), right));
@@ -253,7 +252,7 @@ Code Body::lowerBinary(const BinaryOperator &binary) {
   if (promotedBool(first) && promotedBool(second) && binary.isEqualityOp())
     return compareValues(binary.getOpcode(), promotedBool(first), promotedBool(second));
   if (first->type->kind == ir::Kind::Iterator && !binary.isEqualityOp())
-    return compareValues(binary.getOpcode(), indexOf(first), indexOf(second));
+    return compareValues(binary.getOpcode(), distance(second, first), integer(types.difference(), 0));
   return compareValues(binary.getOpcode(), first, second);
 }
 

@@ -21,6 +21,13 @@ bool mayHoldIterator(QualType type) {
          llvm::is_contained({Iterator, Wrapper, Inserter, Tuple, View, ViewIterator}, familyOf(type));
 }
 
+bool leavesUninitialized(Program &program, const Expr *source) {
+  if (!source) return true;
+  const auto *construction = dyn_cast<CXXConstructExpr>(source);
+  return construction && construction->getNumArgs() == 0 && !construction->requiresZeroInitialization() &&
+         (construction->getConstructor()->isTrivial() || program.traits.startsAsZero(source->getType()));
+}
+
 /// The `*__begin` in the initialiser of a range-for's variable.
 const Expr *findDereference(const Stmt *node, const Decl *iterator) {
   const Expr *operand = nullptr;
@@ -192,13 +199,16 @@ void Body::declareVariable(const VarDecl &variable) {
   }
   Code place = nullptr;
   if (type->isReferenceType()) {
-    place = hold(address(source));
+    outliving(source, [&] { place = hold(address(source)); });
   } else if (resultPointer && variable.isNRVOVariable()) {
     if (program.traits.needsDestructor(type)) refuse("a returned local whose destructor has effects");
     variables[&variable] = place = resultPointer;
     initialize(place, type, source);
   } else if (source && mayHoldIterator(type) && !program.livesInPlace(type)) {
-    place = spill(value(source), name); // An iterator's value knows more of its container than its type does.
+    // An iterator's value knows more of its container than its type does.
+    outliving(source, [&] { place = spill(value(source), name); });
+  } else if (leavesUninitialized(program, source) && !program.traits.needsDestructor(type)) {
+    place = spill(uninitialized(type, name), name);
   } else {
     variables[&variable] = place = declare(lower(type), name);
     initialize(place, type, source);
@@ -208,6 +218,22 @@ void Body::declareVariable(const VarDecl &variable) {
   if (const auto *decomposition = dyn_cast<DecompositionDecl>(&variable))
     for (const BindingDecl *binding : decomposition->bindings())
       if (const VarDecl *holder = binding->getHoldingVar()) declareVariable(*holder);
+}
+
+/// What is left by a declaration that sets nothing, or only sets things to zero.
+Code Body::uninitialized(QualType type, const std::string &name) {
+  const ir::Type *layout = lower(type);
+  if (type->isArithmeticType() || type->isEnumeralType()) return indeterminate(layout, name);
+  const CXXRecordDecl *own = type->getAsCXXRecordDecl();
+  if (!own || isLibrary(*own) || layout->kind != ir::Kind::Record || own->hasUserProvidedDefaultConstructor())
+    return zero(layout);
+  std::vector<Code> fields;
+  for (const ir::Field &field : layout->fields) fields.push_back(zero(field.type));
+  for (const FieldDecl *field : own->fields())
+    if (!field->hasInClassInitializer() && !field->isUnnamedBitField())
+      fields[Program::indexOf(*field)] =
+          uninitialized(field->getType(), name + "." + field->getNameAsString());
+  return record(layout, std::move(fields));
 }
 
 /// A label ends a Scope that holds all the statements before it.
@@ -332,13 +358,18 @@ void Body::lowerRangeFor(const CXXForRangeStmt &loop) {
   if (current && (rangeType->isArrayType() || familyOf(rangeType) != Family::None)) {
     const Expr *range = loop.getRangeInit();
     if (const auto *full = dyn_cast<ExprWithCleanups>(range)) range = full->getSubExpr();
-    Object walked = libraryOperand(range).lvalue();
+    Object walked;
+    outliving(loop.getRangeInit(), [&] { walked = libraryOperand(range).lvalue(); });
+    // The loop works out its end once, and a change to a vector or deque invalidates that.
+    bool losesEnd = llvm::is_contained({"vector", "deque"}, classify(rangeType).name);
+    Code last = losesEnd ? hold(end(walked.pointer)) : nullptr;
     outerCleanups = cleanups.size();
     return forEach(*this, walked, [&](const Object &element, unsigned done) {
       bool isProxy = familyOf(current->getType()) == Family::Bit && familyOf(element.type) != Family::Bit;
       Object bind = isProxy ? keep(element.pointer, current->getType()) : element;
       bound[current] = std::move(bind);
       iteration(done, outerCleanups, body);
+      if (last) emit(isEnd(last));
     });
   }
   statement(loop.getRangeStmt());

@@ -187,6 +187,7 @@ Objects afterHint(Body &b, const Call &call) {
       call.name == "emplace_hint" || (call.size() > 2 && familyOf(call[1].type) == Family::Iterator &&
                                       call.name != "emplace" && familyOf(call.result) == Family::Iterator);
   if (hasHint && isMulti(call[0])) b.refuse("a hinted insertion into a multiset or multimap");
+  if (hasHint) b.expectWithin(b.read(call[1]), call[0].pointer);
   return call.from(hasHint ? 2 : 1);
 }
 
@@ -211,6 +212,7 @@ Code adopt(Body &b, const Object &container, const Object &element) {
 }
 
 Code extract(Body &b, const Call &call) {
+  if (familyOf(call[1].type) == Family::Iterator) b.expectWithin(b.read(call[1]), call[0].pointer);
   Code found = b.hold(familyOf(call[1].type) == Family::Iterator ? b.read(call[1]) : find(b, call));
   Code node = b.spill(b.zero(b.lower(call.result)));
   b.when(familyOf(call[1].type) == Family::Iterator ? b.boolean(true) : b.negate(b.isEnd(found)), [&] {
@@ -221,7 +223,6 @@ Code extract(Body &b, const Call &call) {
 }
 
 Code insert(Body &b, const Call &call) {
-
   if (call.result->isVoidType()) {
     insertAll(b, call[0], call.from(1));
     return b.unit();
@@ -323,7 +324,11 @@ constexpr Model members[] = {
     {"extract", extract},
     {"key_comp key_eq hash_function get_allocator",
      [](Body &b, const Call &call) { return b.zero(b.lower(call.result)); }},
-    {"reserve rehash", noEffect},
+    {"reserve rehash",
+     [](Body &b, const Call &call) {
+       b.relocate(call[0].pointer);
+       return b.unit();
+     }},
     {"max_load_factor", [](Body &b, const Call &call) { return call.size() == 2 ? b.unit() : nullptr; }},
 };
 

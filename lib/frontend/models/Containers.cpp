@@ -83,6 +83,7 @@ Code eraseAt(Body &b, Code iterator) {
 
 Code eraseIterators(Body &b, const Call &call) {
   expectMovableElements(b, call[0]);
+  for (const Object &edge : call.from(1)) b.expectWithin(b.read(edge), call[0].pointer);
   if (call.size() == 2) {
     if (!call.isDiscarded) return eraseAt(b, b.read(call[1]));
     b.erase(b.read(call[1]));

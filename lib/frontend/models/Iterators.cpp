@@ -59,7 +59,7 @@ Code target(Body &b, const Call &call) {
 
 Code distanceBetween(Body &b, const Object &first, const Object &last) {
   if (isPlain(b, first) && isRandomAccess(b.target(first.pointer)))
-    return b.arithmetic(ir::Op::Subtract, b.indexOf(b.read(last)), b.indexOf(b.read(first)));
+    return b.distance(b.read(first), b.read(last));
   if (familyOf(first.type) == Family::Wrapper)
     return isReversed(first) ? distanceBetween(b, baseOf(b, last), baseOf(b, first))
                              : distanceBetween(b, baseOf(b, first), baseOf(b, last));
@@ -137,6 +137,7 @@ Code wrap(Body &b, const Call &call) {
 
 Code inserter(Body &b, const Call &call) {
   if (call.size() == 1) return tupleOf(b, {call[0].pointer});
+  if (isContainer(b, call[0])) b.expectWithin(b.read(call[1]), call[0].pointer);
   return tupleOf(b, {call[0].pointer, b.read(call[1])});
 }
 
@@ -334,7 +335,9 @@ Code samePlace(Body &b, const Object &left, const Object &right) {
     return samePlace(b, iterators::baseOf(b, left), iterators::baseOf(b, right));
   if (familyOf(left.type) == Family::ViewIterator && familyOf(right.type) == Family::ViewIterator)
     return samePlace(b, viewIteratorBase(b, left), viewIteratorBase(b, right));
-  if (iterators::isPlain(b, left)) return b.equal(b.read(left), b.read(right));
+  if (iterators::isPlain(b, left))
+    return left.type->isPointerType() ? b.equal(b.read(left), b.read(right))
+                                      : b.meet(b.read(left), b.read(right));
   if (familyOf(left.type) != Family::None)
     b.refuse("an iterator of type '" + b.program.nameOf(left.type) + "'");
   // Some classes' iterators have only `!=`.

@@ -97,6 +97,7 @@ Code insertAll(Body &b, const Object &container, Code place, const Object &sourc
 }
 
 Code insert(Body &b, const Call &call) {
+  b.expectWithin(b.read(call[1]), call[0].pointer);
   expectMovableElements(b, call[0]);
   bool isOne = call.name == "emplace" || (call.size() == 3 && call[2].pointer &&
                                           b.sameType(call[2].type, elementType(b, call[0].type)));
@@ -157,6 +158,7 @@ Code reorderList(Body &b, const Call &call) {
 /// Of a whole list only: a single element is spliced so as to keep using its iterator.
 Code splice(Body &b, const Call &call) {
   if (call.size() != 3) return nullptr;
+  b.expectWithin(b.read(call[1]), call[0].pointer);
   b.emit(insertAll(b, call[0], b.read(call[1]), b.keep(b.take(call[2].moved(), false), call[2].type)));
   return b.unit();
 }
@@ -237,6 +239,7 @@ constexpr Model members[] = {
     {"reserve shrink_to_fit",
      [](Body &b, const Call &call) {
        if (!b.program.traits.copiesPlainly(call[0].type)) expectMovableElements(b, call[0]);
+       b.relocate(call[0].pointer);
        return b.unit();
      }},
 };

@@ -98,6 +98,7 @@ Datum Evaluator::comparison(const Node &node) {
   if (stopped()) return {};
   const Datum right = borrow(*node.operands[1]);
   if (stopped()) return {};
+  if (node.undefined) expectOneContainer(node, left, right);
   const Order order = heap.compare(left, right);
   if (node.op == Op::Equal) return Datum::ofBool(order == Order::Equal);
   if (order == Order::Apart) return halt(Ending::Unsupported, node, "an ordering of addresses");

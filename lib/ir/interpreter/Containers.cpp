@@ -7,12 +7,9 @@ namespace {
 
 bool hasNodes(Tag tag) { return tag == Tag::Ordered || tag == Tag::Unordered || tag == Tag::List; }
 
-Datum iteratorAt(Cell &container, std::uint32_t index) {
-  const Datum &datum = container.datum;
-  if (!hasNodes(datum.tag)) return Datum::at(Tag::IndexIterator, &container, index);
-  return index < datum.size ? Datum::at(Tag::NodeIterator, datum.items[index])
-                            : Datum::at(Tag::EndIterator, &container);
-}
+constexpr std::uint32_t noIndex = UINT32_MAX;
+/// An iterator that is made after this many shifts is not checked.
+constexpr std::size_t mostShifts = UINT16_MAX;
 
 const Type &mapOf(const Node &node) { return *node.operands[0]->type->element; }
 
@@ -23,6 +20,63 @@ Cell &keyAt(const Cell &container, std::uint32_t index, const Type &map) {
 
 } // namespace
 
+Datum Evaluator::iteratorAt(Cell &container, std::uint32_t index) const {
+  const Datum &datum = container.datum;
+  if (hasNodes(datum.tag))
+    return index < datum.size ? Datum::at(Tag::NodeIterator, datum.items[index])
+                              : Datum::at(Tag::EndIterator, &container);
+  Datum made = Datum::at(Tag::IndexIterator, &container, index);
+  made.mark = static_cast<std::uint16_t>(shifts.size());
+  return made;
+}
+
+void Evaluator::noteShift(const Cell &container, std::uint32_t index, bool erases) {
+  const Datum &datum = container.datum;
+  if (shifts.size() == mostShifts) return;
+  if (datum.tag == Tag::Vector)
+    shifts.push_back({&container, index, erases ? "" : "a use of an iterator after its vector has grown"});
+  if (datum.tag != Tag::Deque) return;
+  if (erases && index + 1 == datum.size)
+    shifts.push_back({&container, index});
+  else if (erases && index == 0)
+    shifts.push_back({&container, noIndex, "a use of an iterator after its deque has lost its front"});
+  else
+    shifts.push_back({&container, 0});
+}
+
+void Evaluator::noteOverwrite(const Cell &cell) {
+  const Datum &datum = cell.datum;
+  if (datum.tag == Tag::Record)
+    for (std::uint32_t i = 0; i < datum.size; ++i) noteOverwrite(datum.part(i));
+  if ((datum.tag != Tag::Vector && datum.tag != Tag::Deque) || datum.size == 0 || shifts.size() == mostShifts)
+    return;
+  if (datum.part(0).fate == Fate::Copied)
+    shifts.push_back({&cell, noIndex, "a use of an iterator after its container was assigned or moved"});
+  else
+    shifts.push_back({&cell, 0});
+}
+
+bool Evaluator::hasSurvived(const Datum &iterator, const Node &user) {
+  for (std::size_t i = iterator.mark; i < shifts.size() && !stopped(); ++i, ++nodes) {
+    if (shifts[i].container != iterator.cell) continue;
+    if (iterator.size >= shifts[i].lostFrom) halt(Ending::Undefined, user, "use of an invalidated iterator");
+    if (!shifts[i].doubt.empty()) halt(Ending::Unsupported, user, shifts[i].doubt);
+  }
+  return !stopped();
+}
+
+void Evaluator::expectOneContainer(const Node &node, const Datum &left, const Datum &right) {
+  // An iterator that points nowhere serves as a sentinel in much code, and works in both libraries.
+  if (!left.cell || !right.cell) return;
+  const Cell *first = cursorOf(left, node).container;
+  const Cell *second = cursorOf(right, node).container;
+  if (stopped() || first == second) return;
+  if (first->datum.isString())
+    halt(Ending::Unsupported, node, "iterators of two strings");
+  else
+    halt(Ending::Undefined, node, "a comparison of iterators of two containers");
+}
+
 bool Evaluator::walksBackwards(const Cell &container) {
   if (container.datum.tag != Tag::Unordered || container.datum.size < 2) return false;
   run->consulted |= 1U;
@@ -31,7 +85,7 @@ bool Evaluator::walksBackwards(const Cell &container) {
 
 Datum Evaluator::onContainer(const Node &node) {
   Cell *container = target(*node.operands[0], node);
-  if (!container) return {};
+  if (!container || node.op == Op::Relocate) return {};
   if (node.op == Op::Begin)
     return iteratorAt(*container, walksBackwards(*container) ? container->datum.size - 1 : 0);
   if (node.op == Op::End) return iteratorAt(*container, container->datum.size);
@@ -123,6 +177,7 @@ Evaluator::Cursor Evaluator::cursorOf(Datum iterator, const Node &user) {
   if (!cell) return {};
   if (iterator.tag == Tag::NodeIterator) return {cell->parent, cell->position};
   if (iterator.tag == Tag::EndIterator) return {cell, cell->datum.size};
+  if (!hasSurvived(iterator, user)) return {};
   if (iterator.size <= cell->datum.size) return {cell, iterator.size};
   halt(Ending::Undefined, user, "use of an invalidated iterator");
   return {};
@@ -162,6 +217,7 @@ Datum Evaluator::onIterator(const Node &node) {
     return halt(Ending::Undefined, node, "access past the end of a container");
   }
   if (invocation->trace) noteChange(*container, node, node.op == Op::Erase);
+  noteShift(*container, index, node.op == Op::Erase);
   if (node.op == Op::InsertAt) {
     heap.insert(*container, index, added);
     return iteratorAt(*container, index);

@@ -33,6 +33,7 @@ void Evaluator::start(const Invocation &next, Run &record) {
   run = &record;
   flow = Flow::Normal;
   handling = nullptr;
+  shifts.clear();
   steps = 0;
   workAtStart = work();
 }
@@ -60,7 +61,9 @@ void Evaluator::noteChange(const Cell &cell, const Node &node, bool removal) {
 
 Cell &Evaluator::slot(unsigned index) {
   Cell &cell = frame[index];
-  if (cell.datum.tag == Tag::Unset) Heap::place(cell, heap.zero(*function->slots[index].type));
+  if (cell.datum.tag != Tag::Unset) return cell;
+  cell.fate = Fate::Alive;
+  Heap::place(cell, heap.zero(*function->slots[index].type));
   return cell;
 }
 
@@ -92,7 +95,7 @@ Datum Evaluator::evaluate(const Node &node) {
   // Most nodes read a local.
   if (node.op == Op::Load && node.operands[0]->op == Op::Local) {
     const Datum &held = frame[node.operands[0]->index].datum;
-    if (held.tag != Tag::Unset && !held.hasParts()) return held;
+    if (held.tag != Tag::Unset && !held.hasParts() && !held.isIndeterminate()) return held;
   }
   if (nesting >= limits.nesting) return halt(Ending::Limit, node, "nesting");
   ++nesting;
@@ -105,6 +108,7 @@ Datum Evaluator::dispatch(const Node &node) {
   switch (node.op) {
   case Op::Constant: return constant(node);
   case Op::Zero: return heap.zero(*node.type);
+  case Op::Indeterminate: return {node.type->kind == Kind::Float ? Tag::Real : Tag::Int, 1};
   case Op::Arbitrary: return reading(node);
   case Op::MakeRecord:
   case Op::MakeVariant:
@@ -118,6 +122,7 @@ Datum Evaluator::dispatch(const Node &node) {
   case Op::Alternative: return navigate(node);
   case Op::Load: return load(node);
   case Op::Store: return store(node);
+  case Op::Release: return release(node);
   case Op::Add:
   case Op::Subtract:
   case Op::Multiply:
@@ -137,6 +142,7 @@ Datum Evaluator::dispatch(const Node &node) {
   case Op::Begin:
   case Op::End:
   case Op::Size:
+  case Op::Relocate:
   case Op::IteratorAt: return onContainer(node);
   case Op::Find:
   case Op::LowerBound:
@@ -222,7 +228,7 @@ Datum Evaluator::navigate(const Node &node) {
   const bool isField = cell->parent && cell->parent->datum.tag == Tag::Record;
   if (node.op == Op::IsFieldOf)
     return Datum::ofBool(isField && cell->position == node.index &&
-                         cell->parent->datum.record == heap.recordNumber(node.record));
+                         cell->parent->datum.mark == heap.recordNumber(node.record));
   if (node.op == Op::Enclosing && isField) return Datum::pointerTo(cell->parent);
   return halt(Ending::Unsupported, node, "an object that has no model");
 }
@@ -230,6 +236,10 @@ Datum Evaluator::navigate(const Node &node) {
 Datum Evaluator::load(const Node &node) {
   const Cell *cell = target(*node.operands[0], node);
   if (!cell) return {};
+  // A field that has no value is often copied with the rest, and that does no harm.
+  if (cell->datum.isIndeterminate() && !cell->parent)
+    return halt(Ending::Undefined, node, "use of a variable that has no value");
+  if (cell->datum.isIndeterminate()) return {cell->datum.tag};
   if (!cell->datum.hasParts()) return cell->datum;
   const Datum copied = heap.copy(cell->datum);
   return takeStep(node) ? copied : Datum{};
@@ -241,14 +251,26 @@ Datum Evaluator::store(const Node &node) {
   Cell *cell = pointer.op == Op::Local ? &frame[pointer.index] : target(pointer, node);
   if (!cell) return {};
   const Datum value = operand(node, 1);
+  if (pointer.op == Op::Local) cell->fate = Fate::Alive;
   if (stopped() || (!cell->alive() && !follow(cell, node, "", "use of a dangling pointer or reference")))
     return {};
   if (invocation->trace && cell->datum.tag != Tag::Unset && heap.compare(cell->datum, value) != Order::Equal)
     noteChange(*cell, node, value.isContainer() && value.size < cell->datum.size);
+  if (cell->datum.hasParts()) noteOverwrite(*cell);
   if (cell->datum.hasParts() || value.hasParts())
     Heap::assign(*cell, value);
   else
     cell->datum = value;
+  return {};
+}
+
+Datum Evaluator::release(const Node &node) {
+  Cell *cell = target(*node.operands[0], node);
+  if (!cell) return {};
+  while (cell->parent) cell = cell->parent;
+  if (cell == replica) return halt(Ending::Undefined, node, "deletion of what was not allocated");
+  Heap::destroy(*cell);
+  cell->datum = {Tag::Unset};
   return {};
 }
 

@@ -44,6 +44,7 @@ private:
   Datum navigate(const Node &node);
   Datum load(const Node &node);
   Datum store(const Node &node);
+  Datum release(const Node &node);
   Datum block(const Node &node);
   Datum branch(const Node &node);
   Datum loop(const Node &node);
@@ -68,6 +69,17 @@ private:
     std::uint32_t index = 0;
     bool found = false;
   };
+  /// A change to a vector or deque, whose iterators are indices and cannot tell.
+  struct Shift {
+    const Cell *container = nullptr;
+    std::uint32_t lostFrom = 0; ///< Iterators from this index on are invalid.
+    std::string_view doubt;     ///< If not empty, why we cannot say what the others mean.
+  };
+  void noteShift(const Cell &container, std::uint32_t index, bool erases);
+  void noteOverwrite(const Cell &cell);
+  bool hasSurvived(const Datum &iterator, const Node &user);
+  void expectOneContainer(const Node &node, const Datum &left, const Datum &right);
+  Datum iteratorAt(Cell &container, std::uint32_t index) const;
   Datum onContainer(const Node &node);
   Datum onKey(const Node &node);
   Datum onIterator(const Node &node);
@@ -82,6 +94,7 @@ private:
   Run *run = nullptr;
   const Function *function = nullptr;
   Cell *frame = nullptr;
+  std::vector<Shift> shifts;
 
   Flow flow = Flow::Normal;
   unsigned exitingScope = 0;

@@ -70,7 +70,7 @@ Datum Heap::makeText(std::string_view text) {
 Datum Heap::makeRecord(const Type &type) {
   const auto size = static_cast<std::uint32_t>(type.fields.size());
   Datum made = Datum::at(Tag::Record, makeCells(size), size);
-  if (!askedRecords.empty()) made.record = recordNumber(&type);
+  if (!askedRecords.empty()) made.mark = recordNumber(&type);
   return made;
 }
 

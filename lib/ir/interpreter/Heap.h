@@ -40,7 +40,9 @@ enum class Tag : std::uint8_t {
 /// A value. One that is not borrowed from a cell owns its parts, and whichever cell takes it adopts them.
 struct Datum {
   Tag tag = Tag::Unit;
-  std::uint16_t record = 0; ///< Which Record type it is, among those that IsFieldOf asks about.
+  /// Record: which type it is, among those that IsFieldOf asks about. IndexIterator: how many Shifts came
+  /// before it. Int, Real: 1 if it is indeterminate.
+  std::uint16_t mark = 0;
   std::uint32_t size = 0;
   union {
     std::int64_t number = 0;
@@ -70,6 +72,7 @@ struct Datum {
 
   Integer integer() const { return tag == Tag::Huge ? Integer{static_cast<std::uint64_t>(number)} : number; }
   bool isReference() const { return tag >= Tag::Pointer && tag <= Tag::IndexIterator; }
+  bool isIndeterminate() const { return mark != 0 && tag < Tag::Text; }
   bool isContainer() const { return tag >= Tag::Ordered; }
   bool isString() const { return tag == Tag::Text || tag == Tag::Letters; }
   bool hasParts() const { return tag >= Tag::Record; }

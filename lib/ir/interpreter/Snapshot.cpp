@@ -81,7 +81,7 @@ void Freezer::write(Cell &cell) {
     bytes += heap.textOf(datum);
   } else if (datum.hasParts()) {
     writeNumber(datum.size);
-    if (datum.tag == Tag::Record) writeNumber(datum.record);
+    if (datum.tag == Tag::Record) writeNumber(datum.mark);
     for (std::uint32_t i = 0, count = datum.partCount(); i < count; ++i) write(datum.part(i));
   } else if (datum.isReference()) {
     writeNumber(datum.size);
@@ -123,7 +123,7 @@ void Freezer::read(Cell &cell) {
   } else if (datum.isContainer()) {
     datum = heap.makeContainer(datum.tag, datum.size);
   } else if (datum.hasParts()) {
-    if (datum.tag == Tag::Record) datum.record = static_cast<std::uint16_t>(readNumber());
+    if (datum.tag == Tag::Record) datum.mark = static_cast<std::uint16_t>(readNumber());
     datum.cell = heap.makeCells(datum.partCount());
   } else if (datum.isReference()) {
     std::uint32_t ordinal = 0;

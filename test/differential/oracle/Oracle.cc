@@ -302,7 +302,11 @@ void explore(const char *name, const Subject &subject, const std::vector<const c
   }
   struct sigaction action{};
   action.sa_handler = onSignal;
-  action.sa_flags = SA_NODEFER | SA_RESTART;
+  action.sa_flags = SA_NODEFER | SA_RESTART | SA_ONSTACK;
+  // Endless recursion leaves the handler no room on the usual stack.
+  std::vector<char> room(1 << 16);
+  const stack_t spare{room.data(), 0, room.size()};
+  sigaltstack(&spare, nullptr);
   for (const int number : {SIGABRT, SIGSEGV, SIGFPE, SIGILL, SIGVTALRM}) sigaction(number, &action, nullptr);
   const itimerval tick{{0, 500'000}, {0, 500'000}};
   setitimer(ITIMER_VIRTUAL, &tick, nullptr);

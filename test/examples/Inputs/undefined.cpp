@@ -1,0 +1,248 @@
+// Undefined behaviour that changes no value in our model, with twins that are well defined. The namespace of
+// each gives its verdict.
+#include <crdt/annotations.h>
+
+#include <algorithm>
+#include <array>
+#include <deque>
+#include <iterator>
+#include <list>
+#include <map>
+#include <set>
+#include <unordered_map>
+#include <vector>
+
+using Set = std::set<int>;
+
+/// A grow-only set whose merge also runs `Work`, to no effect.
+template <class Work> struct CRDT_TYPE(ec) With {
+  CRDT_UPDATE void add(int x) { members.insert(x); }
+  CRDT_MERGE void merge(const With &other) {
+    Work::run(Set(members), other.members);
+    members.insert(other.members.begin(), other.members.end());
+  }
+  Set members;
+};
+
+#define CASE(verdict, name)                                                                                  \
+  namespace verdict {                                                                                        \
+  struct name {                                                                                              \
+    static void run(Set mine, const Set &theirs);                                                            \
+  };                                                                                                         \
+  }                                                                                                          \
+  template struct With<verdict::name>;                                                                       \
+  void verdict::name::run([[maybe_unused]] Set mine, [[maybe_unused]] const Set &theirs)
+
+void use(int) {}
+
+// Iterators of another container.
+CASE(found, ErasesForeignRange) { mine.erase(theirs.begin(), theirs.end()); }
+CASE(fine, ErasesOwnRange) { mine.erase(mine.begin(), mine.end()); }
+CASE(found, ErasesForeignElement) {
+  if (auto it = theirs.find(1); it != theirs.end()) mine.erase(it);
+}
+CASE(fine, ErasesOwnElement) {
+  if (auto it = mine.find(1); it != mine.end()) mine.erase(it);
+}
+CASE(found, MixesRangeEnds) { Set().insert(theirs.begin(), mine.end()); }
+CASE(found, MixesEndsInAnAlgorithm) {
+  std::copy(theirs.begin(), mine.cend(), std::inserter(mine, mine.end()));
+}
+CASE(found, TestsAgainstForeignEnd) { use(theirs.find(1) == mine.end()); }
+CASE(found, TakesForeignHint) { mine.insert(theirs.end(), 1); }
+CASE(found, InsertsAtForeignPlace) {
+  std::copy(theirs.begin(), theirs.end(), std::inserter(mine, theirs.end()));
+}
+CASE(fine, InsertsAtOwnPlace) { std::copy(theirs.begin(), theirs.end(), std::inserter(mine, mine.end())); }
+CASE(found, ExtractsForeignElement) {
+  if (!theirs.empty()) mine.extract(theirs.begin());
+}
+CASE(found, SubtractsAcrossVectors) {
+  std::vector<int> one{1}, other{2};
+  use(one.end() - other.begin() > 0);
+}
+CASE(found, InsertsIntoAnotherVector) {
+  std::vector<int> one{1}, other{2};
+  one.insert(other.end(), 3);
+}
+CASE(found, MixesNestedContainers) {
+  std::map<int, Set> sets{{0, mine}, {1, theirs}};
+  use(sets[0].find(1) == sets[1].end());
+}
+CASE(fine, KeepsToOneNestedContainer) {
+  std::map<int, Set> sets{{0, mine}, {1, theirs}};
+  use(sets[1].find(1) == sets[1].end());
+}
+CASE(found, RunsOffAnArray) {
+  std::array<int, 2> one{}, other{};
+  use(std::count(one.begin(), other.end(), 1) > 0);
+}
+CASE(fine, ComparesPointersIntoTwoArrays) {
+  std::array<int, 2> one{}, other{};
+  use(one.data() == other.data());
+}
+
+// Invalidation.
+CASE(found, ReadsWhatWasErasedAndPutBack) {
+  const auto it = mine.insert(1).first;
+  mine.erase(1);
+  mine.insert(1);
+  use(*it);
+}
+CASE(fine, ReadsWhatStayed) {
+  const auto it = mine.insert(1).first;
+  mine.erase(2);
+  mine.insert(2);
+  use(*it);
+}
+CASE(found, ComparesAnErasedIterator) {
+  const auto it = mine.insert(1).first;
+  mine.erase(it);
+  use(it == mine.end());
+}
+CASE(found, PutsBackWhileWalking) {
+  for (const int x : mine) {
+    mine.erase(x);
+    mine.insert(x);
+  }
+}
+CASE(found, ReadsAcrossAClear) {
+  const int &one = *mine.insert(1).first;
+  mine.clear();
+  mine.insert(1);
+  use(one);
+}
+CASE(found, AppendsWhileWalking) {
+  std::vector<int> numbers{1, 2};
+  for (const int x : numbers)
+    if (x == 2 && !theirs.empty()) numbers.push_back(3);
+}
+CASE(fine, AppendsAndLeaves) {
+  std::vector<int> numbers{1, 2};
+  for (const int x : numbers)
+    if (x == 2 && !theirs.empty()) {
+      numbers.push_back(3);
+      break;
+    }
+}
+CASE(found, KeepsAnIteratorPastAnErasure) {
+  std::vector<int> numbers{1, 2, 3};
+  const auto second = numbers.begin() + 1;
+  numbers.erase(numbers.begin());
+  use(*second);
+}
+CASE(fine, KeepsAnIteratorBeforeAnErasure) {
+  std::vector<int> numbers{1, 2, 3};
+  const auto first = numbers.begin();
+  numbers.erase(first + 1);
+  use(*first);
+}
+CASE(doubted, KeepsAReferenceWhileAppending) {
+  std::vector<int> numbers{1};
+  const int &first = numbers.front();
+  numbers.push_back(2);
+  use(first);
+}
+CASE(doubted, KeepsAReferenceWhileReserving) {
+  std::vector<int> numbers{1};
+  const int &first = numbers.front();
+  numbers.reserve(100);
+  use(first);
+}
+void useBoth(const int &first, int second) { use(first + second); }
+CASE(doubted, PassesAReferenceWhileAppending) {
+  std::vector<int> numbers{1};
+  useBoth(numbers.front(), numbers.emplace_back(2));
+}
+CASE(fine, AppendsItsOwnElement) {
+  std::vector<int> numbers{1};
+  numbers.push_back(numbers.front());
+  use(numbers.emplace_back(2));
+}
+CASE(fine, KeepsAReferenceIntoADeque) {
+  std::deque<int> numbers{1};
+  const int &first = numbers.front();
+  numbers.push_back(2);
+  use(first);
+}
+CASE(found, KeepsAnIteratorIntoADeque) {
+  std::deque<int> numbers{1};
+  const auto first = numbers.begin();
+  numbers.push_back(2);
+  use(*first);
+}
+CASE(found, ReadsAListsFormerLast) {
+  std::list<int> numbers{1};
+  const int &last = numbers.back();
+  numbers.pop_back();
+  numbers.push_back(2);
+  use(last);
+}
+CASE(doubted, InsertsWhileWalkingAHashTable) {
+  std::unordered_map<int, int> counts;
+  for (const int x : theirs) counts[x] = 1;
+  for (const auto &[key, count] : counts)
+    if (key == 1) counts[2] = count;
+}
+CASE(fine, AssignsWhileWalkingAHashTable) {
+  std::unordered_map<int, int> counts;
+  for (const int x : theirs) counts[x] = 1;
+  for (const auto &[key, count] : counts) counts[key] = count + 1;
+}
+CASE(fine, KeepsAReferenceIntoAHashTable) {
+  std::unordered_map<int, int> counts;
+  const int &first = counts[1];
+  counts[2] = 1;
+  use(first);
+}
+
+// Lifetimes.
+CASE(found, ReadsAfterDelete) {
+  const int *number = new int(1);
+  delete number;
+  use(*number);
+}
+CASE(found, DeletesTwice) {
+  const int *number = new int(1);
+  delete number;
+  delete number;
+}
+CASE(fine, DeletesLast) {
+  const int *number = new int(1);
+  use(*number);
+  delete number;
+}
+CASE(found, KeepsTheLargerOfTwoTemporaries) {
+  const int &larger = std::max(1, static_cast<int>(theirs.count(1)));
+  use(larger);
+}
+CASE(fine, KeepsATemporaryAlive) {
+  const Set &copy = Set(theirs);
+  use(copy.contains(1));
+}
+CASE(found, KeepsAnIteratorIntoATemporary) {
+  const auto first = Set{1}.begin();
+  use(*first);
+}
+struct Box {
+  Set held{1};
+  const Set &get() const { return held; }
+};
+CASE(found, WalksPartOfATemporary) {
+  for (const int x : Box().get()) use(x);
+}
+CASE(fine, WalksAFieldOfATemporary) {
+  for (const int x : Box().held) use(x);
+}
+CASE(fine, LooksUpByATemporaryInALoop) {
+  std::map<long, int> counts;
+  for (const int x : theirs) {
+    int &count = counts[x];
+    count = 1;
+  }
+}
+CASE(found, ReadsAnUnsetVariable) {
+  int last;
+  for (const int x : theirs) last = x;
+  if (last > 0) mine.clear();
+}
