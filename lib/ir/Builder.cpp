@@ -150,6 +150,7 @@ bool Builder::isStable(Code value) const {
   case Op::Constant:
   case Op::Zero:
   case Op::Local:
+  case Op::Shared:
   case Op::Replica: return true;
   case Op::Field:
   case Op::Enclosing:
@@ -174,6 +175,12 @@ Code Builder::hold(Code value) {
   Code pointer = spill(value);
   fix(pointer);
   return load(pointer);
+}
+
+Code Builder::shared(const Function &initializer) {
+  Node *made = node(Op::Shared, initializer.slots[0].type);
+  made->function = &initializer;
+  return made;
 }
 
 Code Builder::allocate(Code value) { return node(Op::Allocate, types.pointer(value->type), {value}); }

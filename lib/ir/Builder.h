@@ -95,6 +95,7 @@ public:
   void fix(Code slot);                                   ///< Promises that the slot keeps its first value.
   Code spill(Code value, std::string name = {});         ///< Emits a store to a new slot, and points to it.
   Code hold(Code value);                                 ///< Emits its evaluation.
+  Code shared(const Function &initializer);
   Code allocate(Code value);
   void release(Code pointer) { emit(node(Op::Release, types.unit(), {pointer})); }
   Code field(Code pointer, unsigned index);

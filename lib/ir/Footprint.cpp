@@ -297,6 +297,10 @@ private:
       break;
     case Op::Local: return {{{}, slot(*context, node.index)}};
     case Op::Replica: return {{{}, replica}};
+    case Op::Shared:
+      // It holds no pointers and never changes, so all that counts is how it is built.
+      call(node, *node.function, {});
+      break;
     case Op::Allocate: return {{{}, allocation(node, operands[0])}};
     case Op::Field: return children(operands[0], node.index);
     case Op::Enclosing:

@@ -29,6 +29,7 @@ enum class Op : std::uint8_t {
   // Memory. Going through a null or dangling pointer is undefined.
   Local,       ///< A pointer to slot `index` of this call.
   Replica,     ///< A pointer to the Class::state of the replica that is running.
+  Shared,      ///< A pointer to the constant that `function` builds at its argument. A run has one of each.
   Allocate,    ///< (value): a pointer to a new cell.
   Release,     ///< (pointer): ends the life of the allocation or slot around it. A Store revives a slot.
   Field,       ///< (pointer to record): a pointer to field `index`.

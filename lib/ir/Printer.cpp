@@ -20,6 +20,7 @@ const char *mnemonicOf(Op op) {
   case Op::MakeVariant: return "make_variant";
   case Op::Local: return "local";
   case Op::Replica: return "replica";
+  case Op::Shared: return "shared";
   case Op::Allocate: return "allocate";
   case Op::Release: return "release";
   case Op::Field: return "field";
@@ -199,6 +200,7 @@ private:
     case Op::MakeVariant:
     case Op::Alternative:
     case Op::Exit: return std::to_string(node.index);
+    case Op::Shared:
     case Op::Call: return node.function->name;
     case Op::CallBuiltin: return std::string(node.builtin->name);
     case Op::Throw: return node.names.empty() ? "" : node.names.front();

@@ -61,6 +61,8 @@ struct Type {
   bool ordered = true;       ///< Map. An unordered one is walked in an arbitrary order.
   /// Map: `bool(const Key *, const Key *)`, "less" if ordered and "equal" if not. Null means structural.
   const Function *compare = nullptr;
+  /// Unordered Map with `compare`: `size_t(const Key *)`. It has to agree with that.
+  const Function *hash = nullptr;
   unsigned length = 0; ///< Flavour::Array: its zero value has this many zero elements.
 
   bool isSet() const { return kind == Kind::Map && key == element; }

@@ -29,8 +29,13 @@ std::optional<Extent> Machine::extentOf(const Address &container, const ir::Node
   const Layout &layout = *container.place->layout;
   const KeyOrder *order = layout.isContainer() ? keyOrderOf(context, *layout.type) : nullptr;
   if (!layout.isContainer() || (order && !order->usable)) {
-    unsupported(at,
-                order ? "a comparator that is not known to be a strict weak order" : "a recursive container");
+    if (!order)
+      unsupported(at, "a recursive container");
+    else
+      unsupported(at,
+                  layout.type->ordered
+                      ? "a comparator that is not known to be a strict weak order"
+                      : "a key equality that is not known to be an equivalence that its hash agrees with");
     return std::nullopt;
   }
   // Variables of its own, so that keys and values loaded later cannot clash with them.

@@ -6,27 +6,39 @@
 namespace crdt::symbolic {
 namespace {
 
-/// The comparator's answer as a formula over two codes, or null if it may do anything else.
-Term relationOf(Context &context, const ir::Function &comparator, const Layout &key, const KeyOrder &order) {
+/// A function's answer as a formula over the codes of its keys, or null if it may do anything else.
+Term formulaOf(Context &context, const ir::Function &function, const Layout &key,
+               llvm::ArrayRef<TermList> codes) {
   Machine machine(context, Role::Delivery);
   std::vector<TermList> arguments;
-  for (const TermList &code : {order.first, order.second}) {
+  for (const TermList &code : codes) {
     const Address address{&machine.memory.allocate(key), {}};
     machine.memory.store(machine.flow, address, context.layouts.decode(key, code), context.terms.truth(true));
     arguments.push_back(machine.memory.pointerTo(address));
   }
-  const ir::Node site{.type = comparator.result, .position = comparator.position};
-  const Term relation = machine.call(comparator, arguments, site).front();
+  const ir::Node site{.type = function.result, .position = function.position};
+  const Term answer = machine.call(function, arguments, site).front();
 
   TermList troubles{machine.flag(machine.failed)};
   for (const Machine::Flag &gap : machine.gaps) troubles.push_back(machine.flag(gap.cell));
   for (const Escape &thrown : machine.escapes) troubles.push_back(context.terms.all(thrown.flow.path));
-  const bool varies = llvm::any_of(smt::symbolsIn(relation), [&](const smt::Symbol *symbol) {
+  const bool varies = llvm::any_of(smt::symbolsIn(answer), [&](const smt::Symbol *symbol) {
     return context.choices.contains(symbol->id);
   });
   if (varies || !context.solver.proves("comparator", context.terms.truth(true), !context.terms.any(troubles)))
     return {};
-  return relation;
+  return answer;
+}
+
+/// If keys that are equal may have different hashes, whether one is found depends on the buckets.
+bool hashAgrees(Context &context, const ir::Type &map, const KeyOrder &order, Term areEqual) {
+  const Layout &key = context.layouts.of(map.key);
+  const Term given = context.terms.all(
+      {context.layouts.isCode(key, order.first), context.layouts.isCode(key, order.second), areEqual});
+  if (context.solver.proves("hash", given, context.terms.equal(order.first, order.second))) return true;
+  const Term hash = formulaOf(context, *map.hash, key, order.first);
+  return hash.isSet() &&
+         context.solver.proves("hash", given, equal(hash, smt::substitute(hash, order.first, order.second)));
 }
 
 /// Takes the fields that the comparator never reads out of the key.
@@ -44,8 +56,9 @@ KeyOrder analyse(Context &context, const ir::Type &map) {
   smt::Terms &terms = context.terms;
   const Layout &key = context.layouts.of(map.key);
   KeyOrder order{terms.variables(Layouts::codeWidth(key)), terms.variables(Layouts::codeWidth(key))};
-  const Term relation = relationOf(context, *map.compare, key, order);
+  const Term relation = formulaOf(context, *map.compare, key, {order.first, order.second});
   if (!relation.isSet()) return {.usable = false};
+  if (map.hash && !hashAgrees(context, map, order, relation)) return {.usable = false};
   findPayload(key, relation, order);
 
   const TermList &a = order.first;

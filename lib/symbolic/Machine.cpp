@@ -103,7 +103,11 @@ TermList Machine::evaluateValue(const ir::Node &node, std::vector<TermList> &ope
     llvm::copy(operands[0], variant.begin() + held.offset);
     return variant;
   }
-  case Op::Cast: return {convert(context, operands[0][0], *node.operands[0]->type, *node.type)};
+  case Op::Cast:
+    if (node.operands[0]->type->kind == ir::Kind::Float && node.type->kind == ir::Kind::Int)
+      fail(!fitsInteger(context, operands[0][0], *node.type), node,
+           "a floating-point value that does not fit its integer");
+    return {convert(context, operands[0][0], *node.operands[0]->type, *node.type)};
   case Op::Not: return {!operands[0][0]};
   case Op::Equal:
   case Op::Less:
@@ -163,6 +167,23 @@ void Machine::write(const Address &address, TermSpan value, Term when) {
   if (onWrite && address.place->cell == replica->cell) onWrite(address, when);
 }
 
+TermList Machine::constantOf(const ir::Node &node) {
+  auto [entry, isNew] = constants.try_emplace(node.function);
+  Constant &constant = entry->second;
+  if (isNew) {
+    constant.place = &memory.allocate(context.layouts.of(node.type->element));
+    const llvm::SaveAndRestore outerFlow(flow, Flow());
+    const llvm::SaveAndRestore outerLoops(loopVariables, TermList());
+    call(*node.function, {memory.pointerTo({constant.place, {}})}, node);
+    memory.freeze(flow, constant.place->cell);
+    if (!flow.live || !flag(failed).isFalse()) constant.gap = {node.position, "the value of this constant"};
+    for (const Flag &gap : gaps)
+      if (!flag(gap.cell).isFalse()) constant.gap = gap.site;
+  }
+  if (constant.gap) unsupported({.type = node.type, .position = constant.gap->position}, constant.gap->what);
+  return memory.pointerTo({constant.place, {}});
+}
+
 TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &operands) {
   const auto partAt = [&](const Address &address) {
     if (node.index >= address.place->layout->parts.size()) return unsupported(node, "a recursive type");
@@ -172,6 +193,7 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
   case Op::Local: return memory.pointerTo({frames.back().slots[node.index], {}});
   case Op::Replica:
     return replica ? memory.pointerTo({replica, {}}) : unsupported(node, "a comparator that reads a global");
+  case Op::Shared: return constantOf(node);
   case Op::Allocate: {
     if (!loopVariables.empty()) return unsupported(node, "an allocation in a loop");
     const Address address{&memory.allocate(context.layouts.of(node.operands[0]->type)), {}};

@@ -110,6 +110,7 @@ private:
   TermList dispatch(const ir::Node &node);
   TermList evaluateValue(const ir::Node &node, std::vector<TermList> &operands);
   TermList evaluateMemory(const ir::Node &node, std::vector<TermList> &operands);
+  TermList constantOf(const ir::Node &node);
   TermList zeroOf(const ir::Node &node) { return context.layouts.of(node.type).zero(); }
   /// Does `action` at each place that `pointer` may point to.
   TermList through(TermSpan pointer, const ir::Node &node,
@@ -142,6 +143,11 @@ private:
 
   const ir::Node *exceptionInHand = nullptr;
   std::map<std::pair<unsigned, unsigned>, Term> ranks; ///< Of unordered containers, by place and contents.
+  struct Constant {
+    const Place *place = nullptr;
+    std::optional<Site> gap;
+  };
+  std::map<const ir::Function *, Constant> constants;
   unsigned nesting = 0;
   std::uint64_t steps = 0;
 };

@@ -54,6 +54,10 @@ public:
   const Place &allocate(const Layout &layout, Life life = Life::Alive);
   /// A new cell for notes about `owner`, which ends with it.
   unsigned attach(const Layout &layout, unsigned owner);
+  /// Makes what a cell holds in `flow` its value in all flows.
+  void freeze(const Flow &flow, unsigned cell) {
+    cells[cell].zero = std::make_shared<const TermList>(leavesOf(flow, cell));
+  }
   void release(Flow &flow, unsigned cell);
   const Cell &cell(unsigned id) const { return cells[id]; }
   unsigned cellCount() const { return cells.size(); }

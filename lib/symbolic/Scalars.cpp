@@ -116,6 +116,14 @@ Term convert(Context &context, Term value, const ir::Type &from, const ir::Type 
   return terms.apply(context.function(from.kind == ir::Kind::Int ? "fromInteger" : "fromReal", to), value);
 }
 
+Term fitsInteger(Context &context, Term real, const ir::Type &to) {
+  // Below the lowest 64-bit integer there is no room for a fraction.
+  const auto lowest = static_cast<double>(to.lowest());
+  const Term above =
+      lowest - 1 == lowest ? atMost(context.real(lowest), real) : less(context.real(lowest - 1), real);
+  return above && less(real, context.real(static_cast<double>(to.highest() + 1)));
+}
+
 Term compare(Context &context, ir::Op op, const Layout &layout, TermSpan first, TermSpan second) {
   if (op == ir::Op::Equal)
     return context.layouts.same(layout, first, second) && holdsNoNaN(context, layout, first);

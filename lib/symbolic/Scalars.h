@@ -14,6 +14,7 @@ struct Computed {
 /// they do not overflow.
 Computed calculate(Context &context, ir::Op op, const ir::Type &type, Term first, Term second);
 
+Term fitsInteger(Context &context, Term real, const ir::Type &to);
 Term convert(Context &context, Term value, const ir::Type &from, const ir::Type &to);
 
 /// For Equal, Less and LessEqual.

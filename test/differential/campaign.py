@@ -61,7 +61,7 @@ def frontier(verdicts: Verdicts, name: str, verdict: str) -> list[str]:
 def explore(
     tools: Toolchain, folder: Path, policies: list[tuple[Subject, list[str]]], checked: bool
 ) -> Verdicts:
-    """Runs the oracle. With checked containers, it leaves out the calls whose behaviour is undefined."""
+    """Runs the oracle. With checked containers, it sees most undefined behaviour as a failure."""
     flags = ["-D_GLIBCXX_DEBUG"] if checked else []
     name = "oracle-checked" if checked else "oracle"
     core, source, program = tools.work / f"{name}.o", folder / "oracle.cc", folder / "oracle"
@@ -104,16 +104,8 @@ def judge(tools: Toolchain, folder: Path, subjects: list[Subject], are_mutants: 
         )
         for subject in subjects
     ]
-    native = explore(tools, folder, asked, False)
-    # Checked containers are slow. They are needed only where undefined behaviour may have misled the oracle.
-    suspects = {
-        name
-        for (name, policy), found in native.items()
-        if found.startswith("diverges") and verdicts[name, policy] != "diverges"
-    }
-    suspects |= {each.name for each, policies in asked for one in policies if (each.name, one) not in native}
-    if are_mutants and suspects:
-        native |= explore(tools, folder, [entry for entry in asked if entry[0].name in suspects], True)
+    # Checked containers are slow, and only a mutant can misuse one.
+    native = explore(tools, folder, asked, are_mutants)
     for key in [(subject.name, policy) for subject, policies in asked for policy in policies]:
         found, events = native.get(key, "failed 0").split()
         label = f"{key[0]} {key[1]}: {verdicts[key]}"

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <deque>
 #include <map>
 #include <optional>
 #include <set>
@@ -195,3 +196,30 @@ struct CRDT_TYPE(ec) NeverCallable {
   int held = 0;
 };
 // CHECK-DAG: NeverCallable ec: open unsupported (set) a method that fails or breaks its promise on every call
+
+/// A register that converges only if `Pick` always gives zero. In C++, each of these gives its argument.
+template <class Pick> struct CRDT_TYPE(ec) Sends {
+  CRDT_OPERATION int put(int value) const { return Pick::from(value); }
+  CRDT_EFFECTOR void apply(int value) { held = value; }
+  int held = 0;
+};
+struct AfterAPop {
+  static int from(int value) {
+    std::deque<int> three{0, value, 0};
+    const int &middle = three[1];
+    three.pop_front();
+    return middle;
+  }
+};
+// CHECK-DAG: Sends<AfterAPop> ec: open unsupported () {{.*}} the elements of its sequence have moved
+template struct Sends<AfterAPop>;
+struct AfterAMove {
+  static int from(int value) {
+    std::map<int, int> old{{1, value}};
+    const int &only = old[1];
+    const std::map<int, int> heir = std::move(old);
+    return value == 0 ? 0 : only;
+  }
+};
+// CHECK-DAG: Sends<AfterAMove> ec: open unsupported () {{.*}} cleared, assigned or moved
+template struct Sends<AfterAMove>;

@@ -302,6 +302,7 @@ void Domain::addLiterals(const ir::Module &module) {
 void Domain::addEdges(const ir::Class &checked) {
   const auto add = [&](Integer integer) { wideValues.add(Value::ofInteger(integer), Kind::Int); };
   std::set<unsigned> narrowings;
+  bool truncates = false;
   for (const ir::Node &node : checked.module.nodes) {
     if (node.op != ir::Op::Cast || node.operands[0]->op == ir::Op::Constant) continue;
     const Type &from = *node.operands[0]->type;
@@ -310,7 +311,9 @@ void Domain::addEdges(const ir::Class &checked) {
         (to.bits < from.bits || to.isSigned != from.isSigned))
       narrowings.insert(to.bits);
     if (from.kind == Kind::Int && to.kind == Kind::Float) narrowings.insert(to.bits == 32 ? 24 : 53);
+    truncates |= from.kind == Kind::Float && to.kind == Kind::Int;
   }
+  if (truncates) wideValues.add(Value::ofReal(1e30), Kind::Float);
   for (const unsigned bits : narrowings) {
     add(Integer{1} << (bits - 1));
     add(Integer{1} << bits);

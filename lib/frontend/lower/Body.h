@@ -173,9 +173,6 @@ private:
   Code member(Code record, const clang::FieldDecl &field);
   Code lowerSubscript(const clang::ArraySubscriptExpr &subscript);
   Code lowerTemporary(const clang::MaterializeTemporaryExpr &temporary);
-  Object materialize(const clang::MaterializeTemporaryExpr &temporary);
-  /// Binds a reference or an iterator to `source`, and then ends the lives of its temporaries.
-  void outliving(const clang::Expr *source, Statements initialization);
   Code lowerFullExpression(const clang::Expr *inner, Code into);
   Code lowerList(const clang::Expr &list, llvm::ArrayRef<const clang::Expr *> parts,
                  const clang::Expr *filler, Code into);
@@ -185,6 +182,15 @@ private:
   Code lowerNew(const clang::CXXNewExpr &allocation);
   Code lowerThrow(const clang::CXXThrowExpr &exception);
   Code self();
+
+  // Lifetimes.cpp
+  Object materialize(const clang::MaterializeTemporaryExpr &temporary);
+  /// Makes a `type` from `source`, and then ends the lives of the temporaries to which that may point.
+  void outliving(clang::QualType type, const clang::Expr *source, Statements initialization);
+  void lowerExpressionStatement(const clang::Expr *statement);
+  /// Ends the lives of the locals that `body` declares and lends.
+  void withLocals(Statements body);
+  void expectLasting(const clang::Expr *returned);
 
   // Operators.cpp
   Code lowerCast(const clang::CastExpr &cast, Code into);
@@ -234,8 +240,9 @@ private:
   llvm::DenseMap<const clang::Decl *, Code> variables;
   llvm::DenseMap<const clang::Expr *, Object> bound;
   const clang::Expr *discarded = nullptr;
-  std::vector<Code> *temporaries = nullptr; ///< Collects their slots, where something may outlive them.
-  std::vector<Code> prologue;
+  using Temporaries = std::vector<std::pair<const clang::MaterializeTemporaryExpr *, Code>>;
+  Temporaries *temporaries = nullptr; ///< Collects them, where something may outlive them.
+  std::vector<Code> lent;             ///< The slots whose addresses may have been assigned to something.
   std::vector<Cleanup> cleanups;
   llvm::DenseMap<const clang::Decl *, Jump> labelsAhead;
   std::optional<Jump> breakTarget, continueTarget;

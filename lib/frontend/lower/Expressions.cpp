@@ -237,25 +237,6 @@ Code Body::lowerTemporary(const MaterializeTemporaryExpr &temporary) {
   return materialize(temporary).pointer;
 }
 
-Object Body::materialize(const MaterializeTemporaryExpr &temporary) {
-  Object made = object(temporary.getSubExpr());
-  if (temporaries && !temporary.getExtendingDecl() && made.pointer->op == ir::Op::Local)
-    temporaries->push_back(made.pointer);
-  return made;
-}
-
-void Body::outliving(const Expr *source, Statements initialization) {
-  const auto *full = dyn_cast_or_null<ExprWithCleanups>(source);
-  // A view that has been given a longer life owns what it was made from, where ours points to it.
-  if (!full || familyOf(source->getType()) == Family::View) return initialization();
-  std::vector<Code> made;
-  {
-    llvm::SaveAndRestore collecting(temporaries, &made);
-    initialization();
-  }
-  for (Code temporary : made) release(temporary);
-}
-
 Code Body::self() {
   if (aggregate) return aggregate;
   if (thisPointer) return thisPointer;
@@ -326,16 +307,7 @@ Code Body::lowerStatic(const VarDecl &variable) {
   Program::Static entry = registerStatic(*definition);
   if (entry.field != 0)
     return type->isReferenceType() ? load(field(replica(), entry.field)) : field(replica(), entry.field);
-  // A constant is no part of the state. Its address may outlive a function that returns or stores one.
-  bool escapes = !declaration || isa<CXXConstructorDecl>(declaration) ||
-                 function.result->kind == ir::Kind::Pointer || function.result->kind == ir::Kind::Iterator;
-  const ir::Type *held = entry.initializer->slots[0].type->element;
-  Code place = nullptr;
-  prologue.push_back(block([&] {
-    place = escapes ? hold(allocate(zero(held))) : spill(zero(held), variable.getNameAsString());
-    emit(call(*entry.initializer, {place}));
-  }));
-  return variables[&variable] = place;
+  return shared(*entry.initializer);
 }
 
 Code Body::member(Code record, const FieldDecl &named) {

@@ -354,6 +354,15 @@ private:
     return method;
   }
 
+  /// Our views are copies, and would outlive their strings unseen.
+  bool keepsTextView(QualType type) {
+    llvm::SmallVector<QualType> seen = {type};
+    for (std::size_t i = 0; i < seen.size(); ++i)
+      for (QualType part : program.traits.partsOf(seen[i]))
+        if (!llvm::is_contained(seen, part.getCanonicalType())) seen.push_back(part.getCanonicalType());
+    return llvm::any_of(seen, [](QualType part) { return classify(part).name == "basic_string_view"; });
+  }
+
   void initializeStatics(Body &b) {
     auto statics = llvm::to_vector(program.statics);
     llvm::sort(statics, [&](const auto &left, const auto &right) {
@@ -380,6 +389,7 @@ private:
       if (isListed.back()) method.parameters.push_back(parameter);
     }
     auto run = [this, &chosen, isListed](Body &b, Code) {
+      if (keepsTextView(own)) b.refuse("a string_view that the object keeps");
       initializeStatics(b);
       if (!chosen.declaration) return;
       std::vector<Object> arguments = {object(b)};

@@ -93,7 +93,7 @@ public:
   struct Static {
     const ir::Function *initializer =
         nullptr;        ///< Takes a pointer to it. Null if it runs where it is declared.
-    unsigned field = 0; ///< Of the state. 0 for a constant, which each function rebuilds.
+    unsigned field = 0; ///< Of the state. 0 for a constant, which is no part of it.
     unsigned guard = 0; ///< The field that says whether it has been initialised.
   };
   llvm::MapVector<const clang::VarDecl *, Static> statics;
@@ -124,6 +124,7 @@ private:
   const ir::Type *lowerView(clang::QualType type, const LibraryType &library);
   const ir::Type *foreign(clang::QualType type, const std::string &why = {});
   const ir::Function *comparatorOf(const LibraryType &container);
+  const ir::Function *hashOf(const LibraryType &container);
   bool isStateless(clang::QualType type);
   void write(Pending &pending);
   void dropIdleGuards();

@@ -63,11 +63,7 @@ Code Body::parameter(unsigned index) {
 }
 
 void Body::write(const Program::Generator &generator) {
-  Code body = block([&] { scoped([&] { generator(*this); }); });
-  function.body = block([&] {
-    for (Code statement : prologue) emit(statement);
-    emit(body);
-  });
+  function.body = block([&] { scoped([&] { generator(*this); }); });
 }
 
 void Body::define(const FunctionDecl &definition, const CXXRecordDecl *underConstruction) {
@@ -134,7 +130,10 @@ void Body::statement(const Stmt *statement) {
   attempt([&] {
     // An expression places itself; asking where a long one begins would recurse through it.
     Visit visit(*this, isa<Expr>(statement) ? SourceLocation() : statement->getBeginLoc());
-    lowerStatement(statement);
+    if (isa<Expr, DeclStmt, LabelStmt, AttributedStmt>(statement) ||
+        (declaration && statement == declaration->getBody()))
+      return lowerStatement(statement);
+    withLocals([&] { lowerStatement(statement); });
   });
 }
 
@@ -143,7 +142,7 @@ void Body::scopedStatement(const Stmt *inner) {
 }
 
 void Body::lowerStatement(const Stmt *node) {
-  if (const auto *expression = dyn_cast<Expr>(node)) return discard(expression);
+  if (const auto *expression = dyn_cast<Expr>(node)) return lowerExpressionStatement(expression);
   switch (node->getStmtClass()) {
   case Stmt::NullStmtClass: return;
   case Stmt::CompoundStmtClass: return scoped([&] { lowerCompound(*cast<CompoundStmt>(node)); });
@@ -199,19 +198,19 @@ void Body::declareVariable(const VarDecl &variable) {
   }
   Code place = nullptr;
   if (type->isReferenceType()) {
-    outliving(source, [&] { place = hold(address(source)); });
+    outliving(type, source, [&] { place = hold(address(source)); });
   } else if (resultPointer && variable.isNRVOVariable()) {
     if (program.traits.needsDestructor(type)) refuse("a returned local whose destructor has effects");
     variables[&variable] = place = resultPointer;
     initialize(place, type, source);
   } else if (source && mayHoldIterator(type) && !program.livesInPlace(type)) {
     // An iterator's value knows more of its container than its type does.
-    outliving(source, [&] { place = spill(value(source), name); });
+    outliving(type, source, [&] { place = spill(value(source), name); });
   } else if (leavesUninitialized(program, source) && !program.traits.needsDestructor(type)) {
     place = spill(uninitialized(type, name), name);
   } else {
     variables[&variable] = place = declare(lower(type), name);
-    initialize(place, type, source);
+    outliving(type, source, [&] { initialize(place, type, source); });
     if (program.traits.needsDestructor(type)) destroyLater({place, type});
   }
   variables[&variable] = place;
@@ -325,7 +324,7 @@ void Body::iteration(unsigned done, std::size_t outerCleanups, Statements body) 
   unsigned again = label();
   SaveAndRestore breaking(breakTarget, std::optional(Jump{done, outerCleanups}));
   SaveAndRestore continuing(continueTarget, std::optional(Jump{again, cleanups.size()}));
-  scope(again, [&] { scoped(body); });
+  withLocals([&] { scope(again, [&] { scoped(body); }); });
 }
 
 void Body::lowerLoop(const Stmt *declared, const Expr *condition, const Stmt *body, const Expr *step,
@@ -359,7 +358,8 @@ void Body::lowerRangeFor(const CXXForRangeStmt &loop) {
     const Expr *range = loop.getRangeInit();
     if (const auto *full = dyn_cast<ExprWithCleanups>(range)) range = full->getSubExpr();
     Object walked;
-    outliving(loop.getRangeInit(), [&] { walked = libraryOperand(range).lvalue(); });
+    outliving(program.ast.getLValueReferenceType(rangeType), loop.getRangeInit(),
+              [&] { walked = libraryOperand(range).lvalue(); });
     // The loop works out its end once, and a change to a vector or deque invalidates that.
     bool losesEnd = llvm::is_contained({"vector", "deque"}, classify(rangeType).name);
     Code last = losesEnd ? hold(end(walked.pointer)) : nullptr;
@@ -393,6 +393,7 @@ void Body::lowerReturn(const ReturnStmt &exit) {
   const Expr *source = exit.getRetValue();
   QualType type = declaration->getReturnType();
   const VarDecl *local = exit.getNRVOCandidate();
+  if (source) expectLasting(source);
   Code result = unit();
   if (resultPointer) {
     if (!local || !local->isNRVOVariable()) initialize(resultPointer, type, source);

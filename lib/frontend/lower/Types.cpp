@@ -269,6 +269,7 @@ const ir::Type *Program::lowerContainer(clang::QualType type, const LibraryType 
   made.element = element;
   made.ordered = !library.isUnordered();
   if (!traits.keysPlainly(type)) made.compare = comparatorOf(library);
+  if (made.compare && !made.ordered) made.hash = hashOf(library);
   return &made;
 }
 
@@ -282,6 +283,17 @@ const ir::Function *Program::comparatorOf(const LibraryType &container) {
                    {{"left", pointer}, {"right", pointer}}, [=](Body &b) {
                      Object function = b.keep(b.zero(b.lower(comparator)), comparator).lvalue();
                      b.leave(b.test(b.invoke(function, {{b.parameter(0), key}, {b.parameter(1), key}})));
+                   });
+}
+
+const ir::Function *Program::hashOf(const LibraryType &container) {
+  clang::QualType key = container.types[0].withConst(), hasher = container.hasher();
+  const clang::TagDecl *blamed = hasher->getAsTagDecl();
+  if (!blamed || isLibrary(*blamed)) blamed = marked.record;
+  return &generate(nameOf(hasher), locate(blamed->getLocation()), types.size(),
+                   {{"key", types.pointer(lower(key))}}, [=](Body &b) {
+                     Object function = b.keep(b.zero(b.lower(hasher)), hasher).lvalue();
+                     b.leave(b.read(b.invoke(function, {{b.parameter(0), key}})));
                    });
 }
 

@@ -197,6 +197,7 @@ Code choice(Body &b, const Call &call) {
   if (call.name == "max") return b.select(less(first, second), second.pointer, first.pointer);
   if (call.name == "min") return b.select(less(second, first), second.pointer, first.pointer);
   if (isClamp) {
+    b.undefinedIf(less(third, second), "a clamp whose upper bound is below its lower one");
     Code isLow = less(first, second);
     return b.select(isLow, second.pointer, b.select(less(third, first), third.pointer, first.pointer));
   }

@@ -56,6 +56,7 @@ struct LibraryType {
   bool isUnordered() const { return name.starts_with("unordered"); }
   /// Of an Associative or Multi: its "less", or its "equal" if it is unordered.
   clang::QualType comparator() const { return types[1 + (isMap() ? 1 : 0) + (isUnordered() ? 1 : 0)]; }
+  clang::QualType hasher() const { return types[isMap() ? 2 : 1]; }
   /// The types of the objects that it holds by value.
   llvm::ArrayRef<clang::QualType> held() const;
 };

@@ -46,7 +46,9 @@ Code commonMember(Body &b, const Call &call) {
     b.exchange(call[0], call[1]);
     return b.unit();
   }
-  if (call.name != "operator=" || !b.program.traits.assignsPlainly(call[0].type)) return nullptr;
+  if (call.name != "operator=" || familyOf(call[0].type) == Family::SmartPointer ||
+      !b.program.traits.assignsPlainly(call[0].type))
+    return nullptr;
   b.assign(call[0], call[1]);
   return call[0].pointer;
 }

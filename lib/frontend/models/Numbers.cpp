@@ -15,8 +15,14 @@ Code mathematical(Body &b, const Call &call) {
   for (const Object &argument : call.arguments) operands.push_back(asDouble(b, argument));
   llvm::StringRef name = call.name;
   name.consume_front("__builtin_");
-  if (name == "lround" || name == "llround") name = "round";
-  return b.builtin(name, name.starts_with("is") ? b.types.boolean() : b.types.real("double", 64), operands);
+  const ir::Type *real = b.types.real("double", 64), *whole = b.types.difference();
+  if (name != "lround" && name != "llround")
+    return b.builtin(name, name.starts_with("is") ? b.types.boolean() : real, operands);
+  // Unlike a cast, it is defined for what does not fit.
+  Code rounded = b.hold(b.builtin("round", real, operands));
+  Code fits = b.both(b.lessEqual(b.integer(real, whole->lowest()), rounded),
+                     [&] { return b.less(rounded, b.integer(real, -whole->lowest())); });
+  return b.select(fits, b.coerce(rounded, whole), b.integer(whole, whole->lowest()));
 }
 
 Code magnitude(Body &b, Code number) {

@@ -28,8 +28,13 @@ Code adopt(Body &b, QualType target, const Object &source, bool down = false) {
 
 Code reset(Body &b, const Call &call) {
   if (call.size() > 2) return nullptr;
-  call.size() == 1 ? b.clear(call[0].pointer)
-                   : b.store(call[0].pointer, adopt(b, pointee(call[0].type), call[1]));
+  Code adopted =
+      call.size() == 1 ? b.zero(b.target(call[0].pointer)) : b.hold(adopt(b, pointee(call[0].type), call[1]));
+  Code old = b.hold(b.read(call[0]));
+  b.store(call[0].pointer, adopted);
+  LibraryType library = classify(call[0].type);
+  if (library.name == "unique_ptr" && classify(library.types[1]).name == "default_delete")
+    b.when(b.negate(b.isZero(old)), [&] { b.release(old); });
   return call.name == "reset" ? b.unit() : call[0].pointer;
 }
 

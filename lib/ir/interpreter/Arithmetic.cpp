@@ -24,7 +24,7 @@ template <class Real> double realArithmetic(Op op, Real left, Real right) {
 /// Whether evaluating it surely writes nothing.
 bool isPlainRead(const Node *node) {
   while (node->op == Op::Load || node->op == Op::Field || node->op == Op::Element) node = node->operands[0];
-  return node->operands.empty() && node->op != Op::Call;
+  return node->operands.empty() && !node->function;
 }
 
 Value scalarValue(Heap &heap, const Datum &datum) {

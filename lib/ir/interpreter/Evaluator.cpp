@@ -34,6 +34,7 @@ void Evaluator::start(const Invocation &next, Run &record) {
   flow = Flow::Normal;
   handling = nullptr;
   shifts.clear();
+  constants.clear();
   steps = 0;
   workAtStart = work();
 }
@@ -115,6 +116,7 @@ Datum Evaluator::dispatch(const Node &node) {
   case Op::Allocate: return build(node);
   case Op::Local: return Datum::pointerTo(&slot(node.index));
   case Op::Replica: return Datum::pointerTo(replica);
+  case Op::Shared: return shared(node);
   case Op::Field:
   case Op::IsFieldOf:
   case Op::Enclosing:
@@ -210,6 +212,15 @@ Datum Evaluator::build(const Node &node) {
   }
   Cell *cell = heap.makeCell(node.operands.empty() ? Datum{} : operand(node, 0));
   return node.op == Op::Allocate ? Datum::pointerTo(cell) : Datum::at(Tag::Variant, cell, node.index);
+}
+
+Datum Evaluator::shared(const Node &node) {
+  for (const auto &[initializer, cell] : constants)
+    if (initializer == node.function) return Datum::pointerTo(cell);
+  const Datum place = Datum::pointerTo(heap.makeCell(heap.zero(*node.type->element)));
+  constants.emplace_back(node.function, place.cell);
+  call(*node.function, std::array{place});
+  return place;
 }
 
 Datum Evaluator::navigate(const Node &node) {

@@ -41,6 +41,7 @@ private:
   Datum constant(const Node &node);
   Datum reading(const Node &node);
   Datum build(const Node &node);
+  Datum shared(const Node &node);
   Datum navigate(const Node &node);
   Datum load(const Node &node);
   Datum store(const Node &node);
@@ -95,6 +96,7 @@ private:
   const Function *function = nullptr;
   Cell *frame = nullptr;
   std::vector<Shift> shifts;
+  std::vector<std::pair<const Function *, Cell *>> constants;
 
   Flow flow = Flow::Normal;
   unsigned exitingScope = 0;

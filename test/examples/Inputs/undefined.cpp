@@ -4,12 +4,18 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
+#include <cstdlib>
 #include <deque>
 #include <iterator>
 #include <list>
 #include <map>
+#include <memory>
 #include <set>
+#include <string>
+#include <string_view>
 #include <unordered_map>
+#include <unordered_set>
 #include <vector>
 
 using Set = std::set<int>;
@@ -241,8 +247,87 @@ CASE(fine, LooksUpByATemporaryInALoop) {
     count = 1;
   }
 }
+CASE(found, AssignsAnIteratorIntoATemporary) {
+  Set::const_iterator first;
+  first = Set{1}.begin();
+  use(*first);
+}
+struct Holder {
+  explicit Holder(const int &held) : held(held) {}
+  const int &held;
+};
+CASE(found, HoldsATemporary) {
+  const Holder holder(1);
+  use(holder.held);
+}
+CASE(found, PointsToALoopsCopy) {
+  const int *last = nullptr;
+  for (const int x : theirs) last = &x;
+  if (last) use(*last);
+}
+CASE(fine, PointsToALoopsElement) {
+  const int *last = nullptr;
+  for (const int &x : theirs) last = &x;
+  if (last) use(*last);
+}
+CASE(found, ReadsAfterAReset) {
+  auto owner = std::make_unique<int>(1);
+  const int *number = owner.get();
+  owner = std::make_unique<int>(2);
+  use(*number);
+}
+CASE(fine, ReadsAfterAHandover) {
+  auto owner = std::make_unique<int>(1);
+  const int *number = owner.get();
+  std::unique_ptr<int> heir;
+  heir = std::move(owner);
+  use(*number);
+}
+CASE(doubted, ViewsATemporaryString) {
+  const std::string_view view = std::to_string(1);
+  use(view == "1");
+}
+std::string_view nameOf(int number) {
+  const std::string name = std::to_string(number);
+  return name;
+}
+CASE(doubted, ViewsAFinishedCallsString) { use(nameOf(1) == "1"); }
+CASE(fine, ViewsALocalString) {
+  const std::string name = std::to_string(1);
+  const std::string_view view = name;
+  use(view == "1");
+}
+const Set primes{2, 3};
+Set::const_iterator findPrime(int number) { return primes.find(number); }
+CASE(fine, SharesAConstantWithACall) {
+  if (const auto found = findPrime(static_cast<int>(theirs.count(1)) + 1); found != primes.end()) use(*found);
+}
+
+// Values.
 CASE(found, ReadsAnUnsetVariable) {
   int last;
   for (const int x : theirs) last = x;
-  if (last > 0) mine.clear();
+  if (theirs.empty() && last != 0) std::abort();
 }
+CASE(fine, CopiesAnUnsetField) {
+  struct Pair {
+    int set, unset;
+  } pair;
+  pair.set = 1;
+  const Pair copy = pair;
+  use(copy.set);
+}
+CASE(found, TruncatesAHugeNumber) { use(static_cast<int>(theirs.empty() ? 1.5 : 1e10)); }
+CASE(fine, TruncatesASmallNumber) { use(static_cast<int>(theirs.empty() ? 1.5 : -2147483648.5)); }
+CASE(fine, RoundsAHugeNumber) { use(std::llround(theirs.empty() ? 1.5 : 1e30) > 0); }
+CASE(found, ClampsToNothing) { use(std::clamp(1, static_cast<int>(theirs.count(1)), 0)); }
+
+struct Tagged {
+  int id, tag;
+  bool operator==(const Tagged &other) const { return id == other.id; }
+};
+template <int weight> struct Hash {
+  std::size_t operator()(const Tagged &key) const { return key.id + weight * key.tag; }
+};
+CASE(doubted, HashesWhatEqualityIgnores) { std::unordered_set<Tagged, Hash<1>>().insert({1, 2}); }
+CASE(fine, HashesWhatEqualityCompares) { std::unordered_set<Tagged, Hash<0>>().insert({1, 2}); }
