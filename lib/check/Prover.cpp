@@ -9,12 +9,13 @@ namespace {
 
 using Attempt = llvm::function_ref<Proof(prove::Argument &)>;
 
-/// One reading of the class's arithmetic, and all that has been worked out under it.
+/// One reading of the class's arithmetic and sequences, and all that has been worked out under it.
 class Theory {
 public:
   Theory(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, const Limits &limits,
-         bool wrapsUnsignedSums)
-      : context(checked, terms, solver, {limits.nesting, limits.callDepth}, wrapsUnsignedSums),
+         bool wrapsUnsignedSums, symbolic::StandIns standIns)
+      : context(checked, terms, solver, {limits.nesting, limits.callDepth}, wrapsUnsignedSums,
+                std::move(standIns)),
         analysis(context), answers(analysis.model) {}
 
   /// The first proof that some view gives. Until then, `best` holds the obstacle in the likeliest.
@@ -59,7 +60,17 @@ struct Prover::Parts {
 
   Theory &theory(bool wrapsUnsignedSums = false) {
     std::optional<Theory> &known = wrapsUnsignedSums ? wrapping : unbounded;
-    return known ? *known : known.emplace(checked, terms, solver, limits, wrapsUnsignedSums);
+    return known ? *known
+                 : known.emplace(checked, terms, solver, limits, wrapsUnsignedSums, symbolic::StandIns());
+  }
+
+  /// Null if the class has no sequence to read in that way.
+  Theory *theory(symbolic::Membership membership) {
+    auto [entry, isNew] = bySets.try_emplace(membership);
+    if (symbolic::StandIns standIns = isNew ? standInsFor(checked, membership) : symbolic::StandIns();
+        !standIns.empty())
+      entry->second.emplace(checked, terms, solver, limits, false, std::move(standIns));
+    return entry->second ? &*entry->second : nullptr;
   }
 
   /// Runs `work` within the limits, and gives the one that stopped it. Running out of the solver's allowance
@@ -90,12 +101,25 @@ struct Prover::Parts {
     return best;
   }
 
+  /// Failing `plain`, a proof that reads sequences as sets. The obstacles to those would only puzzle a user.
+  Proof orBySets(Proof plain, Effort effort, llvm::function_ref<void(Theory &, Proof &)> work) {
+    for (const auto membership : {symbolic::Membership::ByValue, symbolic::Membership::ByFirstField}) {
+      if (plain.proved()) break;
+      Proof other = prove(effort, [&](Proof &best) {
+        if (Theory *sets = theory(membership)) work(*sets, best);
+      });
+      if (other.proved()) plain = std::move(other);
+    }
+    return plain;
+  }
+
   const ir::Class &checked;
   const Limits limits;
   const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   smt::Terms terms;
   smt::Solver solver;
   std::optional<Theory> unbounded, wrapping;
+  std::map<symbolic::Membership, std::optional<Theory>> bySets;
   std::optional<std::string> reached;
 };
 
@@ -106,7 +130,7 @@ Prover::~Prover() = default;
 
 Proof Prover::converges(const Policy &policy, const ir::Coordination &coordination, Effort effort) {
   const auto attempt = [](prove::Argument &argument) { return argument.converges(); };
-  return parts->prove(effort, [&](Proof &best) {
+  Proof plain = parts->prove(effort, [&](Proof &best) {
     parts->theory().search(best, {policy, coordination}, prove::Breadth::Declared, {}, attempt);
     if (best.proved()) return;
     // An unsigned counter that goes down as well as up commutes only because both wrap.
@@ -118,16 +142,22 @@ Proof Prover::converges(const Policy &policy, const ir::Coordination &coordinati
     if (!best.proved() && effort == Effort::Full)
       parts->theory().search(best, {policy, coordination}, prove::Breadth::Wide, {}, attempt);
   });
+  return parts->orBySets(std::move(plain), effort, [&](Theory &theory, Proof &best) {
+    theory.search(best, {policy, coordination},
+                  effort == Effort::Full ? prove::Breadth::Wide : prove::Breadth::Declared, {}, attempt);
+  });
 }
 
 Proof Prover::keeps(unsigned invariant, const Policy &policy, const ir::Coordination &coordination) {
-  return parts->prove(Effort::Full, [&](Proof &best) {
-    prove::Model &model = parts->theory().analysis.model;
+  const auto work = [&](Theory &theory, Proof &best) {
+    prove::Model &model = theory.analysis.model;
     const prove::Summary &summary = model.summaryOf(parts->checked.invariants[invariant]);
-    parts->theory().search(best, {policy, coordination}, prove::Breadth::Wide,
-                           model.summaries.leavesIn(summary, summary.effect.result),
-                           [&](prove::Argument &argument) { return argument.keeps(invariant); });
-  });
+    theory.search(best, {policy, coordination}, prove::Breadth::Wide,
+                  model.summaries.leavesIn(summary, summary.effect.result),
+                  [&](prove::Argument &argument) { return argument.keeps(invariant); });
+  };
+  return parts->orBySets(parts->prove(Effort::Full, [&](Proof &best) { work(parts->theory(), best); }),
+                         Effort::Full, work);
 }
 
 bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {

@@ -174,7 +174,20 @@ Code Builder::hold(Code value) {
   }
   Code pointer = spill(value);
   fix(pointer);
+  Code root = value;
+  while (root->op == Op::Field) root = root->operands[0];
+  if (isStable(root)) heldFields[pointer->index] = value;
   return load(pointer);
+}
+
+bool Builder::isSamePlace(Code left, Code right) const {
+  for (Code *side : {&left, &right})
+    if ((*side)->op == Op::Load && (*side)->operands[0]->op == Op::Local)
+      if (auto held = heldFields.find((*side)->operands[0]->index); held != heldFields.end())
+        *side = held->second;
+  return left->op == right->op && left->index == right->index && left->function == right->function &&
+         std::ranges::equal(left->operands, right->operands,
+                            [&](Code one, Code other) { return isSamePlace(one, other); });
 }
 
 Code Builder::shared(const Function &initializer) {
@@ -481,6 +494,10 @@ void Builder::walk(Code container, llvm::function_ref<void(Code, unsigned)> body
     body(load(cursor), done);
     store(cursor, next(load(cursor)));
   });
+}
+
+void Builder::restate(Code container, Statements exact, Statements asSet) {
+  emit(node(Op::Restated, types.unit(), {container, block(exact), block(asSet)}));
 }
 
 Code Builder::call(const Function &callee, std::vector<Code> arguments) {

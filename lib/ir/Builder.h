@@ -95,6 +95,8 @@ public:
   void fix(Code slot);                                   ///< Promises that the slot keeps its first value.
   Code spill(Code value, std::string name = {});         ///< Emits a store to a new slot, and points to it.
   Code hold(Code value);                                 ///< Emits its evaluation.
+  /// Whether two held pointers are sure to be equal.
+  bool isSamePlace(Code left, Code right) const;
   Code shared(const Function &initializer);
   Code allocate(Code value);
   void release(Code pointer) { emit(node(Op::Release, types.unit(), {pointer})); }
@@ -163,6 +165,7 @@ public:
   void loop(llvm::function_ref<void(unsigned done)> body);
   /// The body is given a held iterator to each element in turn.
   void walk(Code container, llvm::function_ref<void(Code iterator, unsigned done)> body);
+  void restate(Code container, Statements exact, Statements asSet);
   Code call(const Function &callee, std::vector<Code> arguments);
   void leave(Code result);
   void raise(std::vector<std::string> names);
@@ -180,8 +183,9 @@ private:
   bool isStable(Code value) const;
 
   std::vector<Code> statements;
-  std::vector<bool> fixed; ///< By slot.
-  std::vector<bool> used;  ///< By label.
+  std::vector<bool> fixed;             ///< By slot.
+  std::map<unsigned, Code> heldFields; ///< By slot: the Field of a stable pointer that it holds.
+  std::vector<bool> used;              ///< By label.
 };
 
 } // namespace crdt::ir

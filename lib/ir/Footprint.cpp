@@ -347,9 +347,12 @@ private:
       compareKeys(node, operands[0], operands[1]);
       return operands[0];
     case Op::Erase:
+    case Op::Sort:
       note(current->reads, operands[0]);
       note(current->writes, operands[0]);
+      if (node.type->kind == Kind::Iterator) return operands[0];
       break;
+    case Op::Avoiding:
     case Op::Block: return operands.empty() ? value : operands.back();
     case Op::If:
       for (const Links &branch : operands.drop_front())
@@ -383,6 +386,7 @@ private:
     case Op::CallBuiltin:
     case Op::Loop:
     case Op::Scope:
+    case Op::Restated:
     case Op::Exit:
     case Op::Throw:
     case Op::Try:

@@ -80,23 +80,26 @@ enum class Op : std::uint8_t {
   UpperBound, ///< (c, key), ordered Map.
   Insert,     ///< (c, element), Map: adds it unless its key is there. Gives the iterator to that key.
   Subscript,  ///< (c, element), Map: an Insert by `operator[]`, which by itself is a mere lookup.
-  Erase,      ///< (it): gives Unit. Where the iterator after it is needed, the front end works it out.
+  Erase,      ///< (it): Unit, or for a vector, deque or string, the iterator after it if that is the type.
+  Sort,       ///< (c), Sequence: Unit. Puts it in structural order. Only in the second way of a Restated.
   IteratorAt, ///< (c, Int), Sequence: the iterator at that index, from 0 to the size.
   IndexOf,    ///< (it), Sequence: its index, as a signed 64-bit Int.
   InsertAt,   ///< (it, element), Sequence: adds it before `it`. Gives the iterator to it.
 
   // Control. A node that never completes (Exit, Return, Throw, Fail, Unsupported) may have any type.
-  Block,   ///< (nodes...): the value of the last, unless the type is Unit.
-  If,      ///< (bool, then, else): the value of the branch taken, unless the type is Unit.
-  Loop,    ///< (body): repeats until something leaves it.
-  Scope,   ///< (body): Unit. Ends early at an Exit with the same `index`, which is unique in the function.
-  Exit,    ///< Leaves the enclosing Scope `index`: break, continue and the end of a case.
-  Call,    ///< (a value per parameter): `function`.
-  Return,  ///< (value)
-  Throw,   ///< `names` holds the exception's type, then its bases. With no names, rethrows the one in hand.
-  Try,     ///< (body, handlers...): Unit. Handler i runs for the type `names[i]`; "..." takes any.
-  Fail,    ///< A failed assertion, an abort or (`undefined`) undefined behaviour, described by `text`.
-  Require, ///< (bool): the caller's promise, spelled `text`. Not evaluated on delivery.
+  Block,    ///< (nodes...): the value of the last, unless the type is Unit.
+  If,       ///< (bool, then, else): the value of the branch taken, unless the type is Unit.
+  Loop,     ///< (body): repeats until something leaves it.
+  Scope,    ///< (body): Unit. Ends early at an Exit with the same `index`, which is unique in the function.
+  Exit,     ///< Leaves the enclosing Scope `index`: break, continue and the end of a case.
+  Restated, ///< (c, code, code): two ways to change a Sequence. The second is for reading it as a set.
+  Avoiding, ///< (c, value): the value. The code around it is exact only if that does not look into `c`.
+  Call,     ///< (a value per parameter): `function`.
+  Return,   ///< (value)
+  Throw,    ///< `names` holds the exception's type, then its bases. With no names, rethrows the one in hand.
+  Try,      ///< (body, handlers...): Unit. Handler i runs for the type `names[i]`; "..." takes any.
+  Fail,     ///< A failed assertion, an abort or (`undefined`) undefined behaviour, described by `text`.
+  Require,  ///< (bool): the caller's promise, spelled `text`. Not evaluated on delivery.
   Unsupported, ///< A construct with no lowering. `text` names it for the user, as a noun phrase.
 };
 

@@ -61,6 +61,7 @@ const char *mnemonicOf(Op op) {
   case Op::Insert: return "insert";
   case Op::Subscript: return "subscript";
   case Op::Erase: return "erase";
+  case Op::Sort: return "sort";
   case Op::IteratorAt: return "iterator_at";
   case Op::IndexOf: return "index_of";
   case Op::InsertAt: return "insert_at";
@@ -69,6 +70,8 @@ const char *mnemonicOf(Op op) {
   case Op::Loop: return "loop";
   case Op::Scope: return "scope";
   case Op::Exit: return "exit";
+  case Op::Restated: return "restated";
+  case Op::Avoiding: return "avoiding";
   case Op::Call: return "call";
   case Op::Return: return "return";
   case Op::Throw: return "throw";

@@ -52,8 +52,10 @@ std::optional<Extent> Machine::extentOf(const Address &container, const ir::Node
 
   extent.before = [this](TermSpan first, TermSpan second) { return terms.less(first, second); };
   if (!layout.isSequence() && !layout.type->ordered) {
-    extent.before = [this, &layout, position = at.position, id = std::pair(container.place->id, present->id),
-                     loops = loopVariables](TermSpan first, TermSpan second) {
+    std::pair id(container.place, std::vector{present->id});
+    for (Term outer : container.keys) id.second.push_back(outer->id);
+    extent.before = [this, &layout, position = at.position, id, loops = loopVariables](TermSpan first,
+                                                                                       TermSpan second) {
       Term &rank = ranks[id];
       if (!rank.isSet() || rank->operands.drop_back(layout.keys.size()) !=
                                TermSpan(loops).take_front(rank->operands.size() - layout.keys.size())) {
@@ -120,6 +122,10 @@ Term Machine::sizeOf(const Extent &extent) {
 }
 
 Term Machine::denseLength(const ir::Node &node, const Address &sequence) {
+  if (sequence.place->layout->isMembership()) {
+    unsupported(node, "an index into a sequence that is read as a set");
+    return terms.number(0);
+  }
   unsupported(node, "an index into a sequence that a loop filled",
               !equal(memory.loadLeaf(flow, sequence, sparseLeaf), terms.number(0)));
   return memory.loadLeaf(flow, sequence, lengthLeaf);
@@ -184,6 +190,23 @@ TermList Machine::insertAt(const ir::Node &node, const Extent &extent, Term inde
   return iteratorTo(sequence, at, terms.truth(false));
 }
 
+void Machine::forgetOrder(const Place &place) {
+  std::erase_if(ranks, [&](const auto &rank) { return rank.first.first->isWithin(place); });
+}
+
+void Machine::setSorted(const Address &container, bool isSorted) {
+  forgetOrder(*container.place);
+  memory.store(flow, container, {memory.loadLeaf(flow, container, 0), terms.truth(isSorted)},
+               terms.truth(true));
+}
+
+TermList Machine::insertMember(const ir::Node &node, const Extent &extent, TermSpan element) {
+  unsupported(node, "a sequence that may hold an element twice",
+              extent.has(context.layouts.keyOf(*extent.container.place->layout, element)));
+  setSorted(extent.container, false);
+  return insert(extent, element);
+}
+
 void Machine::erase(const ir::Node &node, const Extent &extent, TermSpan key) {
   const Address &container = extent.container;
   const Layout &layout = *container.place->layout;
@@ -198,6 +221,7 @@ void Machine::erase(const ir::Node &node, const Extent &extent, TermSpan key) {
     header.push_back(last);
   } else {
     staleness.eraseKey(container);
+    if (layout.isMembership()) staleness.moveMembers(container, terms.truth(true));
   }
   write(gone, gone.place->layout->zero(), terms.truth(true));
   header[0] = header[0] && !terms.equal(layout.keys, TermSpan(gone.keys).take_back(layout.keys.size()));
@@ -206,7 +230,7 @@ void Machine::erase(const ir::Node &node, const Extent &extent, TermSpan key) {
 
 TermList Machine::step(const ir::Node &node, TermSpan iterator, const Extent &extent, TermSpan key) {
   const Term isEnd = iterator.back();
-  if (node.op == Op::Next) {
+  if (node.op != Op::Previous) {
     advanced.push_back(&memory.part(*extent.container.place, 0));
     for (const Walker &walker : walkers)
       if (TermSpan(walker.iterator) == iterator && isUndisturbed(walker, node)) return walker.successor;
@@ -239,11 +263,22 @@ TermList Machine::evaluateIterator(const ir::Node &node, std::vector<TermList> &
     const std::optional<Extent> extent = extentOf(container, node);
     if (!extent) return zeroOf(node);
     const TermSpan key = TermSpan(element.keys).slice(container.keys.size(), extent->keys.size());
+    if (key.empty() && container.place->layout->isMembership())
+      return unsupported(node, "a sequence of empty objects");
     if (node.op == Op::IndexOf) return {ite(isEnd, denseLength(node, container), key[0])};
-    if (node.op == Op::InsertAt) return insertAt(node, *extent, key[0], isEnd, operands[1]);
+    const bool isSequence = container.place->layout->isSequence();
+    if (node.op == Op::InsertAt && isSequence) return insertAt(node, *extent, key[0], isEnd, operands[1]);
+    if (node.op == Op::InsertAt) {
+      staleness.moveMembers(container, decide(!isEnd));
+      return insertMember(node, *extent, operands[1]);
+    }
     if (node.op != Op::Erase) return step(node, iterator, *extent, key);
+    TermList after;
+    if (node.type->kind == ir::Kind::Iterator)
+      after = isSequence ? iteratorTo(container, key[0], atMost(denseLength(node, container) + -1, key[0]))
+                         : step(node, iterator, *extent, key);
     erase(node, *extent, key);
-    return {};
+    return after;
   });
 }
 
@@ -298,8 +333,17 @@ TermList Machine::evaluateContainer(const ir::Node &node, std::vector<TermList> 
   if (node.operands[0]->type->kind == ir::Kind::Iterator) return evaluateIterator(node, operands);
   return access(operands[0], node, [&](const Address &container) -> TermList {
     const Layout &layout = *container.place->layout;
+    lookInto(container, node);
+    if (node.op == Op::Sort) {
+      staleness.moveMembers(container, terms.truth(true));
+      setSorted(container, llvm::none_of(layout.leaves, [](const Leaf &leaf) {
+                  return leaf.type->kind == ir::Kind::Float;
+                }));
+      return {};
+    }
     if (node.op == Op::Relocate) {
       staleness.relocate(container);
+      forgetOrder(*container.place);
       return {};
     }
     if (layout.type->kind == ir::Kind::String)
@@ -317,6 +361,7 @@ TermList Machine::evaluateContainer(const ir::Node &node, std::vector<TermList> 
     case Op::Subscript: return insert(*extent, operands[1]);
     case Op::IteratorAt: {
       const Term length = denseLength(node, container);
+      if (layout.isMembership()) return zeroOf(node);
       const Term index = operands[1][0];
       fail(less(index, zero) || less(length, index), node, "an index out of range");
       return iteratorTo(container, index, atMost(length, index));

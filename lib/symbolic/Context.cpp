@@ -13,13 +13,15 @@ constexpr smt::Integer gapBetweenTexts = smt::Integer{1} << 40;
 } // namespace
 
 Context::Context(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Limits limits,
-                 bool wrapsUnsignedSums)
+                 bool wrapsUnsignedSums, StandIns standIns)
     : checked(checked), terms(terms), solver(solver), limits(limits),
-      layouts(terms,
-              [this](const ir::Type &map) {
-                const KeyOrder *order = keyOrderOf(*this, map);
-                return order ? order->payload : std::vector<unsigned>();
-              }),
+      layouts(
+          terms,
+          [this](const ir::Type &map) {
+            const KeyOrder *order = keyOrderOf(*this, map);
+            return order ? order->payload : std::vector<unsigned>();
+          },
+          std::move(standIns)),
       wrapsUnsignedSums(wrapsUnsignedSums), ranks{{"", 0}} {
   for (const ir::Node &node : checked.module.nodes)
     if (node.op == ir::Op::Constant && node.type->kind == ir::Kind::String) ranks.try_emplace(node.text);

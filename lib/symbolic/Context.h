@@ -40,7 +40,7 @@ public:
   };
 
   Context(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Limits limits,
-          bool wrapsUnsignedSums);
+          bool wrapsUnsignedSums, StandIns standIns);
 
   /// Strings stand for integers in the same order, far enough apart for any that lie between.
   Term text(const std::string &literal);

@@ -108,6 +108,8 @@ TermList Layout::zero() const {
 }
 
 const Layout &Layouts::of(const ir::Type *type) {
+  if (const auto standIn = standIns.find(type); standIn != standIns.end() && !holdsItself(type))
+    type = &standIn->second;
   auto [entry, isNew] = layouts.try_emplace(type);
   if (isNew) {
     entry->second.type = type;
@@ -163,6 +165,7 @@ void Layouts::fillContainer(Layout &layout) {
     addLeaf(layout, terms, Leaf::Role::Length, smt::Sort::Int, {0, INT64_MAX});
     addLeaf(layout, terms, Leaf::Role::Sparse, smt::Sort::Int, {0, sequenceKeyWidth - 1});
   }
+  if (standsForSequence(type)) addLeaf(layout, terms, Leaf::Role::Sorted, smt::Sort::Bool);
   if (type.flavour == ir::Flavour::Array) {
     layout.leaves[1].zero = terms.number(type.length);
     layout.leaves[0].zero = denseKeys(layout.keys, layout.leaves[1].zero);
@@ -215,7 +218,8 @@ Unknown Layouts::unknown(const Layout &layout, const std::string &name, Sequence
   // Backwards, because a dense sequence's keys follow from its length.
   for (std::size_t i = count; i-- > 0;) {
     const Leaf &leaf = layout.leaves[i];
-    if (leaf.isFixed() || (dense && leaf.role == Leaf::Role::Sparse)) continue;
+    if (leaf.isFixed() || leaf.role == Leaf::Role::Sorted || (dense && leaf.role == Leaf::Role::Sparse))
+      continue;
     if (isDenseKeys(leaf)) {
       made.leaves[i] = denseKeys(TermSpan(leaf.parameters).take_back(sequenceKeyWidth), made.leaves[i + 1]);
       continue;

@@ -7,6 +7,7 @@
 
 #include "ir/Type.h"
 #include "smt/Term.h"
+#include "symbolic/Membership.h"
 
 #include <functional>
 #include <map>
@@ -29,6 +30,7 @@ struct Leaf {
     Present, ///< The first leaf of a container.
     Length,  ///< Follows a sequence's Present: the index or segment number of the next element.
     Sparse,  ///< Follows Length: how many parts of the key are used beyond the first.
+    Sorted,  ///< Follows the Present of a set that stands for a sequence. False between calls.
     Which,   ///< The first leaf of a variant.
     Key,     ///< Part of an element's key, and so a fixed function of the parameters.
     Fixed,   ///< The extent of an array.
@@ -71,6 +73,7 @@ struct Layout {
            (type->kind == ir::Kind::Map || type->kind == ir::Kind::Sequence);
   }
   bool isSequence() const { return isContainer() && type->kind == ir::Kind::Sequence; }
+  bool isMembership() const { return isContainer() && standsForSequence(*type); }
   TermList zero() const;
   /// The layout of a Map's key, which starts its element.
   const Layout &key() const { return type->isSet() ? *parts[0].layout : *parts[0].layout->parts[0].layout; }
@@ -90,7 +93,8 @@ struct Unknown {
 class Layouts {
 public:
   using PayloadFinder = std::function<std::vector<unsigned>(const ir::Type &map)>;
-  Layouts(smt::Terms &terms, PayloadFinder payloadOf) : terms(terms), payloadOf(std::move(payloadOf)) {}
+  Layouts(smt::Terms &terms, PayloadFinder payloadOf, StandIns standIns)
+      : terms(terms), payloadOf(std::move(payloadOf)), standIns(std::move(standIns)) {}
 
   const Layout &of(const ir::Type *type);
 
@@ -120,6 +124,7 @@ private:
 
   smt::Terms &terms;
   PayloadFinder payloadOf;
+  StandIns standIns;
   std::map<const ir::Type *, Layout> layouts;
   std::vector<TermList> parameters;
   std::map<std::pair<const Layout *, int>, unsigned> families;

@@ -39,6 +39,8 @@ TermList Machine::dispatch(const ir::Node &node) {
   case Op::Scope: return runBlock(node);
   case Op::If: return runIf(node);
   case Op::Loop: runLoop(*this, node); return zeroOf(node);
+  case Op::Restated: runRestated(node); return {};
+  case Op::Avoiding: return runAvoiding(node);
   case Op::Try: runTry(node); return {};
   case Op::Require: runRequire(node); return {};
   case Op::Unsupported: return unsupported(node, node.text);
@@ -113,6 +115,8 @@ TermList Machine::evaluateValue(const ir::Node &node, std::vector<TermList> &ope
   case Op::Less:
   case Op::LessEqual:
     if (operands[0].size() != operands[1].size()) return {};
+    if (llvm::any_of(layoutOf(0).leaves, [](const Leaf &leaf) { return leaf.role == Leaf::Role::Sorted; }))
+      return unsupported(node, "a comparison of sequences that are read as sets");
     if (layoutOf(0).type->kind == ir::Kind::Iterator)
       return {compareIterators(node, operands[0], operands[1])};
     return {compare(context, node.op, layoutOf(0), operands[0], operands[1])};
@@ -234,6 +238,7 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
   case Op::Load:
     return access(operands[0], node, [&](const Address &address) {
       staleness.read(address, node);
+      lookInto(address, node);
       return memory.load(flow, address);
     });
   default: break;
@@ -243,9 +248,13 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
     if (operands[1].size() != place.layout->leaves.size())
       return unsupported(node, "a value used as another type");
     const auto inCell = llvm::ArrayRef(memory.cell(place.cell).root->layout->leaves).drop_front(place.offset);
-    if (llvm::any_of(llvm::zip(place.layout->leaves, inCell),
-                     [](const auto &both) { return std::get<0>(both).role != std::get<1>(both).role; }))
-      return unsupported(node, "a change to a key that is in a container");
+    for (auto [index, leaf] : llvm::enumerate(place.layout->leaves))
+      if (leaf.role != inCell[index].role)
+        unsupported(
+            node, "a change to a key that is in a container",
+            smt::exists(leaf.parameters, !equal(memory.loadLeaf(flow, address, index), operands[1][index])));
+    lookInto(address, node);
+    if (place.layout->height > 0) forgetOrder(place);
     staleness.overwrite(address);
     write(address, operands[1], terms.truth(true));
     return zeroOf(node);

@@ -124,6 +124,9 @@ private:
   void raise(std::vector<Flag> &flags, Term when, Site site);
   TermList runBlock(const ir::Node &node);
   TermList runIf(const ir::Node &node);
+  void runRestated(const ir::Node &node);
+  TermList runAvoiding(const ir::Node &node);
+  void lookInto(const Address &address, const ir::Node &at);
   void runTry(const ir::Node &node);
   void runRequire(const ir::Node &node);
 
@@ -136,13 +139,19 @@ private:
   TermList insert(const Extent &extent, TermSpan element);
   TermList step(const ir::Node &node, TermSpan iterator, const Extent &extent, TermSpan key);
   TermList insertAt(const ir::Node &node, const Extent &extent, Term index, Term isEnd, TermSpan element);
+  TermList insertMember(const ir::Node &node, const Extent &extent, TermSpan element);
+  /// The same members may now lie in another order.
+  void forgetOrder(const Place &place);
+  void setSorted(const Address &container, bool isSorted);
   void erase(const ir::Node &node, const Extent &extent, TermSpan key);
   void shiftElements(const ir::Node &node, const Address &sequence, Term from, int by, Term when);
   Term sizeOf(const Extent &extent);
   Term denseLength(const ir::Node &node, const Address &sequence);
 
   const ir::Node *exceptionInHand = nullptr;
-  std::map<std::pair<unsigned, unsigned>, Term> ranks; ///< Of unordered containers, by place and contents.
+  std::vector<TermList> avoided; ///< Pointers to the containers that the code in hand must not look into.
+  /// Of unordered containers, by place, and by the ids of their contents and outer keys.
+  std::map<std::pair<const Place *, std::vector<unsigned>>, Term> ranks;
   struct Constant {
     const Place *place = nullptr;
     std::optional<Site> gap;

@@ -18,6 +18,8 @@ struct Place {
   const Layout *layout = nullptr;
   unsigned offset = 0; ///< Of its leaves in the cell.
   TermList parameters; ///< Of the containers around it.
+
+  bool isWithin(const Place &outer) const { return this == &outer || (parent && parent->isWithin(outer)); }
 };
 
 struct Address {

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 namespace crdt::symbolic {
 namespace {
 
@@ -22,6 +24,24 @@ Term wrap(Term value, const ir::Type &type) {
 Term uninterpreted(Context &context, ir::Op op, const ir::Type &type, TermSpan operands) {
   return context.terms.apply(context.function(fmt::format("operation{}", static_cast<int>(op)), type),
                              operands);
+}
+
+/// Rounding cannot take a sum past an operand. Only opposite infinities add up to a NaN.
+Term realSum(Context &context, const ir::Type &type, Term first, Term second) {
+  smt::Terms &terms = context.terms;
+  smt::Symbol &sum = context.function("sum", type);
+  if (!sum.axiom.isSet()) {
+    sum.parameters = terms.variables(2);
+    const Term result = terms.apply(sum, sum.parameters);
+    const Term nan = terms.number(notANumber);
+    const auto grows = [&](Term base, Term step) {
+      return implies(terms.all({less(context.real(-HUGE_VAL), base), less(base, nan),
+                                atMost(terms.number(0), step), less(step, nan)}),
+                     atMost(base, result) && less(result, nan));
+    };
+    sum.axiom = grows(sum.parameters[0], sum.parameters[1]) && grows(sum.parameters[1], sum.parameters[0]);
+  }
+  return terms.apply(sum, {first, second});
 }
 
 /// C++ rounds towards zero.
@@ -92,6 +112,8 @@ Term holdsNoNaN(Context &context, const Layout &layout, TermSpan value) {
 
 Computed calculate(Context &context, ir::Op op, const ir::Type &type, Term first, Term second) {
   const Term never = context.terms.truth(false);
+  if (type.kind == ir::Kind::Float && op == ir::Op::Add)
+    return {realSum(context, type, first, second), never};
   if (type.kind == ir::Kind::Float) return {uninterpreted(context, op, type, {first, second}), never};
   if (op == ir::Op::Divide || op == ir::Op::Remainder) return division(context, op, type, first, second);
   if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shift(context, op, type, first, second);

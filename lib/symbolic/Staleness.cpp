@@ -5,11 +5,6 @@
 namespace crdt::symbolic {
 namespace {
 
-bool isWithin(const Place *place, const Place *outer) {
-  while (place && place != outer) place = place->parent;
-  return place != nullptr;
-}
-
 /// Whether `place` goes when `outer` is assigned to. Fields and the elements of arrays stay.
 bool isElementWithin(const Place *place, const Place *outer) {
   for (; place != outer; place = place->parent)
@@ -32,7 +27,7 @@ Term Staleness::whenHurt(TermSpan pointer, const ir::Type &type, const Address &
   const auto targets = machine.memory.targetsOf(pointer);
   if (!targets) return when;
   for (const auto &[isThere, target] : *targets) {
-    if (!isWithin(target.place, changed.place)) continue;
+    if (!target.place || !target.place->isWithin(*changed.place)) continue;
     const bool isOwn = type.kind == ir::Kind::Iterator && target.place->parent == changed.place;
     const TermSpan keys = target.keys;
     const Link link{target, keys.drop_front(changed.keys.size()), isOwn,
@@ -73,7 +68,9 @@ void Staleness::insertKey(const Address &map, TermSpan key, Term isNew) {
       return machine.terms.all(
           {isNew, !link.isOwnEnd, machine.terms.equal(link.key.take_front(key.size()), key)});
     });
-  if (!map.place->layout->type->ordered)
+  if (map.place->layout->isMembership())
+    append(map);
+  else if (!map.place->layout->type->ordered)
     mark(map, "a use of an iterator after an insertion that may rehash its container", [&](const Link &link) {
       return link.isOwnIterator ? isNew && !link.isOwnEnd : machine.terms.truth(false);
     });
@@ -84,6 +81,12 @@ void Staleness::append(const Address &sequence) {
   if (mindsUndefined() && flavourOf(sequence) == ir::Flavour::Deque)
     mark(sequence, "a use of an iterator after its deque has grown",
          [&](const Link &link) { return machine.terms.truth(link.isOwnIterator); });
+}
+
+void Staleness::moveMembers(const Address &set, Term when) {
+  if (flavourOf(set) != ir::Flavour::List)
+    mark(set, "a use of a reference or iterator after the elements of its sequence have moved",
+         [&](const Link &link) { return when && machine.terms.truth(link.target.place != set.place); });
 }
 
 void Staleness::dropLast(const Address &sequence, Term index) {
@@ -106,7 +109,7 @@ void Staleness::shift(const Address &sequence, Term index, Term when) {
 
 void Staleness::relocate(const Address &container) {
   if (!mindsUndefined()) return;
-  if (container.place->layout->isSequence())
+  if (flavourOf(container) != ir::Flavour::Plain)
     mark(container, "a use of a reference or iterator after its container may have reallocated",
          [&](const Link &link) { return machine.terms.truth(link.target.place != container.place); });
   else
@@ -122,7 +125,7 @@ void Staleness::overwrite(const Address &address) {
          [&](const Link &link) {
            if (!isElementWithin(link.target.place, &place)) return machine.terms.truth(false);
            const bool keepsEnd =
-               place.layout->type->kind == ir::Kind::Map || flavourOf(address) == ir::Flavour::List;
+               flavourOf(address) == ir::Flavour::Plain || flavourOf(address) == ir::Flavour::List;
            return keepsEnd ? !link.isOwnEnd : machine.terms.truth(true);
          });
   if (address.keys.empty()) forget(place.cell, place.offset, place.layout->leaves.size());

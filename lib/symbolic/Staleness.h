@@ -29,6 +29,8 @@ public:
   void dropLast(const Address &sequence, Term index);
   /// The elements from `index` on get other indices.
   void shift(const Address &sequence, Term index, Term when);
+  /// Likewise in a sequence that is read as a set, where any of them may.
+  void moveMembers(const Address &set, Term when);
   void relocate(const Address &container);
   void overwrite(const Address &address);
   void release(const Address &address);

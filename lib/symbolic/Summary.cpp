@@ -14,7 +14,7 @@ void Summaries::findLocations(const Layout &part, unsigned offset) {
   if (part.type->kind == ir::Kind::Record) {
     for (const Layout::Part &field : part.parts) findLocations(*field.layout, offset + field.offset);
   } else if (!part.leaves.empty()) {
-    const TermList keys = part.type->kind == ir::Kind::Map ? part.keys : TermList();
+    const TermList keys = part.type->kind == ir::Kind::Map && !part.isMembership() ? part.keys : TermList();
     locations.leaves.push_back(
         {.sort = smt::Sort::Bool, .parameters = keys, .zero = context.terms.truth(false)});
     locationSpans.emplace_back(offset, offset + part.leaves.size());
@@ -88,6 +88,8 @@ TermList Summaries::exportValue(Machine &machine, const Place &root, const ir::M
                                 TermSpan before) {
   TermList leaves = machine.memory.leavesOf(machine.flow, root.cell);
   const bool isState = &root == machine.replica;
+  const bool isAnswer =
+      !isState && llvm::is_contained(llvm::make_pointer_range(context.checked.queries), &method);
   const bool holdsObject = isState || method.returnsDelta;
   if (holdsObject) importPointers(machine, isState ? machine.memory.part(root, 0) : root);
   const TermList anchored = machine.memory.leavesOf(machine.flow, root.cell);
@@ -96,6 +98,12 @@ TermList Summaries::exportValue(Machine &machine, const Place &root, const ir::M
   for (auto [index, leaf] : llvm::enumerate(root.layout->leaves)) {
     if (leaf.role == Leaf::Role::Sparse && holdsObject && leaves[index] != leaf.zero)
       forgetSparse(*root.layout, leaves, index - 2, site.position);
+    if (leaf.role == Leaf::Role::Sorted) {
+      const Term hasOrder =
+          smt::exists(root.layout->leaves[index - 1].parameters, leaves[index - 1] && !leaves[index]);
+      if (isAnswer) machine.unsupported(site, "the order of a sequence in an answer", hasOrder);
+      leaves[index] = leaf.zero;
+    }
     if (leaf.role != Leaf::Role::Shape) continue;
     Term isKnown = equal(leaves[index], leaf.zero) || equal(leaves[index], before[index]);
     if (holdsObject && anchors.contains(index)) {

@@ -340,3 +340,94 @@ LEAST = Kind(
 )
 
 KINDS = [SUM, BYTE, MAXIMUM, FLAG, SET, SET, HASHED, COUNTS, MAXIMA, MAXIMA, NESTED, TAGGED, REGISTER, LEAST]
+
+IS_IN = "std::find(F.begin(), F.end(), {0}) != F.end()"
+PUSH = "if (std::find(F.begin(), F.end(), {0}) == F.end()) F.push_back({0});"
+
+
+def listed(container: str) -> Kind:
+    """A set in a sequence, whose order differs between replicas."""
+    return Kind(
+        f"std::{container}<int>",
+        [
+            PUSH.format("A"),
+            "if (!std::count(F.begin(), F.end(), B)) F.insert(F.begin(), B);",
+            "if (std::none_of(F.begin(), F.end(), [&](int x) { return x == A; })) F.emplace_back(A);",
+            "for (int x : SEEN) " + PUSH.format("x"),
+        ],
+        [
+            "F.push_back(A);",
+            "F.insert(F.end(), SEEN.begin(), SEEN.end());",
+            "F.erase(std::remove(F.begin(), F.end(), A), F.end());",
+            "F.erase(std::remove_if(F.begin(), F.end(), [&](int x) { return SEEN.count(x); }), F.end());",
+            "std::erase_if(F, [&](int x) { return x < A; });",
+            "std::erase_if(F, [&](int x) { return x < F.front(); });",
+            "if (auto it = std::find(F.begin(), F.end(), B); it != F.end()) F.erase(it);",
+            "if (!F.empty()) F.pop_back();",
+            "if (!F.empty()) F.erase(F.begin());",
+            "if (!F.empty()) F.back() = A;",
+            "for (int &x : F) if (x == A) x = B;",
+            "if (F.empty() || F.back() != A) F.push_back(A);",
+            "F.assign(SEEN.begin(), SEEN.end());",
+            "std::reverse(F.begin(), F.end());",
+        ],
+        [IS_IN.format("A"), "F.empty()", "F.size() < 2", "!F.empty() && F.front() == A"],
+        ["int(F.size())", "(F.empty() ? 0 : F.back())"],
+        [
+            "bool " + IS_IN.format("k"),
+            "bool " + IS_IN.format("k"),
+            "std::size_t F.size()",
+            f"std::{container}<int> F",
+            "int F.empty() ? -1 : F.front()",
+            "long { return std::accumulate(F.begin(), F.end(), 0L); }",
+            "int { for (int x : F) if (x > k) return x; return -1; }",
+            "std::vector<int> { std::vector<int> r(F.begin(), F.end()); std::ranges::sort(r); return r; }",
+            "std::vector<int> { std::vector<int> r(F.begin(), F.end());"
+            " if (k > 0) std::sort(r.begin(), r.end()); return r; }",
+            f"bool F == std::{container}<int>{{0, 1}}",
+        ],
+        ["for (int x : O) " + PUSH.format("x")],
+        [
+            "F.insert(F.end(), O.begin(), O.end());",
+            "if (O.size() > F.size()) F = O;",
+            "for (int x : O) { if (" + IS_IN.format("x") + ") break; F.push_back(x); }",
+            "if (!O.empty()) " + PUSH.format("O.back()"),
+        ],
+        ["SEEN.insert(F.begin(), F.end());", "if (!F.empty()) SEEN.insert(F.front());"],
+    )
+
+
+ROW = "auto it = std::find_if(F.begin(), F.end(), [&](const auto &e) {{ return e.first == {0}; }});"
+RAISE = "{{ " + ROW + " if (it == F.end()) F.emplace_back({0}, {1}); else if (it->second < {1}) {2}; }}"
+
+TABLE = Kind(
+    "std::vector<std::pair<int, int>>",
+    [RAISE.format("A", "B", "it->second = B"), RAISE.format("B", "A", "*it = {B, A}")],
+    [
+        "F.emplace_back(A, B);",
+        "F.emplace_back(A, B);",
+        RAISE.format("A", "B", "it->second += B"),
+        RAISE.format("A", "B", "*it = {B, A}"),
+        "std::erase_if(F, [&](const auto &e) { return SEEN.count(e.second) > 0; });",
+        "F.erase(std::remove_if(F.begin(), F.end(), [&](auto e) { return e.first == A; }), F.end());",
+        "for (auto &e : F) if (e.second < B) { e.second = B; break; }",
+        "for (auto &e : F) e.second = std::max(e.second, A);",
+    ],
+    ["std::any_of(F.begin(), F.end(), [&](const auto &e) { return e.first == A; })", "F.empty()"],
+    ["int(F.size())"],
+    [
+        "int { for (const auto &e : F) if (e.first == k) return e.second; return -1; }",
+        "bool std::any_of(F.begin(), F.end(), [&](const auto &e) { return e.first == k; })",
+        "int { for (const auto &e : F) if (e.second == k) return e.first; return -1; }",
+        "long { long sum = 0; for (const auto &e : F) sum += e.second; return sum; }",
+        "std::vector<std::pair<int, int>> { auto r = F; std::sort(r.begin(), r.end()); return r; }",
+    ],
+    ["for (const auto &row : O) " + RAISE.format("row.first", "row.second", "it->second = row.second")],
+    [
+        "for (const auto &row : O) " + RAISE.format("row.first", "row.second", "++it->second"),
+        "for (const auto &row : O) " + PUSH.format("row"),
+    ],
+    ["for (const auto &[value, tag] : F) if (value == A) SEEN.insert(tag);"],
+)
+
+SEQUENCES = [listed("vector"), listed("vector"), listed("deque"), listed("list"), TABLE, TABLE]

@@ -4,7 +4,7 @@ import random
 import re
 from dataclasses import dataclass
 
-from fields import KINDS, Kind
+from fields import KINDS, SEQUENCES, Kind
 from subject import APPLIES_ITSELF, Subject
 
 OPERATION_POLICIES = "ec, cc, rb_ec, psi_rb_ec, psi_ec, custom_ec, rb, psi_rb, psi, custom, sc"
@@ -41,6 +41,8 @@ class Generator:
         self.risk = self.dice.choice([0.0, 0.2, 0.35, 0.5, 0.5, 0.7])
         kinds = [kind for kind in KINDS if kind.joins or self.style == "operation"]
         self.fields = [Field(n, self.dice.choice(kinds)) for n in range(self.dice.choice([1, 1, 2, 2, 3]))]
+        if seed % 5 == 4:
+            self.fields[0].kind = self.dice.choice(SEQUENCES)
         self.has_id = self.chance(0.3)
         self.members: list[str] = []
 

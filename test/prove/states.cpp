@@ -187,3 +187,28 @@ template <bool PerReplica> struct CRDT_TYPE(ec) Quota {
 template struct Quota<true>;
 // CHECK-DAG: Quota<false>::within ec: open invariant (within, merge)
 template struct Quota<false>;
+
+template <bool Promised> struct CRDT_TYPE(ec) Mileage {
+  CRDT_UPDATE void drive(CRDT_REPLICA_ID int self, double miles) {
+    CRDT_REQUIRE(Promised ? miles >= 0 : miles >= -1);
+    shares[self] += miles;
+  }
+  CRDT_MERGE void merge(const Mileage &other) {
+    for (const auto &[replica, miles] : other.shares) shares[replica] = std::max(shares[replica], miles);
+  }
+  std::map<int, double> shares;
+};
+// CHECK-DAG: Mileage<true> ec: proved
+template struct Mileage<true>;
+// CHECK-DAG: Mileage<false> ec: open
+template struct Mileage<false>;
+
+struct CRDT_TYPE(ec) SkipsSubsets {
+  CRDT_UPDATE void add(int x) { members.insert(x); }
+  CRDT_MERGE void merge(const SkipsSubsets &other) {
+    if (std::includes(members.begin(), members.end(), other.members.begin(), other.members.end())) return;
+    members.insert(other.members.begin(), other.members.end());
+  }
+  std::set<int> members;
+};
+// CHECK-DAG: SkipsSubsets ec: proved

@@ -15,7 +15,10 @@ bool Answers::goesByFootprint(const ir::Method &query) {
   const Effect &effect = model.summaryOf(query).effect;
   if (effect.gaps.empty() && !model.summaries.choiceIn(answerOf(effect))) return false;
   const ir::Footprint &footprint = model.footprintOf(query);
-  return !footprint.unsupported && !footprint.arbitrary && !footprint.unorderedWalk;
+  // States that are compared as sets may hold their sequences in different orders.
+  const bool hasMembership =
+      llvm::any_of(model.layout.leaves, [](const Leaf &leaf) { return leaf.role == Leaf::Role::Sorted; });
+  return !footprint.unsupported && !footprint.arbitrary && !footprint.unorderedWalk && !hasMembership;
 }
 
 std::vector<unsigned> Answers::leavesReadBy(const ir::Method &query) {

@@ -99,6 +99,7 @@ private:
       addPair(values, type, elements[0], elements[i]);
       if (i == 1) values.push_back(ir::zeroOf(type));
       addPair(values, type, elements[i], elements[i - 1]);
+      if (i == 1) addPair(values, type, elements[0], elements[0]);
     }
     if (elements.size() < 2) values.push_back(ir::zeroOf(type));
     return values;

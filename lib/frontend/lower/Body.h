@@ -183,6 +183,9 @@ private:
   Code lowerThrow(const clang::CXXThrowExpr &exception);
   Code self();
 
+  // Idioms.cpp
+  Code lowerEraseRemove(const clang::CallExpr &invocation, const clang::Expr *receiver);
+
   // Lifetimes.cpp
   Object materialize(const clang::MaterializeTemporaryExpr &temporary);
   /// Makes a `type` from `source`, and then ends the lives of the temporaries to which that may point.

@@ -124,6 +124,7 @@ Code Body::lowerCall(const CallExpr &invocation, Code into) {
   if (isa<CXXOperatorCallExpr>(invocation) && isa<CXXMethodDecl>(callee) &&
       (takesReceiver(*callee) || callee->isStatic()))
     receiver = arguments.front(), arguments = arguments.drop_front();
+  if (Code idiom = lowerEraseRemove(invocation, receiver)) return idiom;
   if (isLibrary(*callee)) return lowerLibraryCall(invocation, receiver, into);
   if (isLogger(*callee)) {
     for (const Expr *argument : arguments)

@@ -29,8 +29,20 @@ Object Arguments::begin(const Range &range) {
 
 Object Arguments::end(const Range &range) { return range.whole ? endOf(b, *range.whole) : *range.last; }
 
+Code Arguments::container(const Range &range) {
+  if (!range.whole) return wholeContainer(b, *range.first, *range.last);
+  return range.whole->pointer && isContainer(b, *range.whole) ? range.whole->pointer : nullptr;
+}
+
+clang::QualType Arguments::valueType(const Range &range) {
+  if (range.whole) return elementType(b, range.whole->type);
+  clang::QualType iterator = range.first->type;
+  return iterator->isPointerType() ? iterator->getPointeeType()
+                                   : b.program.overloads.memberType(iterator, "value_type");
+}
+
 Code Arguments::plainSet(const Range &range) {
-  Code set = range.whole ? range.whole->pointer : wholeContainer(*range.first, *range.last);
+  Code set = container(range);
   const ir::Type *type = set ? b.target(set) : nullptr;
   return type && type->isSet() && type->ordered && !type->compare && !range.projection ? set : nullptr;
 }

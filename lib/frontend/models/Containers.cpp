@@ -67,17 +67,12 @@ Code containerCompare(Body &b, const Call &call) {
 }
 
 Code eraseAt(Body &b, Code iterator) {
+  if (!hasStableIterators(iterator->type->element)) return b.node(ir::Op::Erase, iterator->type, {iterator});
   return b.compute([&] {
     iterator = b.hold(iterator);
-    if (hasStableIterators(iterator->type->element)) {
-      Code after = b.hold(b.next(iterator));
-      b.erase(iterator);
-      return after;
-    }
-    Code container = b.hold(b.container(iterator));
-    Code index = b.hold(b.indexOf(iterator));
+    Code after = b.hold(b.next(iterator));
     b.erase(iterator);
-    return b.iteratorAt(container, index);
+    return after;
   });
 }
 
@@ -114,8 +109,12 @@ Code eraseWhere(Body &b, const Object &container, bool counts,
       b.store(cursor, eraseAt(b, b.load(cursor)));
       if (counts) b.store(count, b.plus(b.load(count), 1));
     };
-    b.when(doomed(elementOf(b, container, b.load(cursor))), erase,
-           [&] { b.store(cursor, b.next(b.load(cursor))); });
+    Object element = elementOf(b, container, b.load(cursor));
+    Code goes = b.compute([&] { return doomed(element); });
+    // The library moves what stays to the front and erases last, which a test that looks around could tell.
+    if (b.target(container.pointer)->kind != ir::Kind::Map)
+      goes = b.node(ir::Op::Avoiding, goes->type, {container.pointer, goes});
+    b.when(goes, erase, [&] { b.store(cursor, b.next(b.load(cursor))); });
   });
   return counts ? b.load(count) : b.unit();
 }

@@ -16,11 +16,6 @@ bool isRandomAccess(const ir::Type *iterator) {
   return iterator->element->kind != ir::Kind::Map && iterator->element->flavour != ir::Flavour::List;
 }
 
-bool samePointer(Code left, Code right) {
-  return left->op == right->op && left->index == right->index &&
-         llvm::equal(left->operands, right->operands, samePointer);
-}
-
 Object baseOf(Body &b, const Object &wrapper) {
   return {b.field(wrapper.pointer, 0), classify(wrapper.type).types[0]};
 }
@@ -376,10 +371,10 @@ void put(Body &b, const Object &output, const Object &value) {
   b.store(place, b.next(b.insertAt(b.load(place), b.make(elementType(b, container.type), value))));
 }
 
-Code wholeContainer(const Object &first, const Object &last) {
+Code wholeContainer(Body &b, const Object &first, const Object &last) {
   Code begin = first.origin, end = last.origin;
   bool spansIt = begin && end && begin->op == ir::Op::Begin && end->op == ir::Op::End &&
-                 iterators::samePointer(begin->operands[0], end->operands[0]);
+                 b.isSamePlace(begin->operands[0], end->operands[0]);
   return spansIt ? begin->operands[0] : nullptr;
 }
 
@@ -400,7 +395,7 @@ void forEach(Body &b, const Object &range, Visitor visit) {
 
 void forEach(Body &b, const Object &first, const Object &last, Visitor visit) {
   if (first.view && last.view && !first.isEnd && last.isEnd &&
-      iterators::samePointer(first.view->pointer, last.view->pointer))
+      b.isSamePlace(first.view->pointer, last.view->pointer))
     return forEachInView(b, *first.view, visit);
   Object cursor = duplicate(b, first);
   cursor.origin = first.origin;
@@ -408,7 +403,7 @@ void forEach(Body &b, const Object &first, const Object &last, Visitor visit) {
 }
 
 void stepThrough(Body &b, const Object &cursor, const Object &last, Visitor visit) {
-  bool toTheEnd = wholeContainer(cursor, last) != nullptr;
+  bool toTheEnd = wholeContainer(b, cursor, last) != nullptr;
   b.loop([&](unsigned done) {
     b.exitIf(toTheEnd ? b.isEnd(b.read(cursor)) : samePlace(b, cursor, last), done);
     visit(dereference(b, cursor), done);

@@ -219,12 +219,9 @@ Code partialSum(Body &b, const Call &call) {
   return b.read(output);
 }
 
-/// By insertion, which is stable. `sort` is free to order equivalent elements otherwise.
-Code sort(Body &b, const Call &call) {
-  Arguments arguments(b, call);
-  Range range = arguments.range();
-  std::optional<Object> comparator = arguments.optional();
-  range.projection = arguments.optional();
+/// It is stable. `sort` is free to order equivalent elements otherwise.
+void sortByInsertion(Body &b, Arguments &arguments, const Range &range,
+                     const std::optional<Object> &comparator) {
   Object cursor = arguments.begin(range);
   Object first = duplicate(b, cursor);
   stepThrough(b, cursor, arguments.end(range), [&](const Object &element, unsigned) {
@@ -242,6 +239,19 @@ Code sort(Body &b, const Call &call) {
       b.exchange(earlier, later);
     });
   });
+}
+
+Code sort(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range range = arguments.range();
+  std::optional<Object> comparator = arguments.optional();
+  range.projection = arguments.optional();
+  auto exact = [&] { sortByInsertion(b, arguments, range, comparator); };
+  Code whole = arguments.container(range);
+  if (whole && !comparator && !range.projection && b.program.traits.ordersPlainly(arguments.valueType(range)))
+    b.restate(whole, exact, [&] { b.emit(b.node(ir::Op::Sort, b.types.unit(), {whole})); });
+  else
+    exact();
   return finished(b, call, arguments, range);
 }
 

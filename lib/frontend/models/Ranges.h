@@ -27,7 +27,7 @@ Code advanced(Body &b, Code iterator, Code count);
 void advance(Body &b, const Object &iterator, Code count);
 Code distanceOf(Body &b, const Object &first, const Object &last);
 /// The container, if these were just made as its begin and its end.
-Code wholeContainer(const Object &first, const Object &last);
+Code wholeContainer(Body &b, const Object &first, const Object &last);
 /// `*output++ = value`.
 void put(Body &b, const Object &output, const Object &value);
 
@@ -58,6 +58,10 @@ public:
   void each(const Range &range, Visitor visit);
   Object begin(const Range &range);
   Object end(const Range &range);
+  /// The container, if the range is all of one.
+  Code container(const Range &range);
+  /// That of the elements of such a range.
+  clang::QualType valueType(const Range &range);
   /// The container, if the range is all of a set in its natural order.
   Code plainSet(const Range &range);
   Object project(const Range &range, const Object &element);

@@ -103,7 +103,16 @@ Code insert(Body &b, const Call &call) {
                                           b.sameType(call[2].type, elementType(b, call[0].type)));
   if (isOne) return emplaceAt(b, call[0], b.read(call[1]), call.from(2));
   if (b.program.mayReferToItself(elementType(b, call[0].type))) return nullptr;
-  return insertAll(b, call[0], b.read(call[1]), filled(b, call[0].type, call.from(2)));
+  Object added = filled(b, call[0].type, call.from(2));
+  if (!call.isDiscarded) return insertAll(b, call[0], b.read(call[1]), added);
+  b.when(
+      b.isEnd(b.read(call[1])),
+      [&] {
+        b.walk(added.pointer,
+               [&](Code iterator, unsigned) { b.append(call[0].pointer, b.load(b.element(iterator))); });
+      },
+      [&] { b.emit(insertAll(b, call[0], b.read(call[1]), added)); });
+  return b.unit();
 }
 
 Code at(Body &b, const Call &call) {

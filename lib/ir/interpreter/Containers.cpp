@@ -224,7 +224,7 @@ Datum Evaluator::onIterator(const Node &node) {
   }
   if (atEnd) return halt(Ending::Undefined, node, "erasure of the end of a container");
   heap.erase(*container, index);
-  return {};
+  return node.type->kind == Kind::Iterator ? iteratorAt(*container, index) : Datum{};
 }
 
 } // namespace crdt::ir

@@ -166,6 +166,8 @@ Datum Evaluator::dispatch(const Node &node) {
     operand(node, 0);
     if (flow == Flow::Exiting && exitingScope == node.index) flow = Flow::Normal;
     return {};
+  case Op::Restated:
+  case Op::Avoiding: return operand(node, 1);
   case Op::Call: return callNode(node);
   case Op::Exit:
   case Op::Return:
@@ -175,6 +177,7 @@ Datum Evaluator::dispatch(const Node &node) {
   case Op::Require:
     if (invocation->onDelivery || operand(node, 0).number != 0) return {};
     return halt(Ending::BrokenPromise, node, node.text);
+  case Op::Sort:
   case Op::Unsupported: return halt(Ending::Unsupported, node, node.text);
   }
   return {};
