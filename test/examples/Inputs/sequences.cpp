@@ -98,7 +98,7 @@ struct CRDT_TYPE(ec) WithNoQuery {
 
 struct CRDT_TYPE(ec) GivenDuplicates {
   CRDT_OPERATION CRDT_EFFECTOR void grow(const Numbers &given) {
-    if (std::set(given.begin(), given.end()).size() < given.size()) members = given;
+    members = std::set(given.begin(), given.end()).size() < given.size() ? given : Numbers();
   }
   CRDT_QUERY bool has(int x) const { return holds(members, x); }
   Numbers members;
