@@ -496,8 +496,8 @@ void Builder::walk(Code container, llvm::function_ref<void(Code, unsigned)> body
   });
 }
 
-void Builder::restate(Code container, Statements exact, Statements asSet) {
-  emit(node(Op::Restated, types.unit(), {container, block(exact), block(asSet)}));
+void Builder::restate(Code container, Statements exact, Statements forProofs) {
+  emit(node(Op::Restated, types.unit(), {container, block(exact), block(forProofs)}));
 }
 
 Code Builder::call(const Function &callee, std::vector<Code> arguments) {

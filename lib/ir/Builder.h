@@ -165,7 +165,7 @@ public:
   void loop(llvm::function_ref<void(unsigned done)> body);
   /// The body is given a held iterator to each element in turn.
   void walk(Code container, llvm::function_ref<void(Code iterator, unsigned done)> body);
-  void restate(Code container, Statements exact, Statements asSet);
+  void restate(Code container, Statements exact, Statements forProofs);
   Code call(const Function &callee, std::vector<Code> arguments);
   void leave(Code result);
   void raise(std::vector<std::string> names);

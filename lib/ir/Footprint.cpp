@@ -271,7 +271,7 @@ private:
   Links visit(const Node &node) {
     ++nesting;
     llvm::SmallVector<Links, 2> operands;
-    for (const Node *operand : node.operands) operands.push_back(visit(*operand));
+    for (const Node *operand : node.executed()) operands.push_back(visit(*operand));
     Links value = apply(node, operands);
     --nesting;
     return value;

@@ -9,6 +9,7 @@
 #include "ir/Type.h"
 
 #include <deque>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -81,7 +82,7 @@ enum class Op : std::uint8_t {
   Insert,     ///< (c, element), Map: adds it unless its key is there. Gives the iterator to that key.
   Subscript,  ///< (c, element), Map: an Insert by `operator[]`, which by itself is a mere lookup.
   Erase,      ///< (it): Unit, or for a vector, deque or string, the iterator after it if that is the type.
-  Sort,       ///< (c), Sequence: Unit. Puts it in structural order. Only in the second way of a Restated.
+  Sort, ///< (c), Sequence: Unit. By the total order that `text` names, or structurally. Only in a Restated.
   IteratorAt, ///< (c, Int), Sequence: the iterator at that index, from 0 to the size.
   IndexOf,    ///< (it), Sequence: its index, as a signed 64-bit Int.
   InsertAt,   ///< (it, element), Sequence: adds it before `it`. Gives the iterator to it.
@@ -92,7 +93,8 @@ enum class Op : std::uint8_t {
   Loop,     ///< (body): repeats until something leaves it.
   Scope,    ///< (body): Unit. Ends early at an Exit with the same `index`, which is unique in the function.
   Exit,     ///< Leaves the enclosing Scope `index`: break, continue and the end of a case.
-  Restated, ///< (c, code, code): two ways to change a Sequence. The second is for reading it as a set.
+  Restated, ///< (c, code, code): two ways to change a Sequence. The second needs no indices, and is for
+            ///< proofs.
   Avoiding, ///< (c, value): the value. The code around it is exact only if that does not look into `c`.
   Call,     ///< (a value per parameter): `function`.
   Return,   ///< (value)
@@ -118,6 +120,11 @@ struct Node {
   const Function *function = nullptr;
   const Builtin *builtin = nullptr;
   const Type *record = nullptr;
+
+  /// The operands that the program runs.
+  std::span<const Node *const> executed() const {
+    return std::span(operands).first(op == Op::Restated ? 2 : operands.size());
+  }
 };
 
 struct Slot {

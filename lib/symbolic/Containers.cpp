@@ -200,6 +200,37 @@ void Machine::setSorted(const Address &container, bool isSorted) {
                terms.truth(true));
 }
 
+bool Machine::hasIndices(const Address &container) const {
+  const Layout &layout = *container.place->layout;
+  return layout.isSequence() ? memory.loadLeaf(flow, container, sparseLeaf).is(smt::Integer{0})
+                             : !layout.isMembership();
+}
+
+void Machine::sort(const ir::Node &node, const Address &container) {
+  const Layout &layout = *container.place->layout;
+  if (layout.isMembership()) {
+    staleness.moveMembers(container, terms.truth(true));
+    return setSorted(container, node.text.empty());
+  }
+  // The result is some function of the elements, in whatever order a loop appended them. That order is one
+  // part of their keys.
+  const TermList filled = memory.load(flow, container);
+  smt::Rewriter unranked;
+  smt::visit(filled.front(), [&](Term term) {
+    for (unsigned side = 0; side < 2 && term.is(smt::Kind::Equal); ++side)
+      if (const Term rank = term[1 - side];
+          llvm::is_contained(layout.keys, term[side]) && rank.is(smt::Kind::Apply) &&
+          context.choices.contains(rank->symbol->id) &&
+          context.choices.at(rank->symbol->id).kind == Choice::Kind::WalkOrder)
+        unranked.replace(term, equal(term[side], terms.number(0)));
+    return !term->isBinder();
+  });
+  const Term sorted = terms.apply(context.function("sorted " + node.text, *layout.type),
+                                  context.layouts.encode(layout, unranked(filled)));
+  staleness.overwrite(container);
+  write(container, context.layouts.decode(layout, sorted), terms.truth(true));
+}
+
 TermList Machine::insertMember(const ir::Node &node, const Extent &extent, TermSpan element) {
   unsupported(node, "a sequence that may hold an element twice",
               extent.has(context.layouts.keyOf(*extent.container.place->layout, element)));
@@ -335,10 +366,7 @@ TermList Machine::evaluateContainer(const ir::Node &node, std::vector<TermList> 
     const Layout &layout = *container.place->layout;
     lookInto(container, node);
     if (node.op == Op::Sort) {
-      staleness.moveMembers(container, terms.truth(true));
-      setSorted(container, llvm::none_of(layout.leaves, [](const Leaf &leaf) {
-                  return leaf.type->kind == ir::Kind::Float;
-                }));
+      sort(node, container);
       return {};
     }
     if (node.op == Op::Relocate) {

@@ -121,9 +121,8 @@ TermList Machine::call(const ir::Function &function, std::vector<TermList> argum
 }
 
 void Machine::runRestated(const ir::Node &node) {
-  through(evaluate(*node.operands[0]), node, [&](const Address &container) {
-    return evaluate(*node.operands[container.place->layout->isMembership() ? 2 : 1]);
-  });
+  through(evaluate(*node.operands[0]), node,
+          [&](const Address &container) { return evaluate(*node.operands[hasIndices(container) ? 1 : 2]); });
 }
 
 TermList Machine::runAvoiding(const ir::Node &node) {

@@ -142,6 +142,8 @@ private:
   TermList insertMember(const ir::Node &node, const Extent &extent, TermSpan element);
   /// The same members may now lie in another order.
   void forgetOrder(const Place &place);
+  bool hasIndices(const Address &container) const;
+  void sort(const ir::Node &node, const Address &container);
   void setSorted(const Address &container, bool isSorted);
   void erase(const ir::Node &node, const Extent &extent, TermSpan key);
   void shiftElements(const ir::Node &node, const Address &sequence, Term from, int by, Term when);

@@ -51,8 +51,7 @@ StandIns standInsFor(const ir::Class &checked, Membership membership) {
   if (membership == Membership::None || checked.queries.empty()) return {};
   TypeSet wanted;
   addWithParts(wanted, checked.state);
-  for (const ir::Node &node : checked.module.nodes)
-    if (node.op == ir::Op::Sort) wanted.insert(node.operands[0]->type->element);
+
   const TypeSet barred = orderedTypes(checked);
 
   StandIns standIns;

@@ -384,6 +384,8 @@ def listed(container: str) -> Kind:
             "std::vector<int> { std::vector<int> r(F.begin(), F.end()); std::ranges::sort(r); return r; }",
             "std::vector<int> { std::vector<int> r(F.begin(), F.end());"
             " if (k > 0) std::sort(r.begin(), r.end()); return r; }",
+            "std::vector<int> { std::vector<int> r; for (int x : F) r.push_back(x / 2);"
+            " std::sort(r.begin(), r.end(), std::greater<>()); return r; }",
             f"bool F == std::{container}<int>{{0, 1}}",
         ],
         ["for (int x : O) " + PUSH.format("x")],
@@ -421,6 +423,8 @@ TABLE = Kind(
         "int { for (const auto &e : F) if (e.second == k) return e.first; return -1; }",
         "long { long sum = 0; for (const auto &e : F) sum += e.second; return sum; }",
         "std::vector<std::pair<int, int>> { auto r = F; std::sort(r.begin(), r.end()); return r; }",
+        "std::vector<int> { std::vector<int> r; for (const auto &e : F) r.push_back(e.first);"
+        " std::ranges::sort(r, [](int x, int y) { return x / 2 < y / 2; }); return r; }",
     ],
     ["for (const auto &row : O) " + RAISE.format("row.first", "row.second", "it->second = row.second")],
     [

@@ -212,3 +212,31 @@ struct CRDT_TYPE(ec) SkipsSubsets {
   std::set<int> members;
 };
 // CHECK-DAG: SkipsSubsets ec: proved
+
+/// A map of registers under a hybrid clock, which must learn of the stamps that it merges.
+template <bool Learns> struct CRDT_TYPE(ec) HybridMap {
+  struct Stamp {
+    long wall = 0;
+    int ticks = 0, writer = 0;
+    auto operator<=>(const Stamp &) const = default;
+  };
+  explicit HybridMap(CRDT_REPLICA_ID int self) : self(self) {}
+  CRDT_UPDATE void put(int key, int value, long now) {
+    last = now > last.wall ? Stamp{now, 0, self} : Stamp{last.wall, last.ticks + 1, self};
+    entries[key] = {last, value};
+  }
+  CRDT_MERGE void merge(const HybridMap &other) {
+    for (const auto &[key, entry] : other.entries) {
+      if (!entries.contains(key) || entries.at(key).first < entry.first) entries[key] = entry;
+      if (Learns && last < entry.first) last = entry.first;
+    }
+  }
+  CRDT_QUERY int get(int key) const { return entries.at(key).second; }
+  int self;
+  Stamp last;
+  std::map<int, std::pair<Stamp, int>> entries;
+};
+// CHECK-DAG: HybridMap<true> ec: proved
+template struct HybridMap<true>;
+// CHECK-DAG: HybridMap<false> ec: open
+template struct HybridMap<false>;

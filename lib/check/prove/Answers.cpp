@@ -110,8 +110,8 @@ bool Answers::requireDetermined(Ledger &ledger, const ir::Method &query, const V
   const bool readsOnlyView =
       llvm::all_of(leavesReadBy(query), [&](unsigned leaf) { return view.keeps(leaf); });
   Obligation obligation{Obstacle::Kind::SameEverywhere, {&query}};
-  if (readsOnlyView && (goesByFootprint(query) ||
-                        (summary.effect.gaps.empty() && !model.summaries.choiceIn(answerOf(summary.effect)))))
+  const bool isFunctionOfView = readsOnlyView && !model.summaries.choiceIn(answerOf(summary.effect));
+  if ((readsOnlyView && goesByFootprint(query)) || (isFunctionOfView && summary.effect.gaps.empty()))
     return true;
 
   // The second is the first wherever the view has a whole field, which spares the solver most of its work.
@@ -128,7 +128,7 @@ bool Answers::requireDetermined(Ledger &ledger, const ir::Method &query, const V
   if (!ledger.requireSafe(model.summaries.apply(summary, first.state, argumentsOf(query)), false, obligation))
     return false;
   obligation.goal = sameAnswer(query, first, second);
-  return ledger.require(obligation);
+  return isFunctionOfView || ledger.require(obligation);
 }
 
 bool Answers::requireDetermined(Ledger &ledger, const View &view, const Background &background) {

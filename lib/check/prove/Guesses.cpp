@@ -98,6 +98,15 @@ private:
     return !major.term->owner->less({majorBound, minorBound}, {major.term, minor.term});
   }
 
+  /// A stamp of two parts, as a hybrid clock has, is at most such a clock among `others`.
+  void addStampComparisons(llvm::ArrayRef<Cell> cells, llvm::ArrayRef<Cell> others) {
+    for (auto [major, minor] : llvm::zip(cells, cells.drop_front(std::min<std::size_t>(1, cells.size()))))
+      for (std::size_t i = 0; i + 1 < others.size(); ++i)
+        if (isCount(major) && isCount(minor) && areAkin(major, others[i]) && areAkin(minor, others[i + 1]))
+          add(pairAtMost(major, minor, others[i].term, others[i + 1].term), "({}, {}) <= ({}, {})",
+              major.text, minor.text, others[i].text, others[i + 1].text);
+  }
+
   /// A value that nothing has written yet goes with a stamp or flag that nothing has written.
   void addTogether(const Cell &mark, const Cell &value) {
     const Term isUnmarked = equal(mark.term, startOf(mark));
@@ -158,6 +167,8 @@ private:
       addComparisons(cell, cells, false);
       addComparisons(cell, around, true);
     }
+
+    addStampComparisons(cells, around);
 
     for (const Cell &mark : row.values)
       for (const Cell &value : row.values)
@@ -262,7 +273,7 @@ private:
       }
       for (const Row &other : owned)
         if (container >= 0) add(other.present, "{}", other.text);
-      // A stamp of two parts, as a hybrid clock has.
+      addStampComparisons(cells, counters);
       const Row mine = tables.row(a, "r.", container, row.keys);
       for (auto [major, myMajor] : llvm::zip(row.values, mine.values))
         for (auto [minor, myMinor] : llvm::zip(row.values, mine.values))

@@ -22,8 +22,7 @@ bool mayRun(Code code, llvm::function_ref<bool(Code)> matches,
     if (matches(node)) return true;
     // A guard's handler runs only if something in its body throws.
     bool isGuard = node->op == ir::Op::Try && node->text == Program::guardMark;
-    llvm::append_range(waiting,
-                       llvm::ArrayRef(node->operands).take_front(isGuard ? 1 : node->operands.size()));
+    llvm::append_range(waiting, isGuard ? node->executed().first(1) : node->executed());
     const ir::Function *callee = node->function;
     if (node->type->kind == ir::Kind::Iterator && !callee) callee = node->type->element->compare;
     if (!callee || !entered.insert(callee).second) continue;

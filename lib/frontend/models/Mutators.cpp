@@ -1,5 +1,8 @@
 // The algorithms that write, and those on sorted ranges.
+#include "frontend/lower/Answers.h"
 #include "frontend/models/Ranges.h"
+
+#include <clang/AST/DeclCXX.h>
 
 namespace crdt::frontend {
 namespace mutators {
@@ -241,15 +244,58 @@ void sortByInsertion(Body &b, Arguments &arguments, const Range &range,
   });
 }
 
+/// If the order is total on the elements and reads nothing else, the result depends on them alone.
+void sortWhole(Body &b, Arguments &arguments, const Range &range, const std::optional<Object> &comparator) {
+  Code whole = arguments.container(range);
+  clang::QualType type = arguments.valueType(range);
+  const ir::Type *layout = b.lower(type);
+
+  ir::Node *sorting = b.node(ir::Op::Sort, b.types.unit(), {whole});
+  if (!comparator && b.program.traits.ordersPlainly(type) && !holdsKind(layout, ir::Kind::Float))
+    return b.emit(sorting);
+
+  auto precedes = [&](const Object &left, const Object &right) {
+    Code test = arguments.related(comparator, BO_LT, left.constant(), right.constant());
+    if (!b.program.isPure(test)) b.refuse("a sort whose comparator does more than compare");
+    return test;
+  };
+  auto each = [&](llvm::function_ref<void(const Object &)> visit) {
+    arguments.each(range, [&](const Object &element, unsigned) { visit(element); });
+  };
+  const char *doubt = "a sort whose comparator may leave the order open";
+  each([&](const Object &x) {
+    each([&](const Object &y) {
+      Code isBefore = b.hold(precedes(x, y));
+      b.refuseIf(
+          b.select(precedes(y, x), isBefore,
+                   b.both(b.negate(isBefore), [&] { return b.negate(b.equal(b.read(x), b.read(y))); })),
+          doubt);
+      each([&](const Object &z) {
+        b.refuseIf(b.both(isBefore,
+                          [&] { return b.both(precedes(y, z), [&] { return b.negate(precedes(x, z)); }); }),
+                   doubt);
+      });
+    });
+  });
+  // Each call site has a name of its own, as two closures may go by one.
+  sorting->text = "order " + std::to_string(b.types.module.nodes.size());
+  b.emit(sorting);
+}
+
 Code sort(Body &b, const Call &call) {
   Arguments arguments(b, call);
   Range range = arguments.range();
   std::optional<Object> comparator = arguments.optional();
   range.projection = arguments.optional();
   auto exact = [&] { sortByInsertion(b, arguments, range, comparator); };
-  Code whole = arguments.container(range);
-  if (whole && !comparator && !range.projection && b.program.traits.ordersPlainly(arguments.valueType(range)))
-    b.restate(whole, exact, [&] { b.emit(b.node(ir::Op::Sort, b.types.unit(), {whole})); });
+  Code whole = range.projection ? nullptr : arguments.container(range);
+  const clang::CXXRecordDecl *functor = comparator ? comparator->type->getAsCXXRecordDecl() : nullptr;
+  auto isValue = [&](clang::QualType type) {
+    return !holdsLink(b.lower(type)) && b.program.traits.copiesPlainly(type) &&
+           b.program.traits.assignsPlainly(type);
+  };
+  if (whole && (!comparator || (functor && functor->isEmpty())) && isValue(arguments.valueType(range)))
+    b.restate(whole, exact, [&] { sortWhole(b, arguments, range, comparator); });
   else
     exact();
   return finished(b, call, arguments, range);

@@ -6,6 +6,7 @@
 #include <list>
 #include <map>
 #include <set>
+#include <unordered_map>
 #include <unordered_set>
 #include <vector>
 
@@ -106,6 +107,46 @@ struct CRDT_TYPE(ec) GivenDuplicates {
 } // namespace found
 template struct Members<found::Twice>;
 
+using Table = std::unordered_map<int, int>;
+using Rows = std::vector<std::pair<int, int>>;
+
+template <class Style> struct CRDT_TYPE(ec) Maxima {
+  CRDT_OPERATION CRDT_EFFECTOR void raise(int key, int value) { table[key] = std::max(table[key], value); }
+  CRDT_QUERY auto read() const { return Style::read(table); }
+  Table table;
+};
+
+namespace found {
+struct RowsByValue {
+  static Rows read(const Table &table) {
+    Rows rows(table.begin(), table.end());
+    std::sort(rows.begin(), rows.end(), [](const auto &a, const auto &b) { return a.second < b.second; });
+    return rows;
+  }
+};
+
+struct NumberedRows {
+  static Rows read(const Table &table) {
+    Rows rows;
+    int number = 0;
+    for (const auto &row : table) rows.emplace_back(row.first, ++number);
+    std::sort(rows.begin(), rows.end());
+    return rows;
+  }
+};
+
+struct FirstRowSorted {
+  static Numbers read(const Table &table) {
+    Numbers keys, first;
+    for (const auto &row : table) keys.push_back(row.first);
+    for (const int key : keys)
+      if (key == keys.front()) first.push_back(key);
+    std::sort(first.begin(), first.end());
+    return first;
+  }
+};
+} // namespace found
+
 namespace fine {
 struct CRDT_TYPE(ec) SortedHashTable {
   CRDT_OPERATION CRDT_EFFECTOR void add(int x) { members.insert(x); }
@@ -115,6 +156,23 @@ struct CRDT_TYPE(ec) SortedHashTable {
     return sorted;
   }
   std::unordered_set<int> members;
+};
+
+struct ValuesWithDuplicates {
+  static Numbers read(const Table &table) {
+    Numbers values;
+    for (const auto &row : table) values.push_back(row.second);
+    std::sort(values.begin(), values.end());
+    return values;
+  }
+};
+
+struct RowsByKey {
+  static Rows read(const Table &table) {
+    Rows rows(table.begin(), table.end());
+    std::sort(rows.begin(), rows.end(), [](const auto &a, const auto &b) { return a.first > b.first; });
+    return rows;
+  }
 };
 
 struct CRDT_TYPE(ec) CounterInATable {
@@ -162,6 +220,12 @@ struct CRDT_TYPE(cc) TagsInVectors {
   std::map<int, Numbers> tags;
 };
 } // namespace fine
+
+template struct Maxima<found::RowsByValue>;
+template struct Maxima<found::NumberedRows>;
+template struct Maxima<found::FirstRowSorted>;
+template struct Maxima<fine::ValuesWithDuplicates>;
+template struct Maxima<fine::RowsByKey>;
 
 namespace doubted {
 struct KeepsAReference : Plain {
