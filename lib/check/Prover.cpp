@@ -167,6 +167,7 @@ bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {
   return mayMeet;
 }
 
+std::uint64_t Prover::solverWork() const { return parts->solver.work(); }
 unsigned Prover::solverQueries() const { return parts->solver.queries(); }
 std::chrono::nanoseconds Prover::solverTime() const { return parts->solver.time(); }
 

@@ -32,6 +32,7 @@ public:
   /// False is certain; true may be a guess. Keys are not considered.
   bool writesMayMeet(const ir::Value &first, const ir::Value &second);
 
+  std::uint64_t solverWork() const;
   unsigned solverQueries() const;
   std::chrono::nanoseconds solverTime() const;
 

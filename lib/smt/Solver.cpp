@@ -69,6 +69,7 @@ private:
     for (Term term : grounder.takeBounded()) backend().addRangeOf(term);
     if (solver.allowance < grounder.size()) throw WorkSpent();
     solver.allowance -= grounder.size();
+    solver.termCount += grounder.size();
     return backend().check();
   }
 

@@ -41,6 +41,8 @@ public:
   void allow(std::uint64_t work) { allowance = work; }
   struct WorkSpent {};
 
+  /// The terms in all checks so far.
+  std::uint64_t work() const { return termCount; }
   unsigned queries() const { return queryCount; }
   std::chrono::nanoseconds time() const { return spent; }
 
@@ -54,6 +56,7 @@ private:
   llvm::DenseMap<std::pair<Term, Term>, bool> verdicts; ///< By premise and goal.
   std::uint64_t allowance = UINT64_MAX;
   unsigned queryCount = 0;
+  std::uint64_t termCount = 0;
   std::chrono::nanoseconds spent{};
 };
 

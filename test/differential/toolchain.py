@@ -95,6 +95,8 @@ class Toolchain:
 
     def prove_alone(self, source: Path, questions: list[tuple[str, str]]) -> set[tuple[str, str]]:
         """Those that the prover proves when no search stands before it."""
+        if not questions:
+            return set()  # With none named, it would try them all.
         words = [f"{name}={policy}" for name, policy in questions]
         answers = run([self.build / "test" / "bin" / "prove-only", source, *words])
         return set(re.findall(r"^(\w+)::.* (\S+): proved", answers, re.MULTILINE))

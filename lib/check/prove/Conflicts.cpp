@@ -88,13 +88,18 @@ Term surelyConflict(Model &model, const Discipline &discipline, const Call &firs
 }
 
 bool writesMayMeet(Model &model, const ir::Value &first, const ir::Value &second) {
-  const auto writeSet = [&](const ir::Value &message, const char *name) {
-    // As a possible delta, a party has no leaf fixed by the constructor.
-    const TermList leaves = model.context.literal(model.layoutOf(model.checked.message), message);
-    return writtenBy(model, leaves, model.party(name, true).state, Bound::AtMost);
+  const Layout &layout = model.layoutOf(model.checked.message);
+  const TermList one = model.context.literal(layout, first);
+  const TermList other = model.context.literal(layout, second);
+  const auto meetOn = [&](TermSpan mine, TermSpan theirs) {
+    return meet(model, writtenBy(model, one, mine, Bound::AtMost),
+                writtenBy(model, other, theirs, Bound::AtMost));
   };
+  // Most that meet do so on empty states, where that takes no solver to see.
+  if (meetOn(model.layout.zero(), model.layout.zero()).isTrue()) return true;
+  // As a possible delta, a party has no leaf fixed by the constructor.
   return !model.solver.proves("write-sets", model.terms.truth(true),
-                              !meet(model, writeSet(first, "one"), writeSet(second, "another")));
+                              !meetOn(model.party("one", true).state, model.party("another", true).state));
 }
 
 } // namespace crdt::check::prove

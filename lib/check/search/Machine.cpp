@@ -374,12 +374,14 @@ std::optional<ir::Choice> Machine::violation(unsigned invariant, Id state) {
 }
 
 bool Machine::writesMayMeet(Id first, Id second) {
-  constexpr std::uint64_t solverCost = 2000;
+  constexpr std::uint64_t callCost = 2000, termCost = 200;
   const auto [place, isNew] = meetings.try_emplace(keyOf(std::min(first, second), std::max(first, second)));
   if (!isNew) return place->second;
-  charge(solverCost);
+  const std::uint64_t before = prover.solverWork();
   const ir::Value message = engine->valueOf(snapshot(first), *checked.message);
-  return place->second = prover.writesMayMeet(message, engine->valueOf(snapshot(second), *checked.message));
+  place->second = prover.writesMayMeet(message, engine->valueOf(snapshot(second), *checked.message));
+  charge(callCost + termCost * (prover.solverWork() - before));
+  return place->second;
 }
 
 bool Machine::declaredConflict(Id first, Id second) {
