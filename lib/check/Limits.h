@@ -16,6 +16,8 @@ struct Limits {
   std::uint64_t terms = 3'000'000;     ///< Terms made for one class.
   unsigned solverWork = 3'000'000;     ///< Z3's resource count for one query.
   std::uint64_t proofWork = 1'500'000; ///< Terms in all the solver's checks for one proof.
+  /// The solver's work on one class, for each second of `time`. It runs out well before the clock does.
+  std::uint64_t workPerSecond = 2'000'000;
   const std::atomic<bool> *cancel = nullptr; ///< Set from another thread to end the check soon.
 };
 

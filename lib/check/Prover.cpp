@@ -49,10 +49,13 @@ public:
 struct Prover::Parts {
   Parts(const ir::Class &checked, const Limits &limits, QuerySink sink)
       : checked(checked), limits(limits), terms(limits.terms),
-        solver(terms, {limits.solverWork, [this] { checkTime(); }, std::move(sink)}) {}
+        solver(terms, {limits.solverWork, [this] { checkLimits(); }, std::move(sink)}) {}
 
-  void checkTime() const {
+  void checkLimits() const {
     if (limits.cancel && *limits.cancel) throw smt::LimitReached{"a request to stop"};
+    if (solver.work() > limits.workPerSecond * static_cast<std::uint64_t>(limits.time.count()))
+      throw smt::LimitReached{
+          fmt::format("the solver's work that a time limit of {} s allows", limits.time.count())};
     // A proof that takes all it can must still leave time for the deep search.
     if (std::chrono::steady_clock::now() - start > std::chrono::milliseconds(limits.time) * 3 / 4)
       throw smt::LimitReached{fmt::format("the time limit of {} s", limits.time.count())};
@@ -121,6 +124,8 @@ struct Prover::Parts {
   std::optional<Theory> unbounded, wrapping;
   std::map<symbolic::Membership, std::optional<Theory>> bySets;
   std::optional<std::string> reached;
+  /// A history that has been found must still replay once a limit is reached.
+  std::map<std::pair<ir::Value, ir::Value>, bool> meetings;
 };
 
 Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
@@ -161,9 +166,12 @@ Proof Prover::keeps(unsigned invariant, const Policy &policy, const ir::Coordina
 }
 
 bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {
-  bool mayMeet = true;
-  parts->withinLimits(Effort::Quick,
-                      [&] { mayMeet = prove::writesMayMeet(parts->theory().analysis.model, first, second); });
+  const auto [entry, isNew] = parts->meetings.try_emplace(std::minmax(first, second), true);
+  bool &mayMeet = entry->second;
+  if (isNew)
+    parts->withinLimits(Effort::Quick, [&] {
+      mayMeet = prove::writesMayMeet(parts->theory().analysis.model, first, second);
+    });
   return mayMeet;
 }
 

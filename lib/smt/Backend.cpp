@@ -143,6 +143,19 @@ Backend::Result Backend::check() {
   return result == Z3_L_TRUE ? Result::Satisfiable : Result::Unsatisfiable;
 }
 
+std::uint32_t Backend::resourcesUsed() {
+  Z3_stats figures = Z3_solver_get_statistics(z3->context, z3->solver);
+  Z3_stats_inc_ref(z3->context, figures);
+  std::uint64_t used = 0;
+  for (unsigned i = 0, count = Z3_stats_size(z3->context, figures); i < count; ++i)
+    if (llvm::StringRef(Z3_stats_get_key(z3->context, figures, i)) == "rlimit count")
+      used = Z3_stats_is_uint(z3->context, figures, i)
+                 ? Z3_stats_get_uint_value(z3->context, figures, i)
+                 : static_cast<std::uint64_t>(Z3_stats_get_double_value(z3->context, figures, i));
+  Z3_stats_dec_ref(z3->context, figures);
+  return static_cast<std::uint32_t>(used);
+}
+
 std::vector<Integer> Backend::valuesOf(TermSpan terms) {
   std::vector<Integer> values(terms.size());
   Z3_model model = Z3_solver_get_model(z3->context, z3->solver);

@@ -17,6 +17,8 @@ public:
   void add(Term formula);
   void addRangeOf(Term term);
   Result check();
+  /// Z3's resource count for all checks so far. It wraps.
+  std::uint32_t resourcesUsed();
 
   /// In the model that the last check found. Truth is 1.
   std::vector<Integer> valuesOf(TermSpan terms);

@@ -8,6 +8,8 @@ namespace crdt::smt {
 namespace {
 
 constexpr unsigned mostRounds = 60;
+/// What a term costs us, in the units of Z3.
+constexpr std::uint64_t workPerTerm = 10;
 
 } // namespace
 
@@ -69,8 +71,10 @@ private:
     for (Term term : grounder.takeBounded()) backend().addRangeOf(term);
     if (solver.allowance < grounder.size()) throw WorkSpent();
     solver.allowance -= grounder.size();
-    solver.termCount += grounder.size();
-    return backend().check();
+    const Backend::Result result = backend().check();
+    const std::uint32_t before = std::exchange(solver.resources, backend().resourcesUsed());
+    solver.workDone += workPerTerm * grounder.size() + (solver.resources - before);
+    return result;
   }
 
   Solver &solver;

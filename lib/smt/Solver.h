@@ -41,8 +41,8 @@ public:
   void allow(std::uint64_t work) { allowance = work; }
   struct WorkSpent {};
 
-  /// The terms in all checks so far.
-  std::uint64_t work() const { return termCount; }
+  /// Of all checks so far. Unlike their time, it is the same on every run.
+  std::uint64_t work() const { return workDone; }
   unsigned queries() const { return queryCount; }
   std::chrono::nanoseconds time() const { return spent; }
 
@@ -56,7 +56,8 @@ private:
   llvm::DenseMap<std::pair<Term, Term>, bool> verdicts; ///< By premise and goal.
   std::uint64_t allowance = UINT64_MAX;
   unsigned queryCount = 0;
-  std::uint64_t termCount = 0;
+  std::uint64_t workDone = 0;
+  std::uint32_t resources = 0;
   std::chrono::nanoseconds spent{};
 };
 

@@ -15,7 +15,7 @@ LIBRARY = (
 ).split()
 INCLUDES = "#include <crdt/annotations.h>\n" + "".join(f"#include <{header}>\n" for header in LIBRARY)
 
-SETTINGS = ["--format=json", "-j1", "--time-limit=3600"]  # The limits on work are enough.
+SETTINGS = ["--format=json", "-j1", "--time-limit=60"]
 
 Verdicts = dict[tuple[str, str], str]  # By namespace and policy.
 

@@ -374,13 +374,13 @@ std::optional<ir::Choice> Machine::violation(unsigned invariant, Id state) {
 }
 
 bool Machine::writesMayMeet(Id first, Id second) {
-  constexpr std::uint64_t callCost = 2000, termCost = 200;
+  constexpr std::uint64_t callCost = 2000, solverCost = 10;
   const auto [place, isNew] = meetings.try_emplace(keyOf(std::min(first, second), std::max(first, second)));
   if (!isNew) return place->second;
   const std::uint64_t before = prover.solverWork();
   const ir::Value message = engine->valueOf(snapshot(first), *checked.message);
   place->second = prover.writesMayMeet(message, engine->valueOf(snapshot(second), *checked.message));
-  charge(callCost + termCost * (prover.solverWork() - before));
+  charge(callCost + solverCost * (prover.solverWork() - before));
   return place->second;
 }
 
