@@ -19,6 +19,9 @@ struct Limits {
   /// The solver's work on one class, for each second of `time`. It runs out well before the clock does.
   std::uint64_t workPerSecond = 2'000'000;
   const std::atomic<bool> *cancel = nullptr; ///< Set from another thread to end the check soon.
+
+  /// A proof that takes all it can must still leave time for the deep search.
+  std::chrono::milliseconds timeForProofs() const { return std::chrono::milliseconds(time) * 3 / 4; }
 };
 
 } // namespace crdt::check

@@ -56,8 +56,7 @@ struct Prover::Parts {
     if (solver.work() > limits.workPerSecond * static_cast<std::uint64_t>(limits.time.count()))
       throw smt::LimitReached{
           fmt::format("the solver's work that a time limit of {} s allows", limits.time.count())};
-    // A proof that takes all it can must still leave time for the deep search.
-    if (std::chrono::steady_clock::now() - start > std::chrono::milliseconds(limits.time) * 3 / 4)
+    if (std::chrono::steady_clock::now() - start > limits.timeForProofs())
       throw smt::LimitReached{fmt::format("the time limit of {} s", limits.time.count())};
   }
 

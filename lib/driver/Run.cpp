@@ -220,7 +220,7 @@ private:
       work.fault->location = checked->location;
     }
     // A verdict that the clock cut short might be another on a quieter machine.
-    if (cache && !recalled && work.report && Clock::now() - start < options.check.limits.time &&
+    if (cache && !recalled && work.report && Clock::now() - start < options.check.limits.timeForProofs() &&
         !isCancelled())
       cache->storeClass(fingerprint, *work.report);
 
