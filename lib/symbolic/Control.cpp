@@ -120,27 +120,6 @@ TermList Machine::call(const ir::Function &function, std::vector<TermList> argum
   return result;
 }
 
-void Machine::runRestated(const ir::Node &node) {
-  through(evaluate(*node.operands[0]), node,
-          [&](const Address &container) { return evaluate(*node.operands[hasIndices(container) ? 1 : 2]); });
-}
-
-TermList Machine::runAvoiding(const ir::Node &node) {
-  avoided.push_back(evaluate(*node.operands[0]));
-  TermList value = evaluate(*node.operands[1]);
-  avoided.pop_back();
-  return value;
-}
-
-void Machine::lookInto(const Address &address, const ir::Node &at) {
-  for (const TermList &pointer : avoided)
-    for (const auto &[when, container] : memory.targetsOf(pointer).value_or(std::vector<Memory::Target>()))
-      if (container.place && container.place->isWithin(*address.place))
-        unsupported(at, "a test of which elements to erase that looks into their sequence",
-                    when &&
-                        terms.equal(TermSpan(container.keys).take_front(address.keys.size()), address.keys));
-}
-
 void Machine::runTry(const ir::Node &node) {
   const std::size_t mark = escapes.size();
   evaluate(*node.operands[0]);

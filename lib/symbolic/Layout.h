@@ -21,6 +21,7 @@ using smt::TermSpan;
 /// A sequence's key. A dense one uses the first part, as the index. One that a loop filled is sparse: its
 /// elements are keyed by a segment number and then by the keys that the loop walked.
 inline constexpr unsigned sequenceKeyWidth = 6;
+inline constexpr unsigned lengthLeaf = 1, sparseLeaf = 2; ///< Within a sequence.
 /// A pointer is a Shape leaf and the keys on its path. An iterator adds whether it is at the end.
 inline constexpr unsigned pointerKeyWidth = 12;
 

@@ -124,9 +124,6 @@ private:
   void raise(std::vector<Flag> &flags, Term when, Site site);
   TermList runBlock(const ir::Node &node);
   TermList runIf(const ir::Node &node);
-  void runRestated(const ir::Node &node);
-  TermList runAvoiding(const ir::Node &node);
-  void lookInto(const Address &address, const ir::Node &at);
   void runTry(const ir::Node &node);
   void runRequire(const ir::Node &node);
 
@@ -138,17 +135,22 @@ private:
   TermList find(const Extent &extent, TermSpan key);
   TermList insert(const Extent &extent, TermSpan element);
   TermList step(const ir::Node &node, TermSpan iterator, const Extent &extent, TermSpan key);
-  TermList insertAt(const ir::Node &node, const Extent &extent, Term index, Term isEnd, TermSpan element);
-  TermList insertMember(const ir::Node &node, const Extent &extent, TermSpan element);
   /// The same members may now lie in another order.
   void forgetOrder(const Place &place);
-  bool hasIndices(const Address &container) const;
-  void sort(const ir::Node &node, const Address &container);
-  void setSorted(const Address &container, bool isSorted);
   void erase(const ir::Node &node, const Extent &extent, TermSpan key);
-  void shiftElements(const ir::Node &node, const Address &sequence, Term from, int by, Term when);
   Term sizeOf(const Extent &extent);
+
+  // Sequences.cpp
   Term denseLength(const ir::Node &node, const Address &sequence);
+  bool hasIndices(const Address &container) const;
+  void shiftElements(const ir::Node &node, const Address &sequence, Term from, int by, Term when);
+  TermList insertAt(const ir::Node &node, const Extent &extent, Term index, Term isEnd, TermSpan element);
+  TermList insertMember(const ir::Node &node, const Extent &extent, TermSpan element);
+  void setSorted(const Address &container, bool isSorted);
+  void sort(const ir::Node &node, const Address &container);
+  void runRestated(const ir::Node &node);
+  TermList runAvoiding(const ir::Node &node);
+  void lookInto(const Address &address, const ir::Node &at);
 
   const ir::Node *exceptionInHand = nullptr;
   std::vector<TermList> avoided; ///< Pointers to the containers that the code in hand must not look into.

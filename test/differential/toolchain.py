@@ -10,7 +10,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 LIBRARY = (
-    "algorithm array cassert compare cstdint cstdlib deque functional iterator limits list map memory "
+    "algorithm array cassert cmath compare cstdint cstdlib deque functional iterator limits list map memory "
     "numeric optional set stdexcept string tuple unordered_map unordered_set utility variant vector"
 ).split()
 INCLUDES = "#include <crdt/annotations.h>\n" + "".join(f"#include <{header}>\n" for header in LIBRARY)

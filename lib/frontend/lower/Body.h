@@ -142,7 +142,6 @@ private:
   void scopedStatement(const clang::Stmt *inner);
   void lowerStatement(const clang::Stmt *statement);
   void declareVariable(const clang::VarDecl &variable);
-  Code uninitialized(clang::QualType type, const std::string &name);
   void lowerCompound(const clang::CompoundStmt &compound);
   void lowerIf(const clang::IfStmt &choice);
   void lowerSwitch(const clang::SwitchStmt &choice);
@@ -187,6 +186,7 @@ private:
   Code lowerEraseRemove(const clang::CallExpr &invocation, const clang::Expr *receiver);
 
   // Lifetimes.cpp
+  Code uninitialized(clang::QualType type, const std::string &name);
   Object materialize(const clang::MaterializeTemporaryExpr &temporary);
   /// Makes a `type` from `source`, and then ends the lives of the temporaries to which that may point.
   void outliving(clang::QualType type, const clang::Expr *source, Statements initialization);

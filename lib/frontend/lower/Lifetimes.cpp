@@ -1,5 +1,5 @@
-// Where the lives of temporaries and locals end. That is spelled out only if something may still point to
-// them, and costs other code nothing.
+// How the lives of temporaries and locals begin and end. An end is spelled out only if something may still
+// point to them, and costs other code nothing.
 #include "frontend/lower/Answers.h"
 #include "frontend/lower/Body.h"
 
@@ -45,6 +45,11 @@ const Expr *viewedString(const Expr *source) {
   return isTextView(object->getType()) ? viewedString(object) : nullptr;
 }
 
+void expectViewOfLasting(Body &b, QualType type, const Expr *source) {
+  if (const Expr *viewed = isTextView(type) ? viewedString(source) : nullptr; viewed && !viewed->isLValue())
+    b.refuse("a view of a temporary string, which outlives it");
+}
+
 /// What an assignment stores, or null for any other expression.
 const Expr *assignedBy(const Expr *statement) {
   statement = statement->IgnoreImplicit()->IgnoreParens();
@@ -56,6 +61,22 @@ const Expr *assignedBy(const Expr *statement) {
 
 } // namespace
 
+/// What is left by a declaration that sets nothing, or only sets things to zero.
+Code Body::uninitialized(QualType type, const std::string &name) {
+  const ir::Type *layout = lower(type);
+  if (type->isArithmeticType() || type->isEnumeralType()) return indeterminate(layout, name);
+  const CXXRecordDecl *own = type->getAsCXXRecordDecl();
+  if (!own || isLibrary(*own) || layout->kind != ir::Kind::Record || own->hasUserProvidedDefaultConstructor())
+    return zero(layout);
+  std::vector<Code> fields;
+  for (const ir::Field &field : layout->fields) fields.push_back(zero(field.type));
+  for (const FieldDecl *field : own->fields())
+    if (!field->hasInClassInitializer() && !field->isUnnamedBitField())
+      fields[Program::indexOf(*field)] =
+          uninitialized(field->getType(), name + "." + field->getNameAsString());
+  return record(layout, std::move(fields));
+}
+
 Object Body::materialize(const MaterializeTemporaryExpr &temporary) {
   Object made = object(temporary.getSubExpr());
   if (temporaries) temporaries->emplace_back(&temporary, made.pointer);
@@ -64,8 +85,7 @@ Object Body::materialize(const MaterializeTemporaryExpr &temporary) {
 
 void Body::outliving(QualType type, const Expr *source, Statements initialization) {
   if (!isa_and_nonnull<ExprWithCleanups>(source)) return initialization();
-  if (const Expr *viewed = isTextView(type) ? viewedString(source) : nullptr; viewed && !viewed->isLValue())
-    refuse("a view of a temporary string, which outlives it");
+  expectViewOfLasting(*this, type, source);
   if (!mayPoint(lower(type))) return initialization();
   Temporaries made;
   {
@@ -83,8 +103,7 @@ void Body::lowerExpressionStatement(const Expr *statement) {
   const Expr *source = assignedBy(statement);
   if (!source) return discard(statement);
   QualType type = statement->getType();
-  if (const Expr *viewed = isTextView(type) ? viewedString(source) : nullptr; viewed && !viewed->isLValue())
-    refuse("a view of a temporary string, which outlives it");
+  expectViewOfLasting(*this, type, source);
   outliving(type, statement, [&] { discard(statement); });
   if (!mayPoint(lower(type))) return;
   llvm::SmallVector<const VarDecl *> named;

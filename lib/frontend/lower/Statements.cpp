@@ -219,22 +219,6 @@ void Body::declareVariable(const VarDecl &variable) {
       if (const VarDecl *holder = binding->getHoldingVar()) declareVariable(*holder);
 }
 
-/// What is left by a declaration that sets nothing, or only sets things to zero.
-Code Body::uninitialized(QualType type, const std::string &name) {
-  const ir::Type *layout = lower(type);
-  if (type->isArithmeticType() || type->isEnumeralType()) return indeterminate(layout, name);
-  const CXXRecordDecl *own = type->getAsCXXRecordDecl();
-  if (!own || isLibrary(*own) || layout->kind != ir::Kind::Record || own->hasUserProvidedDefaultConstructor())
-    return zero(layout);
-  std::vector<Code> fields;
-  for (const ir::Field &field : layout->fields) fields.push_back(zero(field.type));
-  for (const FieldDecl *field : own->fields())
-    if (!field->hasInClassInitializer() && !field->isUnnamedBitField())
-      fields[Program::indexOf(*field)] =
-          uninitialized(field->getType(), name + "." + field->getNameAsString());
-  return record(layout, std::move(fields));
-}
-
 /// A label ends a Scope that holds all the statements before it.
 void Body::lowerCompound(const CompoundStmt &compound) {
   for (const Stmt *inner : compound.body())

@@ -60,6 +60,10 @@ Code Arguments::written(const Object &output) {
   return call.inRanges ? b.zero(b.lower(call.result)) : b.read(output);
 }
 
+Code Arguments::finished(const Range &range) {
+  return call.inRanges && !call.isDiscarded ? b.read(end(range)) : b.unit();
+}
+
 namespace algorithms {
 namespace {
 

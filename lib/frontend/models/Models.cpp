@@ -13,8 +13,8 @@ const HandlerIndex &handlers() {
   static const HandlerIndex index = [] {
     HandlerIndex all;
     for (auto tables : {algorithmTables, associativeTables, bitsetTables, callableTables, iteratorTables,
-                        mutatorTables, numberTables, pointerTables, sequenceTables, streamTables,
-                        stringTables, systemTables, tupleTables, variantTables, viewTables})
+                        mutatorTables, numberTables, pointerTables, sequenceTables, sortingTables,
+                        streamTables, stringTables, systemTables, tupleTables, variantTables, viewTables})
       for (const Table &table : tables())
         for (const Model &model : table.models)
           for (llvm::StringRef name : llvm::split(model.names, ' '))

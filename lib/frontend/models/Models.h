@@ -51,11 +51,11 @@ std::vector<Table> associativeTables();
 std::vector<Table> bitsetTables();
 std::vector<Table> callableTables();
 std::vector<Table> iteratorTables();
-
 std::vector<Table> mutatorTables();
 std::vector<Table> numberTables();
 std::vector<Table> pointerTables();
 std::vector<Table> sequenceTables();
+std::vector<Table> sortingTables();
 std::vector<Table> streamTables();
 std::vector<Table> stringTables();
 std::vector<Table> systemTables();

@@ -1,8 +1,5 @@
 // The algorithms that write, and those on sorted ranges.
-#include "frontend/lower/Answers.h"
 #include "frontend/models/Ranges.h"
-
-#include <clang/AST/DeclCXX.h>
 
 namespace crdt::frontend {
 namespace mutators {
@@ -69,11 +66,6 @@ Code transform(Body &b, const Call &call) {
   return arguments.written(output);
 }
 
-/// What an algorithm over a whole range gives: nothing, or in `std::ranges` the end.
-Code finished(Body &b, const Call &call, Arguments &arguments, const Range &range) {
-  return call.inRanges && !call.isDiscarded ? b.read(arguments.end(range)) : b.unit();
-}
-
 Code overwrite(Body &b, const Call &call) {
   Arguments arguments(b, call);
   Range range = arguments.range();
@@ -87,7 +79,7 @@ Code overwrite(Body &b, const Call &call) {
     b.assign(element, call.name == "generate" ? b.invoke(source, {}) : source.constant());
     if (call.name == "iota") b.unary(clang::UO_PreInc, source);
   });
-  return finished(b, call, arguments, range);
+  return arguments.finished(range);
 }
 
 /// `remove`, `remove_if` and `unique`: moves what stays to the front.
@@ -134,7 +126,7 @@ Code reverse(Body &b, const Call &call) {
   Object first = arguments.begin(range), last = arguments.end(range);
   if (call.name == "reverse") {
     reverseBetween(b, first, last);
-    return finished(b, call, arguments, range);
+    return arguments.finished(range);
   }
   Object cursor = duplicate(b, last), output = duplicate(b, arguments.next());
   b.loop([&](unsigned done) {
@@ -220,85 +212,6 @@ Code partialSum(Body &b, const Call &call) {
     });
   });
   return b.read(output);
-}
-
-/// It is stable. `sort` is free to order equivalent elements otherwise.
-void sortByInsertion(Body &b, Arguments &arguments, const Range &range,
-                     const std::optional<Object> &comparator) {
-  Object cursor = arguments.begin(range);
-  Object first = duplicate(b, cursor);
-  stepThrough(b, cursor, arguments.end(range), [&](const Object &element, unsigned) {
-    if (!b.program.traits.copiesPlainly(element.type) || !b.program.traits.assignsPlainly(element.type))
-      b.refuse("a sort that moves its elements by the copy operations of '" + b.program.nameOf(element.type) +
-               "'");
-    Object place = duplicate(b, cursor);
-    b.loop([&](unsigned done) {
-      b.exitIf(samePlace(b, place, first), done);
-      Object later = dereference(b, place).lvalue();
-      decrement(b, place);
-      Object earlier = dereference(b, place).lvalue();
-      Object key = arguments.project(range, later);
-      b.exitIf(b.negate(arguments.related(comparator, BO_LT, key, arguments.project(range, earlier))), done);
-      b.exchange(earlier, later);
-    });
-  });
-}
-
-/// If the order is total on the elements and reads nothing else, the result depends on them alone.
-void sortWhole(Body &b, Arguments &arguments, const Range &range, const std::optional<Object> &comparator) {
-  Code whole = arguments.container(range);
-  clang::QualType type = arguments.valueType(range);
-  const ir::Type *layout = b.lower(type);
-
-  ir::Node *sorting = b.node(ir::Op::Sort, b.types.unit(), {whole});
-  if (!comparator && b.program.traits.ordersPlainly(type) && !holdsKind(layout, ir::Kind::Float))
-    return b.emit(sorting);
-
-  auto precedes = [&](const Object &left, const Object &right) {
-    Code test = arguments.related(comparator, BO_LT, left.constant(), right.constant());
-    if (!b.program.isPure(test)) b.refuse("a sort whose comparator does more than compare");
-    return test;
-  };
-  auto each = [&](llvm::function_ref<void(const Object &)> visit) {
-    arguments.each(range, [&](const Object &element, unsigned) { visit(element); });
-  };
-  const char *doubt = "a sort whose comparator may leave the order open";
-  each([&](const Object &x) {
-    each([&](const Object &y) {
-      Code isBefore = b.hold(precedes(x, y));
-      b.refuseIf(
-          b.select(precedes(y, x), isBefore,
-                   b.both(b.negate(isBefore), [&] { return b.negate(b.equal(b.read(x), b.read(y))); })),
-          doubt);
-      each([&](const Object &z) {
-        b.refuseIf(b.both(isBefore,
-                          [&] { return b.both(precedes(y, z), [&] { return b.negate(precedes(x, z)); }); }),
-                   doubt);
-      });
-    });
-  });
-  // Each call site has a name of its own, as two closures may go by one.
-  sorting->text = "order " + std::to_string(b.types.module.nodes.size());
-  b.emit(sorting);
-}
-
-Code sort(Body &b, const Call &call) {
-  Arguments arguments(b, call);
-  Range range = arguments.range();
-  std::optional<Object> comparator = arguments.optional();
-  range.projection = arguments.optional();
-  auto exact = [&] { sortByInsertion(b, arguments, range, comparator); };
-  Code whole = range.projection ? nullptr : arguments.container(range);
-  const clang::CXXRecordDecl *functor = comparator ? comparator->type->getAsCXXRecordDecl() : nullptr;
-  auto isValue = [&](clang::QualType type) {
-    return !holdsLink(b.lower(type)) && b.program.traits.copiesPlainly(type) &&
-           b.program.traits.assignsPlainly(type);
-  };
-  if (whole && (!comparator || (functor && functor->isEmpty())) && isValue(arguments.valueType(range)))
-    b.restate(whole, exact, [&] { sortWhole(b, arguments, range, comparator); });
-  else
-    exact();
-  return finished(b, call, arguments, range);
 }
 
 /// Which elements an algorithm on two sorted ranges keeps: those of the first alone, the second alone, or
@@ -403,7 +316,6 @@ constexpr Model functions[] = {
     {"copy_backward move_backward", copyBackward},
     {"stable_partition", stablePartition},
     {"partial_sum", partialSum},
-    {"sort stable_sort", sort},
     {"set_union set_intersection set_difference set_symmetric_difference merge includes", combineSorted},
 };
 

@@ -73,6 +73,8 @@ public:
                const Object &right);
   /// The result of an algorithm that writes through `output`.
   Code written(const Object &output);
+  /// That of one over a whole range: nothing, or in `std::ranges` the end.
+  Code finished(const Range &range);
 
 private:
   Body &b;
