@@ -373,9 +373,9 @@ Code Builder::insertAt(Code iterator, Code element) {
   return node(Op::InsertAt, iterator->type, {iterator, coerce(element, iterator->type->element->element)});
 }
 
-void Builder::erase(Code iterator) {
+void Builder::erase(Code iterator, Op op) {
   expect(iterator, Kind::Iterator);
-  emit(node(Op::Erase, types.unit(), {iterator}));
+  emit(node(op, types.unit(), {iterator}));
 }
 
 Code Builder::meet(Code left, Code right) {

@@ -141,7 +141,7 @@ public:
   Code distance(Code first, Code last);
   Code insertAt(Code iterator, Code element);
   void append(Code container, Code element) { emit(insertAt(end(container), element)); }
-  void erase(Code iterator);
+  void erase(Code iterator, Op op = Op::Erase);
   void relocate(Code container) { emit(node(Op::Relocate, types.unit(), {container})); }
   /// Compares iterators, as opposed to pointers, which may lead anywhere.
   Code meet(Code left, Code right);

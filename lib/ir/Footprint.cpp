@@ -347,6 +347,7 @@ private:
       compareKeys(node, operands[0], operands[1]);
       return operands[0];
     case Op::Erase:
+    case Op::Extract:
     case Op::Sort:
       note(current->reads, operands[0]);
       note(current->writes, operands[0]);

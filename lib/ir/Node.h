@@ -83,6 +83,8 @@ enum class Op : std::uint8_t {
   Subscript,  ///< (c, element), Map: an Insert by `operator[]`, which by itself is a mere lookup.
   Erase,      ///< (it): Unit, or for a vector, deque or string, the iterator after it if that is the type.
   Sort, ///< (c), Sequence: Unit. By the total order that `text` names, or structurally. Only in a Restated.
+  Extract,    ///< (it), Map or list: an Erase whose element lives on elsewhere, where pointers to it do not
+              ///< follow.
   IteratorAt, ///< (c, Int), Sequence: the iterator at that index, from 0 to the size.
   IndexOf,    ///< (it), Sequence: its index, as a signed 64-bit Int.
   InsertAt,   ///< (it, element), Sequence: adds it before `it`. Gives the iterator to it.

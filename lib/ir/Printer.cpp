@@ -62,6 +62,7 @@ const char *mnemonicOf(Op op) {
   case Op::Subscript: return "subscript";
   case Op::Erase: return "erase";
   case Op::Sort: return "sort";
+  case Op::Extract: return "extract";
   case Op::IteratorAt: return "iterator_at";
   case Op::IndexOf: return "index_of";
   case Op::InsertAt: return "insert_at";

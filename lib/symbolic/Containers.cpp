@@ -216,7 +216,8 @@ TermList Machine::evaluateIterator(const ir::Node &node, std::vector<TermList> &
       staleness.moveMembers(container, decide(!isEnd));
       return insertMember(node, *extent, operands[1]);
     }
-    if (node.op != Op::Erase) return step(node, iterator, *extent, key);
+    if (node.op == Op::Next || node.op == Op::Previous) return step(node, iterator, *extent, key);
+    if (node.op == Op::Extract) staleness.extract(container, key);
     TermList after;
     if (node.type->kind == ir::Kind::Iterator)
       after = isSequence ? iteratorTo(container, key[0], atMost(denseLength(node, container) + -1, key[0]))

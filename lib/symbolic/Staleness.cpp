@@ -60,20 +60,31 @@ void Staleness::mark(const Address &changed, llvm::StringRef what, Hurts hurts) 
   }
 }
 
+void Staleness::markElement(const Address &container, TermSpan key, Term when, llvm::StringRef what) {
+  mark(container, what, [&](const Link &link) {
+    if (link.target.place == container.place) return machine.terms.truth(false);
+    return machine.terms.all(
+        {when, !link.isOwnEnd, machine.terms.equal(link.key.take_front(key.size()), key)});
+  });
+}
+
 void Staleness::insertKey(const Address &map, TermSpan key, Term isNew) {
   if (!mindsUndefined()) return;
   if (hasShrunk(*map.place))
-    mark(map, "a use of a reference or iterator to an element that has been erased", [&](const Link &link) {
-      if (link.target.place == map.place) return machine.terms.truth(false);
-      return machine.terms.all(
-          {isNew, !link.isOwnEnd, machine.terms.equal(link.key.take_front(key.size()), key)});
-    });
+    markElement(map, key, isNew, "a use of a reference or iterator to an element that has been erased");
   if (map.place->layout->isMembership())
     append(map);
   else if (!map.place->layout->type->ordered)
     mark(map, "a use of an iterator after an insertion that may rehash its container", [&](const Link &link) {
       return link.isOwnIterator ? isNew && !link.isOwnEnd : machine.terms.truth(false);
     });
+}
+
+void Staleness::extract(const Address &container, TermSpan key) {
+  // On delivery, the use of such a pointer already counts as a failure.
+  if (!mindsUndefined())
+    markElement(container, key, machine.terms.truth(true),
+                "a use of a reference or iterator to an element that has moved to another container");
 }
 
 void Staleness::append(const Address &sequence) {

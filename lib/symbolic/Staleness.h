@@ -25,6 +25,7 @@ public:
   // Each is told of a change before it is made.
   void insertKey(const Address &map, TermSpan key, Term isNew);
   void eraseKey(const Address &map) { shrunk.insert(map.place); }
+  void extract(const Address &container, TermSpan key);
   void append(const Address &sequence);
   void dropLast(const Address &sequence, Term index);
   /// The elements from `index` on get other indices.
@@ -68,6 +69,7 @@ private:
 
   void mark(const Address &changed, llvm::StringRef what, Hurts hurts);
   Term whenHurt(TermSpan pointer, const ir::Type &type, const Address &changed, Hurts hurts) const;
+  void markElement(const Address &container, TermSpan key, Term when, llvm::StringRef what);
   void forget(unsigned cell, unsigned from, std::size_t count);
   /// A call with undefined behaviour is left out, so there it does not matter what such a pointer reads.
   bool mindsUndefined() const;

@@ -223,3 +223,13 @@ struct AfterAMove {
 };
 // CHECK-DAG: Sends<AfterAMove> ec: open unsupported () {{.*}} cleared, assigned or moved
 template struct Sends<AfterAMove>;
+struct AfterAMerge {
+  static int from(int value) {
+    std::map<int, int> old{{1, value}}, heir;
+    const int &only = old[1];
+    heir.merge(old);
+    return value == 0 ? 0 : only;
+  }
+};
+// CHECK-DAG: Sends<AfterAMerge> ec: open unsupported () {{.*}} moved to another container
+template struct Sends<AfterAMerge>;

@@ -258,8 +258,9 @@ const ir::Type *Program::lowerContainer(clang::QualType type, const LibraryType 
                                  : types.sequence(ir::Flavour::Array, key, static_cast<unsigned>(length));
   }
   if (!isKeyed) {
-    if (library.name == "list") return types.sequence(ir::Flavour::List, key);
-    return types.sequence(library.name == "deque" ? ir::Flavour::Deque : ir::Flavour::Vector, key);
+    llvm::StringRef name = library.family == Family::Adaptor ? classify(library.types[1]).name : library.name;
+    if (name == "list") return types.sequence(ir::Flavour::List, key);
+    return types.sequence(name == "deque" ? ir::Flavour::Deque : ir::Flavour::Vector, key);
   }
   const ir::Type *element =
       library.isMap() ? types.tuple(ir::Flavour::Pair, {key, lower(library.types[1])}) : key;

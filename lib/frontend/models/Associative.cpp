@@ -217,7 +217,7 @@ Code extract(Body &b, const Call &call) {
   Code node = b.spill(b.zero(b.lower(call.result)));
   b.when(familyOf(call[1].type) == Family::Iterator ? b.boolean(true) : b.negate(b.isEnd(found)), [&] {
     b.store(node, b.variant(b.target(node), 1, b.load(b.element(found))));
-    b.erase(found);
+    b.erase(found, ir::Op::Extract);
   });
   return b.load(node);
 }
@@ -270,7 +270,7 @@ Code subscript(Body &b, const Call &call) {
 
 Code merge(Body &b, const Call &call) {
   auto moves = [&](const Object &element) { return adopt(b, call[0], element); };
-  if (!call[1].temporary) return eraseWhere(b, call[1].lvalue(), false, moves);
+  if (!call[1].temporary) return eraseWhere(b, call[1].lvalue(), false, moves, ir::Op::Extract);
   forEach(b, call[1], [&](const Object &element, unsigned) { b.emit(moves(element)); });
   return b.unit();
 }

@@ -66,12 +66,12 @@ Code containerCompare(Body &b, const Call &call) {
   return relation == clang::BO_EQ ? same : b.negate(same);
 }
 
-Code eraseAt(Body &b, Code iterator) {
+Code eraseAt(Body &b, Code iterator, ir::Op op) {
   if (!hasStableIterators(iterator->type->element)) return b.node(ir::Op::Erase, iterator->type, {iterator});
   return b.compute([&] {
     iterator = b.hold(iterator);
     Code after = b.hold(b.next(iterator));
-    b.erase(iterator);
+    b.erase(iterator, op);
     return after;
   });
 }
@@ -94,19 +94,23 @@ Code eraseIterators(Body &b, const Call &call) {
   }
   Code count = b.hold(distanceOf(b, call[1], call[2]));
   b.undefinedIf(b.less(count, b.integer(count->type, 0)), "a range that ends before it begins");
-  repeat(b, count, [&] { b.store(cursor, eraseAt(b, b.load(cursor))); });
+  // A deque keeps its other iterators only if it loses elements from an end.
+  Code isTail = b.hold(b.isEnd(b.read(call[2])));
+  repeat(b, count, [&] {
+    b.store(cursor, eraseAt(b, b.select(isTail, b.previous(b.end(call[0].pointer)), b.load(cursor))));
+  });
   return b.load(cursor);
 }
 
 Code eraseWhere(Body &b, const Object &container, bool counts,
-                llvm::function_ref<Code(const Object &)> doomed) {
+                llvm::function_ref<Code(const Object &)> doomed, ir::Op op) {
   expectMovableElements(b, container);
   Code count = counts ? b.spill(b.integer(b.types.size(), 0)) : nullptr;
   Code cursor = b.spill(b.begin(container.pointer));
   b.loop([&](unsigned done) {
     b.exitIf(b.isEnd(b.load(cursor)), done);
     auto erase = [&] {
-      b.store(cursor, eraseAt(b, b.load(cursor)));
+      b.store(cursor, eraseAt(b, b.load(cursor), op));
       if (counts) b.store(count, b.plus(b.load(count), 1));
     };
     Object element = elementOf(b, container, b.load(cursor));

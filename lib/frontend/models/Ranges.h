@@ -93,12 +93,12 @@ Code containerClear(Body &b, const Call &call);
 Code containerCompare(Body &b, const Call &call);
 Code containerEraseIf(Body &b, const Call &call);
 /// Erases the element at `iterator`, and gives the iterator after it.
-Code eraseAt(Body &b, Code iterator);
+Code eraseAt(Body &b, Code iterator, ir::Op op = ir::Op::Erase);
 /// `erase(position)` and `erase(first, last)`.
 Code eraseIterators(Body &b, const Call &call);
 /// Erases each element that `doomed` picks, and gives their number if it is wanted.
 Code eraseWhere(Body &b, const Object &container, bool counts,
-                llvm::function_ref<Code(const Object &)> doomed);
+                llvm::function_ref<Code(const Object &)> doomed, ir::Op op = ir::Op::Erase);
 /// Refuses unless the elements can be shifted about without running the user's code.
 void expectMovableElements(Body &b, const Object &container);
 void repeat(Body &b, Code count, ir::Builder::Statements body);

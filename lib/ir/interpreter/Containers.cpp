@@ -216,14 +216,16 @@ Datum Evaluator::onIterator(const Node &node) {
     if (container->datum.tag == Tag::Letters) return Datum::pointerTo(heap.makeCell(Datum::ofInteger(0)));
     return halt(Ending::Undefined, node, "access past the end of a container");
   }
-  if (invocation->trace) noteChange(*container, node, node.op == Op::Erase);
-  noteShift(*container, index, node.op == Op::Erase);
+  if (invocation->trace) noteChange(*container, node, node.op != Op::InsertAt);
+  noteShift(*container, index, node.op != Op::InsertAt);
   if (node.op == Op::InsertAt) {
     heap.insert(*container, index, added);
     return iteratorAt(*container, index);
   }
   if (atEnd) return halt(Ending::Undefined, node, "erasure of the end of a container");
+  Cell &gone = *container->datum.items[index];
   heap.erase(*container, index);
+  if (node.op == Op::Extract) Heap::moveAway(gone);
   return node.type->kind == Kind::Iterator ? iteratorAt(*container, index) : Datum{};
 }
 

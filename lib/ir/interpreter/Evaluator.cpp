@@ -109,7 +109,8 @@ Datum Evaluator::dispatch(const Node &node) {
   switch (node.op) {
   case Op::Constant: return constant(node);
   case Op::Zero: return heap.zero(*node.type);
-  case Op::Indeterminate: return {node.type->kind == Kind::Float ? Tag::Real : Tag::Int, 1};
+  case Op::Indeterminate: // Bytes may be copied without a value.
+    return {node.type->kind == Kind::Float ? Tag::Real : Tag::Int, node.type->bits != 8};
   case Op::Arbitrary: return reading(node);
   case Op::MakeRecord:
   case Op::MakeVariant:
@@ -157,6 +158,7 @@ Datum Evaluator::dispatch(const Node &node) {
   case Op::Element:
   case Op::Container:
   case Op::Erase:
+  case Op::Extract:
   case Op::IndexOf:
   case Op::InsertAt: return onIterator(node);
   case Op::Block: return block(node);

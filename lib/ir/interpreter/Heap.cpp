@@ -159,6 +159,11 @@ void Heap::destroy(Cell &cell, bool erased) {
     destroy(cell.datum.part(i), erased);
 }
 
+void Heap::moveAway(Cell &cell) {
+  cell.fate = Fate::PerhapsMoved;
+  for (std::uint32_t i = 0, count = cell.datum.partCount(); i < count; ++i) moveAway(cell.datum.part(i));
+}
+
 Cell *Heap::insert(Cell &container, std::uint32_t position, Datum element) {
   unsigned depth = 0;
   for (const Cell *around = &container; around; around = around->parent) ++depth;

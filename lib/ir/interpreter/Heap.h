@@ -134,6 +134,7 @@ public:
   /// Keeps pointers to the fields of a record valid, as assignment does.
   static void assign(Cell &cell, Datum datum);
   static void destroy(Cell &cell, bool erased = false);
+  static void moveAway(Cell &cell);
 
   Cell *insert(Cell &container, std::uint32_t position, Datum element);
   void erase(Cell &container, std::uint32_t position);

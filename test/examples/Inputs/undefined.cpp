@@ -11,6 +11,7 @@
 #include <list>
 #include <map>
 #include <memory>
+#include <queue>
 #include <set>
 #include <string>
 #include <string_view>
@@ -176,6 +177,31 @@ CASE(found, KeepsAnIteratorIntoADeque) {
   const auto first = numbers.begin();
   numbers.push_back(2);
   use(*first);
+}
+CASE(fine, KeepsAnIteratorBeforeADequesErasedTail) {
+  std::deque<int> numbers{1, 2, 3};
+  const auto first = numbers.begin();
+  numbers.erase(first + 1, numbers.end());
+  use(*first);
+}
+CASE(fine, KeepsAReferenceIntoAQueue) {
+  std::queue<int> numbers;
+  const int &first = numbers.emplace(1);
+  numbers.push(2);
+  use(first);
+}
+// These two are well defined, but our pointers do not follow an element to another container.
+CASE(doubted, FollowsAMergedElement) {
+  Set other{7};
+  const int &seven = *other.begin();
+  Set heir;
+  heir.merge(other);
+  use(seven);
+}
+CASE(doubted, FollowsAnExtractedElement) {
+  const int &one = *mine.insert(1).first;
+  const auto node = mine.extract(1);
+  use(one);
 }
 CASE(found, ReadsAListsFormerLast) {
   std::list<int> numbers{1};
