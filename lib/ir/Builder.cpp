@@ -89,7 +89,7 @@ Code Builder::arbitrary(const Type *type, std::string source) {
 }
 
 Code Builder::indeterminate(const Type *type, std::string name) {
-  if (!isNumeric(type)) return zero(type);
+  if (!isNumeric(type) && type->flavour != Flavour::Array) return zero(type);
   Node *made = node(Op::Indeterminate, type);
   made->text = std::move(name);
   return made;
@@ -301,7 +301,7 @@ Code Builder::builtin(std::string_view name, const Type *type, std::vector<Code>
   return made;
 }
 
-Code Builder::search(Op op, Code container, Code operand) {
+Node *Builder::search(Op op, Code container, Code operand) {
   const Type *type = target(container);
   bool isMap = type->kind == Kind::Map;
   bool isSequence = type->kind == Kind::Sequence || type->kind == Kind::String;
@@ -313,6 +313,12 @@ Code Builder::search(Op op, Code container, Code operand) {
   else
     operand = coerce(operand, op == Op::Insert || op == Op::Subscript ? type->element : type->key);
   return node(op, types.iterator(type), {container, operand});
+}
+
+Code Builder::find(Code container, Code key, bool forSubscript) {
+  Node *made = search(Op::Find, container, key);
+  made->forSubscript = forSubscript;
+  return made;
 }
 
 Code Builder::isEnd(Code iterator) {

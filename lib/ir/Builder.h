@@ -35,6 +35,7 @@ public:
   const Type *difference() { return integer("long", 64, true); }
   const Type *string();
   const Type *pointer(const Type *target);
+  const Type *owner(const Type *target);
   const Type *iterator(const Type *container);
   const Type *optional(const Type *held);
   const Type *tuple(Flavour flavour, const std::vector<const Type *> &parts);
@@ -95,11 +96,14 @@ public:
   void fix(Code slot);                                   ///< Promises that the slot keeps its first value.
   Code spill(Code value, std::string name = {});         ///< Emits a store to a new slot, and points to it.
   Code hold(Code value);                                 ///< Emits its evaluation.
+  /// Whether it has one value wherever it is evaluated, and no effect.
+  bool isStable(Code value) const;
   /// Whether two held pointers are sure to be equal.
   bool isSamePlace(Code left, Code right) const;
   Code shared(const Function &initializer);
   Code allocate(Code value);
   void release(Code pointer) { emit(node(Op::Release, types.unit(), {pointer})); }
+  void disown(Code slot) { emit(node(Op::Disown, types.unit(), {slot})); }
   Code field(Code pointer, unsigned index);
   Code enclosing(Code pointer, const Type *record, unsigned index);
   Code isFieldOf(Code pointer, const Type *record, unsigned index);
@@ -127,8 +131,8 @@ public:
   Code begin(Code container) { return search(Op::Begin, container, nullptr); }
   Code end(Code container) { return search(Op::End, container, nullptr); }
   /// Any operation that takes a container and gives an iterator.
-  Code search(Op op, Code container, Code operand);
-  Code find(Code container, Code key) { return search(Op::Find, container, key); }
+  Node *search(Op op, Code container, Code operand);
+  Code find(Code container, Code key, bool forSubscript = false);
   Code iteratorAt(Code container, Code index) { return search(Op::IteratorAt, container, index); }
   Code isEnd(Code iterator);
   Code isEmpty(Code container);
@@ -180,7 +184,6 @@ private:
   Code comparison(Op op, Code left, Code right);
   Code indexed(Op op, const Type *type, std::vector<Code> operands, unsigned index);
   Code unsupported(const Refusal &refusal, const Type *type);
-  bool isStable(Code value) const;
 
   std::vector<Code> statements;
   std::vector<bool> fixed;             ///< By slot.

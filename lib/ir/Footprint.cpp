@@ -367,6 +367,7 @@ private:
     case Op::Zero:
     case Op::Indeterminate:
     case Op::Release:
+    case Op::Disown:
     case Op::Relocate:
     case Op::IsFieldOf:
     case Op::Add:
@@ -385,6 +386,7 @@ private:
     case Op::Less:
     case Op::LessEqual:
     case Op::CallBuiltin:
+    case Op::Operands:
     case Op::Loop:
     case Op::Scope:
     case Op::Restated:

@@ -22,7 +22,7 @@ enum class Op : std::uint8_t {
   // Values.
   Constant,      ///< `integer` (Bool, Int), `real` (Float) or `text` (String).
   Zero,          ///< Zeroed memory: 0, "", empty, null, a singular iterator, alternative 0, field by field.
-  Indeterminate, ///< The Bool, Int or Float of a variable without an initialiser, named by `text`.
+  Indeterminate, ///< A number, or an array of them, that nothing has set. `text` names it.
   Arbitrary,     ///< Any Bool, Int or Float: a clock or random source, named by `text`.
   MakeRecord,    ///< (a value per field)
   MakeVariant,   ///< (value): alternative `index`.
@@ -33,6 +33,7 @@ enum class Op : std::uint8_t {
   Shared,      ///< A pointer to the constant that `function` builds at its argument. A run has one of each.
   Allocate,    ///< (value): a pointer to a new cell.
   Release,     ///< (pointer): ends the life of the allocation or slot around it. A Store revives a slot.
+  Disown,      ///< (pointer to a slot): Unit. Its smart pointers have ended. Only proofs take notice.
   Field,       ///< (pointer to record): a pointer to field `index`.
   IsFieldOf,   ///< (pointer): whether it points to field `index` of a `record`. For virtual calls.
   Enclosing,   ///< (pointer to a field): a pointer to the record around it. For downcasts.
@@ -91,6 +92,7 @@ enum class Op : std::uint8_t {
 
   // Control. A node that never completes (Exit, Return, Throw, Fail, Unsupported) may have any type.
   Block,    ///< (nodes...): the value of the last, unless the type is Unit.
+  Operands, ///< (nodes...): Unit. C++ may run them in any order; the interpreter goes from the left.
   If,       ///< (bool, then, else): the value of the branch taken, unless the type is Unit.
   Loop,     ///< (body): repeats until something leaves it.
   Scope,    ///< (body): Unit. Ends early at an Exit with the same `index`, which is unique in the function.
@@ -115,6 +117,7 @@ struct Node {
 
   unsigned index = 0;
   bool undefined = false;
+  bool forSubscript = false; ///< A Find that is a step of `operator[]`.
   Integer integer = 0;
   double real = 0;
   std::string text;

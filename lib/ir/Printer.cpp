@@ -23,6 +23,7 @@ const char *mnemonicOf(Op op) {
   case Op::Shared: return "shared";
   case Op::Allocate: return "allocate";
   case Op::Release: return "release";
+  case Op::Disown: return "disown";
   case Op::Field: return "field";
   case Op::IsFieldOf: return "is_field_of";
   case Op::Enclosing: return "enclosing";
@@ -67,6 +68,7 @@ const char *mnemonicOf(Op op) {
   case Op::IndexOf: return "index_of";
   case Op::InsertAt: return "insert_at";
   case Op::Block: return "block";
+  case Op::Operands: return "in_any_order";
   case Op::If: return "if";
   case Op::Loop: return "loop";
   case Op::Scope: return "scope";

@@ -26,13 +26,25 @@ enum class Kind : std::uint8_t {
   Variant,  ///< One of `fields`. An optional is a variant of Unit and its value.
   Map,      ///< Sets and maps: elements with distinct keys.
   Sequence, ///< vector, deque, list and arrays.
-  Pointer,  ///< Pointers, references and smart pointers to `element`.
+  Pointer,  ///< Pointers, references and smart pointers (Flavour::Owner) to `element`.
   Iterator, ///< A position in a container, whose type is `element`.
   Foreign,  ///< Has no model. It can be zeroed and copied; the front end lowers any other use to Unsupported.
 };
 
 /// How the user wrote a type, where the kind does not say.
-enum class Flavour : std::uint8_t { Plain, Char, Enum, Pair, Tuple, Optional, Vector, Deque, List, Array };
+enum class Flavour : std::uint8_t {
+  Plain,
+  Char,
+  Enum,
+  Pair,
+  Tuple,
+  Optional,
+  Vector,
+  Deque,
+  List,
+  Array,
+  Owner
+};
 
 struct Field {
   std::string name;

@@ -89,6 +89,13 @@ const Type *TypeTable::pointer(const Type *target) {
   });
 }
 
+const Type *TypeTable::owner(const Type *target) {
+  return intern({Kind::Pointer, target->name + " *", {target}}, [&](Type &type) {
+    type.flavour = Flavour::Owner;
+    type.element = target;
+  });
+}
+
 const Type *TypeTable::iterator(const Type *container) {
   return intern({Kind::Iterator, "", {container}}, [&](Type &type) {
     type.name = container->name + "::iterator";

@@ -198,7 +198,9 @@ TermList Machine::evaluateIterator(const ir::Node &node, std::vector<TermList> &
     return unsupported(node, "a walk over the characters of a string");
   return through(iterator, node, [&](const Address &element) -> TermList {
     const Address container = element.parent();
+    races.touch(*container.place, node);
     if (node.op == Op::Container) return memory.pointerTo(container);
+    ownership.use(*container.place, node);
     const Term isStale = !memory.isValid(flow, element);
     const bool mayBeEnd = node.op == Op::Previous || node.op == Op::IndexOf || node.op == Op::InsertAt;
     fail(mayBeEnd ? !isEnd && isStale : isEnd || isStale, node, "an iterator that has no element");
@@ -279,6 +281,7 @@ TermList Machine::evaluateContainer(const ir::Node &node, std::vector<TermList> 
   return access(operands[0], node, [&](const Address &container) -> TermList {
     const Layout &layout = *container.place->layout;
     lookInto(container, node);
+    races.touch(*container.place, node);
     if (node.op == Op::Sort) {
       sort(node, container);
       return {};

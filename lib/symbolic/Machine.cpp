@@ -30,13 +30,16 @@ TermList Machine::evaluate(const ir::Node &node) {
   TermList value = dispatch(node);
   const std::size_t width = context.layouts.of(node.type).leaves.size();
   if (!flow.live || width == 0) return zeroOf(node);
-  return value.size() == width ? value : unsupported(node, "a value used as another type");
+  if (value.size() != width) return unsupported(node, "a value used as another type");
+  if (node.type->flavour == ir::Flavour::Owner) ownership.own(value);
+  return value;
 }
 
 TermList Machine::dispatch(const ir::Node &node) {
   switch (node.op) {
   case Op::Block:
   case Op::Scope: return runBlock(node);
+  case Op::Operands: races.run(node); return {};
   case Op::If: return runIf(node);
   case Op::Loop: runLoop(*this, node); return zeroOf(node);
   case Op::Restated: runRestated(node); return {};
@@ -84,10 +87,15 @@ TermList Machine::evaluateValue(const ir::Node &node, std::vector<TermList> &ope
     if (node.type->kind == ir::Kind::Float) return {context.real(node.real)};
     return {node.type->kind == ir::Kind::String ? context.text(node.text) : terms.number(node.integer)};
   case Op::Zero: return layout.zero();
-  case Op::Indeterminate:
-    return {choice({Choice::Kind::Approximation,
-                    {node.position, fmt::format("a read of '{}' before it has a value", node.text)}},
-                   layout.leaves[0].sort, layout.leaves[0].range)};
+  case Op::Indeterminate: {
+    const Site read{node.position, fmt::format("a read of '{}' before it has a value", node.text)};
+    TermList value = layout.zero();
+    for (auto [leaf, term] : llvm::zip(layout.leaves, value))
+      if (leaf.role == Leaf::Role::Scalar)
+        term = ite(exists(layout, value, leaf),
+                   choice({Choice::Kind::Approximation, read}, leaf.sort, leaf.range, leaf.parameters), term);
+    return value;
+  }
   case Op::Arbitrary:
     return {choice({Choice::Kind::Reading, {node.position, node.text}}, layout.leaves[0].sort,
                    layout.leaves[0].range)};
@@ -162,6 +170,7 @@ TermList Machine::access(TermSpan pointer, const ir::Node &node,
                          llvm::function_ref<TermList(const Address &)> action) {
   return through(pointer, node, [&](const Address &address) {
     fail(!memory.isValid(flow, address), node, "a dangling reference");
+    ownership.use(*address.place, node);
     return action(address);
   });
 }
@@ -178,6 +187,7 @@ TermList Machine::constantOf(const ir::Node &node) {
     constant.place = &memory.allocate(context.layouts.of(node.type->element));
     const llvm::SaveAndRestore outerFlow(flow, Flow());
     const llvm::SaveAndRestore outerLoops(loopVariables, TermList());
+    const llvm::SaveAndRestore outerOperands(races.open, std::vector<Races::Group>());
     call(*node.function, {memory.pointerTo({constant.place, {}})}, node);
     memory.freeze(flow, constant.place->cell);
     if (!flow.live || !flag(failed).isFalse()) constant.gap = {node.position, "the value of this constant"};
@@ -208,9 +218,11 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
     return through(operands[0], node, [&](const Address &address) {
       fail(terms.truth(replica && address.place->cell == replica->cell), node,
            "a deletion of what was not allocated");
+      races.touch(*address.place, Races::Use::Write);
       staleness.release(address);
       return TermList();
     });
+  case Op::Disown: ownership.disown(*frames.back().slots[node.operands[0]->index]); return {};
   case Op::Field: return through(operands[0], node, partAt);
   case Op::IsFieldOf:
     return through(operands[0], node, [&](const Address &address) -> TermList {
@@ -227,6 +239,7 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
   case Op::Which:
     return access(operands[0], node, [&](const Address &address) -> TermList {
       if (address.place->layout->parts.empty()) return unsupported(node, "a recursive variant");
+      races.touch(*address.place, Races::Use::Search);
       return {memory.loadLeaf(flow, address, 0)};
     });
   case Op::Alternative:
@@ -238,6 +251,7 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
   case Op::Load:
     return access(operands[0], node, [&](const Address &address) {
       staleness.read(address, node);
+      races.touch(*address.place, Races::Use::Read);
       lookInto(address, node);
       return memory.load(flow, address);
     });
@@ -255,6 +269,7 @@ TermList Machine::evaluateMemory(const ir::Node &node, std::vector<TermList> &op
             smt::exists(leaf.parameters, !equal(memory.loadLeaf(flow, address, index), operands[1][index])));
     lookInto(address, node);
     if (place.layout->height > 0) forgetOrder(place);
+    races.touch(place, Races::Use::Write);
     staleness.overwrite(address);
     write(address, operands[1], terms.truth(true));
     return zeroOf(node);

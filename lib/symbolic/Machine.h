@@ -6,6 +6,8 @@
 
 #include "symbolic/Context.h"
 #include "symbolic/Memory.h"
+#include "symbolic/Ownership.h"
+#include "symbolic/Races.h"
 #include "symbolic/Staleness.h"
 
 #include <llvm/ADT/STLFunctionalExtras.h>
@@ -83,6 +85,8 @@ public:
   const Role role;
   Memory memory{terms};
   Staleness staleness{*this};
+  Races races{*this};
+  Ownership ownership{*this};
   Layout flagLayout;
   Flow flow;
   std::vector<Escape> escapes;

@@ -55,6 +55,10 @@ struct Object {
 using Objects = llvm::ArrayRef<Object>;
 using Relation = clang::BinaryOperatorKind;
 
+/// What C++ says of the order in which the operands of a call are worked out.
+enum class Sequencing : std::uint8_t { Fixed, ReceiverFirst, Open };
+Sequencing sequencingOf(const clang::Expr &call);
+
 /// As in ir::Builder, what returns Code emits nothing. What returns an Object or nothing does.
 class Body : public ir::Builder {
 public:
@@ -69,7 +73,7 @@ public:
 
   // Statements.cpp
   void write(const Program::Generator &generator);
-  void define(const clang::FunctionDecl &definition, const clang::CXXRecordDecl *underConstruction);
+  void define(const clang::FunctionDecl &definition, CallContext context);
 
   // Expressions.cpp
   Code value(const clang::Expr *expression);
@@ -112,6 +116,10 @@ public:
   Code upcast(Code pointer, clang::QualType derived, clang::QualType base);
   Code dynamicCast(Code pointer, clang::QualType base, clang::QualType derived);
   Code downcast(Code pointer, clang::QualType base, clang::QualType derived);
+
+  // Lifetimes.cpp
+  /// Works out `result`, after which the smart pointers in temporaries keep nothing alive.
+  Code endTemporaryOwners(std::size_t firstSlot, Code result);
 
   // Calls.cpp
   /// `std::invoke`.
@@ -185,15 +193,38 @@ private:
   // Idioms.cpp
   Code lowerEraseRemove(const clang::CallExpr &invocation, const clang::Expr *receiver);
 
-  // Lifetimes.cpp
+  // Unset.cpp
   Code uninitialized(clang::QualType type, const std::string &name);
+  void initializeZeroed(Code destination, clang::QualType type, const clang::Expr *expression);
+  void unsetOmittedFields(const clang::CXXConstructorDecl &constructor);
+
+  // TextViews.cpp
+  void expectViewOfLasting(clang::QualType type, const clang::Expr *source);
+  void expectLasting(const clang::Expr *returned);
+  /// Notes which string a local view is about to be made from, and its text.
+  void watchView(const clang::VarDecl &view);
+  void rewatchView(const clang::Expr *target, const clang::Expr *source);
+  void aimWatch(const clang::ValueDecl *view, const clang::Expr *source);
+  void expectViewUnchanged(const clang::ValueDecl &view);
+
+  // Lifetimes.cpp
   Object materialize(const clang::MaterializeTemporaryExpr &temporary);
   /// Makes a `type` from `source`, and then ends the lives of the temporaries to which that may point.
   void outliving(clang::QualType type, const clang::Expr *source, Statements initialization);
   void lowerExpressionStatement(const clang::Expr *statement);
   /// Ends the lives of the locals that `body` declares and lends.
   void withLocals(Statements body);
-  void expectLasting(const clang::Expr *returned);
+  void lendLocalsIn(const clang::Expr *expression);
+  void lendArguments(const clang::CallExpr &invocation);
+  /// The slots that hold smart pointers.
+  std::vector<unsigned> ownersFrom(std::size_t firstSlot) const;
+
+  // Operands.cpp
+  bool mayRace(llvm::ArrayRef<Code> operands) const;
+  /// Where their order may matter, emits them as a group and leaves them held.
+  void groupOperands(llvm::MutableArrayRef<Code> operands, Sequencing sequencing, bool hasReceiver = false);
+  std::vector<Object> operandObjects(llvm::ArrayRef<const clang::Expr *> expressions, Sequencing sequencing,
+                                     llvm::function_ref<Object(const clang::Expr *)> make);
 
   // Operators.cpp
   Code lowerCast(const clang::CastExpr &cast, Code into);
@@ -218,7 +249,7 @@ private:
   Code lowerInheritedConstruction(const clang::CXXInheritedCtorInitExpr &construction, Code into);
   Object libraryOperand(const clang::Expr *expression, bool throughPointer = false);
   Object viewEdge(const clang::CXXMemberCallExpr &edge);
-  std::vector<Object> libraryOperands(llvm::ArrayRef<const clang::Expr *> expressions);
+  std::vector<Object> libraryOperands(llvm::ArrayRef<const clang::Expr *> expressions, Sequencing sequencing);
   std::vector<Code> operandsFor(const clang::FunctionDecl &callee,
                                 llvm::ArrayRef<const clang::Expr *> arguments);
   Code finishCall(const ir::Function &callee, clang::QualType result, std::vector<Code> operands, Code into);
@@ -246,6 +277,10 @@ private:
   using Temporaries = std::vector<std::pair<const clang::MaterializeTemporaryExpr *, Code>>;
   Temporaries *temporaries = nullptr; ///< Collects them, where something may outlive them.
   std::vector<Code> lent;             ///< The slots whose addresses may have been assigned to something.
+  std::vector<unsigned> lasting; ///< The slots of variables, and of the temporaries that they keep alive.
+  llvm::DenseMap<const clang::ValueDecl *, Code> watches; ///< By text view: its string, and the text then.
+  Code zeroed = nullptr; ///< A place being initialised that is on zeroed memory.
+  bool onUnsetMemory = false;
   std::vector<Cleanup> cleanups;
   llvm::DenseMap<const clang::Decl *, Jump> labelsAhead;
   std::optional<Jump> breakTarget, continueTarget;

@@ -124,6 +124,7 @@ Code Body::lowerCall(const CallExpr &invocation, Code into) {
   if (isa<CXXOperatorCallExpr>(invocation) && isa<CXXMethodDecl>(callee) &&
       (takesReceiver(*callee) || callee->isStatic()))
     receiver = arguments.front(), arguments = arguments.drop_front();
+  lendArguments(invocation);
   if (Code idiom = lowerEraseRemove(invocation, receiver)) return idiom;
   if (isLibrary(*callee)) return lowerLibraryCall(invocation, receiver, into);
   if (isLogger(*callee)) {
@@ -143,6 +144,8 @@ Code Body::lowerCall(const CallExpr &invocation, Code into) {
   std::vector<Code> operands = operandsFor(*callee, arguments);
   if (const auto *written = dyn_cast<CXXOperatorCallExpr>(&invocation); written && written->isAssignmentOp())
     operands.back() = hold(operands.back());
+  if (object) operands.insert(operands.begin(), object);
+  groupOperands(operands, sequencingOf(invocation), object != nullptr);
   CallContext context;
   context.takesStringStream = llvm::any_of(
       operands, [&](Code operand) { return operand->type == types.pointer(program.stringStream()); });
@@ -159,12 +162,11 @@ Code Body::lowerCall(const CallExpr &invocation, Code into) {
     const CXXMethodDecl *overrider = method->getCorrespondingMethodInClass(dynamic);
     if (!overrider || overrider->isPureVirtual())
       refuse("a call of a pure virtual method from a constructor or destructor");
-    object = upcast(downcast(object, recordType(*method->getParent()), recordType(*dynamic)),
-                    recordType(*dynamic), recordType(*overrider->getParent()));
+    operands[0] = upcast(downcast(operands[0], recordType(*method->getParent()), recordType(*dynamic)),
+                         recordType(*dynamic), recordType(*overrider->getParent()));
     method = overrider;
     isVirtual = false;
   }
-  operands.insert(operands.begin(), object);
   return finishCall(isVirtual ? dispatcherFor(*method) : functionFor(*method, context),
                     method->getReturnType(), std::move(operands), into);
 }
@@ -204,8 +206,10 @@ Code Body::lowerBuiltInMember(const CallExpr &invocation, const Expr *receiver) 
                      : callee.isDefaulted() && (isEquality(*op) ? program.traits.equatesPlainly(type)
                                                                 : program.traits.ordersPlainly(type));
   if (!isPlain) return nullptr;
-  Code left = first();
-  Code right = hold(address(last));
+  std::array<Code, 2> sides = {compute(first), address(last)};
+  groupOperands(sides, sequencingOf(invocation), receiver != nullptr);
+  Code left = hold(sides[0]);
+  Code right = hold(sides[1]);
   return compareValues(*op, load(left), load(right));
 }
 
@@ -257,7 +261,8 @@ Code Body::lowerIndirectCall(const CallExpr &invocation) {
     callee = selection->getRHS();
   }
   Object pointer = object(callee);
-  for (const Expr *argument : invocation.arguments()) arguments.push_back(object(argument));
+  llvm::append_range(arguments, operandObjects(argumentsOf(invocation), Sequencing::Open,
+                                               [&](const Expr *argument) { return object(argument); }));
   Object result = callThroughPointer(pointer, arguments);
   return invocation.isGLValue() ? result.pointer : read(result);
 }
@@ -418,11 +423,9 @@ Object Body::viewEdge(const CXXMemberCallExpr &edge) {
   return made;
 }
 
-std::vector<Object> Body::libraryOperands(llvm::ArrayRef<const Expr *> expressions) {
-  std::vector<Object> objects;
-  for (const Expr *expression : expressions)
-    if (!isa<CXXDefaultArgExpr>(expression)) objects.push_back(libraryOperand(expression));
-  return objects;
+std::vector<Object> Body::libraryOperands(llvm::ArrayRef<const Expr *> expressions, Sequencing sequencing) {
+  return operandObjects(expressions.take_until(llvm::IsaPred<CXXDefaultArgExpr>), sequencing,
+                        [&](const Expr *expression) { return libraryOperand(expression); });
 }
 
 Code Body::lowerLibraryCall(const CallExpr &invocation, const Expr *receiver, Code into) {
@@ -459,9 +462,13 @@ Code Body::lowerLibraryCall(const CallExpr &invocation, const Expr *receiver, Co
   if (receiver && !modelled.isMember) discard(std::exchange(receiver, nullptr));
   bool isArrow = receiver && !written && receiver->getType()->isPointerType();
   bool rightFirst = written && written->isAssignmentOp();
-  if (rightFirst) modelled.arguments = libraryOperands(arguments);
+  Sequencing sequencing = sequencingOf(invocation);
+  llvm::SmallVector<const Expr *> operands(arguments);
+  if (receiver && sequencing == Sequencing::Open)
+    operands.insert(operands.begin(), std::exchange(receiver, nullptr));
+  if (rightFirst) modelled.arguments = libraryOperands(operands, sequencing);
   if (receiver) modelled.arguments.insert(modelled.arguments.begin(), libraryOperand(receiver, isArrow));
-  if (!rightFirst) llvm::append_range(modelled.arguments, libraryOperands(arguments));
+  if (!rightFirst) llvm::append_range(modelled.arguments, libraryOperands(operands, sequencing));
   Code result = callLibrary(*this, modelled);
   if (invocation.isGLValue() && result->type->kind != ir::Kind::Pointer) return spill(result);
   bool isNumber = result->type->isScalar() && result->type->kind != ir::Kind::String &&
@@ -474,8 +481,10 @@ Code Body::lowerConstruction(const CXXConstructExpr &construction, Code into) {
   QualType type = construction.getType();
   const ir::Type *layout = lower(type);
   llvm::ArrayRef<const Expr *> arguments(construction.getArgs(), construction.getNumArgs());
+  bool isUnset = !construction.requiresZeroInitialization() && (!into || into != zeroed) &&
+                 program.traits.holdsBareNumber(type);
   if (arguments.empty() && (constructor.isTrivial() || program.traits.startsAsZero(type)))
-    return zero(layout);
+    return isUnset ? uninitialized(type, program.nameOf(type)) : zero(layout);
   if (type->isArrayType()) {
     if (layout->kind != ir::Kind::Sequence) refuse("an array of type '" + layout->name + "'");
     Code array = into ? into : declare(layout);
@@ -495,15 +504,16 @@ Code Body::lowerConstruction(const CXXConstructExpr &construction, Code into) {
     modelled.result = modelled.owner = type.getUnqualifiedType();
     modelled.into = into;
     bool isZeroLiteral = classify(type).name == "__unspec" || classify(type).name == "_CmpUnspecifiedParam";
-    if (!isZeroLiteral) modelled.arguments = libraryOperands(arguments);
+    if (!isZeroLiteral) modelled.arguments = libraryOperands(arguments, sequencingOf(construction));
     return callLibrary(*this, modelled);
   }
   if (layout->kind == ir::Kind::Opaque && arguments.empty()) return zero(layout);
   std::vector<Code> operands = operandsFor(constructor, arguments);
+  groupOperands(operands, sequencingOf(construction));
   Code place = into ? into : declare(layout);
   operands.insert(operands.begin(), place);
   clear(place);
-  emit(call(functionFor(constructor), std::move(operands)));
+  emit(call(functionFor(constructor, {.onUnsetMemory = isUnset}), std::move(operands)));
   ++constructorCalls;
   return into ? unit() : load(place);
 }
@@ -514,7 +524,7 @@ Code Body::lowerInheritedConstruction(const CXXInheritedCtorInitExpr &constructi
   if (!isLibrary(inherited)) {
     std::vector<Code> operands = {into};
     for (unsigned i = 1; i < function.parameters; ++i) operands.push_back(parameter(i));
-    return call(functionFor(inherited), std::move(operands));
+    return call(functionFor(inherited, {.onUnsetMemory = onUnsetMemory}), std::move(operands));
   }
   Call modelled = describe(inherited);
   modelled.result = modelled.owner = construction.getType();

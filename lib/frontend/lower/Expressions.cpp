@@ -222,11 +222,14 @@ Code Body::lowerExpression(const Expr *e, Code into) {
 
 Code Body::lowerFullExpression(const Expr *inner, Code into) {
   std::size_t outerCleanups = cleanups.size();
+  std::size_t firstSlot = function.slots.size();
   Code result = evaluate(inner, into);
-  if (cleanups.size() == outerCleanups) return result;
-  Code kept = declare(result->type);
-  finishScope(block([&] { store(kept, result); }), outerCleanups);
-  return load(kept);
+  if (cleanups.size() != outerCleanups) {
+    Code kept = declare(result->type);
+    finishScope(block([&] { store(kept, result); }), outerCleanups);
+    result = load(kept);
+  }
+  return inner->isPRValue() ? endTemporaryOwners(firstSlot, result) : result;
 }
 
 Code Body::lowerTemporary(const MaterializeTemporaryExpr &temporary) {
@@ -249,6 +252,7 @@ Code Body::self() {
 }
 
 Code Body::lowerName(const ValueDecl &named) {
+  expectViewUnchanged(named);
   if (Code place = variables.lookup(&named)) return place;
   if (closure) {
     llvm::DenseMap<const ValueDecl *, FieldDecl *> captures;
@@ -275,7 +279,7 @@ Program::Static Body::registerStatic(const VarDecl &definition) {
   entry.initializer = &program.generate(
       "initialise " + definition.getNameAsString(), program.locate(definition.getLocation()), types.unit(),
       {{"place", types.pointer(lower(type))}},
-      [&definition, type](Body &b) { b.initialize(b.parameter(0), type, definition.getInit()); });
+      [&definition, type](Body &b) { b.initializeZeroed(b.parameter(0), type, definition.getInit()); });
   program.statics[key] = entry;
   bool isPure = program.isPure(call(*entry.initializer, {zero(types.pointer(lower(type)))}));
   const CXXRecordDecl *record = type->getAsCXXRecordDecl();
@@ -411,7 +415,10 @@ Code Body::lowerNew(const CXXNewExpr &allocation) {
       type->getAsCXXRecordDecl()->isPolymorphic())
     refuse("a new polymorphic object whose destructor has effects");
   Code place = hold(allocate(zero(lower(type))));
-  initialize(place, type, allocation.getInitializer());
+  if (allocation.hasInitializer())
+    initialize(place, type, allocation.getInitializer());
+  else
+    store(place, uninitialized(type, "new " + program.nameOf(type)));
   return place;
 }
 

@@ -14,11 +14,6 @@ namespace {
 
 bool mayPoint(const ir::Type *type) { return holdsKind(type, {ir::Kind::Pointer, ir::Kind::Iterator}); }
 
-bool isTextView(QualType type) {
-  return classify(type).name == "basic_string_view" ||
-         (type->isPointerType() && type->getPointeeType()->isCharType());
-}
-
 void findLocals(const Stmt *node, llvm::SmallVectorImpl<const VarDecl *> &locals) {
   if (const auto *name = dyn_cast<DeclRefExpr>(node)) {
     const auto *binding = dyn_cast<BindingDecl>(name->getDecl());
@@ -33,59 +28,38 @@ void findLocals(const Stmt *node, llvm::SmallVectorImpl<const VarDecl *> &locals
     if (child) findLocals(child, locals);
 }
 
-/// The string into which `source` makes a `string_view` or a `const char *`, or null.
-const Expr *viewedString(const Expr *source) {
-  source = source->IgnoreParenCasts()->IgnoreImplicit();
-  if (const auto *made = dyn_cast<CXXConstructExpr>(source))
-    return made->getNumArgs() > 0 && isTextView(made->getType()) ? viewedString(made->getArg(0)) : nullptr;
-  const auto *call = dyn_cast<CXXMemberCallExpr>(source);
-  if (!call || !isTextView(call->getType())) return nullptr;
-  const Expr *object = call->getImplicitObjectArgument();
-  if (classify(object->getType()).name == "basic_string") return object->IgnoreParenImpCasts();
-  return isTextView(object->getType()) ? viewedString(object) : nullptr;
-}
-
-void expectViewOfLasting(Body &b, QualType type, const Expr *source) {
-  if (const Expr *viewed = isTextView(type) ? viewedString(source) : nullptr; viewed && !viewed->isLValue())
-    b.refuse("a view of a temporary string, which outlives it");
-}
-
-/// What an assignment stores, or null for any other expression.
-const Expr *assignedBy(const Expr *statement) {
+/// The target and the source of an assignment; nulls for any other expression.
+std::pair<const Expr *, const Expr *> sidesOfAssignment(const Expr *statement) {
   statement = statement->IgnoreImplicit()->IgnoreParens();
-  if (const auto *builtIn = dyn_cast<BinaryOperator>(statement))
-    return builtIn->getOpcode() == BO_Assign ? builtIn->getRHS() : nullptr;
-  const auto *call = dyn_cast<CXXOperatorCallExpr>(statement);
-  return call && call->getOperator() == OO_Equal ? call->getArg(1) : nullptr;
+  if (const auto *builtIn = dyn_cast<BinaryOperator>(statement); builtIn && builtIn->getOpcode() == BO_Assign)
+    return {builtIn->getLHS(), builtIn->getRHS()};
+  if (const auto *call = dyn_cast<CXXOperatorCallExpr>(statement); call && call->getOperator() == OO_Equal)
+    return {call->getArg(0), call->getArg(1)};
+  return {};
+}
+
+bool holdsOwner(const ir::Type *type, std::vector<const ir::Type *> &seen) {
+  if (type->kind == ir::Kind::Pointer || type->kind == ir::Kind::Iterator)
+    return type->flavour == ir::Flavour::Owner;
+  if (llvm::is_contained(seen, type)) return false;
+  seen.push_back(type);
+  return (type->element && holdsOwner(type->element, seen)) ||
+         llvm::any_of(type->fields, [&](const ir::Field &field) { return holdsOwner(field.type, seen); });
 }
 
 } // namespace
 
-/// What is left by a declaration that sets nothing, or only sets things to zero.
-Code Body::uninitialized(QualType type, const std::string &name) {
-  const ir::Type *layout = lower(type);
-  if (type->isArithmeticType() || type->isEnumeralType()) return indeterminate(layout, name);
-  const CXXRecordDecl *own = type->getAsCXXRecordDecl();
-  if (!own || isLibrary(*own) || layout->kind != ir::Kind::Record || own->hasUserProvidedDefaultConstructor())
-    return zero(layout);
-  std::vector<Code> fields;
-  for (const ir::Field &field : layout->fields) fields.push_back(zero(field.type));
-  for (const FieldDecl *field : own->fields())
-    if (!field->hasInClassInitializer() && !field->isUnnamedBitField())
-      fields[Program::indexOf(*field)] =
-          uninitialized(field->getType(), name + "." + field->getNameAsString());
-  return record(layout, std::move(fields));
-}
-
 Object Body::materialize(const MaterializeTemporaryExpr &temporary) {
   Object made = object(temporary.getSubExpr());
   if (temporaries) temporaries->emplace_back(&temporary, made.pointer);
+  if (temporary.getExtendingDecl() && made.pointer->op == ir::Op::Local)
+    lasting.push_back(made.pointer->index);
   return made;
 }
 
 void Body::outliving(QualType type, const Expr *source, Statements initialization) {
   if (!isa_and_nonnull<ExprWithCleanups>(source)) return initialization();
-  expectViewOfLasting(*this, type, source);
+  expectViewOfLasting(type, source);
   if (!mayPoint(lower(type))) return initialization();
   Temporaries made;
   {
@@ -100,18 +74,38 @@ void Body::outliving(QualType type, const Expr *source, Statements initializatio
 }
 
 void Body::lowerExpressionStatement(const Expr *statement) {
-  const Expr *source = assignedBy(statement);
+  auto [assigned, source] = sidesOfAssignment(statement);
   if (!source) return discard(statement);
   QualType type = statement->getType();
-  expectViewOfLasting(*this, type, source);
+  expectViewOfLasting(type, source);
+  rewatchView(assigned, source);
   outliving(type, statement, [&] { discard(statement); });
-  if (!mayPoint(lower(type))) return;
+  if (mayPoint(lower(type))) lendLocalsIn(source);
+}
+
+void Body::lendLocalsIn(const Expr *expression) {
   llvm::SmallVector<const VarDecl *> named;
-  findLocals(source, named);
+  findLocals(expression, named);
   for (const VarDecl *local : named)
     if (Code place = variables.lookup(local);
         place && place->op == ir::Op::Local && !mayPoint(target(place)) && !llvm::is_contained(lent, place))
       lent.push_back(place);
+}
+
+void Body::lendArguments(const CallExpr &invocation) {
+  auto mayKeepAddress = [&](const Expr *operand) {
+    QualType type = operand->getType();
+    if (!type->isPointerType() && !operand->isGLValue()) return false;
+    if (!operand->isGLValue()) type = type->getPointeeType();
+    return !type.isConstQualified() && (type->isRecordType() || type->isPointerType()) &&
+           mayPoint(lower(type));
+  };
+  const auto *method = dyn_cast<CXXMemberCallExpr>(&invocation);
+  bool mayKeep = llvm::any_of(invocation.arguments(), mayKeepAddress) ||
+                 (method && invocation.getNumArgs() > 0 && method->getImplicitObjectArgument() &&
+                  mayKeepAddress(method->getImplicitObjectArgument()));
+  for (const Expr *argument : invocation.arguments())
+    if (mayKeep || argument->getType()->isPointerType()) lendLocalsIn(argument);
 }
 
 void Body::withLocals(Statements body) {
@@ -119,17 +113,25 @@ void Body::withLocals(Statements body) {
   body();
   for (Code place : lent)
     if (place->index >= first) release(place);
+  for (unsigned index : ownersFrom(first)) disown(slot(index));
 }
 
-void Body::expectLasting(const Expr *returned) {
-  const Expr *viewed = isTextView(returned->getType()) ? viewedString(returned) : nullptr;
-  if (!viewed) return;
-  const auto *name = dyn_cast<DeclRefExpr>(viewed);
-  const auto *variable = name ? dyn_cast<VarDecl>(name->getDecl()) : nullptr;
-  bool isLocal = variable && variable->hasLocalStorage() && !variable->getType()->isReferenceType() &&
-                 !name->refersToEnclosingVariableOrCapture();
-  if (isLocal || !viewed->isLValue())
-    refuse("a view of a string that ends with the function that returns it");
+std::vector<unsigned> Body::ownersFrom(std::size_t firstSlot) const {
+  std::vector<unsigned> owners;
+  if (!program.hasSmartPointers) return owners;
+  for (auto index = static_cast<unsigned>(firstSlot); index < function.slots.size(); ++index)
+    if (std::vector<const ir::Type *> seen; holdsOwner(function.slots[index].type, seen))
+      owners.push_back(index);
+  return owners;
+}
+
+Code Body::endTemporaryOwners(std::size_t firstSlot, Code result) {
+  std::vector<unsigned> owners = ownersFrom(firstSlot);
+  std::erase_if(owners, [&](unsigned index) { return llvm::is_contained(lasting, index); });
+  if (owners.empty()) return result;
+  result = result->type->kind == ir::Kind::Unit ? hold(result) : load(spill(result));
+  for (unsigned index : owners) disown(slot(index));
+  return result;
 }
 
 } // namespace crdt::frontend

@@ -246,7 +246,9 @@ Code Body::lowerBinary(const BinaryOperator &binary) {
   }
   default: break;
   }
-  Code first = value(left), second = value(right);
+  std::array<Code, 2> sides = {value(left), value(right)};
+  groupOperands(sides, binary.isShiftOp() ? Sequencing::Fixed : Sequencing::Open);
+  auto [first, second] = sides;
   if (!binary.isComparisonOp()) return calculate(binary.getOpcode(), first, second);
   if (first->type->kind == ir::Kind::String) refuse("a comparison of the addresses of strings");
   if (promotedBool(first) && promotedBool(second) && binary.isEqualityOp())
@@ -304,15 +306,16 @@ Code Body::lowerRewritten(const CXXRewrittenBinaryOperator &comparison) {
       callee && (callee->isDefaulted() || isLibrary(*callee)) && sameType(type, written.RHS->getType()) &&
       (isEquality(written.Opcode) ? program.traits.equatesPlainly(type) : program.traits.ordersPlainly(type));
   if (isPlain && written.LHS->isGLValue() && written.RHS->isGLValue()) {
-    Object left = object(written.LHS), right = object(written.RHS);
-    return compareValues(written.Opcode, read(left), read(right));
+    std::vector<Object> sides = operandObjects({written.LHS, written.RHS}, Sequencing::Open,
+                                               [&](const Expr *side) { return object(side); });
+    return compareValues(written.Opcode, read(sides[0]), read(sides[1]));
   }
   // Let the library's `<=>` answer the question that was written, which is simpler than a three-way result.
   if (callee && isLibrary(*callee) && callee->getOverloadedOperator() == OO_Spaceship &&
       written.Opcode != BO_Cmp) {
     Call call;
     call.name = "operator" + BinaryOperator::getOpcodeStr(written.Opcode).str();
-    call.arguments = libraryOperands({written.LHS, written.RHS});
+    call.arguments = libraryOperands({written.LHS, written.RHS}, Sequencing::Open);
     call.result = boolType();
     return callLibrary(*this, call);
   }

@@ -85,8 +85,7 @@ const ir::Function &Program::function(const clang::FunctionDecl &definition, Cal
   ir::Position position = locate(definition.getLocation());
   ir::Function &made =
       generate(functionName(definition, position.line), position, resultOf(definition.getReturnType()),
-               parametersOf(definition),
-               [&definition, context](Body &b) { b.define(definition, context.constructing); });
+               parametersOf(definition), [&definition, context](Body &b) { b.define(definition, context); });
   auto retype = [&](clang::QualType written, const ir::Type *&type) {
     if (context.takesStringStream && written->isReferenceType() &&
         familyOf(written->getPointeeType()) == Family::Stream)

@@ -26,6 +26,7 @@ struct CallContext {
   /// The polymorphic class whose constructor or destructor is running on `this`.
   const clang::CXXRecordDecl *constructing = nullptr;
   bool takesStringStream = false; ///< Its `ostream &` or `istream &` is a string stream, and no log.
+  bool onUnsetMemory = false;     ///< Of a constructor: what it leaves out may hold anything, and not zero.
 
   auto operator<=>(const CallContext &) const = default;
 };
@@ -42,6 +43,7 @@ public:
   ir::TypeTable types;
   Overloads overloads;
   Traits traits;
+  bool hasSmartPointers = false;
   ir::Type &state;
   unsigned nesting = 0; ///< Of the expressions and statements being lowered, which use our stack.
 

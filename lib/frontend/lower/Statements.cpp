@@ -66,9 +66,10 @@ void Body::write(const Program::Generator &generator) {
   function.body = block([&] { scoped([&] { generator(*this); }); });
 }
 
-void Body::define(const FunctionDecl &definition, const CXXRecordDecl *underConstruction) {
+void Body::define(const FunctionDecl &definition, CallContext context) {
   declaration = &definition;
-  constructing = underConstruction;
+  constructing = context.constructing;
+  onUnsetMemory = context.onUnsetMemory;
   bindParameters(definition);
   Code body = block([&] {
     if (const auto *constructor = dyn_cast<CXXConstructorDecl>(&definition)) initializeParts(*constructor);
@@ -107,21 +108,23 @@ void Body::bindParameters(const FunctionDecl &definition) {
 
 void Body::initializeParts(const CXXConstructorDecl &constructor) {
   QualType own = recordType(*constructor.getParent());
+  if (onUnsetMemory) unsetOmittedFields(constructor);
+  auto initializePart = onUnsetMemory ? &Body::initialize : &Body::initializeZeroed;
   for (const CXXCtorInitializer *initializer : constructor.inits())
     attempt([&] {
       Visit visit(*this, initializer->getSourceLocation());
       const Expr *source = initializer->getInit();
-      if (initializer->isDelegatingInitializer()) return initialize(thisPointer, own, source);
+      if (initializer->isDelegatingInitializer()) return (this->*initializePart)(thisPointer, own, source);
       if (initializer->isBaseInitializer()) {
         QualType base(initializer->getBaseClass(), 0);
-        return initialize(upcast(thisPointer, own, base), base, source);
+        return (this->*initializePart)(upcast(thisPointer, own, base), base, source);
       }
       Code place = thisPointer;
       if (const IndirectFieldDecl *indirect = initializer->getIndirectMember())
         for (const NamedDecl *link : indirect->chain().drop_back())
           place = field(place, Program::indexOf(*cast<FieldDecl>(link)));
       const FieldDecl &initialized = *initializer->getAnyMember();
-      initialize(field(place, Program::indexOf(initialized)), initialized.getType(), source);
+      (this->*initializePart)(field(place, Program::indexOf(initialized)), initialized.getType(), source);
     });
 }
 
@@ -130,10 +133,13 @@ void Body::statement(const Stmt *statement) {
   attempt([&] {
     // An expression places itself; asking where a long one begins would recurse through it.
     Visit visit(*this, isa<Expr>(statement) ? SourceLocation() : statement->getBeginLoc());
-    if (isa<Expr, DeclStmt, LabelStmt, AttributedStmt>(statement) ||
+    if (isa<LabelStmt, AttributedStmt, ReturnStmt>(statement) ||
         (declaration && statement == declaration->getBody()))
       return lowerStatement(statement);
-    withLocals([&] { lowerStatement(statement); });
+    if (!isa<Expr, DeclStmt>(statement)) return withLocals([&] { lowerStatement(statement); });
+    std::size_t firstSlot = function.slots.size();
+    lowerStatement(statement);
+    endTemporaryOwners(firstSlot, unit());
   });
 }
 
@@ -192,10 +198,11 @@ void Body::declareVariable(const VarDecl &variable) {
     if (entry.initializer) return;
     Code isReady = field(replica(), entry.guard);
     return when(negate(load(isReady)), [&] {
-      initialize(field(replica(), entry.field), type, source);
+      initializeZeroed(field(replica(), entry.field), type, source);
       store(isReady, boolean(true));
     });
   }
+  watchView(variable);
   Code place = nullptr;
   if (type->isReferenceType()) {
     outliving(type, source, [&] { place = hold(address(source)); });
@@ -214,6 +221,7 @@ void Body::declareVariable(const VarDecl &variable) {
     if (program.traits.needsDestructor(type)) destroyLater({place, type});
   }
   variables[&variable] = place;
+  if (place->op == ir::Op::Local) lasting.push_back(place->index);
   if (const auto *decomposition = dyn_cast<DecompositionDecl>(&variable))
     for (const BindingDecl *binding : decomposition->bindings())
       if (const VarDecl *holder = binding->getHoldingVar()) declareVariable(*holder);

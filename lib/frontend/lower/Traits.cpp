@@ -173,6 +173,14 @@ llvm::SmallVector<clang::QualType> Traits::partsOf(clang::QualType type) {
   return parts;
 }
 
+bool Traits::holdsBareNumber(clang::QualType type) {
+  if (type->isArithmeticType() || type->isEnumeralType()) return true;
+  if (LibraryType library = classify(type);
+      isOpaque(type) || (library.family != Family::None && library.name != "array"))
+    return false;
+  return llvm::any_of(partsOf(type), [&](clang::QualType part) { return holdsBareNumber(part); });
+}
+
 bool Traits::everyPart(clang::QualType type, Question question) {
   std::pair key(type.getCanonicalType().getTypePtr(), static_cast<unsigned>(question));
   if (auto known = answers.find(key); known != answers.end()) return known->second;
@@ -236,6 +244,7 @@ bool Traits::ownCodeIsPlain(const clang::CXXRecordDecl &record, Question questio
         question == Question::Copy
             ? traits::constructsMemberwise(*constructor)
             : traits::hasEmptyBody(*constructor) && constructor->param_empty() &&
+                  !holdsBareNumber(recordType(record)) &&
                   llvm::none_of(constructor->inits(), [](const auto *each) { return each->isWritten(); });
     if (!isPlain) return false;
   }

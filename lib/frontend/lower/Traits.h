@@ -24,6 +24,8 @@ public:
   bool needsDestructor(clang::QualType type) { return !everyPart(type, Question::Destroy); }
   /// Whether `T()` is Op::Zero.
   bool startsAsZero(clang::QualType type) { return everyPart(type, Question::Start); }
+  /// Whether it is, or has as a field or array element, a number that a constructor could leave unset.
+  bool holdsBareNumber(clang::QualType type);
   /// Whether `==` is Op::Equal.
   bool equatesPlainly(clang::QualType type) { return everyPart(type, Question::Equate); }
   /// Whether `<` is Op::Less.

@@ -236,8 +236,8 @@ const ir::Type *Program::lowerLibrary(clang::QualType type, const LibraryType &l
     if (library.name != "insert_iterator") return tuple({types.pointer(first())});
     return tuple({types.pointer(first()), types.iterator(first())});
   case Family::Bit: return types.pointer(types.boolean());
-  case Family::Reference:
-  case Family::SmartPointer: return types.pointer(first());
+  case Family::Reference: return types.pointer(first());
+  case Family::SmartPointer: hasSmartPointers = true; return types.owner(first());
   case Family::View: return lowerView(type, library);
   }
   return foreign(type);

@@ -160,7 +160,8 @@ Inserted insertEntry(Body &b, const Object &container, const Entry &entry, ir::O
                    (isLazy && isMap(container) && !isFreeToMake(b, mappedType(container), entry.mapped));
   Code sought = keepsKey ? b.read(entry.key[0]) : b.make(key, entry.key);
   if (isGuarded || asksIfNew) sought = b.hold(sought);
-  Code isNew = isGuarded || asksIfNew ? b.hold(b.isEnd(b.find(container.pointer, sought))) : nullptr;
+  auto lookUp = [&] { return b.find(container.pointer, sought, op == ir::Op::Subscript); };
+  Code isNew = isGuarded || asksIfNew ? b.hold(b.isEnd(lookUp())) : nullptr;
   if (!isGuarded)
     return {b.search(op, container.pointer, makeElement(b, container, sought, entry.mapped)), isNew};
   b.when(isNew, [&] {
@@ -171,7 +172,7 @@ Inserted insertEntry(Body &b, const Object &container, const Entry &entry, ir::O
     b.construct(b.hold(b.field(b.element(b.search(op, container.pointer, blank)), 1)), mappedType(container),
                 entry.mapped);
   });
-  return {b.find(container.pointer, sought), isNew};
+  return {lookUp(), isNew};
 }
 
 bool returnsPair(const Call &call) { return !call.isDiscarded && classify(call.result).name == "pair"; }

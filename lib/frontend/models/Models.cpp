@@ -67,7 +67,8 @@ Code callLibrary(Body &b, const Call &call) {
   auto attempt = [&](Handler handler) -> Code {
     try {
       return b.compute([&] {
-        if (Code result = handler(b, call)) return result;
+        std::size_t firstSlot = b.function.slots.size();
+        if (Code result = handler(b, call)) return b.endTemporaryOwners(firstSlot, result);
         throw MissingArgument();
       });
     } catch (const MissingArgument &) {

@@ -11,6 +11,19 @@ QualType pointee(QualType pointer) {
   return pointer->isPointerType() ? pointer->getPointeeType() : classify(pointer).types[0];
 }
 
+/// A value keeps its type when it is coerced, and that says whether it owns its target.
+Code retyped(Body &b, Code pointer, const ir::Type *type) {
+  Code slot = b.declare(type);
+  b.store(slot, pointer);
+  return b.load(slot);
+}
+
+Code asResult(Body &b, const Call &call, Code pointer) { return retyped(b, pointer, b.lower(call.result)); }
+
+Code borrow(Body &b, const Call &call, Code owner) {
+  return retyped(b, owner, b.types.pointer(b.lower(pointee(call[0].type))));
+}
+
 /// A raw, smart or null pointer as a pointer to `target`, which is the same class, a base or (`down`)
 /// derived.
 Code adopt(Body &b, QualType target, const Object &source, bool down = false) {
@@ -41,11 +54,10 @@ Code reset(Body &b, const Call &call) {
 Code make(Body &b, const Call &call) {
   if (familyOf(call.result) != Family::SmartPointer) return nullptr;
   QualType type = pointee(call.result);
-  if (!b.program.livesInPlace(type))
-    return b.coerce(b.allocate(b.make(type, call.arguments)), b.lower(call.result));
+  if (!b.program.livesInPlace(type)) return asResult(b, call, b.allocate(b.make(type, call.arguments)));
   Code made = b.hold(b.allocate(b.zero(b.lower(type))));
   b.construct(made, type, call.arguments);
-  return b.coerce(made, b.lower(call.result));
+  return asResult(b, call, made);
 }
 
 Code compare(Body &b, const Call &call) {
@@ -89,13 +101,15 @@ Code compareExchange(Body &b, const Call &call) {
 constexpr Model smart[] = {
     {"(construct)",
      [](Body &b, const Call &call) {
-       return call.size() == 1 ? adopt(b, pointee(call.result), call[0]) : nullptr;
+       return call.size() == 1 ? asResult(b, call, adopt(b, pointee(call.result), call[0])) : nullptr;
      }},
     {"operator= reset", reset},
-    {"get operator* operator->", read},
+    {"get operator* operator->", [](Body &b, const Call &call) { return borrow(b, call, b.read(call[0])); }},
     {"(convert)", [](Body &b, const Call &call) { return b.negate(b.isZero(b.read(call[0]))); }},
     {"release",
-     [](Body &b, const Call &call) { return b.take(Object{call[0].pointer, call[0].type, true}, false); }},
+     [](Body &b, const Call &call) {
+       return borrow(b, call, b.take(Object{call[0].pointer, call[0].type, true}, false));
+     }},
     {"operator== operator!=", compare},
 };
 
@@ -113,12 +127,14 @@ constexpr Model functions[] = {
      [](Body &b, const Call &call) {
        return b.isEmptiedByMove(call[0])
                   ? nullptr
-                  : b.dynamicCast(b.read(call[0]), pointee(call[0].type), pointee(call.result));
+                  : asResult(b, call,
+                             b.dynamicCast(b.read(call[0]), pointee(call[0].type), pointee(call.result)));
      }},
     {"static_pointer_cast const_pointer_cast",
      [](Body &b, const Call &call) {
        QualType target = pointee(call.result);
-       return adopt(b, target, call[0], b.program.pathTo(target, pointee(call[0].type)).has_value());
+       return asResult(
+           b, call, adopt(b, target, call[0], b.program.pathTo(target, pointee(call[0].type)).has_value()));
      }},
 };
 

@@ -109,7 +109,9 @@ Datum Evaluator::dispatch(const Node &node) {
   switch (node.op) {
   case Op::Constant: return constant(node);
   case Op::Zero: return heap.zero(*node.type);
-  case Op::Indeterminate: // Bytes may be copied without a value.
+  case Op::Indeterminate:
+    if (!node.type->isScalar()) return heap.zero(*node.type);
+    // Bytes may be copied without a value.
     return {node.type->kind == Kind::Float ? Tag::Real : Tag::Int, node.type->bits != 8};
   case Op::Arbitrary: return reading(node);
   case Op::MakeRecord:
@@ -126,6 +128,7 @@ Datum Evaluator::dispatch(const Node &node) {
   case Op::Load: return load(node);
   case Op::Store: return store(node);
   case Op::Release: return release(node);
+  case Op::Disown: return {};
   case Op::Add:
   case Op::Subtract:
   case Op::Multiply:
@@ -161,7 +164,8 @@ Datum Evaluator::dispatch(const Node &node) {
   case Op::Extract:
   case Op::IndexOf:
   case Op::InsertAt: return onIterator(node);
-  case Op::Block: return block(node);
+  case Op::Block:
+  case Op::Operands: return block(node);
   case Op::If: return branch(node);
   case Op::Loop: return loop(node);
   case Op::Scope:

@@ -1,5 +1,5 @@
-// Undefined behaviour that changes no value in our model, with twins that are well defined. The namespace of
-// each gives its verdict.
+// Undefined and unspecified behaviour that changes no value in our model, with twins that are well defined.
+// The namespace of each gives its verdict.
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -357,3 +357,251 @@ template <int weight> struct Hash {
 };
 CASE(doubted, HashesWhatEqualityIgnores) { std::unordered_set<Tagged, Hash<1>>().insert({1, 2}); }
 CASE(fine, HashesWhatEqualityCompares) { std::unordered_set<Tagged, Hash<0>>().insert({1, 2}); }
+
+// Owners.
+CASE(doubted, ReadsAfterItsOwnerEnds) {
+  auto owner = std::make_unique<int>(1);
+  const int *number = owner.get();
+  {
+    const auto last = std::move(owner);
+  }
+  use(*number);
+}
+CASE(doubted, ReadsAfterItsLastSharerLetsGo) {
+  auto owner = std::make_shared<int>(1);
+  auto sharer = owner;
+  const int &number = *owner;
+  owner.reset();
+  if (theirs.empty()) sharer = nullptr;
+  use(number);
+}
+CASE(doubted, ReadsAfterAComparedOwnerLetsGo) {
+  auto owner = std::make_shared<int>(1);
+  const int &number = *owner;
+  if (owner != nullptr) {
+    owner.reset();
+    use(number);
+  }
+}
+CASE(fine, ReadsWhileASharerIsLeft) {
+  auto owner = std::make_shared<int>(1);
+  const auto sharer = owner;
+  const int &number = *owner;
+  owner.reset();
+  use(number);
+}
+void consume(std::unique_ptr<int> owner) { use(*owner); }
+CASE(doubted, ReadsWhatACallConsumed) {
+  auto owner = std::make_unique<int>(1);
+  const int *number = owner.get();
+  consume(std::move(owner));
+  use(*number);
+}
+CASE(doubted, ReadsAfterATemporaryOwner) {
+  const int &number = *std::make_unique<int>(1);
+  use(number);
+}
+CASE(doubted, ReadsAfterAConditionsOwner) {
+  const int *number = nullptr;
+  if ((number = std::make_unique<int>(1).get())) use(*number);
+}
+CASE(fine, ReadsThroughTemporaryOwners) {
+  use(*std::make_unique<int>(1));
+  const auto &kept = std::make_shared<int>(2);
+  use(*kept);
+}
+CASE(doubted, ReadsAfterAnAdoption) {
+  int *number = new int(1);
+  {
+    const std::unique_ptr<int> owner(number);
+  }
+  use(*number);
+}
+CASE(doubted, ReadsAfterItsContainerDropsIt) {
+  std::map<int, std::unique_ptr<int>> owners;
+  owners[1] = std::make_unique<int>(1);
+  const int *number = owners[1].get();
+  owners.erase(1);
+  use(*number);
+}
+CASE(fine, ReadsWhileItsContainerKeepsIt) {
+  std::map<int, std::unique_ptr<int>> owners;
+  owners[1] = std::make_unique<int>(1);
+  const int *number = owners[1].get();
+  owners.erase(2);
+  use(*number);
+}
+struct Nest {
+  std::unique_ptr<int> inner = std::make_unique<int>(1);
+};
+std::shared_ptr<Nest> makeNest() { return std::make_shared<Nest>(); }
+CASE(doubted, ReadsAfterItsOwnersOwnerEnds) {
+  auto nest = makeNest();
+  const int *number = nest->inner.get();
+  nest.reset();
+  use(*number);
+}
+CASE(fine, ReadsThroughTwoOwners) {
+  const auto nest = makeNest();
+  const int *number = nest->inner.get();
+  use(*number);
+}
+
+// Addresses that leave a block.
+void keep(const int *&kept, const int &number) { kept = &number; }
+CASE(found, LendsALocalToACall) {
+  const int *kept = nullptr;
+  {
+    const int local = static_cast<int>(theirs.count(1));
+    keep(kept, local);
+  }
+  use(*kept);
+}
+CASE(found, LendsALocalToAContainer) {
+  std::vector<const int *> kept;
+  {
+    int local = 1;
+    kept.push_back(&local);
+  }
+  use(*kept.front());
+}
+CASE(fine, LendsALocalWithinItsBlock) {
+  const int *kept = nullptr;
+  for (const int x : theirs) {
+    keep(kept, x);
+    use(*kept);
+  }
+}
+
+// Views.
+CASE(doubted, ChangesAStringUnderAView) {
+  std::string text = "a";
+  const std::string_view view = text;
+  text = "b";
+  if (view == "b") std::abort();
+}
+CASE(doubted, ChangesAStringUnderAViewOfAView) {
+  std::string text = "a";
+  std::string_view view;
+  view = text;
+  const std::string_view same = view;
+  text = "b";
+  if (same == "b") std::abort();
+}
+CASE(doubted, ChangesAStringUnderACString) {
+  std::string text = "a";
+  const char *letters = text.c_str();
+  text = "b";
+  if (std::string(letters) == "b") std::abort();
+}
+CASE(fine, ChangesAStringAfterItsView) {
+  std::string text = "a";
+  std::string_view view = text;
+  use(view == "a");
+  text = "b";
+  view = text;
+  use(view == "b");
+}
+
+// Fields and elements that nothing has set.
+struct Careless {
+  explicit Careless(int set) : set(set) {}
+  int set, unset;
+};
+CASE(doubted, ReadsAFieldThatAConstructorLeft) {
+  if (Careless(1).unset != 0) std::abort();
+}
+struct Empty {
+  Empty() {}
+  int unset;
+};
+CASE(doubted, ReadsAFieldOfANewEntry) {
+  std::map<int, Empty> entries;
+  if (entries[1].unset != 0) std::abort();
+}
+struct Half {
+  int set = 1, unset;
+};
+struct Outer : Half {
+  Half inner;
+};
+CASE(doubted, ReadsAFieldOfABase) {
+  Outer outer;
+  if (outer.unset != 0) std::abort();
+}
+CASE(doubted, ReadsAFieldOfAField) {
+  Outer outer;
+  if (outer.inner.unset != 0) std::abort();
+}
+CASE(fine, ReadsFieldsThatWereZeroed) {
+  std::map<int, Outer> entries;
+  static const Careless lasting(1);
+  if (entries[1].inner.unset != 0 || Outer().unset != 0 || lasting.unset != 0) std::abort();
+}
+CASE(found, ReadsANewNumber) {
+  const int *number = new int;
+  if (*number != 0) std::abort();
+}
+CASE(doubted, ReadsAnUnsetElement) {
+  std::array<int, 2> numbers;
+  numbers[0] = 0;
+  if (numbers[theirs.count(1)] != 0) std::abort();
+}
+CASE(fine, FillsAnArrayFirst) {
+  int numbers[2];
+  for (int &number : numbers) number = 0;
+  if (numbers[theirs.count(1)] != 0) std::abort();
+}
+
+// Operands, which Clang works out from the left and GCC often from the right.
+void expectOrder(int first, int second) {
+  if (first > second) std::abort();
+}
+int next(int &counter) { return ++counter; }
+CASE(doubted, CountsTwiceInArguments) {
+  int counter = 0;
+  expectOrder(next(counter), next(counter));
+}
+CASE(doubted, CountsInALibraryCall) {
+  int counter = 0;
+  const auto [first, second] = std::make_pair(next(counter), next(counter));
+  expectOrder(first, second);
+}
+CASE(doubted, CountsInASubtraction) {
+  int counter = 0;
+  if (counter - next(counter) == 0) std::abort();
+}
+struct Ordered {
+  Ordered(int first, int second) { expectOrder(first, second); }
+};
+CASE(doubted, CountsInAConstruction) {
+  int counter = 0;
+  const Ordered ordered(next(counter), next(counter));
+}
+CASE(fine, CountsInBraces) {
+  int counter = 0;
+  const Ordered ordered{next(counter), next(counter)};
+}
+CASE(fine, CountsTwoCounters) {
+  int low = 0, high = 1;
+  expectOrder(next(low), next(high));
+}
+void expectMember(bool isMember, Set) {
+  if (!isMember) std::abort();
+}
+CASE(doubted, ReadsAnArgumentThatAnotherMoves) {
+  mine.insert(1);
+  expectMember(mine.contains(1), std::move(mine));
+}
+CASE(doubted, CountsEntriesWhileAddingOne) {
+  std::map<int, int> counts;
+  expectOrder(static_cast<int>(counts.size()), counts[1]);
+}
+CASE(fine, AddsTwoEntries) {
+  std::map<int, int> counts;
+  expectOrder(counts[1], counts[2]);
+  std::map<int, Half> entries;
+  expectOrder(entries[1].set, entries[2].set);
+}
+int primeCount() { return static_cast<int>(primes.size()); }
+CASE(fine, SharesAConstantBetweenArguments) { expectOrder(primeCount(), primeCount()); }
