@@ -187,7 +187,7 @@ TermList Machine::constantOf(const ir::Node &node) {
     constant.place = &memory.allocate(context.layouts.of(node.type->element));
     const llvm::SaveAndRestore outerFlow(flow, Flow());
     const llvm::SaveAndRestore outerLoops(loopVariables, TermList());
-    const llvm::SaveAndRestore outerOperands(races.open, std::vector<Races::Group>());
+    const llvm::SaveAndRestore outerTrials(races.trials, std::vector<Races::Trial>());
     call(*node.function, {memory.pointerTo({constant.place, {}})}, node);
     memory.freeze(flow, constant.place->cell);
     if (!flow.live || !flag(failed).isFalse()) constant.gap = {node.position, "the value of this constant"};

@@ -5,9 +5,6 @@
 namespace crdt::symbolic {
 namespace {
 
-constexpr const char *openOrder =
-    "operands whose order of evaluation matters (C++ leaves it to the compiler)";
-
 bool disturbs(const Races::Touch &change, const Races::Touch &other) {
   using enum Races::Use;
   const bool seesAllParts = other.use == Read || other.use == Write;
@@ -18,44 +15,52 @@ bool disturbs(const Races::Touch &change, const Races::Touch &other) {
 
 } // namespace
 
-bool Races::writesSharedField(const Touch &touch) const {
-  const Place &place = *touch.place;
-  return touch.use == Use::Write && machine.replica && place.cell == machine.replica->cell &&
-         !machine.replica->layout->leaves[place.offset].local;
-}
-
-void Races::run(const ir::Node &operands) {
-  open.push_back({&operands, machine.memory.cellCount()});
-  std::vector<std::pair<std::size_t, std::size_t>> throwers; // An escape, and its operand.
-  std::vector<std::size_t> writers;
-  for (auto [index, operand] : llvm::enumerate(operands.operands)) {
+bool Races::areIndependent(const ir::Node &group) {
+  const auto changes = [](const Touch &one) { return one.use == Use::Write || one.use == Use::Subscript; };
+  const std::size_t firstEscape = machine.escapes.size();
+  trials.push_back({machine.memory.cellCount()});
+  for (const ir::Node *operand : group.operands) {
     const std::size_t mark = machine.escapes.size();
     machine.evaluate(*operand);
-    Group &group = open.back();
-    for (std::size_t i = mark; i < machine.escapes.size(); ++i) throwers.emplace_back(i, index);
-    if (llvm::any_of(group.current, [&](const Touch &one) { return writesSharedField(one); }))
-      writers.push_back(index);
-    llvm::append_range(group.earlier, std::exchange(group.current, {}));
+    Trial &trial = trials.back();
+    // The order also decides which exception is thrown, and which changes it leaves behind.
+    const bool throws = machine.escapes.size() > mark;
+    if (mark > firstEscape) trial.hasRace |= throws || llvm::any_of(trial.current, changes);
+    if (throws) trial.hasRace |= !machine.flow.live || llvm::any_of(trial.earlier, changes);
+    llvm::append_range(trial.earlier, std::exchange(trial.current, {}));
   }
-  open.pop_back();
+  const bool hasRace = trials.back().hasRace;
+  trials.pop_back();
+  return !hasRace;
+}
 
-  // The order also decides which changes a throw leaves behind.
-  for (const auto &[escape, thrower] : throwers) {
-    if (writers.empty() || writers == std::vector{thrower}) continue;
-    std::swap(machine.flow, machine.escapes[escape].flow);
-    machine.unsupported(operands, openOrder);
-    std::swap(machine.flow, machine.escapes[escape].flow);
+void Races::run(const ir::Node &group) {
+  if (!racing.contains(&group)) {
+    Flow before = machine.flow;
+    const std::size_t mark = machine.escapes.size();
+    if (areIndependent(group)) return;
+    racing.insert(&group);
+    machine.flow = std::move(before);
+    machine.escapes.resize(mark);
   }
+  const auto inOrder = [&](auto operands) {
+    for (const ir::Node *operand : operands) machine.evaluate(*operand);
+    return TermList();
+  };
+  const Site site{group.position, "the order of these operands, which C++ leaves to the compiler"};
+  machine.branch(
+      machine.choice({Choice::Kind::Approximation, site}, smt::Sort::Bool, {}),
+      [&] { return inOrder(group.executed()); }, [&] { return inOrder(llvm::reverse(group.operands)); });
 }
 
 void Races::touch(const Place &place, Use use) {
   if (place.layout->leaves.empty()) return;
   const Touch made{&place, use};
   const auto races = [&](const Touch &other) { return disturbs(made, other) || disturbs(other, made); };
-  for (Group &group : open) {
-    if (llvm::any_of(group.earlier, races)) machine.unsupported(*group.node, openOrder);
-    const bool isShared = place.cell < group.firstCell;
-    if (isShared && !llvm::is_contained(group.current, made)) group.current.push_back(made);
+  for (Trial &trial : trials) {
+    if (place.cell >= trial.firstCell || llvm::is_contained(trial.current, made)) continue;
+    trial.hasRace |= llvm::any_of(trial.earlier, races);
+    trial.current.push_back(made);
   }
 }
 

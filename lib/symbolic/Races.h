@@ -1,11 +1,14 @@
-// Whether the operands of an Op::Operands give the same in any order.
+// Runs the operands of an Op::Operands in either of the orders that compilers use.
 //
-// They are run from the left. If none of them changes what another touches, every order does the same;
-// otherwise that is a gap. Places are compared without their keys, which errs on the safe side.
+// They are first run from the left. If none of them changes what another touches, every order does the same.
+// Otherwise they are run again, both ways, under a choice on which a proof must not depend. Places are
+// compared without their keys, which errs on the safe side.
 #pragma once
 
 #include "ir/Node.h"
 #include "symbolic/Memory.h"
+
+#include <set>
 
 namespace crdt::symbolic {
 
@@ -22,7 +25,7 @@ public:
 
   explicit Races(Machine &machine) : machine(machine) {}
 
-  void run(const ir::Node &operands);
+  void run(const ir::Node &group);
   void touch(const Place &place, Use use);
   /// Says how a container operation uses its container.
   void touch(const Place &container, const ir::Node &operation);
@@ -32,17 +35,19 @@ public:
     Use use = Use::Read;
     bool operator==(const Touch &) const = default;
   };
-  struct Group {
-    const ir::Node *node = nullptr;
+  struct Trial {
     unsigned firstCell = 0; ///< Later cells are known to one operand only.
     std::vector<Touch> earlier, current;
+    bool hasRace = false;
   };
-  std::vector<Group> open;
+  std::vector<Trial> trials;
 
 private:
-  bool writesSharedField(const Touch &touch) const;
+  /// Runs them from the left, and says whether that stands for every order.
+  bool areIndependent(const ir::Node &group);
 
   Machine &machine;
+  std::set<const ir::Node *> racing; ///< These need no second trial, which would multiply with nesting.
 };
 
 } // namespace crdt::symbolic

@@ -593,6 +593,18 @@ CASE(doubted, ReadsAnArgumentThatAnotherMoves) {
   mine.insert(1);
   expectMember(mine.contains(1), std::move(mine));
 }
+CASE(fine, CountsEntriesEitherWay) {
+  std::map<int, int> counts;
+  expectOrder(counts[1], static_cast<int>(counts.size()));
+}
+CASE(doubted, CountsBesideAThrow) {
+  int counter = 0;
+  try {
+    expectOrder(std::map<int, int>().at(1), next(counter));
+  } catch (...) {
+    if (counter != 0) std::abort();
+  }
+}
 CASE(doubted, CountsEntriesWhileAddingOne) {
   std::map<int, int> counts;
   expectOrder(static_cast<int>(counts.size()), counts[1]);
