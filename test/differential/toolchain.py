@@ -11,7 +11,8 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 LIBRARY = (
     "algorithm array cassert cmath compare cstdint cstdlib deque functional iterator limits list map memory "
-    "numeric optional set stdexcept string tuple unordered_map unordered_set utility variant vector"
+    "numeric optional set stdexcept string string_view tuple unordered_map unordered_set utility variant "
+    "vector"
 ).split()
 INCLUDES = "#include <crdt/annotations.h>\n" + "".join(f"#include <{header}>\n" for header in LIBRARY)
 
