@@ -6,7 +6,7 @@
 
 namespace crdt::check {
 
-/// Limits count work, so that verdicts do not depend on the machine's load. The clock is a backstop.
+/// Limits count work, so that verdicts do not depend on the machine's load. Processor time is a backstop.
 struct Limits {
   unsigned searchDepth = 4;            ///< Events that the search covers; it goes on while that is cheap.
   std::chrono::seconds time{20};       ///< For one class.

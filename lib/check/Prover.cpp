@@ -1,5 +1,6 @@
 #include "check/Prover.h"
 
+#include "check/ThreadTime.h"
 #include "check/prove/Argument.h"
 
 #include <fmt/format.h>
@@ -56,7 +57,7 @@ struct Prover::Parts {
     if (solver.work() > limits.workPerSecond * static_cast<std::uint64_t>(limits.time.count()))
       throw smt::LimitReached{
           fmt::format("the solver's work that a time limit of {} s allows", limits.time.count())};
-    if (std::chrono::steady_clock::now() - start > limits.timeForProofs())
+    if (threadTime() - start > limits.timeForProofs())
       throw smt::LimitReached{fmt::format("the time limit of {} s", limits.time.count())};
   }
 
@@ -117,7 +118,7 @@ struct Prover::Parts {
 
   const ir::Class &checked;
   const Limits limits;
-  const std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  const std::chrono::nanoseconds start = threadTime();
   smt::Terms terms;
   smt::Solver solver;
   std::optional<Theory> unbounded, wrapping;

@@ -80,6 +80,14 @@ std::optional<std::string> Child::readLine(std::chrono::seconds patience) {
   return line;
 }
 
+std::chrono::nanoseconds Child::processorTime() {
+  clockid_t clock{};
+  timespec reading{};
+  if (process != 0 && clock_getcpuclockid(process, &clock) == 0 && clock_gettime(clock, &reading) == 0)
+    used = std::chrono::seconds(reading.tv_sec) + std::chrono::nanoseconds(reading.tv_nsec);
+  return used;
+}
+
 Child::End Child::finish() {
   // A process closes its files a moment before it has a status, and one that closed ours may run on.
   bool ended = false;
@@ -88,6 +96,7 @@ Child::End Child::finish() {
     ended = waitid(P_PID, process, &state, WEXITED | WNOHANG | WNOWAIT) != 0 || state.si_pid != 0;
     if (!ended) std::this_thread::sleep_for(std::chrono::microseconds(250));
   }
+  processorTime();
   kill(-process, SIGKILL);
   int status = 0;
   llvm::sys::RetryAfterSignal(-1, waitpid, process, &status, 0);

@@ -32,6 +32,8 @@ public:
     int signal = 0;
     int status = 0;
   };
+  /// Of the process so far, or until it ended.
+  std::chrono::nanoseconds processorTime();
   /// Call it once, after `readLine` has given none.
   End finish();
 
@@ -42,6 +44,7 @@ private:
   int socket;
   std::string unread;
   bool closed = false;
+  std::chrono::nanoseconds used{};
 };
 
 } // namespace crdt::native

@@ -1,5 +1,6 @@
 #include "native/Execute.h"
 
+#include "check/ThreadTime.h"
 #include "native/Explorer.h"
 
 #include <algorithm>
@@ -8,6 +9,8 @@ namespace crdt::native {
 namespace {
 
 constexpr std::size_t mostDoubtfulOperations = 6;
+/// Code that sleeps uses no processor time, so the wall clock ends a search at this many times the limit.
+constexpr int waitingAllowance = 5;
 
 struct OpenQuestion {
   Goal goal;
@@ -111,9 +114,11 @@ Execution execute(check::ClassResult &result, const Program &program, const chec
       return tried.invariant == goal.invariant && tried.policy.isAtMost(goal.policy);
     };
     if (std::ranges::any_of(fruitless, covers)) continue;
-    const auto deadline = std::chrono::steady_clock::now() + limits.time;
+    const auto used = [&] { return check::threadTime() + (*harness)->processorTime(); };
+    const std::chrono::nanoseconds budget = used() + limits.time;
+    const auto deadline = std::chrono::steady_clock::now() + waitingAllowance * limits.time;
     const auto mustStop = [&] {
-      const bool late = std::chrono::steady_clock::now() > deadline;
+      const bool late = used() > budget || std::chrono::steady_clock::now() > deadline;
       execution.outOfTime = execution.outOfTime || late;
       return late || (limits.cancel && *limits.cancel);
     };

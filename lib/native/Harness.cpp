@@ -130,7 +130,12 @@ llvm::Error Harness::compile(const std::string &source, const Program &program) 
   return llvm::createStringError("the program that calls it does not build\n" + llvm::join(errors, "\n"));
 }
 
+std::chrono::nanoseconds Harness::processorTime() const {
+  return usedByEarlierChildren + (child ? child->processorTime() : std::chrono::nanoseconds());
+}
+
 void Harness::restart() {
+  usedByEarlierChildren = processorTime();
   child.reset();
   played.clear();
   begun = 0;

@@ -33,6 +33,8 @@ public:
   Reply ask(const std::vector<std::string> &log, const std::string &command);
   /// The next command gets a new process.
   void restart();
+  /// Of all its processes.
+  std::chrono::nanoseconds processorTime() const;
 
 private:
   explicit Harness(std::string folder) : folder(std::move(folder)) {}
@@ -43,6 +45,7 @@ private:
   std::unique_ptr<Child> child;
   std::vector<std::string> played; ///< What the child has run since it last began a history.
   unsigned begun = 0;              ///< Histories, by this child.
+  std::chrono::nanoseconds usedByEarlierChildren{};
 };
 
 // The words of commands and replies.

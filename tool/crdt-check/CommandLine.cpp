@@ -67,7 +67,7 @@ struct Switches {
                           cl::desc("Search histories of at least this length (default 4)")};
   cl::opt<unsigned> time{"time-limit", cl::value_desc("seconds"), cl::cat(checking),
                          cl::init(static_cast<unsigned>(check::Limits{}.time.count())),
-                         cl::desc("Give up on a class after this long (default 20)")};
+                         cl::desc("Give up on a class after this much processor time (default 20)")};
 
   cl::opt<Format> format{
       "format", cl::desc("What to write on standard output"), cl::cat(output),

@@ -1,5 +1,6 @@
 #include "check/search/Machine.h"
 
+#include "check/ThreadTime.h"
 #include "check/search/Fields.h"
 
 #include <algorithm>
@@ -71,7 +72,7 @@ bool clocksRise(const Arguments &earlier, const Arguments &later) {
 
 Machine::Machine(const ir::Class &checked, const Limits &limits, Prover &prover)
     : checked(checked), footprints(checked), domain(checked), limits(limits), prover(prover),
-      deadline(std::chrono::steady_clock::now() + limits.time), snapshots(1) {
+      deadline(threadTime() + limits.time), snapshots(1) {
   engine.emplace(checked, ir::RunLimits{limits.nesting, limits.callDepth, limits.loopSteps});
   hasIds = takesId(checked.constructor) || std::ranges::any_of(checked.calls, takesId);
   for (const ir::Method &each : checked.calls)
@@ -98,8 +99,7 @@ void Machine::findCoreAndView() {
 }
 
 bool Machine::interrupted() {
-  stopped =
-      stopped || (limits.cancel && limits.cancel->load()) || std::chrono::steady_clock::now() > deadline;
+  stopped = stopped || (limits.cancel && limits.cancel->load()) || threadTime() > deadline;
   return stopped;
 }
 

@@ -145,7 +145,7 @@ private:
   Limits limits;
   Prover &prover;
   std::optional<ir::Interpreter> engine;
-  std::chrono::steady_clock::time_point deadline;
+  std::chrono::nanoseconds deadline; ///< In threadTime.
   std::uint64_t charged = 0;
   std::uint64_t nextPoll = 0;
   bool stopped = false;

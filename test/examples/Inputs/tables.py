@@ -61,7 +61,7 @@ class Examples:
             )
             classes[f"n{number}", re.findall(r"CRDT_TYPE[^{]* (\w+) {", text)[-1]] = name
         self.scratch.write_text("".join(sorted(headers) + bodies))
-        options += ("--format=json", "--time-limit=300")  # A busy machine must not change a verdict.
+        options += ("--format=json", "--time-limit=300")  # A slow build must not change a verdict.
         command = [self.tool, *options, str(self.scratch), "--", *self.flags]
         found = {}
         for checked in json.loads(subprocess.run(command, stdout=subprocess.PIPE).stdout)["classes"]:
