@@ -43,7 +43,7 @@ void Races::run(const ir::Node &group) {
     machine.flow = std::move(before);
     machine.escapes.resize(mark);
   }
-  const auto inOrder = [&](auto operands) {
+  const auto inOrder = [&](const auto &operands) {
     for (const ir::Node *operand : operands) machine.evaluate(*operand);
     return TermList();
   };
