@@ -1,4 +1,4 @@
-"""Runs a command as on a very busy machine: it is stopped for nineteen parts of the time in twenty."""
+"""Runs a command as on a very busy machine: it waits over a second for each short turn."""
 
 import signal
 import subprocess
@@ -8,7 +8,7 @@ import time
 with subprocess.Popen(sys.argv[1:]) as child:
     while child.poll() is None:
         child.send_signal(signal.SIGSTOP)
-        time.sleep(0.19)
+        time.sleep(1.1)
         child.send_signal(signal.SIGCONT)
-        time.sleep(0.01)
+        time.sleep(0.015)
 sys.exit(child.returncode)
