@@ -1,7 +1,7 @@
 #include "check/Check.h"
 
 #include "check/Judge.h"
-#include "check/suggest/Suggest.h"
+#include "check/Suggest.h"
 
 #include <algorithm>
 

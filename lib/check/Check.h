@@ -4,8 +4,8 @@
 //              └─► symbolic ─► prove (solver) ─► Proof ──────┴─► ClassResult
 #pragma once
 
-#include "check/History.h"
-#include "check/Prover.h"
+#include "prove/Prover.h"
+#include "search/History.h"
 
 #include <memory>
 #include <optional>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "check/Check.h"
-#include "check/search/Search.h"
+#include "search/Search.h"
 
 namespace crdt::check {
 

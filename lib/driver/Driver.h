@@ -4,7 +4,7 @@
 #pragma once
 
 #include "check/Check.h"
-#include "driver/Commands.h"
+#include "driver/commands/Commands.h"
 #include "report/Report.h"
 
 #include <functional>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "driver/Driver.h"
-#include "frontend/Config.h"
+#include "frontend/config/Config.h"
 
 namespace crdt::driver {
 

@@ -4,11 +4,11 @@
 //   Parse    Candidates        ClassMarks   lower/
 #include "frontend/Frontend.h"
 
-#include "frontend/ClassMarks.h"
-#include "frontend/Locations.h"
-#include "frontend/Parse.h"
-#include "frontend/Spellings.h"
 #include "frontend/lower/Lower.h"
+#include "frontend/marks/ClassMarks.h"
+#include "frontend/marks/Spellings.h"
+#include "frontend/parse/Locations.h"
+#include "frontend/parse/Parse.h"
 
 #include <llvm/Support/MemoryBuffer.h>
 

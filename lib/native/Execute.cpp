@@ -1,6 +1,6 @@
 #include "native/Execute.h"
 
-#include "check/ThreadTime.h"
+#include "limits/ThreadTime.h"
 #include "native/Explorer.h"
 
 #include <algorithm>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "check/History.h"
 #include "native/Child.h"
 #include "native/Program.h"
+#include "search/History.h"
 
 #include <memory>
 #include <optional>

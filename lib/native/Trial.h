@@ -2,8 +2,8 @@
 // contract forbids, and in doubt refuses, so whatever it calls wrong is a real counterexample.
 #pragma once
 
-#include "check/Policy.h"
 #include "ir/Footprint.h"
+#include "ir/Policy.h"
 #include "native/Execute.h"
 #include "native/Harness.h"
 

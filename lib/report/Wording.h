@@ -1,7 +1,7 @@
 // Small phrases that all of this folder shares.
 #pragma once
 
-#include "check/Policy.h"
+#include "ir/Policy.h"
 #include "report/Report.h"
 
 namespace crdt::report {

@@ -1,6 +1,6 @@
 #include "symbolic/Summary.h"
 
-#include "symbolic/Binding.h"
+#include "symbolic/value/Binding.h"
 
 namespace crdt::symbolic {
 

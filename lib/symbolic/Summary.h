@@ -2,7 +2,7 @@
 #pragma once
 
 #include "smt/Rewrite.h"
-#include "symbolic/Machine.h"
+#include "symbolic/exec/Machine.h"
 
 namespace crdt::symbolic {
 

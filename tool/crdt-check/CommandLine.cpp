@@ -2,7 +2,7 @@
 
 #include "Build.h"
 #include "driver/Files.h"
-#include "driver/Flags.h"
+#include "driver/commands/Flags.h"
 #include "report/Source.h"
 
 #include "llvm/ADT/StringExtras.h"

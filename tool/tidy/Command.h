@@ -1,7 +1,7 @@
 // clang-tidy gives a check its AST but not its command line, and the driver parses for itself.
 #pragma once
 
-#include "driver/Commands.h"
+#include "driver/commands/Commands.h"
 
 namespace clang {
 class Preprocessor;

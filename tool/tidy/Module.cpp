@@ -1,6 +1,6 @@
 // The crdt-* checks for `clang-tidy -load`. Each shows its share of one report, which is made once per file.
 #include "driver/Driver.h"
-#include "frontend/Config.h"
+#include "frontend/config/Config.h"
 #include "tidy/Command.h"
 
 #include "clang-tidy/ClangTidyCheck.h"

@@ -1,6 +1,6 @@
 #include "frontend/lower/Answers.h"
 
-#include "frontend/models/Ranges.h"
+#include "frontend/library/Ranges.h"
 
 namespace crdt::frontend {
 namespace {

@@ -1,5 +1,5 @@
 // Calls: direct, virtual, through pointers, of constructors, and into the library's models.
-#include "frontend/models/Models.h"
+#include "frontend/library/Models.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>

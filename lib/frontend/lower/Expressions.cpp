@@ -1,6 +1,6 @@
 // Expressions other than operators and calls.
+#include "frontend/library/Ranges.h"
 #include "frontend/lower/Answers.h"
-#include "frontend/models/Ranges.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>

@@ -1,5 +1,5 @@
 // Idioms that span several calls of the library, and that a proof does better to see whole.
-#include "frontend/models/Models.h"
+#include "frontend/library/Models.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>

@@ -1,9 +1,9 @@
 // The entry wrappers through which the engines call marked methods.
 #include "frontend/lower/Lower.h"
 
-#include "frontend/Locations.h"
+#include "frontend/library/Ranges.h"
 #include "frontend/lower/Answers.h"
-#include "frontend/models/Ranges.h"
+#include "frontend/parse/Locations.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclCXX.h>

@@ -8,7 +8,7 @@
 //   ../models      the standard library, by name
 #pragma once
 
-#include "frontend/MarkedClass.h"
+#include "frontend/marks/MarkedClass.h"
 
 namespace crdt::frontend {
 

@@ -1,6 +1,6 @@
 // Constructing, assigning and comparing objects, as the library would. Where the user's code may be involved,
 // Clang resolves the expression and we lower that.
-#include "frontend/models/Models.h"
+#include "frontend/library/Models.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclCXX.h>

@@ -1,5 +1,5 @@
 // Built-in operators and conversions.
-#include "frontend/models/Ranges.h"
+#include "frontend/library/Ranges.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>

@@ -1,6 +1,6 @@
 // The queue of functions to lower.
-#include "frontend/Locations.h"
 #include "frontend/lower/Body.h"
+#include "frontend/parse/Locations.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclCXX.h>

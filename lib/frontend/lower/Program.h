@@ -1,8 +1,8 @@
 // What all the functions of one checked class share.
 #pragma once
 
+#include "frontend/library/Library.h"
 #include "frontend/lower/Traits.h"
-#include "frontend/models/Library.h"
 #include "ir/Builder.h"
 
 #include <llvm/ADT/MapVector.h>

@@ -1,5 +1,5 @@
 // Function bodies, statements and the destructors that run when a scope ends.
-#include "frontend/models/Ranges.h"
+#include "frontend/library/Ranges.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>

@@ -1,6 +1,6 @@
 #include "frontend/lower/Traits.h"
 
-#include "frontend/models/Library.h"
+#include "frontend/library/Library.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/Attr.h>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "frontend/MarkedClass.h"
 #include "frontend/lower/Overloads.h"
+#include "frontend/marks/MarkedClass.h"
 
 #include <llvm/ADT/DenseMap.h>
 #include <llvm/ADT/DenseSet.h>

@@ -1,6 +1,6 @@
 // C++ types to ir::Type.
-#include "frontend/Locations.h"
 #include "frontend/lower/Body.h"
+#include "frontend/parse/Locations.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclCXX.h>

@@ -1,5 +1,5 @@
 // The arguments of CRDT_TYPE and CRDT_SYNC.
-#include "frontend/Syntax.h"
+#include "frontend/config/Syntax.h"
 
 #include <llvm/ADT/StringExtras.h>
 

@@ -1,5 +1,5 @@
 // A config file, in any encoding.
-#include "frontend/Config.h"
+#include "frontend/config/Config.h"
 
 #include <cstdint>
 #include <cstdlib>

@@ -1,5 +1,5 @@
 // The names of methods, parameters and classes in a config file.
-#include "frontend/Syntax.h"
+#include "frontend/config/Syntax.h"
 
 #include <cstdint>
 #include <cstdlib>

@@ -1,7 +1,7 @@
 // Interprets the first query of each class in a file, and says how each that does not return ends.
 // Usage: run-facts FILE [compiler flags]
 #include "frontend/Frontend.h"
-#include "ir/interpreter/Interpreter.h"
+#include "interpret/Interpreter.h"
 
 #include <fmt/format.h>
 

@@ -3,8 +3,8 @@
 // usage: prove-only FILE [NAMESPACE=POLICY...]
 //
 // With questions, it asks only those, about the class in each namespace.
-#include "check/Prover.h"
 #include "frontend/Frontend.h"
+#include "prove/Prover.h"
 
 #include <fmt/format.h>
 #include <llvm/ADT/ArrayRef.h>

@@ -1,0 +1,164 @@
+// A history can be ruled out only by making two of its concurrent events conflict. So sets of marks are tried
+// from the cheapest up, and each that a history refutes leads to the few larger ones that would forbid that
+// history. Most are refuted by a history that is known already, and only those that survive cost a proof.
+#include "check/Marks.h"
+
+#include "search/Execution.h"
+
+#include <algorithm>
+
+namespace crdt::check {
+namespace {
+
+using ir::Coordination;
+
+constexpr unsigned trialLimit = 300;
+constexpr unsigned failedProofLimit = 3;
+
+class MarkSearch {
+public:
+  MarkSearch(Judge &judge, const Policy &policy) : judge(judge), checked(judge.checked), policy(policy) {}
+
+  std::optional<Suggestion> run() && {
+    std::optional<Coordination> marks = cheapestProved();
+    if (!marks && gaveUp && !judge.firstDoubt(policy, everyMark())) marks = everyMark();
+    return marks ? std::optional(minimized(*marks)) : std::nullopt;
+  }
+
+private:
+  /// Keys that the class has already cost least.
+  std::size_t costOf(const Coordination &marks) const {
+    std::size_t cost = 100 * (marks.red.size() + marks.sync.size());
+    for (const auto &key : marks.keys) cost += checked.coordination.keys.contains(key) ? 1 : 10;
+    return cost;
+  }
+
+  void enqueue(const Coordination &marks) {
+    if (met.insert(marks).second) queue.emplace(costOf(marks), marks);
+  }
+
+  std::optional<Coordination> cheapestProved() {
+    enqueue({});
+    unsigned failedProofs = 0;
+    for (unsigned trial = 0; !queue.empty(); ++trial) {
+      if (trial == trialLimit || failedProofs == failedProofLimit || judge.machine().interrupted()) {
+        gaveUp = true;
+        break;
+      }
+      Coordination marks = queue.extract(queue.begin()).value().second;
+      const Judge::Ruling *doubt = judge.firstDoubt(policy, marks);
+      if (!doubt) return marks;
+      if (doubt->witness) {
+        forbid(marks, doubt->witness->plan);
+        continue;
+      }
+      ++failedProofs;
+      gaveUp = true;
+      orderMethods(marks, doubt->proof.obstacle->methods);
+    }
+    return std::nullopt;
+  }
+
+  /// CRDT_SYNC names operations, and so covers their overloads.
+  template <class Body> void forEachOverloadPair(unsigned first, unsigned second, Body body) const {
+    for (unsigned mine = 0; mine < checked.calls.size(); ++mine)
+      for (unsigned theirs = 0; theirs < checked.calls.size(); ++theirs)
+        if (checked.calls[mine].name == checked.calls[first].name &&
+            checked.calls[theirs].name == checked.calls[second].name)
+          body(std::pair(std::min(mine, theirs), std::max(mine, theirs)));
+  }
+
+  Coordination withPair(Coordination marks, unsigned first, unsigned second) const {
+    if (policy.conflict == Conflict::BothRed) marks.red.insert({first, second});
+    if (policy.conflict == Conflict::SyncedWrites)
+      forEachOverloadPair(first, second, [&](const auto &pair) { marks.sync.insert(pair); });
+    return marks;
+  }
+
+  void forbid(const Coordination &marks, const Plan &plan) {
+    const Question question{policy, marks};
+    Execution execution(judge.machine(), question, plan.settings, plan.replicas);
+    execution.ignoreProblems();
+    for (const Move &move : plan.moves) execution.make(move);
+    const std::vector<Occurrence> &events = execution.events();
+    for (std::size_t later = 0; later < events.size(); ++later)
+      for (std::size_t earlier = 0; earlier < later; ++earlier)
+        if (!within(maskOf(earlier), events[later].seen) && events[earlier].sent != 0 &&
+            events[later].sent != 0)
+          makeConflict(marks, events[earlier], events[later]);
+  }
+
+  void makeConflict(const Coordination &marks, const Occurrence &first, const Occurrence &second) {
+    const Arguments &mine = *first.arguments;
+    const Arguments &theirs = *second.arguments;
+    const Coordination paired = withPair(marks, mine.call, theirs.call);
+    if (judge.machine().mayConflict({policy, paired}, first, second)) return enqueue(paired);
+    for (unsigned myKey = 0; myKey < mine.values.size(); ++myKey) {
+      for (unsigned theirKey = 0; theirKey < theirs.values.size(); ++theirKey) {
+        Coordination keyed = paired;
+        keyed.keys.insert({{mine.call, myKey}, {theirs.call, theirKey}});
+        if (judge.machine().mayConflict({policy, keyed}, first, second)) enqueue(keyed);
+      }
+    }
+  }
+
+  /// With no history to go by, orders the operations that the open obligation names.
+  void orderMethods(const Coordination &marks, const std::vector<std::string> &methods) {
+    const auto isNamed = [&](unsigned call) {
+      return std::ranges::find(methods, checked.calls[call].name) != methods.end();
+    };
+    for (unsigned second = 0; second < checked.calls.size(); ++second)
+      for (unsigned first = 0; first <= second; ++first)
+        if (isNamed(first) && isNamed(second)) enqueue(withPair(marks, first, second));
+    if (policy.conflict == Conflict::BothRed) return;
+    Coordination keyed = marks;
+    for (const auto &key : everyMark().keys)
+      if (isNamed(key.first)) keyed.keys.insert(key);
+    enqueue(keyed);
+  }
+
+  Coordination everyMark() const {
+    Coordination marks;
+    for (unsigned second = 0; second < checked.calls.size(); ++second) {
+      for (unsigned first = 0; first <= second; ++first) marks = withPair(std::move(marks), first, second);
+      for (unsigned key = 0;
+           policy.conflict != Conflict::BothRed && key < checked.calls[second].parameters.size(); ++key)
+        marks.keys.emplace(second, key);
+    }
+    return marks;
+  }
+
+  Suggestion minimized(const Coordination &marks) {
+    Suggestion least{policy, marks};
+    const auto tryWithout = [&](auto drop) {
+      Coordination fewer = least.coordination;
+      drop(fewer);
+      if (fewer == least.coordination) return;
+      const Judge::Ruling *doubt = judge.firstDoubt(policy, fewer);
+      if (!doubt) least.coordination = fewer;
+      if (doubt && !doubt->witness && !judge.refutes(policy, fewer)) least.provedMinimal = false;
+    };
+    for (const unsigned call : marks.red) tryWithout([&](Coordination &fewer) { fewer.red.erase(call); });
+    for (const auto &[first, second] : marks.sync)
+      tryWithout([&](Coordination &fewer) {
+        forEachOverloadPair(first, second, [&](const auto &pair) { fewer.sync.erase(pair); });
+      });
+    for (const auto &key : marks.keys) tryWithout([&](Coordination &fewer) { fewer.keys.erase(key); });
+    return least;
+  }
+
+  Judge &judge;
+  const ir::Class &checked;
+  const Policy policy;
+  std::set<std::pair<std::size_t, Coordination>> queue;
+  std::set<Coordination> met;
+  bool gaveUp = false; ///< Some set was neither refuted nor proved, or was not tried.
+};
+
+} // namespace
+
+std::optional<Suggestion> leastMarks(Judge &judge, const Policy &policy) {
+  return MarkSearch(judge, policy).run();
+}
+
+} // namespace crdt::check

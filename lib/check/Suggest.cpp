@@ -1,0 +1,81 @@
+#include "check/Suggest.h"
+
+#include "check/Marks.h"
+
+#include <algorithm>
+
+namespace crdt::check {
+namespace {
+
+Policy named(std::string_view name) { return *findPolicy(name); }
+
+/// The same conflicts with no base order.
+std::optional<Policy> withoutCausality(const Policy &causal) {
+  for (const Policy &policy : policies)
+    if (!policy.causal && policy.conflict == causal.conflict) return policy;
+  return std::nullopt;
+}
+
+/// `ec` or `cc`, if that is enough.
+std::optional<Policy> provedBase(Judge &judge, Prover::Effort effort) {
+  for (const Policy &policy : {named("ec"), named("cc")})
+    if (!judge.firstDoubt(policy, {}, effort)) return policy;
+  return std::nullopt;
+}
+
+/// Twice the pairs of operations that it may order, plus one if it needs new keys.
+std::size_t burdenOf(const Suggestion &suggestion, const ir::Class &checked) {
+  const ir::Coordination &marks = suggestion.coordination;
+  const std::size_t red = marks.red.size();
+  if (suggestion.policy.conflict == Conflict::Declared) return 0;
+  if (suggestion.policy.conflict == Conflict::BothRed) return red * (red + 1);
+  return 2 * marks.sync.size() + (std::ranges::includes(checked.coordination.keys, marks.keys) ? 0 : 1);
+}
+
+} // namespace
+
+std::optional<Policy> weakestProvedPolicy(Judge &judge) {
+  const Prover::Effort effort = judge.spareEffort();
+  if (std::optional<Policy> base = provedBase(judge, effort); base || judge.checked.merge) return base;
+  const ir::Coordination &marks = judge.checked.coordination;
+  for (const Policy &policy : policies) {
+    if (!policy.causal || judge.firstDoubt(policy, marks, effort)) continue;
+    const std::optional<Policy> weaker = withoutCausality(policy);
+    return weaker && !judge.firstDoubt(*weaker, marks, effort) ? *weaker : policy;
+  }
+  return std::nullopt;
+}
+
+std::vector<Suggestion> suggest(Judge &judge) {
+  const ir::Class &checked = judge.checked;
+  // Less than `cc` is only known to be too little if a history shows it.
+  if (const std::optional<Policy> base = provedBase(judge, Prover::Effort::Full))
+    return {{*base, {}, !base->causal || judge.refutes(named("ec"), {})}};
+  if (checked.merge) return {};
+
+  std::vector<Suggestion> causal;
+  if (!checked.conflicts.empty() && !judge.firstDoubt(named("custom"), {}))
+    causal.push_back({named("custom")});
+  // No marks can order more than this does.
+  const bool serialSuffices = !judge.firstDoubt(named("sc"), {});
+  for (const Policy &policy : {named("rb"), named("psi-rb")})
+    if (std::optional<Suggestion> least = serialSuffices ? leastMarks(judge, policy) : std::nullopt)
+      causal.push_back(*least);
+  if (causal.empty() && serialSuffices) return {{named("sc"), {}, false}};
+  std::ranges::sort(causal, {}, [&](const Suggestion &each) {
+    return std::pair(burdenOf(each, checked), each.policy.conflict);
+  });
+
+  std::vector<Suggestion> suggestions;
+  for (const Suggestion &each : causal) {
+    const Policy weaker = *withoutCausality(each.policy);
+    const bool doesWithout = !judge.firstDoubt(weaker, each.coordination);
+    if (doesWithout) suggestions.push_back({weaker, each.coordination, each.provedMinimal});
+    // A class that claims causal delivery can count on it, and need not change its claim.
+    const auto isCausal = [](const std::string &claim) { return named(claim).causal; };
+    if (!doesWithout || std::ranges::any_of(checked.claims, isCausal)) suggestions.push_back(each);
+  }
+  return suggestions;
+}
+
+} // namespace crdt::check

@@ -1,0 +1,92 @@
+#include "driver/cache/Cache.h"
+
+#include "driver/Files.h"
+#include "driver/cache/Archive.h"
+
+#include "llvm/Support/FileSystem.h"
+#include "llvm/Support/Path.h"
+
+namespace crdt::driver {
+namespace {
+
+struct FileEntry {
+  Parsed parsed;
+  std::vector<Digest> states; ///< Of Parsed::filesRead.
+};
+
+/// The options, less the pointers and callbacks among them.
+class OptionsWriter : public BasicWriter<OptionsWriter> {
+public:
+  void writeOther(const std::atomic<bool> *) {}
+  template <std::same_as<check::QuerySink> T> void writeOther(const T &) {}
+  void writeOther(std::chrono::seconds time) { (*this)(time.count()); }
+};
+
+/// A link that is pointed elsewhere moves every location, even if the text is the same.
+Digest stateOfText(const std::string &real, std::string_view text) { return digestOf(real + digestOf(text)); }
+
+} // namespace
+
+Cache::Cache(const Options &options) : directory(absolutePath(options.cacheDirectory)) {
+  OptionsWriter writer;
+  writer(fingerprintOfTool(), options.check, options.allowUnknown, options.explain);
+  salt = digestOf(writer.bytes);
+}
+
+std::string Cache::pathOf(const std::string &key) const {
+  const Digest name = digestOf(salt + key);
+  return directory + "/" + name.substr(0, 2) + "/" + name.substr(2);
+}
+
+std::optional<std::string> Cache::load(const std::string &key) const {
+  const std::string path = pathOf(key);
+  if (!llvm::sys::fs::is_regular_file(path)) return std::nullopt;
+  const std::optional<std::string> bytes = llvm::expectedToOptional(readFile(path));
+  if (!bytes || bytes->size() < salt.size()) return std::nullopt;
+  std::string content = bytes->substr(salt.size());
+  if (!bytes->starts_with(digestOf(salt + key + content))) return std::nullopt;
+  return content;
+}
+
+void Cache::store(const std::string &key, const std::string &content) const {
+  const std::string path = pathOf(key);
+  if (llvm::sys::fs::create_directories(llvm::sys::path::parent_path(path), true, llvm::sys::fs::all_all))
+    return;
+  llvm::consumeError(writeFile(path, digestOf(salt + key + content) + content));
+}
+
+std::string Cache::stateOf(const std::string &path) {
+  const std::scoped_lock lock(mutex);
+  const auto [state, isNew] = states.try_emplace(path);
+  if (isNew && llvm::sys::fs::exists(path))
+    state->second = stateOfText(realPath(path), llvm::expectedToOptional(readFile(path)).value_or(""));
+  return state->second;
+}
+
+std::optional<Parsed> Cache::findFile(const std::string &setting) {
+  std::optional<FileEntry> entry = fromBytes<FileEntry>(load("file" + setting).value_or(""));
+  if (!entry || entry->states.size() != entry->parsed.filesRead.size()) return std::nullopt;
+  for (std::size_t i = 0; i < entry->states.size(); ++i)
+    if (stateOf(entry->parsed.filesRead[i]) != entry->states[i]) return std::nullopt;
+  for (const std::string &path : entry->parsed.filesMissed)
+    if (!stateOf(path).empty()) return std::nullopt;
+  return std::move(entry->parsed);
+}
+
+void Cache::storeFile(const std::string &setting, const Parsed &parsed, const report::Sources &sources) {
+  FileEntry entry{parsed};
+  for (const std::string &path : parsed.filesRead) entry.states.push_back(stateOf(path));
+  for (const auto &[path, text] : sources)
+    if (const Digest state = stateOf(path); !state.empty() && state != stateOfText(path, *text)) return;
+  store("file" + setting, toBytes(entry));
+}
+
+std::optional<report::ClassReport> Cache::findClass(const std::string &fingerprint) const {
+  return fromBytes<report::ClassReport>(load("class" + fingerprint).value_or(""));
+}
+
+void Cache::storeClass(const std::string &fingerprint, const report::ClassReport &report) const {
+  store("class" + fingerprint, toBytes(report));
+}
+
+} // namespace crdt::driver

@@ -1,0 +1,52 @@
+// --cache-dir. An entry is one file, named by a digest of all that it depends on and checked against a digest
+// of its content. It appears by a rename, so no reader sees half of one. Whatever goes wrong is a miss.
+#pragma once
+
+#include "driver/Driver.h"
+#include "driver/cache/Fingerprint.h"
+#include "frontend/Frontend.h"
+
+#include <mutex>
+
+namespace crdt::driver {
+
+/// What parsing one file gave.
+struct Parsed {
+  struct Class {
+    std::string fingerprint;
+    Outline outline;
+  };
+
+  std::vector<frontend::Problem> problems;
+  std::vector<Class> classes;
+  std::vector<std::string> filesRead, filesMissed, userFiles;
+  std::vector<std::string> configuredClasses, otherClasses;
+};
+
+/// Safe to use from several threads at once. Files are taken not to change while it lives.
+class Cache {
+public:
+  explicit Cache(const Options &options);
+
+  /// `setting` holds all that the parse depends on but the files that it reads or misses.
+  std::optional<Parsed> findFile(const std::string &setting);
+  /// `sources` holds files as they were parsed, in case they have changed since.
+  void storeFile(const std::string &setting, const Parsed &parsed, const report::Sources &sources);
+
+  std::optional<report::ClassReport> findClass(const std::string &fingerprint) const;
+  void storeClass(const std::string &fingerprint, const report::ClassReport &report) const;
+
+private:
+  std::string pathOf(const std::string &key) const;
+  std::optional<std::string> load(const std::string &key) const;
+  void store(const std::string &key, const std::string &content) const;
+  /// Empty if there is nothing at the path.
+  std::string stateOf(const std::string &path);
+
+  std::string directory;
+  std::string salt; ///< The tool's build and the options.
+  std::mutex mutex;
+  std::map<std::string, std::string> states;
+};
+
+} // namespace crdt::driver

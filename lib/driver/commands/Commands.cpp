@@ -1,0 +1,262 @@
+#include "driver/commands/Commands.h"
+
+#include "driver/Files.h"
+#include "driver/commands/Flags.h"
+#include "report/Source.h"
+
+#include "clang/Tooling/JSONCompilationDatabase.h"
+#include "llvm/ADT/StringExtras.h"
+#include "llvm/Support/ConvertUTF.h"
+#include "llvm/Support/FileSystem.h"
+#include "llvm/Support/JSON.h"
+#include "llvm/Support/Path.h"
+#include "llvm/Support/xxhash.h"
+
+#include <fmt/format.h>
+#include <mutex>
+
+namespace crdt::driver {
+namespace {
+
+using clang::tooling::CompileCommand;
+using Entries = std::map<std::string, std::vector<CompileCommand>>;
+
+constexpr llvm::StringLiteral databaseName = "compile_commands.json", flagsName = "compile_flags.txt";
+
+/// Lets Clang's guesser choose among some entries.
+class Candidates : public clang::tooling::CompilationDatabase {
+public:
+  explicit Candidates(const Entries &entries) : entries(entries) {}
+
+  std::vector<CompileCommand> getCompileCommands(llvm::StringRef file) const override {
+    const auto found = entries.find(file.str());
+    if (found == entries.end()) return {};
+    // The guesser mangles launchers and response files, so it only passes on which entry it chose.
+    return {CompileCommand(found->first, found->first, {"c++", found->first}, "")};
+  }
+  std::vector<std::string> getAllFiles() const override {
+    std::vector<std::string> files;
+    for (const auto &entry : entries) files.push_back(entry.first);
+    return files;
+  }
+
+private:
+  const Entries &entries;
+};
+
+} // namespace
+
+struct Database {
+  llvm::sys::fs::file_status status;
+  Entries entries;                            ///< Of C++ files, by real path.
+  std::map<std::string, std::string> lenders; ///< For a file with no entry, the one whose flags it takes.
+
+  /// A file that mentions the header is likely to have the include paths that it needs.
+  const std::string &lenderTo(const std::string &file) {
+    const auto [lender, isNew] = lenders.try_emplace(file);
+    if (!isNew) return lender->second;
+    const std::string name = llvm::sys::path::filename(file).str();
+    Entries includers;
+    for (const auto &entry : entries) {
+      const std::string text = llvm::expectedToOptional(readFile(entry.first)).value_or("");
+      const auto has = [&](const std::string &mention) { return text.find(mention) != std::string::npos; };
+      if (has('"' + name + '"') || has('/' + name + '"') || has('<' + name + '>') || has('/' + name + '>'))
+        includers.insert(entry);
+    }
+    const Entries &choice = includers.empty() ? entries : includers;
+    const std::vector<CompileCommand> guessed =
+        clang::tooling::inferMissingCompileCommands(std::make_unique<Candidates>(choice))
+            ->getCompileCommands(file);
+    return lender->second = guessed.empty() ? choice.begin()->first : guessed.front().Directory;
+  }
+};
+
+namespace {
+
+llvm::Expected<Entries> readEntries(const std::string &path) {
+  llvm::Expected<std::string> bytes = readFile(path);
+  if (!bytes) return bytes.takeError();
+  const auto broken = [&](const std::string &cause) {
+    return failure(fmt::format("the compilation database '{}' {}", path, cause));
+  };
+  std::string text;
+  if (const llvm::ArrayRef raw(bytes->data(), bytes->size());
+      !llvm::hasUTF16ByteOrderMark(raw) || !llvm::convertUTF16ToUTF8String(raw, text))
+    text = std::move(*bytes);
+  if (text.starts_with(report::byteOrderMark)) text.erase(0, report::byteOrderMark.size());
+  if (llvm::StringRef(text).trim().empty()) return broken("is empty");
+  // Clang's reader takes any YAML, and stops in silence where a file was cut short.
+  if (llvm::Error error = llvm::json::parse(report::validUtf8(text)).takeError())
+    return broken("is not valid JSON: " + llvm::toString(std::move(error)));
+  std::string cause;
+  const auto database = clang::tooling::JSONCompilationDatabase::loadFromBuffer(
+      text, cause, clang::tooling::JSONCommandLineSyntax::AutoDetect);
+  if (!database) return broken("is broken: " + cause);
+
+  std::vector<CompileCommand> commands = database->getAllCompileCommands();
+  if (commands.empty()) return broken("is empty");
+  Entries entries;
+  for (CompileCommand &command : commands) {
+    if (command.CommandLine.size() < 2)
+      return broken(fmt::format("has no whole command for '{}'", command.Filename));
+    command.Directory = absolutePath(command.Directory, llvm::sys::path::parent_path(path).str());
+    command.Filename = absolutePath(command.Filename, command.Directory);
+    // Some versions of Bear also record the call that Clang's driver makes to the compiler proper.
+    if (compilesCxx(command.Filename, command.CommandLine) &&
+        !llvm::is_contained(command.CommandLine, "-cc1"))
+      entries[realPath(command.Filename)].push_back(std::move(command));
+  }
+  return entries;
+}
+
+/// The nearest database or list of flags in the folders above, or in a `build` of theirs. Empty if none.
+std::string findDatabase(const std::string &file) {
+  for (llvm::StringRef folder = llvm::sys::path::parent_path(file); !folder.empty();
+       folder = llvm::sys::path::parent_path(folder))
+    for (const std::string &name : {databaseName.str(), "build/" + databaseName.str(), flagsName.str()})
+      if (std::string path = absolutePath(name, folder.str()); llvm::sys::fs::exists(path)) return path;
+  return "";
+}
+
+void sortUnique(std::vector<Command> &commands) {
+  std::ranges::sort(commands);
+  commands.erase(std::unique(commands.begin(), commands.end()), commands.end());
+}
+
+} // namespace
+
+struct Commands::Parts {
+  CommandOptions options;
+  std::mutex mutex;
+  Toolchain toolchain;
+  std::map<std::string, Database> databases;
+
+  llvm::Expected<std::string> namedDatabase() const {
+    const std::string named = absolutePath(options.buildDirectory);
+    if (llvm::sys::fs::is_regular_file(named)) return named;
+    for (const llvm::StringRef name : {databaseName, flagsName})
+      if (std::string path = absolutePath(name, named); llvm::sys::fs::exists(path)) return path;
+    return failure(fmt::format(
+        "there is no {} in '{}'{}", databaseName.str(), options.buildDirectory,
+        llvm::sys::fs::exists(named)
+            ? ": CMake writes one with -DCMAKE_EXPORT_COMPILE_COMMANDS=ON, and Bear for other builds"
+            : ", which does not exist"));
+  }
+
+  llvm::Expected<Database &> open(const std::string &path) {
+    llvm::sys::fs::file_status status;
+    const bool exists = !llvm::sys::fs::status(path, status);
+    if (const auto known = databases.find(path);
+        exists && known != databases.end() && known->second.status.getSize() == status.getSize() &&
+        known->second.status.getLastModificationTime() == status.getLastModificationTime())
+      return known->second;
+    llvm::Expected<Entries> entries = readEntries(path);
+    if (!entries) return entries.takeError();
+    return databases[path] = Database{status, std::move(*entries)};
+  }
+
+  Command make(const std::string &file, const std::string &directory, std::vector<std::string> arguments) {
+    const auto isFlag = [](const std::string &word) { return !namesCompiler({word}); };
+    arguments.insert(std::ranges::find_if(arguments, isFlag), options.extraBefore.begin(),
+                     options.extraBefore.end());
+    arguments.insert(std::ranges::find(arguments, "--"), options.extraAfter.begin(),
+                     options.extraAfter.end());
+    llvm::Expected<Command> command = toolchain.clean(file, directory, std::move(arguments));
+    return command ? std::move(*command) : Command{file, directory, {}, llvm::toString(command.takeError())};
+  }
+
+  llvm::Expected<std::vector<Command>> forFile(const std::string &file) {
+    const std::string here = absolutePath(".");
+    if (options.flags && options.buildDirectory.empty()) return std::vector{make(file, here, *options.flags)};
+    llvm::Expected<std::string> path = options.buildDirectory.empty() ? findDatabase(file) : namedDatabase();
+    if (!path) return path.takeError();
+    if (options.flags && namesCompiler(*options.flags)) return std::vector{make(file, here, *options.flags)};
+    if (path->empty()) return std::vector{make(file, here, {})};
+    if (path->ends_with(flagsName)) return withFlagsFrom(*path, file);
+    llvm::Expected<Database &> database = open(*path);
+    if (!database) return database.takeError();
+    if (database->entries.empty()) return std::vector{make(file, here, {})};
+
+    const std::string real = realPath(file);
+    const bool listed = database->entries.contains(real);
+    std::vector<Command> commands;
+    for (const CompileCommand &entry : database->entries.at(listed ? real : database->lenderTo(real)))
+      if (listed || commands.empty()) commands.push_back(fromEntry(file, entry));
+    sortUnique(commands);
+    return commands;
+  }
+
+  /// With a database, flags after `--` are added to its own.
+  Command fromEntry(const std::string &file, const CompileCommand &entry) {
+    std::vector<std::string> arguments = entry.CommandLine;
+    if (options.flags)
+      arguments.insert(std::ranges::find(arguments, "--"), options.flags->begin(), options.flags->end());
+    return make(file, entry.Directory, std::move(arguments));
+  }
+
+  llvm::Expected<std::vector<Command>> withFlagsFrom(const std::string &path, const std::string &file) {
+    llvm::Expected<std::string> text = readFile(path);
+    if (!text) return text.takeError();
+    llvm::StringRef lines = *text;
+    lines.consume_front(report::byteOrderMark);
+    std::vector<std::string> flags;
+    for (const llvm::StringRef line : llvm::split(lines, '\n'))
+      if (!line.trim().empty()) flags.push_back(line.trim().str());
+    return std::vector{make(file, llvm::sys::path::parent_path(path).str(), std::move(flags))};
+  }
+
+  llvm::Expected<std::vector<Command>> all() {
+    llvm::Expected<std::string> path = namedDatabase();
+    if (!path) return path.takeError();
+    if (path->ends_with(flagsName))
+      return failure(fmt::format("'{}' lists no files: name those to check", *path));
+    llvm::Expected<Database &> database = open(*path);
+    if (!database) return database.takeError();
+    std::vector<Command> commands;
+    for (const auto &[real, entries] : database->entries)
+      for (const CompileCommand &entry : entries)
+        commands.push_back(fromEntry(entries.front().Filename, entry));
+    if (commands.empty()) return failure(fmt::format("the compilation database '{}' has no C++ file", *path));
+    sortUnique(commands);
+    return commands;
+  }
+};
+
+Commands::Commands(CommandOptions options) : parts(std::make_unique<Parts>()) {
+  parts->options = std::move(options);
+}
+
+Commands::~Commands() = default;
+
+llvm::Expected<std::vector<Command>> Commands::forFile(const std::string &file) {
+  const std::scoped_lock lock(parts->mutex);
+  return parts->forFile(absolutePath(file));
+}
+
+llvm::Expected<std::vector<Command>> Commands::all() {
+  const std::scoped_lock lock(parts->mutex);
+  return parts->all();
+}
+
+std::vector<Command> shardOf(std::vector<Command> commands, unsigned index, unsigned count) {
+  if (commands.empty()) return commands;
+  // Paths count from the folder that holds them all, so that checkouts in different places agree.
+  llvm::StringRef root = llvm::sys::path::parent_path(commands.front().file);
+  for (const Command &command : commands)
+    while (root.size() > 1 && !command.file.starts_with(root.str() + "/"))
+      root = llvm::sys::path::parent_path(root);
+  const auto rankOf = [skipped = root.size()](const Command &command) {
+    const std::string path = command.file.substr(skipped);
+    return std::pair(llvm::xxh3_64bits(path), path);
+  };
+  // Equal runs of a hashed order scatter similar files, and a new file moves at most one per shard.
+  std::map<std::pair<std::uint64_t, std::string>, std::size_t> places;
+  for (const Command &command : commands) places[rankOf(command)];
+  std::size_t next = 0;
+  for (auto &place : places) place.second = next++;
+  std::erase_if(commands,
+                [&](const Command &command) { return places.at(rankOf(command)) * count / next != index; });
+  return commands;
+}
+
+} // namespace crdt::driver

@@ -1,0 +1,50 @@
+#include "driver/commands/Variants.h"
+
+#include <algorithm>
+
+namespace crdt::driver {
+namespace {
+
+auto verdictsOf(const report::ClassReport &told) {
+  std::vector<std::tuple<std::string, bool, report::Verdict>> verdicts;
+  for (const report::PolicyReport &result : told.results) {
+    verdicts.emplace_back(result.policy, result.claimed, result.convergence.verdict);
+    for (const report::InvariantReport &invariant : result.invariants)
+      verdicts.emplace_back(invariant.name, result.claimed, invariant.finding.verdict);
+  }
+  return verdicts;
+}
+
+bool refutesAnything(const report::ClassReport &told) {
+  return std::ranges::any_of(
+      verdictsOf(told), [](const auto &verdict) { return std::get<2>(verdict) == report::Verdict::Refuted; });
+}
+
+/// Whether `rival`, of the same declaration, leaves nothing for `variant` to say.
+bool supersedes(const Variant &rival, bool isEarlier, const Variant &variant) {
+  const report::ClassReport &other = rival.report, &told = variant.report;
+  const bool agrees = verdictsOf(other) == verdictsOf(told);
+  if (other.name != told.name) return told.generic && !other.generic && agrees;
+  // A file that only includes the header cannot see the bodies that the class's own file has.
+  // Code that only the first one has is a meaning of its own.
+  if (told.lacksBody != other.lacksBody)
+    return told.lacksBody &&
+           (agrees || (!refutesAnything(told) && std::ranges::includes(rival.outline, variant.outline)));
+  return agrees && isEarlier;
+}
+
+} // namespace
+
+std::vector<std::size_t> variantsToShow(const std::vector<Variant> &variants) {
+  std::map<ir::Location, std::vector<std::size_t>> byDeclaration;
+  for (std::size_t i = 0; i < variants.size(); ++i) byDeclaration[variants[i].report.location].push_back(i);
+  std::vector<std::size_t> shown;
+  for (std::size_t i = 0; i < variants.size(); ++i)
+    if (std::ranges::none_of(byDeclaration[variants[i].report.location], [&](std::size_t other) {
+          return supersedes(variants[other], other < i, variants[i]);
+        }))
+      shown.push_back(i);
+  return shown;
+}
+
+} // namespace crdt::driver

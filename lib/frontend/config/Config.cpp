@@ -1,0 +1,256 @@
+#include "frontend/config/Config.h"
+
+#include "frontend/config/Syntax.h"
+#include "frontend/config/Yaml.h"
+#include "ir/Policy.h"
+
+#include <fmt/format.h>
+#include <llvm/ADT/STLExtras.h>
+#include <llvm/Support/FileSystem.h>
+#include <llvm/Support/MemoryBuffer.h>
+#include <llvm/Support/Path.h>
+
+namespace crdt::frontend {
+namespace {
+
+std::string resolvedPath(const llvm::Twine &path) {
+  llvm::SmallString<256> result;
+  if (!llvm::sys::fs::real_path(path, result)) return result.str().str();
+  result = path.str();
+  return llvm::sys::fs::make_absolute(result) ? path.str() : result.str().str();
+}
+
+class ConfigReader {
+public:
+  ConfigReader(Config &config, std::vector<Problem> &problems) : config_(config), problems_(problems) {}
+
+  void read(const YamlNode &root) {
+    if (root.kind == YamlNode::Kind::Null) return;
+    if (root.kind != YamlNode::Kind::Map)
+      return fail(root.word, "a config file is a map, with the keys 'classes', 'flags' and 'sources'");
+    for (const YamlNode *entry : entries(root, {"classes", "flags", "sources"})) {
+      if (entry->key.text == "flags") readFlags(*entry);
+      if (entry->key.text == "sources") readSources(*entry);
+      if (entry->key.text == "classes") readClasses(*entry);
+    }
+  }
+
+private:
+  void fail(const Word &where, std::string message) {
+    problems_.push_back(configError(where.location, std::move(message)));
+  }
+
+  std::vector<const YamlNode *> entries(const YamlNode &map, const std::vector<std::string> &keys) {
+    std::vector<const YamlNode *> valid;
+    std::set<std::string> seen;
+    for (const YamlNode &entry : map.children) {
+      const Word &key = entry.key;
+      if (!llvm::is_contained(keys, key.text))
+        fail(key, fmt::format("unknown key '{}'{}", key.text, suggestNearest(key.text, keys)));
+      else if (!seen.insert(key.text).second)
+        fail(key, fmt::format("the key '{}' is given twice; join the two", key.text));
+      else
+        valid.push_back(&entry);
+    }
+    return valid;
+  }
+
+  /// One scalar stands for a list of it.
+  std::vector<Word> words(const YamlNode &node, const Word &key) {
+    if (node.kind == YamlNode::Kind::Scalar) return {node.word};
+    const auto isScalar = [](const YamlNode &item) { return item.kind == YamlNode::Kind::Scalar; };
+    std::vector<Word> result;
+    if (node.kind == YamlNode::Kind::Map || !llvm::all_of(node.children, isScalar))
+      fail(key, fmt::format("'{0}' takes a list of plain items: write '{0}: [a, b]'", key.text));
+    else
+      for (const YamlNode &item : node.children) result.push_back(item.word);
+    return result;
+  }
+
+  std::string besideConfig(llvm::StringRef path) const {
+    llvm::SmallString<256> result(
+        llvm::sys::path::is_absolute(path) ? "" : llvm::sys::path::parent_path(config_.path));
+    llvm::sys::path::append(result, path);
+    return resolvedPath(result);
+  }
+
+  void readFlags(const YamlNode &node) {
+    static constexpr std::array<llvm::StringRef, 6> takePaths{"-I",         "-isystem", "-iquote",
+                                                              "-idirafter", "-include", "-imacros"};
+    const auto anchored = [&](llvm::StringRef path) {
+      const std::string near = besideConfig(path);
+      return !path.empty() && llvm::sys::fs::exists(near) ? near : path.str();
+    };
+    for (const Word &word : words(node, node.key)) {
+      const llvm::StringRef flag = word.text;
+      const auto *option =
+          llvm::find_if(takePaths, [&](llvm::StringRef name) { return flag.starts_with(name); });
+      if (!config_.flags.empty() && llvm::is_contained(takePaths, config_.flags.back())) {
+        config_.flags.push_back(anchored(flag));
+      } else if (option != takePaths.end()) {
+        config_.flags.push_back(option->str() + anchored(flag.drop_front(option->size()).ltrim()));
+      } else {
+        config_.flags.push_back(word.text);
+      }
+    }
+  }
+
+  void readSources(const YamlNode &node) {
+    for (const Word &word : words(node, node.key)) {
+      const std::string path = besideConfig(word.text);
+      if (llvm::sys::fs::is_regular_file(path))
+        config_.sources.push_back({path, word.location});
+      else
+        fail(word, fmt::format("'sources' names '{}', but there is no file '{}'", word.text, path));
+    }
+  }
+
+  void readClasses(const YamlNode &node) {
+    if (node.kind != YamlNode::Kind::List && node.kind != YamlNode::Kind::Null)
+      return fail(node.key, "'classes' takes a list: start each class with '- name:'");
+    for (const YamlNode &item : node.children) {
+      if (item.kind == YamlNode::Kind::Map)
+        readClass(item);
+      else
+        fail(item.word, "an item of 'classes' is a map: start it with '- name:'");
+    }
+  }
+
+  void readClass(const YamlNode &node) {
+    std::vector<std::string> keys{"name", "require"};
+    for (const MarkSpelling &spelling : markSpellings) keys.emplace_back(spelling.key);
+    ClassConfig result;
+    const std::size_t before = problems_.size();
+    for (const YamlNode *entry : entries(node, keys)) {
+      if (entry->key.text == "name") readName(*entry, result);
+      if (entry->key.text == "require") readPromises(*entry, result);
+      for (const MarkSpelling &spelling : markSpellings)
+        if (entry->key.text == spelling.key) readMark(spelling, *entry, result);
+    }
+    if (result.name.text.empty() && problems_.size() == before)
+      fail(node.word, "this class has no 'name'; add 'name: MyClass'");
+    config_.classes.push_back(std::move(result));
+  }
+
+  void readName(const YamlNode &node, ClassConfig &result) {
+    if (node.kind != YamlNode::Kind::Scalar || !parseClassName(node.word.text))
+      return fail(node.key, "'name' takes one class, such as 'lib::Counter<int>'; within { }, quote it");
+    result.name = node.word;
+    if (!names_.insert(withoutSpaces(node.word.text)).second)
+      fail(node.word, fmt::format("the class '{}' is given twice; join the two", node.word.text));
+  }
+
+  void readMark(const MarkSpelling &spelling, const YamlNode &node, ClassConfig &result) {
+    if (spelling.mark == Mark::Sync) return readPairs(node, result);
+    if (spelling.mark == Mark::AtLeastOnce) {
+      const std::string value = llvm::StringRef(node.word.text).lower();
+      result.atLeastOnce = value == "true" || value == "yes";
+      if (!result.atLeastOnce && value != "false" && value != "no")
+        fail(node.key, "'at_least_once' takes 'true' or 'false'");
+      return;
+    }
+    for (const Word &word : words(node, node.key)) {
+      if (spelling.mark == Mark::Type) {
+        if (!check::findPolicy(word.text)) fail(word, unknownPolicy(word.text));
+        result.policies.push_back(word);
+        continue;
+      }
+      if (spelling.subject == Subject::Method) checkSelector(word, node.key);
+      if (spelling.subject == Subject::Parameter && !parseParameterSelector(word.text))
+        fail(word, fmt::format("'{}' in '{}' names no parameter: write 'method.parameter', or 'method.1' for "
+                               "the first, in quotes if it holds a comma",
+                               word.text, node.key.text));
+      result.marks.emplace_back(spelling.mark, word);
+    }
+  }
+
+  void checkSelector(const Word &word, const Word &key) {
+    if (!parseSelector(word.text))
+      fail(word, fmt::format("'{}' in '{}' names no method: write 'put', or \"put(const K &, V)\" in quotes",
+                             word.text, key.text));
+  }
+
+  void readPairs(const YamlNode &node, ClassConfig &result) {
+    const auto isPair = [](const YamlNode &item) {
+      return item.kind == YamlNode::Kind::List && item.children.size() == 2;
+    };
+    if (node.kind == YamlNode::Kind::Scalar || !llvm::all_of(node.children, isPair))
+      return fail(node.key, "'sync' takes a list of pairs: write 'sync: [[add, remove]]'");
+    for (const YamlNode &item : node.children) {
+      const std::vector<Word> pair = words(item, node.key);
+      for (const Word &word : pair) checkSelector(word, node.key);
+      if (pair.size() == 2) result.sync.emplace_back(pair[0], pair[1]);
+    }
+  }
+
+  void readPromises(const YamlNode &node, ClassConfig &result) {
+    const std::string form =
+        "'require' takes a condition for each method: write 'require: {inc: \"amount >= 0\"}'";
+    if (node.kind != YamlNode::Kind::Map && node.kind != YamlNode::Kind::Null) return fail(node.key, form);
+    for (const YamlNode &entry : node.children) {
+      checkSelector(entry.key, node.key);
+      if (entry.kind != YamlNode::Kind::Scalar || entry.word.text.empty()) fail(entry.key, form);
+      result.promises.emplace_back(entry.key, entry.word);
+    }
+  }
+
+  Config &config_;
+  std::vector<Problem> &problems_;
+  std::set<std::string> names_;
+};
+
+} // namespace
+
+std::string ClassConfig::identifier() const {
+  const auto parts = parseClassName(name.text);
+  return parts ? parts->back().identifier : "";
+}
+
+std::optional<std::string> findConfig(const std::string &source) {
+  llvm::SmallString<256> start(source);
+  llvm::sys::path::remove_dots(start, true);
+  for (llvm::StringRef folder = llvm::sys::path::parent_path(start); !folder.empty();
+       folder = llvm::sys::path::parent_path(folder)) {
+    llvm::SmallString<256> path(folder);
+    llvm::sys::path::append(path, ".crdt-check.yaml");
+    if (llvm::sys::fs::exists(path)) return path.str().str();
+  }
+  return std::nullopt;
+}
+
+LoadedConfig parseConfig(const std::string &path, const std::string &bytes) {
+  const auto config = std::make_shared<Config>();
+  std::vector<Problem> problems;
+  config->path = path;
+  config->text = decodeText(path, bytes, problems);
+  const YamlNode root = parseYaml(path, config->text, problems);
+  ConfigReader(*config, problems).read(root);
+  std::ranges::sort(problems, {}, &Problem::location);
+  return {config, std::move(problems)};
+}
+
+LoadedConfig loadConfig(const std::string &path) {
+  const std::string absolute = resolvedPath(path);
+  const auto file = llvm::MemoryBuffer::getFile(path);
+  if (file) return parseConfig(absolute, (*file)->getBuffer().str());
+  return {std::make_shared<Config>(Config{absolute}),
+          {configError(
+              {}, fmt::format("cannot read the config file '{}': {}", path, file.getError().message()))}};
+}
+
+std::vector<Problem> undeclaredClasses(const Config &config, const std::set<std::string> &configured,
+                                       const std::set<std::string> &others) {
+  std::vector<Problem> problems;
+  for (const ClassConfig &entry : config.classes) {
+    if (configured.contains(entry.name.text)) continue;
+    const std::string bare = entry.name.text.substr(0, entry.name.text.find('<'));
+    const std::string hint =
+        others.contains(bare) ? "" : suggestNearest(bare, {others.begin(), others.end()});
+    problems.push_back(configError(
+        entry.name.location,
+        fmt::format("no file of this run declares the class '{}' of 'name'{}", entry.name.text, hint)));
+  }
+  return problems;
+}
+
+} // namespace crdt::frontend

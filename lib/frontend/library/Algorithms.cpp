@@ -1,0 +1,409 @@
+// The algorithms that only read their ranges, in std and in std::ranges.
+#include "frontend/library/Ranges.h"
+
+namespace crdt::frontend {
+
+using clang::BO_EQ;
+using clang::BO_LT;
+
+Arguments::Range Arguments::range() {
+  const Object &first = next();
+  if (call.inRanges && (!first.pointer || !isIterator(b, first))) return {first.lvalue(), {}, {}, {}};
+  if (familyOf(first.type) == Family::Unknown && !first.view)
+    b.refuse("an algorithm over '" + b.program.nameOf(first.type) + "'");
+  return {{}, first, next(), {}};
+}
+
+std::optional<Object> Arguments::optional() { return left() == 0 ? std::nullopt : std::optional(next()); }
+
+void Arguments::each(const Range &range, Visitor visit) {
+  range.whole ? forEach(b, *range.whole, visit) : forEach(b, *range.first, *range.last, visit);
+}
+
+Object Arguments::begin(const Range &range) {
+  Object cursor = range.whole ? beginOf(b, *range.whole) : duplicate(b, *range.first);
+  if (!range.whole) cursor.origin = range.first->origin;
+  cursor.expiring = false;
+  return cursor;
+}
+
+Object Arguments::end(const Range &range) { return range.whole ? endOf(b, *range.whole) : *range.last; }
+
+Code Arguments::container(const Range &range) {
+  if (!range.whole) return wholeContainer(b, *range.first, *range.last);
+  return range.whole->pointer && isContainer(b, *range.whole) ? range.whole->pointer : nullptr;
+}
+
+clang::QualType Arguments::valueType(const Range &range) {
+  if (range.whole) return elementType(b, range.whole->type);
+  clang::QualType iterator = range.first->type;
+  return iterator->isPointerType() ? iterator->getPointeeType()
+                                   : b.program.overloads.memberType(iterator, "value_type");
+}
+
+Code Arguments::plainSet(const Range &range) {
+  Code set = container(range);
+  const ir::Type *type = set ? b.target(set) : nullptr;
+  return type && type->isSet() && type->ordered && !type->compare && !range.projection ? set : nullptr;
+}
+
+Object Arguments::project(const Range &range, const Object &element) {
+  return range.projection ? b.invoke(*range.projection, element) : element;
+}
+
+Code Arguments::related(const std::optional<Object> &function, Relation otherwise, const Object &left,
+                        const Object &right) {
+  return function ? holds(*function, {left, right}) : b.compare(otherwise, left, right);
+}
+
+Code Arguments::written(const Object &output) {
+  return call.inRanges ? b.zero(b.lower(call.result)) : b.read(output);
+}
+
+Code Arguments::finished(const Range &range) {
+  return call.inRanges && !call.isDiscarded ? b.read(end(range)) : b.unit();
+}
+
+namespace algorithms {
+namespace {
+
+using Range = Arguments::Range;
+
+/// A range, then a predicate or (if the name has no "_if" or "_of") a value, then a projection.
+struct Search : Arguments {
+  Search(Body &b, const Call &call)
+      : Arguments(b, call), b(b), name(call.name), within(range()), sought(next()) {
+    within.projection = optional();
+  }
+
+  Code matches(const Object &element) {
+    return b.compute([&] {
+      Object projected = project(within, element);
+      if (!name.contains("_if") && !name.ends_with("_of")) return b.compare(BO_EQ, projected, sought);
+      Code result = holds(sought, projected);
+      return name == "all_of" || name == "find_if_not" ? b.negate(result) : result;
+    });
+  }
+
+  Body &b;
+  llvm::StringRef name;
+  Range within;
+  Object sought;
+};
+
+Code anyOf(Body &b, const Call &call) {
+  Search search(b, call);
+  Code found = b.spill(b.boolean(false));
+  search.each(search.within, [&](const Object &element, unsigned done) {
+    b.when(search.matches(element), [&] {
+      b.store(found, b.boolean(true));
+      b.exit(done);
+    });
+  });
+  return call.name == "any_of" || call.name == "contains" ? b.load(found) : b.negate(b.load(found));
+}
+
+Code count(Body &b, const Call &call) {
+  Search search(b, call);
+  Code total = b.spill(b.integer(b.types.difference(), 0));
+  search.each(search.within, [&](const Object &element, unsigned) {
+    b.when(search.matches(element), [&] { b.store(total, b.plus(b.load(total), 1)); });
+  });
+  return b.load(total);
+}
+
+Code find(Body &b, const Call &call) {
+  Search search(b, call);
+  Object cursor = search.begin(search.within);
+  stepThrough(b, cursor, search.end(search.within),
+              [&](const Object &element, unsigned done) { b.exitIf(search.matches(element), done); });
+  return b.read(cursor);
+}
+
+Code forEachElement(Body &b, const Call &call) {
+  Search search(b, call);
+  search.each(search.within, [&](const Object &element, unsigned) {
+    b.invoke(search.sought, search.project(search.within, element));
+  });
+  return search.written(search.sought);
+}
+
+/// A range, then a comparator, then a projection.
+struct Ordered : Arguments {
+  Ordered(Body &b, const Call &call, bool takesValue = false) : Arguments(b, call), b(b), within(range()) {
+    if (takesValue) value = next();
+    comparator = optional();
+    within.projection = optional();
+  }
+
+  Code relates(Relation relation, const Object &left, const Object &right) {
+    return b.compute([&] {
+      Object first = project(within, left);
+      return related(comparator, relation, first, project(within, right));
+    });
+  }
+
+  Body &b;
+  Range within;
+  Object value;
+  std::optional<Object> comparator;
+};
+
+Code extremeOf(Body &b, Ordered &order, bool isLeast, bool takesLast) {
+  Object cursor = order.begin(order.within);
+  Object best = duplicate(b, cursor);
+  stepThrough(b, cursor, order.end(order.within), [&](const Object &element, unsigned) {
+    Object held = dereference(b, best);
+    Code isBetter = isLeast     ? order.relates(BO_LT, element, held)
+                    : takesLast ? b.negate(order.relates(BO_LT, element, held))
+                                : order.relates(BO_LT, held, element);
+    b.when(isBetter, [&] { b.assign(best, cursor); });
+  });
+  return b.read(best);
+}
+
+Code extremeElement(Body &b, const Call &call) {
+  Ordered order(b, call);
+  if (call.name != "minmax_element") return extremeOf(b, order, call.name == "min_element", false);
+  Code least = b.hold(extremeOf(b, order, true, false));
+  return call.inRanges ? nullptr : pairOf(b, least, extremeOf(b, order, false, true));
+}
+
+/// `min` or `max` of a braced list or a range.
+Code extremeValue(Body &b, const Call &call) {
+  Call overRange = call;
+  overRange.inRanges = true;
+  Ordered order(b, overRange);
+  Object best = b.keep(b.zero(b.lower(call.result)), call.result).lvalue();
+  Code isFirst = b.spill(b.boolean(true));
+  order.each(order.within, [&](const Object &element, unsigned) {
+    Code isBetter = b.either(b.load(isFirst), [&] {
+      if (call.name == "minmax") return b.negate(order.relates(BO_LT, element, best));
+      return call.name == "min" ? order.relates(BO_LT, element, best) : order.relates(BO_LT, best, element);
+    });
+    b.when(isBetter, [&] { b.store(best.pointer, b.make(call.result, element.lvalue())); });
+    b.store(isFirst, b.boolean(false));
+  });
+  if (call[0].pointer) b.undefinedIf(b.load(isFirst), "the " + call.name + " of an empty range");
+  return b.read(best);
+}
+
+Code choice(Body &b, const Call &call) {
+  bool isClamp = call.name == "clamp";
+  if (!call.returnsReference && call.name != "minmax") return extremeValue(b, call);
+  if (!call[0].pointer) {
+    if (call.inRanges) return nullptr;
+    Call part = call;
+    part.result = classify(call.result).types[0];
+    Code greatest = b.hold(extremeValue(b, part));
+    part.name = "min";
+    return pairOf(b, extremeValue(b, part), greatest);
+  }
+  Arguments arguments(b, call);
+  Object first = arguments.next().constant(), second = arguments.next().constant();
+  Object third = isClamp ? arguments.next().constant() : second;
+  std::optional<Object> comparator = arguments.optional();
+  Range projected{{}, {}, {}, arguments.optional()};
+  auto less = [&](const Object &left, const Object &right) {
+    return b.compute([&] {
+      Object one = arguments.project(projected, left);
+      return arguments.related(comparator, BO_LT, one, arguments.project(projected, right));
+    });
+  };
+  if (call.name == "max") return b.select(less(first, second), second.pointer, first.pointer);
+  if (call.name == "min") return b.select(less(second, first), second.pointer, first.pointer);
+  if (isClamp) {
+    b.undefinedIf(less(third, second), "a clamp whose upper bound is below its lower one");
+    Code isLow = less(first, second);
+    return b.select(isLow, second.pointer, b.select(less(third, first), third.pointer, first.pointer));
+  }
+  if (call.inRanges) return nullptr;
+  return b.select(less(second, first), pairOf(b, second.pointer, first.pointer),
+                  pairOf(b, first.pointer, second.pointer));
+}
+
+/// Halves the range as both libraries do, so the result is theirs even if it is not sorted.
+Object bisect(Body &b, Ordered &order, llvm::function_ref<Code(const Object &)> isBefore) {
+  Object first = order.begin(order.within);
+  Code length = b.spill(distanceOf(b, first, order.end(order.within)));
+  b.loop([&](unsigned done) {
+    b.exitIf(b.isZero(b.load(length)), done);
+    Code half = b.hold(b.arithmetic(ir::Op::Divide, b.load(length), b.integer(b.types.difference(), 2)));
+    Object middle = duplicate(b, first);
+    advance(b, middle, half);
+    auto goRight = [&] {
+      increment(b, middle);
+      b.assign(first, middle);
+      b.store(length, b.arithmetic(ir::Op::Subtract, b.load(length), b.plus(half, 1)));
+    };
+    b.when(isBefore(order.project(order.within, dereference(b, middle))), goRight,
+           [&] { b.store(length, half); });
+  });
+  return first;
+}
+
+Code bound(Body &b, const Call &call) {
+  Ordered order(b, call, true);
+  if (call.name == "partition_point") {
+    order.within.projection = order.comparator;
+    return b.read(bisect(b, order, [&](const Object &element) { return order.holds(order.value, element); }));
+  }
+  auto isAbove = [&](const Object &element) {
+    return order.related(order.comparator, BO_LT, order.value.constant(), element);
+  };
+  auto upper = [&] {
+    return b.read(bisect(b, order, [&](const Object &element) { return b.negate(isAbove(element)); }));
+  };
+  if (call.name == "upper_bound") return upper();
+  Object lower = bisect(b, order, [&](const Object &element) {
+    return order.related(order.comparator, BO_LT, element, order.value.constant());
+  });
+  if (call.name == "lower_bound") return b.read(lower);
+  if (call.name == "equal_range")
+    return call.inRanges ? tupleOf(b, {b.read(lower), upper()}) : pairOf(b, b.read(lower), upper());
+  return b.both(b.negate(samePlace(b, lower, order.end(order.within))),
+                [&] { return b.negate(isAbove(order.project(order.within, dereference(b, lower)))); });
+}
+
+Code adjacent(Body &b, const Call &call) {
+  Ordered order(b, call);
+  Object cursor = order.begin(order.within), last = order.end(order.within);
+  Object previous = duplicate(b, cursor);
+  b.when(b.negate(samePlace(b, cursor, last)), [&] {
+    increment(b, cursor);
+    stepThrough(b, cursor.lvalue(), last, [&](const Object &element, unsigned done) {
+      Object before = dereference(b, previous);
+      b.exitIf(call.name == "is_sorted" ? order.relates(BO_LT, element, before)
+                                        : order.relates(BO_EQ, before, element),
+               done);
+      increment(b, previous);
+    });
+  });
+  if (call.name == "is_sorted") return samePlace(b, cursor, last);
+  return b.select(samePlace(b, cursor, last), b.read(cursor), b.read(previous));
+}
+
+/// It may be given by its start alone.
+Range secondRange(Body &b, const Call &call, Arguments &arguments) {
+  bool isBounded = call.inRanges || (call.size() > 3 && isIterator(b, call[3]));
+  return isBounded ? arguments.range() : Range{{}, arguments.next(), {}, {}};
+}
+
+/// `equal`, `mismatch` and `lexicographical_compare`: two ranges in step.
+Code inStep(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range left = arguments.range();
+  Range right = secondRange(b, call, arguments);
+  bool isBounded = right.whole || right.last;
+  std::optional<Object> function = arguments.optional();
+  left.projection = arguments.optional();
+  right.projection = arguments.optional();
+  Object one = arguments.begin(left), other = arguments.begin(right);
+  Object oneEnd = arguments.end(left), otherEnd = isBounded ? arguments.end(right) : other;
+  bool orders = call.name == "lexicographical_compare";
+  Code isLess = b.spill(b.boolean(false)), differs = b.spill(b.boolean(false));
+  stepThrough(b, one, oneEnd, [&](const Object &element, unsigned done) {
+    if (isBounded) b.exitIf(samePlace(b, other, otherEnd), done);
+    Object mine = arguments.project(left, element);
+    Object theirs = arguments.project(right, dereference(b, other));
+    if (orders) b.store(isLess, arguments.related(function, BO_LT, mine, theirs));
+    b.store(differs, orders ? b.either(b.load(isLess),
+                                       [&] { return arguments.related(function, BO_LT, theirs, mine); })
+                            : b.negate(arguments.related(function, BO_EQ, mine, theirs)));
+    b.exitIf(b.load(differs), done);
+    increment(b, other);
+  });
+  if (call.name == "mismatch") return call.inRanges ? nullptr : pairOf(b, b.read(one), b.read(other));
+  if (orders) return b.select(b.load(differs), b.load(isLess), b.negate(samePlace(b, other, otherEnd)));
+  return b.both(samePlace(b, one, oneEnd),
+                [&] { return isBounded ? samePlace(b, other, otherEnd) : b.boolean(true); });
+}
+
+/// Whether each element of the first range occurs as often in the second.
+Code isPermutation(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range left = arguments.range();
+  Range right = secondRange(b, call, arguments);
+  std::optional<Object> function = arguments.optional();
+  if (arguments.left() != 0) return nullptr;
+  Object first = arguments.begin(left);
+  Code length = b.hold(distanceOf(b, first, arguments.end(left)));
+  if (!right.whole && !right.last) {
+    Object last = duplicate(b, arguments.begin(right));
+    advance(b, last, length);
+    right.last = last;
+  }
+  Object otherFirst = arguments.begin(right);
+  Code matches = b.spill(b.equal(length, distanceOf(b, otherFirst, arguments.end(right))));
+  arguments.each(left, [&](const Object &element, unsigned) {
+    Code balance = b.spill(b.integer(length->type, 0));
+    for (const Range *range : {&left, &right})
+      arguments.each(*range, [&](const Object &other, unsigned) {
+        b.when(arguments.related(function, BO_EQ, element, other),
+               [&] { b.store(balance, b.plus(b.load(balance), range == &left ? 1 : -1)); });
+      });
+    b.when(b.negate(b.isZero(b.load(balance))), [&] { b.store(matches, b.boolean(false)); });
+  });
+  return b.load(matches);
+}
+
+Code findFirstOf(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range within = arguments.range(), sought = arguments.range();
+  std::optional<Object> function = arguments.optional();
+  if (arguments.left() != 0) return nullptr;
+  Object cursor = arguments.begin(within);
+  stepThrough(b, cursor, arguments.end(within), [&](const Object &element, unsigned done) {
+    arguments.each(sought, [&](const Object &other, unsigned) {
+      b.exitIf(arguments.related(function, BO_EQ, element, other), done);
+    });
+  });
+  return b.read(cursor);
+}
+
+/// `accumulate`, and the folds that may run in any order if their operation allows it.
+Code fold(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range range = arguments.range();
+  bool isPaired = call.name == "inner_product" || (call.name == "transform_reduce" && isIterator(b, call[2]));
+  Object other = isPaired ? duplicate(b, arguments.next()) : Object();
+  Object total = arguments.left() == 0 ? b.create(call.result, {}).lvalue()
+                                       : b.create(call.result, arguments.next()).lvalue();
+  std::optional<Object> combine = arguments.optional(), transform = arguments.optional();
+  arguments.each(range, [&](const Object &element, unsigned) {
+    Object term = element;
+    if (isPaired) {
+      Object second = dereference(b, other);
+      term = transform ? b.invoke(*transform, {element, second}) : b.binary(clang::BO_Mul, element, second);
+      increment(b, other);
+    } else if (transform) {
+      term = b.invoke(*transform, element);
+    }
+    Object sum = b.program.isCxx20() ? Object{total.pointer, total.type, true, true} : total;
+    Object result = combine ? b.invoke(*combine, {sum, term}) : b.binary(clang::BO_Add, sum, term);
+    b.assign(total, result);
+  });
+  return b.program.mayReferToItself(call.result) ? nullptr : b.read(total);
+}
+
+constexpr Model functions[] = {
+    {"any_of all_of none_of contains", anyOf},
+    {"count count_if", count},
+    {"find find_if find_if_not", find},
+    {"for_each", forEachElement},
+    {"is_permutation", isPermutation},
+    {"find_first_of", findFirstOf},
+    {"min_element max_element minmax_element", extremeElement},
+    {"min max minmax clamp", choice},
+    {"lower_bound upper_bound equal_range binary_search partition_point", bound},
+    {"adjacent_find is_sorted", adjacent},
+    {"equal mismatch lexicographical_compare", inStep},
+    {"accumulate reduce transform_reduce inner_product fold_left", fold},
+};
+
+} // namespace
+} // namespace algorithms
+
+std::vector<Table> algorithmTables() { return {{Family::None, algorithms::functions}}; }
+
+} // namespace crdt::frontend

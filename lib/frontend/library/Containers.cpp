@@ -1,0 +1,162 @@
+// What sets, maps, sequences and strings have in common.
+#include "frontend/library/Ranges.h"
+
+namespace crdt::frontend {
+namespace {
+
+bool hasStableIterators(const ir::Type *container) {
+  return container->kind == ir::Kind::Map || container->flavour == ir::Flavour::List;
+}
+
+Code elementsEqual(Body &b, const Object &left, const Object &right) {
+  Code same = b.spill(b.equal(b.size(left.pointer), b.size(right.pointer)));
+  const ir::Type *type = b.target(left.pointer);
+  b.when(b.load(same), [&] {
+    Code other = b.spill(b.begin(right.pointer));
+    forEach(b, left, [&](const Object &mine, unsigned done) {
+      if (!type->ordered)
+        b.store(other,
+                b.find(right.pointer, b.load(type->isSet() ? mine.pointer : b.field(mine.pointer, 0))));
+      b.store(same, b.both(b.negate(b.isEnd(b.load(other))), [&] {
+        return b.compare(clang::BO_EQ, mine, elementOf(b, right, b.load(other)));
+      }));
+      b.exitIf(b.negate(b.load(same)), done);
+      if (type->ordered) b.store(other, b.next(b.load(other)));
+    });
+  });
+  return b.load(same);
+}
+
+Code elementsOrdering(Body &b, const Object &left, const Object &right) {
+  auto ordering = [&](int number) { return b.integer(b.program.ordering(), number); };
+  Code result = b.spill(ordering(0));
+  Code other = b.spill(b.begin(right.pointer));
+  forEach(b, left, [&](const Object &mine, unsigned done) {
+    b.store(result, b.choose(
+                        b.isEnd(b.load(other)), [&] { return ordering(1); },
+                        [&] { return b.threeWay(mine, elementOf(b, right, b.load(other))); }));
+    b.exitIf(b.negate(b.isZero(b.load(result))), done);
+    b.store(other, b.next(b.load(other)));
+  });
+  Code isPrefix = b.both(b.isZero(b.load(result)), [&] { return b.negate(b.isEnd(b.load(other))); });
+  return b.select(isPrefix, ordering(-1), b.load(result));
+}
+
+} // namespace
+
+Code containerBegin(Body &b, const Call &call) {
+  return call.size() == 1 ? b.begin(call[0].pointer) : nullptr;
+}
+Code containerEnd(Body &b, const Call &call) { return call.size() == 1 ? b.end(call[0].pointer) : nullptr; }
+Code containerReverseBegin(Body &b, const Call &call) { return tupleOf(b, {b.end(call[0].pointer)}); }
+Code containerReverseEnd(Body &b, const Call &call) { return tupleOf(b, {b.begin(call[0].pointer)}); }
+Code containerSize(Body &b, const Call &call) { return b.size(call[0].pointer); }
+Code containerEmpty(Body &b, const Call &call) { return b.isEmpty(call[0].pointer); }
+
+Code containerClear(Body &b, const Call &call) {
+  b.clear(call[0].pointer);
+  return b.unit();
+}
+
+Code containerCompare(Body &b, const Call &call) {
+  if (Code plain = comparePlainly(b, call)) return plain;
+  Relation relation = relationOf(call);
+  if (!isEquality(relation)) return b.compareWithZero(relation, elementsOrdering(b, call[0], call[1]));
+  Code same = elementsEqual(b, call[0], call[1]);
+  return relation == clang::BO_EQ ? same : b.negate(same);
+}
+
+Code eraseAt(Body &b, Code iterator, ir::Op op) {
+  if (!hasStableIterators(iterator->type->element)) return b.node(ir::Op::Erase, iterator->type, {iterator});
+  return b.compute([&] {
+    iterator = b.hold(iterator);
+    Code after = b.hold(b.next(iterator));
+    b.erase(iterator, op);
+    return after;
+  });
+}
+
+Code eraseIterators(Body &b, const Call &call) {
+  expectMovableElements(b, call[0]);
+  for (const Object &edge : call.from(1)) b.expectWithin(b.read(edge), call[0].pointer);
+  if (call.size() == 2) {
+    if (!call.isDiscarded) return eraseAt(b, b.read(call[1]));
+    b.erase(b.read(call[1]));
+    return b.unit();
+  }
+  Code cursor = b.spill(b.read(call[1]));
+  if (hasStableIterators(b.target(call[0].pointer))) {
+    b.loop([&](unsigned done) {
+      b.exitIf(b.equal(b.load(cursor), b.read(call[2])), done);
+      b.store(cursor, eraseAt(b, b.load(cursor)));
+    });
+    return b.load(cursor);
+  }
+  Code count = b.hold(distanceOf(b, call[1], call[2]));
+  b.undefinedIf(b.less(count, b.integer(count->type, 0)), "a range that ends before it begins");
+  // A deque keeps its other iterators only if it loses elements from an end.
+  Code isTail = b.hold(b.isEnd(b.read(call[2])));
+  repeat(b, count, [&] {
+    b.store(cursor, eraseAt(b, b.select(isTail, b.previous(b.end(call[0].pointer)), b.load(cursor))));
+  });
+  return b.load(cursor);
+}
+
+Code eraseWhere(Body &b, const Object &container, bool counts,
+                llvm::function_ref<Code(const Object &)> doomed, ir::Op op) {
+  expectMovableElements(b, container);
+  Code count = counts ? b.spill(b.integer(b.types.size(), 0)) : nullptr;
+  Code cursor = b.spill(b.begin(container.pointer));
+  b.loop([&](unsigned done) {
+    b.exitIf(b.isEnd(b.load(cursor)), done);
+    auto erase = [&] {
+      b.store(cursor, eraseAt(b, b.load(cursor), op));
+      if (counts) b.store(count, b.plus(b.load(count), 1));
+    };
+    Object element = elementOf(b, container, b.load(cursor));
+    Code goes = b.compute([&] { return doomed(element); });
+    // The library moves what stays to the front and erases last, which a test that looks around could tell.
+    if (b.target(container.pointer)->kind != ir::Kind::Map)
+      goes = b.node(ir::Op::Avoiding, goes->type, {container.pointer, goes});
+    b.when(goes, erase, [&] { b.store(cursor, b.next(b.load(cursor))); });
+  });
+  return counts ? b.load(count) : b.unit();
+}
+
+Code containerEraseIf(Body &b, const Call &call) {
+  return eraseWhere(b, call[0], !call.isDiscarded && !call.result->isVoidType(),
+                    [&](const Object &element) { return b.test(b.invoke(call[1], element)); });
+}
+
+void expectMovableElements(Body &b, const Object &container) {
+  if (hasStableIterators(b.target(container.pointer))) return;
+  clang::QualType element = elementType(b, container.type);
+  if (!b.program.traits.copiesPlainly(element) || !b.program.traits.assignsPlainly(element))
+    b.refuse("a sequence that moves its elements by the copy operations of '" + b.program.nameOf(element) +
+             "'");
+}
+
+void repeat(Body &b, Code count, ir::Builder::Statements body) {
+  Code left = b.spill(count);
+  b.loop([&](unsigned done) {
+    b.exitIf(b.lessEqual(b.load(left), b.integer(count->type, 0)), done);
+    body();
+    b.store(left, b.arithmetic(ir::Op::Subtract, b.load(left), b.integer(count->type, 1)));
+  });
+}
+
+std::vector<Object> withoutPolicies(Body &b, clang::QualType container, Objects arguments) {
+  std::vector<Object> kept = arguments.vec();
+  LibraryType library = classify(container);
+  auto isPolicy = [&](const Object &argument) {
+    return llvm::any_of(llvm::drop_begin(library.types, library.held().size()), [&](clang::QualType policy) {
+      return library.family != Family::Adaptor && b.sameType(policy, argument.type);
+    });
+  };
+  while (!kept.empty() && (classify(kept.back().type).name == "allocator" ||
+                           (library.family != Family::String && isPolicy(kept.back()))))
+    kept.pop_back();
+  return kept;
+}
+
+} // namespace crdt::frontend

@@ -1,0 +1,327 @@
+// The algorithms that write, and those on sorted ranges.
+#include "frontend/library/Ranges.h"
+
+namespace crdt::frontend {
+namespace mutators {
+namespace {
+
+using clang::BO_EQ;
+using clang::BO_LT;
+using Range = Arguments::Range;
+
+/// Whether an element is the one sought: by a predicate if the algorithm's name ends in "_if", else by value.
+Code isPicked(Body &b, const Call &call, const Range &range, const Object &sought, const Object &element) {
+  return b.compute([&] {
+    Arguments arguments(b, call);
+    Object projected = arguments.project(range, element);
+    return call.name.ends_with("_if") ? arguments.holds(sought, projected)
+                                      : b.compare(BO_EQ, projected, sought);
+  });
+}
+
+Code copy(Body &b, const Call &call) {
+  if (call.size() < 2) return nullptr;
+  Arguments arguments(b, call);
+  Range range = arguments.range();
+  Object output = duplicate(b, arguments.next());
+  std::optional<Object> sought = arguments.optional();
+  range.projection = arguments.optional();
+  arguments.each(range, [&](const Object &element, unsigned) {
+    Code isKept = sought ? isPicked(b, call, range, *sought, element) : b.boolean(true);
+    b.when(call.name.starts_with("remove") ? b.negate(isKept) : isKept,
+           [&] { put(b, output, call.name == "move" ? element.moved() : element); });
+  });
+  return arguments.written(output);
+}
+
+Code copyCount(Body &b, const Call &call) {
+  bool copies = call.name == "copy_n";
+  Object cursor = duplicate(b, call[0]);
+  Object output = copies ? duplicate(b, call[2]) : cursor;
+  repeat(b, b.read(call[1]), [&] {
+    put(b, output,
+        copies                  ? dereference(b, cursor)
+        : call.name == "fill_n" ? call[2].constant()
+                                : b.invoke(call[2], {}));
+    if (copies) increment(b, cursor);
+  });
+  return call.inRanges && copies ? b.zero(b.lower(call.result)) : b.read(output);
+}
+
+Code transform(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range range = arguments.range();
+  bool isPaired = !call.inRanges && call.size() == 5;
+  Object other = isPaired ? duplicate(b, arguments.next()) : Object();
+  const Object &place = arguments.next();
+  if (!isIterator(b, place)) return nullptr;
+  Object output = duplicate(b, place), function = arguments.next();
+  range.projection = arguments.optional();
+  arguments.each(range, [&](const Object &element, unsigned) {
+    std::vector<Object> operands = {arguments.project(range, element)};
+    if (isPaired) operands.push_back(dereference(b, other));
+    put(b, output, b.invoke(function, operands));
+    if (isPaired) increment(b, other);
+  });
+  return arguments.written(output);
+}
+
+Code overwrite(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range range = arguments.range();
+  Object source = arguments.next();
+  Object replacement = call.name.starts_with("replace") ? arguments.next() : source;
+  range.projection = arguments.optional();
+  arguments.each(range, [&](const Object &element, unsigned) {
+    if (call.name.starts_with("replace"))
+      return b.when(isPicked(b, call, range, source, element),
+                    [&] { b.assign(element, replacement.constant()); });
+    b.assign(element, call.name == "generate" ? b.invoke(source, {}) : source.constant());
+    if (call.name == "iota") b.unary(clang::UO_PreInc, source);
+  });
+  return arguments.finished(range);
+}
+
+/// `remove`, `remove_if` and `unique`: moves what stays to the front.
+Code compact(Body &b, const Call &call) {
+  if (call.size() == 1 && !call.inRanges) return nullptr;
+  Arguments arguments(b, call);
+  Range range = arguments.range();
+  std::optional<Object> sought = arguments.optional();
+  range.projection = arguments.optional();
+  Object cursor = arguments.begin(range), last = arguments.end(range);
+  Object output = duplicate(b, cursor), previous = duplicate(b, cursor);
+  stepThrough(b, cursor, last, [&](const Object &element, unsigned) {
+    Code goes = call.name != "unique"
+                    ? isPicked(b, call, range, sought.value_or(element), element)
+                    : b.both(b.negate(samePlace(b, previous, cursor)), [&] {
+                        Object kept = arguments.project(range, dereference(b, previous));
+                        return arguments.related(sought, BO_EQ, kept, arguments.project(range, element));
+                      });
+    b.when(b.negate(goes), [&] {
+      b.when(b.negate(samePlace(b, output, cursor)),
+             [&] { b.assign(dereference(b, output), element.moved()); });
+      b.assign(previous, output);
+      increment(b, output);
+    });
+  });
+  return call.inRanges ? tupleOf(b, {b.read(output), b.read(last)}) : b.read(output);
+}
+
+void reverseBetween(Body &b, const Object &first, const Object &last) {
+  Object low = duplicate(b, first), high = duplicate(b, last);
+  b.loop([&](unsigned done) {
+    b.exitIf(samePlace(b, low, high), done);
+    decrement(b, high);
+    b.exitIf(samePlace(b, low, high), done);
+    Object element = dereference(b, low);
+    b.swap(element, dereference(b, high));
+    increment(b, low);
+  });
+}
+
+Code reverse(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range range = arguments.range();
+  Object first = arguments.begin(range), last = arguments.end(range);
+  if (call.name == "reverse") {
+    reverseBetween(b, first, last);
+    return arguments.finished(range);
+  }
+  Object cursor = duplicate(b, last), output = duplicate(b, arguments.next());
+  b.loop([&](unsigned done) {
+    b.exitIf(samePlace(b, cursor, first), done);
+    decrement(b, cursor);
+    put(b, output, dereference(b, cursor));
+  });
+  return arguments.written(output);
+}
+
+Code rotate(Body &b, const Call &call) {
+  if (call.inRanges) return nullptr;
+  reverseBetween(b, call[0], call[1]);
+  reverseBetween(b, call[1], call[2]);
+  reverseBetween(b, call[0], call[2]);
+  Object result = duplicate(b, call[0]);
+  advance(b, result, distanceOf(b, call[1], call[2]));
+  return b.read(result);
+}
+
+Code copyBackward(Body &b, const Call &call) {
+  if (call.inRanges) return nullptr;
+  Object cursor = duplicate(b, call[1]), output = duplicate(b, call[2]);
+  b.loop([&](unsigned done) {
+    b.exitIf(samePlace(b, cursor, call[0]), done);
+    decrement(b, cursor);
+    decrement(b, output);
+    Object element = dereference(b, cursor);
+    b.assign(dereference(b, output), call.name == "move_backward" ? element.moved() : element);
+  });
+  return b.read(output);
+}
+
+/// Swaps inwards from both ends, as both libraries do.
+Code partition(Body &b, const Call &call) {
+  if (call.inRanges) return nullptr;
+  Object low = duplicate(b, call[0]), high = duplicate(b, call[1]);
+  auto passes = [&](const Object &cursor) {
+    return Arguments(b, call).holds(call[2], dereference(b, cursor));
+  };
+  b.loop([&](unsigned done) {
+    b.exitIf(samePlace(b, low, high), done);
+    b.when(b.negate(passes(low)), [&] {
+      b.loop([&](unsigned found) {
+        decrement(b, high);
+        b.exitIf(samePlace(b, low, high), done);
+        b.exitIf(passes(high), found);
+      });
+      Object element = dereference(b, low);
+      b.swap(element, dereference(b, high));
+    });
+    increment(b, low);
+  });
+  return b.read(low);
+}
+
+Code stablePartition(Body &b, const Call &call) {
+  if (call.inRanges) return nullptr;
+  Object boundary = duplicate(b, call[0]), cursor = duplicate(b, call[0]);
+  stepThrough(b, cursor, call[1], [&](const Object &element, unsigned) {
+    b.when(Arguments(b, call).holds(call[2], element), [&] {
+      Object after = duplicate(b, cursor);
+      increment(b, after);
+      reverseBetween(b, boundary, cursor);
+      reverseBetween(b, boundary, after);
+      increment(b, boundary);
+    });
+  });
+  return b.read(boundary);
+}
+
+Code partialSum(Body &b, const Call &call) {
+  Object cursor = duplicate(b, call[0]), output = duplicate(b, call[2]);
+  b.when(b.negate(samePlace(b, cursor, call[1])), [&] {
+    Object first = dereference(b, cursor);
+    Object total = b.create(first.type, first).lvalue();
+    put(b, output, total);
+    increment(b, cursor);
+    stepThrough(b, cursor, call[1], [&](const Object &element, unsigned) {
+      b.assign(total, call.size() > 3 ? b.invoke(call[3], {total, element})
+                                      : b.binary(clang::BO_Add, total, element));
+      put(b, output, total);
+    });
+  });
+  return b.read(output);
+}
+
+/// Which elements an algorithm on two sorted ranges keeps: those of the first alone, the second alone, or
+/// both.
+struct Selection {
+  bool left, right, both;
+};
+
+Selection selectionOf(llvm::StringRef name) {
+  if (name == "set_intersection") return {false, false, true};
+  if (name == "set_difference") return {true, false, false};
+  if (name == "includes") return {false, true, false};
+  return {true, true, name != "set_symmetric_difference"};
+}
+
+/// On two whole sets it is a filter, unless elements of both must come out in order.
+bool filterSets(Body &b, Arguments &arguments, const Range &left, const Range &right, Selection keeps,
+                Visitor keep) {
+  Code leftSet = arguments.plainSet(left), rightSet = arguments.plainSet(right);
+  if (!leftSet || !rightSet || !ir::sameLayout(b.target(leftSet), b.target(rightSet))) return false;
+  auto filter = [&](const Range &range, Code other, bool keepsOwn, bool keepsShared) {
+    if (!keepsOwn && !keepsShared) return;
+    arguments.each(range, [&](const Object &element, unsigned done) {
+      Code isOwn = b.isEnd(b.find(other, b.read(element)));
+      b.when(keepsOwn == keepsShared ? b.boolean(true)
+             : keepsOwn              ? isOwn
+                                     : b.negate(isOwn),
+             [&] { keep(element, done); });
+    });
+  };
+  filter(left, rightSet, keeps.left, keeps.both);
+  filter(right, leftSet, keeps.right, false);
+  return true;
+}
+
+Code combineSorted(Body &b, const Call &call) {
+  Arguments arguments(b, call);
+  Range left = arguments.range(), right = arguments.range();
+  bool isTest = call.name == "includes";
+  Object output = isTest ? b.keep(b.boolean(true), b.boolType()) : duplicate(b, arguments.next());
+  std::optional<Object> comparator = arguments.optional();
+  left.projection = arguments.optional();
+  right.projection = arguments.optional();
+  Selection keeps = selectionOf(call.name);
+  auto keep = [&](const Object &element, unsigned done) {
+    if (!isTest) return put(b, output, element);
+    b.store(output.pointer, b.boolean(false));
+    b.exit(done);
+  };
+  auto result = [&] { return isTest ? b.read(output) : arguments.written(output); };
+  LibraryType destination = classify(output.type);
+  bool intoPlainSet = destination.family == Family::Inserter && b.lower(destination.types[0])->isSet() &&
+                      !b.lower(destination.types[0])->compare;
+  if (!comparator && (!keeps.left || !keeps.right || intoPlainSet) &&
+      filterSets(b, arguments, left, right, keeps, keep))
+    return result();
+
+  Object one = arguments.begin(left), other = arguments.begin(right);
+  Object oneEnd = arguments.end(left), otherEnd = arguments.end(right);
+  b.loop([&](unsigned done) {
+    auto take = [&](const Object &cursor, bool isKept) {
+      if (isKept) keep(dereference(b, cursor), done);
+      increment(b, cursor);
+    };
+    auto comesFirst = [&](const Object &cursor, const Range &range, const Object &rival,
+                          const Range &rivalRange) {
+      Object key = arguments.project(range, dereference(b, cursor));
+      return arguments.related(comparator, BO_LT, key, arguments.project(rivalRange, dereference(b, rival)));
+    };
+    Code oneIsDone = b.hold(samePlace(b, one, oneEnd));
+    Code otherIsDone = b.hold(samePlace(b, other, otherEnd));
+    b.exitIf(b.select(oneIsDone, otherIsDone, b.boolean(false)), done);
+    Code takesOther = b.either(oneIsDone, [&] {
+      return b.both(b.negate(otherIsDone), [&] { return comesFirst(other, right, one, left); });
+    });
+    b.when(
+        takesOther, [&] { take(other, keeps.right); },
+        [&] {
+          Code takesOne = call.name == "merge"
+                              ? b.boolean(true)
+                              : b.either(otherIsDone, [&] { return comesFirst(one, left, other, right); });
+          b.when(
+              takesOne, [&] { take(one, keeps.left); },
+              [&] {
+                take(one, keeps.both);
+                take(other, false);
+              });
+        });
+  });
+  return result();
+}
+
+constexpr Model functions[] = {
+    {"copy copy_if move remove_copy remove_copy_if", copy},
+    {"copy_n fill_n generate_n", copyCount},
+    {"transform", transform},
+    {"fill generate iota replace replace_if", overwrite},
+    {"remove remove_if unique", compact},
+    {"reverse reverse_copy", reverse},
+    {"rotate", rotate},
+    {"partition", partition},
+    {"copy_backward move_backward", copyBackward},
+    {"stable_partition", stablePartition},
+    {"partial_sum", partialSum},
+    {"set_union set_intersection set_difference set_symmetric_difference merge includes", combineSorted},
+};
+
+} // namespace
+} // namespace mutators
+
+std::vector<Table> mutatorTables() { return {{Family::None, mutators::functions}}; }
+
+} // namespace crdt::frontend

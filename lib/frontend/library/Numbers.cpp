@@ -1,0 +1,117 @@
+// <cmath>, <cctype> and other functions of numbers.
+#include "frontend/library/Models.h"
+
+#include <llvm/ADT/StringSwitch.h>
+
+namespace crdt::frontend {
+namespace numbers {
+namespace {
+
+Code asDouble(Body &b, const Object &number) { return b.coerce(b.read(number), b.types.real("double", 64)); }
+
+Code mathematical(Body &b, const Call &call) {
+  if (!call.result->isArithmeticType()) return nullptr;
+  std::vector<Code> operands;
+  for (const Object &argument : call.arguments) operands.push_back(asDouble(b, argument));
+  llvm::StringRef name = call.name;
+  name.consume_front("__builtin_");
+  const ir::Type *real = b.types.real("double", 64), *whole = b.types.difference();
+  if (name != "lround" && name != "llround")
+    return b.builtin(name, name.starts_with("is") ? b.types.boolean() : real, operands);
+  // Unlike a cast, it is defined for what does not fit.
+  Code rounded = b.hold(b.builtin("round", real, operands));
+  Code fits = b.both(b.lessEqual(b.integer(real, whole->lowest()), rounded),
+                     [&] { return b.less(rounded, b.integer(real, -whole->lowest())); });
+  return b.select(fits, b.coerce(rounded, whole), b.integer(whole, whole->lowest()));
+}
+
+Code magnitude(Body &b, Code number) {
+  if (number->type->kind == ir::Kind::Float) return b.builtin("fabs", number->type, {number});
+  Code zero = b.integer(number->type, 0);
+  return b.select(b.less(number, zero), b.arithmetic(ir::Op::Subtract, zero, number), number);
+}
+
+Code absolute(Body &b, const Call &call) { return magnitude(b, b.read(call[0])); }
+
+/// In the "C" locale.
+Code characterClass(Body &b, const Call &call) {
+  if (call.size() != 1) return nullptr;
+  Code letter = b.read(call[0]);
+  auto is = [&](const char *name) { return b.builtin(name, b.types.boolean(), {letter}); };
+  if (call.name == "toupper") return b.select(is("islower"), b.plus(letter, 'A' - 'a'), letter);
+  if (call.name == "tolower") return b.select(is("isupper"), b.plus(letter, 'a' - 'A'), letter);
+  if (call.name != "isalpha" && call.name != "isalnum") return is(call.name.c_str());
+  Code isLetter = b.either(is("islower"), [&] { return is("isupper"); });
+  return call.name == "isalpha" ? isLetter : b.either(isLetter, [&] { return is("isdigit"); });
+}
+
+/// `cmp_less` and its fellows compare integers of any types by their values.
+Code compareIntegers(Body &b, const Call &call) {
+  auto exactly = [&](const Object &operand) {
+    Code number = b.read(operand);
+    Code isNatural = b.lessEqual(b.integer(number->type, 0), number);
+    return pairOf(b, isNatural, b.coerce(number, b.types.size()));
+  };
+  auto relation = llvm::StringSwitch<Relation>(call.name)
+                      .Case("cmp_equal", clang::BO_EQ)
+                      .Case("cmp_not_equal", clang::BO_NE)
+                      .Case("cmp_less", clang::BO_LT)
+                      .Case("cmp_greater", clang::BO_GT)
+                      .Case("cmp_less_equal", clang::BO_LE)
+                      .Default(clang::BO_GE);
+  Code left = exactly(call[0]);
+  return b.compareValues(relation, left, exactly(call[1]));
+}
+
+Code greatestDivisor(Body &b, const Call &call) {
+  const ir::Type *type = b.lower(call.result);
+  Code divisor = b.spill(b.coerce(magnitude(b, b.read(call[0])), type));
+  Code rest = b.spill(b.coerce(magnitude(b, b.read(call[1])), type));
+  b.loop([&](unsigned done) {
+    b.exitIf(b.isZero(b.load(rest)), done);
+    Code remainder = b.hold(b.arithmetic(ir::Op::Remainder, b.load(divisor), b.load(rest)));
+    b.store(divisor, b.load(rest));
+    b.store(rest, remainder);
+  });
+  return b.load(divisor);
+}
+
+/// It rounds towards its first argument.
+Code midpoint(Body &b, const Call &call) {
+  if (!call.result->isIntegerType()) return nullptr;
+  Code from = b.read(call[0]), to = b.read(call[1]);
+  auto minus = [&](Code left, Code right) {
+    return b.arithmetic(ir::Op::Subtract, b.coerce(left, b.types.size()), right);
+  };
+  auto half = [&](Code distance) {
+    return b.arithmetic(ir::Op::Divide, distance, b.integer(distance->type, 2));
+  };
+  Code rise = minus(to, from);
+  Code upwards = minus(to, minus(rise, half(rise)));
+  return b.select(b.lessEqual(from, to), upwards, minus(from, half(minus(from, to))));
+}
+
+Code read(Body &b, const Call &call) { return b.read(call[0]); }
+
+constexpr Model functions[] = {
+    {"floor ceil round lround llround trunc fabs sqrt exp log log2 log10 pow fmod fmax fmin isnan isinf "
+     "isfinite",
+     mathematical},
+    {"abs labs llabs", absolute},
+    {"cmp_equal cmp_not_equal cmp_less cmp_greater cmp_less_equal cmp_greater_equal", compareIntegers},
+    {"gcd", greatestDivisor},
+    {"midpoint", midpoint},
+    {"isdigit islower isupper isspace isalpha isalnum toupper tolower", characterClass},
+    {"popcount __builtin_popcount __builtin_popcountl __builtin_popcountll",
+     [](Body &b, const Call &call) {
+       return b.builtin("popcount", b.types.standardInt(), {b.read(call[0])});
+     }},
+    {"__builtin_expect to_underlying to_integer", read},
+};
+
+} // namespace
+} // namespace numbers
+
+std::vector<Table> numberTables() { return {{Family::None, numbers::functions}}; }
+
+} // namespace crdt::frontend

@@ -1,0 +1,205 @@
+// Logs, which have no effect, and string streams.
+#include "frontend/library/Models.h"
+
+#include <clang/AST/Decl.h>
+
+namespace crdt::frontend {
+namespace streams {
+namespace {
+
+/// A string stream's fields. A reference to one keeps them when C++ calls it an `ostream` or an `istream`.
+class StringStream {
+public:
+  StringStream(Body &b, const Object &stream) : b(b), pointer(stream.pointer) {
+    if (b.target(pointer)->kind != ir::Kind::Record) b.refuse("input from a stream, or its state");
+  }
+
+  Code text() { return b.field(pointer, 0); }
+  Code consumed() { return b.field(pointer, 1); }
+  Code failed() { return b.field(pointer, 2); }
+  Code ended() { return b.field(pointer, 3); }
+  /// Whether it was given a text, over which output would write.
+  Code seeded() { return b.field(pointer, 4); }
+
+  Code rest() { return cut(b.load(text()), b.load(consumed()), size(-1)); }
+  Code cut(Code whole, Code start, Code count) {
+    return b.builtin("substring", b.types.string(), {whole, start, count});
+  }
+  Code length(Code whole) { return b.builtin("length", b.types.size(), {whole}); }
+  Code size(ir::Integer number) { return b.integer(b.types.size(), number); }
+  void skip(Code count) { b.store(consumed(), b.arithmetic(ir::Op::Add, b.load(consumed()), count)); }
+
+  /// Where the first of `letters` (or, by another search, the first other) is in `whole`, or else its length.
+  Code spanOf(const char *search, Code whole, Code letters) {
+    Code found = b.hold(b.builtin(search, b.types.size(), {whole, letters, size(0)}));
+    return b.hold(b.select(b.equal(found, size(-1)), length(whole), found));
+  }
+
+  /// Runs `read` on what is left, unless the stream has failed or, after any blanks, has nothing left.
+  void extract(bool skipsBlanks, llvm::function_ref<void(Code)> read, ir::Builder::Statements atEnd = {}) {
+    b.when(b.load(ended()), [&] { b.store(failed(), b.boolean(true)); });
+    b.when(b.negate(b.load(failed())), [&] {
+      if (skipsBlanks) skip(spanOf("find_first_not_of", b.hold(rest()), blanks()));
+      Code left = b.hold(rest());
+      auto fail = [&] {
+        if (atEnd) atEnd();
+        b.store(failed(), b.boolean(true));
+        b.store(ended(), b.boolean(true));
+      };
+      b.when(b.equal(left, b.text("")), fail, [&] { read(left); });
+    });
+  }
+
+  /// Takes `count` characters of `left`, having looked at the one after them.
+  void take(Code left, Code count) {
+    skip(count);
+    b.store(ended(), b.equal(count, length(left)));
+  }
+
+  Code blanks() { return b.text(" \t\n\v\f\r"); }
+
+private:
+  Body &b;
+  Code pointer;
+};
+
+bool isLog(Body &b, const Object &stream) { return b.target(stream.pointer)->kind == ir::Kind::Unit; }
+
+Code printed(Body &b, const Object &item) {
+  if (item.function && item.function->getNameAsString() == "endl") return b.text("\n");
+  const ir::Type *type = b.target(item.pointer);
+  if (type->kind == ir::Kind::String || item.type->isCharType()) return textOf(b, item);
+  if (!item.type->isArithmeticType())
+    b.refuse("writing a '" + b.program.nameOf(item.type) + "' to a string stream");
+  return b.builtin(type->kind == ir::Kind::Float ? "general_text" : "integer_text", b.types.string(),
+                   {b.read(item)});
+}
+
+Code write(Body &b, const Call &call) {
+  // For a temporary stream the library forwards to whichever `<<` fits, which may be the user's.
+  bool forwards = call[0].expiring && !call.isMember;
+  if (forwards) b.binary(clang::BO_Shl, call[0].lvalue(), call[1]);
+  if (forwards || isLog(b, call[0])) return call[0].pointer;
+  StringStream stream(b, call[0]);
+  b.refuseIf(b.either(b.load(stream.seeded()), [&] { return b.load(stream.ended()); }),
+             "output to a string stream that was given a text or read to its end");
+  b.store(stream.text(), concatenate(b, b.load(stream.text()), printed(b, call[1])));
+  return call[0].pointer;
+}
+
+Code read(Body &b, const Call &call) {
+  StringStream stream(b, call[0]);
+  const Object &item = call[1];
+  const ir::Type *type = b.target(item.pointer);
+  if (type->kind != ir::Kind::String && !item.type->isIntegerType()) return nullptr;
+  stream.extract(true, [&](Code left) {
+    if (item.type->isCharType()) {
+      b.store(item.pointer, b.builtin("character_at", b.types.character(), {left, stream.size(0)}));
+      return stream.skip(stream.size(1));
+    }
+    if (type->kind == ir::Kind::String) {
+      Code count = stream.spanOf("find_first_of", left, stream.blanks());
+      b.store(item.pointer, stream.cut(left, stream.size(0), count));
+      return stream.take(left, count);
+    }
+    ParsedNumber parsed = parseNumber(b, left, type, b.integer(b.types.standardInt(), 10));
+    b.refuseIf(parsed.overflows, "a number out of range in a string stream");
+    Code hasSign = b.equal(stream.spanOf("find_first_of", left, b.text("+-")), stream.size(0));
+    b.store(item.pointer, parsed.value);
+    b.store(stream.failed(), b.isZero(parsed.length));
+    stream.take(left,
+                b.hold(b.select(b.isZero(parsed.length), b.coerce(hasSign, b.types.size()), parsed.length)));
+  });
+  return call[0].pointer;
+}
+
+Code getLine(Body &b, const Call &call) {
+  if (familyOf(call[1].type) != Family::String) return nullptr;
+  StringStream stream(b, call[0]);
+  auto line = [&](Code left) {
+    Code count = stream.spanOf("find_first_of", left, call.size() > 2 ? textOf(b, call[2]) : b.text("\n"));
+    b.store(call[1].pointer, stream.cut(left, stream.size(0), count));
+    stream.take(left, count);
+    b.when(b.negate(b.load(stream.ended())), [&] { stream.skip(stream.size(1)); });
+  };
+  stream.extract(false, line, [&] { b.clear(call[1].pointer); });
+  return call[0].pointer;
+}
+
+Code contents(Body &b, const Call &call) {
+  StringStream stream(b, call[0]);
+  if (call.size() == 1) return b.load(stream.text());
+  b.store(stream.text(), textOf(b, call[1]));
+  b.clear(stream.consumed());
+  b.store(stream.seeded(), b.negate(b.isEmpty(stream.text())));
+  return b.unit();
+}
+
+Code construct(Body &b, const Call &call) {
+  if (call.size() != 1 || b.target(call[0].pointer)->kind != ir::Kind::String) return nullptr;
+  Code text = b.hold(b.read(call[0]));
+  return tupleOf(b, {text, b.integer(b.types.size(), 0), b.boolean(false), b.boolean(false),
+                     b.negate(b.equal(text, b.text("")))});
+}
+
+Code state(Body &b, const Call &call) {
+  StringStream stream(b, call[0]);
+  if (call.name == "eof") return b.load(stream.ended());
+  if (call.name == "good")
+    return b.negate(b.select(b.load(stream.failed()), b.boolean(true), b.load(stream.ended())));
+  return call.name == "(convert)" ? b.negate(b.load(stream.failed())) : b.load(stream.failed());
+}
+
+Code clearState(Body &b, const Call &call) {
+  if (call.size() != 1) return nullptr;
+  StringStream stream(b, call[0]);
+  b.clear(stream.failed());
+  b.clear(stream.ended());
+  return b.unit();
+}
+
+Code onLog(Body &b, const Call &call) {
+  if (!isLog(b, call[0])) return nullptr;
+  return call.returnsReference ? call[0].pointer : call.isDiscarded ? b.unit() : nullptr;
+}
+
+Code print(Body &b, const Call &call) {
+  return call.isDiscarded || call.result->isVoidType() ? b.unit() : nullptr;
+}
+
+constexpr Model members[] = {
+    {"operator<<", write}, {"operator>>", read},
+    {"str", contents},     {"(convert) operator! fail eof good", state},
+    {"clear", clearState}, {"flush put write open close precision width fill setf", onLog},
+};
+
+constexpr Model logs[] = {
+    {"(construct)",
+     [](Body &b, const Call &call) {
+       llvm::StringRef name = classify(call.result).name;
+       return name == "basic_ofstream" || (call.size() != 0 && isLog(b, call[0])) ? b.unit() : nullptr;
+     }},
+};
+constexpr Model stringStreams[] = {{"(construct)", construct}};
+
+constexpr Model functions[] = {
+    {"getline", getLine},
+    {"endl flush", onLog},
+    {"printf fprintf puts fputs putchar fputc perror fflush syslog print println __printf_chk __fprintf_chk",
+     print},
+    {"setw setfill setprecision", noEffect},
+};
+
+} // namespace
+} // namespace streams
+
+std::vector<Table> streamTables() {
+  using namespace streams;
+  return {{Family::Stream, members},
+          {Family::Stream, logs},
+          {Family::StringStream, members},
+          {Family::StringStream, stringStreams},
+          {Family::None, functions}};
+}
+
+} // namespace crdt::frontend

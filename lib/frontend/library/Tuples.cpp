@@ -1,0 +1,204 @@
+// pair, tuple, and the rest of <utility>.
+#include "frontend/library/Models.h"
+
+namespace crdt::frontend {
+namespace tuples {
+namespace {
+
+using clang::QualType;
+
+/// The arguments from which each member is made.
+std::optional<std::vector<std::vector<Object>>> distribute(Body &b, const Call &call, std::size_t count) {
+  std::vector<std::vector<Object>> sources(count);
+  if (call.size() == 0) return sources;
+  if (classify(call[0].type).name == "piecewise_construct_t")
+    return {{membersOf(b, call[1]), membersOf(b, call[2])}};
+  bool unpacks =
+      call.name == "(construct)" && call.size() == 1 && familyOf(call[0].type) == Family::Tuple &&
+      (count != 1 || !b.sameType(call[0].type, classify(call.result).types[0].getNonReferenceType()));
+  std::vector<Object> given = unpacks ? membersOf(b, call[0]) : call.arguments;
+  if (given.size() != count) return std::nullopt;
+  for (std::size_t i = 0; i < count; ++i) sources[i] = {given[i]};
+  return sources;
+}
+
+Code build(Body &b, const Call &call, const std::vector<std::vector<Object>> &sources) {
+  LibraryType library = classify(call.result);
+  if (b.program.livesInPlace(call.result) && call.into) {
+    for (unsigned i = 0; i < sources.size(); ++i)
+      b.construct(b.field(call.into, i), library.types[i], sources[i]);
+    return b.unit();
+  }
+  std::vector<Code> parts;
+  for (unsigned i = 0; i < sources.size(); ++i) parts.push_back(b.make(library.types[i], sources[i]));
+  return library.name == "pair" ? pairOf(b, parts[0], parts[1]) : tupleOf(b, parts);
+}
+
+Code construct(Body &b, const Call &call) {
+  auto sources = distribute(b, call, classify(call.result).types.size());
+  return sources ? build(b, call, *sources) : nullptr;
+}
+
+Code concatenateTuples(Body &b, const Call &call) {
+  std::vector<std::vector<Object>> sources;
+  for (const Object &tuple : call.arguments) {
+    if (familyOf(tuple.type) != Family::Tuple) return nullptr;
+    for (const Object &member : membersOf(b, tuple)) sources.push_back({member});
+  }
+  return build(b, call, sources);
+}
+
+Code assign(Body &b, const Call &call) {
+  if (familyOf(call[1].type) != Family::Tuple) return nullptr;
+  std::vector<Object> sources = membersOf(b, call[1]);
+  for (auto [target, source] : llvm::zip(membersOf(b, call[0].lvalue()), sources))
+    if (familyOf(target.type) != Family::Inert) b.assign(target, source);
+  return call[0].pointer;
+}
+
+Code get(Body &b, const Call &call) {
+  if (familyOf(call[0].type) != Family::Tuple) return nullptr;
+  LibraryType library = classify(call[0].type);
+  auto index = static_cast<unsigned>(call.templated.numbers.empty()
+                                         ? llvm::find_if(library.types,
+                                                         [&](QualType each) {
+                                                           return each.getCanonicalType() ==
+                                                                  call.templated.types[0].getCanonicalType();
+                                                         }) -
+                                               library.types.begin()
+                                         : call.templated.numbers[0]);
+  Code member = b.field(call[0].pointer, index);
+  return library.types[index]->isReferenceType() ? b.load(member) : member;
+}
+
+Code orderFrom(Body &b, Objects left, Objects right) {
+  if (left.empty()) return b.integer(b.program.ordering(), 0);
+  if (left.size() == 1) return b.threeWay(left[0], right[0]);
+  return b.compute([&] {
+    Code first = b.hold(b.threeWay(left[0], right[0]));
+    return b.choose(
+        b.isZero(first), [&] { return orderFrom(b, left.drop_front(), right.drop_front()); },
+        [&] { return first; });
+  });
+}
+
+Code equalFrom(Body &b, Objects left, Objects right) {
+  if (left.empty()) return b.boolean(true);
+  return b.both(b.compare(clang::BO_EQ, left[0], right[0]),
+                [&] { return equalFrom(b, left.drop_front(), right.drop_front()); });
+}
+
+Code compare(Body &b, const Call &call) {
+  if (familyOf(call[0].type) != Family::Tuple || familyOf(call[1].type) != Family::Tuple) return nullptr;
+  if (Code plain = comparePlainly(b, call)) return plain;
+  Relation relation = relationOf(call);
+  std::vector<Object> left = membersOf(b, call[0]), right = membersOf(b, call[1]);
+  bool isPlain = llvm::equal(left, right, [&](const Object &one, const Object &other) {
+    return b.sameType(one.type, other.type) &&
+           (isEquality(relation) ? b.program.traits.equatesPlainly(one.type)
+                                 : b.program.traits.ordersPlainly(one.type));
+  });
+  auto values = [&](Objects members) {
+    std::vector<Code> parts;
+    for (const Object &member : members) parts.push_back(b.read(member));
+    return tupleOf(b, parts);
+  };
+  if (isPlain) {
+    Code first = values(left);
+    return b.compareValues(relation, first, values(right));
+  }
+  for (Object &member : llvm::concat<Object>(left, right)) member = member.constant();
+  if (!isEquality(relation)) return b.compareWithZero(relation, orderFrom(b, left, right));
+  return relation == clang::BO_EQ ? equalFrom(b, left, right) : b.negate(equalFrom(b, left, right));
+}
+
+Code swap(Body &b, const Call &call) {
+  if (call.inRanges)
+    b.swap(call[0], call[1]);
+  else if (familyOf(call[0].type) == Family::Bit)
+    b.exchange({b.hold(b.read(call[0])), b.boolType()}, {b.hold(b.read(call[1])), b.boolType()});
+  else
+    b.exchange(call[0], call[1]);
+  return b.unit();
+}
+
+Code exchange(Body &b, const Call &call) {
+  Object old = b.create(call[0].type, call[0].moved());
+  b.assign(call[0], call[1]);
+  return b.program.mayReferToItself(old.type) ? nullptr : b.read(old);
+}
+
+Code compareOrdering(Body &b, const Call &call) {
+  Relation relation = relationOf(call);
+  if (familyOf(call[0].type) == Family::Ordering && familyOf(call[1].type) == Family::Ordering)
+    return b.compareValues(relation, b.read(call[0]), b.read(call[1]));
+  if (familyOf(call[0].type) == Family::Ordering) return b.compareWithZero(relation, b.read(call[0]));
+  Code ordering = b.read(call[1]);
+  Code reversed = b.select(b.equal(ordering, b.integer(ordering->type, 2)), ordering,
+                           b.arithmetic(ir::Op::Subtract, b.integer(ordering->type, 0), ordering));
+  return b.compareWithZero(relation, reversed);
+}
+
+template <Relation Wanted> Code isOrdering(Body &b, const Call &call) {
+  return b.compareWithZero(Wanted, b.read(call[0]));
+}
+
+/// The operators of `std::rel_ops`.
+Code deriveComparison(Body &b, const Call &call) {
+  using namespace clang;
+  if (familyOf(call[0].type) != Family::None || !b.sameType(call[0].type, call[1].type)) return nullptr;
+  Relation relation = relationOf(call);
+  if (relation == BO_NE) return b.negate(b.compare(BO_EQ, call[0], call[1]));
+  if (relation == BO_GE) return b.negate(b.compare(BO_LT, call[0], call[1]));
+  Code isGreater = b.compare(BO_LT, call[1], call[0]);
+  return relation == BO_GT ? isGreater : b.negate(isGreater);
+}
+
+constexpr Model members[] = {{"(construct)", construct}, {"operator=", assign}, {comparisonNames, compare}};
+
+constexpr Model orderings[] = {
+    {comparisonNames, compareOrdering},
+    {"(convert)", [](Body &b, const Call &call) { return b.read(call[0]); }},
+};
+
+constexpr Model functions[] = {
+    {"make_pair make_tuple tie forward_as_tuple", construct},
+    {"tuple_cat", concatenateTuples},
+    {"get", get},
+    {"move forward as_const",
+     [](Body &, const Call &call) { return call.size() == 1 ? call[0].pointer : nullptr; }},
+    {"addressof __builtin_addressof", firstArgument},
+    {"swap", swap},
+    {"operator!= operator> operator<= operator>=", deriveComparison},
+    {"exchange", exchange},
+    {"is_eq", isOrdering<clang::BO_EQ>},
+    {"is_neq", isOrdering<clang::BO_NE>},
+    {"is_lt", isOrdering<clang::BO_LT>},
+    {"is_lteq", isOrdering<clang::BO_LE>},
+    {"is_gt", isOrdering<clang::BO_GT>},
+    {"is_gteq", isOrdering<clang::BO_GE>},
+};
+
+} // namespace
+} // namespace tuples
+
+std::vector<Object> membersOf(Body &b, const Object &tuple) {
+  std::vector<Object> members;
+  for (clang::QualType type : classify(tuple.type).types) {
+    Code member = b.field(tuple.pointer, static_cast<unsigned>(members.size()));
+    if (type->isReferenceType())
+      members.push_back({b.hold(b.load(member)), type.getNonReferenceType(),
+                         tuple.expiring && type->isRValueReferenceType()});
+    else
+      members.push_back(tuple.part(member, type));
+  }
+  return members;
+}
+
+std::vector<Table> tupleTables() {
+  return {{Family::Tuple, tuples::members},
+          {Family::Ordering, tuples::orderings},
+          {Family::None, tuples::functions}};
+}
+
+} // namespace crdt::frontend

@@ -1,0 +1,219 @@
+#include "frontend/marks/Members.h"
+
+#include "frontend/marks/Survey.h"
+#include "frontend/parse/Locations.h"
+
+#include <clang/AST/ASTConcept.h>
+#include <clang/Sema/Sema.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+namespace crdt::frontend {
+namespace {
+
+void addMarks(const clang::Decl &declaration, MarkSet &into) {
+  for (const WrittenMark &written : marksOn(declaration))
+    into.emplace(written.annotation.mark,
+                 locate(declaration.getASTContext().getSourceManager(), written.range));
+}
+
+/// An instantiation lacks the marks of an out-of-line definition, so the template's count too.
+void addMarks(const clang::CXXMethodDecl &method, Member &into) {
+  for (const clang::FunctionDecl *origin :
+       {static_cast<const clang::FunctionDecl *>(&method), &asWritten(method)})
+    for (const clang::FunctionDecl *declaration : origin->redecls()) {
+      addMarks(static_cast<const clang::Decl &>(*declaration), into.marks);
+      if (declaration->getNumParams() != into.parameters.size()) continue;
+      for (unsigned i = 0; i < into.parameters.size(); ++i)
+        addMarks(*declaration->getParamDecl(i), into.parameters[i]);
+    }
+}
+
+bool hides(const clang::CXXMethodDecl &derived, const clang::CXXMethodDecl &base) {
+  const auto sameType = [](const clang::ParmVarDecl *a, const clang::ParmVarDecl *b) {
+    return bareType(a->getType()) == bareType(b->getType());
+  };
+  return derived.getDeclName() == base.getDeclName() && derived.isConst() == base.isConst() &&
+         derived.getParent()->isDerivedFrom(base.getParent()) &&
+         std::ranges::equal(derived.parameters(), base.parameters(), sameType);
+}
+
+class MemberCollector {
+public:
+  MemberCollector(Session &session, const clang::CXXRecordDecl &record)
+      : session_(session), record_(record) {}
+
+  std::vector<Member> run() {
+    session_.attempt([&] { addConstructors(); });
+    addMethods(record_, true);
+    return std::move(members_);
+  }
+
+private:
+  bool isUsable(const clang::CXXMethodDecl &method) {
+    if (method.isDeleted() || method.isInvalidDecl()) return false;
+    if (method.isTemplated() || !method.getTrailingRequiresClause()) return true;
+    clang::ConstraintSatisfaction satisfaction;
+    session_.attempt([&] { session_.sema().CheckFunctionConstraints(&method, satisfaction); });
+    return satisfaction.IsSatisfied;
+  }
+
+  Member &add(const clang::CXXMethodDecl &method, bool isPublic) {
+    return members_.emplace_back(Member{&method, isPublic, {}, std::vector<MarkSet>(method.getNumParams())});
+  }
+
+  void addConstructors() {
+    clang::Sema &sema = session_.sema();
+    const clang::DeclContextLookupResult all =
+        sema.LookupConstructors(const_cast<clang::CXXRecordDecl *>(&record_));
+    std::vector<clang::NamedDecl *> found(all.begin(), all.end());
+    std::ranges::sort(found, {}, [](const clang::NamedDecl *each) { return each->getLocation(); });
+    for (clang::NamedDecl *each : found) {
+      auto *written = llvm::dyn_cast<clang::CXXConstructorDecl>(each->getUnderlyingDecl());
+      if (!written || written->isCopyOrMoveConstructor() || written->isInheritingConstructor()) continue;
+      clang::CXXConstructorDecl *constructor = written;
+      if (auto *inherited = llvm::dyn_cast<clang::ConstructorUsingShadowDecl>(each)) {
+        if (written->getNumParams() == 0) continue;
+        constructor = sema.findInheritingConstructor(inherited->getLocation(), written, inherited);
+        for (unsigned i = 0; i < written->getNumParams(); ++i)
+          constructor->getParamDecl(i)->setDeclName(written->getParamDecl(i)->getDeclName());
+      }
+      if (isUsable(*constructor))
+        addMarks(*written, add(*constructor, written->getAccess() == clang::AS_public));
+    }
+  }
+
+  void addMethods(const clang::CXXRecordDecl &record, bool isPublicBase) {
+    if (!visited_.insert(&record).second) return;
+    for (const clang::Decl *declaration : record.decls()) {
+      const auto *brought = llvm::dyn_cast<clang::UsingShadowDecl>(declaration);
+      if (brought && isPublicBase) exposed_[brought->getTargetDecl()] = brought->getAccess();
+      const auto *method = llvm::dyn_cast_or_null<clang::CXXMethodDecl>(declaration->getAsFunction());
+      if (!method || method->isImplicit() ||
+          llvm::isa<clang::CXXConstructorDecl, clang::CXXDestructorDecl>(method))
+        continue;
+      const auto exposed = exposed_.find(declaration);
+      const clang::AccessSpecifier access =
+          exposed == exposed_.end() ? declaration->getAccess() : exposed->second;
+      if (isUsable(*method))
+        addMethod(*method, isPublicBase || exposed != exposed_.end(), access == clang::AS_public);
+    }
+    for (const clang::CXXBaseSpecifier &base : record.bases())
+      if (const clang::CXXRecordDecl *parent = base.getType()->getAsCXXRecordDecl())
+        if (!isInStandardLibrary(*parent))
+          addMethods(*parent, isPublicBase && base.getAccessSpecifier() == clang::AS_public);
+  }
+
+  /// Users call what overrides or hides a marked method, so that takes its marks.
+  void addMethod(const clang::CXXMethodDecl &method, bool isReachable, bool isPublic) {
+    const clang::CXXMethodDecl *overrider =
+        method.isVirtual() ? method.getCorrespondingMethodInClass(&record_) : nullptr;
+    if (!overrider) overrider = &method;
+    const auto known = llvm::find_if(members_, [&](const Member &member) {
+      return member.declaration->getCanonicalDecl() == overrider->getCanonicalDecl() ||
+             hides(*member.declaration, *overrider);
+    });
+    if (known == members_.end()) {
+      if (isReachable) addMarks(method, add(*overrider, isPublic));
+    } else if (method.isVirtual() || (isReachable && known->marks.empty())) {
+      addMarks(method, *known);
+    }
+  }
+
+  Session &session_;
+  const clang::CXXRecordDecl &record_;
+  std::vector<Member> members_;
+  std::set<const clang::CXXRecordDecl *> visited_;
+  std::map<const clang::Decl *, clang::AccessSpecifier> exposed_;
+};
+
+std::string writtenType(const clang::CXXMethodDecl &method, unsigned index) {
+  const clang::FunctionDecl &written = *asWritten(method).getFirstDecl();
+  const clang::FunctionDecl &origin = written.getNumParams() == method.getNumParams() ? written : method;
+  return origin.getParamDecl(index)->getType().getAsString(method.getASTContext().getPrintingPolicy());
+}
+
+bool takes(Session &session, const clang::CXXMethodDecl &method, unsigned index, const std::string &text) {
+  const std::string written = withoutSpaces(writtenType(method, index));
+  if (withoutSpaces(text) == written || withoutSpaces(text) == written + parameterName(method, index))
+    return true;
+  clang::QualType type;
+  session.attempt([&] {
+    session.withAccessChecks(false, [&] { type = session.parseType({text}, *method.getParent()); });
+  });
+  return !type.isNull() &&
+         session.context().hasSameUnqualifiedType(type, method.getParamDecl(index)->getType());
+}
+
+bool takes(Session &session, const clang::CXXMethodDecl &method, const std::vector<std::string> &parameters) {
+  if (parameters.size() != method.getNumParams()) return false;
+  for (unsigned i = 0; i < parameters.size(); ++i)
+    if (!takes(session, method, i, parameters[i])) return false;
+  return true;
+}
+
+} // namespace
+
+std::string Member::name() const {
+  return isConstructor() ? declaration->getParent()->getName().str() : declaration->getNameAsString();
+}
+
+std::vector<Member> membersOf(Session &session, const clang::CXXRecordDecl &record) {
+  return MemberCollector(session, record).run();
+}
+
+std::string signatureOf(const Member &member) {
+  std::vector<std::string> types;
+  types.reserve(member.parameters.size());
+  for (unsigned i = 0; i < member.parameters.size(); ++i)
+    types.push_back(writtenType(*member.declaration, i));
+  return fmt::format("{}({}){}", member.name(), fmt::join(types, ", "),
+                     member.declaration->isConst() ? " const" : "");
+}
+
+std::vector<Member *> select(Session &session, std::vector<Member> &members, const Selector &selector,
+                             std::string &complaint) {
+  std::vector<Member *> found;
+  std::vector<std::string> names;
+  std::vector<std::string> overloads;
+  for (Member &member : members) {
+    names.push_back(member.name());
+    if (withoutSpaces(member.name()) != selector.name) continue;
+    overloads.push_back(signatureOf(member));
+    if (!selector.parameters || ((!selector.isConst || member.declaration->isConst()) &&
+                                 takes(session, *member.declaration, *selector.parameters)))
+      found.push_back(&member);
+  }
+  const auto isConst = [](const Member *member) { return member->declaration->isConst(); };
+  if (selector.parameters && !llvm::all_of(found, isConst)) std::erase_if(found, isConst);
+  if (overloads.empty()) {
+    complaint = fmt::format("has no method '{}'{}", selector.name, suggestNearest(selector.name, names));
+  } else if (found.empty()) {
+    const std::string wanted = fmt::format("{}({})", selector.name, fmt::join(*selector.parameters, ", "));
+    complaint = fmt::format("has no overload '{}'{}", wanted, suggestNearest(wanted, overloads));
+  }
+  return found;
+}
+
+std::vector<const clang::FieldDecl *> fieldsOf(const clang::CXXRecordDecl &record) {
+  if (!record.hasDefinition()) return {};
+  std::vector<const clang::FieldDecl *> fields(record.getDefinition()->field_begin(),
+                                               record.getDefinition()->field_end());
+  for (const clang::CXXBaseSpecifier &base : record.bases())
+    if (const clang::CXXRecordDecl *parent = base.getType()->getAsCXXRecordDecl())
+      llvm::append_range(fields, fieldsOf(*parent));
+  return fields;
+}
+
+clang::QualType bareType(clang::QualType type) {
+  return type.getNonReferenceType().getCanonicalType().getUnqualifiedType();
+}
+
+bool isSameOrDerived(clang::QualType type, clang::QualType base) {
+  const clang::CXXRecordDecl *record = bareType(type)->getAsCXXRecordDecl();
+  const clang::CXXRecordDecl *parent = bareType(base)->getAsCXXRecordDecl();
+  return bareType(type) == bareType(base) ||
+         (record && parent && record->hasDefinition() && record->isDerivedFrom(parent));
+}
+
+} // namespace crdt::frontend

@@ -1,0 +1,214 @@
+// The marks of one class, from its macros and from its entry in the config file.
+#include "frontend/marks/ClassMarks.h"
+
+#include "frontend/marks/Survey.h"
+#include "frontend/parse/Locations.h"
+#include "ir/Policy.h"
+
+#include <clang/AST/DeclTemplate.h>
+#include <fmt/format.h>
+
+namespace crdt::frontend {
+namespace {
+
+void readClassMacro(ClassMarks &marks, const Annotation &annotation, const ir::Location &location) {
+  const std::optional<std::vector<std::string>> &arguments = annotation.arguments;
+  if (annotation.mark == Mark::AtLeastOnce) marks.atLeastOnce = true;
+  if (annotation.mark == Mark::Type) {
+    marks.claimLocation = location;
+    if (!arguments)
+      return marks.report(location, "CRDT_TYPE takes a list of policies: write 'CRDT_TYPE(ec, cc)'");
+    for (const std::string &name : *arguments) {
+      if (!check::findPolicy(withoutSpaces(name))) marks.report(location, unknownPolicy(name));
+      marks.claims.push_back({withoutSpaces(name), location});
+    }
+  }
+  if (annotation.mark != Mark::Sync) return;
+  if (arguments && arguments->size() == 2 && parseSelector(arguments->front()) &&
+      parseSelector(arguments->back()))
+    marks.sync.emplace_back(Word{arguments->front(), location}, Word{arguments->back(), location});
+  else
+    marks.report(location, "CRDT_SYNC takes the names of two operations: write 'CRDT_SYNC(add, remove)'");
+}
+
+class EntryReader {
+public:
+  EntryReader(Session &session, ClassMarks &marks) : session_(session), marks_(marks) {}
+
+  void read(const ClassConfig &entry) {
+    for (const auto &[mark, word] : entry.marks)
+      if (spellingOf(mark).subject == Subject::Method) markMethods(mark, word);
+    for (const auto &[mark, word] : entry.marks) {
+      if (spellingOf(mark).subject == Subject::Field) markField(word);
+      if (spellingOf(mark).subject == Subject::Parameter) markParameter(mark, word);
+    }
+    for (const auto &[method, condition] : entry.promises) addPromise(method, condition);
+    if (marks_.with(Mark::Query).empty() && !localPaths_.empty())
+      checkLocalPaths(typeOf(*marks_.candidate.record), "", 0);
+  }
+
+private:
+  void lacks(const Word &word, std::string_view key, std::string_view complaint) {
+    marks_.report(word.location, fmt::format("in '{}': '{}' {}", key, marks_.candidate.name, complaint));
+  }
+
+  std::vector<Member *> find(const Selector &selector, const Word &word, std::string_view key) {
+    std::string complaint;
+    std::vector<Member *> found = select(session_, marks_.members, selector, complaint);
+    if (found.empty()) lacks(word, key, complaint);
+    return found;
+  }
+
+  /// Of the overloads that one name covers, those that are called, if any are.
+  static std::vector<Member *> preferCalls(std::vector<Member *> members) {
+    const auto isOther = [](const Member *member) { return !member->isCall() && !member->isConstructor(); };
+    if (!llvm::all_of(members, isOther)) std::erase_if(members, isOther);
+    return members;
+  }
+
+  void markMethods(Mark mark, const Word &word) {
+    for (Member *member : find(parseSelector(word.text).value_or(Selector()), word, spellingOf(mark).key)) {
+      if (member->isConstructor())
+        return lacks(word, spellingOf(mark).key, "has only constructors of that name");
+      member->marks.emplace(mark, word.location);
+    }
+  }
+
+  void markParameter(Mark mark, const Word &word) {
+    const ParameterSelector selector = parseParameterSelector(word.text).value_or(ParameterSelector());
+    const std::vector<Member *> methods = preferCalls(find(selector.method, word, spellingOf(mark).key));
+    std::vector<std::string> valid;
+    bool found = methods.empty();
+    for (Member *member : methods)
+      for (unsigned i = 0; i < member->parameters.size(); ++i) {
+        const std::string name = parameterName(*member->declaration, i);
+        valid.push_back(name.empty() ? std::to_string(i + 1) : name);
+        if (selector.position != i + 1 && (name.empty() || selector.name != name)) continue;
+        member->parameters[i].emplace(mark, word.location);
+        found = true;
+      }
+    const std::string wanted = selector.name.empty() ? std::to_string(selector.position) : selector.name;
+    if (!found)
+      lacks(word, spellingOf(mark).key,
+            fmt::format("has no parameter '{}' in '{}'{}", wanted, selector.method.name,
+                        suggestNearest(wanted, valid)));
+  }
+
+  void markField(const Word &word) {
+    llvm::SmallVector<llvm::StringRef> steps;
+    llvm::StringRef(word.text).split(steps, '.');
+    const clang::CXXRecordDecl *record = marks_.candidate.record;
+    const clang::FieldDecl *field = nullptr;
+    for (const llvm::StringRef step : steps) {
+      std::vector<std::string> names;
+      const std::vector<const clang::FieldDecl *> fields = record ? fieldsOf(*record) : decltype(fields)();
+      for (const clang::FieldDecl *each : fields) names.push_back(each->getNameAsString());
+      const auto found = llvm::find(names, step.trim());
+      if (found == names.end())
+        return lacks(word, "local",
+                     fmt::format("has no field '{}'{}", word.text, suggestNearest(step, names)));
+      field = fields[static_cast<std::size_t>(found - names.begin())];
+      record = field->getType()->getAsCXXRecordDecl();
+    }
+    marks_.localFields.insert(field);
+    localPaths_.insert(withoutSpaces(word.text));
+    localWords_.emplace(field, word);
+  }
+
+  /// A field is local in all objects of its class or in none. With no query to decide what is compared, one
+  /// that the user did not name must not drop out of the comparison.
+  void checkLocalPaths(clang::QualType type, const std::string &prefix, unsigned depth) {
+    constexpr unsigned deepest = 8;
+    const clang::CXXRecordDecl *record = type->getBaseElementTypeUnsafe()->getAsCXXRecordDecl();
+    if (!record || depth == deepest) return;
+    if (isInStandardLibrary(*record)) {
+      if (const auto *container = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(record))
+        for (const clang::TemplateArgument &argument : container->getTemplateArgs().asArray())
+          if (argument.getKind() == clang::TemplateArgument::Type)
+            checkLocalPaths(argument.getAsType(), prefix, depth + 1);
+      return;
+    }
+    for (const clang::FieldDecl *field : fieldsOf(*record)) {
+      const std::string path = prefix + field->getNameAsString();
+      if (localPaths_.contains(path) || hasMark(*field, Mark::Local)) continue;
+      if (!localWords_.contains(field)) {
+        checkLocalPaths(field->getType(), path + ".", depth + 1);
+        continue;
+      }
+      const Word &word = localWords_.at(field);
+      marks_.report(word.location, fmt::format("in 'local': '{}' cannot be local unless '{}' is too; name "
+                                               "both, or say in 'queries' what to compare",
+                                               word.text, path));
+    }
+  }
+
+  void addPromise(const Word &method, const Word &condition) {
+    for (Member *member :
+         preferCalls(find(parseSelector(method.text).value_or(Selector()), method, "require"))) {
+      if (!member->isCall() && !member->isConstructor())
+        return marks_.report(method.location,
+                             fmt::format("in 'require': '{}' is no constructor, operation or update; "
+                                         "only their callers can make promises",
+                                         member->name()));
+      member->promises.push_back(condition);
+    }
+  }
+
+  Session &session_;
+  ClassMarks &marks_;
+  std::set<std::string> localPaths_;
+  std::map<const clang::FieldDecl *, Word> localWords_;
+};
+
+/// A merge of the class's own replaces one that it inherits.
+void dropInheritedMerges(ClassMarks &marks) {
+  for (const Member *merge : marks.with(Mark::Merge))
+    for (Member &member : marks.members)
+      if (merge->declaration->getParent()->isDerivedFrom(member.declaration->getParent()) &&
+          member.marks.erase(Mark::Merge) != 0)
+        member.isPublic = false;
+}
+
+} // namespace
+
+void ClassMarks::report(const ir::Location &location, std::string message, Problem::Severity severity) {
+  const bool inConfig = candidate.config && location.file == candidate.config->name.location.file;
+  problems.push_back({inConfig ? Problem::Kind::Config : Problem::Kind::Annotation, severity, location,
+                      std::move(message), locate(*candidate.written)});
+}
+
+bool ClassMarks::hasErrors() const {
+  return llvm::any_of(problems,
+                      [](const Problem &problem) { return problem.severity == Problem::Severity::Error; });
+}
+
+std::string ClassMarks::nameOf(Mark mark) const {
+  const MarkSpelling &spelling = spellingOf(mark);
+  return candidate.config ? fmt::format("'{}'", spelling.key) : std::string(spelling.macro);
+}
+
+std::vector<const Member *> ClassMarks::with(Mark mark) const {
+  std::vector<const Member *> found;
+  for (const Member &member : members)
+    if (member.has(mark)) found.push_back(&member);
+  return found;
+}
+
+ClassMarks readMarks(Session &session, const Candidate &candidate) {
+  ClassMarks marks{candidate};
+  for (const WrittenMark &written : marksOn(*candidate.written))
+    readClassMacro(marks, written.annotation, locate(session.sources(), written.range));
+  if (const ClassConfig *entry = candidate.config) {
+    if (!entry->policies.empty()) marks.claims = entry->policies;
+    if (!entry->policies.empty() || marks.claimLocation.line == 0) marks.claimLocation = entry->name.location;
+    llvm::append_range(marks.sync, entry->sync);
+    marks.atLeastOnce |= entry->atLeastOnce;
+  }
+  if (!candidate.record) return marks;
+  marks.members = membersOf(session, *candidate.record);
+  if (candidate.config) EntryReader(session, marks).read(*candidate.config);
+  dropInheritedMerges(marks);
+  return marks;
+}
+
+} // namespace crdt::frontend

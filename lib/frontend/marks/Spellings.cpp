@@ -1,0 +1,331 @@
+#include "frontend/marks/Spellings.h"
+
+#include <clang/AST/ASTContext.h>
+#include <clang/AST/Attr.h>
+#include <clang/AST/DeclCXX.h>
+#include <clang/AST/DeclTemplate.h>
+#include <clang/AST/ExprCXX.h>
+#include <clang/Basic/SourceManager.h>
+#include <llvm/ADT/SetVector.h>
+#include <llvm/ADT/StringExtras.h>
+
+#include <algorithm>
+#include <map>
+
+namespace crdt::frontend {
+namespace {
+
+using clang::CXXMethodDecl;
+using clang::CXXRecordDecl;
+using clang::QualType;
+
+QualType declaredType(const clang::TypeDecl *declaration) {
+  return declaration->getASTContext().getTypeDeclType(declaration);
+}
+
+bool hasAnnotation(const clang::Decl *declaration, llvm::StringRef annotation) {
+  return llvm::any_of(declaration->specific_attrs<clang::AnnotateAttr>(),
+                      [&](const auto *attribute) { return attribute->getAnnotation() == annotation; });
+}
+
+bool isPublic(const clang::Decl *declaration) {
+  if (const auto *instance = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(declaration))
+    declaration = instance->getSpecializedTemplate();
+  return declaration->getAccess() == clang::AS_public || declaration->getAccess() == clang::AS_none;
+}
+
+void addArguments(llvm::ArrayRef<clang::TemplateArgument> arguments, std::vector<QualType> &types) {
+  for (const clang::TemplateArgument &argument : arguments) {
+    if (argument.getKind() == clang::TemplateArgument::Type) types.push_back(argument.getAsType());
+    if (argument.getKind() == clang::TemplateArgument::Pack) addArguments(argument.pack_elements(), types);
+  }
+}
+
+/// The types that are written out when this one is.
+std::vector<QualType> componentsOf(QualType type) {
+  std::vector<QualType> components;
+  if (!type->getPointeeType().isNull()) components.push_back(type->getPointeeType());
+  if (type->isArrayType()) components.emplace_back(type->getArrayElementTypeNoTypeQual(), 0);
+  if (const auto *instance =
+          llvm::dyn_cast_or_null<clang::ClassTemplateSpecializationDecl>(type->getAsCXXRecordDecl()))
+    addArguments(instance->getTemplateArgs().asArray(), components);
+  return components;
+}
+
+bool isNameCharacter(char c) { return llvm::isAlnum(c) || c == '_' || c == ':' || !llvm::isASCII(c); }
+
+void replaceName(std::string &text, const std::string &name, const std::string &replacement) {
+  for (std::size_t at = text.find(name); at != std::string::npos; at = text.find(name, at + 1)) {
+    const std::size_t end = at + name.size();
+    if ((at == 0 || !isNameCharacter(text[at - 1])) && (end == text.size() || !isNameCharacter(text[end])))
+      text.replace(at, name.size(), replacement);
+  }
+}
+
+ir::ParameterSpelling::Literal literalFor(QualType type) {
+  using Literal = ir::ParameterSpelling::Literal;
+  const auto isText = [](QualType from) {
+    if (from->isPointerType()) return from->getPointeeType()->isCharType();
+    const CXXRecordDecl *record = from->getAsCXXRecordDecl();
+    return record && record->getIdentifier() && record->getName().starts_with("basic_string");
+  };
+  if (isText(type)) return Literal::Text;
+  const CXXRecordDecl *record = type->getAsCXXRecordDecl();
+  if (!record || !record->hasDefinition()) return Literal::None;
+  Literal found = Literal::None;
+  for (const clang::CXXConstructorDecl *constructor : record->getDefinition()->ctors()) {
+    if (constructor->param_empty() || constructor->getMinRequiredArguments() > 1) continue;
+    if (!isPublic(constructor) || constructor->isDeleted()) continue;
+    const QualType from = constructor->getParamDecl(0)->getType().getNonReferenceType();
+    if (isText(from)) return Literal::Text;
+    if (from->isIntegerType()) found = Literal::Integer;
+  }
+  return found;
+}
+
+class Speller {
+public:
+  explicit Speller(const MarkedClass &marked)
+      : marked(marked), context(marked.record->getASTContext()), policy(context.getLangOpts()),
+        spelling(marked.checked->cpp) {
+    policy.SuppressUnwrittenScope = true;
+    policy.FullyQualifiedName = true;
+  }
+
+  void run() {
+    ir::Class &checked = *marked.checked;
+    spelling.type = spellWithRecords(declaredType(marked.record));
+    spellMethod(marked.constructor, checked.constructor);
+    spellMethods(marked.calls, checked.calls);
+    spellMethods(marked.queries, checked.queries);
+    spellMethods(marked.invariants, checked.invariants);
+    spellMethods(marked.conflicts, checked.conflicts);
+    spellMethods(marked.effectors, checked.effectors);
+    spellMethods(marked.calls, checked.effectors);
+    if (marked.merge && checked.merge) spellMethod(*marked.merge, *checked.merge);
+    gatherLiterals();
+    spelling.fileHasMain = declares(context.getTranslationUnitDecl(), "main");
+    spelling.fileHasClocks = context.Idents.find("steady_clock") != context.Idents.end();
+    spelling.fileHasEngines = context.Idents.find("mersenne_twister_engine") != context.Idents.end();
+  }
+
+private:
+  bool declares(const clang::DeclContext *scope, llvm::StringRef name) const {
+    return !scope->lookup(&context.Idents.get(name)).empty();
+  }
+
+  bool isUsers(const clang::Decl *declaration) const {
+    return !context.getSourceManager().isInSystemHeader(declaration->getLocation());
+  }
+
+  /// Notes in `spelled` what hides a type's name, and collects the stand-ins within it.
+  void inspect(QualType type, ir::TypeSpelling &spelled, bool &named) {
+    for (QualType component : componentsOf(type)) inspect(component, spelled, named);
+    const clang::TagDecl *tag = type->getAsTagDecl();
+    if (!tag) return;
+    if (hasAnnotation(tag, opaqueAnnotation)) standIns.insert(declaredType(tag).getAsString(policy));
+    if (!isPublic(tag)) spelled.isPublic = false;
+    if (tag->getParentFunctionOrMethod() || !tag->hasNameForLinkage()) named = false;
+    if (const auto *outer = llvm::dyn_cast<clang::TagDecl>(tag->getDeclContext()))
+      inspect(declaredType(outer), spelled, named);
+  }
+
+  std::string print(QualType type, std::string declarator = "") const {
+    std::string text = std::move(declarator);
+    type.getCanonicalType().getAsStringInternal(text, policy);
+    for (const std::string &standIn : standIns) replaceName(text, standIn, "int");
+    return text;
+  }
+
+  ir::TypeSpelling spell(QualType type) {
+    type = type.getNonReferenceType().getCanonicalType().getUnqualifiedType();
+    ir::TypeSpelling spelled;
+    bool named = true;
+    inspect(type, spelled, named);
+    if (named) spelled.text = print(type);
+    return spelled;
+  }
+
+  ir::TypeSpelling spellWithRecords(QualType type) {
+    ir::TypeSpelling spelled = spell(type);
+    llvm::SetVector<const CXXRecordDecl *> held;
+    gatherRecords(type, held);
+    for (const CXXRecordDecl *record : held)
+      if (const std::optional<unsigned> number = numberOf(record)) spelled.records.push_back(*number);
+    return spelled;
+  }
+
+  void gatherRecords(QualType type, llvm::SetVector<const CXXRecordDecl *> &held) const {
+    type = type.getCanonicalType();
+    const CXXRecordDecl *record = type->getAsCXXRecordDecl();
+    if (!record || !isUsers(record)) {
+      for (QualType component : componentsOf(type)) gatherRecords(component, held);
+      return;
+    }
+    record = record->getDefinition();
+    if (!record || record->isUnion() || hasAnnotation(record, opaqueAnnotation) || !held.insert(record))
+      return;
+    for (const clang::CXXBaseSpecifier &base : record->bases()) gatherRecords(base.getType(), held);
+    for (const clang::FieldDecl *field : record->fields()) gatherRecords(field->getType(), held);
+  }
+
+  std::optional<unsigned> numberOf(const CXXRecordDecl *record) {
+    ir::RecordSpelling spelled{spell(declaredType(record)), {}};
+    // Two stand-ins are one `int`, so the text, and not the declaration, tells records apart.
+    if (const auto known = numbers.find(spelled.type.text); known != numbers.end()) return known->second;
+    if (spelled.type.text.empty() || !addMembers(record, spelled.type.isPublic, spelled)) return std::nullopt;
+    const auto number = static_cast<unsigned>(spelling.records.size());
+    numbers.emplace(spelled.type.text, number);
+    spelling.records.push_back(std::move(spelled));
+    return number;
+  }
+
+  /// False if the record derives from a library's class, and is then best treated as that class.
+  bool addMembers(const CXXRecordDecl *record, bool reachable, ir::RecordSpelling &spelled) {
+    for (const clang::CXXBaseSpecifier &base : record->bases()) {
+      const CXXRecordDecl *inherited = base.getType()->getAsCXXRecordDecl();
+      if (!isUsers(inherited)) {
+        if (declares(inherited, "begin") && record != marked.record) return false;
+      } else if (!addMembers(inherited, reachable && base.getAccessSpecifier() == clang::AS_public,
+                             spelled)) {
+        return false;
+      }
+    }
+    const ir::TypeSpelling owner = spell(declaredType(record));
+    for (const clang::FieldDecl *field : record->fields()) {
+      if (field->getName().empty()) continue;
+      spelled.members.push_back({field->getNameAsString(), owner.text,
+                                 reachable && owner.isPublic && isPublic(field),
+                                 !field->isBitField() && !field->getType()->isReferenceType(),
+                                 hasAnnotation(field, "crdt::local") || marked.localFields.contains(field)});
+    }
+    return true;
+  }
+
+  /// Lowering may reorder methods and add effectors, so they are matched by their names' places.
+  void spellMethods(const std::vector<MarkedMethod> &methods, std::vector<ir::Method> &lowered) {
+    for (const MarkedMethod &method : methods) {
+      const auto found = std::ranges::find_if(lowered, [&](const ir::Method &candidate) {
+        return candidate.cpp.name.empty() && isLoweredFrom(candidate, method.declaration);
+      });
+      if (found != lowered.end()) spellMethod(method, *found);
+    }
+  }
+
+  bool isLoweredFrom(const ir::Method &method, const CXXMethodDecl *declaration) const {
+    if (method.name != declaration->getNameAsString()) return false;
+    const clang::SourceManager &sources = context.getSourceManager();
+    return llvm::any_of(declaration->redecls(), [&](const clang::FunctionDecl *again) {
+      return sources.getExpansionLineNumber(again->getLocation()) == method.location.line ||
+             sources.getPresumedLineNumber(again->getLocation()) == method.location.line;
+    });
+  }
+
+  void spellMethod(const MarkedMethod &method, ir::Method &lowered) {
+    const CXXMethodDecl *declaration = method.declaration;
+    if (!declaration) return;
+    ir::MethodSpelling &cpp = lowered.cpp;
+    reached.insert(declaration);
+    for (const clang::ParmVarDecl *parameter : declaration->parameters())
+      cpp.parameters.push_back(spellParameter(parameter));
+    for (std::size_t i = 0; i < method.roles.size(); ++i)
+      if (method.roles[i] != ir::Role::Plain) cpp.parameters[i].defaultArgument.clear();
+    cpp.result = spellWithRecords(declaration->getReturnType());
+    cpp.owner = spell(declaredType(declaration->getParent()));
+    if (!method.promiseText.empty()) cpp.promise = inNamespacesOfClass(method.promiseText);
+    cpp.name = llvm::isa<clang::CXXConversionDecl>(declaration)
+                   ? "operator " + print(declaration->getReturnType())
+                   : declaration->getNameAsString();
+    cpp.address = "&" + cpp.owner.text + "::" + cpp.name;
+    cpp.isStatic = declaration->isStatic();
+    const QualType function =
+        context.getFunctionTypeWithExceptionSpec(declaration->getType(), clang::EST_None);
+    cpp.pointerType = print(function, cpp.isStatic ? "(*)" : "(" + cpp.owner.text + "::*)");
+    const auto overloads = declaration->getParent()->lookup(declaration->getDeclName());
+    cpp.overloads = static_cast<unsigned>(std::distance(overloads.begin(), overloads.end()));
+    cpp.isPublic = isPublic(declaration) && isVisibleFrom(marked.record, declaration);
+  }
+
+  /// A condition that finds, from anywhere, the names that it would find beside the class.
+  std::string inNamespacesOfClass(const std::string &condition) const {
+    std::string directives;
+    for (const clang::DeclContext *scope = marked.record; scope; scope = scope->getParent())
+      if (const auto *named = llvm::dyn_cast<clang::NamespaceDecl>(scope); named && named->getIdentifier()) {
+        llvm::raw_string_ostream out(directives);
+        out << "using namespace ::";
+        named->printQualifiedName(out, policy);
+        out << "; ";
+      }
+    return "[&] { " + directives + "return bool(" + condition + "\n); }()";
+  }
+
+  /// Whether looking the method's name up in `record` finds it, along public bases.
+  static bool isVisibleFrom(const CXXRecordDecl *record, const CXXMethodDecl *method) {
+    if (const auto found = record->lookup(method->getDeclName()); !found.empty())
+      return record->getCanonicalDecl() == method->getParent()->getCanonicalDecl() ||
+             llvm::any_of(found, [&](const clang::NamedDecl *named) {
+               return isPublic(named) && named->getUnderlyingDecl() == method;
+             });
+    return llvm::any_of(record->bases(), [&](const clang::CXXBaseSpecifier &base) {
+      return base.getAccessSpecifier() == clang::AS_public &&
+             isVisibleFrom(base.getType()->getAsCXXRecordDecl(), method);
+    });
+  }
+
+  ir::ParameterSpelling spellParameter(const clang::ParmVarDecl *parameter) {
+    const QualType type = parameter->getType();
+    ir::ParameterSpelling spelled{parameter->getNameAsString(), spellWithRecords(type)};
+    spelled.needsLvalue = type->isLValueReferenceType() && !type->getPointeeType().isConstQualified();
+    spelled.literal = literalFor(type.getNonReferenceType());
+    if (parameter->hasDefaultArg() && !parameter->hasUnparsedDefaultArg()) {
+      llvm::raw_string_ostream out(spelled.defaultArgument);
+      const clang::Expr *value = parameter->hasUninstantiatedDefaultArg()
+                                     ? parameter->getUninstantiatedDefaultArg()
+                                     : parameter->getDefaultArg();
+      value->printPretty(out, nullptr, policy);
+      if (spelled.defaultArgument.empty()) spelled.defaultArgument = "{}";
+    }
+    return spelled;
+  }
+
+  void gatherLiterals() {
+    std::set<std::string> literals;
+    for (std::size_t next = 0; next < reached.size(); ++next) {
+      std::vector<const clang::Stmt *> pending{reached[next]->getBody()};
+      while (!pending.empty()) {
+        const clang::Stmt *statement = pending.back();
+        pending.pop_back();
+        if (!statement || llvm::isa<clang::CXXThrowExpr, clang::PredefinedExpr>(statement)) continue;
+        noteLiteral(statement, literals);
+        const auto *call = llvm::dyn_cast<clang::CallExpr>(statement);
+        if (call && call->getDirectCallee() && isUsers(call->getDirectCallee()))
+          reached.insert(call->getDirectCallee());
+        llvm::append_range(pending, statement->children());
+      }
+    }
+    spelling.literals.assign(literals.begin(), literals.end());
+  }
+
+  static void noteLiteral(const clang::Stmt *statement, std::set<std::string> &literals) {
+    if (statement->getBeginLoc().isMacroID() && llvm::isa<clang::StringLiteral>(statement)) return;
+    if (const auto *text = llvm::dyn_cast<clang::StringLiteral>(statement); text && text->isOrdinary())
+      literals.insert(text->getString().str());
+    if (const auto *letter = llvm::dyn_cast<clang::CharacterLiteral>(statement);
+        letter && letter->getValue() > 0 && letter->getValue() < 128)
+      literals.emplace(1, static_cast<char>(letter->getValue()));
+  }
+
+  const MarkedClass &marked;
+  clang::ASTContext &context;
+  clang::PrintingPolicy policy;
+  ir::ClassSpelling &spelling;
+  std::set<std::string> standIns;
+  std::map<std::string, unsigned> numbers;
+  llvm::SetVector<const clang::FunctionDecl *> reached;
+};
+
+} // namespace
+
+void addSpellings(const MarkedClass &marked) { Speller(marked).run(); }
+
+} // namespace crdt::frontend

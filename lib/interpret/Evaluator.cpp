@@ -1,0 +1,396 @@
+#include "interpret/Evaluator.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+namespace crdt::ir {
+namespace {
+
+/// Bounds a run that is long without any long loop, such as a recursion that branches.
+constexpr std::uint64_t workPerLoopStep = 100;
+
+/// Two that differ in parity and are a second apart if read as nanoseconds, then the extremes.
+Datum readingOf(const Type &type, std::size_t pick) {
+  constexpr std::array<Integer, 4> wide{1'000'000'000, 2'000'000'001, 0, 4'000'000'000'000};
+  constexpr std::array<Integer, 4> narrow{1, 2, 0, 999'999'999};
+  constexpr std::array<double, 4> fractions{0.25, 0.75, 0, 0.9375};
+  if (type.kind == Kind::Bool) return Datum::ofBool(pick % 2 != 0);
+  if (type.kind == Kind::Float) return Datum::ofReal(fractions[pick % fractions.size()]);
+  const auto &usual = type.bits == 64 ? wide : narrow;
+  return Datum::ofInteger((pick < usual.size() ? usual[pick] : (usual[0] + 2) * pick) % (type.highest() + 1));
+}
+
+bool catches(const std::string &handler, const Node &thrown) {
+  return handler == "..." || std::ranges::find(thrown.names, handler) != thrown.names.end();
+}
+
+} // namespace
+
+void Evaluator::start(const Invocation &next, Run &record) {
+  heap.reset();
+  invocation = &next;
+  run = &record;
+  flow = Flow::Normal;
+  handling = nullptr;
+  shifts.clear();
+  constants.clear();
+  steps = 0;
+  workAtStart = work();
+}
+
+Datum Evaluator::halt(Ending ending, const Node &node, std::string_view reason) {
+  if (stopped()) return {};
+  flow = Flow::Halted;
+  run->ending = heap.exhausted() ? Ending::Limit : ending;
+  run->stoppedAt = &node;
+  run->reason = reason;
+  return {};
+}
+
+bool Evaluator::takeStep(const Node &node) {
+  if (heap.exhausted()) halt(Ending::Limit, node, "memory");
+  if (work() - workAtStart > limits.loopSteps * workPerLoopStep) halt(Ending::Limit, node, "steps");
+  return !stopped();
+}
+
+void Evaluator::noteChange(const Cell &cell, const Node &node, bool removal) {
+  const Cell *around = &cell;
+  while (around->parent) around = around->parent;
+  if (around == replica) invocation->trace->changes.push_back({node.position, removal});
+}
+
+Cell &Evaluator::slot(unsigned index) {
+  Cell &cell = frame[index];
+  if (cell.datum.tag != Tag::Unset) return cell;
+  cell.fate = Fate::Alive;
+  Heap::place(cell, heap.zero(*function->slots[index].type));
+  return cell;
+}
+
+Cell *Evaluator::follow(Cell *cell, const Node &user, std::string_view ifNull, std::string_view ifDead) {
+  if (stopped()) return nullptr;
+  if (cell && cell->alive()) return cell;
+  const bool certain = !cell || cell->fate == Fate::Dead;
+  halt(certain ? Ending::Undefined : Ending::Unsupported, user, cell ? ifDead : ifNull);
+  return nullptr;
+}
+
+Cell *Evaluator::target(const Node &pointer, const Node &user) {
+  if (pointer.op == Op::Local) return &slot(pointer.index);
+  const Datum address = evaluate(pointer);
+  if (address.tag == Tag::Pointer && address.cell && address.cell->alive() && !stopped()) return address.cell;
+  if (address.tag != Tag::Pointer) halt(Ending::Unsupported, user, "an address that has no model");
+  return follow(address.cell, user, "use of a null pointer", "use of a dangling pointer or reference");
+}
+
+Datum Evaluator::borrow(const Node &node) {
+  if (node.op != Op::Load) return evaluate(node);
+  ++nodes;
+  const Cell *cell = target(*node.operands[0], node);
+  return cell ? cell->datum : Datum{};
+}
+
+Datum Evaluator::evaluate(const Node &node) {
+  ++nodes;
+  // Most nodes read a local.
+  if (node.op == Op::Load && node.operands[0]->op == Op::Local) {
+    const Datum &held = frame[node.operands[0]->index].datum;
+    if (held.tag != Tag::Unset && !held.hasParts() && !held.isIndeterminate()) return held;
+  }
+  if (nesting >= limits.nesting) return halt(Ending::Limit, node, "nesting");
+  ++nesting;
+  const Datum result = dispatch(node);
+  --nesting;
+  return result;
+}
+
+Datum Evaluator::dispatch(const Node &node) {
+  switch (node.op) {
+  case Op::Constant: return constant(node);
+  case Op::Zero: return heap.zero(*node.type);
+  case Op::Indeterminate:
+    if (!node.type->isScalar()) return heap.zero(*node.type);
+    // Bytes may be copied without a value.
+    return {node.type->kind == Kind::Float ? Tag::Real : Tag::Int, node.type->bits != 8};
+  case Op::Arbitrary: return reading(node);
+  case Op::MakeRecord:
+  case Op::MakeVariant:
+  case Op::Allocate: return build(node);
+  case Op::Local: return Datum::pointerTo(&slot(node.index));
+  case Op::Replica: return Datum::pointerTo(replica);
+  case Op::Shared: return shared(node);
+  case Op::Field:
+  case Op::IsFieldOf:
+  case Op::Enclosing:
+  case Op::Which:
+  case Op::Alternative: return navigate(node);
+  case Op::Load: return load(node);
+  case Op::Store: return store(node);
+  case Op::Release: return release(node);
+  case Op::Disown: return {};
+  case Op::Add:
+  case Op::Subtract:
+  case Op::Multiply:
+  case Op::Divide:
+  case Op::Remainder:
+  case Op::BitAnd:
+  case Op::BitOr:
+  case Op::BitXor:
+  case Op::ShiftLeft:
+  case Op::ShiftRight: return arithmetic(node);
+  case Op::Cast: return cast(node);
+  case Op::Not: return Datum::ofBool(operand(node, 0).number == 0);
+  case Op::Equal:
+  case Op::Less:
+  case Op::LessEqual: return comparison(node);
+  case Op::CallBuiltin: return builtin(node);
+  case Op::Begin:
+  case Op::End:
+  case Op::Size:
+  case Op::Relocate:
+  case Op::IteratorAt: return onContainer(node);
+  case Op::Find:
+  case Op::LowerBound:
+  case Op::UpperBound:
+  case Op::Insert:
+  case Op::Subscript: return onKey(node);
+  case Op::IsEnd:
+  case Op::Next:
+  case Op::Previous:
+  case Op::Element:
+  case Op::Container:
+  case Op::Erase:
+  case Op::Extract:
+  case Op::IndexOf:
+  case Op::InsertAt: return onIterator(node);
+  case Op::Block:
+  case Op::Operands: return block(node);
+  case Op::If: return branch(node);
+  case Op::Loop: return loop(node);
+  case Op::Scope:
+    operand(node, 0);
+    if (flow == Flow::Exiting && exitingScope == node.index) flow = Flow::Normal;
+    return {};
+  case Op::Restated:
+  case Op::Avoiding: return operand(node, 1);
+  case Op::Call: return callNode(node);
+  case Op::Exit:
+  case Op::Return:
+  case Op::Throw: return leave(node);
+  case Op::Try: return attempt(node);
+  case Op::Fail: return halt(node.undefined ? Ending::Undefined : Ending::Asserted, node, node.text);
+  case Op::Require:
+    if (invocation->onDelivery || operand(node, 0).number != 0) return {};
+    return halt(Ending::BrokenPromise, node, node.text);
+  case Op::Sort:
+  case Op::Unsupported: return halt(Ending::Unsupported, node, node.text);
+  }
+  return {};
+}
+
+Datum Evaluator::constant(const Node &node) {
+  if (node.type->kind == Kind::Float)
+    return Datum::ofReal(node.type->bits == 32 ? static_cast<float>(node.real) : node.real);
+  if (node.type->kind != Kind::String) return Datum::ofInteger(node.integer);
+  Datum text{Tag::Text, 0, static_cast<std::uint32_t>(node.text.size())};
+  text.letters = node.text.data();
+  return text;
+}
+
+Datum Evaluator::reading(const Node &node) {
+  constexpr std::size_t chosenReadings = 3;
+  // Later readings all differ, so that a loop that waits for a new one ends.
+  std::size_t pick = run->readings.size() + 1;
+  if (run->readings.size() < chosenReadings) {
+    const std::size_t shift = 1 + 2 * run->readings.size();
+    run->consulted |= 3U << shift;
+    pick = (invocation->choice >> shift) & 3U;
+  }
+  const Datum read = readingOf(*node.type, pick);
+  run->readings.push_back(
+      {&node, read.tag == Tag::Real ? Value::ofReal(read.real) : Value::ofInteger(read.integer())});
+  return read;
+}
+
+Datum Evaluator::build(const Node &node) {
+  if (node.op == Op::MakeRecord) {
+    const Datum made = heap.makeRecord(*node.type);
+    for (std::uint32_t i = 0; i < made.size && !stopped(); ++i) Heap::place(made.cell[i], operand(node, i));
+    return made;
+  }
+  Cell *cell = heap.makeCell(node.operands.empty() ? Datum{} : operand(node, 0));
+  return node.op == Op::Allocate ? Datum::pointerTo(cell) : Datum::at(Tag::Variant, cell, node.index);
+}
+
+Datum Evaluator::shared(const Node &node) {
+  for (const auto &[initializer, cell] : constants)
+    if (initializer == node.function) return Datum::pointerTo(cell);
+  const Datum place = Datum::pointerTo(heap.makeCell(heap.zero(*node.type->element)));
+  constants.emplace_back(node.function, place.cell);
+  call(*node.function, std::array{place});
+  return place;
+}
+
+Datum Evaluator::navigate(const Node &node) {
+  Cell *cell = target(*node.operands[0], node);
+  if (!cell) return {};
+  const Datum &datum = cell->datum;
+  if (node.op == Op::Field && datum.tag == Tag::Record && node.index < datum.size)
+    return Datum::pointerTo(datum.cell + node.index);
+  if (node.op == Op::Which && datum.tag == Tag::Variant) return Datum::ofInteger(datum.size);
+  if (node.op == Op::Alternative && datum.tag == Tag::Variant) {
+    if (datum.size == node.index) return Datum::pointerTo(datum.cell);
+    const bool isOptional = node.operands[0]->type->element->flavour == Flavour::Optional;
+    return halt(Ending::Undefined, node,
+                isOptional ? "use of an empty optional" : "use of the wrong alternative");
+  }
+  const bool isField = cell->parent && cell->parent->datum.tag == Tag::Record;
+  if (node.op == Op::IsFieldOf)
+    return Datum::ofBool(isField && cell->position == node.index &&
+                         cell->parent->datum.mark == heap.recordNumber(node.record));
+  if (node.op == Op::Enclosing && isField) return Datum::pointerTo(cell->parent);
+  return halt(Ending::Unsupported, node, "an object that has no model");
+}
+
+Datum Evaluator::load(const Node &node) {
+  const Cell *cell = target(*node.operands[0], node);
+  if (!cell) return {};
+  // A field that has no value is often copied with the rest, and that does no harm.
+  if (cell->datum.isIndeterminate() && !cell->parent)
+    return halt(Ending::Undefined, node, "use of a variable that has no value");
+  if (cell->datum.isIndeterminate()) return {cell->datum.tag};
+  if (!cell->datum.hasParts()) return cell->datum;
+  const Datum copied = heap.copy(cell->datum);
+  return takeStep(node) ? copied : Datum{};
+}
+
+Datum Evaluator::store(const Node &node) {
+  // A slot that is about to be filled need not be zeroed.
+  const Node &pointer = *node.operands[0];
+  Cell *cell = pointer.op == Op::Local ? &frame[pointer.index] : target(pointer, node);
+  if (!cell) return {};
+  const Datum value = operand(node, 1);
+  if (pointer.op == Op::Local) cell->fate = Fate::Alive;
+  if (stopped() || (!cell->alive() && !follow(cell, node, "", "use of a dangling pointer or reference")))
+    return {};
+  if (invocation->trace && cell->datum.tag != Tag::Unset && heap.compare(cell->datum, value) != Order::Equal)
+    noteChange(*cell, node, value.isContainer() && value.size < cell->datum.size);
+  if (cell->datum.hasParts()) noteOverwrite(*cell);
+  if (cell->datum.hasParts() || value.hasParts())
+    Heap::assign(*cell, value);
+  else
+    cell->datum = value;
+  return {};
+}
+
+Datum Evaluator::release(const Node &node) {
+  Cell *cell = target(*node.operands[0], node);
+  if (!cell) return {};
+  while (cell->parent) cell = cell->parent;
+  if (cell == replica) return halt(Ending::Undefined, node, "deletion of what was not allocated");
+  Heap::destroy(*cell);
+  cell->datum = {Tag::Unset};
+  return {};
+}
+
+Datum Evaluator::block(const Node &node) {
+  Datum last;
+  for (const Node *each : node.operands) {
+    last = evaluate(*each);
+    if (stopped()) return {};
+  }
+  return node.type->kind == Kind::Unit ? Datum{} : last;
+}
+
+Datum Evaluator::branch(const Node &node) {
+  const unsigned taken = operand(node, 0).number != 0 ? 1 : 2;
+  if (stopped()) return {};
+  notePath(taken);
+  if (taken >= node.operands.size()) return {};
+  const Datum value = operand(node, taken);
+  return node.type->kind == Kind::Unit ? Datum{} : value;
+}
+
+Datum Evaluator::loop(const Node &node) {
+  while (takeStep(node)) {
+    if (++steps > limits.loopSteps) return halt(Ending::Limit, node, "loop steps");
+    operand(node, 0);
+  }
+  return {};
+}
+
+Cell *Evaluator::makeFrame(const Function &callee) {
+  Cell *slots = heap.makeCells(static_cast<std::uint32_t>(callee.slots.size()));
+  for (std::size_t i = 0; i < callee.slots.size(); ++i) slots[i].datum.tag = Tag::Unset;
+  return slots;
+}
+
+Datum Evaluator::callNode(const Node &node) {
+  Cell *slots = makeFrame(*node.function);
+  for (unsigned i = 0; i < node.operands.size(); ++i) {
+    Heap::place(slots[i], operand(node, i));
+    if (stopped()) return {};
+  }
+  return enter(*node.function, slots, &node);
+}
+
+Datum Evaluator::call(const Function &callee, std::span<const Datum> arguments) {
+  Cell *slots = makeFrame(callee);
+  for (std::size_t i = 0; i < std::min<std::size_t>(arguments.size(), callee.parameters); ++i)
+    Heap::place(slots[i], arguments[i]);
+  return enter(callee, slots, callee.body);
+}
+
+Datum Evaluator::enter(const Function &callee, Cell *slots, const Node *site) {
+  if (callDepth >= limits.callDepth) return halt(Ending::Limit, *site, "call depth");
+  if (!takeStep(*site)) return {};
+  const Function *const caller = std::exchange(function, &callee);
+  Cell *const callerFrame = std::exchange(frame, slots);
+  ++callDepth;
+  evaluate(*callee.body);
+  --callDepth;
+  function = caller;
+  frame = callerFrame;
+  for (std::size_t i = 0; i < callee.slots.size(); ++i) Heap::destroy(slots[i]);
+  if (flow == Flow::Normal) return heap.zero(*callee.result);
+  if (flow != Flow::Returning) return {};
+  flow = Flow::Normal;
+  return returned;
+}
+
+Datum Evaluator::leave(const Node &node) {
+  const Datum value = node.operands.empty() ? Datum{} : operand(node, 0);
+  if (stopped()) return {};
+  if (node.op == Op::Exit) {
+    flow = Flow::Exiting;
+    exitingScope = node.index;
+  } else if (node.op == Op::Return) {
+    flow = Flow::Returning;
+    returned = value;
+  } else {
+    const Node *thrown = node.names.empty() ? handling : &node;
+    if (!thrown) return halt(Ending::Asserted, node, "a rethrow with no exception in hand");
+    flow = Flow::Throwing;
+    run->ending = Ending::Threw;
+    run->stoppedAt = thrown;
+    run->reason = thrown->names.front();
+  }
+  return {};
+}
+
+Datum Evaluator::attempt(const Node &node) {
+  operand(node, 0);
+  for (unsigned i = 0; flow == Flow::Throwing && i < node.names.size(); ++i) {
+    if (!catches(node.names[i], *run->stoppedAt)) continue;
+    const Node *const outer = std::exchange(handling, std::exchange(run->stoppedAt, nullptr));
+    flow = Flow::Normal;
+    run->ending = Ending::Returned;
+    operand(node, i + 1);
+    handling = outer;
+    break;
+  }
+  return {};
+}
+
+} // namespace crdt::ir

@@ -1,0 +1,182 @@
+#include "prove/Prover.h"
+
+#include "limits/ThreadTime.h"
+#include "prove/Argument.h"
+
+#include <fmt/format.h>
+
+namespace crdt::check {
+namespace {
+
+using Attempt = llvm::function_ref<Proof(prove::Argument &)>;
+
+/// One reading of the class's arithmetic and sequences, and all that has been worked out under it.
+class Theory {
+public:
+  Theory(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, const Limits &limits,
+         bool wrapsUnsignedSums, symbolic::StandIns standIns)
+      : context(checked, terms, solver, {limits.nesting, limits.callDepth}, wrapsUnsignedSums,
+                std::move(standIns)),
+        analysis(context), answers(analysis.model) {}
+
+  /// The first proof that some view gives. Until then, `best` holds the obstacle in the likeliest.
+  void search(Proof &best, const prove::Discipline &discipline, prove::Breadth widest,
+              llvm::ArrayRef<unsigned> extra, Attempt attempt) {
+    const auto argue =
+        context.checked.style == ir::Style::Operation ? prove::argueByCommutation : prove::argueBySemilattice;
+    std::vector<prove::View> views = answers.views(extra);
+    for (const prove::Breadth breadth :
+         {prove::Breadth::Declared, prove::Breadth::Usual, prove::Breadth::Wide})
+      for (std::size_t index = 0; index < views.size() && breadth <= widest; ++index) {
+        // The costly guesses are about laws, and seldom show that code with no model is out of reach.
+        const bool isUnmodelled = best.obstacle && best.obstacle->kind == Obstacle::Kind::Unsupported;
+        if (breadth == prove::Breadth::Wide && (isUnmodelled || !analysis.canWiden())) return;
+        Proof proof = attempt(*argue({analysis, answers, discipline, views[index], breadth}));
+        if (proof.proved() || index == 0) best = std::move(proof);
+        if (best.proved()) return;
+        if (index > 0 || breadth != prove::Breadth::Declared) continue;
+        if (prove::View lenient = answers.ignoringZeroEntries(views.front()); lenient != views.front())
+          views.push_back(std::move(lenient));
+      }
+  }
+
+  symbolic::Context context;
+  prove::Analysis analysis;
+  prove::Answers answers;
+};
+
+} // namespace
+
+struct Prover::Parts {
+  Parts(const ir::Class &checked, const Limits &limits, QuerySink sink)
+      : checked(checked), limits(limits), terms(limits.terms),
+        solver(terms, {limits.solverWork, [this] { checkLimits(); }, std::move(sink)}) {}
+
+  void checkLimits() const {
+    if (limits.cancel && *limits.cancel) throw smt::LimitReached{"a request to stop"};
+    if (solver.work() > limits.workPerSecond * static_cast<std::uint64_t>(limits.time.count()))
+      throw smt::LimitReached{
+          fmt::format("the solver's work that a time limit of {} s allows", limits.time.count())};
+    if (threadTime() - start > limits.timeForProofs())
+      throw smt::LimitReached{fmt::format("the time limit of {} s", limits.time.count())};
+  }
+
+  Theory &theory(bool wrapsUnsignedSums = false) {
+    std::optional<Theory> &known = wrapsUnsignedSums ? wrapping : unbounded;
+    return known ? *known
+                 : known.emplace(checked, terms, solver, limits, wrapsUnsignedSums, symbolic::StandIns());
+  }
+
+  /// Null if the class has no sequence to read in that way.
+  Theory *theory(symbolic::Membership membership) {
+    auto [entry, isNew] = bySets.try_emplace(membership);
+    if (symbolic::StandIns standIns = isNew ? standInsFor(checked, membership) : symbolic::StandIns();
+        !standIns.empty())
+      entry->second.emplace(checked, terms, solver, limits, false, std::move(standIns));
+    return entry->second ? &*entry->second : nullptr;
+  }
+
+  /// Runs `work` within the limits, and gives the one that stopped it. Running out of the solver's allowance
+  /// leaves nothing half made; after any other limit, no more is tried.
+  std::optional<std::string> withinLimits(Effort effort, llvm::function_ref<void()> work) {
+    if (reached) return reached;
+    constexpr unsigned quickShare = 10;
+    solver.allow(effort == Effort::Quick ? limits.proofWork / quickShare : limits.proofWork);
+    try {
+      work();
+    } catch (const smt::Solver::WorkSpent &) {
+      return "the limit on the solver's work";
+    } catch (const smt::LimitReached &limit) {
+      reached = limit.limit;
+    }
+    return reached;
+  }
+
+  Proof prove(Effort effort, llvm::function_ref<void(Proof &)> work) {
+    const Obstacle nothingYet{.kind = Obstacle::Kind::Limit, .location = checked.location};
+    Proof best{.obstacle = nothingYet};
+    const std::optional<std::string> limit = withinLimits(effort, [&] { work(best); });
+    // A construct with no model says more than the limit that the attempt to get round it ran into.
+    if (limit && best.obstacle && best.obstacle->kind != Obstacle::Kind::Unsupported) {
+      best.obstacle = nothingYet;
+      best.obstacle->detail = *limit;
+    }
+    return best;
+  }
+
+  /// Failing `plain`, a proof that reads sequences as sets. The obstacles to those would only puzzle a user.
+  Proof orBySets(Proof plain, Effort effort, llvm::function_ref<void(Theory &, Proof &)> work) {
+    for (const auto membership : {symbolic::Membership::ByValue, symbolic::Membership::ByFirstField}) {
+      if (plain.proved()) break;
+      Proof other = prove(effort, [&](Proof &best) {
+        if (Theory *sets = theory(membership)) work(*sets, best);
+      });
+      if (other.proved()) plain = std::move(other);
+    }
+    return plain;
+  }
+
+  const ir::Class &checked;
+  const Limits limits;
+  const std::chrono::nanoseconds start = threadTime();
+  smt::Terms terms;
+  smt::Solver solver;
+  std::optional<Theory> unbounded, wrapping;
+  std::map<symbolic::Membership, std::optional<Theory>> bySets;
+  std::optional<std::string> reached;
+  /// A history that has been found must still replay once a limit is reached.
+  std::map<std::pair<ir::Value, ir::Value>, bool> meetings;
+};
+
+Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
+    : parts(std::make_unique<Parts>(checked, limits, std::move(sink))) {}
+
+Prover::~Prover() = default;
+
+Proof Prover::converges(const Policy &policy, const ir::Coordination &coordination, Effort effort) {
+  const auto attempt = [](prove::Argument &argument) { return argument.converges(); };
+  Proof plain = parts->prove(effort, [&](Proof &best) {
+    parts->theory().search(best, {policy, coordination}, prove::Breadth::Declared, {}, attempt);
+    if (best.proved()) return;
+    // An unsigned counter that goes down as well as up commutes only because both wrap.
+    if (parts->theory().context.subtractsUnsigned && parts->checked.style == ir::Style::Operation) {
+      Proof wrapped = best;
+      parts->theory(true).search(wrapped, {policy, coordination}, prove::Breadth::Declared, {}, attempt);
+      if (wrapped.proved()) best = std::move(wrapped);
+    }
+    if (!best.proved() && effort == Effort::Full)
+      parts->theory().search(best, {policy, coordination}, prove::Breadth::Wide, {}, attempt);
+  });
+  return parts->orBySets(std::move(plain), effort, [&](Theory &theory, Proof &best) {
+    theory.search(best, {policy, coordination},
+                  effort == Effort::Full ? prove::Breadth::Wide : prove::Breadth::Declared, {}, attempt);
+  });
+}
+
+Proof Prover::keeps(unsigned invariant, const Policy &policy, const ir::Coordination &coordination) {
+  const auto work = [&](Theory &theory, Proof &best) {
+    prove::Model &model = theory.analysis.model;
+    const prove::Summary &summary = model.summaryOf(parts->checked.invariants[invariant]);
+    theory.search(best, {policy, coordination}, prove::Breadth::Wide,
+                  model.summaries.leavesIn(summary, summary.effect.result),
+                  [&](prove::Argument &argument) { return argument.keeps(invariant); });
+  };
+  return parts->orBySets(parts->prove(Effort::Full, [&](Proof &best) { work(parts->theory(), best); }),
+                         Effort::Full, work);
+}
+
+bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {
+  const auto [entry, isNew] = parts->meetings.try_emplace(std::minmax(first, second), true);
+  bool &mayMeet = entry->second;
+  if (isNew)
+    parts->withinLimits(Effort::Quick, [&] {
+      mayMeet = prove::writesMayMeet(parts->theory().analysis.model, first, second);
+    });
+  return mayMeet;
+}
+
+std::uint64_t Prover::solverWork() const { return parts->solver.work(); }
+unsigned Prover::solverQueries() const { return parts->solver.queries(); }
+std::chrono::nanoseconds Prover::solverTime() const { return parts->solver.time(); }
+
+} // namespace crdt::check

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "ir/Policy.h"
+#include "ir/Value.h"
+#include "limits/Limits.h"
+#include "prove/Proof.h"
+
+#include <functional>
+#include <memory>
+#include <span>
+
+namespace crdt::check {
+
+/// Takes each solver query, as a short name and SMT-LIB text.
+using QuerySink = std::function<void(const std::string &name, const std::string &smtLib)>;
+
+/// Proves claims about one class. Work is lazy, and is shared between policies and coordinations.
+/// One thread at a time.
+class Prover {
+public:
+  /// `checked` must outlive this. `sink` may be empty.
+  Prover(const ir::Class &checked, const Limits &limits, QuerySink sink);
+  ~Prover();
+
+  /// Quick leaves out the rules and inferences that cost more than a short search.
+  enum class Effort : std::uint8_t { Quick, Full };
+
+  Proof converges(const Policy &policy, const ir::Coordination &coordination, Effort effort);
+  Proof keeps(unsigned invariant, const Policy &policy, const ir::Coordination &coordination);
+
+  /// Whether the effectors of two values of Class::message write a common place, each on some state.
+  /// False is certain; true may be a guess. Keys are not considered.
+  bool writesMayMeet(const ir::Value &first, const ir::Value &second);
+
+  std::uint64_t solverWork() const;
+  unsigned solverQueries() const;
+  std::chrono::nanoseconds solverTime() const;
+
+private:
+  struct Parts;
+  std::unique_ptr<Parts> parts;
+};
+
+} // namespace crdt::check

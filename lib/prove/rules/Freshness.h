@@ -1,0 +1,40 @@
+// Where a fresh value cannot be, and what a clock value is above.
+//
+// Fix a value, and consider the states that only events which do not follow its event have shaped. No
+// argument of those is the value, so "this place never holds it" can be proved by induction like any
+// invariant. That fails by itself for a place that may hold a literal, a computed value or a replica id.
+// Likewise for a clock value, over the events that its event follows, whose clock values are all below it.
+#pragma once
+
+#include "prove/infer/Tables.h"
+
+namespace crdt::check::prove {
+
+class Freshness {
+public:
+  Freshness(Model &model, const Sorts &sorts, const Subjects &subjects);
+
+  /// Of a party that has received neither `call` nor any event that follows it.
+  Term unseenBy(const Call &call, const Party &party);
+  /// Of the call's own source.
+  Term atSource(const Call &call);
+
+private:
+  /// What is known of the values of one type.
+  struct Token {
+    TermList probe;
+    std::unique_ptr<Facts> facts;
+  };
+
+  Term about(const Call &call, const Party &party, ir::Role role);
+  Token infer(const ir::Parameter &example, bool isClock);
+  std::vector<FactGroup> guess(const ir::Type *type, TermSpan probe, bool isClock);
+  Term respects(const Call &call, const ir::Type *type, TermSpan probe, bool isClock);
+
+  Model &model;
+  const Sorts &sorts;
+  const Subjects &subjects;
+  std::map<std::pair<const ir::Type *, bool>, Token> tokens;
+};
+
+} // namespace crdt::check::prove

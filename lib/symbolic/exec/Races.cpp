@@ -1,0 +1,75 @@
+#include "symbolic/exec/Races.h"
+
+#include "symbolic/exec/Machine.h"
+
+namespace crdt::symbolic {
+namespace {
+
+bool disturbs(const Races::Touch &change, const Races::Touch &other) {
+  using enum Races::Use;
+  const bool seesAllParts = other.use == Read || other.use == Write;
+  const bool seesIt = change.place == other.place || (seesAllParts && change.place->isWithin(*other.place));
+  if (change.use == Write) return seesIt || other.place->isWithin(*change.place);
+  return change.use == Subscript && other.use != Subscript && seesIt;
+}
+
+} // namespace
+
+bool Races::areIndependent(const ir::Node &group) {
+  const auto changes = [](const Touch &one) { return one.use == Use::Write || one.use == Use::Subscript; };
+  const std::size_t firstEscape = machine.escapes.size();
+  trials.push_back({machine.memory.cellCount()});
+  for (const ir::Node *operand : group.operands) {
+    const std::size_t mark = machine.escapes.size();
+    machine.evaluate(*operand);
+    Trial &trial = trials.back();
+    // The order also decides which exception is thrown, and which changes it leaves behind.
+    const bool throws = machine.escapes.size() > mark;
+    if (mark > firstEscape) trial.hasRace |= throws || llvm::any_of(trial.current, changes);
+    if (throws) trial.hasRace |= !machine.flow.live || llvm::any_of(trial.earlier, changes);
+    llvm::append_range(trial.earlier, std::exchange(trial.current, {}));
+  }
+  const bool hasRace = trials.back().hasRace;
+  trials.pop_back();
+  return !hasRace;
+}
+
+void Races::run(const ir::Node &group) {
+  if (!racing.contains(&group)) {
+    Flow before = machine.flow;
+    const std::size_t mark = machine.escapes.size();
+    if (areIndependent(group)) return;
+    racing.insert(&group);
+    machine.flow = std::move(before);
+    machine.escapes.resize(mark);
+  }
+  const auto inOrder = [&](const auto &operands) {
+    for (const ir::Node *operand : operands) machine.evaluate(*operand);
+    return TermList();
+  };
+  const Site site{group.position, "the order of these operands, which C++ leaves to the compiler"};
+  machine.branch(
+      machine.choice({Choice::Kind::Approximation, site}, smt::Sort::Bool, {}),
+      [&] { return inOrder(group.executed()); }, [&] { return inOrder(llvm::reverse(group.operands)); });
+}
+
+void Races::touch(const Place &place, Use use) {
+  if (place.layout->leaves.empty()) return;
+  const Touch made{&place, use};
+  const auto races = [&](const Touch &other) { return disturbs(made, other) || disturbs(other, made); };
+  for (Trial &trial : trials) {
+    if (place.cell >= trial.firstCell || llvm::is_contained(trial.current, made)) continue;
+    trial.hasRace |= llvm::any_of(trial.earlier, races);
+    trial.current.push_back(made);
+  }
+}
+
+void Races::touch(const Place &container, const ir::Node &operation) {
+  using enum ir::Op;
+  if (operation.op == Element || operation.op == Container) return;
+  if (operation.op == Subscript || operation.forSubscript) return touch(container, Use::Subscript);
+  const bool changes = llvm::is_contained({Insert, InsertAt, Erase, Extract, Sort, Relocate}, operation.op);
+  touch(container, changes ? Use::Write : Use::Search);
+}
+
+} // namespace crdt::symbolic

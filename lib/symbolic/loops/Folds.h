@@ -1,0 +1,84 @@
+// Adds up the iterations of a walk, leaf by leaf, from what one generic iteration does to each.
+//
+// Each closed form below is exact, and is used only once its conditions have been checked. A leaf that fits
+// none becomes an unknown, which is sound, and costs a proof only if the proof depends on that leaf.
+#pragma once
+
+#include "smt/Rewrite.h"
+#include "symbolic/exec/Machine.h"
+
+namespace crdt::symbolic {
+
+/// The keys that a loop visits, and their order.
+struct Walk {
+  TermList key; ///< Variables for the generic key.
+  Term domain;
+  WalkOrder before;
+  bool isStructural = true; ///< Whether `before` is the lexicographic order.
+  struct Interval {
+    Term first, count;
+    int stride = 1;
+  };
+  std::optional<Interval> interval; ///< If the keys are consecutive integers.
+  std::vector<TermList> laterKeys;  ///< Keys that are known to come after the generic one.
+};
+
+/// A leaf that iterations hand on to one another.
+struct Carried {
+  unsigned cell = 0, leaf = 0;
+  const Leaf *described = nullptr;
+  Term self;    ///< Before the generic iteration: a symbol, applied to the leaf's parameters.
+  Term initial; ///< Before the loop.
+  Term step;    ///< After the generic iteration, if the loop goes on.
+};
+
+/// An unknown for a leaf that `loop` changes, as a function of `key` and the leaf's parameters.
+Term approximation(Machine &machine, const ir::Node &loop, const Carried &leaf, TermSpan key);
+
+class Folds {
+public:
+  Folds(Machine &machine, const ir::Node &loop, const Walk &walk, llvm::ArrayRef<Carried> carried);
+
+  /// A term of the generic iteration, with the effect of the earlier ones in place of the carried symbols.
+  Term during(Term term);
+  /// A carried leaf after all iterations.
+  Term after(std::size_t index);
+
+private:
+  /// A leaf's value once the keys that meet a condition on Walk::key have been visited.
+  using Form = std::function<Term(Term visited)>;
+
+  struct Fold : Carried {
+    enum class State : std::uint8_t { New, Open, Done } state = State::New;
+    TermList ownKey; ///< The parameters that equal the generic key wherever an iteration writes.
+    Form form;       ///< Empty if there is none.
+    Term midway, last;
+  };
+
+  Fold *foldOf(const smt::Symbol &symbol);
+  std::vector<Fold *> foldsIn(Term term);
+  void findOwnKey(Fold &fold);
+  Term readUnvisited(Term term);
+  void resolve(Fold &fold);
+  Term settle(Term term);
+  Term localise(const Fold &fold, Term step);
+  Term atKey(Term term, TermSpan key) const { return smt::substitute(term, walk.key, key); }
+  bool always(Term condition);
+
+  Form pointwise(const Fold &fold);
+  Form flag(const Fold &fold, Term step);
+  Form total(const Fold &fold, Term step);
+  Form lastWritten(const Fold &fold, Term writes, Term value);
+  Form selected(const Fold &fold, Term writes, Term value);
+  Form picked(const Fold &fold, Term qualifies, Term value, const TermList &rival, Term preferred);
+  void appended(Fold &length);
+
+  Machine &machine;
+  smt::Terms &terms;
+  const ir::Node &loop;
+  const Walk &walk;
+  std::vector<Fold> folds;
+  unsigned oldestSymbol = UINT_MAX;
+};
+
+} // namespace crdt::symbolic

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "symbolic/exec/Machine.h"
+
+namespace crdt::symbolic {
+
+/// Runs a loop, for any number of iterations.
+///
+/// It finds the cursor that drives the loop: an iterator or a counter that each iteration moves one step, or
+/// two iterators that walk sorted containers side by side. It runs the body once, with the cursor at a
+/// generic key and all else that the body changes unknown, and leaves it to Folds to add the iterations up.
+/// The first iteration that leaves early is the one at the first such key. Nothing here depends on how the
+/// loop is spelled.
+void runLoop(Machine &machine, const ir::Node &loop);
+
+} // namespace crdt::symbolic
