@@ -45,3 +45,11 @@ for name, path in {
     "%build": build,
 }.items():
     config.substitutions.append((name, shlex.quote(str(path))))
+
+# For tests that run the command in a folder of their own, filled from the test's own text.
+inputs = source / "test" / "driver" / "Inputs"
+config.substitutions += [
+    ("%exits", shlex.quote(str(inputs / "exits"))),
+    ("%database", shlex.join([sys.executable, str(inputs / "database.py")])),
+    ("%{fresh}", f"rm -rf %t && split-file %s %t && cd %t && cp {shlex.quote(str(inputs))}/counter.h ."),
+]

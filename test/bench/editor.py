@@ -8,7 +8,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-sys.path.append(str(Path(__file__).resolve().parent.parent / "lsp"))
+sys.path.append(str(Path(__file__).resolve().parent.parent / "tool" / "lsp"))
 from client import Client  # noqa: E402
 
 

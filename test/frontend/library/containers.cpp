@@ -1,6 +1,6 @@
-// RUN: run-facts %s -std=c++17 -I %root/test/lower/Inputs
-// RUN: run-facts %s -std=c++20 -I %root/test/lower/Inputs
-// RUN: %clangxx -std=c++17 -w -I %annotations -I %root/test/lower/Inputs %s -o %t && %t
+// RUN: run-facts %s -std=c++17 -I %root/test/frontend/lower/Inputs
+// RUN: run-facts %s -std=c++20 -I %root/test/frontend/lower/Inputs
+// RUN: %clangxx -std=c++17 -w -I %annotations -I %root/test/frontend/lower/Inputs %s -o %t && %t
 #include "facts.h"
 
 #include <array>

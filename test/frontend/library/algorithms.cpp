@@ -1,5 +1,5 @@
-// RUN: run-facts %s -std=c++20 -I %root/test/lower/Inputs
-// RUN: %clangxx -std=c++20 -w -I %annotations -I %root/test/lower/Inputs %s -o %t && %t
+// RUN: run-facts %s -std=c++20 -I %root/test/frontend/lower/Inputs
+// RUN: %clangxx -std=c++20 -w -I %annotations -I %root/test/frontend/lower/Inputs %s -o %t && %t
 #include "facts.h"
 
 #include <algorithm>
