@@ -8,14 +8,14 @@
 namespace crdt::check {
 namespace {
 
-bool isClaimed(const Policy &policy, const ir::Class &checked, const Options &options) {
+bool isClaimed(const ir::Policy &policy, const ir::Class &checked, const Options &options) {
   if (!options.claims.empty()) return std::ranges::find(options.claims, policy) != options.claims.end();
   return std::ranges::find(checked.claims, policy.name) != checked.claims.end();
 }
 
-bool isInMatrix(const Policy &policy, const ir::Class &checked) {
-  if (policy.conflict == Conflict::Never) return true;
-  return !checked.merge && policy.causal && policy.conflict != Conflict::Declared;
+bool isInMatrix(const ir::Policy &policy, const ir::Class &checked) {
+  if (policy.conflict == ir::Conflict::Never) return true;
+  return !checked.merge && policy.causal && policy.conflict != ir::Conflict::Declared;
 }
 
 void fillFindings(Judge &judge, PolicyResult &result) {
@@ -36,7 +36,7 @@ bool has(const PolicyResult &result, Verdict verdict) {
 ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &options) {
   ClassResult result{std::move(checked)};
   Judge judge(*result.checked, options);
-  for (const Policy &policy : policies) {
+  for (const ir::Policy &policy : ir::policies) {
     const bool claimed = isClaimed(policy, *result.checked, options);
     if (claimed || (options.matrix && isInMatrix(policy, *result.checked)))
       fillFindings(judge, result.results.emplace_back(PolicyResult{policy, claimed}));

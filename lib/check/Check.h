@@ -14,8 +14,8 @@
 namespace crdt::check {
 
 struct Options {
-  std::vector<Policy> claims; ///< In place of the class's own, unless empty.
-  bool matrix = false;        ///< Also decide ec, cc, rb, psi-rb, psi and sc, as far as the style takes them.
+  std::vector<ir::Policy> claims; ///< In place of the class's own, unless empty.
+  bool matrix = false; ///< Also decide ec, cc, rb, psi-rb, psi and sc, as far as the style takes them.
   bool suggest = false;
   Limits limits;
   QuerySink querySink;
@@ -32,17 +32,17 @@ struct Finding {
 };
 
 struct PolicyResult {
-  Policy policy;
+  ir::Policy policy;
   bool claimed = false; ///< False for those that only the matrix shows.
   Finding convergence;
   std::vector<Finding> invariants; ///< As Class::invariants.
   /// For a refuted claim: a weakest policy that was proved to do.
-  std::optional<Policy> remedy;
+  std::optional<ir::Policy> remedy;
 };
 
 /// A policy and marks under which the class was proved to converge and keep its invariants.
 struct Suggestion {
-  Policy policy;
+  ir::Policy policy;
   ir::Coordination coordination; ///< All that is needed, whether or not the class has it already.
   bool provedMinimal = true;     ///< False if dropping some part gave `unknown` and not a history.
 };

@@ -7,7 +7,7 @@ namespace {
 
 using Stage = Search::Stage;
 
-Policy baseOf(const Policy &policy) { return *findPolicy(policy.causal ? "cc" : "ec"); }
+ir::Policy baseOf(const ir::Policy &policy) { return *ir::findPolicy(policy.causal ? "cc" : "ec"); }
 
 } // namespace
 
@@ -18,17 +18,17 @@ Judge::Judge(const ir::Class &checked, const Options &options)
 /// Questions that allow the same executions become equal.
 Question Judge::simplified(Question question) const {
   ir::Coordination &marks = question.coordination;
-  const Conflict conflict = question.policy.conflict;
-  if (conflict != Conflict::BothRed) marks.red.clear();
-  if (conflict != Conflict::SyncedWrites) marks.sync.clear();
-  if (conflict != Conflict::Writes && marks.sync.empty()) marks.keys.clear();
-  const bool vacuous = (conflict == Conflict::BothRed && marks.red.empty()) ||
-                       (conflict == Conflict::SyncedWrites && marks.sync.empty()) ||
-                       (conflict == Conflict::Declared && checked.conflicts.empty());
+  const ir::Conflict conflict = question.policy.conflict;
+  if (conflict != ir::Conflict::BothRed) marks.red.clear();
+  if (conflict != ir::Conflict::SyncedWrites) marks.sync.clear();
+  if (conflict != ir::Conflict::Writes && marks.sync.empty()) marks.keys.clear();
+  const bool vacuous = (conflict == ir::Conflict::BothRed && marks.red.empty()) ||
+                       (conflict == ir::Conflict::SyncedWrites && marks.sync.empty()) ||
+                       (conflict == ir::Conflict::Declared && checked.conflicts.empty());
   if (vacuous) question.policy = baseOf(question.policy);
   // A whole state may be merged at any time, under either base.
-  if (checked.style == ir::Style::State && question.policy.conflict == Conflict::Never)
-    question.policy = policies.front();
+  if (checked.style == ir::Style::State && question.policy.conflict == ir::Conflict::Never)
+    question.policy = ir::policies.front();
   return question;
 }
 
@@ -82,14 +82,15 @@ Judge::Case &Judge::caseOf(const Question &question, Prover::Effort effort) {
   return open;
 }
 
-std::vector<Question> Judge::questionsOn(const Policy &policy, const ir::Coordination &coordination) const {
+std::vector<Question> Judge::questionsOn(const ir::Policy &policy,
+                                         const ir::Coordination &coordination) const {
   std::vector<Question> questions{{policy, coordination}};
   for (unsigned invariant = 0; invariant < checked.invariants.size(); ++invariant)
     questions.push_back({policy, coordination, invariant});
   return questions;
 }
 
-bool Judge::refutes(const Policy &policy, const ir::Coordination &coordination) {
+bool Judge::refutes(const ir::Policy &policy, const ir::Coordination &coordination) {
   const Ruling *doubt = firstDoubt(policy, coordination);
   const auto isRefuted = [&](const Question &question) {
     return decide(question).verdict == Verdict::Refuted;
@@ -97,7 +98,7 @@ bool Judge::refutes(const Policy &policy, const ir::Coordination &coordination) 
   return doubt && (doubt->witness || std::ranges::any_of(questionsOn(policy, coordination), isRefuted));
 }
 
-const Judge::Ruling *Judge::firstDoubt(const Policy &policy, const ir::Coordination &coordination,
+const Judge::Ruling *Judge::firstDoubt(const ir::Policy &policy, const ir::Coordination &coordination,
                                        Prover::Effort effort) {
   std::vector<Question> questions = questionsOn(policy, coordination);
   // A known history against any of them spares the proofs of the others.
@@ -123,7 +124,7 @@ const Judge::Ruling &Judge::decide(const Question &question) {
 }
 
 Finding Judge::finding(const Question &question) {
-  if (checked.merge && simplified(question).policy.conflict != Conflict::Never)
+  if (checked.merge && simplified(question).policy.conflict != ir::Conflict::Never)
     return findingFromBase(question);
   const Ruling &ruling = decide(question);
   Case &closed = caseOf(question);
@@ -152,7 +153,7 @@ Finding Judge::finding(const Question &question) {
 Finding Judge::findingFromBase(const Question &question) {
   Finding base = finding({baseOf(question.policy), {}, question.invariant});
   if (base.verdict != Verdict::Refuted) return base;
-  const Question serial{*findPolicy("sc"), {}, question.invariant};
+  const Question serial{*ir::findPolicy("sc"), {}, question.invariant};
   std::optional<Witness> witness = search.recall(serial);
   for (const Stage stage : {Stage::Shallow, Stage::Moderate})
     if (!witness) witness = search.find(serial, stage);

@@ -20,14 +20,14 @@ public:
 
   /// The first ruling that is no proof, of convergence and then of each invariant. Null if there is none.
   /// Does no deep search.
-  const Ruling *firstDoubt(const Policy &policy, const ir::Coordination &coordination,
+  const Ruling *firstDoubt(const ir::Policy &policy, const ir::Coordination &coordination,
                            Prover::Effort effort = Prover::Effort::Full);
   /// The most that is worth spending on a proof which nobody asked for.
   Prover::Effort spareEffort() const {
     return search.isLarge() ? Prover::Effort::Quick : Prover::Effort::Full;
   }
   /// Whether a history refutes convergence or an invariant. Searches deeply where there is no proof.
-  bool refutes(const Policy &policy, const ir::Coordination &coordination);
+  bool refutes(const ir::Policy &policy, const ir::Coordination &coordination);
   /// With the shortest history that can be found.
   Finding finding(const Question &question);
 
@@ -48,7 +48,7 @@ private:
   Case &opened(const Question &simple);
   Case &caseOf(const Question &question, Prover::Effort effort = Prover::Effort::Full);
   const Ruling &decide(const Question &question);
-  std::vector<Question> questionsOn(const Policy &policy, const ir::Coordination &coordination) const;
+  std::vector<Question> questionsOn(const ir::Policy &policy, const ir::Coordination &coordination) const;
   bool refute(Case &open, std::optional<Search::Stage> stage);
   bool prove(Case &open, Prover::Effort effort);
   Finding findingFromBase(const Question &question);

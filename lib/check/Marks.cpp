@@ -17,7 +17,7 @@ constexpr unsigned failedProofLimit = 3;
 
 class MarkSearch {
 public:
-  MarkSearch(Judge &judge, const Policy &policy) : judge(judge), checked(judge.checked), policy(policy) {}
+  MarkSearch(Judge &judge, const ir::Policy &policy) : judge(judge), checked(judge.checked), policy(policy) {}
 
   std::optional<Suggestion> run() && {
     std::optional<Coordination> marks = cheapestProved();
@@ -69,8 +69,8 @@ private:
   }
 
   Coordination withPair(Coordination marks, unsigned first, unsigned second) const {
-    if (policy.conflict == Conflict::BothRed) marks.red.insert({first, second});
-    if (policy.conflict == Conflict::SyncedWrites)
+    if (policy.conflict == ir::Conflict::BothRed) marks.red.insert({first, second});
+    if (policy.conflict == ir::Conflict::SyncedWrites)
       forEachOverloadPair(first, second, [&](const auto &pair) { marks.sync.insert(pair); });
     return marks;
   }
@@ -110,7 +110,7 @@ private:
     for (unsigned second = 0; second < checked.calls.size(); ++second)
       for (unsigned first = 0; first <= second; ++first)
         if (isNamed(first) && isNamed(second)) enqueue(withPair(marks, first, second));
-    if (policy.conflict == Conflict::BothRed) return;
+    if (policy.conflict == ir::Conflict::BothRed) return;
     Coordination keyed = marks;
     for (const auto &key : everyMark().keys)
       if (isNamed(key.first)) keyed.keys.insert(key);
@@ -122,7 +122,7 @@ private:
     for (unsigned second = 0; second < checked.calls.size(); ++second) {
       for (unsigned first = 0; first <= second; ++first) marks = withPair(std::move(marks), first, second);
       for (unsigned key = 0;
-           policy.conflict != Conflict::BothRed && key < checked.calls[second].parameters.size(); ++key)
+           policy.conflict != ir::Conflict::BothRed && key < checked.calls[second].parameters.size(); ++key)
         marks.keys.emplace(second, key);
     }
     return marks;
@@ -149,7 +149,7 @@ private:
 
   Judge &judge;
   const ir::Class &checked;
-  const Policy policy;
+  const ir::Policy policy;
   std::set<std::pair<std::size_t, Coordination>> queue;
   std::set<Coordination> met;
   bool gaveUp = false; ///< Some set was neither refuted nor proved, or was not tried.
@@ -157,7 +157,7 @@ private:
 
 } // namespace
 
-std::optional<Suggestion> leastMarks(Judge &judge, const Policy &policy) {
+std::optional<Suggestion> leastMarks(Judge &judge, const ir::Policy &policy) {
   return MarkSearch(judge, policy).run();
 }
 

@@ -7,18 +7,18 @@
 namespace crdt::check {
 namespace {
 
-Policy named(std::string_view name) { return *findPolicy(name); }
+ir::Policy named(std::string_view name) { return *ir::findPolicy(name); }
 
 /// The same conflicts with no base order.
-std::optional<Policy> withoutCausality(const Policy &causal) {
-  for (const Policy &policy : policies)
+std::optional<ir::Policy> withoutCausality(const ir::Policy &causal) {
+  for (const ir::Policy &policy : ir::policies)
     if (!policy.causal && policy.conflict == causal.conflict) return policy;
   return std::nullopt;
 }
 
 /// `ec` or `cc`, if that is enough.
-std::optional<Policy> provedBase(Judge &judge, Prover::Effort effort) {
-  for (const Policy &policy : {named("ec"), named("cc")})
+std::optional<ir::Policy> provedBase(Judge &judge, Prover::Effort effort) {
+  for (const ir::Policy &policy : {named("ec"), named("cc")})
     if (!judge.firstDoubt(policy, {}, effort)) return policy;
   return std::nullopt;
 }
@@ -27,20 +27,20 @@ std::optional<Policy> provedBase(Judge &judge, Prover::Effort effort) {
 std::size_t burdenOf(const Suggestion &suggestion, const ir::Class &checked) {
   const ir::Coordination &marks = suggestion.coordination;
   const std::size_t red = marks.red.size();
-  if (suggestion.policy.conflict == Conflict::Declared) return 0;
-  if (suggestion.policy.conflict == Conflict::BothRed) return red * (red + 1);
+  if (suggestion.policy.conflict == ir::Conflict::Declared) return 0;
+  if (suggestion.policy.conflict == ir::Conflict::BothRed) return red * (red + 1);
   return 2 * marks.sync.size() + (std::ranges::includes(checked.coordination.keys, marks.keys) ? 0 : 1);
 }
 
 } // namespace
 
-std::optional<Policy> weakestProvedPolicy(Judge &judge) {
+std::optional<ir::Policy> weakestProvedPolicy(Judge &judge) {
   const Prover::Effort effort = judge.spareEffort();
-  if (std::optional<Policy> base = provedBase(judge, effort); base || judge.checked.merge) return base;
+  if (std::optional<ir::Policy> base = provedBase(judge, effort); base || judge.checked.merge) return base;
   const ir::Coordination &marks = judge.checked.coordination;
-  for (const Policy &policy : policies) {
+  for (const ir::Policy &policy : ir::policies) {
     if (!policy.causal || judge.firstDoubt(policy, marks, effort)) continue;
-    const std::optional<Policy> weaker = withoutCausality(policy);
+    const std::optional<ir::Policy> weaker = withoutCausality(policy);
     return weaker && !judge.firstDoubt(*weaker, marks, effort) ? *weaker : policy;
   }
   return std::nullopt;
@@ -49,7 +49,7 @@ std::optional<Policy> weakestProvedPolicy(Judge &judge) {
 std::vector<Suggestion> suggest(Judge &judge) {
   const ir::Class &checked = judge.checked;
   // Less than `cc` is only known to be too little if a history shows it.
-  if (const std::optional<Policy> base = provedBase(judge, Prover::Effort::Full))
+  if (const std::optional<ir::Policy> base = provedBase(judge, Prover::Effort::Full))
     return {{*base, {}, !base->causal || judge.refutes(named("ec"), {})}};
   if (checked.merge) return {};
 
@@ -58,7 +58,7 @@ std::vector<Suggestion> suggest(Judge &judge) {
     causal.push_back({named("custom")});
   // No marks can order more than this does.
   const bool serialSuffices = !judge.firstDoubt(named("sc"), {});
-  for (const Policy &policy : {named("rb"), named("psi-rb")})
+  for (const ir::Policy &policy : {named("rb"), named("psi-rb")})
     if (std::optional<Suggestion> least = serialSuffices ? leastMarks(judge, policy) : std::nullopt)
       causal.push_back(*least);
   if (causal.empty() && serialSuffices) return {{named("sc"), {}, false}};
@@ -68,7 +68,7 @@ std::vector<Suggestion> suggest(Judge &judge) {
 
   std::vector<Suggestion> suggestions;
   for (const Suggestion &each : causal) {
-    const Policy weaker = *withoutCausality(each.policy);
+    const ir::Policy weaker = *withoutCausality(each.policy);
     const bool doesWithout = !judge.firstDoubt(weaker, each.coordination);
     if (doesWithout) suggestions.push_back({weaker, each.coordination, each.provedMinimal});
     // A class that claims causal delivery can count on it, and need not change its claim.

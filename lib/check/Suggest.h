@@ -6,7 +6,7 @@
 namespace crdt::check {
 
 /// With the marks that the class has.
-std::optional<Policy> weakestProvedPolicy(Judge &judge);
+std::optional<ir::Policy> weakestProvedPolicy(Judge &judge);
 
 /// With any marks. The weakest come first, and then those that order the fewest pairs of operations.
 std::vector<Suggestion> suggest(Judge &judge);

@@ -1,98 +1,99 @@
-#include "interpret/Evaluator.h"
+#include "interpret/Executor.h"
 #include "ir/Builtin.h"
 
 #include <llvm/ADT/SmallVector.h>
 
 #include <cmath>
 
-namespace crdt::ir {
+namespace crdt::interpret {
 namespace {
 
-Integer wrapped(Integer integer, const Type &type) {
-  const Integer modulus = Integer{1} << type.bits;
+ir::Integer wrapped(ir::Integer integer, const ir::Type &type) {
+  const ir::Integer modulus = ir::Integer{1} << type.bits;
   integer &= modulus - 1;
   return integer > type.highest() ? integer - modulus : integer;
 }
 
-template <class Real> double realArithmetic(Op op, Real left, Real right) {
-  if (op == Op::Add) return left + right;
-  if (op == Op::Subtract) return left - right;
-  if (op == Op::Multiply) return left * right;
-  return op == Op::Divide ? left / right : std::fmod(left, right);
+template <class Real> double realArithmetic(ir::Op op, Real left, Real right) {
+  if (op == ir::Op::Add) return left + right;
+  if (op == ir::Op::Subtract) return left - right;
+  if (op == ir::Op::Multiply) return left * right;
+  return op == ir::Op::Divide ? left / right : std::fmod(left, right);
 }
 
 /// Whether evaluating it surely writes nothing.
-bool isPlainRead(const Node *node) {
-  while (node->op == Op::Load || node->op == Op::Field || node->op == Op::Element) node = node->operands[0];
+bool isPlainRead(const ir::Node *node) {
+  while (node->op == ir::Op::Load || node->op == ir::Op::Field || node->op == ir::Op::Element)
+    node = node->operands[0];
   return node->operands.empty() && !node->function;
 }
 
-Value scalarValue(Heap &heap, const Datum &datum) {
-  if (datum.isString()) return Value::ofText(std::string(heap.textOf(datum)));
-  return datum.tag == Tag::Real ? Value::ofReal(datum.real) : Value::ofInteger(datum.integer());
+ir::Value scalarValue(Heap &heap, const Datum &datum) {
+  if (datum.isString()) return ir::Value::ofText(std::string(heap.textOf(datum)));
+  return datum.tag == Tag::Real ? ir::Value::ofReal(datum.real) : ir::Value::ofInteger(datum.integer());
 }
 
 } // namespace
 
-Datum Evaluator::arithmetic(const Node &node) {
+Datum Executor::arithmetic(const ir::Node &node) {
   const Datum left = operand(node, 0);
   if (stopped()) return {};
   const Datum right = operand(node, 1);
   if (stopped()) return {};
-  if (node.type->kind != Kind::Float) return integerArithmetic(node, left.integer(), right.integer());
+  if (node.type->kind != ir::Kind::Float) return integerArithmetic(node, left.integer(), right.integer());
   if (node.type->bits != 32) return Datum::ofReal(realArithmetic(node.op, left.real, right.real));
   return Datum::ofReal(
       realArithmetic(node.op, static_cast<float>(left.real), static_cast<float>(right.real)));
 }
 
-Datum Evaluator::integerArithmetic(const Node &node, Integer left, Integer right) {
-  const Type &type = *node.type;
-  Integer exact = 0;
+Datum Executor::integerArithmetic(const ir::Node &node, ir::Integer left, ir::Integer right) {
+  const ir::Type &type = *node.type;
+  ir::Integer exact = 0;
   bool wraps = type.bits < 32;
   switch (node.op) {
-  case Op::Add: exact = left + right; break;
-  case Op::Subtract:
+  case ir::Op::Add: exact = left + right; break;
+  case ir::Op::Subtract:
     exact = left - right;
     wraps = wraps || !type.isSigned;
     break;
-  case Op::Multiply:
+  case ir::Op::Multiply:
     // Only two unsigned factors near the top of 64 bits can overflow an Integer.
     if (left >> 32U > 0 && right >> 32U > 0) return halt(Ending::Overflow, node, "overflow");
     exact = left * right;
     break;
-  case Op::Divide:
-  case Op::Remainder:
+  case ir::Op::Divide:
+  case ir::Op::Remainder:
     if (right == 0) return halt(Ending::Undefined, node, "division by zero");
     if (left / right > type.highest()) return halt(Ending::Undefined, node, "a division that overflows");
-    return Datum::ofInteger(node.op == Op::Divide ? left / right : left % right);
-  case Op::BitAnd: return Datum::ofInteger(left & right);
-  case Op::BitOr: return Datum::ofInteger(left | right);
-  case Op::BitXor: return Datum::ofInteger(left ^ right);
+    return Datum::ofInteger(node.op == ir::Op::Divide ? left / right : left % right);
+  case ir::Op::BitAnd: return Datum::ofInteger(left & right);
+  case ir::Op::BitOr: return Datum::ofInteger(left | right);
+  case ir::Op::BitXor: return Datum::ofInteger(left ^ right);
   default:
     if (right < 0 || right >= type.bits) return halt(Ending::Undefined, node, "a shift by too many bits");
-    exact = node.op == Op::ShiftLeft ? left << right : left >> right;
+    exact = node.op == ir::Op::ShiftLeft ? left << right : left >> right;
     wraps = true;
   }
   if (exact >= type.lowest() && exact <= type.highest()) return Datum::ofInteger(exact);
   return wraps ? Datum::ofInteger(wrapped(exact, type)) : halt(Ending::Overflow, node, "overflow");
 }
 
-Datum Evaluator::cast(const Node &node) {
+Datum Executor::cast(const ir::Node &node) {
   const Datum from = operand(node, 0);
-  const Type &type = *node.type;
+  const ir::Type &type = *node.type;
   const bool isReal = from.tag == Tag::Real;
-  if (type.kind == Kind::Bool) return Datum::ofBool(isReal ? from.real != 0 : from.number != 0);
-  if (type.kind == Kind::Float && type.bits == 32)
+  if (type.kind == ir::Kind::Bool) return Datum::ofBool(isReal ? from.real != 0 : from.number != 0);
+  if (type.kind == ir::Kind::Float && type.bits == 32)
     return Datum::ofReal(isReal ? static_cast<float>(from.real) : static_cast<float>(from.integer()));
-  if (type.kind == Kind::Float) return isReal ? from : Datum::ofReal(static_cast<double>(from.integer()));
+  if (type.kind == ir::Kind::Float) return isReal ? from : Datum::ofReal(static_cast<double>(from.integer()));
   if (!isReal) return Datum::ofInteger(wrapped(from.integer(), type));
   const double whole = std::trunc(from.real);
   if (whole >= static_cast<double>(type.lowest()) && whole < static_cast<double>(type.highest() + 1))
-    return Datum::ofInteger(static_cast<Integer>(whole));
+    return Datum::ofInteger(static_cast<ir::Integer>(whole));
   return halt(Ending::Undefined, node, "conversion of a floating-point value that does not fit");
 }
 
-Datum Evaluator::comparison(const Node &node) {
+Datum Executor::comparison(const ir::Node &node) {
   const bool mayBorrow = !node.operands[0]->type->isScalar() && isPlainRead(node.operands[1]);
   const Datum left = mayBorrow ? borrow(*node.operands[0]) : operand(node, 0);
   if (stopped()) return {};
@@ -100,16 +101,16 @@ Datum Evaluator::comparison(const Node &node) {
   if (stopped()) return {};
   if (node.undefined) expectOneContainer(node, left, right);
   const Order order = heap.compare(left, right);
-  if (node.op == Op::Equal) return Datum::ofBool(order == Order::Equal);
+  if (node.op == ir::Op::Equal) return Datum::ofBool(order == Order::Equal);
   if (order == Order::Apart) return halt(Ending::Unsupported, node, "an ordering of addresses");
   if (invocation->trace && order == Order::Equal)
     invocation->trace->ties.push_back({node.position, valueIn(heap, Cell{left}, *node.operands[0]->type)});
-  return Datum::ofBool(order == Order::Less || (order == Order::Equal && node.op == Op::LessEqual));
+  return Datum::ofBool(order == Order::Less || (order == Order::Equal && node.op == ir::Op::LessEqual));
 }
 
-Datum Evaluator::builtin(const Node &node) {
-  llvm::SmallVector<Value, 3> arguments;
-  for (const Node *each : node.operands) {
+Datum Executor::builtin(const ir::Node &node) {
+  llvm::SmallVector<ir::Value, 3> arguments;
+  for (const ir::Node *each : node.operands) {
     arguments.push_back(scalarValue(heap, evaluate(*each)));
     if (stopped()) return {};
   }
@@ -119,4 +120,4 @@ Datum Evaluator::builtin(const Node &node) {
   return takeStep(node) ? result : Datum{};
 }
 
-} // namespace crdt::ir
+} // namespace crdt::interpret

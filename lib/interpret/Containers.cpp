@@ -1,8 +1,8 @@
-#include "interpret/Evaluator.h"
+#include "interpret/Executor.h"
 
 #include <array>
 
-namespace crdt::ir {
+namespace crdt::interpret {
 namespace {
 
 bool hasNodes(Tag tag) { return tag == Tag::Ordered || tag == Tag::Unordered || tag == Tag::List; }
@@ -11,16 +11,16 @@ constexpr std::uint32_t noIndex = UINT32_MAX;
 /// An iterator that is made after this many shifts is not checked.
 constexpr std::size_t mostShifts = UINT16_MAX;
 
-const Type &mapOf(const Node &node) { return *node.operands[0]->type->element; }
+const ir::Type &mapOf(const ir::Node &node) { return *node.operands[0]->type->element; }
 
-Cell &keyAt(const Cell &container, std::uint32_t index, const Type &map) {
+Cell &keyAt(const Cell &container, std::uint32_t index, const ir::Type &map) {
   Cell &element = *container.datum.items[index];
   return map.isSet() ? element : element.datum.cell[0];
 }
 
 } // namespace
 
-Datum Evaluator::iteratorAt(Cell &container, std::uint32_t index) const {
+Datum Executor::iteratorAt(Cell &container, std::uint32_t index) const {
   const Datum &datum = container.datum;
   if (hasNodes(datum.tag))
     return index < datum.size ? Datum::at(Tag::NodeIterator, datum.items[index])
@@ -30,7 +30,7 @@ Datum Evaluator::iteratorAt(Cell &container, std::uint32_t index) const {
   return made;
 }
 
-void Evaluator::noteShift(const Cell &container, std::uint32_t index, bool erases) {
+void Executor::noteShift(const Cell &container, std::uint32_t index, bool erases) {
   const Datum &datum = container.datum;
   if (shifts.size() == mostShifts) return;
   if (datum.tag == Tag::Vector)
@@ -44,7 +44,7 @@ void Evaluator::noteShift(const Cell &container, std::uint32_t index, bool erase
     shifts.push_back({&container, 0});
 }
 
-void Evaluator::noteOverwrite(const Cell &cell) {
+void Executor::noteOverwrite(const Cell &cell) {
   const Datum &datum = cell.datum;
   if (datum.tag == Tag::Record)
     for (std::uint32_t i = 0; i < datum.size; ++i) noteOverwrite(datum.part(i));
@@ -56,7 +56,7 @@ void Evaluator::noteOverwrite(const Cell &cell) {
     shifts.push_back({&cell, 0});
 }
 
-bool Evaluator::hasSurvived(const Datum &iterator, const Node &user) {
+bool Executor::hasSurvived(const Datum &iterator, const ir::Node &user) {
   for (std::size_t i = iterator.mark; i < shifts.size() && !stopped(); ++i, ++nodes) {
     if (shifts[i].container != iterator.cell) continue;
     if (iterator.size >= shifts[i].lostFrom) halt(Ending::Undefined, user, "use of an invalidated iterator");
@@ -65,7 +65,7 @@ bool Evaluator::hasSurvived(const Datum &iterator, const Node &user) {
   return !stopped();
 }
 
-void Evaluator::expectOneContainer(const Node &node, const Datum &left, const Datum &right) {
+void Executor::expectOneContainer(const ir::Node &node, const Datum &left, const Datum &right) {
   // An iterator that points nowhere serves as a sentinel in much code, and works in both libraries.
   if (!left.cell || !right.cell) return;
   const Cell *first = cursorOf(left, node).container;
@@ -77,35 +77,35 @@ void Evaluator::expectOneContainer(const Node &node, const Datum &left, const Da
     halt(Ending::Undefined, node, "a comparison of iterators of two containers");
 }
 
-bool Evaluator::walksBackwards(const Cell &container) {
+bool Executor::walksBackwards(const Cell &container) {
   if (container.datum.tag != Tag::Unordered || container.datum.size < 2) return false;
   run->consulted |= 1U;
   return (invocation->choice & 1U) != 0;
 }
 
-Datum Evaluator::onContainer(const Node &node) {
+Datum Executor::onContainer(const ir::Node &node) {
   Cell *container = target(*node.operands[0], node);
-  if (!container || node.op == Op::Relocate) return {};
-  if (node.op == Op::Begin)
+  if (!container || node.op == ir::Op::Relocate) return {};
+  if (node.op == ir::Op::Begin)
     return iteratorAt(*container, walksBackwards(*container) ? container->datum.size - 1 : 0);
-  if (node.op == Op::End) return iteratorAt(*container, container->datum.size);
-  if (node.op == Op::Size) return Datum::ofInteger(container->datum.size);
-  const Integer index = operand(node, 1).integer();
+  if (node.op == ir::Op::End) return iteratorAt(*container, container->datum.size);
+  if (node.op == ir::Op::Size) return Datum::ofInteger(container->datum.size);
+  const ir::Integer index = operand(node, 1).integer();
   if (stopped() || index < 0 || index > container->datum.size)
     return halt(Ending::Undefined, node, "an index out of range");
   notePath(static_cast<std::uint64_t>(index));
   return iteratorAt(*container, static_cast<std::uint32_t>(index));
 }
 
-Evaluator::Lookup Evaluator::lookUp(const Node &node, Cell &container, const Datum &key) {
-  const Type &map = mapOf(node);
+Executor::Lookup Executor::lookUp(const ir::Node &node, Cell &container, const Datum &key) {
+  const ir::Type &map = mapOf(node);
   if (map.compare) return lookUpByFunction(node, container, key);
   std::uint32_t low = 0;
   for (std::uint32_t high = container.datum.size; low < high; ++nodes) {
     const std::uint32_t middle = (low + high) / 2;
     const Order order = heap.compare(keyAt(container, middle, map).datum, key);
     if (order == Order::Equal) return {middle, true};
-    if (order > Order::Greater) {
+    if (order != Order::Less && order != Order::Greater) {
       if (!map.ordered) return lookUpByFunction(node, container, key);
       halt(Ending::Unsupported, node, "keys that have no order");
       break;
@@ -118,8 +118,8 @@ Evaluator::Lookup Evaluator::lookUp(const Node &node, Cell &container, const Dat
   return {low, false};
 }
 
-Evaluator::Lookup Evaluator::lookUpByFunction(const Node &node, Cell &container, const Datum &key) {
-  const Type &map = mapOf(node);
+Executor::Lookup Executor::lookUpByFunction(const ir::Node &node, Cell &container, const Datum &key) {
+  const ir::Type &map = mapOf(node);
   Cell *probe = heap.makeCell(heap.copy(key));
   const auto holds = [&](Cell &left, Cell &right) {
     if (stopped()) return false;
@@ -152,25 +152,25 @@ Evaluator::Lookup Evaluator::lookUpByFunction(const Node &node, Cell &container,
   return {index, !holds(*probe, keyAt(container, index, map))};
 }
 
-Datum Evaluator::onKey(const Node &node) {
+Datum Executor::onKey(const ir::Node &node) {
   Cell *container = target(*node.operands[0], node);
   if (!container) return {};
-  const bool adds = node.op == Op::Insert || node.op == Op::Subscript;
+  const bool adds = node.op == ir::Op::Insert || node.op == ir::Op::Subscript;
   const Datum given = adds ? operand(node, 1) : borrow(*node.operands[1]);
   if (!follow(container, node, "", "use of a container that no longer exists")) return {};
   const auto [index, found] =
       lookUp(node, *container, adds && !mapOf(node).isSet() ? given.cell[0].datum : given);
   if (stopped()) return {};
-  const bool isBound = node.op == Op::LowerBound || node.op == Op::UpperBound;
+  const bool isBound = node.op == ir::Op::LowerBound || node.op == ir::Op::UpperBound;
   notePath(found || isBound ? index + 4 : 3);
-  if (isBound) return iteratorAt(*container, node.op == Op::UpperBound && found ? index + 1 : index);
+  if (isBound) return iteratorAt(*container, node.op == ir::Op::UpperBound && found ? index + 1 : index);
   if (found) return iteratorAt(*container, index);
   if (!adds) return iteratorAt(*container, container->datum.size);
   if (invocation->trace) noteChange(*container, node, false);
   return Datum::at(Tag::NodeIterator, heap.insert(*container, index, given));
 }
 
-Evaluator::Cursor Evaluator::cursorOf(Datum iterator, const Node &user) {
+Executor::Cursor Executor::cursorOf(Datum iterator, const ir::Node &user) {
   if (!iterator.isReference()) halt(Ending::Unsupported, user, "an iterator that has no model");
   Cell *cell =
       follow(iterator.cell, user, "use of an iterator that points nowhere", "use of an invalidated iterator");
@@ -183,50 +183,50 @@ Evaluator::Cursor Evaluator::cursorOf(Datum iterator, const Node &user) {
   return {};
 }
 
-Datum Evaluator::step(const Node &node, Cursor cursor) {
+Datum Executor::step(const ir::Node &node, Cursor cursor) {
   auto [container, index] = cursor;
   const std::uint32_t size = container->datum.size;
   const bool backwards = walksBackwards(*container);
   if (backwards && index < size) index = size - 1 - index;
-  if (node.op == Op::Next && index == size) return halt(Ending::Undefined, node, "a step past the end");
-  if (node.op == Op::Previous && index == 0)
+  if (node.op == ir::Op::Next && index == size) return halt(Ending::Undefined, node, "a step past the end");
+  if (node.op == ir::Op::Previous && index == 0)
     return halt(Ending::Undefined, node, "a step before the beginning");
-  index = node.op == Op::Next ? index + 1 : index - 1;
+  index = node.op == ir::Op::Next ? index + 1 : index - 1;
   return iteratorAt(*container, backwards && index < size ? size - 1 - index : index);
 }
 
-Datum Evaluator::onIterator(const Node &node) {
+Datum Executor::onIterator(const ir::Node &node) {
   const Datum iterator = operand(node, 0);
-  const Datum added = node.op == Op::InsertAt && !stopped() ? operand(node, 1) : Datum{};
+  const Datum added = node.op == ir::Op::InsertAt && !stopped() ? operand(node, 1) : Datum{};
   const auto [container, index] = cursorOf(iterator, node);
   if (!container) return {};
   const bool atEnd = index == container->datum.size;
   switch (node.op) {
-  case Op::IsEnd: return Datum::ofBool(atEnd);
-  case Op::Container: return Datum::pointerTo(container);
-  case Op::IndexOf: return Datum::ofInteger(index);
-  case Op::Next:
-  case Op::Previous: return step(node, {container, index});
+  case ir::Op::IsEnd: return Datum::ofBool(atEnd);
+  case ir::Op::Container: return Datum::pointerTo(container);
+  case ir::Op::IndexOf: return Datum::ofInteger(index);
+  case ir::Op::Next:
+  case ir::Op::Previous: return step(node, {container, index});
   default: break;
   }
   heap.spread(*container);
-  if (node.op == Op::Element) {
+  if (node.op == ir::Op::Element) {
     if (!atEnd) return Datum::pointerTo(container->datum.items[index]);
     // A string ends in a null character, which may be read.
     if (container->datum.tag == Tag::Letters) return Datum::pointerTo(heap.makeCell(Datum::ofInteger(0)));
     return halt(Ending::Undefined, node, "access past the end of a container");
   }
-  if (invocation->trace) noteChange(*container, node, node.op != Op::InsertAt);
-  noteShift(*container, index, node.op != Op::InsertAt);
-  if (node.op == Op::InsertAt) {
+  if (invocation->trace) noteChange(*container, node, node.op != ir::Op::InsertAt);
+  noteShift(*container, index, node.op != ir::Op::InsertAt);
+  if (node.op == ir::Op::InsertAt) {
     heap.insert(*container, index, added);
     return iteratorAt(*container, index);
   }
   if (atEnd) return halt(Ending::Undefined, node, "erasure of the end of a container");
   Cell &gone = *container->datum.items[index];
   heap.erase(*container, index);
-  if (node.op == Op::Extract) Heap::moveAway(gone);
-  return node.type->kind == Kind::Iterator ? iteratorAt(*container, index) : Datum{};
+  if (node.op == ir::Op::Extract) Heap::moveAway(gone);
+  return node.type->kind == ir::Kind::Iterator ? iteratorAt(*container, index) : Datum{};
 }
 
-} // namespace crdt::ir
+} // namespace crdt::interpret

@@ -4,7 +4,7 @@
 #include <bit>
 #include <memory>
 
-namespace crdt::ir {
+namespace crdt::interpret {
 namespace {
 
 template <class T> Order orderOf(const T &left, const T &right) {
@@ -16,21 +16,21 @@ template <class T> Order orderOf(const T &left, const T &right) {
 /// Room for items is a power of two, so the size tells when it is used up.
 std::uint32_t capacityFor(std::uint32_t size) { return size == 0 ? 0 : std::bit_ceil(std::max(size, 2U)); }
 
-Tag containerTag(const Type &type) {
-  if (type.kind == Kind::Map) return type.ordered ? Tag::Ordered : Tag::Unordered;
-  if (type.flavour == Flavour::List) return Tag::List;
-  if (type.flavour == Flavour::Deque) return Tag::Deque;
-  return type.flavour == Flavour::Array ? Tag::Array : Tag::Vector;
+Tag containerTag(const ir::Type &type) {
+  if (type.kind == ir::Kind::Map) return type.ordered ? Tag::Ordered : Tag::Unordered;
+  if (type.flavour == ir::Flavour::List) return Tag::List;
+  if (type.flavour == ir::Flavour::Deque) return Tag::Deque;
+  return type.flavour == ir::Flavour::Array ? Tag::Array : Tag::Vector;
 }
 
 /// In these, an element's address is that of its index.
-bool isContiguous(Tag tag) { return tag >= Tag::Vector; }
+bool isContiguous(Tag tag) { return isOneOf<Tag::Vector, Tag::Array, Tag::Letters>(tag); }
 
 } // namespace
 
-Heap::Heap(const Module &module) {
-  for (const Node &node : module.nodes)
-    if (node.op == Op::IsFieldOf && recordNumber(node.record) == 0) askedRecords.push_back(node.record);
+Heap::Heap(const ir::Module &module) {
+  for (const ir::Node &node : module.nodes)
+    if (node.op == ir::Op::IsFieldOf && recordNumber(node.record) == 0) askedRecords.push_back(node.record);
 }
 
 void Heap::reset() {
@@ -38,7 +38,7 @@ void Heap::reset() {
   tooDeep = false;
 }
 
-std::uint16_t Heap::recordNumber(const Type *type) const {
+std::uint16_t Heap::recordNumber(const ir::Type *type) const {
   const auto found = std::ranges::find(askedRecords, type);
   return found == askedRecords.end() ? 0 : static_cast<std::uint16_t>(found - askedRecords.begin() + 1);
 }
@@ -67,7 +67,7 @@ Datum Heap::makeText(std::string_view text) {
   return made;
 }
 
-Datum Heap::makeRecord(const Type &type) {
+Datum Heap::makeRecord(const ir::Type &type) {
   const auto size = static_cast<std::uint32_t>(type.fields.size());
   Datum made = Datum::at(Tag::Record, makeCells(size), size);
   if (!askedRecords.empty()) made.mark = recordNumber(&type);
@@ -83,26 +83,26 @@ Datum Heap::makeContainer(Tag tag, std::uint32_t size) {
   return made;
 }
 
-Datum Heap::zero(const Type &type) {
+Datum Heap::zero(const ir::Type &type) {
   switch (type.kind) {
-  case Kind::Unit:
-  case Kind::Foreign: break;
-  case Kind::Bool:
-  case Kind::Int:
-  case Kind::Opaque: return {Tag::Int};
-  case Kind::Float: return Datum::ofReal(0);
-  case Kind::String: return {Tag::Text};
-  case Kind::Pointer: return {Tag::Pointer};
-  case Kind::Iterator: return {Tag::NodeIterator};
-  case Kind::Variant: return Datum::at(Tag::Variant, makeCell(zero(*type.fields.front().type)));
-  case Kind::Record: {
+  case ir::Kind::Unit:
+  case ir::Kind::Foreign: break;
+  case ir::Kind::Bool:
+  case ir::Kind::Int:
+  case ir::Kind::Opaque: return {Tag::Int};
+  case ir::Kind::Float: return Datum::ofReal(0);
+  case ir::Kind::String: return {Tag::Text};
+  case ir::Kind::Pointer: return {Tag::Pointer};
+  case ir::Kind::Iterator: return {Tag::NodeIterator};
+  case ir::Kind::Variant: return Datum::at(Tag::Variant, makeCell(zero(*type.fields.front().type)));
+  case ir::Kind::Record: {
     const Datum made = makeRecord(type);
     for (std::uint32_t i = 0; i < made.size; ++i) place(made.cell[i], zero(*type.fields[i].type));
     return made;
   }
-  case Kind::Map:
-  case Kind::Sequence: {
-    if (type.flavour != Flavour::Array) return {containerTag(type)};
+  case ir::Kind::Map:
+  case ir::Kind::Sequence: {
+    if (type.flavour != ir::Flavour::Array) return {containerTag(type)};
     tooDeep = exhausted() || type.length > byteLimit / sizeof(Cell);
     const Datum made = makeContainer(Tag::Array, tooDeep ? 0 : type.length);
     for (std::uint32_t i = 0; i < made.size; ++i) place(*made.items[i], zero(*type.element));
@@ -239,4 +239,4 @@ Order Heap::compare(const Datum &left, const Datum &right) {
   return orderOf(left.partCount(), right.partCount());
 }
 
-} // namespace crdt::ir
+} // namespace crdt::interpret

@@ -10,7 +10,7 @@
 #include <span>
 #include <string_view>
 
-namespace crdt::ir {
+namespace crdt::interpret {
 
 struct Cell;
 
@@ -37,6 +37,11 @@ enum class Tag : std::uint8_t {
   Letters, ///< A string whose characters have been given addresses.
 };
 
+/// Whether `tag` is one of `Members`, in one test of a bit.
+template <Tag... Members> constexpr bool isOneOf(Tag tag) {
+  return (((1U << static_cast<unsigned>(Members)) | ...) & (1U << static_cast<unsigned>(tag))) != 0;
+}
+
 /// A value. One that is not borrowed from a cell owns its parts, and whichever cell takes it adopts them.
 struct Datum {
   Tag tag = Tag::Unit;
@@ -52,7 +57,7 @@ struct Datum {
     Cell **items;
   };
 
-  static Datum ofInteger(Integer integer) {
+  static Datum ofInteger(ir::Integer integer) {
     Datum made{integer > std::numeric_limits<std::int64_t>::max() ? Tag::Huge : Tag::Int};
     made.number = static_cast<std::int64_t>(integer);
     return made;
@@ -70,12 +75,20 @@ struct Datum {
   }
   static Datum pointerTo(Cell *cell) { return at(Tag::Pointer, cell); }
 
-  Integer integer() const { return tag == Tag::Huge ? Integer{static_cast<std::uint64_t>(number)} : number; }
-  bool isReference() const { return tag >= Tag::Pointer && tag <= Tag::IndexIterator; }
-  bool isIndeterminate() const { return mark != 0 && tag < Tag::Text; }
-  bool isContainer() const { return tag >= Tag::Ordered; }
+  ir::Integer integer() const {
+    return tag == Tag::Huge ? ir::Integer{static_cast<std::uint64_t>(number)} : number;
+  }
+  bool isReference() const {
+    return isOneOf<Tag::Pointer, Tag::NodeIterator, Tag::EndIterator, Tag::IndexIterator>(tag);
+  }
+  bool isNumber() const { return isOneOf<Tag::Int, Tag::Huge, Tag::Real>(tag); }
+  bool isIndeterminate() const { return mark != 0 && isNumber(); }
+  bool isContainer() const {
+    return isOneOf<Tag::Ordered, Tag::Unordered, Tag::List, Tag::Deque, Tag::Vector, Tag::Array,
+                   Tag::Letters>(tag);
+  }
   bool isString() const { return tag == Tag::Text || tag == Tag::Letters; }
-  bool hasParts() const { return tag >= Tag::Record; }
+  bool hasParts() const { return isOneOf<Tag::Record, Tag::Variant>(tag) || isContainer(); }
   std::uint32_t partCount() const { return !hasParts() ? 0 : tag == Tag::Variant ? 1 : size; }
   Cell &part(std::uint32_t index) const;
 };
@@ -96,7 +109,7 @@ struct Cell {
   std::uint32_t ordinal : 30 = 0; ///< Its number in the snapshot being taken, from 1.
   Fate fate : 2 = Fate::Alive;
 
-  bool alive() const { return fate < Fate::Dead; }
+  bool alive() const { return fate == Fate::Alive || fate == Fate::Copied; }
 };
 
 inline Cell &Datum::part(std::uint32_t index) const { return isContainer() ? *items[index] : cell[index]; }
@@ -111,7 +124,7 @@ enum class Order : std::uint8_t {
 
 class Heap {
 public:
-  explicit Heap(const Module &module);
+  explicit Heap(const ir::Module &module);
 
   /// Frees everything.
   void reset();
@@ -122,11 +135,11 @@ public:
   Cell *makeCells(std::uint32_t count);
   Cell *makeCell(Datum datum);
   Datum makeText(std::string_view text);
-  Datum makeRecord(const Type &type);
+  Datum makeRecord(const ir::Type &type);
   /// With cells for the items, which hold Unit.
   Datum makeContainer(Tag tag, std::uint32_t size);
-  Datum zero(const Type &type);
-  std::uint16_t recordNumber(const Type *type) const;
+  Datum zero(const ir::Type &type);
+  std::uint16_t recordNumber(const ir::Type *type) const;
 
   Datum copy(const Datum &datum) { return datum.hasParts() ? copyParts(datum, 0, false) : datum; }
   /// Fills a cell whose old parts, if any, no longer matter.
@@ -152,9 +165,9 @@ private:
   Datum copyParts(const Datum &datum, unsigned depth, bool inContainer);
 
   llvm::BumpPtrAllocatorImpl<llvm::MallocAllocator, 1U << 17U> arena;
-  std::vector<const Type *> askedRecords;
+  std::vector<const ir::Type *> askedRecords;
   std::uint64_t cells = 0;
   bool tooDeep = false;
 };
 
-} // namespace crdt::ir
+} // namespace crdt::interpret

@@ -1,6 +1,6 @@
 #include "interpret/Interpreter.h"
 
-#include "interpret/Evaluator.h"
+#include "interpret/Executor.h"
 
 #include <llvm/ADT/DenseSet.h>
 #include <llvm/ADT/SmallVector.h>
@@ -8,7 +8,7 @@
 #include <array>
 #include <cmath>
 
-namespace crdt::ir {
+namespace crdt::interpret {
 namespace {
 
 /// The element that a pointer or iterator leads to, if any.
@@ -43,7 +43,7 @@ bool cellsAlike(Heap &heap, const Cell *first, const Cell *second) {
   return true;
 }
 
-void blankOthers(Cell &cell, FieldPath &path, const std::set<FieldPath> &kept) {
+void blankOthers(Cell &cell, ir::FieldPath &path, const std::set<ir::FieldPath> &kept) {
   const auto next = kept.lower_bound(path);
   if (next != kept.end() && *next == path) return;
   const bool leadsToKept = next != kept.end() && std::ranges::mismatch(path, *next).in1 == path.end();
@@ -60,29 +60,29 @@ void blankOthers(Cell &cell, FieldPath &path, const std::set<FieldPath> &kept) {
 
 } // namespace
 
-Interpreter::Interpreter(const Class &checked, const RunLimits &limits)
-    : checked(checked), evaluator(std::make_unique<Evaluator>(checked.module, limits)) {}
+Interpreter::Interpreter(const ir::Class &checked, const RunLimits &limits)
+    : checked(checked), executor(std::make_unique<Executor>(checked.module, limits)) {}
 
 Interpreter::~Interpreter() = default;
 
 Run Interpreter::run(const Invocation &invocation) {
   Run run;
-  Heap &heap = evaluator->heap;
-  Freezer &freezer = evaluator->freezer;
-  const Method &method = *invocation.method;
-  evaluator->start(invocation, run);
-  evaluator->replica =
+  Heap &heap = executor->heap;
+  Freezer &freezer = executor->freezer;
+  const ir::Method &method = *invocation.method;
+  executor->start(invocation, run);
+  executor->replica =
       invocation.state.empty() ? heap.makeCell(heap.zero(*checked.state)) : freezer.thaw(invocation.state);
   Cell *result = heap.makeCell(method.result ? heap.zero(*method.result) : Datum{});
   llvm::SmallVector<Datum> pointers{Datum::pointerTo(result)};
-  for (const Argument &argument : invocation.arguments) {
+  for (const PassedValue &argument : invocation.arguments) {
     Cell *whole = freezer.thaw(argument.snapshot);
     pointers.push_back(Datum::pointerTo(argument.unwrap ? &whole->datum.part(0) : whole));
   }
-  if (method.entry) evaluator->call(*method.entry, {pointers.data(), pointers.size()});
+  if (method.entry) executor->call(*method.entry, {pointers.data(), pointers.size()});
   if (heap.exhausted()) run.ending = Ending::Limit;
-  if (run.ending > Ending::Threw) return run;
-  if (!invocation.discardsState) run.state = freezer.freeze(*evaluator->replica);
+  if (run.ending != Ending::Returned && run.ending != Ending::Threw) return run;
+  if (!invocation.discardsState) run.state = freezer.freeze(*executor->replica);
   if (run.ending == Ending::Threw) return run;
   run.result = freezer.freeze(*result);
   run.selector = result->datum.tag == Tag::Variant ? result->datum.size
@@ -90,47 +90,47 @@ Run Interpreter::run(const Invocation &invocation) {
   return run;
 }
 
-std::optional<bool> Interpreter::sameAnswer(const Method &query, std::string_view state,
+std::optional<bool> Interpreter::sameAnswer(const ir::Method &query, std::string_view state,
                                             std::string_view first, std::string_view second) {
   // Identical answers are never held against a class, whatever its `==` makes of them.
   if (first == second) return true;
   if (!query.sameAnswer) return alike(first, second);
   Run run;
   const Invocation invocation;
-  Freezer &freezer = evaluator->freezer;
-  evaluator->start(invocation, run);
-  evaluator->replica = freezer.thaw(state);
+  Freezer &freezer = executor->freezer;
+  executor->start(invocation, run);
+  executor->replica = freezer.thaw(state);
   const std::array pointers{Datum::pointerTo(freezer.thaw(first)), Datum::pointerTo(freezer.thaw(second))};
-  const Datum same = evaluator->call(*query.sameAnswer, pointers);
-  if (evaluator->stopped()) return std::nullopt;
+  const Datum same = executor->call(*query.sameAnswer, pointers);
+  if (executor->stopped()) return std::nullopt;
   return same.number != 0;
 }
 
 bool Interpreter::alike(std::string_view first, std::string_view second) {
-  evaluator->heap.reset();
-  const Cell *left = evaluator->freezer.thaw(first);
-  return cellsAlike(evaluator->heap, left, evaluator->freezer.thaw(second));
+  executor->heap.reset();
+  const Cell *left = executor->freezer.thaw(first);
+  return cellsAlike(executor->heap, left, executor->freezer.thaw(second));
 }
 
-Snapshot Interpreter::snapshotOf(const Value &value, const Type &type) {
-  Heap &heap = evaluator->heap;
+Snapshot Interpreter::snapshotOf(const ir::Value &value, const ir::Type &type) {
+  Heap &heap = executor->heap;
   heap.reset();
-  return evaluator->freezer.freeze(*heap.makeCell(datumOf(heap, value, type)));
+  return executor->freezer.freeze(*heap.makeCell(datumOf(heap, value, type)));
 }
 
-Value Interpreter::valueOf(std::string_view snapshot, const Type &type) {
-  evaluator->heap.reset();
-  return valueIn(evaluator->heap, *evaluator->freezer.thaw(snapshot), type);
+ir::Value Interpreter::valueOf(std::string_view snapshot, const ir::Type &type) {
+  executor->heap.reset();
+  return valueIn(executor->heap, *executor->freezer.thaw(snapshot), type);
 }
 
-Snapshot Interpreter::keepOnly(std::string_view state, const std::set<FieldPath> &kept) {
-  evaluator->heap.reset();
-  Cell *root = evaluator->freezer.thaw(state);
-  FieldPath path;
+Snapshot Interpreter::keepOnly(std::string_view state, const std::set<ir::FieldPath> &kept) {
+  executor->heap.reset();
+  Cell *root = executor->freezer.thaw(state);
+  ir::FieldPath path;
   blankOthers(*root, path, kept);
-  return evaluator->freezer.freeze(*root);
+  return executor->freezer.freeze(*root);
 }
 
-std::uint64_t Interpreter::work() const { return evaluator->work(); }
+std::uint64_t Interpreter::work() const { return executor->work(); }
 
-} // namespace crdt::ir
+} // namespace crdt::interpret

@@ -11,7 +11,7 @@
 #include <string_view>
 #include <vector>
 
-namespace crdt::ir {
+namespace crdt::interpret {
 
 /// A deep copy of a value and of all that it points to, as bytes. Equal bytes mean equal values.
 using Snapshot = std::string;
@@ -44,26 +44,26 @@ enum class Ending : std::uint8_t {
 /// What a run did on the way, from which to explain it.
 struct Trace {
   struct Change {
-    Position position;
+    ir::Position position;
     bool removal = false;
   };
   struct Tie {
-    Position position;
-    Value value;
+    ir::Position position;
+    ir::Value value;
   };
   std::vector<Change> changes; ///< To the replica's state.
   std::vector<Tie> ties;       ///< Ordering comparisons of equal scalars.
 };
 
-struct Argument {
+struct PassedValue {
   std::string_view snapshot;
   bool unwrap = false; ///< Pass the object within this state, or what this message holds.
 };
 
 struct Invocation {
-  const Method *method = nullptr;
+  const ir::Method *method = nullptr;
   std::string_view state; ///< Empty for zeroed memory.
-  std::span<const Argument> arguments;
+  std::span<const PassedValue> arguments;
   bool onDelivery = false; ///< Skips CRDT_REQUIRE.
   bool discardsState = false;
   Choice choice = 0;
@@ -72,20 +72,22 @@ struct Invocation {
 
 struct Run {
   struct Reading {
-    const Node *source = nullptr;
-    Value value;
+    const ir::Node *source = nullptr;
+    ir::Value value;
   };
   Ending ending = Ending::Returned;
   Choice consulted = 0;
-  const Node *stoppedAt = nullptr; ///< Unless it returned.
-  std::string_view reason;         ///< The exception's type, or what went wrong.
-  Snapshot state;                  ///< If it returned or threw.
-  Snapshot result;                 ///< If it returned.
-  unsigned selector = 0;           ///< The result, if it is a Bool, or its alternative, if a Variant.
-  std::uint64_t path = 0;          ///< A hash of the branches taken and of the elements found.
+  const ir::Node *stoppedAt = nullptr; ///< Unless it returned.
+  std::string_view reason;             ///< The exception's type, or what went wrong.
+  Snapshot state;                      ///< If it returned or threw.
+  Snapshot result;                     ///< If it returned.
+  unsigned selector = 0;               ///< The result, if it is a Bool, or its alternative, if a Variant.
+  std::uint64_t path = 0;              ///< A hash of the branches taken and of the elements found.
   std::vector<Reading> readings;
 
-  bool failed() const { return ending >= Ending::Threw && ending <= Ending::Undefined; }
+  bool failed() const {
+    return ending == Ending::Threw || ending == Ending::Asserted || ending == Ending::Undefined;
+  }
   bool surelyFalse() const { return ending == Ending::Returned && selector == 0 && consulted == 0; }
   bool walkedUnordered() const { return (consulted & 1U) != 0; }
 };
@@ -96,33 +98,33 @@ struct RunLimits {
   std::uint64_t loopSteps = 100'000;
 };
 
-class Evaluator;
+class Executor;
 
 /// One thread at a time.
 class Interpreter {
 public:
   /// `checked` must outlive this.
-  Interpreter(const Class &checked, const RunLimits &limits);
+  Interpreter(const ir::Class &checked, const RunLimits &limits);
   ~Interpreter();
 
   Run run(const Invocation &invocation);
   /// Whether two results of `query` count as one answer. Nothing if the user's `==` does not say.
-  std::optional<bool> sameAnswer(const Method &query, std::string_view state, std::string_view first,
+  std::optional<bool> sameAnswer(const ir::Method &query, std::string_view state, std::string_view first,
                                  std::string_view second);
   /// Field by field, with pointers compared by their targets.
   bool alike(std::string_view first, std::string_view second);
 
-  Snapshot snapshotOf(const Value &value, const Type &type);
-  Value valueOf(std::string_view snapshot, const Type &type);
+  Snapshot snapshotOf(const ir::Value &value, const ir::Type &type);
+  ir::Value valueOf(std::string_view snapshot, const ir::Type &type);
   /// A state without its other fields. Methods that read only those kept can run on it.
-  Snapshot keepOnly(std::string_view state, const std::set<FieldPath> &kept);
+  Snapshot keepOnly(std::string_view state, const std::set<ir::FieldPath> &kept);
 
   /// Nodes evaluated and cells made so far: a measure of time that does not depend on the machine.
   std::uint64_t work() const;
 
 private:
-  const Class &checked;
-  std::unique_ptr<Evaluator> evaluator;
+  const ir::Class &checked;
+  std::unique_ptr<Executor> executor;
 };
 
-} // namespace crdt::ir
+} // namespace crdt::interpret

@@ -7,7 +7,7 @@
 #include <bit>
 #include <cstring>
 
-namespace crdt::ir {
+namespace crdt::interpret {
 namespace {
 
 constexpr std::uint32_t danglingOrdinal = ~0U;
@@ -22,31 +22,31 @@ class Decoder {
 public:
   Decoder(Heap &heap, const Cell &root) : heap(heap), root(root) {}
 
-  Value decode(const Datum &datum, const Type &type) {
-    if (datum.tag == Tag::Int || datum.tag == Tag::Huge) return Value::ofInteger(datum.integer());
-    if (datum.tag == Tag::Real) return Value::ofReal(datum.real);
-    if (datum.isString()) return Value::ofText(std::string(heap.textOf(datum)));
+  ir::Value decode(const Datum &datum, const ir::Type &type) {
+    if (datum.tag == Tag::Int || datum.tag == Tag::Huge) return ir::Value::ofInteger(datum.integer());
+    if (datum.tag == Tag::Real) return ir::Value::ofReal(datum.real);
+    if (datum.isString()) return ir::Value::ofText(std::string(heap.textOf(datum)));
     if (datum.isReference()) return decodeReference(datum, type);
     if (datum.tag == Tag::Variant)
-      return Value::ofAlternative(datum.size, decode(datum.cell->datum, *type.fields[datum.size].type));
+      return ir::Value::ofAlternative(datum.size, decode(datum.cell->datum, *type.fields[datum.size].type));
     if (!datum.hasParts()) return {};
-    std::vector<Value> parts;
+    std::vector<ir::Value> parts;
     for (std::uint32_t i = 0; i < datum.size; ++i)
       parts.push_back(
           decode(datum.part(i).datum, datum.tag == Tag::Record ? *type.fields[i].type : *type.element));
-    return Value::ofParts(std::move(parts));
+    return ir::Value::ofParts(std::move(parts));
   }
 
 private:
-  Value decodeReference(const Datum &datum, const Type &type) {
+  ir::Value decodeReference(const Datum &datum, const ir::Type &type) {
     constexpr std::size_t chainLimit = 32;
-    if (!datum.cell || datum.tag == Tag::EndIterator) return Value::ofParts({});
+    if (!datum.cell || datum.tag == Tag::EndIterator) return ir::Value::ofParts({});
     const bool shown = datum.tag == Tag::Pointer && datum.cell->alive() && outermost(datum.cell) != &root;
     if (!shown || chain >= chainLimit || !followed.insert(datum.cell).second) return {};
     ++chain;
-    Value target = decode(datum.cell->datum, *type.element);
+    ir::Value target = decode(datum.cell->datum, *type.element);
     --chain;
-    return Value::ofParts({std::move(target)});
+    return ir::Value::ofParts({std::move(target)});
   }
 
   Heap &heap;
@@ -87,7 +87,7 @@ void Freezer::write(Cell &cell) {
     writeNumber(datum.size);
     if (datum.cell) patches.push_back({bytes.size(), datum.cell});
     bytes.append(sizeof(std::uint32_t), '\0');
-  } else if (datum.tag > Tag::Unit) {
+  } else if (datum.isNumber()) {
     writeNumber(datum.tag == Tag::Real ? std::bit_cast<std::uint64_t>(datum.real) : datum.number);
   }
 }
@@ -116,7 +116,8 @@ std::string Freezer::freeze(Cell &root) {
 void Freezer::read(Cell &cell) {
   numbered.push_back(&cell);
   Datum datum{static_cast<Tag>(*cursor++)};
-  if (datum.tag >= Tag::Text) datum.size = static_cast<std::uint32_t>(readNumber());
+  if (datum.isString() || datum.isReference() || datum.hasParts())
+    datum.size = static_cast<std::uint32_t>(readNumber());
   if (datum.tag == Tag::Text) {
     datum.letters = cursor;
     cursor += datum.size;
@@ -132,7 +133,7 @@ void Freezer::read(Cell &cell) {
     if (ordinal != 0) patches.push_back({ordinal, &cell});
   } else if (datum.tag == Tag::Real) {
     datum.real = std::bit_cast<double>(readNumber());
-  } else if (datum.tag > Tag::Unit) {
+  } else if (datum.isNumber()) {
     datum.number = static_cast<std::int64_t>(readNumber());
   }
   cell.datum = datum;
@@ -155,19 +156,20 @@ Cell *Freezer::thaw(std::string_view snapshot) {
   return numbered.front();
 }
 
-Datum datumOf(Heap &heap, const Value &value, const Type &type) {
-  if (value.isUnit() || type.kind == Kind::Iterator || type.kind == Kind::Foreign) return heap.zero(type);
+Datum datumOf(Heap &heap, const ir::Value &value, const ir::Type &type) {
+  if (value.isUnit() || type.kind == ir::Kind::Iterator || type.kind == ir::Kind::Foreign)
+    return heap.zero(type);
   if (value.isInteger()) return Datum::ofInteger(value.integer());
   if (value.isReal()) return Datum::ofReal(value.real());
   if (value.isText()) return heap.makeText(value.text());
   const auto count = static_cast<std::uint32_t>(value.parts().size());
-  if (type.kind == Kind::Pointer)
+  if (type.kind == ir::Kind::Pointer)
     return Datum::pointerTo(count == 0 ? nullptr : heap.makeCell(datumOf(heap, value.held(), *type.element)));
-  if (type.kind == Kind::Variant) {
+  if (type.kind == ir::Kind::Variant) {
     const Datum held = datumOf(heap, value.held(), *type.fields[value.which()].type);
     return Datum::at(Tag::Variant, heap.makeCell(held), value.which());
   }
-  const bool isRecord = type.kind == Kind::Record;
+  const bool isRecord = type.kind == ir::Kind::Record;
   const Datum made = isRecord ? heap.makeRecord(type) : heap.makeContainer(heap.zero(type).tag, count);
   for (std::uint32_t i = 0; i < count; ++i)
     Heap::place(made.part(i),
@@ -175,8 +177,8 @@ Datum datumOf(Heap &heap, const Value &value, const Type &type) {
   return made;
 }
 
-Value valueIn(Heap &heap, const Cell &root, const Type &type) {
+ir::Value valueIn(Heap &heap, const Cell &root, const ir::Type &type) {
   return Decoder(heap, root).decode(root.datum, type);
 }
 
-} // namespace crdt::ir
+} // namespace crdt::interpret

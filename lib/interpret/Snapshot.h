@@ -6,7 +6,7 @@
 
 #include <string>
 
-namespace crdt::ir {
+namespace crdt::interpret {
 
 /// Takes snapshots and brings them back. It keeps its buffers from one use to the next.
 class Freezer {
@@ -35,7 +35,7 @@ private:
   std::vector<Patch> patches;
 };
 
-Datum datumOf(Heap &heap, const Value &value, const Type &type);
-Value valueIn(Heap &heap, const Cell &root, const Type &type);
+Datum datumOf(Heap &heap, const ir::Value &value, const ir::Type &type);
+ir::Value valueIn(Heap &heap, const Cell &root, const ir::Type &type);
 
-} // namespace crdt::ir
+} // namespace crdt::interpret

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-namespace crdt::check {
+namespace crdt::ir {
 
 /// When two events conflict.
 enum class Conflict : std::uint8_t { Never, BothRed, SyncedWrites, Writes, Declared, Always };
@@ -55,4 +55,4 @@ constexpr std::optional<Policy> findPolicy(std::string_view name) {
   return std::nullopt;
 }
 
-} // namespace crdt::check
+} // namespace crdt::ir

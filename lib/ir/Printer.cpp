@@ -8,7 +8,6 @@
 #include <iterator>
 
 namespace crdt::ir {
-namespace {
 
 const char *mnemonicOf(Op op) {
   switch (op) {
@@ -86,6 +85,18 @@ const char *mnemonicOf(Op op) {
   return "";
 }
 
+namespace {
+
+const char *prefixOf(Role role) {
+  switch (role) {
+  case Role::Plain: break;
+  case Role::ReplicaId: return "replica_id ";
+  case Role::Fresh: return "fresh ";
+  case Role::Clock: return "clock ";
+  }
+  return "";
+}
+
 class ClassPrinter {
 public:
   explicit ClassPrinter(const Class &checked) : checked(checked) {}
@@ -127,11 +138,10 @@ private:
   }
 
   void method(const char *role, const Method &method) {
-    constexpr const char *marks[] = {"", "replica_id ", "fresh ", "clock "};
     write("  {} {}(", role, method.name);
     for (const Parameter &parameter : method.parameters)
-      write("{}{}{}: {}", &parameter == method.parameters.data() ? "" : ", ",
-            marks[static_cast<unsigned>(parameter.role)], parameter.name, parameter.type->name);
+      write("{}{}{}: {}", &parameter == method.parameters.data() ? "" : ", ", prefixOf(parameter.role),
+            parameter.name, parameter.type->name);
     write(") -> {}\n", method.result->name);
   }
 

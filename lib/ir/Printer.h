@@ -6,6 +6,9 @@
 
 namespace crdt::ir {
 
+/// The name of an operation, as `--dump-ir` shows it.
+const char *mnemonicOf(Op op);
+
 /// The class's types, methods and code, as `--dump-ir` shows them.
 std::string print(const Class &checked);
 

@@ -4,7 +4,7 @@
 #include <chrono>
 #include <cstdint>
 
-namespace crdt::check {
+namespace crdt {
 
 /// Limits count work, so that verdicts do not depend on the machine's load. Processor time is a backstop.
 struct Limits {
@@ -24,4 +24,4 @@ struct Limits {
   std::chrono::milliseconds timeForProofs() const { return std::chrono::milliseconds(time) * 3 / 4; }
 };
 
-} // namespace crdt::check
+} // namespace crdt

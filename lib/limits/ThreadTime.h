@@ -3,7 +3,7 @@
 #include <chrono>
 #include <ctime>
 
-namespace crdt::check {
+namespace crdt {
 
 /// The processor time of the calling thread, which other threads and processes do not use up.
 inline std::chrono::nanoseconds threadTime() {
@@ -12,4 +12,4 @@ inline std::chrono::nanoseconds threadTime() {
   return std::chrono::seconds(used.tv_sec) + std::chrono::nanoseconds(used.tv_nsec);
 }
 
-} // namespace crdt::check
+} // namespace crdt

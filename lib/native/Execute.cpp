@@ -94,7 +94,7 @@ std::optional<check::History> findUnderEveryGuess(Bench &bench, const Goal &goal
 
 } // namespace
 
-Execution execute(check::ClassResult &result, const Program &program, const check::Limits &limits) {
+Execution execute(check::ClassResult &result, const Program &program, const Limits &limits) {
   const ir::Class &checked = *result.checked;
   const std::vector<OpenQuestion> open = openQuestions(result);
   if (open.empty()) return {};
@@ -114,7 +114,7 @@ Execution execute(check::ClassResult &result, const Program &program, const chec
       return tried.invariant == goal.invariant && tried.policy.isAtMost(goal.policy);
     };
     if (std::ranges::any_of(fruitless, covers)) continue;
-    const auto used = [&] { return check::threadTime() + (*harness)->processorTime(); };
+    const auto used = [&] { return threadTime() + (*harness)->processorTime(); };
     const std::chrono::nanoseconds budget = used() + limits.time;
     const auto deadline = std::chrono::steady_clock::now() + waitingAllowance * limits.time;
     const auto mustStop = [&] {

@@ -28,6 +28,6 @@ struct Execution {
 
 /// Searches under each policy of `result` that has an unknown finding, and refutes those that it can.
 /// Nothing else changes. Deterministic, and safe to call from several threads at once.
-Execution execute(check::ClassResult &result, const Program &program, const check::Limits &limits);
+Execution execute(check::ClassResult &result, const Program &program, const Limits &limits);
 
 } // namespace crdt::native

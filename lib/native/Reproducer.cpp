@@ -244,7 +244,7 @@ llvm::Expected<std::string> inclusionOf(const std::string &file, const std::stri
                      *absolute);
 }
 
-llvm::Expected<std::string> reproducerOf(const ir::Class &checked, const check::Policy &policy,
+llvm::Expected<std::string> reproducerOf(const ir::Class &checked, const ir::Policy &policy,
                                          const History &history, const Program &program,
                                          const std::string &folder) {
   Binding binding(checked);
@@ -296,7 +296,7 @@ llvm::Expected<std::vector<std::string>> ReproducerFolder::add(const check::Clas
                                                                const Program &program) {
   const ir::Class &checked = *result.checked;
   std::vector<std::string> paths;
-  const auto write = [&](const check::Policy &policy, const check::Finding &finding,
+  const auto write = [&](const ir::Policy &policy, const check::Finding &finding,
                          const std::string &suffix) -> llvm::Error {
     if (!finding.history) return llvm::Error::success();
     if (const std::error_code error = llvm::sys::fs::create_directories(directory))

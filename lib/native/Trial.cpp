@@ -207,15 +207,15 @@ bool Trial::conflict(unsigned first, unsigned second) {
   const ir::Coordination &marks = checked().coordination;
   const unsigned a = story.events[first].call, b = story.events[second].call;
   switch (goal.policy.conflict) {
-  case check::Conflict::Never: return false;
-  case check::Conflict::BothRed: return marks.red.contains(a) && marks.red.contains(b);
-  case check::Conflict::SyncedWrites:
+  case ir::Conflict::Never: return false;
+  case ir::Conflict::BothRed: return marks.red.contains(a) && marks.red.contains(b);
+  case ir::Conflict::SyncedWrites:
     return marks.sync.contains({std::min(a, b), std::max(a, b)}) && writesMayMeet(first, second);
-  case check::Conflict::Writes: return writesMayMeet(first, second);
-  case check::Conflict::Declared:
+  case ir::Conflict::Writes: return writesMayMeet(first, second);
+  case ir::Conflict::Declared:
     if (checked().calls[a].isEffector || checked().calls[b].isEffector) return !checked().conflicts.empty();
     return !bench->harness.ask(log, fmt::format("conflict {} {}", first, second)).is("no");
-  case check::Conflict::Always: break;
+  case ir::Conflict::Always: break;
   }
   return true;
 }

@@ -49,7 +49,7 @@ struct Bench {
 };
 
 struct Goal {
-  check::Policy policy;
+  ir::Policy policy;
   std::optional<unsigned> invariant; ///< Else convergence.
 };
 

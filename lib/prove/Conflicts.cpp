@@ -67,22 +67,22 @@ Term declaredToConflict(Model &model, const Call &first, const Call &second) {
 } // namespace
 
 bool Discipline::orders(unsigned first, unsigned second) const {
-  return policy.conflict == Conflict::Always ||
-         (policy.conflict == Conflict::BothRed && coordination.red.contains(first) &&
+  return policy.conflict == ir::Conflict::Always ||
+         (policy.conflict == ir::Conflict::BothRed && coordination.red.contains(first) &&
           coordination.red.contains(second));
 }
 
 Term surelyConflict(Model &model, const Discipline &discipline, const Call &first, const Call &second,
                     const Party &target) {
   switch (discipline.policy.conflict) {
-  case Conflict::Never:
-  case Conflict::BothRed:
-  case Conflict::Always: break;
-  case Conflict::SyncedWrites:
+  case ir::Conflict::Never:
+  case ir::Conflict::BothRed:
+  case ir::Conflict::Always: break;
+  case ir::Conflict::SyncedWrites:
     if (!discipline.coordination.sync.contains(std::minmax(first.index, second.index))) break;
     [[fallthrough]];
-  case Conflict::Writes: return writeSetsMeet(model, discipline.coordination, first, second, target);
-  case Conflict::Declared: return declaredToConflict(model, first, second);
+  case ir::Conflict::Writes: return writeSetsMeet(model, discipline.coordination, first, second, target);
+  case ir::Conflict::Declared: return declaredToConflict(model, first, second);
   }
   return model.terms.truth(discipline.orders(first.index, second.index));
 }

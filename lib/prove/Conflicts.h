@@ -8,7 +8,7 @@ namespace crdt::check::prove {
 
 /// A policy, with the marks that it reads.
 struct Discipline {
-  Policy policy;
+  ir::Policy policy;
   ir::Coordination coordination;
 
   bool operator==(const Discipline &) const = default;

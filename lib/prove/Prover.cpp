@@ -133,7 +133,7 @@ Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
 
 Prover::~Prover() = default;
 
-Proof Prover::converges(const Policy &policy, const ir::Coordination &coordination, Effort effort) {
+Proof Prover::converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort) {
   const auto attempt = [](prove::Argument &argument) { return argument.converges(); };
   Proof plain = parts->prove(effort, [&](Proof &best) {
     parts->theory().search(best, {policy, coordination}, prove::Breadth::Declared, {}, attempt);
@@ -153,7 +153,7 @@ Proof Prover::converges(const Policy &policy, const ir::Coordination &coordinati
   });
 }
 
-Proof Prover::keeps(unsigned invariant, const Policy &policy, const ir::Coordination &coordination) {
+Proof Prover::keeps(unsigned invariant, const ir::Policy &policy, const ir::Coordination &coordination) {
   const auto work = [&](Theory &theory, Proof &best) {
     prove::Model &model = theory.analysis.model;
     const prove::Summary &summary = model.summaryOf(parts->checked.invariants[invariant]);

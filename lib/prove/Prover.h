@@ -25,8 +25,8 @@ public:
   /// Quick leaves out the rules and inferences that cost more than a short search.
   enum class Effort : std::uint8_t { Quick, Full };
 
-  Proof converges(const Policy &policy, const ir::Coordination &coordination, Effort effort);
-  Proof keeps(unsigned invariant, const Policy &policy, const ir::Coordination &coordination);
+  Proof converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort);
+  Proof keeps(unsigned invariant, const ir::Policy &policy, const ir::Coordination &coordination);
 
   /// Whether the effectors of two values of Class::message write a common place, each on some state.
   /// False is certain; true may be a guess. Keys are not considered.

@@ -69,7 +69,7 @@ std::string_view ruleName(check::Proof::Rule rule) {
   return "it holds from the start, and every step keeps it (induction)";
 }
 
-std::vector<std::string> assumptionsOf(const ir::Class &checked, const check::Policy &policy,
+std::vector<std::string> assumptionsOf(const ir::Class &checked, const ir::Policy &policy,
                                        const check::Proof &proof) {
   std::vector<std::string> assumptions;
   if (std::string demand = demandOf(policy); !demand.empty()) assumptions.push_back(std::move(demand));
@@ -144,7 +144,7 @@ private:
     return told;
   }
 
-  Finding describeFinding(const check::Policy &policy, const check::Finding &finding) {
+  Finding describeFinding(const ir::Policy &policy, const check::Finding &finding) {
     Finding told;
     switch (finding.verdict) {
     case check::Verdict::Proved:
@@ -236,14 +236,14 @@ private:
 
   std::string remedyFor(const check::PolicyResult &decided) const {
     if (!decided.remedy) return "";
-    const check::Policy &remedy = *decided.remedy;
+    const ir::Policy &remedy = *decided.remedy;
     const std::string claim = checked.markedInConfig
                                   ? fmt::format("'policies: [{}]'", remedy.name)
                                   : fmt::format("CRDT_TYPE({})", macroSpelling(remedy.name));
     std::string text = fmt::format("it converges{} under {}: claim {} if {}",
                                    checked.invariants.empty() ? "" : " and keeps its invariants",
                                    remedy.title, claim, demandOf(remedy));
-    if (remedy.conflict != check::Conflict::Never && !options.suggested)
+    if (remedy.conflict != ir::Conflict::Never && !options.suggested)
       text += "; --suggest looks for less coordination";
     return text;
   }
@@ -293,7 +293,7 @@ private:
     } else {
       things.emplace_back("state what callers guarantee (CRDT_REQUIRE, CRDT_FRESH, CRDT_CLOCK)");
       things.push_back(fmt::format("search further with --search-depth={}",
-                                   std::max(finding.searchedEvents, check::Limits{}.searchDepth) + 1));
+                                   std::max(finding.searchedEvents, Limits{}.searchDepth) + 1));
     }
     if (!options.execution) things.emplace_back("test the compiled class with --execute");
     return things;

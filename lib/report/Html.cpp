@@ -31,7 +31,7 @@ std::string_view toneOf(Verdict verdict) {
 }
 
 std::string_view titleOf(const std::string &policy) {
-  return check::findPolicy(policy).value_or(check::Policy{}).title;
+  return ir::findPolicy(policy).value_or(ir::Policy{}).title;
 }
 
 /// A message that opens with one of the user's names has it in quotes, so no name changes case.
@@ -198,7 +198,7 @@ private:
       if (step.number) put("<li><b>{}.</b> {}</li>\n", step.number, step.text);
     put("<li class=\"outcome\">{}</li>\n</ul>\n", story.outcome.message);
     for (const std::string &advice : story.advice) put("<p class=\"advice\">{}</p>\n", asSentence(advice));
-    if (const auto policy = check::findPolicy(remedy))
+    if (const auto policy = ir::findPolicy(remedy))
       put("<p class=\"advice\">It is proved under {} ({}), which you can claim if {}.</p>\n", policy->title,
           remedy, demandOf(*policy));
   }

@@ -71,13 +71,13 @@ bool isProved(const check::PolicyResult &decided) {
 
 /// The class's own claims, less those that fail or that a new, weaker one implies, and with the suggested
 /// one.
-std::vector<std::string> claimsAfter(const check::ClassResult &result, const check::Policy &suggested) {
+std::vector<std::string> claimsAfter(const check::ClassResult &result, const ir::Policy &suggested) {
   const std::vector<std::string> &own = result.checked->claims;
   const bool isNew = std::ranges::count(own, suggested.name) == 0;
   std::vector<std::string> claims;
   if (isNew) claims.emplace_back(suggested.name);
   for (const std::string &claim : own) {
-    const check::Policy policy = check::findPolicy(claim).value_or(suggested);
+    const ir::Policy policy = ir::findPolicy(claim).value_or(suggested);
     const auto decided = std::ranges::find(result.results, policy, &check::PolicyResult::policy);
     if (suggested.isAtMost(policy) ? !isNew : decided == result.results.end() || isProved(*decided))
       claims.push_back(claim);
@@ -155,7 +155,7 @@ Diagnostic remarkOn(const ir::Class &checked, const Suggestion &suggestion) {
   const auto note = [&](std::string message) {
     remark.notes.push_back({remark.location, std::move(message)});
   };
-  if (const auto policy = check::findPolicy(suggestion.policy); policy && !demandOf(*policy).empty())
+  if (const auto policy = ir::findPolicy(suggestion.policy); policy && !demandOf(*policy).empty())
     note("your system must see to it that " + demandOf(*policy));
   if (!suggestion.provedMinimal) note("this is enough, but it is unknown whether all of it is needed");
   if (!suggestion.configLines.empty())

@@ -39,7 +39,7 @@ const Story *storyOf(const ClassReport &report, const Diagnostic &diagnostic) {
 
 std::vector<std::string> policiesOf(const Report &report) {
   std::vector<std::string> names;
-  for (const check::Policy &policy : check::policies)
+  for (const ir::Policy &policy : ir::policies)
     if (std::ranges::any_of(report.classes,
                             [&](const ClassReport &told) { return resultUnder(told, policy.name); }))
       names.emplace_back(policy.name);

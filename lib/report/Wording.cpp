@@ -5,14 +5,14 @@
 namespace crdt::report {
 namespace {
 
-std::string_view demandOf(check::Conflict conflict) {
+std::string_view demandOf(ir::Conflict conflict) {
   switch (conflict) {
-  case check::Conflict::Never: break;
-  case check::Conflict::BothRed: return "red operations never run concurrently";
-  case check::Conflict::SyncedWrites: return "synchronised pairs never run concurrently on the same data";
-  case check::Conflict::Writes: return "operations that write the same data never run concurrently";
-  case check::Conflict::Declared: return "conflicting operations never run concurrently";
-  case check::Conflict::Always: return "no two operations run concurrently";
+  case ir::Conflict::Never: break;
+  case ir::Conflict::BothRed: return "red operations never run concurrently";
+  case ir::Conflict::SyncedWrites: return "synchronised pairs never run concurrently on the same data";
+  case ir::Conflict::Writes: return "operations that write the same data never run concurrently";
+  case ir::Conflict::Declared: return "conflicting operations never run concurrently";
+  case ir::Conflict::Always: return "no two operations run concurrently";
   }
   return "";
 }
@@ -54,10 +54,10 @@ std::string macroSpelling(std::string_view policy) {
   return spelling;
 }
 
-std::string demandOf(const check::Policy &policy) {
+std::string demandOf(const ir::Policy &policy) {
   std::vector<std::string> demands;
-  if (policy.causal && policy.conflict != check::Conflict::Always) demands.emplace_back("delivery is causal");
-  if (policy.conflict != check::Conflict::Never) demands.emplace_back(demandOf(policy.conflict));
+  if (policy.causal && policy.conflict != ir::Conflict::Always) demands.emplace_back("delivery is causal");
+  if (policy.conflict != ir::Conflict::Never) demands.emplace_back(demandOf(policy.conflict));
   return listed(demands);
 }
 

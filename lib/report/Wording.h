@@ -22,7 +22,7 @@ std::string counted(std::size_t count, std::string_view singular, std::string_vi
 /// As it is written in CRDT_TYPE.
 std::string macroSpelling(std::string_view policy);
 /// What the user's system must do for the policy to hold: "delivery is causal". Empty for `ec`.
-std::string demandOf(const check::Policy &policy);
+std::string demandOf(const ir::Policy &policy);
 
 std::string_view convergenceWord(Verdict verdict);
 std::string_view invariantWord(Verdict verdict);

@@ -45,18 +45,18 @@ public:
     return state == 0 ? 0 : machine.deliver(state, packet, 0).state;
   }
 
-  ir::Trace traceOf(Id state, const Packet &packet) {
-    ir::Trace trace;
+  interpret::Trace traceOf(Id state, const Packet &packet) {
+    interpret::Trace trace;
     if (state == 0) return trace;
-    ir::Argument argument;
-    ir::Invocation invocation = machine.deliveryOf(state, packet, argument);
+    interpret::PassedValue argument;
+    interpret::Invocation invocation = machine.deliveryOf(state, packet, argument);
     invocation.trace = &trace;
     machine.run(invocation);
     return trace;
   }
 
-  ir::Trace traceOfCall(unsigned event) {
-    ir::Trace trace;
+  interpret::Trace traceOfCall(unsigned event) {
+    interpret::Trace trace;
     const Arguments &arguments = *execution.events()[event].arguments;
     machine.run({.method = &machine.checked.calls[arguments.call],
                  .state = machine.snapshot(effectOf(event).before.state),
@@ -75,10 +75,10 @@ public:
   unsigned eventCount() const { return static_cast<unsigned>(execution.events().size()); }
 
   /// Blames a removal if there is one, else the last change.
-  Cause blame(CauseKind kind, std::vector<unsigned> events, const ir::Trace &trace,
+  Cause blame(CauseKind kind, std::vector<unsigned> events, const interpret::Trace &trace,
               const ir::Method &method) const {
     Cause cause{kind, std::move(events), method.location};
-    for (const ir::Trace::Change &change : trace.changes) {
+    for (const interpret::Trace::Change &change : trace.changes) {
       if (change.position.line == 0 || (cause.removal && !change.removal)) continue;
       cause.location = machine.checked.module.locate(change.position);
       cause.removal = change.removal;
@@ -87,10 +87,10 @@ public:
   }
 
   /// A tie is to blame where both orders meet it, on a value that both sides brought.
-  void noteTie(Cause &cause, const ir::Trace &oneWay, const ir::Trace &otherWay, const ir::Value &mine,
-               const ir::Value &theirs) const {
-    for (const ir::Trace::Tie &tie : oneWay.ties) {
-      const auto isSame = [&](const ir::Trace::Tie &other) {
+  void noteTie(Cause &cause, const interpret::Trace &oneWay, const interpret::Trace &otherWay,
+               const ir::Value &mine, const ir::Value &theirs) const {
+    for (const interpret::Trace::Tie &tie : oneWay.ties) {
+      const auto isSame = [&](const interpret::Trace::Tie &other) {
         return other.position.line == tie.position.line && other.position.column == tie.position.column &&
                other.value == tie.value;
       };
@@ -147,7 +147,7 @@ private:
     return machine.checked.calls[execution.events()[event].arguments->call];
   }
   const ir::Method &effectorOf(unsigned event) const {
-    ir::Argument argument;
+    interpret::PassedValue argument;
     return *machine.deliveryOf(0, messageOf(event), argument).method;
   }
   ir::Value valueOf(unsigned event) {
@@ -224,8 +224,8 @@ private:
   Cause describeClash(unsigned first, unsigned second, Id state) {
     const bool overtakes = within(maskOf(first), execution.events()[second].past);
     const CauseKind kind = overtakes ? CauseKind::OvertakesCause : CauseKind::EventsClash;
-    const ir::Trace oneWay = traceOf(after(state, messageOf(first)), messageOf(second));
-    const ir::Trace otherWay = traceOf(after(state, messageOf(second)), messageOf(first));
+    const interpret::Trace oneWay = traceOf(after(state, messageOf(first)), messageOf(second));
+    const interpret::Trace otherWay = traceOf(after(state, messageOf(second)), messageOf(first));
     Cause cause = blame(kind, {first, second}, oneWay, effectorOf(second));
     const Cause other = blame(kind, {first, second}, otherWay, effectorOf(first));
     if (!cause.removal && (other.removal || (oneWay.changes.empty() && !otherWay.changes.empty())))
@@ -293,8 +293,8 @@ private:
   std::optional<Cause> notCommutative(Id first, Id second) {
     if (first == 0 || second == 0 || !differ(merged(first, second), merged(second, first)))
       return std::nullopt;
-    const ir::Trace oneWay = traceOf(first, packetOf(second));
-    const ir::Trace otherWay = traceOf(second, packetOf(first));
+    const interpret::Trace oneWay = traceOf(first, packetOf(second));
+    const interpret::Trace otherWay = traceOf(second, packetOf(first));
     Cause cause = blame(CauseKind::NotCommutative, {}, oneWay.changes.empty() ? otherWay : oneWay, merge);
     cause.removal = false;
     if (contested(valueOf(machine.view(first)), valueOf(machine.view(second)), *machine.checked.state))

@@ -71,7 +71,8 @@ void Execution::inspect(unsigned replica) {
   const Site &site = replicas[replica];
   found.first = found.second = replica;
   if (question.invariant) {
-    const std::optional<ir::Choice> choice = machine.violation(*question.invariant, machine.core(site.state));
+    const std::optional<interpret::Choice> choice =
+        machine.violation(*question.invariant, machine.core(site.state));
     found.kind = Witness::Kind::Violation;
     found.probe.first = choice.value_or(0);
     wrong = choice.has_value();

@@ -24,7 +24,7 @@ struct Reached {
   unsigned parent = none;
   unsigned packet = 0;     ///< By which it is reached from its parent.
   unsigned sibling = none; ///< The one before it with the same events.
-  ir::Choice choice = 0;
+  interpret::Choice choice = 0;
   std::uint8_t repeats = 0;
 };
 
@@ -125,7 +125,7 @@ private:
         const auto repeats =
             static_cast<std::uint8_t>(from.repeats + (within(packet.carries, from.received) ? 1 : 0));
         if (repeats > repeatLimit || !machine.accepts(replica, from.received, packet)) continue;
-        ir::forEachChoice(choices, [&](ir::Choice choice) {
+        interpret::forEachChoice(choices, [&](interpret::Choice choice) {
           const Transition next = machine.deliver(from.state, packet, choice);
           const Reached node{next.state, from.received | packet.carries, index, taken, none, choice, repeats};
           if (next.fails && !closure.failure) closure.failure = node;
@@ -202,7 +202,7 @@ private:
       for (const Arguments *arguments : offers(call, source, closure.seat.id, scripted)) {
         Occurrence event{arguments, 0, closure.replica, source.received};
         if (finished() || (independent && outOfOrder(*arguments)) || !admitArguments(event, events)) continue;
-        ir::forEachChoice(choices, [&](ir::Choice choice) {
+        interpret::forEachChoice(choices, [&](interpret::Choice choice) {
           const Transition made = machine.call(source.state, *arguments, choice);
           event.sent = made.sent;
           const bool idle = made.state == source.state && made.sent == 0;
@@ -223,7 +223,7 @@ private:
     return (*random)() % std::max<std::uint64_t>(++offered / lists, 2) >= 2;
   }
 
-  void follow(const Occurrence &event, const Transition &made, ir::Choice choice) {
+  void follow(const Occurrence &event, const Transition &made, interpret::Choice choice) {
     if (leavesOut()) return;
     constexpr std::uint64_t eventCost = 20;
     machine.charge(eventCost);
@@ -372,7 +372,7 @@ private:
   Menu &menu;
   const Question &question;
   const Breadth breadth;
-  const ir::Choice choices;
+  const interpret::Choice choices;
   const unsigned depth;
   const std::uint64_t workLimit;
   std::vector<Move> script;              ///< The calls to make, or none for all that the menu offers.

@@ -19,7 +19,7 @@ std::uint64_t keyOf(std::uint32_t first, std::uint32_t second, unsigned small = 
   return key ^ (key >> 32U);
 }
 
-std::string describeLimit(const ir::Run &ran, const Limits &limits) {
+std::string describeLimit(const interpret::Run &ran, const Limits &limits) {
   if (ran.reason == "loop steps")
     return "more than " + std::to_string(limits.loopSteps) + " loop steps in one call";
   if (ran.reason == "call depth") return "a call depth of more than " + std::to_string(limits.callDepth);
@@ -73,7 +73,7 @@ bool clocksRise(const Arguments &earlier, const Arguments &later) {
 Machine::Machine(const ir::Class &checked, const Limits &limits, Prover &prover)
     : checked(checked), footprints(checked), domain(checked), limits(limits), prover(prover),
       deadline(threadTime() + limits.time), snapshots(1) {
-  engine.emplace(checked, ir::RunLimits{limits.nesting, limits.callDepth, limits.loopSteps});
+  engine.emplace(checked, interpret::RunLimits{limits.nesting, limits.callDepth, limits.loopSteps});
   hasIds = takesId(checked.constructor) || std::ranges::any_of(checked.calls, takesId);
   for (const ir::Method &each : checked.calls)
     selfApplying.push_back(sendsStates() || footprints.appliesOwnMessage(each));
@@ -118,10 +118,10 @@ Id Machine::intern(std::string_view bytes) {
   return ids[kept] = static_cast<Id>(snapshots.size() - 1);
 }
 
-ir::Run Machine::run(const ir::Invocation &invocation) {
+interpret::Run Machine::run(const interpret::Invocation &invocation) {
   charge(runOverhead);
-  ir::Run ran = engine->run(invocation);
-  if (ran.ending != ir::Ending::Limit || firstLimit) return ran;
+  interpret::Run ran = engine->run(invocation);
+  if (ran.ending != interpret::Ending::Limit || firstLimit) return ran;
   firstLimit = Obstacle{Obstacle::Kind::Limit,
                         describeLimit(ran, limits),
                         {invocation.method->name},
@@ -130,8 +130,8 @@ ir::Run Machine::run(const ir::Invocation &invocation) {
   // More runs like it would use up the budget, and leave none for the paths that end.
   constexpr std::uint64_t fewSteps = 1000;
   charge(engine->work());
-  engine.emplace(checked,
-                 ir::RunLimits{limits.nesting, limits.callDepth, std::min(limits.loopSteps, fewSteps)});
+  engine.emplace(
+      checked, interpret::RunLimits{limits.nesting, limits.callDepth, std::min(limits.loopSteps, fewSteps)});
   return ran;
 }
 
@@ -174,21 +174,21 @@ Transition Machine::construct(const Values &settings, Seat seat) {
   if (!fillIds(checked.constructor, seat.id, values)) return {};
   Tuples unshared;
   const Arguments &arguments = internArguments(unshared, checked.constructor, 0, values);
-  const ir::Run ran =
+  const interpret::Run ran =
       run({.method = &checked.constructor, .arguments = arguments.snapshots, .choice = seat.choice});
-  return place->second = {.state = ran.ending == ir::Ending::Returned ? intern(ran.state) : 0,
+  return place->second = {.state = ran.ending == interpret::Ending::Returned ? intern(ran.state) : 0,
                           .consulted = ran.consulted};
 }
 
-Transition Machine::runCall(Id state, const Arguments &arguments, ir::Choice choice) {
+Transition Machine::runCall(Id state, const Arguments &arguments, interpret::Choice choice) {
   const ir::Method &method = checked.calls[arguments.call];
-  const ir::Run ran =
+  const interpret::Run ran =
       run({.method = &method, .state = snapshot(state), .arguments = arguments.snapshots, .choice = choice});
   Transition result{.consulted = ran.consulted,
                     .path = static_cast<std::uint32_t>(ran.path ^ (ran.path >> 32U))};
-  if (ran.ending > ir::Ending::Threw) return result;
+  if (ran.ending > interpret::Ending::Threw) return result;
   result.state = intern(ran.state);
-  if (ran.ending == ir::Ending::Threw || (sendsStates() ? !method.returnsDelta : ran.selector == 0))
+  if (ran.ending == interpret::Ending::Threw || (sendsStates() ? !method.returnsDelta : ran.selector == 0))
     return result;
   result.sent = intern(ran.result);
   if (!sendsStates()) snapshots[result.sent].alternative = ran.selector;
@@ -201,30 +201,31 @@ Transition Machine::runCall(Id state, const Arguments &arguments, ir::Choice cho
   return result;
 }
 
-Transition Machine::call(Id state, const Arguments &arguments, ir::Choice choice) {
+Transition Machine::call(Id state, const Arguments &arguments, interpret::Choice choice) {
   charge(lookupCost);
   const std::uint64_t key = keyOf(state, arguments.number, choice);
   if (const auto known = calls.find(key); known != calls.end()) return known->second;
   return calls[key] = runCall(state, arguments, choice);
 }
 
-ir::Invocation Machine::deliveryOf(Id state, const Packet &packet, ir::Argument &argument) const {
+interpret::Invocation Machine::deliveryOf(Id state, const Packet &packet,
+                                          interpret::PassedValue &argument) const {
   argument = {snapshot(packet.snapshot), packet.isState || !sendsStates()};
   const ir::Method &method =
       checked.merge ? *checked.merge : checked.effectors[snapshots[packet.snapshot].alternative - 1];
   return {.method = &method, .state = snapshot(state), .arguments = {&argument, 1}, .onDelivery = true};
 }
 
-Transition Machine::deliver(Id state, const Packet &packet, ir::Choice choice) {
+Transition Machine::deliver(Id state, const Packet &packet, interpret::Choice choice) {
   charge(lookupCost);
   const auto [place, isNew] =
       deliveries.try_emplace(keyOf(state, packet.snapshot, choice * 2U + (packet.isState ? 1 : 0)));
   if (!isNew) return place->second;
-  ir::Argument argument;
-  ir::Invocation invocation = deliveryOf(state, packet, argument);
+  interpret::PassedValue argument;
+  interpret::Invocation invocation = deliveryOf(state, packet, argument);
   invocation.choice = choice;
-  const ir::Run ran = run(invocation);
-  return place->second = {.state = ran.ending == ir::Ending::Returned ? intern(ran.state) : 0,
+  const interpret::Run ran = run(invocation);
+  return place->second = {.state = ran.ending == interpret::Ending::Returned ? intern(ran.state) : 0,
                           .fails = ran.failed(),
                           .consulted = ran.consulted,
                           .path = static_cast<std::uint32_t>(ran.path ^ (ran.path >> 32U))};
@@ -260,18 +261,18 @@ const Pool &Machine::partsOf(Id state) {
   return place->second;
 }
 
-Machine::Answer Machine::ask(Id state, const Arguments &arguments, ir::Choice choice) {
+Machine::Answer Machine::ask(Id state, const Arguments &arguments, interpret::Choice choice) {
   charge(lookupCost);
   const auto [place, isNew] = answers.try_emplace(keyOf(state, arguments.number, choice));
   if (!isNew) return place->second;
-  const ir::Run ran = run({.method = &checked.queries[arguments.call],
-                           .state = snapshot(state),
-                           .arguments = arguments.snapshots,
-                           .discardsState = true,
-                           .choice = choice});
-  const bool threw = ran.ending == ir::Ending::Threw;
-  return place->second = {ran.ending > ir::Ending::Threw ? 0 : intern(threw ? ran.reason : ran.result), threw,
-                          ran.consulted};
+  const interpret::Run ran = run({.method = &checked.queries[arguments.call],
+                                  .state = snapshot(state),
+                                  .arguments = arguments.snapshots,
+                                  .discardsState = true,
+                                  .choice = choice});
+  const bool threw = ran.ending == interpret::Ending::Threw;
+  return place->second = {ran.ending > interpret::Ending::Threw ? 0 : intern(threw ? ran.reason : ran.result),
+                          threw, ran.consulted};
 }
 
 std::optional<Probe> Machine::compareAnswers(Id first, Id second, const Arguments &arguments) {
@@ -283,9 +284,9 @@ std::optional<Probe> Machine::compareAnswers(Id first, Id second, const Argument
     return engine->sameAnswer(query, snapshot(first), snapshot(mine.result), snapshot(theirs.result)) ==
            false;
   };
-  ir::forEachChoice(ir::everyChoice, [&](ir::Choice myChoice) {
+  interpret::forEachChoice(interpret::everyChoice, [&](interpret::Choice myChoice) {
     const Answer mine = ask(first, arguments, myChoice);
-    ir::forEachChoice(ir::usualChoices, [&](ir::Choice theirChoice) {
+    interpret::forEachChoice(interpret::usualChoices, [&](interpret::Choice theirChoice) {
       const Answer theirs = ask(second, arguments, theirChoice);
       if (!found && differ(mine, theirs))
         found = Probe{arguments.call, arguments.values, myChoice, theirChoice};
@@ -357,17 +358,17 @@ const Probe *Machine::difference(Id first, Id second, std::span<const Occurrence
   return place->second;
 }
 
-std::optional<ir::Choice> Machine::violation(unsigned invariant, Id state) {
+std::optional<interpret::Choice> Machine::violation(unsigned invariant, Id state) {
   charge(lookupCost);
   const auto [place, isNew] = violations.try_emplace(keyOf(state, invariant));
-  std::optional<ir::Choice> &found = place->second;
+  std::optional<interpret::Choice> &found = place->second;
   if (!isNew) return found;
-  ir::forEachChoice(ir::everyChoice, [&](ir::Choice choice) {
-    const ir::Run ran = run({.method = &checked.invariants[invariant],
-                             .state = snapshot(state),
-                             .discardsState = true,
-                             .choice = choice});
-    if (!found && ran.ending == ir::Ending::Returned && ran.selector == 0) found = choice;
+  interpret::forEachChoice(interpret::everyChoice, [&](interpret::Choice choice) {
+    const interpret::Run ran = run({.method = &checked.invariants[invariant],
+                                    .state = snapshot(state),
+                                    .discardsState = true,
+                                    .choice = choice});
+    if (!found && ran.ending == interpret::Ending::Returned && ran.selector == 0) found = choice;
     return ran.consulted;
   });
   return found;
@@ -387,9 +388,9 @@ bool Machine::writesMayMeet(Id first, Id second) {
 bool Machine::declaredConflict(Id first, Id second) {
   const auto [place, isNew] = declaredConflicts.try_emplace(keyOf(first, second));
   if (!isNew) return place->second;
-  const std::array<ir::Argument, 2> messages{{{snapshot(first)}, {snapshot(second)}}};
+  const std::array<interpret::PassedValue, 2> messages{{{snapshot(first)}, {snapshot(second)}}};
   return place->second = std::ranges::any_of(checked.conflicts, [&](const ir::Method &conflict) {
-           const ir::Run ran =
+           const interpret::Run ran =
                run({.method = &conflict, .arguments = messages, .onDelivery = true, .discardsState = true});
            return !ran.surelyFalse();
          });
@@ -410,20 +411,20 @@ bool Machine::mayConflict(const Question &question, const Occurrence &first, con
   const ir::Coordination &coordination = question.coordination;
   const unsigned mine = first.arguments->call;
   const unsigned theirs = second.arguments->call;
-  if (sendsStates()) return question.policy.conflict != Conflict::Never;
+  if (sendsStates()) return question.policy.conflict != ir::Conflict::Never;
   if (first.sent == 0 || second.sent == 0) return false;
   switch (question.policy.conflict) {
-  case Conflict::Never: return false;
-  case Conflict::BothRed: return coordination.red.contains(mine) && coordination.red.contains(theirs);
-  case Conflict::SyncedWrites:
+  case ir::Conflict::Never: return false;
+  case ir::Conflict::BothRed: return coordination.red.contains(mine) && coordination.red.contains(theirs);
+  case ir::Conflict::SyncedWrites:
     if (!coordination.sync.contains(std::minmax(mine, theirs))) return false;
     [[fallthrough]];
-  case Conflict::Writes:
+  case ir::Conflict::Writes:
     return keysMeet(coordination, *first.arguments, *second.arguments) ||
            writesMayMeet(first.sent, second.sent);
-  case Conflict::Declared:
+  case ir::Conflict::Declared:
     return declaredConflict(first.sent, second.sent) || declaredConflict(second.sent, first.sent);
-  case Conflict::Always: break;
+  case ir::Conflict::Always: break;
   }
   return true;
 }
@@ -445,7 +446,7 @@ bool admitArguments(Occurrence &event, std::span<const Occurrence> earlier) {
 bool admitMessage(Machine &machine, const Question &question, Occurrence &event,
                   std::span<const Occurrence> earlier) {
   event.needs = question.policy.causal ? event.seen : 0;
-  if (question.policy.conflict == Conflict::Never) return true;
+  if (question.policy.conflict == ir::Conflict::Never) return true;
   for (std::size_t i = 0; i < earlier.size(); ++i) {
     if (within(maskOf(i), event.needs) || !machine.mayConflict(question, earlier[i], event)) continue;
     if (!within(maskOf(i), event.seen)) return false;

@@ -25,7 +25,7 @@ struct Arguments {
   std::uint32_t number = 0;
   unsigned call = 0;
   Values values;
-  std::vector<ir::Argument> snapshots;
+  std::vector<interpret::PassedValue> snapshots;
   std::vector<unsigned> unique; ///< Which are fresh values or clocks.
   std::vector<unsigned> clocks;
   std::uint32_t uniqueNumber = 0; ///< The same for all arguments that have these fresh values and clocks.
@@ -37,7 +37,7 @@ struct Transition {
   Id state = 0;       ///< None if the run is left out, or fails.
   Id sent = 0;        ///< A message or delta.
   bool fails = false; ///< In an effector or merge.
-  ir::Choice consulted = 0;
+  interpret::Choice consulted = 0;
   std::uint32_t path = 0;
 };
 
@@ -79,8 +79,8 @@ public:
 
   Transition construct(const Values &settings, Seat seat);
   /// With the source's own application of the message, where that is due.
-  Transition call(Id state, const Arguments &arguments, ir::Choice choice);
-  Transition deliver(Id state, const Packet &packet, ir::Choice choice);
+  Transition call(Id state, const Arguments &arguments, interpret::Choice choice);
+  Transition deliver(Id state, const Packet &packet, interpret::Choice choice);
 
   /// The fields that deliveries, queries and invariants touch. They run on it as on the whole state, and
   /// replicas that differ only in their ids often share it.
@@ -90,7 +90,7 @@ public:
   /// Queries are tried on all that the states hold and on all that `events` were given.
   const Probe *difference(Id first, Id second, std::span<const Occurrence> events);
   /// A choice under which it is false.
-  std::optional<ir::Choice> violation(unsigned invariant, Id state);
+  std::optional<interpret::Choice> violation(unsigned invariant, Id state);
   const Pool &partsOf(Id state);
 
   /// False is certain.
@@ -102,10 +102,10 @@ public:
     return sendsStates() ? packet.from != replica : checked.atLeastOnce || !within(packet.carries, received);
   }
 
-  ir::Interpreter &interpreter() { return *engine; }
+  interpret::Interpreter &interpreter() { return *engine; }
   /// Runs it afresh, and notes a limit that it hits.
-  ir::Run run(const ir::Invocation &invocation);
-  ir::Invocation deliveryOf(Id state, const Packet &packet, ir::Argument &argument) const;
+  interpret::Run run(const interpret::Invocation &invocation);
+  interpret::Invocation deliveryOf(Id state, const Packet &packet, interpret::PassedValue &argument) const;
   std::string_view snapshot(Id id) const { return snapshots[id].bytes; }
   const std::optional<Obstacle> &limitHit() const { return firstLimit; }
 
@@ -125,7 +125,7 @@ private:
   struct Answer {
     Id result = 0; ///< Or the exception's type. None if the query is left out.
     bool threw = false;
-    ir::Choice consulted = 0;
+    interpret::Choice consulted = 0;
   };
   using Tuples = std::map<std::pair<unsigned, Values>, Arguments>;
 
@@ -134,8 +134,8 @@ private:
   Id project(Id state, const std::set<ir::FieldPath> &fields);
   const Arguments &internArguments(Tuples &known, const ir::Method &method, unsigned index,
                                    const Values &values);
-  Transition runCall(Id state, const Arguments &arguments, ir::Choice choice);
-  Answer ask(Id state, const Arguments &arguments, ir::Choice choice);
+  Transition runCall(Id state, const Arguments &arguments, interpret::Choice choice);
+  Answer ask(Id state, const Arguments &arguments, interpret::Choice choice);
   std::optional<Probe> compareAnswers(Id first, Id second, const Arguments &arguments);
   Pool queryPool(Id first, Id second, std::span<const Occurrence> events);
   std::optional<Probe> findProbe(Id first, Id second, std::span<const Occurrence> events);
@@ -144,7 +144,7 @@ private:
 
   Limits limits;
   Prover &prover;
-  std::optional<ir::Interpreter> engine;
+  std::optional<interpret::Interpreter> engine;
   std::chrono::nanoseconds deadline; ///< In threadTime.
   std::uint64_t charged = 0;
   std::uint64_t nextPoll = 0;
@@ -161,11 +161,11 @@ private:
   llvm::DenseMap<llvm::StringRef, Id> ids;
   Tuples callArguments, queryArguments;
   std::map<Values, std::uint32_t> uniqueNumbers;
-  std::map<std::tuple<unsigned, ir::Choice, Values>, Transition> births;
+  std::map<std::tuple<unsigned, interpret::Choice, Values>, Transition> births;
   llvm::DenseMap<std::uint64_t, Transition> calls, deliveries;
   llvm::DenseMap<std::uint64_t, Answer> answers;
   llvm::DenseMap<std::uint64_t, const Probe *> differences;
-  llvm::DenseMap<std::uint64_t, std::optional<ir::Choice>> violations;
+  llvm::DenseMap<std::uint64_t, std::optional<interpret::Choice>> violations;
   llvm::DenseMap<std::uint64_t, bool> meetings, declaredConflicts;
   std::map<Id, Pool> pools;
   std::deque<Probe> probes;

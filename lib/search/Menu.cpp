@@ -231,7 +231,7 @@ std::vector<Seat> Menu::seats(Breadth breadth, const Values &settings, std::span
         (id < count || id == Domain::zeroId || (id > Domain::zeroId && breadth == Breadth::Wide));
     if (!found.empty() && !alsoWanted) continue;
     if (std::ranges::any_of(taken, [&](const Seat &seat) { return seat.id == id; })) continue;
-    ir::forEachChoice(choices(breadth), [&](ir::Choice choice) {
+    interpret::forEachChoice(choices(breadth), [&](interpret::Choice choice) {
       const Transition born = machine.construct(settings, {id, choice});
       if (born.state != 0) found.push_back({id, choice});
       return born.consulted;

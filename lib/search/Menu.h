@@ -35,8 +35,8 @@ public:
   /// After the domain has grown.
   void forget(Breadth breadth) { offers[static_cast<unsigned>(breadth)].clear(); }
 
-  static ir::Choice choices(Breadth breadth) {
-    return breadth == Breadth::Wide ? ir::everyChoice : ir::usualChoices;
+  static interpret::Choice choices(Breadth breadth) {
+    return breadth == Breadth::Wide ? interpret::everyChoice : interpret::usualChoices;
   }
 
 private:

@@ -11,7 +11,7 @@ namespace crdt::check {
 
 /// What is asked of a class.
 struct Question {
-  Policy policy;
+  ir::Policy policy;
   ir::Coordination coordination;
   std::optional<unsigned> invariant; ///< None for convergence.
 
@@ -19,12 +19,12 @@ struct Question {
   /// Whether it asks the same of all the executions that `other` does, and perhaps of more.
   bool covers(const Question &other) const {
     const ir::Coordination &theirs = other.coordination;
-    const Conflict conflict = other.policy.conflict;
+    const ir::Conflict conflict = other.policy.conflict;
     const bool fewerMarks =
-        conflict == Conflict::Always ||
+        conflict == ir::Conflict::Always ||
         (std::ranges::includes(theirs.red, coordination.red) &&
          std::ranges::includes(theirs.keys, coordination.keys) &&
-         (conflict == Conflict::Writes || std::ranges::includes(theirs.sync, coordination.sync)));
+         (conflict == ir::Conflict::Writes || std::ranges::includes(theirs.sync, coordination.sync)));
     return invariant == other.invariant && policy.isAtMost(other.policy) && fewerMarks;
   }
 };
@@ -32,7 +32,7 @@ struct Question {
 /// How a replica comes to be.
 struct Seat {
   unsigned id = 0; ///< A number for Domain::id.
-  ir::Choice choice = 0;
+  interpret::Choice choice = 0;
 };
 
 /// Moves refer to one another by label, so that any of them can be left out.
@@ -45,7 +45,7 @@ struct Move {
   Kind kind = Kind::Call;
   unsigned replica = 0;
   unsigned label = 0;
-  ir::Choice choice = 0;
+  interpret::Choice choice = 0;
   unsigned call = 0;
   Values arguments; ///< Replica ids are filled in when the move is made.
 };
@@ -67,7 +67,7 @@ struct Plan {
 struct Probe {
   std::optional<unsigned> query; ///< None where fields are compared.
   Values arguments;
-  ir::Choice first = 0, second = 0;
+  interpret::Choice first = 0, second = 0;
 };
 
 /// A plan that goes wrong at its end.

@@ -11,7 +11,7 @@ namespace crdt::check {
 namespace {
 
 using EventSet = std::set<unsigned>;
-using ir::Ending;
+using interpret::Ending;
 using ir::Role;
 
 class Playback {
@@ -31,11 +31,11 @@ public:
 private:
   struct Site {
     unsigned id = 0;
-    ir::Snapshot state;
+    interpret::Snapshot state;
     EventSet received;
   };
   struct Made {
-    ir::Snapshot sent;
+    interpret::Snapshot sent;
     unsigned alternative = 0;
     EventSet seen, past;
   };
@@ -46,13 +46,14 @@ private:
     Site site;
   };
 
-  ir::Run run(const ir::Method &method, const ir::Snapshot &state, std::span<const ir::Argument> arguments,
-              ir::Choice choice, std::vector<Reading> &readings, bool onDelivery = false) {
-    ir::Run ran = interpreter.run({&method, state, arguments, onDelivery, false, choice});
+  interpret::Run run(const ir::Method &method, const interpret::Snapshot &state,
+                     std::span<const interpret::PassedValue> arguments, interpret::Choice choice,
+                     std::vector<Reading> &readings, bool onDelivery = false) {
+    interpret::Run ran = interpreter.run({&method, state, arguments, onDelivery, false, choice});
     for (const auto &[source, value] : ran.readings) readings.push_back({source->text, source->type, value});
     if (ran.walkedUnordered()) {
-      const ir::Run other = interpreter.run(
-          {&method, state, arguments, onDelivery, false, static_cast<ir::Choice>(choice ^ 1U)});
+      const interpret::Run other = interpreter.run(
+          {&method, state, arguments, onDelivery, false, static_cast<interpret::Choice>(choice ^ 1U)});
       history.dependsOnWalkOrder |=
           other.ending != ran.ending || other.state != ran.state || other.result != ran.result;
     }
@@ -61,20 +62,20 @@ private:
     return ran;
   }
 
-  ir::Run runWith(const ir::Method &method, const ir::Snapshot &state, const Values &values,
-                  ir::Choice choice, std::vector<Reading> &readings) {
-    std::vector<ir::Snapshot> snapshots;
+  interpret::Run runWith(const ir::Method &method, const interpret::Snapshot &state, const Values &values,
+                         interpret::Choice choice, std::vector<Reading> &readings) {
+    std::vector<interpret::Snapshot> snapshots;
     for (std::size_t i = 0; i < values.size(); ++i)
       snapshots.push_back(interpreter.snapshotOf(values[i], *method.parameters[i].type));
-    std::vector<ir::Argument> arguments;
-    for (const ir::Snapshot &snapshot : snapshots) arguments.push_back({snapshot});
+    std::vector<interpret::PassedValue> arguments;
+    for (const interpret::Snapshot &snapshot : snapshots) arguments.push_back({snapshot});
     return run(method, state, arguments, choice, readings);
   }
 
-  ir::Value objectIn(const ir::Snapshot &state) {
+  ir::Value objectIn(const interpret::Snapshot &state) {
     return interpreter.valueOf(state, *checked.state).parts().front();
   }
-  std::string printed(const ir::Snapshot &state) {
+  std::string printed(const interpret::Snapshot &state) {
     return ir::printValue(objectIn(state), *checked.object());
   }
 
@@ -97,7 +98,7 @@ private:
     Replica &replica = history.replicas.emplace_back(Replica{.arguments = settings});
     if (!giveIds(checked.constructor, static_cast<unsigned>(sites.size() - 1), replica.arguments))
       return false;
-    ir::Run ran = runWith(checked.constructor, "", replica.arguments, seat.choice, replica.readings);
+    interpret::Run ran = runWith(checked.constructor, "", replica.arguments, seat.choice, replica.readings);
     if (ran.ending != Ending::Returned) return false;
     site.state = std::move(ran.state);
     replica.initialState = printed(site.state);
@@ -123,7 +124,7 @@ private:
     step.index = static_cast<unsigned>(history.events.size());
     Event &event = history.events.emplace_back(Event{move.call, move.replica, move.arguments});
     if (!giveIds(method, move.replica, event.arguments)) return false;
-    ir::Run ran = runWith(method, site.state, event.arguments, move.choice, step.readings);
+    interpret::Run ran = runWith(method, site.state, event.arguments, move.choice, step.readings);
     if (ran.ending != Ending::Returned && ran.ending != Ending::Threw) return false;
     site.state = std::move(ran.state);
     event.threw = ran.ending == Ending::Threw;
@@ -167,9 +168,10 @@ private:
            receive(move, checked.effectors[step.effector], {event.sent, true}, step);
   }
 
-  bool receive(const Move &move, const ir::Method &method, const ir::Argument &argument, Step &step) {
-    ir::Snapshot &state = sites[move.replica].state;
-    ir::Run ran = run(method, state, {&argument, 1}, move.choice, step.readings, true);
+  bool receive(const Move &move, const ir::Method &method, const interpret::PassedValue &argument,
+               Step &step) {
+    interpret::Snapshot &state = sites[move.replica].state;
+    interpret::Run ran = run(method, state, {&argument, 1}, move.choice, step.readings, true);
     if (ran.ending == Ending::Returned || ran.ending == Ending::Threw) state = std::move(ran.state);
     if (!ran.failed()) return ran.ending == Ending::Returned;
     const Failure::Kind kind = ran.ending == Ending::Threw      ? Failure::Kind::Throw
@@ -194,7 +196,7 @@ private:
   }
 
   bool declaredToConflict(unsigned first, unsigned second) {
-    const std::array<ir::Argument, 2> messages{{{made[first].sent}, {made[second].sent}}};
+    const std::array<interpret::PassedValue, 2> messages{{{made[first].sent}, {made[second].sent}}};
     return std::ranges::any_of(checked.conflicts, [&](const ir::Method &conflict) {
       return !interpreter.run({.method = &conflict, .arguments = messages, .onDelivery = true}).surelyFalse();
     });
@@ -204,16 +206,17 @@ private:
     const Event &mine = history.events[first];
     const Event &theirs = history.events[second];
     const ir::Coordination &marks = question.coordination;
-    if (checked.merge) return question.policy.conflict != Conflict::Never;
+    if (checked.merge) return question.policy.conflict != ir::Conflict::Never;
     if (!mine.sent || !theirs.sent) return false;
     switch (question.policy.conflict) {
-    case Conflict::Never: return false;
-    case Conflict::BothRed: return marks.red.contains(mine.call) && marks.red.contains(theirs.call);
-    case Conflict::SyncedWrites:
+    case ir::Conflict::Never: return false;
+    case ir::Conflict::BothRed: return marks.red.contains(mine.call) && marks.red.contains(theirs.call);
+    case ir::Conflict::SyncedWrites:
       return marks.sync.contains(std::minmax(mine.call, theirs.call)) && writesMayMeet(first, second);
-    case Conflict::Writes: return writesMayMeet(first, second);
-    case Conflict::Declared: return declaredToConflict(first, second) || declaredToConflict(second, first);
-    case Conflict::Always: break;
+    case ir::Conflict::Writes: return writesMayMeet(first, second);
+    case ir::Conflict::Declared:
+      return declaredToConflict(first, second) || declaredToConflict(second, first);
+    case ir::Conflict::Always: break;
     }
     return true;
   }
@@ -259,8 +262,8 @@ private:
   bool conclude(const Witness &witness) {
     if (question.invariant) {
       std::vector<Reading> readings;
-      const ir::Run ran = run(checked.invariants[*question.invariant], sites[witness.first].state, {},
-                              witness.probe.first, readings);
+      const interpret::Run ran = run(checked.invariants[*question.invariant], sites[witness.first].state, {},
+                                     witness.probe.first, readings);
       history.outcome = Violation{*question.invariant, witness.first};
       return !failure && ran.ending == Ending::Returned && ran.selector == 0;
     }
@@ -289,15 +292,15 @@ private:
 
   bool compareAnswers(const Probe &probe, Disagreement &outcome) {
     const ir::Method &query = checked.queries[*probe.query];
-    const auto ask = [&](Disagreement::Side &side, ir::Choice choice) {
-      ir::Run ran = runWith(query, sites[side.replica].state, probe.arguments, choice, side.readings);
+    const auto ask = [&](Disagreement::Side &side, interpret::Choice choice) {
+      interpret::Run ran = runWith(query, sites[side.replica].state, probe.arguments, choice, side.readings);
       if (ran.ending == Ending::Threw) side.answer = "throws " + std::string(ran.reason);
       if (ran.ending == Ending::Returned)
         side.answer = ir::printValue(interpreter.valueOf(ran.result, *query.result), *query.result);
       return ran;
     };
-    const ir::Run mine = ask(outcome.first, probe.first);
-    const ir::Run theirs = ask(outcome.second, probe.second);
+    const interpret::Run mine = ask(outcome.first, probe.first);
+    const interpret::Run theirs = ask(outcome.second, probe.second);
     if (mine.ending > Ending::Threw || theirs.ending > Ending::Threw) return false;
     if (mine.ending != theirs.ending) return true;
     if (mine.ending == Ending::Threw) return mine.reason != theirs.reason;
@@ -307,7 +310,7 @@ private:
 
   const Replayer &tools;
   const ir::Class &checked;
-  ir::Interpreter &interpreter;
+  interpret::Interpreter &interpreter;
   const Question &question;
 
   History history;

@@ -10,7 +10,7 @@ struct Replayer {
   const ir::Class &checked;
   const ir::Footprints &footprints;
   const Domain &domain;
-  ir::Interpreter &interpreter;
+  interpret::Interpreter &interpreter;
   Prover &prover;
 
   /// Plays a witness from the initial state. Nothing unless the policy allows each step, the callers keep

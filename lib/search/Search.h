@@ -61,7 +61,7 @@ private:
 
   Limits limits;
   Prover &prover;
-  ir::Interpreter replayInterpreter;
+  interpret::Interpreter replayInterpreter;
   Menu menu;
   std::vector<Record> records; ///< Of passes that found nothing.
   std::vector<Witness> witnesses;

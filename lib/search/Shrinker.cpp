@@ -198,7 +198,7 @@ private:
 
   void simplifyChoices() {
     for (std::size_t index = 0; index < best.plan.moves.size(); ++index) {
-      for (const ir::Choice kept : {ir::Choice{0}, ir::usualChoices}) {
+      for (const interpret::Choice kept : {interpret::Choice{0}, interpret::usualChoices}) {
         if (index >= best.plan.moves.size() || (best.plan.moves[index].choice & ~kept) == 0) break;
         Plan plan = best.plan;
         plan.moves[index].choice &= kept;

@@ -34,7 +34,7 @@ private:
   std::size_t below(std::size_t bound) { return static_cast<std::size_t>(random() % bound); }
   bool oneIn(std::size_t odds) { return below(odds) == 0; }
   template <class T> const T &pick(const std::vector<T> &items) { return items[below(items.size())]; }
-  ir::Choice anyChoice() { return static_cast<ir::Choice>(random() & choices); }
+  interpret::Choice anyChoice() { return static_cast<interpret::Choice>(random() & choices); }
 
   void pickHabits() {
     calls.clear();
@@ -54,7 +54,7 @@ private:
     }
     if (oneIn(2)) palette.add(ir::Value::ofInteger(0), ir::Kind::Int);
     candidates.clear();
-    choices = oneIn(3) ? ir::everyChoice : ir::usualChoices;
+    choices = oneIn(3) ? interpret::everyChoice : interpret::usualChoices;
     eagerness = below(4);
     borrowing = below(3);
     clock = 20;
@@ -170,7 +170,7 @@ private:
   std::vector<unsigned> calls;
   Pool palette;
   std::map<const ir::Type *, Values> candidates;
-  ir::Choice choices = 0;
+  interpret::Choice choices = 0;
   std::size_t eagerness = 0;
   std::size_t borrowing = 0; ///< In quarters: how often an argument is a value that is already about.
   int clock = 0;

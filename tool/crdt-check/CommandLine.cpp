@@ -62,11 +62,11 @@ struct Switches {
                         cl::desc("Show the least coordination under which each class is right")};
   cl::opt<bool> fix{"fix", cl::cat(checking),
                     cl::desc("Write what --suggest finds into the source, and check again")};
-  cl::opt<unsigned> depth{"search-depth", cl::value_desc("calls"), cl::init(check::Limits{}.searchDepth),
+  cl::opt<unsigned> depth{"search-depth", cl::value_desc("calls"), cl::init(Limits{}.searchDepth),
                           cl::cat(checking),
                           cl::desc("Search histories of at least this length (default 4)")};
   cl::opt<unsigned> time{"time-limit", cl::value_desc("seconds"), cl::cat(checking),
-                         cl::init(static_cast<unsigned>(check::Limits{}.time.count())),
+                         cl::init(static_cast<unsigned>(Limits{}.time.count())),
                          cl::desc("Give up on a class after this much processor time (default 20)")};
 
   cl::opt<Format> format{
@@ -115,13 +115,13 @@ struct Switches {
   cl::opt<bool> version{"version", cl::cat(other), cl::desc("Show the version")};
 };
 
-llvm::Expected<std::vector<check::Policy>> policiesNamed(const cl::list<std::string> &names) {
-  std::vector<check::Policy> claims;
+llvm::Expected<std::vector<ir::Policy>> policiesNamed(const cl::list<std::string> &names) {
+  std::vector<ir::Policy> claims;
   for (const llvm::StringRef name : names) {
-    const std::optional<check::Policy> policy = check::findPolicy(name.trim());
+    const std::optional<ir::Policy> policy = ir::findPolicy(name.trim());
     if (!policy) {
       Words known;
-      for (const check::Policy &each : check::policies) known.emplace_back(each.name);
+      for (const ir::Policy &each : ir::policies) known.emplace_back(each.name);
       return driver::failure(fmt::format("unknown policy '{}' in --policy; the policies are {}", name.str(),
                                          llvm::join(known, ", ")));
     }
@@ -162,7 +162,7 @@ llvm::Error checkCombination(const Switches &given) {
 }
 
 llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words> flags) {
-  llvm::Expected<std::vector<check::Policy>> claims = policiesNamed(given.policies);
+  llvm::Expected<std::vector<ir::Policy>> claims = policiesNamed(given.policies);
   if (!claims) return claims.takeError();
   llvm::Expected<Shard> shard = given.shard.getNumOccurrences() ? shardNamed(given.shard) : Shard{};
   if (!shard) return shard.takeError();

@@ -151,7 +151,7 @@ private:
     }
     for (const Word &word : words(node, node.key)) {
       if (spelling.mark == Mark::Type) {
-        if (!check::findPolicy(word.text)) fail(word, unknownPolicy(word.text));
+        if (!ir::findPolicy(word.text)) fail(word, unknownPolicy(word.text));
         result.policies.push_back(word);
         continue;
       }

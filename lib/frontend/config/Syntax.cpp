@@ -158,13 +158,13 @@ std::string suggestNearest(std::string_view wrong, const std::vector<std::string
 
 std::string unknownPolicy(std::string_view name) {
   std::vector<std::string> names;
-  names.reserve(check::policies.size());
-  for (const check::Policy &policy : check::policies) names.emplace_back(policy.name);
+  names.reserve(ir::policies.size());
+  for (const ir::Policy &policy : ir::policies) names.emplace_back(policy.name);
   // "causal" is nearer to "custom" than to "cc", but the titles tell which is meant.
-  const auto *titled = llvm::find_if(check::policies, [&](const check::Policy &policy) {
+  const auto *titled = llvm::find_if(ir::policies, [&](const ir::Policy &policy) {
     return name.size() > 3 && StringRef(policy.title).starts_with_insensitive(name);
   });
-  const auto likely = titled == check::policies.end() ? names : std::vector{std::string(titled->name)};
+  const auto likely = titled == ir::policies.end() ? names : std::vector{std::string(titled->name)};
   return fmt::format("unknown policy '{}'{} The policies are {}", name, suggestNearest(name, likely),
                      fmt::join(names, ", "));
 }

@@ -217,8 +217,7 @@ private:
 
   void checkStateBased() {
     for (const Word &claim : marks_.claims)
-      if (const auto policy = check::findPolicy(claim.text);
-          policy && policy->conflict != check::Conflict::Never)
+      if (const auto policy = ir::findPolicy(claim.text); policy && policy->conflict != ir::Conflict::Never)
         error(claim.location,
               "'{}' is a policy for operation-based classes; '{}' is state-based, so claim 'ec' or 'cc'",
               claim.text, marks_.className());

@@ -114,7 +114,7 @@ std::shared_ptr<ir::Class> describe(const ClassMarks &marks) {
   checked->markedInConfig = marks.candidate.config != nullptr;
   checked->atLeastOnce = marks.atLeastOnce;
   for (const Word &claim : marks.claims)
-    if (const auto policy = check::findPolicy(claim.text);
+    if (const auto policy = ir::findPolicy(claim.text);
         policy && !llvm::is_contained(checked->claims, policy->name))
       checked->claims.emplace_back(policy->name);
   if (checked->claims.empty()) checked->claims = {"ec"};

@@ -19,7 +19,7 @@ void readClassMacro(ClassMarks &marks, const Annotation &annotation, const ir::L
     if (!arguments)
       return marks.report(location, "CRDT_TYPE takes a list of policies: write 'CRDT_TYPE(ec, cc)'");
     for (const std::string &name : *arguments) {
-      if (!check::findPolicy(withoutSpaces(name))) marks.report(location, unknownPolicy(name));
+      if (!ir::findPolicy(withoutSpaces(name))) marks.report(location, unknownPolicy(name));
       marks.claims.push_back({withoutSpaces(name), location});
     }
   }

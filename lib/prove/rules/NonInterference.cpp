@@ -38,7 +38,7 @@ bool doNotInterfere(Model &model, const View &view, const Discipline &discipline
     if (state == moved.source.state) return true;
     const Call again = model.repeat(moved, moved.source.with(state));
     if (again.effect.result == moved.effect.result && again.valid == moved.valid &&
-        again.sends == moved.sends && discipline.policy.conflict == Conflict::Never)
+        again.sends == moved.sends && discipline.policy.conflict == ir::Conflict::Never)
       return true;
     const Term isEarlier =
         causal ? model.isFreshTo(one, step) && model.isFreshTo(other, step) : terms.truth(true);

@@ -34,7 +34,7 @@ std::string wordsFor(const check::Proof &proof) {
 void proveClaims(const ir::Class &checked, const std::vector<std::string> &policies, bool withInvariants) {
   check::Prover prover(checked, {.time = std::chrono::hours(1)}, nullptr);
   for (const std::string &name : policies) {
-    const check::Policy policy = check::findPolicy(name).value_or(check::policies.front());
+    const ir::Policy policy = ir::findPolicy(name).value_or(ir::policies.front());
     const check::Proof proof = prover.converges(policy, checked.coordination, check::Prover::Effort::Full);
     fmt::print("{} {}: {}.\n", checked.name, policy.name, wordsFor(proof));
     for (unsigned index = 0; withInvariants && index < checked.invariants.size(); ++index)

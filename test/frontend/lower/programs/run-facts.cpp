@@ -9,8 +9,8 @@
 
 namespace {
 
-const char *describe(crdt::ir::Ending ending) {
-  using enum crdt::ir::Ending;
+const char *describe(crdt::interpret::Ending ending) {
+  using enum crdt::interpret::Ending;
   switch (ending) {
   case Returned: return "returns";
   case Threw: return "throws";
@@ -25,11 +25,11 @@ const char *describe(crdt::ir::Ending ending) {
 }
 
 bool holds(const crdt::ir::Class &fact) {
-  crdt::ir::Interpreter interpreter(fact, {});
-  crdt::ir::Run run = interpreter.run({.method = &fact.constructor});
-  if (run.ending == crdt::ir::Ending::Returned)
-    run = interpreter.run({.method = &fact.queries.front(), .state = crdt::ir::Snapshot(run.state)});
-  if (run.ending == crdt::ir::Ending::Returned) return true;
+  crdt::interpret::Interpreter interpreter(fact, {});
+  crdt::interpret::Run run = interpreter.run({.method = &fact.constructor});
+  if (run.ending == crdt::interpret::Ending::Returned)
+    run = interpreter.run({.method = &fact.queries.front(), .state = crdt::interpret::Snapshot(run.state)});
+  if (run.ending == crdt::interpret::Ending::Returned) return true;
   fmt::print("{}:{}: {}: {}\n", fact.name, run.stoppedAt ? run.stoppedAt->position.line : 0,
              describe(run.ending), run.reason);
   return false;

@@ -1,33 +1,33 @@
-#include "interpret/Evaluator.h"
+#include "interpret/Executor.h"
 
 #include <algorithm>
 #include <array>
 #include <utility>
 
-namespace crdt::ir {
+namespace crdt::interpret {
 namespace {
 
 /// Bounds a run that is long without any long loop, such as a recursion that branches.
 constexpr std::uint64_t workPerLoopStep = 100;
 
 /// Two that differ in parity and are a second apart if read as nanoseconds, then the extremes.
-Datum readingOf(const Type &type, std::size_t pick) {
-  constexpr std::array<Integer, 4> wide{1'000'000'000, 2'000'000'001, 0, 4'000'000'000'000};
-  constexpr std::array<Integer, 4> narrow{1, 2, 0, 999'999'999};
+Datum readingOf(const ir::Type &type, std::size_t pick) {
+  constexpr std::array<ir::Integer, 4> wide{1'000'000'000, 2'000'000'001, 0, 4'000'000'000'000};
+  constexpr std::array<ir::Integer, 4> narrow{1, 2, 0, 999'999'999};
   constexpr std::array<double, 4> fractions{0.25, 0.75, 0, 0.9375};
-  if (type.kind == Kind::Bool) return Datum::ofBool(pick % 2 != 0);
-  if (type.kind == Kind::Float) return Datum::ofReal(fractions[pick % fractions.size()]);
+  if (type.kind == ir::Kind::Bool) return Datum::ofBool(pick % 2 != 0);
+  if (type.kind == ir::Kind::Float) return Datum::ofReal(fractions[pick % fractions.size()]);
   const auto &usual = type.bits == 64 ? wide : narrow;
   return Datum::ofInteger((pick < usual.size() ? usual[pick] : (usual[0] + 2) * pick) % (type.highest() + 1));
 }
 
-bool catches(const std::string &handler, const Node &thrown) {
+bool catches(const std::string &handler, const ir::Node &thrown) {
   return handler == "..." || std::ranges::find(thrown.names, handler) != thrown.names.end();
 }
 
 } // namespace
 
-void Evaluator::start(const Invocation &next, Run &record) {
+void Executor::start(const Invocation &next, Run &record) {
   heap.reset();
   invocation = &next;
   run = &record;
@@ -39,7 +39,7 @@ void Evaluator::start(const Invocation &next, Run &record) {
   workAtStart = work();
 }
 
-Datum Evaluator::halt(Ending ending, const Node &node, std::string_view reason) {
+Datum Executor::halt(Ending ending, const ir::Node &node, std::string_view reason) {
   if (stopped()) return {};
   flow = Flow::Halted;
   run->ending = heap.exhausted() ? Ending::Limit : ending;
@@ -48,19 +48,19 @@ Datum Evaluator::halt(Ending ending, const Node &node, std::string_view reason) 
   return {};
 }
 
-bool Evaluator::takeStep(const Node &node) {
+bool Executor::takeStep(const ir::Node &node) {
   if (heap.exhausted()) halt(Ending::Limit, node, "memory");
   if (work() - workAtStart > limits.loopSteps * workPerLoopStep) halt(Ending::Limit, node, "steps");
   return !stopped();
 }
 
-void Evaluator::noteChange(const Cell &cell, const Node &node, bool removal) {
+void Executor::noteChange(const Cell &cell, const ir::Node &node, bool removal) {
   const Cell *around = &cell;
   while (around->parent) around = around->parent;
   if (around == replica) invocation->trace->changes.push_back({node.position, removal});
 }
 
-Cell &Evaluator::slot(unsigned index) {
+Cell &Executor::slot(unsigned index) {
   Cell &cell = frame[index];
   if (cell.datum.tag != Tag::Unset) return cell;
   cell.fate = Fate::Alive;
@@ -68,7 +68,7 @@ Cell &Evaluator::slot(unsigned index) {
   return cell;
 }
 
-Cell *Evaluator::follow(Cell *cell, const Node &user, std::string_view ifNull, std::string_view ifDead) {
+Cell *Executor::follow(Cell *cell, const ir::Node &user, std::string_view ifNull, std::string_view ifDead) {
   if (stopped()) return nullptr;
   if (cell && cell->alive()) return cell;
   const bool certain = !cell || cell->fate == Fate::Dead;
@@ -76,25 +76,25 @@ Cell *Evaluator::follow(Cell *cell, const Node &user, std::string_view ifNull, s
   return nullptr;
 }
 
-Cell *Evaluator::target(const Node &pointer, const Node &user) {
-  if (pointer.op == Op::Local) return &slot(pointer.index);
+Cell *Executor::target(const ir::Node &pointer, const ir::Node &user) {
+  if (pointer.op == ir::Op::Local) return &slot(pointer.index);
   const Datum address = evaluate(pointer);
   if (address.tag == Tag::Pointer && address.cell && address.cell->alive() && !stopped()) return address.cell;
   if (address.tag != Tag::Pointer) halt(Ending::Unsupported, user, "an address that has no model");
   return follow(address.cell, user, "use of a null pointer", "use of a dangling pointer or reference");
 }
 
-Datum Evaluator::borrow(const Node &node) {
-  if (node.op != Op::Load) return evaluate(node);
+Datum Executor::borrow(const ir::Node &node) {
+  if (node.op != ir::Op::Load) return evaluate(node);
   ++nodes;
   const Cell *cell = target(*node.operands[0], node);
   return cell ? cell->datum : Datum{};
 }
 
-Datum Evaluator::evaluate(const Node &node) {
+Datum Executor::evaluate(const ir::Node &node) {
   ++nodes;
   // Most nodes read a local.
-  if (node.op == Op::Load && node.operands[0]->op == Op::Local) {
+  if (node.op == ir::Op::Load && node.operands[0]->op == ir::Op::Local) {
     const Datum &held = frame[node.operands[0]->index].datum;
     if (held.tag != Tag::Unset && !held.hasParts() && !held.isIndeterminate()) return held;
   }
@@ -105,100 +105,100 @@ Datum Evaluator::evaluate(const Node &node) {
   return result;
 }
 
-Datum Evaluator::dispatch(const Node &node) {
+Datum Executor::dispatch(const ir::Node &node) {
   switch (node.op) {
-  case Op::Constant: return constant(node);
-  case Op::Zero: return heap.zero(*node.type);
-  case Op::Indeterminate:
+  case ir::Op::Constant: return constant(node);
+  case ir::Op::Zero: return heap.zero(*node.type);
+  case ir::Op::Indeterminate:
     if (!node.type->isScalar()) return heap.zero(*node.type);
     // Bytes may be copied without a value.
-    return {node.type->kind == Kind::Float ? Tag::Real : Tag::Int, node.type->bits != 8};
-  case Op::Arbitrary: return reading(node);
-  case Op::MakeRecord:
-  case Op::MakeVariant:
-  case Op::Allocate: return build(node);
-  case Op::Local: return Datum::pointerTo(&slot(node.index));
-  case Op::Replica: return Datum::pointerTo(replica);
-  case Op::Shared: return shared(node);
-  case Op::Field:
-  case Op::IsFieldOf:
-  case Op::Enclosing:
-  case Op::Which:
-  case Op::Alternative: return navigate(node);
-  case Op::Load: return load(node);
-  case Op::Store: return store(node);
-  case Op::Release: return release(node);
-  case Op::Disown: return {};
-  case Op::Add:
-  case Op::Subtract:
-  case Op::Multiply:
-  case Op::Divide:
-  case Op::Remainder:
-  case Op::BitAnd:
-  case Op::BitOr:
-  case Op::BitXor:
-  case Op::ShiftLeft:
-  case Op::ShiftRight: return arithmetic(node);
-  case Op::Cast: return cast(node);
-  case Op::Not: return Datum::ofBool(operand(node, 0).number == 0);
-  case Op::Equal:
-  case Op::Less:
-  case Op::LessEqual: return comparison(node);
-  case Op::CallBuiltin: return builtin(node);
-  case Op::Begin:
-  case Op::End:
-  case Op::Size:
-  case Op::Relocate:
-  case Op::IteratorAt: return onContainer(node);
-  case Op::Find:
-  case Op::LowerBound:
-  case Op::UpperBound:
-  case Op::Insert:
-  case Op::Subscript: return onKey(node);
-  case Op::IsEnd:
-  case Op::Next:
-  case Op::Previous:
-  case Op::Element:
-  case Op::Container:
-  case Op::Erase:
-  case Op::Extract:
-  case Op::IndexOf:
-  case Op::InsertAt: return onIterator(node);
-  case Op::Block:
-  case Op::Operands: return block(node);
-  case Op::If: return branch(node);
-  case Op::Loop: return loop(node);
-  case Op::Scope:
+    return {node.type->kind == ir::Kind::Float ? Tag::Real : Tag::Int, node.type->bits != 8};
+  case ir::Op::Arbitrary: return reading(node);
+  case ir::Op::MakeRecord:
+  case ir::Op::MakeVariant:
+  case ir::Op::Allocate: return build(node);
+  case ir::Op::Local: return Datum::pointerTo(&slot(node.index));
+  case ir::Op::Replica: return Datum::pointerTo(replica);
+  case ir::Op::Shared: return shared(node);
+  case ir::Op::Field:
+  case ir::Op::IsFieldOf:
+  case ir::Op::Enclosing:
+  case ir::Op::Which:
+  case ir::Op::Alternative: return navigate(node);
+  case ir::Op::Load: return load(node);
+  case ir::Op::Store: return store(node);
+  case ir::Op::Release: return release(node);
+  case ir::Op::Disown: return {};
+  case ir::Op::Add:
+  case ir::Op::Subtract:
+  case ir::Op::Multiply:
+  case ir::Op::Divide:
+  case ir::Op::Remainder:
+  case ir::Op::BitAnd:
+  case ir::Op::BitOr:
+  case ir::Op::BitXor:
+  case ir::Op::ShiftLeft:
+  case ir::Op::ShiftRight: return arithmetic(node);
+  case ir::Op::Cast: return cast(node);
+  case ir::Op::Not: return Datum::ofBool(operand(node, 0).number == 0);
+  case ir::Op::Equal:
+  case ir::Op::Less:
+  case ir::Op::LessEqual: return comparison(node);
+  case ir::Op::CallBuiltin: return builtin(node);
+  case ir::Op::Begin:
+  case ir::Op::End:
+  case ir::Op::Size:
+  case ir::Op::Relocate:
+  case ir::Op::IteratorAt: return onContainer(node);
+  case ir::Op::Find:
+  case ir::Op::LowerBound:
+  case ir::Op::UpperBound:
+  case ir::Op::Insert:
+  case ir::Op::Subscript: return onKey(node);
+  case ir::Op::IsEnd:
+  case ir::Op::Next:
+  case ir::Op::Previous:
+  case ir::Op::Element:
+  case ir::Op::Container:
+  case ir::Op::Erase:
+  case ir::Op::Extract:
+  case ir::Op::IndexOf:
+  case ir::Op::InsertAt: return onIterator(node);
+  case ir::Op::Block:
+  case ir::Op::Operands: return block(node);
+  case ir::Op::If: return branch(node);
+  case ir::Op::Loop: return loop(node);
+  case ir::Op::Scope:
     operand(node, 0);
     if (flow == Flow::Exiting && exitingScope == node.index) flow = Flow::Normal;
     return {};
-  case Op::Restated:
-  case Op::Avoiding: return operand(node, 1);
-  case Op::Call: return callNode(node);
-  case Op::Exit:
-  case Op::Return:
-  case Op::Throw: return leave(node);
-  case Op::Try: return attempt(node);
-  case Op::Fail: return halt(node.undefined ? Ending::Undefined : Ending::Asserted, node, node.text);
-  case Op::Require:
+  case ir::Op::Restated:
+  case ir::Op::Avoiding: return operand(node, 1);
+  case ir::Op::Call: return callNode(node);
+  case ir::Op::Exit:
+  case ir::Op::Return:
+  case ir::Op::Throw: return leave(node);
+  case ir::Op::Try: return attempt(node);
+  case ir::Op::Fail: return halt(node.undefined ? Ending::Undefined : Ending::Asserted, node, node.text);
+  case ir::Op::Require:
     if (invocation->onDelivery || operand(node, 0).number != 0) return {};
     return halt(Ending::BrokenPromise, node, node.text);
-  case Op::Sort:
-  case Op::Unsupported: return halt(Ending::Unsupported, node, node.text);
+  case ir::Op::Sort:
+  case ir::Op::Unsupported: return halt(Ending::Unsupported, node, node.text);
   }
   return {};
 }
 
-Datum Evaluator::constant(const Node &node) {
-  if (node.type->kind == Kind::Float)
+Datum Executor::constant(const ir::Node &node) {
+  if (node.type->kind == ir::Kind::Float)
     return Datum::ofReal(node.type->bits == 32 ? static_cast<float>(node.real) : node.real);
-  if (node.type->kind != Kind::String) return Datum::ofInteger(node.integer);
+  if (node.type->kind != ir::Kind::String) return Datum::ofInteger(node.integer);
   Datum text{Tag::Text, 0, static_cast<std::uint32_t>(node.text.size())};
   text.letters = node.text.data();
   return text;
 }
 
-Datum Evaluator::reading(const Node &node) {
+Datum Executor::reading(const ir::Node &node) {
   constexpr std::size_t chosenReadings = 3;
   // Later readings all differ, so that a loop that waits for a new one ends.
   std::size_t pick = run->readings.size() + 1;
@@ -209,21 +209,21 @@ Datum Evaluator::reading(const Node &node) {
   }
   const Datum read = readingOf(*node.type, pick);
   run->readings.push_back(
-      {&node, read.tag == Tag::Real ? Value::ofReal(read.real) : Value::ofInteger(read.integer())});
+      {&node, read.tag == Tag::Real ? ir::Value::ofReal(read.real) : ir::Value::ofInteger(read.integer())});
   return read;
 }
 
-Datum Evaluator::build(const Node &node) {
-  if (node.op == Op::MakeRecord) {
+Datum Executor::build(const ir::Node &node) {
+  if (node.op == ir::Op::MakeRecord) {
     const Datum made = heap.makeRecord(*node.type);
     for (std::uint32_t i = 0; i < made.size && !stopped(); ++i) Heap::place(made.cell[i], operand(node, i));
     return made;
   }
   Cell *cell = heap.makeCell(node.operands.empty() ? Datum{} : operand(node, 0));
-  return node.op == Op::Allocate ? Datum::pointerTo(cell) : Datum::at(Tag::Variant, cell, node.index);
+  return node.op == ir::Op::Allocate ? Datum::pointerTo(cell) : Datum::at(Tag::Variant, cell, node.index);
 }
 
-Datum Evaluator::shared(const Node &node) {
+Datum Executor::shared(const ir::Node &node) {
   for (const auto &[initializer, cell] : constants)
     if (initializer == node.function) return Datum::pointerTo(cell);
   const Datum place = Datum::pointerTo(heap.makeCell(heap.zero(*node.type->element)));
@@ -232,28 +232,28 @@ Datum Evaluator::shared(const Node &node) {
   return place;
 }
 
-Datum Evaluator::navigate(const Node &node) {
+Datum Executor::navigate(const ir::Node &node) {
   Cell *cell = target(*node.operands[0], node);
   if (!cell) return {};
   const Datum &datum = cell->datum;
-  if (node.op == Op::Field && datum.tag == Tag::Record && node.index < datum.size)
+  if (node.op == ir::Op::Field && datum.tag == Tag::Record && node.index < datum.size)
     return Datum::pointerTo(datum.cell + node.index);
-  if (node.op == Op::Which && datum.tag == Tag::Variant) return Datum::ofInteger(datum.size);
-  if (node.op == Op::Alternative && datum.tag == Tag::Variant) {
+  if (node.op == ir::Op::Which && datum.tag == Tag::Variant) return Datum::ofInteger(datum.size);
+  if (node.op == ir::Op::Alternative && datum.tag == Tag::Variant) {
     if (datum.size == node.index) return Datum::pointerTo(datum.cell);
-    const bool isOptional = node.operands[0]->type->element->flavour == Flavour::Optional;
+    const bool isOptional = node.operands[0]->type->element->flavour == ir::Flavour::Optional;
     return halt(Ending::Undefined, node,
                 isOptional ? "use of an empty optional" : "use of the wrong alternative");
   }
   const bool isField = cell->parent && cell->parent->datum.tag == Tag::Record;
-  if (node.op == Op::IsFieldOf)
+  if (node.op == ir::Op::IsFieldOf)
     return Datum::ofBool(isField && cell->position == node.index &&
                          cell->parent->datum.mark == heap.recordNumber(node.record));
-  if (node.op == Op::Enclosing && isField) return Datum::pointerTo(cell->parent);
+  if (node.op == ir::Op::Enclosing && isField) return Datum::pointerTo(cell->parent);
   return halt(Ending::Unsupported, node, "an object that has no model");
 }
 
-Datum Evaluator::load(const Node &node) {
+Datum Executor::load(const ir::Node &node) {
   const Cell *cell = target(*node.operands[0], node);
   if (!cell) return {};
   // A field that has no value is often copied with the rest, and that does no harm.
@@ -265,13 +265,13 @@ Datum Evaluator::load(const Node &node) {
   return takeStep(node) ? copied : Datum{};
 }
 
-Datum Evaluator::store(const Node &node) {
+Datum Executor::store(const ir::Node &node) {
   // A slot that is about to be filled need not be zeroed.
-  const Node &pointer = *node.operands[0];
-  Cell *cell = pointer.op == Op::Local ? &frame[pointer.index] : target(pointer, node);
+  const ir::Node &pointer = *node.operands[0];
+  Cell *cell = pointer.op == ir::Op::Local ? &frame[pointer.index] : target(pointer, node);
   if (!cell) return {};
   const Datum value = operand(node, 1);
-  if (pointer.op == Op::Local) cell->fate = Fate::Alive;
+  if (pointer.op == ir::Op::Local) cell->fate = Fate::Alive;
   if (stopped() || (!cell->alive() && !follow(cell, node, "", "use of a dangling pointer or reference")))
     return {};
   if (invocation->trace && cell->datum.tag != Tag::Unset && heap.compare(cell->datum, value) != Order::Equal)
@@ -284,7 +284,7 @@ Datum Evaluator::store(const Node &node) {
   return {};
 }
 
-Datum Evaluator::release(const Node &node) {
+Datum Executor::release(const ir::Node &node) {
   Cell *cell = target(*node.operands[0], node);
   if (!cell) return {};
   while (cell->parent) cell = cell->parent;
@@ -294,25 +294,25 @@ Datum Evaluator::release(const Node &node) {
   return {};
 }
 
-Datum Evaluator::block(const Node &node) {
+Datum Executor::block(const ir::Node &node) {
   Datum last;
-  for (const Node *each : node.operands) {
+  for (const ir::Node *each : node.operands) {
     last = evaluate(*each);
     if (stopped()) return {};
   }
-  return node.type->kind == Kind::Unit ? Datum{} : last;
+  return node.type->kind == ir::Kind::Unit ? Datum{} : last;
 }
 
-Datum Evaluator::branch(const Node &node) {
+Datum Executor::branch(const ir::Node &node) {
   const unsigned taken = operand(node, 0).number != 0 ? 1 : 2;
   if (stopped()) return {};
   notePath(taken);
   if (taken >= node.operands.size()) return {};
   const Datum value = operand(node, taken);
-  return node.type->kind == Kind::Unit ? Datum{} : value;
+  return node.type->kind == ir::Kind::Unit ? Datum{} : value;
 }
 
-Datum Evaluator::loop(const Node &node) {
+Datum Executor::loop(const ir::Node &node) {
   while (takeStep(node)) {
     if (++steps > limits.loopSteps) return halt(Ending::Limit, node, "loop steps");
     operand(node, 0);
@@ -320,13 +320,13 @@ Datum Evaluator::loop(const Node &node) {
   return {};
 }
 
-Cell *Evaluator::makeFrame(const Function &callee) {
+Cell *Executor::makeFrame(const ir::Function &callee) {
   Cell *slots = heap.makeCells(static_cast<std::uint32_t>(callee.slots.size()));
   for (std::size_t i = 0; i < callee.slots.size(); ++i) slots[i].datum.tag = Tag::Unset;
   return slots;
 }
 
-Datum Evaluator::callNode(const Node &node) {
+Datum Executor::callNode(const ir::Node &node) {
   Cell *slots = makeFrame(*node.function);
   for (unsigned i = 0; i < node.operands.size(); ++i) {
     Heap::place(slots[i], operand(node, i));
@@ -335,17 +335,17 @@ Datum Evaluator::callNode(const Node &node) {
   return enter(*node.function, slots, &node);
 }
 
-Datum Evaluator::call(const Function &callee, std::span<const Datum> arguments) {
+Datum Executor::call(const ir::Function &callee, std::span<const Datum> arguments) {
   Cell *slots = makeFrame(callee);
   for (std::size_t i = 0; i < std::min<std::size_t>(arguments.size(), callee.parameters); ++i)
     Heap::place(slots[i], arguments[i]);
   return enter(callee, slots, callee.body);
 }
 
-Datum Evaluator::enter(const Function &callee, Cell *slots, const Node *site) {
+Datum Executor::enter(const ir::Function &callee, Cell *slots, const ir::Node *site) {
   if (callDepth >= limits.callDepth) return halt(Ending::Limit, *site, "call depth");
   if (!takeStep(*site)) return {};
-  const Function *const caller = std::exchange(function, &callee);
+  const ir::Function *const caller = std::exchange(function, &callee);
   Cell *const callerFrame = std::exchange(frame, slots);
   ++callDepth;
   evaluate(*callee.body);
@@ -359,17 +359,17 @@ Datum Evaluator::enter(const Function &callee, Cell *slots, const Node *site) {
   return returned;
 }
 
-Datum Evaluator::leave(const Node &node) {
+Datum Executor::leave(const ir::Node &node) {
   const Datum value = node.operands.empty() ? Datum{} : operand(node, 0);
   if (stopped()) return {};
-  if (node.op == Op::Exit) {
+  if (node.op == ir::Op::Exit) {
     flow = Flow::Exiting;
     exitingScope = node.index;
-  } else if (node.op == Op::Return) {
+  } else if (node.op == ir::Op::Return) {
     flow = Flow::Returning;
     returned = value;
   } else {
-    const Node *thrown = node.names.empty() ? handling : &node;
+    const ir::Node *thrown = node.names.empty() ? handling : &node;
     if (!thrown) return halt(Ending::Asserted, node, "a rethrow with no exception in hand");
     flow = Flow::Throwing;
     run->ending = Ending::Threw;
@@ -379,11 +379,11 @@ Datum Evaluator::leave(const Node &node) {
   return {};
 }
 
-Datum Evaluator::attempt(const Node &node) {
+Datum Executor::attempt(const ir::Node &node) {
   operand(node, 0);
   for (unsigned i = 0; flow == Flow::Throwing && i < node.names.size(); ++i) {
     if (!catches(node.names[i], *run->stoppedAt)) continue;
-    const Node *const outer = std::exchange(handling, std::exchange(run->stoppedAt, nullptr));
+    const ir::Node *const outer = std::exchange(handling, std::exchange(run->stoppedAt, nullptr));
     flow = Flow::Normal;
     run->ending = Ending::Returned;
     operand(node, i + 1);
@@ -393,4 +393,4 @@ Datum Evaluator::attempt(const Node &node) {
   return {};
 }
 
-} // namespace crdt::ir
+} // namespace crdt::interpret
