@@ -18,7 +18,7 @@ struct Options {
   bool matrix = false; ///< Also decide ec, cc, rb, psi-rb, psi and sc, as far as the style takes them.
   bool suggest = false;
   Limits limits;
-  QuerySink querySink;
+  prove::QuerySink querySink;
 };
 
 enum class Verdict : std::uint8_t { Proved, Refuted, Unknown };
@@ -26,7 +26,7 @@ enum class Verdict : std::uint8_t { Proved, Refuted, Unknown };
 /// Of convergence, or of one invariant.
 struct Finding {
   Verdict verdict = Verdict::Unknown;
-  Proof proof;                    ///< Unless refuted. Holds the obstacle if unknown.
+  prove::Proof proof;             ///< Unless refuted. Holds the obstacle if unknown.
   std::optional<History> history; ///< If refuted.
   unsigned searchedEvents = 0;    ///< If unknown: the search covered histories of up to this many events.
 };

@@ -38,9 +38,9 @@ bool Judge::refute(Case &open, std::optional<Stage> stage) {
   return open.ruling.witness.has_value();
 }
 
-bool Judge::prove(Case &open, Prover::Effort effort) {
+bool Judge::prove(Case &open, prove::Prover::Effort effort) {
   const auto &[policy, coordination, invariant] = open.question;
-  Proof &proof = open.ruling.proof;
+  prove::Proof &proof = open.ruling.proof;
   // Proofs take it for granted that the user's calls end.
   if (search.limitOnSimpleCalls()) {
     proof = {search.limitOnSimpleCalls()};
@@ -51,7 +51,7 @@ bool Judge::prove(Case &open, Prover::Effort effort) {
                     : prover.converges(policy, coordination, effort);
   proofTime += std::chrono::steady_clock::now() - start;
   if (proof.proved()) open.ruling.verdict = Verdict::Proved;
-  if (!proof.proved() && effort == Prover::Effort::Full) search.addLeads(proof.leads);
+  if (!proof.proved() && effort == prove::Prover::Effort::Full) search.addLeads(proof.leads);
   return proof.proved();
 }
 
@@ -65,20 +65,20 @@ Judge::Case &Judge::opened(const Question &simple) {
   Case &open = cases.emplace_back(Case{simple});
   if (refute(open, std::nullopt) || refute(open, Stage::Shallow)) return open;
   if (search.isLarge() && refute(open, Stage::Moderate)) return open;
-  if (!simple.invariant) prove(open, Prover::Effort::Quick);
+  if (!simple.invariant) prove(open, prove::Prover::Effort::Quick);
   return open;
 }
 
-Judge::Case &Judge::caseOf(const Question &question, Prover::Effort effort) {
+Judge::Case &Judge::caseOf(const Question &question, prove::Prover::Effort effort) {
   Case &open = opened(simplified(question));
   // An invariant has no quick proof.
-  const bool wantsMore = effort == Prover::Effort::Full || question.invariant;
+  const bool wantsMore = effort == prove::Prover::Effort::Full || question.invariant;
   if (open.ruling.verdict != Verdict::Unknown || !wantsMore || std::exchange(open.triedFully, true))
     return open;
   if (refute(open, Stage::Moderate)) return open;
   // Inferring the invariants of a large class costs more than the deep search.
   open.searchedDeeply = search.isLarge();
-  if (!open.searchedDeeply || !refute(open, Stage::Deep)) prove(open, Prover::Effort::Full);
+  if (!open.searchedDeeply || !refute(open, Stage::Deep)) prove(open, prove::Prover::Effort::Full);
   return open;
 }
 
@@ -99,7 +99,7 @@ bool Judge::refutes(const ir::Policy &policy, const ir::Coordination &coordinati
 }
 
 const Judge::Ruling *Judge::firstDoubt(const ir::Policy &policy, const ir::Coordination &coordination,
-                                       Prover::Effort effort) {
+                                       prove::Prover::Effort effort) {
   std::vector<Question> questions = questionsOn(policy, coordination);
   // A known history against any of them spares the proofs of the others.
   const auto isRefuted = [&](const Question &question) {
@@ -138,10 +138,10 @@ Finding Judge::finding(const Question &question) {
   Finding found{ruling.verdict, ruling.proof};
   if (found.verdict == Verdict::Proved) return found;
   found.searchedEvents = search.eventsCovered(closed.question);
-  Obstacle &obstacle = *found.proof.obstacle;
-  if (obstacle.kind != Obstacle::Kind::Limit && obstacle.kind != Obstacle::Kind::Unsupported &&
+  prove::Obstacle &obstacle = *found.proof.obstacle;
+  if (obstacle.kind != prove::Obstacle::Kind::Limit && obstacle.kind != prove::Obstacle::Kind::Unsupported &&
       machine().interrupted())
-    obstacle = {Obstacle::Kind::Limit,
+    obstacle = {prove::Obstacle::Kind::Limit,
                 "the time limit of " + std::to_string(timeLimit.count()) + " s",
                 {},
                 checked.location};
@@ -160,7 +160,7 @@ Finding Judge::findingFromBase(const Question &question) {
   if (witness) return {.verdict = Verdict::Refuted, .history = search.report(serial, *witness)};
   const std::string detail = "the policy '" + std::string(question.policy.name) +
                              "' for a class that merges states, which takes only 'ec' and 'cc'";
-  return {.proof = {Obstacle{Obstacle::Kind::Unsupported, detail, {}, checked.location}},
+  return {.proof = {prove::Obstacle{prove::Obstacle::Kind::Unsupported, detail, {}, checked.location}},
           .searchedEvents = search.eventsCovered(serial)};
 }
 

@@ -14,17 +14,17 @@ public:
 
   struct Ruling {
     Verdict verdict = Verdict::Unknown;
-    Proof proof;
+    prove::Proof proof;
     std::optional<Witness> witness;
   };
 
   /// The first ruling that is no proof, of convergence and then of each invariant. Null if there is none.
   /// Does no deep search.
   const Ruling *firstDoubt(const ir::Policy &policy, const ir::Coordination &coordination,
-                           Prover::Effort effort = Prover::Effort::Full);
+                           prove::Prover::Effort effort = prove::Prover::Effort::Full);
   /// The most that is worth spending on a proof which nobody asked for.
-  Prover::Effort spareEffort() const {
-    return search.isLarge() ? Prover::Effort::Quick : Prover::Effort::Full;
+  prove::Prover::Effort spareEffort() const {
+    return search.isLarge() ? prove::Prover::Effort::Quick : prove::Prover::Effort::Full;
   }
   /// Whether a history refutes convergence or an invariant. Searches deeply where there is no proof.
   bool refutes(const ir::Policy &policy, const ir::Coordination &coordination);
@@ -46,17 +46,17 @@ private:
 
   Question simplified(Question question) const;
   Case &opened(const Question &simple);
-  Case &caseOf(const Question &question, Prover::Effort effort = Prover::Effort::Full);
+  Case &caseOf(const Question &question, prove::Prover::Effort effort = prove::Prover::Effort::Full);
   const Ruling &decide(const Question &question);
   std::vector<Question> questionsOn(const ir::Policy &policy, const ir::Coordination &coordination) const;
   bool refute(Case &open, std::optional<Search::Stage> stage);
-  bool prove(Case &open, Prover::Effort effort);
+  bool prove(Case &open, prove::Prover::Effort effort);
   Finding findingFromBase(const Question &question);
 
   std::chrono::seconds timeLimit;
   std::chrono::steady_clock::time_point started;
   std::chrono::nanoseconds proofTime{};
-  Prover prover;
+  prove::Prover prover;
   Search search;
   std::deque<Case> cases;
 };

@@ -17,7 +17,7 @@ std::optional<ir::Policy> withoutCausality(const ir::Policy &causal) {
 }
 
 /// `ec` or `cc`, if that is enough.
-std::optional<ir::Policy> provedBase(Judge &judge, Prover::Effort effort) {
+std::optional<ir::Policy> provedBase(Judge &judge, prove::Prover::Effort effort) {
   for (const ir::Policy &policy : {named("ec"), named("cc")})
     if (!judge.firstDoubt(policy, {}, effort)) return policy;
   return std::nullopt;
@@ -35,7 +35,7 @@ std::size_t burdenOf(const Suggestion &suggestion, const ir::Class &checked) {
 } // namespace
 
 std::optional<ir::Policy> weakestProvedPolicy(Judge &judge) {
-  const Prover::Effort effort = judge.spareEffort();
+  const prove::Prover::Effort effort = judge.spareEffort();
   if (std::optional<ir::Policy> base = provedBase(judge, effort); base || judge.checked.merge) return base;
   const ir::Coordination &marks = judge.checked.coordination;
   for (const ir::Policy &policy : ir::policies) {
@@ -49,7 +49,7 @@ std::optional<ir::Policy> weakestProvedPolicy(Judge &judge) {
 std::vector<Suggestion> suggest(Judge &judge) {
   const ir::Class &checked = judge.checked;
   // Less than `cc` is only known to be too little if a history shows it.
-  if (const std::optional<ir::Policy> base = provedBase(judge, Prover::Effort::Full))
+  if (const std::optional<ir::Policy> base = provedBase(judge, prove::Prover::Effort::Full))
     return {{*base, {}, !base->causal || judge.refutes(named("ec"), {})}};
   if (checked.merge) return {};
 

@@ -1,6 +1,6 @@
 #include "prove/Analysis.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 bool takesTokens(const Call &call) {
@@ -195,4 +195,4 @@ bool Ledger::requireCallable() {
   return true;
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -7,7 +7,7 @@
 #include "prove/rules/Freshness.h"
 #include "prove/rules/Guards.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 /// Made as they are first needed.
 class Analysis {
@@ -96,4 +96,4 @@ private:
 
 TermList scalarsOf(const Call &call);
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -1,6 +1,6 @@
 #include "prove/Answers.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 TermList answerOf(const Effect &effect) {
@@ -157,4 +157,4 @@ bool Answers::agreeInitially() {
   });
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -3,7 +3,7 @@
 
 #include "prove/Analysis.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 /// Gives what is known of some states of one execution, as Obligation::premise does.
 using Background = std::function<Term(unsigned strength, llvm::ArrayRef<Party> parties)>;
@@ -38,4 +38,4 @@ private:
   std::map<const ir::Method *, std::vector<TermList>> arguments;
 };
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

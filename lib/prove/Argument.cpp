@@ -1,6 +1,6 @@
 #include "prove/Argument.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 Term Argument::withInvariants(unsigned strength, Term given, llvm::ArrayRef<Party> owners,
                               llvm::ArrayRef<Party> others) {
@@ -82,4 +82,4 @@ Proof Argument::keeps(unsigned invariant) {
   return ledger.proof;
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -3,7 +3,7 @@
 #include "prove/Answers.h"
 #include "prove/Conflicts.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 /// One attempt at a proof: of one class, under one policy, in one view.
 class Argument {
@@ -59,4 +59,4 @@ protected:
 std::unique_ptr<Argument> argueByCommutation(Argument::Setting setting);
 std::unique_ptr<Argument> argueBySemilattice(Argument::Setting setting);
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -2,7 +2,7 @@
 
 #include "symbolic/value/Scalars.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 enum class Bound : std::uint8_t { AtLeast, AtMost };
@@ -102,4 +102,4 @@ bool writesMayMeet(Model &model, const ir::Value &first, const ir::Value &second
                               !meetOn(model.party("one", true).state, model.party("another", true).state));
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

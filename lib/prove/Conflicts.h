@@ -4,7 +4,7 @@
 #include "ir/Policy.h"
 #include "prove/Model.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 /// A policy, with the marks that it reads.
 struct Discipline {
@@ -24,4 +24,4 @@ Term surelyConflict(Model &model, const Discipline &discipline, const Call &firs
 /// As Prover::writesMayMeet.
 bool writesMayMeet(Model &model, const ir::Value &first, const ir::Value &second);
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -1,6 +1,6 @@
 #include "prove/Model.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 const ir::Type *findIdType(const ir::Class &checked) {
@@ -232,4 +232,4 @@ Obstacle Model::gapAt(const symbolic::Site &site) const {
           .location = checked.module.locate(site.position)};
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

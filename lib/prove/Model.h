@@ -2,10 +2,10 @@
 #pragma once
 
 #include "ir/Footprint.h"
-#include "prove/Proof.h"
+#include "prove/base/Proof.h"
 #include "symbolic/Summary.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 using smt::Term;
 using smt::TermList;
@@ -108,4 +108,4 @@ std::string fieldName(const Model &model, unsigned leaf);
 bool isToken(const ir::Parameter &parameter);
 Term anyOf(smt::Terms &terms, llvm::ArrayRef<Incident> incidents);
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

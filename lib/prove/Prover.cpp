@@ -5,10 +5,10 @@
 
 #include <fmt/format.h>
 
-namespace crdt::check {
+namespace crdt::prove {
 namespace {
 
-using Attempt = llvm::function_ref<Proof(prove::Argument &)>;
+using Attempt = llvm::function_ref<Proof(Argument &)>;
 
 /// One reading of the class's arithmetic and sequences, and all that has been worked out under it.
 class Theory {
@@ -20,29 +20,28 @@ public:
         analysis(context), answers(analysis.model) {}
 
   /// The first proof that some view gives. Until then, `best` holds the obstacle in the likeliest.
-  void search(Proof &best, const prove::Discipline &discipline, prove::Breadth widest,
-              llvm::ArrayRef<unsigned> extra, Attempt attempt) {
+  void search(Proof &best, const Discipline &discipline, Breadth widest, llvm::ArrayRef<unsigned> extra,
+              Attempt attempt) {
     const auto argue =
-        context.checked.style == ir::Style::Operation ? prove::argueByCommutation : prove::argueBySemilattice;
-    std::vector<prove::View> views = answers.views(extra);
-    for (const prove::Breadth breadth :
-         {prove::Breadth::Declared, prove::Breadth::Usual, prove::Breadth::Wide})
+        context.checked.style == ir::Style::Operation ? argueByCommutation : argueBySemilattice;
+    std::vector<View> views = answers.views(extra);
+    for (const Breadth breadth : {Breadth::Declared, Breadth::Usual, Breadth::Wide})
       for (std::size_t index = 0; index < views.size() && breadth <= widest; ++index) {
         // The costly guesses are about laws, and seldom show that code with no model is out of reach.
         const bool isUnmodelled = best.obstacle && best.obstacle->kind == Obstacle::Kind::Unsupported;
-        if (breadth == prove::Breadth::Wide && (isUnmodelled || !analysis.canWiden())) return;
+        if (breadth == Breadth::Wide && (isUnmodelled || !analysis.canWiden())) return;
         Proof proof = attempt(*argue({analysis, answers, discipline, views[index], breadth}));
         if (proof.proved() || index == 0) best = std::move(proof);
         if (best.proved()) return;
-        if (index > 0 || breadth != prove::Breadth::Declared) continue;
-        if (prove::View lenient = answers.ignoringZeroEntries(views.front()); lenient != views.front())
+        if (index > 0 || breadth != Breadth::Declared) continue;
+        if (View lenient = answers.ignoringZeroEntries(views.front()); lenient != views.front())
           views.push_back(std::move(lenient));
       }
   }
 
   symbolic::Context context;
-  prove::Analysis analysis;
-  prove::Answers answers;
+  Analysis analysis;
+  Answers answers;
 };
 
 } // namespace
@@ -134,32 +133,32 @@ Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
 Prover::~Prover() = default;
 
 Proof Prover::converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort) {
-  const auto attempt = [](prove::Argument &argument) { return argument.converges(); };
+  const auto attempt = [](Argument &argument) { return argument.converges(); };
   Proof plain = parts->prove(effort, [&](Proof &best) {
-    parts->theory().search(best, {policy, coordination}, prove::Breadth::Declared, {}, attempt);
+    parts->theory().search(best, {policy, coordination}, Breadth::Declared, {}, attempt);
     if (best.proved()) return;
     // An unsigned counter that goes down as well as up commutes only because both wrap.
     if (parts->theory().context.subtractsUnsigned && parts->checked.style == ir::Style::Operation) {
       Proof wrapped = best;
-      parts->theory(true).search(wrapped, {policy, coordination}, prove::Breadth::Declared, {}, attempt);
+      parts->theory(true).search(wrapped, {policy, coordination}, Breadth::Declared, {}, attempt);
       if (wrapped.proved()) best = std::move(wrapped);
     }
     if (!best.proved() && effort == Effort::Full)
-      parts->theory().search(best, {policy, coordination}, prove::Breadth::Wide, {}, attempt);
+      parts->theory().search(best, {policy, coordination}, Breadth::Wide, {}, attempt);
   });
   return parts->orBySets(std::move(plain), effort, [&](Theory &theory, Proof &best) {
-    theory.search(best, {policy, coordination},
-                  effort == Effort::Full ? prove::Breadth::Wide : prove::Breadth::Declared, {}, attempt);
+    theory.search(best, {policy, coordination}, effort == Effort::Full ? Breadth::Wide : Breadth::Declared,
+                  {}, attempt);
   });
 }
 
 Proof Prover::keeps(unsigned invariant, const ir::Policy &policy, const ir::Coordination &coordination) {
   const auto work = [&](Theory &theory, Proof &best) {
-    prove::Model &model = theory.analysis.model;
-    const prove::Summary &summary = model.summaryOf(parts->checked.invariants[invariant]);
-    theory.search(best, {policy, coordination}, prove::Breadth::Wide,
+    Model &model = theory.analysis.model;
+    const Summary &summary = model.summaryOf(parts->checked.invariants[invariant]);
+    theory.search(best, {policy, coordination}, Breadth::Wide,
                   model.summaries.leavesIn(summary, summary.effect.result),
-                  [&](prove::Argument &argument) { return argument.keeps(invariant); });
+                  [&](Argument &argument) { return argument.keeps(invariant); });
   };
   return parts->orBySets(parts->prove(Effort::Full, [&](Proof &best) { work(parts->theory(), best); }),
                          Effort::Full, work);
@@ -179,4 +178,4 @@ std::uint64_t Prover::solverWork() const { return parts->solver.work(); }
 unsigned Prover::solverQueries() const { return parts->solver.queries(); }
 std::chrono::nanoseconds Prover::solverTime() const { return parts->solver.time(); }
 
-} // namespace crdt::check
+} // namespace crdt::prove

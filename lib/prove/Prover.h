@@ -3,13 +3,13 @@
 #include "ir/Policy.h"
 #include "ir/Value.h"
 #include "limits/Limits.h"
-#include "prove/Proof.h"
+#include "prove/base/Proof.h"
 
 #include <functional>
 #include <memory>
 #include <span>
 
-namespace crdt::check {
+namespace crdt::prove {
 
 /// Takes each solver query, as a short name and SMT-LIB text.
 using QuerySink = std::function<void(const std::string &name, const std::string &smtLib)>;
@@ -41,4 +41,4 @@ private:
   std::unique_ptr<Parts> parts;
 };
 
-} // namespace crdt::check
+} // namespace crdt::prove

@@ -2,7 +2,7 @@
 
 #include <llvm/ADT/Sequence.h>
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 bool isMapKeys(const Leaf &leaf) {
@@ -108,4 +108,4 @@ std::vector<std::string> View::ignoredFields() const {
   return names;
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

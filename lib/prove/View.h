@@ -6,7 +6,7 @@
 
 #include "prove/Model.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 class View {
 public:
@@ -35,4 +35,4 @@ private:
 /// Whether `leaf` lies within the container or variant that starts at `owner`.
 bool isBelow(const Layout &layout, unsigned leaf, unsigned owner);
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

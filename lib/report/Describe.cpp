@@ -12,14 +12,14 @@
 namespace crdt::report {
 namespace {
 
-using ObstacleKind = check::Obstacle::Kind;
+using ObstacleKind = prove::Obstacle::Kind;
 
-bool isMissingBody(const check::Obstacle &obstacle) {
+bool isMissingBody(const prove::Obstacle &obstacle) {
   return obstacle.kind == ObstacleKind::Unsupported &&
          obstacle.detail.find(", whose body") != std::string::npos;
 }
 
-std::string openQuestion(const check::Obstacle &obstacle) {
+std::string openQuestion(const prove::Obstacle &obstacle) {
   const std::vector<std::string> methods = inQuotes(obstacle.methods);
   const std::string first = methods.empty() ? "the code" : methods.front();
   switch (obstacle.kind) {
@@ -47,7 +47,7 @@ std::string openQuestion(const check::Obstacle &obstacle) {
   return "";
 }
 
-std::string reasonOf(const check::Obstacle &obstacle) {
+std::string reasonOf(const prove::Obstacle &obstacle) {
   if (isMissingBody(obstacle)) return "it reaches " + obstacle.detail;
   if (obstacle.kind == ObstacleKind::Unsupported) return "crdt-check does not model " + obstacle.detail;
   if (obstacle.kind == ObstacleKind::Limit) return "the check reached a limit: " + obstacle.detail;
@@ -55,22 +55,22 @@ std::string reasonOf(const check::Obstacle &obstacle) {
          (obstacle.detail.empty() ? "" : " (" + obstacle.detail + ")");
 }
 
-std::string_view ruleName(check::Proof::Rule rule) {
+std::string_view ruleName(prove::Proof::Rule rule) {
   switch (rule) {
-  case check::Proof::Rule::NonInterference:
+  case prove::Proof::Rule::NonInterference:
     return "any two calls are ordered or commute, and no third call changes that (non-interference)";
-  case check::Proof::Rule::DirectCommutation:
+  case prove::Proof::Rule::DirectCommutation:
     return "concurrent messages commute on every state that they can meet (direct commutation)";
-  case check::Proof::Rule::Semilattice:
+  case prove::Proof::Rule::Semilattice:
     return "the merge is commutative, associative and idempotent, and updates only move the state up "
            "(semilattice)";
-  case check::Proof::Rule::Induction: break;
+  case prove::Proof::Rule::Induction: break;
   }
   return "it holds from the start, and every step keeps it (induction)";
 }
 
 std::vector<std::string> assumptionsOf(const ir::Class &checked, const ir::Policy &policy,
-                                       const check::Proof &proof) {
+                                       const prove::Proof &proof) {
   std::vector<std::string> assumptions;
   if (std::string demand = demandOf(policy); !demand.empty()) assumptions.push_back(std::move(demand));
   if (checked.style == ir::Style::Operation && !checked.atLeastOnce)
@@ -157,7 +157,7 @@ private:
       told.story = tell(checked, *finding.history);
       break;
     case check::Verdict::Unknown:
-      const std::optional<check::Obstacle> &obstacle = finding.proof.obstacle;
+      const std::optional<prove::Obstacle> &obstacle = finding.proof.obstacle;
       told.reason = obstacle ? reasonOf(*obstacle) : "no proof was found";
       told.reasonLocation = obstacle ? orElse(obstacle->location, checked.location) : checked.location;
       told.searchedEvents = finding.searchedEvents;
@@ -217,8 +217,8 @@ private:
       for (const std::string &fact : finding.facts) note("inferred and proved: " + fact);
       for (const std::string &assumption : finding.assumptions) note("assumed: " + assumption);
     };
-    const check::Proof &used = decided.convergence.proof;
-    for (const check::Proof::Rule rule : used.rules) note("proved: " + std::string(ruleName(rule)));
+    const prove::Proof &used = decided.convergence.proof;
+    for (const prove::Proof::Rule rule : used.rules) note("proved: " + std::string(ruleName(rule)));
     explain(told.convergence);
     for (const InvariantReport &invariant : told.invariants) explain(invariant.finding);
     if (!used.ignored.empty())
@@ -281,7 +281,7 @@ private:
   }
 
   std::vector<std::string> thingsToTry(const check::Finding &finding) const {
-    const check::Obstacle obstacle = finding.proof.obstacle.value_or(check::Obstacle{ObstacleKind::Commute});
+    const prove::Obstacle obstacle = finding.proof.obstacle.value_or(prove::Obstacle{ObstacleKind::Commute});
     std::vector<std::string> things;
     if (isMissingBody(obstacle))
       return {"name the file that has the body under 'sources' in .crdt-check.yaml"};

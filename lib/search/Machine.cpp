@@ -70,7 +70,7 @@ bool clocksRise(const Arguments &earlier, const Arguments &later) {
 
 } // namespace
 
-Machine::Machine(const ir::Class &checked, const Limits &limits, Prover &prover)
+Machine::Machine(const ir::Class &checked, const Limits &limits, prove::Prover &prover)
     : checked(checked), footprints(checked), domain(checked), limits(limits), prover(prover),
       deadline(threadTime() + limits.time), snapshots(1) {
   engine.emplace(checked, interpret::RunLimits{limits.nesting, limits.callDepth, limits.loopSteps});
@@ -122,10 +122,11 @@ interpret::Run Machine::run(const interpret::Invocation &invocation) {
   charge(runOverhead);
   interpret::Run ran = engine->run(invocation);
   if (ran.ending != interpret::Ending::Limit || firstLimit) return ran;
-  firstLimit = Obstacle{Obstacle::Kind::Limit,
-                        describeLimit(ran, limits),
-                        {invocation.method->name},
-                        ran.stoppedAt ? checked.module.locate(ran.stoppedAt->position) : ir::Location{}};
+  firstLimit =
+      prove::Obstacle{prove::Obstacle::Kind::Limit,
+                      describeLimit(ran, limits),
+                      {invocation.method->name},
+                      ran.stoppedAt ? checked.module.locate(ran.stoppedAt->position) : ir::Location{}};
   if (firstLimit->location.line == 0) firstLimit->location = invocation.method->location;
   // More runs like it would use up the budget, and leave none for the paths that end.
   constexpr std::uint64_t fewSteps = 1000;

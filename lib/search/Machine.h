@@ -63,7 +63,7 @@ struct Packet {
 class Machine {
 public:
   /// The arguments must outlive this.
-  Machine(const ir::Class &checked, const Limits &limits, Prover &prover);
+  Machine(const ir::Class &checked, const Limits &limits, prove::Prover &prover);
 
   const ir::Class &checked;
   const ir::Footprints footprints;
@@ -107,7 +107,7 @@ public:
   interpret::Run run(const interpret::Invocation &invocation);
   interpret::Invocation deliveryOf(Id state, const Packet &packet, interpret::PassedValue &argument) const;
   std::string_view snapshot(Id id) const { return snapshots[id].bytes; }
-  const std::optional<Obstacle> &limitHit() const { return firstLimit; }
+  const std::optional<prove::Obstacle> &limitHit() const { return firstLimit; }
 
   std::uint64_t work() const { return charged + engine->work(); }
   void charge(std::uint64_t units) { charged += units; }
@@ -143,13 +143,13 @@ private:
   bool keysMeet(const ir::Coordination &coordination, const Arguments &first, const Arguments &second) const;
 
   Limits limits;
-  Prover &prover;
+  prove::Prover &prover;
   std::optional<interpret::Interpreter> engine;
   std::chrono::nanoseconds deadline; ///< In threadTime.
   std::uint64_t charged = 0;
   std::uint64_t nextPoll = 0;
   bool stopped = false;
-  std::optional<Obstacle> firstLimit;
+  std::optional<prove::Obstacle> firstLimit;
 
   bool hasIds = false;
   bool answersVary = false; ///< One state may give several answers.

@@ -11,7 +11,7 @@ struct Replayer {
   const ir::Footprints &footprints;
   const Domain &domain;
   interpret::Interpreter &interpreter;
-  Prover &prover;
+  prove::Prover &prover;
 
   /// Plays a witness from the initial state. Nothing unless the policy allows each step, the callers keep
   /// their promises, and it goes wrong as it says. Leaves out the cause.

@@ -24,7 +24,7 @@ std::uint64_t weightOf(const ir::Class &checked) {
 
 } // namespace
 
-Search::Search(const ir::Class &checked, const Limits &limits, Prover &prover)
+Search::Search(const ir::Class &checked, const Limits &limits, prove::Prover &prover)
     : machine(checked, limits, prover), limits(limits), prover(prover),
       replayInterpreter(checked, {limits.nesting, limits.callDepth, limits.loopSteps}), menu(machine) {}
 

@@ -12,7 +12,7 @@ namespace crdt::check {
 class Search {
 public:
   /// The arguments must outlive this.
-  Search(const ir::Class &checked, const Limits &limits, Prover &prover);
+  Search(const ir::Class &checked, const Limits &limits, prove::Prover &prover);
 
   enum class Stage : std::uint8_t {
     Shallow,  ///< About the cost of a quick proof.
@@ -33,7 +33,7 @@ public:
   unsigned eventsCovered(const Question &question) const;
   void addLeads(std::span<const ir::Integer> leads);
   /// A limit that a method hit on the simplest arguments.
-  const std::optional<Obstacle> &limitOnSimpleCalls() const { return simpleLimit; }
+  const std::optional<prove::Obstacle> &limitOnSimpleCalls() const { return simpleLimit; }
   std::uint64_t histories() const { return historyCount; }
 
   Machine machine;
@@ -60,12 +60,12 @@ private:
   std::optional<History> replay(const Question &question, const Witness &witness);
 
   Limits limits;
-  Prover &prover;
+  prove::Prover &prover;
   interpret::Interpreter replayInterpreter;
   Menu menu;
   std::vector<Record> records; ///< Of passes that found nothing.
   std::vector<Witness> witnesses;
-  std::optional<Obstacle> simpleLimit;
+  std::optional<prove::Obstacle> simpleLimit;
   std::uint64_t historyCount = 0;
 };
 

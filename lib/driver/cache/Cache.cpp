@@ -18,7 +18,7 @@ struct FileEntry {
 class OptionsWriter : public BasicWriter<OptionsWriter> {
 public:
   void writeOther(const std::atomic<bool> *) {}
-  template <std::same_as<check::QuerySink> T> void writeOther(const T &) {}
+  template <std::same_as<prove::QuerySink> T> void writeOther(const T &) {}
   void writeOther(std::chrono::seconds time) { (*this)(time.count()); }
 };
 

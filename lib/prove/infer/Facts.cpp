@@ -4,7 +4,7 @@
 
 #include <llvm/ADT/DenseSet.h>
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 Term claimsOf(smt::Terms &terms, const FactGroup &group) {
@@ -152,4 +152,4 @@ std::optional<std::string> Facts::whatBreaks(unsigned invariant) const {
   return found == broken.end() ? std::nullopt : std::optional(found->second);
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -3,7 +3,7 @@
 
 #include "prove/Model.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 /// Of which states a fact speaks.
 enum class Scope : std::uint8_t {
@@ -80,4 +80,4 @@ private:
   TermList witnesses;
 };
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

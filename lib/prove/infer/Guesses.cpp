@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 constexpr std::size_t mostFactsPerGroup = 120;
@@ -339,4 +339,4 @@ std::vector<FactGroup> guessInvariants(Model &model, const Sorts &sorts, const S
   return groups;
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

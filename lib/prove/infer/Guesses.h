@@ -2,7 +2,7 @@
 
 #include "prove/infer/Tables.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 /// Only what the user declared, or also the guesses that most classes need, or the costly ones too.
 enum class Breadth : std::uint8_t { Declared, Usual, Wide };
@@ -15,4 +15,4 @@ std::vector<FactGroup> guessInvariants(Model &model, const Sorts &sorts, const S
 /// The declared invariants alone.
 std::vector<FactGroup> declaredInvariants(Model &model, const Subjects &subjects);
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -1,6 +1,6 @@
 #include "prove/infer/Sorts.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 Sorts::Sorts(Model &model) : model(model) {
   const ir::Class &checked = model.checked;
@@ -105,4 +105,4 @@ bool Sorts::isOrdered(unsigned sort) const {
   return llvm::any_of(ordered, [&](unsigned slot) { return classes.findLeader(slot) == sort; });
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -4,7 +4,7 @@
 
 #include <llvm/ADT/IntEqClasses.h>
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 /// Groups the integers of a class by use: two are of one sort if the code copies one to the other, compares
 /// them, or uses them as the same key. Guesses at invariants relate only integers of one sort.
@@ -45,4 +45,4 @@ private:
   std::vector<unsigned> ordered;
 };
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

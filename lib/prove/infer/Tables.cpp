@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 constexpr std::size_t mostRowsPerContainer = 6;
@@ -125,4 +125,4 @@ std::vector<Cell> Tables::idOf(const Subjects::Subject &subject, const std::stri
   return cells;
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

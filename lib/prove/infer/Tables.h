@@ -4,7 +4,7 @@
 #include "prove/infer/Facts.h"
 #include "prove/infer/Sorts.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 /// A scalar that a fact may speak of.
 struct Cell {
@@ -59,4 +59,4 @@ private:
   const Sorts &sorts;
 };
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

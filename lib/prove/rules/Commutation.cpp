@@ -13,7 +13,7 @@
 #include "prove/rules/Guards.h"
 #include "prove/rules/NonInterference.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 /// Each strength of premise adds to the one before.
@@ -259,4 +259,4 @@ std::unique_ptr<Argument> argueByCommutation(Argument::Setting setting) {
   return std::make_unique<Commutation>(std::move(setting));
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

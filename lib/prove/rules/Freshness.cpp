@@ -1,6 +1,6 @@
 #include "prove/rules/Freshness.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 Freshness::Freshness(Model &model, const Sorts &sorts, const Subjects &subjects)
     : model(model), sorts(sorts), subjects(subjects) {}
@@ -100,4 +100,4 @@ Term Freshness::atSource(const Call &call) {
   return unseenBy(call, call.source) && about(call, call.source, ir::Role::Clock);
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -8,7 +8,7 @@
 
 #include "prove/infer/Tables.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 class Freshness {
 public:
@@ -37,4 +37,4 @@ private:
   std::map<std::pair<const ir::Type *, bool>, Token> tokens;
 };
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -2,7 +2,7 @@
 
 #include "symbolic/value/Binding.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 constexpr std::size_t mostConditions = 24;
@@ -106,4 +106,4 @@ Guards::Guards(Model &model, const View &view,
   }
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

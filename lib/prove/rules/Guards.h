@@ -8,7 +8,7 @@
 
 #include "prove/View.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 class Guards {
 public:
@@ -35,4 +35,4 @@ private:
   std::vector<TermList> guards; ///< Per operation.
 };
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -1,6 +1,6 @@
 #include "prove/rules/NonInterference.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 Term commute(Model &model, const View &view, const Call &first, const Call &second, const Party &target) {
   const auto inOrder = [&](const Call &earlier, const Call &later) {
@@ -57,4 +57,4 @@ bool doNotInterfere(Model &model, const View &view, const Discipline &discipline
   return true;
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -13,7 +13,7 @@
 #include "prove/Analysis.h"
 #include "prove/Conflicts.h"
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 
 /// Whether the two messages give states that agree in the view, in either order.
 Term commute(Model &model, const View &view, const Call &first, const Call &second, const Party &target);
@@ -21,4 +21,4 @@ Term commute(Model &model, const View &view, const Call &first, const Call &seco
 bool doNotInterfere(Model &model, const View &view, const Discipline &discipline, unsigned first,
                     unsigned second);
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -15,7 +15,7 @@
 #include <llvm/ADT/Sequence.h>
 #include <llvm/Support/SaveAndRestore.h>
 
-namespace crdt::check::prove {
+namespace crdt::prove {
 namespace {
 
 enum LatticeStrength : std::uint8_t { Assumed, Tokens, Invariants };
@@ -249,4 +249,4 @@ std::unique_ptr<Argument> argueBySemilattice(Argument::Setting setting) {
   return std::make_unique<Semilattice>(std::move(setting));
 }
 
-} // namespace crdt::check::prove
+} // namespace crdt::prove

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-namespace crdt::check {
+namespace crdt::prove {
 
 /// Why there is no proof.
 struct Obstacle {
@@ -47,4 +47,4 @@ struct Proof {
   bool proved() const { return !obstacle; }
 };
 
-} // namespace crdt::check
+} // namespace crdt::prove
