@@ -1,5 +1,9 @@
+// The one definition of each consistency policy. The search, its replay and the prover all read it.
 #pragma once
 
+#include "ir/Class.h"
+
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -7,8 +11,28 @@
 
 namespace crdt::ir {
 
-/// When two events conflict.
+/// A policy's conflict relation, which says of two events that both send a message whether they conflict.
 enum class Conflict : std::uint8_t { Never, BothRed, SyncedWrites, Writes, Declared, Always };
+
+/// When calls of two given operations conflict: what is left of a Conflict once the marks have been read.
+enum class ConflictCondition : std::uint8_t {
+  Never,
+  WriteSetsMeet, ///< The calls have equal keys, or their effectors write a common place.
+  Declared,      ///< A CRDT_CONFLICT method holds of their messages, either way round.
+  Always,
+};
+
+/// How an event stands to one that was made before it.
+enum class Precedence : std::uint8_t {
+  Unseen,     ///< The source of the later event had not received the earlier one.
+  Seen,       ///< The source of the later event had received the earlier one from another replica.
+  SameSource, ///< The source of the later event had received the earlier one by making it.
+};
+
+constexpr Precedence precedenceOf(bool seen, bool sameSource) {
+  if (!seen) return Precedence::Unseen;
+  return sameSource ? Precedence::SameSource : Precedence::Seen;
+}
 
 /// A base order and a conflict relation. Of two conflicting events one has seen the other, and every
 /// replica applies them in that order.
@@ -20,7 +44,35 @@ struct Policy {
 
   bool operator==(const Policy &other) const { return name == other.name; }
 
-  /// Whether every execution of `other` is one of ours, for every class.
+  /// Whether the base order makes every replica receive an earlier event before a later one's message or
+  /// delta.
+  bool baseOrders(Precedence precedence) const {
+    switch (precedence) {
+    case Precedence::Unseen: break;
+    case Precedence::Seen:
+    case Precedence::SameSource: return causal;
+    }
+    return false;
+  }
+
+  /// When a call of operation `first` conflicts with one of `second`. Both index Class::calls.
+  ConflictCondition conflictBetween(unsigned first, unsigned second, const Coordination &marks) const {
+    switch (conflict) {
+    case Conflict::Never: break;
+    case Conflict::BothRed:
+      if (marks.red.contains(first) && marks.red.contains(second)) return ConflictCondition::Always;
+      break;
+    case Conflict::SyncedWrites:
+      if (marks.sync.contains(std::minmax(first, second))) return ConflictCondition::WriteSetsMeet;
+      break;
+    case Conflict::Writes: return ConflictCondition::WriteSetsMeet;
+    case Conflict::Declared: return ConflictCondition::Declared;
+    case Conflict::Always: return ConflictCondition::Always;
+    }
+    return ConflictCondition::Never;
+  }
+
+  /// Whether this policy allows every execution that `other` allows, for every class.
   bool isAtMost(const Policy &other) const {
     const bool fewerConflicts = conflict == other.conflict || conflict == Conflict::Never ||
                                 other.conflict == Conflict::Always ||
@@ -29,7 +81,7 @@ struct Policy {
   }
 };
 
-/// No policy stands before one that is weaker.
+/// Every policy comes after all those that are weaker than it.
 inline constexpr std::array<Policy, 11> policies{{
     {"ec", "eventual consistency", false, Conflict::Never},
     {"cc", "causal consistency", true, Conflict::Never},
