@@ -2,6 +2,7 @@
 #pragma once
 
 #include "driver/Driver.h"
+#include "frontend/Frontend.h"
 #include "frontend/config/Config.h"
 
 namespace crdt::driver {

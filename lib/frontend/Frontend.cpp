@@ -1,9 +1,13 @@
-// The way through the front end:
+// The way through the front end. Each folder uses only those that its arrows come from.
 //
-//   parse ─► findCandidates ─► markClass ─► lowerClass
-//   Parse    Candidates        ClassMarks   lower/
+//   config/ ─► parse/ ─► marks/ ─┬─► lower/ ─► library/
+//                                └─► draft/
+//
+// `translate` parses a file, finds and marks its classes, and lowers them. lower/ reaches the models in
+// library/ only through the StandardLibrary interface, which this file connects.
 #include "frontend/Frontend.h"
 
+#include "frontend/library/ModelledLibrary.h"
 #include "frontend/lower/Lower.h"
 #include "frontend/marks/ClassMarks.h"
 #include "frontend/marks/Spellings.h"
@@ -15,28 +19,28 @@
 namespace crdt::frontend {
 namespace {
 
-void translateClasses(Session &session, llvm::function_ref<bool(const Candidate &)> isWanted,
+void translateClasses(ParsedFile &parsedFile, llvm::function_ref<bool(const Candidate &)> isWanted,
                       Translation &result) {
   // All are marked before any is lowered, since lowering may read sources that change what names mean.
   std::vector<MarkedClass> classes;
-  for (const Candidate &candidate : findCandidates(session, result))
+  for (const Candidate &candidate : findCandidates(parsedFile, result))
     if (isWanted(candidate))
-      if (std::optional<MarkedClass> marked = markClass(session, candidate, result.problems))
+      if (std::optional<MarkedClass> marked = markClass(parsedFile, candidate, result.problems))
         classes.push_back(std::move(*marked));
 
-  const Definitions definitions{
-      [&](const clang::FunctionDecl *function) { return session.define(*function); },
-      [&](const clang::VarDecl *variable) { return session.define(*variable); }, &session.sema()};
-  session.withAccessChecks(false, [&] {
+  const DefinitionFinder definitions{
+      [&](const clang::FunctionDecl *function) { return parsedFile.define(*function); },
+      [&](const clang::VarDecl *variable) { return parsedFile.define(*variable); }, &parsedFile.sema()};
+  parsedFile.withAccessChecks(false, [&] {
     for (const MarkedClass &marked : classes) {
       result.classes.push_back(marked.checked);
       if (!marked.record) continue;
-      lowerClass(marked, definitions);
+      lowerClass(marked, definitions, modelledLibrary());
       addSpellings(marked);
     }
   });
-  if (session.sourceErrors().empty()) return;
-  llvm::append_range(result.problems, session.sourceErrors());
+  if (parsedFile.sourceErrors().empty()) return;
+  llvm::append_range(result.problems, parsedFile.sourceErrors());
   result.classes.clear();
 }
 
@@ -53,7 +57,7 @@ void dropRepeats(std::vector<Problem> &problems) {
   problems = std::move(kept);
 }
 
-/// A class may lie in a system header.
+/// Adds the text of the system headers in which a class or a problem lies, which the parse does not keep.
 void addMissingSources(const Request &request, Translation &result) {
   const auto add = [&](const std::string &path) {
     if (result.sources.contains(path)) return;
@@ -72,7 +76,7 @@ void addMissingSources(const Request &request, Translation &result) {
 } // namespace
 
 Translation translate(const Request &request) {
-  // The caller hears of each class once, however often the file is parsed.
+  // `request.wanted` is asked about each class once, however often the file is parsed.
   std::map<std::pair<std::string, ir::Location>, bool> answers;
   const auto isWanted = [&](const Candidate &candidate) {
     const auto [answer, isNew] = answers.try_emplace({candidate.name, locate(*candidate.written)}, true);
@@ -80,7 +84,7 @@ Translation translate(const Request &request) {
     return answer->second;
   };
   Translation result;
-  parse(request, result, [&](Session &session) { translateClasses(session, isWanted, result); });
+  parse(request, result, [&](ParsedFile &parsedFile) { translateClasses(parsedFile, isWanted, result); });
   dropRepeats(result.problems);
   addMissingSources(request, result);
   return result;

@@ -55,7 +55,7 @@ private:
     return valid;
   }
 
-  /// One scalar stands for a list of it.
+  /// The scalars of a list. A single scalar counts as a list of one.
   std::vector<Word> words(const YamlNode &node, const Word &key) {
     if (node.kind == YamlNode::Kind::Scalar) return {node.word};
     const auto isScalar = [](const YamlNode &item) { return item.kind == YamlNode::Kind::Scalar; };
@@ -155,8 +155,8 @@ private:
         result.policies.push_back(word);
         continue;
       }
-      if (spelling.subject == Subject::Method) checkSelector(word, node.key);
-      if (spelling.subject == Subject::Parameter && !parseParameterSelector(word.text))
+      if (spelling.subject == MarkSubject::Method) checkSelector(word, node.key);
+      if (spelling.subject == MarkSubject::Parameter && !parseParameterSelector(word.text))
         fail(word, fmt::format("'{}' in '{}' names no parameter: write 'method.parameter', or 'method.1' for "
                                "the first, in quotes if it holds a comma",
                                word.text, node.key.text));

@@ -1,8 +1,8 @@
 // `.crdt-check.yaml`: marks for code that cannot be edited. Needs none of Clang's headers.
 #pragma once
 
-#include "frontend/Frontend.h"
 #include "frontend/config/Mark.h"
+#include "frontend/config/Problem.h"
 
 #include <memory>
 #include <optional>
@@ -13,7 +13,7 @@
 
 namespace crdt::frontend {
 
-/// A scalar of the config file.
+/// A piece of text from the config file or from a mark's arguments, and where it stands.
 struct Word {
   std::string text;
   ir::Location location;
@@ -22,19 +22,19 @@ struct Word {
 struct ClassConfig {
   Word name;
   std::vector<Word> policies;
-  /// Each names a method, a field or a parameter, as its mark demands.
+  /// Each word names a method, a field or a parameter, as its mark demands.
   std::vector<std::pair<Mark, Word>> marks;
   std::vector<std::pair<Word, Word>> sync;
-  std::vector<std::pair<Word, Word>> promises; ///< A method, and an expression.
+  std::vector<std::pair<Word, Word>> promises; ///< Each is a method and its `require` condition.
   bool atLeastOnce = false;
 
-  /// `Counter`, of `lib::Counter<int>`. A file in which it does not occur cannot declare the class.
+  /// The bare name: `Counter` for `lib::Counter<int>`. A file that lacks this word cannot declare the class.
   std::string identifier() const;
 };
 
 struct Config {
   std::string path; ///< Absolute.
-  std::string text; ///< In UTF-8, as locations count it. With `path`, all that a cache needs to know.
+  std::string text; ///< In UTF-8, which locations refer to. A cache needs only this and `path`.
   /// An include path that exists beside the config file has been made absolute.
   std::vector<std::string> flags;
   std::vector<Word> sources; ///< Absolute.

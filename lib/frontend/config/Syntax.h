@@ -1,5 +1,5 @@
 // The small languages of marks: annotations, and the names of methods, parameters and classes.
-// Each function takes any bytes.
+// Each function accepts any bytes, however malformed.
 #pragma once
 
 #include "frontend/config/Mark.h"
@@ -21,10 +21,10 @@ struct Annotation {
   std::optional<std::vector<std::string>> arguments; ///< Without quotes. Null if they are malformed.
 };
 
-/// Reads "crdt::sync:add, remove". Null if it is no annotation of ours.
+/// Reads an annotation such as "crdt::sync:add, remove". Gives nothing for another tool's annotation.
 std::optional<Annotation> parseAnnotation(std::string_view text);
 
-/// `put`, for all its overloads, or `put(const K &, V) const`.
+/// Names methods: `put` for all overloads, or `put(const K &, V) const` for one.
 struct Selector {
   std::string name;
   std::optional<std::vector<std::string>> parameters;
@@ -33,10 +33,10 @@ struct Selector {
 
 std::optional<Selector> parseSelector(std::string_view text);
 
-/// `put.key`, or `put.1`.
+/// Names a parameter: `put.key` by its name, or `put.1` by its position.
 struct ParameterSelector {
   Selector method;
-  std::string name;      ///< Empty if it is given by position.
+  std::string name;      ///< Empty if the parameter is given by position.
   unsigned position = 0; ///< From 1.
 };
 

@@ -1,4 +1,4 @@
-// A YAML file as a tree that knows its places.
+// A YAML file as a tree in which each node has its source location.
 #pragma once
 
 #include "frontend/config/Config.h"
@@ -12,8 +12,8 @@ struct YamlNode {
   enum class Kind : std::uint8_t { Null, Scalar, List, Map };
   Kind kind = Kind::Null;
   Word word;                      ///< A scalar's text, and any node's place.
-  Word key;                       ///< Under which it stands in a map.
-  std::vector<YamlNode> children; ///< List, Map.
+  Word key;                       ///< The node's key, if the node stands in a map.
+  std::vector<YamlNode> children; ///< The items of a List or a Map.
 };
 
 Problem configError(const ir::Location &location, std::string message);

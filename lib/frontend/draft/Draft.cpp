@@ -1,7 +1,9 @@
-// `--init`: a config file, guessed from the shapes of a file's classes.
-#include "frontend/draft/Shape.h"
+// `--init`: a config file, guessed from the methods and fields of a file's classes.
+#include "frontend/draft/Draft.h"
+
+#include "frontend/draft/GuessedMarks.h"
 #include "frontend/marks/Candidates.h"
-#include "frontend/marks/Survey.h"
+#include "frontend/marks/ClassInventory.h"
 #include "frontend/parse/Locations.h"
 #include "frontend/parse/Parse.h"
 
@@ -20,30 +22,32 @@ namespace {
 struct DraftEntry {
   const clang::CXXRecordDecl *record = nullptr; ///< Only while its file is parsed.
   std::string name;
-  Shape shape;
+  GuessedMarks guessed;
   bool isInMainFile = false;
 };
 
 /// `int` stands for each type parameter that has no default, and a small number for any other.
-const clang::CXXRecordDecl *exampleOf(Session &session, const clang::ClassTemplateDecl &pattern) {
+const clang::CXXRecordDecl *exampleOf(ParsedFile &parsedFile, const clang::ClassTemplateDecl &pattern) {
   const clang::TemplateParameterList &parameters = *pattern.getMostRecentDecl()->getTemplateParameters();
   std::vector<std::string> arguments;
   for (const clang::NamedDecl *parameter :
        parameters.asArray().take_front(parameters.getMinRequiredArguments()))
     arguments.emplace_back(llvm::isa<clang::TemplateTypeParmDecl>(parameter) ? "int" : "3");
   const clang::CXXRecordDecl *record = nullptr;
-  session.attempt([&] {
+  parsedFile.attempt([&] {
     const clang::QualType type =
-        session.parseType({fmt::format("{}<{}>", pattern.getName().str(), fmt::join(arguments, ", "))},
-                          *pattern.getDeclContext()->getRedeclContext());
-    if (!type.isNull() && type->getAsCXXRecordDecl()) record = session.complete(*type->getAsCXXRecordDecl());
+        parsedFile.parseType({fmt::format("{}<{}>", pattern.getName().str(), fmt::join(arguments, ", "))},
+                             *pattern.getDeclContext()->getRedeclContext());
+    if (!type.isNull() && type->getAsCXXRecordDecl())
+      record = parsedFile.complete(*type->getAsCXXRecordDecl());
   });
   return record;
 }
 
-DraftEntry draftEntry(Session &session, const Survey &found, const clang::CXXRecordDecl &written) {
+DraftEntry draftEntry(ParsedFile &parsedFile, const ClassInventory &found,
+                      const clang::CXXRecordDecl &written) {
   DraftEntry entry{
-      &written, qualifiedName(written), {}, session.sources().isInMainFile(written.getLocation())};
+      &written, qualifiedName(written), {}, parsedFile.sources().isInMainFile(written.getLocation())};
   const clang::ClassTemplateDecl *pattern = written.getDescribedClassTemplate();
   const auto used = llvm::find_if(found.instances, [&](const clang::CXXRecordDecl *instance) {
     return instance->hasDefinition() && &originOf(*instance) == &written;
@@ -51,19 +55,20 @@ DraftEntry draftEntry(Session &session, const Survey &found, const clang::CXXRec
   if (used != found.instances.end())
     entry.record = *used;
   else if (written.isDependentContext())
-    entry.record =
-        pattern && !written.getDeclContext()->isDependentContext() ? exampleOf(session, *pattern) : nullptr;
+    entry.record = pattern && !written.getDeclContext()->isDependentContext()
+                       ? exampleOf(parsedFile, *pattern)
+                       : nullptr;
   if (!entry.record) return entry;
 
-  entry.shape = shapeOf(session, *entry.record);
+  entry.guessed = guessMarks(parsedFile, *entry.record);
   if (used != found.instances.end()) {
-    entry.shape.remarks.insert(entry.shape.remarks.begin(),
-                               "With no template arguments, each instantiation is checked.");
+    entry.guessed.remarks.insert(entry.guessed.remarks.begin(),
+                                 "With no template arguments, each instantiation is checked.");
     return entry;
   }
-  entry.name = displayName(session.context(), typeOf(*entry.record));
+  entry.name = displayName(parsedFile.context(), typeOf(*entry.record));
   if (pattern && pattern->getTemplateParameters()->getMinRequiredArguments() != 0)
-    entry.shape.remarks.insert(entry.shape.remarks.begin(), "The template arguments are examples.");
+    entry.guessed.remarks.insert(entry.guessed.remarks.begin(), "The template arguments are examples.");
   return entry;
 }
 
@@ -95,25 +100,25 @@ void setPartsAside(std::vector<DraftEntry> &entries) {
   for (DraftEntry &entry : entries) {
     const clang::CXXRecordDecl &record = *entry.record;
     const bool isOpen = record.isClass() && !record.hasPrivateFields() && !record.hasProtectedFields();
-    if (entry.shape.obstacle.empty() && parts.contains(&originOf(record)) && (isOpen || isOrdered(record)))
-      entry.shape.obstacle = "it looks like an inner part of other classes";
+    if (entry.guessed.obstacle.empty() && parts.contains(&originOf(record)) && (isOpen || isOrdered(record)))
+      entry.guessed.obstacle = "it looks like an inner part of other classes";
   }
 }
 
-std::vector<DraftEntry> draftEntries(Session &session) {
-  const Survey found = survey(session);
+std::vector<DraftEntry> draftEntries(ParsedFile &parsedFile) {
+  const ClassInventory found = takeInventory(parsedFile);
   std::vector<DraftEntry> entries;
   for (const clang::CXXRecordDecl *written : found.written) {
     if (!written->getIdentifier() || written->isLocalClass() || written->isUnion() ||
         hasMark(*written, Mark::Type) || written->getAccess() == clang::AS_private ||
-        session.sources().isInSystemHeader(written->getLocation()))
+        parsedFile.sources().isInSystemHeader(written->getLocation()))
       continue;
-    DraftEntry entry = draftEntry(session, found, *written);
-    if (entry.shape.evidence != Shape::Evidence::None) entries.push_back(std::move(entry));
+    DraftEntry entry = draftEntry(parsedFile, found, *written);
+    if (entry.guessed.evidence != GuessedMarks::Evidence::None) entries.push_back(std::move(entry));
   }
   setPartsAside(entries);
   const auto isStrong = [](const DraftEntry &entry) {
-    return entry.shape.evidence == Shape::Evidence::Strong;
+    return entry.guessed.evidence == GuessedMarks::Evidence::Strong;
   };
   // A file that only includes a library speaks for the library's classes.
   if (llvm::any_of(entries, [&](const DraftEntry &entry) { return entry.isInMainFile && isStrong(entry); }) ||
@@ -121,7 +126,7 @@ std::vector<DraftEntry> draftEntries(Session &session) {
     std::erase_if(entries, std::not_fn(std::mem_fn(&DraftEntry::isInMainFile)));
   if (llvm::any_of(entries, isStrong))
     for (DraftEntry &entry : entries)
-      if (!isStrong(entry)) entry.shape.obstacle = "it has no merge, message or timestamp";
+      if (!isStrong(entry)) entry.guessed.obstacle = "it has no merge, message or timestamp";
   return entries;
 }
 
@@ -138,27 +143,27 @@ std::string yamlList(const std::vector<std::string> &items) {
 }
 
 std::string entryText(const DraftEntry &entry) {
-  const Shape &shape = entry.shape;
+  const GuessedMarks &guessed = entry.guessed;
   std::vector<std::string> lines{"- name: " + yamlScalar(entry.name, "#'\""), "  policies: [ec]"};
-  for (const auto &[mark, names] : shape.marks)
+  for (const auto &[mark, names] : guessed.marks)
     lines.push_back(fmt::format("  {}: {}", spellingOf(mark).key,
                                 mark == Mark::Merge ? yamlScalar(names.front()) : yamlList(names)));
-  if (!shape.clocks.empty())
-    lines.push_back(
-        fmt::format("  # clock: {}  # If callers pass unique, growing timestamps.", yamlList(shape.clocks)));
+  if (!guessed.clocks.empty())
+    lines.push_back(fmt::format("  # clock: {}  # If callers pass unique, growing timestamps.",
+                                yamlList(guessed.clocks)));
   std::vector<std::string> conditions;
-  conditions.reserve(shape.conditions.size());
-  for (const auto &[method, condition] : shape.conditions)
+  conditions.reserve(guessed.conditions.size());
+  for (const auto &[method, condition] : guessed.conditions)
     conditions.push_back(fmt::format("{}: {}", yamlScalar(method), yamlScalar(condition)));
   if (!conditions.empty())
     lines.push_back(
         fmt::format("  # require: {{{}}}  # If callers promise it.", fmt::join(conditions, ", ")));
-  for (const std::string &remark : shape.remarks) lines.push_back("  # " + remark);
+  for (const std::string &remark : guessed.remarks) lines.push_back("  # " + remark);
 
   std::string text =
-      shape.obstacle.empty() ? "" : fmt::format("  # Not checked, since {}.\n", shape.obstacle);
+      guessed.obstacle.empty() ? "" : fmt::format("  # Not checked, since {}.\n", guessed.obstacle);
   for (const std::string &line : lines)
-    text += fmt::format("  {}{}\n", shape.obstacle.empty() ? "" : "# ", line);
+    text += fmt::format("  {}{}\n", guessed.obstacle.empty() ? "" : "# ", line);
   return text;
 }
 
@@ -174,7 +179,7 @@ std::string relativeTo(llvm::StringRef folder, llvm::StringRef path) {
 std::string sourcesText(const std::vector<DraftEntry> &entries, llvm::StringRef folder) {
   std::set<std::string> headers;
   for (const DraftEntry &entry : entries)
-    headers.insert(entry.shape.lackBodies.begin(), entry.shape.lackBodies.end());
+    headers.insert(entry.guessed.lackBodies.begin(), entry.guessed.lackBodies.end());
   std::vector<std::string> sources;
   for (const std::string &header : headers)
     for (const char *near : {".", "src", "../src", "../../src"})
@@ -200,7 +205,7 @@ Draft draftConfig(const std::vector<Request> &requests) {
   for (const Request &request : requests) {
     Translation result;
     std::vector<DraftEntry> found;
-    parse(request, result, [&](Session &session) { found = draftEntries(session); });
+    parse(request, result, [&](ParsedFile &parsedFile) { found = draftEntries(parsedFile); });
     for (DraftEntry &entry : found)
       if (llvm::none_of(entries, [&](const DraftEntry &other) { return other.name == entry.name; }))
         entries.push_back(std::move(entry));

@@ -6,73 +6,78 @@ namespace crdt::frontend {
 using clang::BO_EQ;
 using clang::BO_LT;
 
-Arguments::Range Arguments::range() {
+AlgorithmArguments::Range AlgorithmArguments::range() {
   const Object &first = next();
   if (call.inRanges && (!first.pointer || !isIterator(b, first))) return {first.lvalue(), {}, {}, {}};
   if (familyOf(first.type) == Family::Unknown && !first.view)
-    b.refuse("an algorithm over '" + b.program.nameOf(first.type) + "'");
+    b.refuse("an algorithm over '" + b.nameOf(first.type) + "'");
   return {{}, first, next(), {}};
 }
 
-std::optional<Object> Arguments::optional() { return left() == 0 ? std::nullopt : std::optional(next()); }
+std::optional<Object> AlgorithmArguments::optional() {
+  return left() == 0 ? std::nullopt : std::optional(next());
+}
 
-void Arguments::each(const Range &range, Visitor visit) {
+void AlgorithmArguments::each(const Range &range, ElementVisitor visit) {
   range.whole ? forEach(b, *range.whole, visit) : forEach(b, *range.first, *range.last, visit);
 }
 
-Object Arguments::begin(const Range &range) {
+Object AlgorithmArguments::begin(const Range &range) {
   Object cursor = range.whole ? beginOf(b, *range.whole) : duplicate(b, *range.first);
   if (!range.whole) cursor.origin = range.first->origin;
   cursor.expiring = false;
   return cursor;
 }
 
-Object Arguments::end(const Range &range) { return range.whole ? endOf(b, *range.whole) : *range.last; }
+Object AlgorithmArguments::end(const Range &range) {
+  return range.whole ? endOf(b, *range.whole) : *range.last;
+}
 
-Code Arguments::container(const Range &range) {
+Code AlgorithmArguments::container(const Range &range) {
   if (!range.whole) return wholeContainer(b, *range.first, *range.last);
   return range.whole->pointer && isContainer(b, *range.whole) ? range.whole->pointer : nullptr;
 }
 
-clang::QualType Arguments::valueType(const Range &range) {
+clang::QualType AlgorithmArguments::valueType(const Range &range) {
   if (range.whole) return elementType(b, range.whole->type);
   clang::QualType iterator = range.first->type;
   return iterator->isPointerType() ? iterator->getPointeeType()
-                                   : b.program.overloads.memberType(iterator, "value_type");
+                                   : b.context.overloads.memberType(iterator, "value_type");
 }
 
-Code Arguments::plainSet(const Range &range) {
+Code AlgorithmArguments::plainSet(const Range &range) {
   Code set = container(range);
   const ir::Type *type = set ? b.target(set) : nullptr;
   return type && type->isSet() && type->ordered && !type->compare && !range.projection ? set : nullptr;
 }
 
-Object Arguments::project(const Range &range, const Object &element) {
+Object AlgorithmArguments::project(const Range &range, const Object &element) {
   return range.projection ? b.invoke(*range.projection, element) : element;
 }
 
-Code Arguments::related(const std::optional<Object> &function, Relation otherwise, const Object &left,
-                        const Object &right) {
+Code AlgorithmArguments::related(const std::optional<Object> &function, Comparison otherwise,
+                                 const Object &left, const Object &right) {
   return function ? holds(*function, {left, right}) : b.compare(otherwise, left, right);
 }
 
-Code Arguments::written(const Object &output) {
+Code AlgorithmArguments::written(const Object &output) {
   return call.inRanges ? b.zero(b.lower(call.result)) : b.read(output);
 }
 
-Code Arguments::finished(const Range &range) {
+Code AlgorithmArguments::finished(const Range &range) {
   return call.inRanges && !call.isDiscarded ? b.read(end(range)) : b.unit();
 }
 
 namespace algorithms {
 namespace {
 
-using Range = Arguments::Range;
+using Range = AlgorithmArguments::Range;
 
-/// A range, then a predicate or (if the name has no "_if" or "_of") a value, then a projection.
-struct Search : Arguments {
-  Search(Body &b, const Call &call)
-      : Arguments(b, call), b(b), name(call.name), within(range()), sought(next()) {
+/// The arguments of a searching algorithm: a range, a predicate or (if the name has no "_if" or "_of") a
+/// value, and a projection.
+struct SearchArguments : AlgorithmArguments {
+  SearchArguments(ObjectBuilder &b, const LibraryCall &call)
+      : AlgorithmArguments(b, call), b(b), name(call.name), within(range()), sought(next()) {
     within.projection = optional();
   }
 
@@ -85,14 +90,14 @@ struct Search : Arguments {
     });
   }
 
-  Body &b;
+  ObjectBuilder &b;
   llvm::StringRef name;
   Range within;
   Object sought;
 };
 
-Code anyOf(Body &b, const Call &call) {
-  Search search(b, call);
+Code anyOf(ObjectBuilder &b, const LibraryCall &call) {
+  SearchArguments search(b, call);
   Code found = b.spill(b.boolean(false));
   search.each(search.within, [&](const Object &element, unsigned done) {
     b.when(search.matches(element), [&] {
@@ -103,8 +108,8 @@ Code anyOf(Body &b, const Call &call) {
   return call.name == "any_of" || call.name == "contains" ? b.load(found) : b.negate(b.load(found));
 }
 
-Code count(Body &b, const Call &call) {
-  Search search(b, call);
+Code count(ObjectBuilder &b, const LibraryCall &call) {
+  SearchArguments search(b, call);
   Code total = b.spill(b.integer(b.types.difference(), 0));
   search.each(search.within, [&](const Object &element, unsigned) {
     b.when(search.matches(element), [&] { b.store(total, b.plus(b.load(total), 1)); });
@@ -112,44 +117,45 @@ Code count(Body &b, const Call &call) {
   return b.load(total);
 }
 
-Code find(Body &b, const Call &call) {
-  Search search(b, call);
+Code find(ObjectBuilder &b, const LibraryCall &call) {
+  SearchArguments search(b, call);
   Object cursor = search.begin(search.within);
   stepThrough(b, cursor, search.end(search.within),
               [&](const Object &element, unsigned done) { b.exitIf(search.matches(element), done); });
   return b.read(cursor);
 }
 
-Code forEachElement(Body &b, const Call &call) {
-  Search search(b, call);
+Code forEachElement(ObjectBuilder &b, const LibraryCall &call) {
+  SearchArguments search(b, call);
   search.each(search.within, [&](const Object &element, unsigned) {
     b.invoke(search.sought, search.project(search.within, element));
   });
   return search.written(search.sought);
 }
 
-/// A range, then a comparator, then a projection.
-struct Ordered : Arguments {
-  Ordered(Body &b, const Call &call, bool takesValue = false) : Arguments(b, call), b(b), within(range()) {
+/// The arguments of an algorithm that compares elements: a range, a comparator and a projection.
+struct OrderArguments : AlgorithmArguments {
+  OrderArguments(ObjectBuilder &b, const LibraryCall &call, bool takesValue = false)
+      : AlgorithmArguments(b, call), b(b), within(range()) {
     if (takesValue) value = next();
     comparator = optional();
     within.projection = optional();
   }
 
-  Code relates(Relation relation, const Object &left, const Object &right) {
+  Code relates(Comparison relation, const Object &left, const Object &right) {
     return b.compute([&] {
       Object first = project(within, left);
       return related(comparator, relation, first, project(within, right));
     });
   }
 
-  Body &b;
+  ObjectBuilder &b;
   Range within;
   Object value;
   std::optional<Object> comparator;
 };
 
-Code extremeOf(Body &b, Ordered &order, bool isLeast, bool takesLast) {
+Code extremeOf(ObjectBuilder &b, OrderArguments &order, bool isLeast, bool takesLast) {
   Object cursor = order.begin(order.within);
   Object best = duplicate(b, cursor);
   stepThrough(b, cursor, order.end(order.within), [&](const Object &element, unsigned) {
@@ -162,18 +168,18 @@ Code extremeOf(Body &b, Ordered &order, bool isLeast, bool takesLast) {
   return b.read(best);
 }
 
-Code extremeElement(Body &b, const Call &call) {
-  Ordered order(b, call);
+Code extremeElement(ObjectBuilder &b, const LibraryCall &call) {
+  OrderArguments order(b, call);
   if (call.name != "minmax_element") return extremeOf(b, order, call.name == "min_element", false);
   Code least = b.hold(extremeOf(b, order, true, false));
-  return call.inRanges ? nullptr : pairOf(b, least, extremeOf(b, order, false, true));
+  return call.inRanges ? nullptr : b.pairOf(least, extremeOf(b, order, false, true));
 }
 
 /// `min` or `max` of a braced list or a range.
-Code extremeValue(Body &b, const Call &call) {
-  Call overRange = call;
+Code extremeValue(ObjectBuilder &b, const LibraryCall &call) {
+  LibraryCall overRange = call;
   overRange.inRanges = true;
-  Ordered order(b, overRange);
+  OrderArguments order(b, overRange);
   Object best = b.keep(b.zero(b.lower(call.result)), call.result).lvalue();
   Code isFirst = b.spill(b.boolean(true));
   order.each(order.within, [&](const Object &element, unsigned) {
@@ -188,18 +194,18 @@ Code extremeValue(Body &b, const Call &call) {
   return b.read(best);
 }
 
-Code choice(Body &b, const Call &call) {
+Code choice(ObjectBuilder &b, const LibraryCall &call) {
   bool isClamp = call.name == "clamp";
   if (!call.returnsReference && call.name != "minmax") return extremeValue(b, call);
   if (!call[0].pointer) {
     if (call.inRanges) return nullptr;
-    Call part = call;
+    LibraryCall part = call;
     part.result = classify(call.result).types[0];
     Code greatest = b.hold(extremeValue(b, part));
     part.name = "min";
-    return pairOf(b, extremeValue(b, part), greatest);
+    return b.pairOf(extremeValue(b, part), greatest);
   }
-  Arguments arguments(b, call);
+  AlgorithmArguments arguments(b, call);
   Object first = arguments.next().constant(), second = arguments.next().constant();
   Object third = isClamp ? arguments.next().constant() : second;
   std::optional<Object> comparator = arguments.optional();
@@ -218,12 +224,12 @@ Code choice(Body &b, const Call &call) {
     return b.select(isLow, second.pointer, b.select(less(third, first), third.pointer, first.pointer));
   }
   if (call.inRanges) return nullptr;
-  return b.select(less(second, first), pairOf(b, second.pointer, first.pointer),
-                  pairOf(b, first.pointer, second.pointer));
+  return b.select(less(second, first), b.pairOf(second.pointer, first.pointer),
+                  b.pairOf(first.pointer, second.pointer));
 }
 
-/// Halves the range as both libraries do, so the result is theirs even if it is not sorted.
-Object bisect(Body &b, Ordered &order, llvm::function_ref<Code(const Object &)> isBefore) {
+/// Halves the range as libstdc++ and libc++ do, so the result is theirs even for an unsorted range.
+Object bisect(ObjectBuilder &b, OrderArguments &order, llvm::function_ref<Code(const Object &)> isBefore) {
   Object first = order.begin(order.within);
   Code length = b.spill(distanceOf(b, first, order.end(order.within)));
   b.loop([&](unsigned done) {
@@ -242,8 +248,8 @@ Object bisect(Body &b, Ordered &order, llvm::function_ref<Code(const Object &)> 
   return first;
 }
 
-Code bound(Body &b, const Call &call) {
-  Ordered order(b, call, true);
+Code bound(ObjectBuilder &b, const LibraryCall &call) {
+  OrderArguments order(b, call, true);
   if (call.name == "partition_point") {
     order.within.projection = order.comparator;
     return b.read(bisect(b, order, [&](const Object &element) { return order.holds(order.value, element); }));
@@ -260,13 +266,13 @@ Code bound(Body &b, const Call &call) {
   });
   if (call.name == "lower_bound") return b.read(lower);
   if (call.name == "equal_range")
-    return call.inRanges ? tupleOf(b, {b.read(lower), upper()}) : pairOf(b, b.read(lower), upper());
+    return call.inRanges ? b.tupleOf({b.read(lower), upper()}) : b.pairOf(b.read(lower), upper());
   return b.both(b.negate(samePlace(b, lower, order.end(order.within))),
                 [&] { return b.negate(isAbove(order.project(order.within, dereference(b, lower)))); });
 }
 
-Code adjacent(Body &b, const Call &call) {
-  Ordered order(b, call);
+Code adjacent(ObjectBuilder &b, const LibraryCall &call) {
+  OrderArguments order(b, call);
   Object cursor = order.begin(order.within), last = order.end(order.within);
   Object previous = duplicate(b, cursor);
   b.when(b.negate(samePlace(b, cursor, last)), [&] {
@@ -283,15 +289,15 @@ Code adjacent(Body &b, const Call &call) {
   return b.select(samePlace(b, cursor, last), b.read(cursor), b.read(previous));
 }
 
-/// It may be given by its start alone.
-Range secondRange(Body &b, const Call &call, Arguments &arguments) {
+/// An algorithm's second range, which may be given by its start alone.
+Range secondRange(ObjectBuilder &b, const LibraryCall &call, AlgorithmArguments &arguments) {
   bool isBounded = call.inRanges || (call.size() > 3 && isIterator(b, call[3]));
   return isBounded ? arguments.range() : Range{{}, arguments.next(), {}, {}};
 }
 
 /// `equal`, `mismatch` and `lexicographical_compare`: two ranges in step.
-Code inStep(Body &b, const Call &call) {
-  Arguments arguments(b, call);
+Code inStep(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
   Range left = arguments.range();
   Range right = secondRange(b, call, arguments);
   bool isBounded = right.whole || right.last;
@@ -313,15 +319,15 @@ Code inStep(Body &b, const Call &call) {
     b.exitIf(b.load(differs), done);
     increment(b, other);
   });
-  if (call.name == "mismatch") return call.inRanges ? nullptr : pairOf(b, b.read(one), b.read(other));
+  if (call.name == "mismatch") return call.inRanges ? nullptr : b.pairOf(b.read(one), b.read(other));
   if (orders) return b.select(b.load(differs), b.load(isLess), b.negate(samePlace(b, other, otherEnd)));
   return b.both(samePlace(b, one, oneEnd),
                 [&] { return isBounded ? samePlace(b, other, otherEnd) : b.boolean(true); });
 }
 
 /// Whether each element of the first range occurs as often in the second.
-Code isPermutation(Body &b, const Call &call) {
-  Arguments arguments(b, call);
+Code isPermutation(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
   Range left = arguments.range();
   Range right = secondRange(b, call, arguments);
   std::optional<Object> function = arguments.optional();
@@ -347,8 +353,8 @@ Code isPermutation(Body &b, const Call &call) {
   return b.load(matches);
 }
 
-Code findFirstOf(Body &b, const Call &call) {
-  Arguments arguments(b, call);
+Code findFirstOf(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
   Range within = arguments.range(), sought = arguments.range();
   std::optional<Object> function = arguments.optional();
   if (arguments.left() != 0) return nullptr;
@@ -362,8 +368,8 @@ Code findFirstOf(Body &b, const Call &call) {
 }
 
 /// `accumulate`, and the folds that may run in any order if their operation allows it.
-Code fold(Body &b, const Call &call) {
-  Arguments arguments(b, call);
+Code fold(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
   Range range = arguments.range();
   bool isPaired = call.name == "inner_product" || (call.name == "transform_reduce" && isIterator(b, call[2]));
   Object other = isPaired ? duplicate(b, arguments.next()) : Object();
@@ -379,14 +385,14 @@ Code fold(Body &b, const Call &call) {
     } else if (transform) {
       term = b.invoke(*transform, element);
     }
-    Object sum = b.program.isCxx20() ? Object{total.pointer, total.type, true, true} : total;
+    Object sum = b.context.isCxx20() ? Object{total.pointer, total.type, true, true} : total;
     Object result = combine ? b.invoke(*combine, {sum, term}) : b.binary(clang::BO_Add, sum, term);
     b.assign(total, result);
   });
-  return b.program.mayReferToItself(call.result) ? nullptr : b.read(total);
+  return b.context.cppTypes.mayReferToItself(call.result) ? nullptr : b.read(total);
 }
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"any_of all_of none_of contains", anyOf},
     {"count count_if", count},
     {"find find_if find_if_not", find},
@@ -404,6 +410,6 @@ constexpr Model functions[] = {
 } // namespace
 } // namespace algorithms
 
-std::vector<Table> algorithmTables() { return {{Family::None, algorithms::functions}}; }
+std::vector<ModelTable> algorithmTables() { return {{Family::None, algorithms::functions}}; }
 
 } // namespace crdt::frontend

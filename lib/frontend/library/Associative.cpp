@@ -17,18 +17,18 @@ bool isMap(const Object &container) { return classify(container.type).isMap(); }
 QualType keyType(const Object &container) { return classify(container.type).types[0]; }
 QualType mappedType(const Object &container) { return classify(container.type).types[1]; }
 
-Object keyOf(Body &b, const Object &container, const Object &element) {
+Object keyOf(ObjectBuilder &b, const Object &container, const Object &element) {
   return {isMap(container) ? b.field(element.pointer, 0) : element.pointer, keyType(container).withConst()};
 }
 
-Code precedes(Body &b, const Object &container, const Object &left, const Object &right) {
+Code precedes(ObjectBuilder &b, const Object &container, const Object &left, const Object &right) {
   QualType comparator = classify(container.type).comparator();
   return b.compute(
       [&] { return b.test(b.invoke(b.keep(b.zero(b.lower(comparator)), comparator), {left, right})); });
 }
 
 /// Whether the Map's own search applies, which takes a key of its own type.
-bool isDirect(Body &b, const Object &container, const Object &key) {
+bool isDirect(ObjectBuilder &b, const Object &container, const Object &key) {
   if (isMulti(container)) return false;
   const ir::Type *wanted = b.lower(keyType(container)), *given = b.target(key.pointer);
   if (wanted == given || b.target(container.pointer)->kind != ir::Kind::Map) return true;
@@ -38,7 +38,7 @@ bool isDirect(Body &b, const Object &container, const Object &key) {
          given->bits <= wanted->bits;
 }
 
-Code boundOf(Body &b, const Object &container, const Object &key, bool isUpper) {
+Code boundOf(ObjectBuilder &b, const Object &container, const Object &key, bool isUpper) {
   if (isDirect(b, container, key))
     return b.search(isUpper ? ir::Op::UpperBound : ir::Op::LowerBound, container.pointer, b.read(key));
   return b.compute([&] {
@@ -55,16 +55,16 @@ Code boundOf(Body &b, const Object &container, const Object &key, bool isUpper) 
   });
 }
 
-Code find(Body &b, const Call &call) {
+Code find(ObjectBuilder &b, const LibraryCall &call) {
   if (isDirect(b, call[0], call[1])) return b.find(call[0].pointer, b.read(call[1]));
   Code lower = b.hold(boundOf(b, call[0], call[1], false));
   return b.select(b.equal(lower, boundOf(b, call[0], call[1], true)), b.end(call[0].pointer), lower);
 }
 
-Code contains(Body &b, const Call &call) { return b.negate(b.isEnd(find(b, call))); }
+Code contains(ObjectBuilder &b, const LibraryCall &call) { return b.negate(b.isEnd(find(b, call))); }
 
 /// Counts the elements with the key, passing each by `stepPast`.
-Code countMatches(Body &b, const Call &call, llvm::function_ref<Code(Code)> stepPast) {
+Code countMatches(ObjectBuilder &b, const LibraryCall &call, llvm::function_ref<Code(Code)> stepPast) {
   Code cursor = b.spill(boundOf(b, call[0], call[1], false));
   Code last = b.hold(boundOf(b, call[0], call[1], true));
   Code count = b.spill(b.integer(b.types.size(), 0));
@@ -76,27 +76,27 @@ Code countMatches(Body &b, const Call &call, llvm::function_ref<Code(Code)> step
   return b.load(count);
 }
 
-Code count(Body &b, const Call &call) {
+Code count(ObjectBuilder &b, const LibraryCall &call) {
   if (isDirect(b, call[0], call[1])) return b.coerce(contains(b, call), b.types.size());
   return countMatches(b, call, [&](Code iterator) { return b.next(iterator); });
 }
 
-Code equalRange(Body &b, const Call &call) {
+Code equalRange(ObjectBuilder &b, const LibraryCall &call) {
   if (!classify(call[0].type).isUnordered()) {
     Code lower = boundOf(b, call[0], call[1], false);
-    return pairOf(b, lower, boundOf(b, call[0], call[1], true));
+    return b.pairOf(lower, boundOf(b, call[0], call[1], true));
   }
   Code found = b.hold(find(b, call));
-  return pairOf(b, found, b.select(b.isEnd(found), found, b.next(found)));
+  return b.pairOf(found, b.select(b.isEnd(found), found, b.next(found)));
 }
 
-Code at(Body &b, const Call &call) {
+Code at(ObjectBuilder &b, const LibraryCall &call) {
   Code found = b.hold(find(b, call));
   throwIf(b, b.isEnd(found), "out_of_range");
   return b.field(b.element(found), 1);
 }
 
-Code erase(Body &b, const Call &call) {
+Code erase(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() > 2 || !call.result->isIntegerType()) return eraseIterators(b, call);
   if (!isDirect(b, call[0], call[1]))
     return countMatches(b, call, [&](Code iterator) { return eraseAt(b, iterator); });
@@ -107,7 +107,7 @@ Code erase(Body &b, const Call &call) {
   return call.isDiscarded ? b.unit() : b.coerce(isThere, b.types.size());
 }
 
-Entry entryOf(Body &b, const Object &container, Objects arguments) {
+Entry entryOf(ObjectBuilder &b, const Object &container, Objects arguments) {
   if (!isMap(container)) return {arguments.vec(), {}};
   if (arguments.size() == 2) return {{arguments[0]}, {arguments[1]}};
   if (arguments.size() == 3) return {membersOf(b, arguments[1]), membersOf(b, arguments[2])};
@@ -117,21 +117,21 @@ Entry entryOf(Body &b, const Object &container, Objects arguments) {
   return {{members[0]}, {members[1]}};
 }
 
-bool isPlainCopy(Body &b, QualType type, Objects arguments) {
-  return arguments.size() == 1 && b.sameType(type, arguments[0].type) && b.program.traits.copiesPlainly(type);
+bool isPlainCopy(ObjectBuilder &b, QualType type, Objects arguments) {
+  return arguments.size() == 1 && b.sameType(type, arguments[0].type) && b.context.traits.copiesPlainly(type);
 }
 
 /// Whether nobody can tell if a value was made from these arguments and then thrown away.
-bool isFreeToMake(Body &b, QualType type, Objects arguments) {
+bool isFreeToMake(ObjectBuilder &b, QualType type, Objects arguments) {
   if (arguments.empty())
-    return b.program.traits.startsAsZero(type) ||
-           (!b.program.mayReferToItself(type) && b.program.isPure(b.make(type, {})));
+    return b.context.traits.startsAsZero(type) ||
+           (!b.context.cppTypes.mayReferToItself(type) && b.context.functions.isPure(b.make(type, {})));
   if (arguments.size() != 1 || b.isEmptiedByMove(arguments[0])) return false;
   return isPlainCopy(b, type, arguments) ||
          (b.lower(type)->isScalar() && b.target(arguments[0].pointer)->isScalar());
 }
 
-Code makeElement(Body &b, const Object &container, Code key, Objects mapped) {
+Code makeElement(ObjectBuilder &b, const Object &container, Code key, Objects mapped) {
   if (!isMap(container)) return key;
   return b.record(b.target(container.pointer)->element, {key, b.make(mappedType(container), mapped)});
 }
@@ -141,18 +141,18 @@ struct Inserted {
   Code isNew;    ///< Null unless it was asked for.
 };
 
-Inserted insertSorted(Body &b, const Object &container, const Entry &entry) {
+Inserted insertSorted(ObjectBuilder &b, const Object &container, const Entry &entry) {
   Code key = b.make(keyType(container), entry.key);
   Object element = b.keep(makeElement(b, container, key, entry.mapped), elementType(b, container.type));
   return {b.insertAt(boundOf(b, container, keyOf(b, container, element), true), b.read(element)), nullptr};
 }
 
 /// `isLazy`: nothing is made from the arguments if the key is there.
-Inserted insertEntry(Body &b, const Object &container, const Entry &entry, ir::Op op, bool isLazy,
+Inserted insertEntry(ObjectBuilder &b, const Object &container, const Entry &entry, ir::Op op, bool isLazy,
                      bool asksIfNew) {
   if (isMulti(container)) return insertSorted(b, container, entry);
   QualType key = keyType(container);
-  bool buildsInPlace = isMap(container) && b.program.mayReferToItself(mappedType(container)) &&
+  bool buildsInPlace = isMap(container) && b.context.cppTypes.mayReferToItself(mappedType(container)) &&
                        !isPlainCopy(b, mappedType(container), entry.mapped);
   bool keepsKey = isLazy && entry.key.size() == 1 && b.sameType(key, entry.key[0].type) &&
                   !isFreeToMake(b, key, entry.key);
@@ -168,22 +168,24 @@ Inserted insertEntry(Body &b, const Object &container, const Entry &entry, ir::O
     Code made = keepsKey ? b.make(key, entry.key) : sought;
     if (!buildsInPlace)
       return b.emit(b.search(op, container.pointer, makeElement(b, container, made, entry.mapped)));
-    Code blank = pairOf(b, made, b.zero(b.lower(mappedType(container))));
+    Code blank = b.pairOf(made, b.zero(b.lower(mappedType(container))));
     b.construct(b.hold(b.field(b.element(b.search(op, container.pointer, blank)), 1)), mappedType(container),
                 entry.mapped);
   });
   return {lookUp(), isNew};
 }
 
-bool returnsPair(const Call &call) { return !call.isDiscarded && classify(call.result).name == "pair"; }
+bool returnsPair(const LibraryCall &call) {
+  return !call.isDiscarded && classify(call.result).name == "pair";
+}
 
-Code insertOne(Body &b, const Call &call, const Entry &entry, bool isLazy) {
+Code insertOne(ObjectBuilder &b, const LibraryCall &call, const Entry &entry, bool isLazy) {
   Inserted inserted = insertEntry(b, call[0], entry, ir::Op::Insert, isLazy, returnsPair(call));
-  return returnsPair(call) ? pairOf(b, inserted.iterator, inserted.isNew) : inserted.iterator;
+  return returnsPair(call) ? b.pairOf(inserted.iterator, inserted.isNew) : inserted.iterator;
 }
 
 /// The arguments after the receiver and after a hint, which changes nothing where keys are distinct.
-Objects afterHint(Body &b, const Call &call) {
+Objects afterHint(ObjectBuilder &b, const LibraryCall &call) {
   bool hasHint =
       call.name == "emplace_hint" || (call.size() > 2 && familyOf(call[1].type) == Family::Iterator &&
                                       call.name != "emplace" && familyOf(call.result) == Family::Iterator);
@@ -192,16 +194,17 @@ Objects afterHint(Body &b, const Call &call) {
   return call.from(hasHint ? 2 : 1);
 }
 
-void insertAll(Body &b, const Object &container, Objects source) {
+void insertAll(ObjectBuilder &b, const Object &container, Objects source) {
   auto add = [&](const Object &element, unsigned) {
     b.emit(insertEntry(b, container, entryOf(b, container, element), ir::Op::Insert, true, false).iterator);
   };
   source.size() == 1 ? forEach(b, source[0], add) : forEach(b, source[0], source[1], add);
 }
 
-/// Takes in another container's node, whose element is not copied, and says whether there was room for it.
-Code adopt(Body &b, const Object &container, const Object &element) {
-  if (b.program.mayReferToItself(element.type)) b.refuse("moving a node whose element may point into itself");
+/// Inserts the element of another container's node, without copying it. Gives whether it was inserted.
+Code adopt(ObjectBuilder &b, const Object &container, const Object &element) {
+  if (b.context.cppTypes.mayReferToItself(element.type))
+    b.refuse("moving a node whose element may point into itself");
   Object key = keyOf(b, container, element);
   if (isMulti(container)) {
     b.emit(b.insertAt(boundOf(b, container, key, true), b.read(element)));
@@ -212,7 +215,7 @@ Code adopt(Body &b, const Object &container, const Object &element) {
   return isNew;
 }
 
-Code extract(Body &b, const Call &call) {
+Code extract(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call[1].type) == Family::Iterator) b.expectWithin(b.read(call[1]), call[0].pointer);
   Code found = b.hold(familyOf(call[1].type) == Family::Iterator ? b.read(call[1]) : find(b, call));
   Code node = b.spill(b.zero(b.lower(call.result)));
@@ -223,7 +226,7 @@ Code extract(Body &b, const Call &call) {
   return b.load(node);
 }
 
-Code insert(Body &b, const Call &call) {
+Code insert(ObjectBuilder &b, const LibraryCall &call) {
   if (call.result->isVoidType()) {
     insertAll(b, call[0], call.from(1));
     return b.unit();
@@ -240,16 +243,16 @@ Code insert(Body &b, const Call &call) {
   return b.unit();
 }
 
-Code emplace(Body &b, const Call &call) {
+Code emplace(ObjectBuilder &b, const LibraryCall &call) {
   return insertOne(b, call, entryOf(b, call[0], afterHint(b, call)), false);
 }
 
-Code tryEmplace(Body &b, const Call &call) {
+Code tryEmplace(ObjectBuilder &b, const LibraryCall &call) {
   Objects arguments = afterHint(b, call);
   return insertOne(b, call, {{arguments[0]}, arguments.drop_front().vec()}, true);
 }
 
-Code insertOrAssign(Body &b, const Call &call) {
+Code insertOrAssign(ObjectBuilder &b, const LibraryCall &call) {
   Objects arguments = afterHint(b, call);
   Code found = b.spill(b.find(call[0].pointer, b.read(arguments[0])));
   Code isNew = b.hold(b.isEnd(b.load(found)));
@@ -261,35 +264,36 @@ Code insertOrAssign(Body &b, const Call &call) {
             insertEntry(b, call[0], {{arguments[0]}, {arguments[1]}}, ir::Op::Insert, false, false).iterator);
       },
       [&] { b.assign({b.hold(b.field(b.element(b.load(found)), 1)), mappedType(call[0])}, arguments[1]); });
-  return returnsPair(call) ? pairOf(b, b.load(found), isNew) : b.load(found);
+  return returnsPair(call) ? b.pairOf(b.load(found), isNew) : b.load(found);
 }
 
-Code subscript(Body &b, const Call &call) {
+Code subscript(ObjectBuilder &b, const LibraryCall &call) {
   return b.field(b.element(insertEntry(b, call[0], {{call[1]}, {}}, ir::Op::Subscript, true, false).iterator),
                  1);
 }
 
-Code merge(Body &b, const Call &call) {
+Code merge(ObjectBuilder &b, const LibraryCall &call) {
   auto moves = [&](const Object &element) { return adopt(b, call[0], element); };
   if (!call[1].temporary) return eraseWhere(b, call[1].lvalue(), false, moves, ir::Op::Extract);
   forEach(b, call[1], [&](const Object &element, unsigned) { b.emit(moves(element)); });
   return b.unit();
 }
 
-Code construct(Body &b, const Call &call) {
+Code construct(ObjectBuilder &b, const LibraryCall &call) {
   std::vector<Object> source = withoutPolicies(b, call.result, call.arguments);
   if (!source.empty() && source.back().type->isIntegerType()) source.pop_back(); // The number of buckets.
   if (source.empty()) return b.zero(b.lower(call.result));
   if (source[0].expiring && b.sameType(source[0].type, call.result)) return b.take(source[0], false);
   Object made = b.keep(b.zero(b.lower(call.result)), call.result).lvalue();
-  if (b.program.mayReferToItself(elementType(b, call.result)) && !b.program.traits.copiesPlainly(call.result))
+  if (b.context.cppTypes.mayReferToItself(elementType(b, call.result)) &&
+      !b.context.traits.copiesPlainly(call.result))
     return nullptr;
   insertAll(b, made, source);
   return b.read(made);
 }
 
-Code assign(Body &b, const Call &call) {
-  Call construction = call;
+Code assign(ObjectBuilder &b, const LibraryCall &call) {
+  LibraryCall construction = call;
   construction.arguments = {call[1]};
   construction.result = call[0].type;
   Code made = construct(b, construction);
@@ -297,7 +301,7 @@ Code assign(Body &b, const Call &call) {
   return made ? call[0].pointer : nullptr;
 }
 
-constexpr Model members[] = {
+constexpr LibraryModel members[] = {
     {"(construct)", construct},
     {"operator=", assign},
     {"begin cbegin", containerBegin},
@@ -312,7 +316,9 @@ constexpr Model members[] = {
     {"contains", contains},
     {"count", count},
     {"lower_bound upper_bound",
-     [](Body &b, const Call &call) { return boundOf(b, call[0], call[1], call.name == "upper_bound"); }},
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return boundOf(b, call[0], call[1], call.name == "upper_bound");
+     }},
     {"equal_range", equalRange},
     {"at", at},
     {"operator[]", subscript},
@@ -324,31 +330,34 @@ constexpr Model members[] = {
     {"merge", merge},
     {"extract", extract},
     {"key_comp key_eq hash_function get_allocator",
-     [](Body &b, const Call &call) { return b.zero(b.lower(call.result)); }},
+     [](ObjectBuilder &b, const LibraryCall &call) { return b.zero(b.lower(call.result)); }},
     {"reserve rehash",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        b.relocate(call[0].pointer);
        return b.unit();
      }},
-    {"max_load_factor", [](Body &b, const Call &call) { return call.size() == 2 ? b.unit() : nullptr; }},
+    {"max_load_factor",
+     [](ObjectBuilder &b, const LibraryCall &call) { return call.size() == 2 ? b.unit() : nullptr; }},
 };
 
-constexpr Model nodes[] = {
+constexpr LibraryModel nodes[] = {
     {"empty (convert)",
-     [](Body &b, const Call &call) { return b.holds(call[0].pointer, call.name == "empty" ? 0 : 1); }},
-    {"value", [](Body &b, const Call &call) { return b.alternative(call[0].pointer, 1); }},
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return b.holds(call[0].pointer, call.name == "empty" ? 0 : 1);
+     }},
+    {"value", [](ObjectBuilder &b, const LibraryCall &call) { return b.alternative(call[0].pointer, 1); }},
     {"key mapped",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return b.field(b.alternative(call[0].pointer, 1), call.name == "key" ? 0 : 1);
      }},
 };
 
-constexpr Model functions[] = {{"erase_if", containerEraseIf}};
+constexpr LibraryModel functions[] = {{"erase_if", containerEraseIf}};
 
 } // namespace
 } // namespace associative
 
-std::vector<Table> associativeTables() {
+std::vector<ModelTable> associativeTables() {
   return {{Family::Associative, associative::members},
           {Family::Multi, associative::members},
           {Family::Node, associative::nodes},

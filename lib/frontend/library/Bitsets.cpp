@@ -7,17 +7,17 @@ namespace {
 
 constexpr unsigned wordBits = 64;
 
-Code bitAt(Body &b, Code bits, Code index) { return b.element(b.iteratorAt(bits, index)); }
-Code word(Body &b, ir::Integer number) { return b.integer(b.types.size(), number); }
+Code bitAt(ObjectBuilder &b, Code bits, Code index) { return b.element(b.iteratorAt(bits, index)); }
+Code word(ObjectBuilder &b, ir::Integer number) { return b.integer(b.types.size(), number); }
 
-void eachBit(Body &b, Code bits, llvm::function_ref<void(Code bit, Code index)> visit) {
+void eachBit(ObjectBuilder &b, Code bits, llvm::function_ref<void(Code bit, Code index)> visit) {
   b.walk(bits, [&](Code iterator, unsigned) {
     Code bit = b.hold(b.element(iterator));
     visit(bit, b.coerce(b.indexOf(iterator), b.types.size()));
   });
 }
 
-Code construct(Body &b, const Call &call) {
+Code construct(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() != 1 || !call[0].type->isIntegerType()) return nullptr;
   Code bits = b.spill(b.zero(b.lower(call.result)));
   Code rest = b.spill(sizeOf(b, call[0]));
@@ -28,13 +28,13 @@ Code construct(Body &b, const Call &call) {
   return b.load(bits);
 }
 
-Code checkedBit(Body &b, const Call &call) {
+Code checkedBit(ObjectBuilder &b, const LibraryCall &call) {
   if (call.name != "operator[]")
     throwIf(b, b.lessEqual(b.size(call[0].pointer), sizeOf(b, call[1])), "out_of_range");
   return bitAt(b, call[0].pointer, sizeOf(b, call[1]));
 }
 
-Code change(Body &b, const Call &call) {
+Code change(ObjectBuilder &b, const LibraryCall &call) {
   auto apply = [&](Code bit, Code) {
     b.store(bit, call.name == "flip" ? b.negate(b.load(bit))
                  : call.size() > 2   ? b.read(call[2])
@@ -44,7 +44,7 @@ Code change(Body &b, const Call &call) {
   return call[0].pointer;
 }
 
-Code combine(Body &b, const Call &call) {
+Code combine(ObjectBuilder &b, const LibraryCall &call) {
   Code result = call.returnsReference ? call[0].pointer : b.spill(b.read(call[0]));
   eachBit(b, result, [&](Code bit, Code index) {
     Code mine = b.load(bit);
@@ -56,7 +56,7 @@ Code combine(Body &b, const Call &call) {
   return call.returnsReference ? result : b.load(result);
 }
 
-Code summarise(Body &b, const Call &call) {
+Code summarise(ObjectBuilder &b, const LibraryCall &call) {
   if (call.name == "none") return b.isZero(b.read(call[0]));
   if (call.name == "any") return b.negate(b.isZero(b.read(call[0])));
   bool isNumber = call.name.starts_with("to_");
@@ -69,11 +69,11 @@ Code summarise(Body &b, const Call &call) {
   return call.name == "all" ? b.equal(b.load(total), b.size(call[0].pointer)) : b.load(total);
 }
 
-constexpr Model members[] = {
+constexpr LibraryModel members[] = {
     {"(construct)", construct},
     {"size", containerSize},
     {"operator[] test",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return familyOf(call.result) == Family::Bit ? checkedBit(b, call) : b.load(checkedBit(b, call));
      }},
     {"set reset flip", change},
@@ -85,6 +85,6 @@ constexpr Model members[] = {
 } // namespace
 } // namespace bitsets
 
-std::vector<Table> bitsetTables() { return {{Family::Bitset, bitsets::members}}; }
+std::vector<ModelTable> bitsetTables() { return {{Family::Bitset, bitsets::members}}; }
 
 } // namespace crdt::frontend

@@ -1,6 +1,7 @@
 // <functional>: function objects, std::function, reference_wrapper and std::invoke.
-#include "frontend/library/Models.h"
+#include "frontend/library/LibraryModels.h"
 
+#include <clang/AST/Expr.h>
 #include <llvm/ADT/StringSwitch.h>
 
 namespace crdt::frontend {
@@ -9,7 +10,7 @@ namespace {
 
 using clang::QualType;
 
-Code hash(Body &b, const Call &call) {
+Code hash(ObjectBuilder &b, const LibraryCall &call) {
   Code value = b.read(call[1]);
   if (value->type->kind == ir::Kind::String && familyOf(call[1].type) == Family::String)
     return b.builtin("hash_text", b.types.size(), {value});
@@ -17,7 +18,7 @@ Code hash(Body &b, const Call &call) {
   return isIdentity ? b.coerce(value, b.types.size()) : nullptr;
 }
 
-Code applyFunctor(Body &b, const Call &call) {
+Code applyFunctor(ObjectBuilder &b, const LibraryCall &call) {
   using namespace clang;
   llvm::StringRef name = classify(call[0].type).name;
   if (name == "identity") return call[1].pointer;
@@ -42,9 +43,9 @@ Code applyFunctor(Body &b, const Call &call) {
                 .Case("bit_and", BO_And)
                 .Case("bit_or", BO_Or)
                 .Default(BO_Xor);
-  // Those of std::ranges are all made from `<` and `==`.
+  // The comparison objects of std::ranges are all made from `<` and `==`.
   if (call.inRanges && op == BO_GT) return b.compare(BO_LT, call[2], call[1]);
-  if (op >= BO_Cmp && op <= BO_NE) return b.compare(op, call[1], call[2]);
+  if (BinaryOperator::isComparisonOp(op)) return b.compare(op, call[1], call[2]);
   return resultOf(b, call, b.binary(op, call[1], call[2]));
 }
 
@@ -57,26 +58,26 @@ bool holdsByValue(const ir::Type *type, const ir::Type *sought, std::vector<cons
                       [&](const ir::Field &field) { return holdsByValue(field.type, sought, seen); });
 }
 
-Code wrap(Body &b, QualType function, const Object &callable) {
+Code wrap(ObjectBuilder &b, QualType function, const Object &callable) {
   const ir::Type *type = b.lower(function);
   if (callable.type->isNullPtrType()) return b.zero(type);
   QualType stored = callable.type->isFunctionType() ? b.pointerTo(callable.type) : callable.type;
   std::vector<const ir::Type *> seen;
-  if (!b.program.traits.copiesPlainly(stored) || b.program.traits.needsDestructor(stored) ||
+  if (!b.context.traits.copiesPlainly(stored) || b.context.traits.needsDestructor(stored) ||
       holdsByValue(b.lower(stored), type, seen))
     b.refuse("a std::function that holds a '" + b.lower(stored)->name + "'");
-  Code held = b.variant(type, b.program.alternativeOf(function, stored), b.take(callable, false));
+  Code held = b.variant(type, b.context.cppTypes.alternativeOf(function, stored), b.take(callable, false));
   bool mayBeEmpty = !stored->isRecordType() || familyOf(stored) == Family::Function;
   if (!mayBeEmpty) return held;
   Code isEmpty = stored->isRecordType() ? b.holds(callable.pointer, 0) : b.isZero(b.read(callable));
   return b.select(isEmpty, b.zero(type), held);
 }
 
-Code callFunction(Body &b, const Call &call) {
+Code callFunction(ObjectBuilder &b, const LibraryCall &call) {
   QualType result = classify(call[0].type).types[0]->castAs<clang::FunctionType>()->getReturnType();
-  auto dispatch = [](Body &inner, Objects objects, Body::Return leave) {
+  auto dispatch = [](ObjectBuilder &inner, Objects objects, ObjectBuilder::Return leave) {
     Code function = objects[0].pointer;
-    std::vector<QualType> known = inner.program.callables[inner.target(function)];
+    std::vector<QualType> known = inner.context.cppTypes.callablesIn(inner.target(function));
     for (unsigned i = 0; i < known.size(); ++i)
       inner.when(inner.holds(function, i + 1), [&] {
         leave(inner.invoke({inner.hold(inner.alternative(function, i + 1)), known[i]}, objects.drop_front()));
@@ -87,55 +88,61 @@ Code callFunction(Body &b, const Call &call) {
   return call.returnsReference ? answer.pointer : b.read(answer);
 }
 
-Code compareWithNull(Body &b, const Call &call) {
+Code compareWithNull(ObjectBuilder &b, const LibraryCall &call) {
   Code isEmpty = b.holds(call[call[0].type->isNullPtrType() ? 1 : 0].pointer, 0);
   return relationOf(call) == clang::BO_EQ ? isEmpty : b.negate(isEmpty);
 }
 
-Code refer(Body &b, const Call &call) { return b.convert(call[0], classify(call.result).types[0]).pointer; }
-Object referent(Body &b, const Object &wrapper) {
+Code refer(ObjectBuilder &b, const LibraryCall &call) {
+  return b.convert(call[0], classify(call.result).types[0]).pointer;
+}
+Object referent(ObjectBuilder &b, const Object &wrapper) {
   return {b.hold(b.read(wrapper)), classify(wrapper.type).types[0]};
 }
 
-constexpr Model functors[] = {{"(construct)", noEffect}, {"operator()", applyFunctor}};
+constexpr LibraryModel functors[] = {{"(construct)", noEffect}, {"operator()", applyFunctor}};
 
-constexpr Model wrappers[] = {
-    {"(construct)", [](Body &b, const Call &call) { return wrap(b, call.result, call[0]); }},
+constexpr LibraryModel wrappers[] = {
+    {"(construct)", [](ObjectBuilder &b, const LibraryCall &call) { return wrap(b, call.result, call[0]); }},
     {"operator=",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        b.store(call[0].pointer, wrap(b, call[0].type, call[1]));
        return call[0].pointer;
      }},
     {"operator()", callFunction},
-    {"(convert)", [](Body &b, const Call &call) { return b.negate(b.holds(call[0].pointer, 0)); }},
+    {"(convert)",
+     [](ObjectBuilder &b, const LibraryCall &call) { return b.negate(b.holds(call[0].pointer, 0)); }},
     {"operator== operator!=", compareWithNull},
 };
 
-constexpr Model references[] = {
+constexpr LibraryModel references[] = {
     {"(construct)", refer},
-    {"get (convert)", [](Body &b, const Call &call) { return b.read(call[0]); }},
+    {"get (convert)", [](ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }},
     {"operator()",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return resultOf(b, call, b.invoke(referent(b, call[0]), call.from(1)));
      }},
 };
 
-Code callBound(Body &b, const Call &call) {
+Code callBound(ObjectBuilder &b, const LibraryCall &call) {
   LibraryType library = classify(call[0].type);
   Object result = b.invoke({b.field(call[0].pointer, 0), library.types[0]}, call.from(1));
   return resultOf(b, call,
                   library.name.contains_insensitive("not") ? b.unary(clang::UO_LNot, result) : result);
 }
 
-constexpr Model binders[] = {{"operator()", callBound}};
+constexpr LibraryModel binders[] = {{"operator()", callBound}};
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"not_fn mem_fn",
-     [](Body &b, const Call &call) { return tupleOf(b, {b.make(classify(call.result).types[0], call[0])}); }},
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return b.tupleOf({b.make(classify(call.result).types[0], call[0])});
+     }},
     {"ref cref", refer},
-    {"invoke", [](Body &b, const Call &call) { return resultOf(b, call, b.invoke(call[0], call.from(1))); }},
+    {"invoke", [](ObjectBuilder &b,
+                  const LibraryCall &call) { return resultOf(b, call, b.invoke(call[0], call.from(1))); }},
     {"apply",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return familyOf(call[1].type) == Family::Tuple
                   ? resultOf(b, call, b.invoke(call[0], membersOf(b, call[1])))
                   : nullptr;
@@ -145,16 +152,16 @@ constexpr Model functions[] = {
 } // namespace
 } // namespace callables
 
-Code resultOf(Body &b, const Call &call, const Object &result) {
+Code resultOf(ObjectBuilder &b, const LibraryCall &call, const Object &result) {
   if (call.result->isVoidType()) return b.unit();
   if (call.returnsReference) return b.convert(result, call.result).pointer;
   if (!b.sameType(call.result, result.type) || !result.temporary) return b.make(call.result, result);
-  if (b.program.mayReferToItself(call.result) || b.program.traits.needsDestructor(call.result))
-    b.refuse("a '" + b.program.nameOf(call.result) + "' that is returned through the library");
+  if (b.context.cppTypes.mayReferToItself(call.result) || b.context.traits.needsDestructor(call.result))
+    b.refuse("a '" + b.nameOf(call.result) + "' that is returned through the library");
   return b.read(result);
 }
 
-std::vector<Table> callableTables() {
+std::vector<ModelTable> callableTables() {
   using namespace callables;
   return {{Family::Functor, functors},
           {Family::Function, wrappers},

@@ -8,7 +8,7 @@ bool hasStableIterators(const ir::Type *container) {
   return container->kind == ir::Kind::Map || container->flavour == ir::Flavour::List;
 }
 
-Code elementsEqual(Body &b, const Object &left, const Object &right) {
+Code elementsEqual(ObjectBuilder &b, const Object &left, const Object &right) {
   Code same = b.spill(b.equal(b.size(left.pointer), b.size(right.pointer)));
   const ir::Type *type = b.target(left.pointer);
   b.when(b.load(same), [&] {
@@ -27,8 +27,8 @@ Code elementsEqual(Body &b, const Object &left, const Object &right) {
   return b.load(same);
 }
 
-Code elementsOrdering(Body &b, const Object &left, const Object &right) {
-  auto ordering = [&](int number) { return b.integer(b.program.ordering(), number); };
+Code elementsOrdering(ObjectBuilder &b, const Object &left, const Object &right) {
+  auto ordering = [&](int number) { return b.integer(b.context.cppTypes.ordering(), number); };
   Code result = b.spill(ordering(0));
   Code other = b.spill(b.begin(right.pointer));
   forEach(b, left, [&](const Object &mine, unsigned done) {
@@ -44,29 +44,35 @@ Code elementsOrdering(Body &b, const Object &left, const Object &right) {
 
 } // namespace
 
-Code containerBegin(Body &b, const Call &call) {
+Code containerBegin(ObjectBuilder &b, const LibraryCall &call) {
   return call.size() == 1 ? b.begin(call[0].pointer) : nullptr;
 }
-Code containerEnd(Body &b, const Call &call) { return call.size() == 1 ? b.end(call[0].pointer) : nullptr; }
-Code containerReverseBegin(Body &b, const Call &call) { return tupleOf(b, {b.end(call[0].pointer)}); }
-Code containerReverseEnd(Body &b, const Call &call) { return tupleOf(b, {b.begin(call[0].pointer)}); }
-Code containerSize(Body &b, const Call &call) { return b.size(call[0].pointer); }
-Code containerEmpty(Body &b, const Call &call) { return b.isEmpty(call[0].pointer); }
+Code containerEnd(ObjectBuilder &b, const LibraryCall &call) {
+  return call.size() == 1 ? b.end(call[0].pointer) : nullptr;
+}
+Code containerReverseBegin(ObjectBuilder &b, const LibraryCall &call) {
+  return b.tupleOf({b.end(call[0].pointer)});
+}
+Code containerReverseEnd(ObjectBuilder &b, const LibraryCall &call) {
+  return b.tupleOf({b.begin(call[0].pointer)});
+}
+Code containerSize(ObjectBuilder &b, const LibraryCall &call) { return b.size(call[0].pointer); }
+Code containerEmpty(ObjectBuilder &b, const LibraryCall &call) { return b.isEmpty(call[0].pointer); }
 
-Code containerClear(Body &b, const Call &call) {
+Code containerClear(ObjectBuilder &b, const LibraryCall &call) {
   b.clear(call[0].pointer);
   return b.unit();
 }
 
-Code containerCompare(Body &b, const Call &call) {
+Code containerCompare(ObjectBuilder &b, const LibraryCall &call) {
   if (Code plain = comparePlainly(b, call)) return plain;
-  Relation relation = relationOf(call);
+  Comparison relation = relationOf(call);
   if (!isEquality(relation)) return b.compareWithZero(relation, elementsOrdering(b, call[0], call[1]));
   Code same = elementsEqual(b, call[0], call[1]);
   return relation == clang::BO_EQ ? same : b.negate(same);
 }
 
-Code eraseAt(Body &b, Code iterator, ir::Op op) {
+Code eraseAt(ObjectBuilder &b, Code iterator, ir::Op op) {
   if (!hasStableIterators(iterator->type->element)) return b.node(ir::Op::Erase, iterator->type, {iterator});
   return b.compute([&] {
     iterator = b.hold(iterator);
@@ -76,7 +82,7 @@ Code eraseAt(Body &b, Code iterator, ir::Op op) {
   });
 }
 
-Code eraseIterators(Body &b, const Call &call) {
+Code eraseIterators(ObjectBuilder &b, const LibraryCall &call) {
   expectMovableElements(b, call[0]);
   for (const Object &edge : call.from(1)) b.expectWithin(b.read(edge), call[0].pointer);
   if (call.size() == 2) {
@@ -102,7 +108,7 @@ Code eraseIterators(Body &b, const Call &call) {
   return b.load(cursor);
 }
 
-Code eraseWhere(Body &b, const Object &container, bool counts,
+Code eraseWhere(ObjectBuilder &b, const Object &container, bool counts,
                 llvm::function_ref<Code(const Object &)> doomed, ir::Op op) {
   expectMovableElements(b, container);
   Code count = counts ? b.spill(b.integer(b.types.size(), 0)) : nullptr;
@@ -123,20 +129,19 @@ Code eraseWhere(Body &b, const Object &container, bool counts,
   return counts ? b.load(count) : b.unit();
 }
 
-Code containerEraseIf(Body &b, const Call &call) {
+Code containerEraseIf(ObjectBuilder &b, const LibraryCall &call) {
   return eraseWhere(b, call[0], !call.isDiscarded && !call.result->isVoidType(),
                     [&](const Object &element) { return b.test(b.invoke(call[1], element)); });
 }
 
-void expectMovableElements(Body &b, const Object &container) {
+void expectMovableElements(ObjectBuilder &b, const Object &container) {
   if (hasStableIterators(b.target(container.pointer))) return;
   clang::QualType element = elementType(b, container.type);
-  if (!b.program.traits.copiesPlainly(element) || !b.program.traits.assignsPlainly(element))
-    b.refuse("a sequence that moves its elements by the copy operations of '" + b.program.nameOf(element) +
-             "'");
+  if (!b.context.traits.copiesPlainly(element) || !b.context.traits.assignsPlainly(element))
+    b.refuse("a sequence that moves its elements by the copy operations of '" + b.nameOf(element) + "'");
 }
 
-void repeat(Body &b, Code count, ir::Builder::Statements body) {
+void repeat(ObjectBuilder &b, Code count, ir::Builder::Statements body) {
   Code left = b.spill(count);
   b.loop([&](unsigned done) {
     b.exitIf(b.lessEqual(b.load(left), b.integer(count->type, 0)), done);
@@ -145,7 +150,7 @@ void repeat(Body &b, Code count, ir::Builder::Statements body) {
   });
 }
 
-std::vector<Object> withoutPolicies(Body &b, clang::QualType container, Objects arguments) {
+std::vector<Object> withoutPolicies(ObjectBuilder &b, clang::QualType container, Objects arguments) {
   std::vector<Object> kept = arguments.vec();
   LibraryType library = classify(container);
   auto isPolicy = [&](const Object &argument) {

@@ -8,7 +8,7 @@ using clang::QualType;
 namespace iterators {
 namespace {
 
-bool isPlain(Body &b, const Object &iterator) {
+bool isPlain(ObjectBuilder &b, const Object &iterator) {
   return b.target(iterator.pointer)->kind == ir::Kind::Iterator;
 }
 
@@ -16,43 +16,43 @@ bool isRandomAccess(const ir::Type *iterator) {
   return iterator->element->kind != ir::Kind::Map && iterator->element->flavour != ir::Flavour::List;
 }
 
-Object baseOf(Body &b, const Object &wrapper) {
+Object baseOf(ObjectBuilder &b, const Object &wrapper) {
   return {b.field(wrapper.pointer, 0), classify(wrapper.type).types[0]};
 }
 bool isReversed(const Object &wrapper) { return classify(wrapper.type).name == "reverse_iterator"; }
-Code minus(Body &b, Code number) {
+Code minus(ObjectBuilder &b, Code number) {
   return number->op == ir::Op::Constant ? b.integer(number->type, -number->integer)
                                         : b.arithmetic(ir::Op::Subtract, b.integer(number->type, 0), number);
 }
-Code offsetOf(Body &b, const Object &count) {
+Code offsetOf(ObjectBuilder &b, const Object &count) {
   bool isKnown = count.origin && count.origin->op == ir::Op::Constant;
   return b.coerce(isKnown ? count.origin : b.read(count), b.types.difference());
 }
 
-Object edgeOf(Body &b, const Object &range, bool isBegin) {
+Object edgeOf(ObjectBuilder &b, const Object &range, bool isBegin) {
   if (!range.pointer) b.refuse("an iterator into a braced list");
   if (!isContainer(b, range)) return b.callMember(range, isBegin ? "begin" : "end");
   QualType type = range.type->isArrayType()
                       ? b.pointerTo(elementOf(b, range, nullptr).type)
-                      : b.program.overloads.memberType(
+                      : b.context.overloads.memberType(
                             range.type, range.type.isConstQualified() ? "const_iterator" : "iterator");
   return b.keep(isBegin ? b.begin(range.pointer) : b.end(range.pointer), type);
 }
 
-Code step(Body &b, const Call &call) {
+Code step(ObjectBuilder &b, const LibraryCall &call) {
   bool isPostfix = call.size() == 2;
   Code old = isPostfix && !call.isDiscarded ? b.hold(b.read(call[0])) : b.unit();
   call.name == "operator++" ? increment(b, call[0]) : decrement(b, call[0]);
   return isPostfix ? old : call[0].pointer;
 }
 
-Code target(Body &b, const Call &call) {
+Code target(ObjectBuilder &b, const LibraryCall &call) {
   Object element = dereference(b, call[0]);
   bool isValue = !call.returnsReference && call.name == "operator*" && familyOf(call.result) != Family::Bit;
   return isValue ? b.copy(element) : element.pointer;
 }
 
-Code distanceBetween(Body &b, const Object &first, const Object &last) {
+Code distanceBetween(ObjectBuilder &b, const Object &first, const Object &last) {
   if (isPlain(b, first) && isRandomAccess(b.target(first.pointer)))
     return b.distance(b.read(first), b.read(last));
   if (familyOf(first.type) == Family::Wrapper)
@@ -70,7 +70,7 @@ Code distanceBetween(Body &b, const Object &first, const Object &last) {
   return b.load(count);
 }
 
-Code arithmetic(Body &b, const Call &call) {
+Code arithmetic(ObjectBuilder &b, const LibraryCall &call) {
   bool numberFirst = call[0].type->isIntegerType();
   const Object &iterator = call[numberFirst ? 1 : 0], &other = call[numberFirst ? 0 : 1];
   if (!other.type->isIntegerType()) return distanceBetween(b, other, iterator);
@@ -83,15 +83,15 @@ Code arithmetic(Body &b, const Call &call) {
   return call.returnsReference || familyOf(call.result) == Family::Bit ? element.pointer : b.read(element);
 }
 
-Code compare(Body &b, const Call &call) {
-  Relation relation = relationOf(call);
+Code compare(ObjectBuilder &b, const LibraryCall &call) {
+  Comparison relation = relationOf(call);
   if (relation == clang::BO_EQ) return samePlace(b, call[0], call[1]);
   if (relation == clang::BO_NE) return b.negate(samePlace(b, call[0], call[1]));
   Code apart = distanceBetween(b, call[1], call[0]);
   return b.compareValues(relation, apart, b.integer(apart->type, 0));
 }
 
-Code neighbour(Body &b, const Call &call) {
+Code neighbour(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() > 1 && !call[1].type->isIntegerType()) return nullptr;
   if (call.size() > 2) return nullptr;
   Code count = call.size() > 1 ? offsetOf(b, call[1]) : b.integer(b.types.difference(), 1);
@@ -100,7 +100,7 @@ Code neighbour(Body &b, const Call &call) {
   return call.name == "advance" ? b.unit() : b.read(moved);
 }
 
-Code distance(Body &b, const Call &call) {
+Code distance(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() == 2) return distanceBetween(b, call[0], call[1]);
   if (isContainer(b, call[0]) && call[0].pointer) return b.size(call[0].pointer);
   Code count = b.spill(b.integer(b.types.difference(), 0));
@@ -109,7 +109,7 @@ Code distance(Body &b, const Call &call) {
 }
 
 /// `std::begin(c)` and its like.
-Code viaMember(Body &b, const Call &call) {
+Code viaMember(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() != 1) return nullptr;
   if (!isContainer(b, call[0])) {
     llvm::StringRef name = call.name;
@@ -124,19 +124,19 @@ Code viaMember(Body &b, const Call &call) {
   return name.ends_with("begin") ? containerBegin(b, call) : containerEnd(b, call);
 }
 
-Code wrap(Body &b, const Call &call) {
+Code wrap(ObjectBuilder &b, const LibraryCall &call) {
   bool converts = call.name == "(construct)" && familyOf(call[0].type) == Family::Wrapper &&
                   !b.sameType(call[0].type, classify(call.result).types[0]);
-  return converts ? b.read(call[0]) : tupleOf(b, {b.copy(call[0])});
+  return converts ? b.read(call[0]) : b.tupleOf({b.copy(call[0])});
 }
 
-Code inserter(Body &b, const Call &call) {
-  if (call.size() == 1) return tupleOf(b, {call[0].pointer});
+Code inserter(ObjectBuilder &b, const LibraryCall &call) {
+  if (call.size() == 1) return b.tupleOf({call[0].pointer});
   if (isContainer(b, call[0])) b.expectWithin(b.read(call[1]), call[0].pointer);
-  return tupleOf(b, {call[0].pointer, b.read(call[1])});
+  return b.tupleOf({call[0].pointer, b.read(call[1])});
 }
 
-Code assignThrough(Body &b, const Call &call) {
+Code assignThrough(ObjectBuilder &b, const LibraryCall &call) {
   if (b.sameType(call[0].type, call[1].type))
     b.store(call[0].pointer, b.read(call[1]));
   else
@@ -144,69 +144,73 @@ Code assignThrough(Body &b, const Call &call) {
   return call[0].pointer;
 }
 
-Code bitOf(Body &b, const Object &bit) {
+Code bitOf(ObjectBuilder &b, const Object &bit) {
   return familyOf(bit.type) == Family::Bit ? b.load(b.read(bit)) : b.read(bit);
 }
 
-constexpr Model common[] = {
+constexpr LibraryModel common[] = {
     {"operator++ operator--", step},
     {"operator* operator->", target},
     {"operator+ operator- operator+= operator-= operator[]", arithmetic},
     {comparisonNames, compare},
     {"operator=",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        b.store(call[0].pointer, b.read(call[1]));
        return call[0].pointer;
      }},
 };
 
-constexpr Model plain[] = {
-    {"(construct)", [](Body &b, const Call &call) { return call.size() == 1 ? b.read(call[0]) : nullptr; }},
-    {"(convert)", [](Body &b, const Call &call) { return b.read(call[0]); }},
+constexpr LibraryModel plain[] = {
+    {"(construct)",
+     [](ObjectBuilder &b, const LibraryCall &call) { return call.size() == 1 ? b.read(call[0]) : nullptr; }},
+    {"(convert)", [](ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }},
 };
 
-constexpr Model wrappers[] = {
+constexpr LibraryModel wrappers[] = {
     {"(construct)", wrap},
     {"base",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return call.returnsReference ? baseOf(b, call[0]).pointer : b.read(baseOf(b, call[0]));
      }},
 };
 
-constexpr Model inserters[] = {
+constexpr LibraryModel inserters[] = {
     {"(construct)", inserter},
     {"operator* operator++",
-     [](Body &b, const Call &call) { return call.returnsReference ? call[0].pointer : b.read(call[0]); }},
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return call.returnsReference ? call[0].pointer : b.read(call[0]);
+     }},
     {"operator=", assignThrough},
 };
 
-constexpr Model bits[] = {
-    {"(convert)", [](Body &b, const Call &call) { return bitOf(b, call[0]); }},
-    {"(construct)", [](Body &b, const Call &call) { return call.size() == 1 ? b.read(call[0]) : nullptr; }},
+constexpr LibraryModel bits[] = {
+    {"(convert)", [](ObjectBuilder &b, const LibraryCall &call) { return bitOf(b, call[0]); }},
+    {"(construct)",
+     [](ObjectBuilder &b, const LibraryCall &call) { return call.size() == 1 ? b.read(call[0]) : nullptr; }},
     {comparisonNames,
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return b.compareValues(relationOf(call), bitOf(b, call[0]), bitOf(b, call[1]));
      }},
     {"operator=",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        b.store(b.read(call[0]), bitOf(b, call[1]));
        return call[0].pointer;
      }},
     {"flip",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        b.store(b.read(call[0]), b.negate(bitOf(b, call[0])));
        return b.unit();
      }},
 };
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"next prev advance", neighbour},
     {"distance", distance},
     {"begin end cbegin cend rbegin rend crbegin crend size ssize empty", viaMember},
     {"make_reverse_iterator make_move_iterator", wrap},
     {"inserter back_inserter front_inserter", inserter},
     {"iter_swap",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        Object first = dereference(b, call[0]);
        b.swap(first, dereference(b, call[1]));
        return b.unit();
@@ -216,41 +220,41 @@ constexpr Model functions[] = {
 } // namespace
 } // namespace iterators
 
-std::vector<Table> iteratorTables() {
+std::vector<ModelTable> iteratorTables() {
   using namespace iterators;
   return {{Family::Iterator, common},  {Family::Iterator, plain},      {Family::Wrapper, common},
           {Family::Wrapper, wrappers}, {Family::ViewIterator, common}, {Family::Inserter, inserters},
           {Family::Bit, bits},         {Family::None, functions}};
 }
 
-bool isIterator(Body &b, const Object &object) {
+bool isIterator(ObjectBuilder &b, const Object &object) {
   Family family = familyOf(object.type);
   if (classify(object.type).name == "ostream_iterator") return true;
   if (family != Family::None)
     return llvm::is_contained({Family::Iterator, Family::Wrapper, Family::Inserter, Family::ViewIterator},
                               family);
   if (!object.type->isRecordType()) return object.type->isObjectPointerType();
-  return b.program.overloads.unary(clang::UO_PreInc, b.placeholder(object.lvalue())) != nullptr;
+  return b.context.overloads.unary(clang::UO_PreInc, b.placeholder(object.lvalue())) != nullptr;
 }
 
-bool isContainer(Body &b, const Object &range) {
+bool isContainer(ObjectBuilder &b, const Object &range) {
   if (range.type->isArrayType()) return b.target(range.pointer)->kind != ir::Kind::String;
   Family family = familyOf(range.type);
   return family == Family::Associative || family == Family::Multi || family == Family::Sequence ||
          family == Family::String;
 }
 
-Object beginOf(Body &b, const Object &range) { return iterators::edgeOf(b, range, true); }
-Object endOf(Body &b, const Object &range) { return iterators::edgeOf(b, range, false); }
+Object beginOf(ObjectBuilder &b, const Object &range) { return iterators::edgeOf(b, range, true); }
+Object endOf(ObjectBuilder &b, const Object &range) { return iterators::edgeOf(b, range, false); }
 
-QualType elementType(Body &b, QualType container) {
+QualType elementType(ObjectBuilder &b, QualType container) {
   LibraryType library = classify(container);
-  return library.isMap()                  ? b.program.overloads.memberType(container, "value_type")
-         : library.family == Family::None ? b.program.traits.partsOf(container)[0]
+  return library.isMap()                  ? b.context.overloads.memberType(container, "value_type")
+         : library.family == Family::None ? b.context.traits.partsOf(container)[0]
                                           : library.types[0];
 }
 
-Object elementOf(Body &b, const Object &container, Code iterator) {
+Object elementOf(ObjectBuilder &b, const Object &container, Code iterator) {
   llvm::StringRef name = classify(container.type).name;
   bool isConstant = container.type.isConstQualified() || name.ends_with("set") || name.ends_with("view") ||
                     name == "initializer_list";
@@ -258,11 +262,11 @@ Object elementOf(Body &b, const Object &container, Code iterator) {
   return {iterator ? b.hold(b.element(iterator)) : nullptr, isConstant ? type.withConst() : type};
 }
 
-Object duplicate(Body &b, const Object &iterator) {
+Object duplicate(ObjectBuilder &b, const Object &iterator) {
   return b.create(iterator.type, iterator.lvalue()).lvalue();
 }
 
-Object dereference(Body &b, const Object &iterator) {
+Object dereference(ObjectBuilder &b, const Object &iterator) {
   if (familyOf(iterator.type) == Family::ViewIterator) return dereferenceInView(b, iterator);
   if (familyOf(iterator.type) == Family::Wrapper) {
     Object base = iterators::baseOf(b, iterator);
@@ -273,13 +277,13 @@ Object dereference(Body &b, const Object &iterator) {
   }
   if (!iterators::isPlain(b, iterator)) return b.unary(clang::UO_Deref, iterator);
   QualType type = iterator.type->isPointerType() ? iterator.type->getPointeeType()
-                                                 : b.program.overloads.memberType(iterator.type, "reference");
-  if (type.isNull()) b.refuse("an iterator of type '" + b.program.nameOf(iterator.type) + "'");
+                                                 : b.context.overloads.memberType(iterator.type, "reference");
+  if (type.isNull()) b.refuse("an iterator of type '" + b.nameOf(iterator.type) + "'");
   return {b.hold(b.element(b.read(iterator))),
           familyOf(type) == Family::Bit ? b.boolType() : type.getNonReferenceType()};
 }
 
-void increment(Body &b, const Object &iterator) {
+void increment(ObjectBuilder &b, const Object &iterator) {
   if (familyOf(iterator.type) == Family::ViewIterator) return stepInView(b, iterator, false);
   if (iterators::isPlain(b, iterator)) return b.store(iterator.pointer, b.next(b.read(iterator)));
   if (familyOf(iterator.type) != Family::Wrapper)
@@ -287,7 +291,7 @@ void increment(Body &b, const Object &iterator) {
   (iterators::isReversed(iterator) ? decrement : increment)(b, iterators::baseOf(b, iterator));
 }
 
-void decrement(Body &b, const Object &iterator) {
+void decrement(ObjectBuilder &b, const Object &iterator) {
   if (familyOf(iterator.type) == Family::ViewIterator) return stepInView(b, iterator, true);
   if (iterators::isPlain(b, iterator)) return b.store(iterator.pointer, b.previous(b.read(iterator)));
   if (familyOf(iterator.type) != Family::Wrapper)
@@ -295,14 +299,14 @@ void decrement(Body &b, const Object &iterator) {
   (iterators::isReversed(iterator) ? increment : decrement)(b, iterators::baseOf(b, iterator));
 }
 
-void advance(Body &b, const Object &iterator, Code count) {
+void advance(ObjectBuilder &b, const Object &iterator, Code count) {
   if (count->op == ir::Op::Constant && (count->integer == 1 || count->integer == -1))
     return count->integer == 1 ? increment(b, iterator) : decrement(b, iterator);
   if (familyOf(iterator.type) == Family::Wrapper)
     return advance(b, iterators::baseOf(b, iterator),
                    iterators::isReversed(iterator) ? iterators::minus(b, count) : count);
   if (iterators::isPlain(b, iterator) && iterators::isRandomAccess(b.target(iterator.pointer)))
-    return b.store(iterator.pointer, advanced(b, b.read(iterator), count));
+    return b.store(iterator.pointer, b.advanced(b.read(iterator), count));
   Code left = b.spill(count);
   b.loop([&](unsigned done) {
     b.exitIf(b.isZero(b.load(left)), done);
@@ -314,18 +318,11 @@ void advance(Body &b, const Object &iterator, Code count) {
   });
 }
 
-Code advanced(Body &b, Code iterator, Code count) {
-  return b.compute([&] {
-    iterator = b.hold(iterator);
-    return b.iteratorAt(b.container(iterator), b.arithmetic(ir::Op::Add, b.indexOf(iterator), count));
-  });
-}
-
-Code distanceOf(Body &b, const Object &first, const Object &last) {
+Code distanceOf(ObjectBuilder &b, const Object &first, const Object &last) {
   return b.compute([&] { return iterators::distanceBetween(b, first, last); });
 }
 
-Code samePlace(Body &b, const Object &left, const Object &right) {
+Code samePlace(ObjectBuilder &b, const Object &left, const Object &right) {
   if (familyOf(left.type) == Family::Wrapper && familyOf(right.type) == Family::Wrapper)
     return samePlace(b, iterators::baseOf(b, left), iterators::baseOf(b, right));
   if (familyOf(left.type) == Family::ViewIterator && familyOf(right.type) == Family::ViewIterator)
@@ -333,26 +330,25 @@ Code samePlace(Body &b, const Object &left, const Object &right) {
   if (iterators::isPlain(b, left))
     return left.type->isPointerType() ? b.equal(b.read(left), b.read(right))
                                       : b.meet(b.read(left), b.read(right));
-  if (familyOf(left.type) != Family::None)
-    b.refuse("an iterator of type '" + b.program.nameOf(left.type) + "'");
+  if (familyOf(left.type) != Family::None) b.refuse("an iterator of type '" + b.nameOf(left.type) + "'");
   // Some classes' iterators have only `!=`.
-  if (!b.program.overloads.binary(clang::BO_NE, b.placeholder(left.lvalue()), b.placeholder(right.lvalue())))
+  if (!b.context.overloads.binary(clang::BO_NE, b.placeholder(left.lvalue()), b.placeholder(right.lvalue())))
     return b.compare(clang::BO_EQ, left, right);
   return b.negate(b.compare(clang::BO_NE, left, right));
 }
 
-void put(Body &b, const Object &output, const Object &value) {
+void put(ObjectBuilder &b, const Object &output, const Object &value) {
   LibraryType library = classify(output.type);
   if (library.name == "ostream_iterator")
     return static_cast<void>(
-        b.binary(clang::BO_Shl, {output.pointer, b.program.overloads.memberType(output.type, "ostream_type")},
+        b.binary(clang::BO_Shl, {output.pointer, b.context.overloads.memberType(output.type, "ostream_type")},
                  b.convert(value, library.types[0]).constant()));
   if (library.family != Family::Inserter) {
     b.assign(dereference(b, output), value);
     return increment(b, output);
   }
   Object container{b.hold(b.load(b.field(output.pointer, 0))), library.types[0]};
-  Call call;
+  LibraryCall call;
   call.isMember = call.isDiscarded = true;
   call.result = b.boolType();
   call.name = library.name == "back_insert_iterator" ? "push_back"
@@ -361,7 +357,7 @@ void put(Body &b, const Object &output, const Object &value) {
   call.arguments = {container, value};
   Family family = familyOf(container.type);
   if (family == Family::None) {
-    if (call.name == "insert") b.refuse("an inserter into '" + b.program.nameOf(container.type) + "'");
+    if (call.name == "insert") b.refuse("an inserter into '" + b.nameOf(container.type) + "'");
     return static_cast<void>(b.callMember(container, call.name, value));
   }
   if (call.name != "insert" || family == Family::Associative) return b.emit(callLibrary(b, call));
@@ -371,14 +367,14 @@ void put(Body &b, const Object &output, const Object &value) {
   b.store(place, b.next(b.insertAt(b.load(place), b.make(elementType(b, container.type), value))));
 }
 
-Code wholeContainer(Body &b, const Object &first, const Object &last) {
+Code wholeContainer(ObjectBuilder &b, const Object &first, const Object &last) {
   Code begin = first.origin, end = last.origin;
   bool spansIt = begin && end && begin->op == ir::Op::Begin && end->op == ir::Op::End &&
                  b.isSamePlace(begin->operands[0], end->operands[0]);
   return spansIt ? begin->operands[0] : nullptr;
 }
 
-void forEach(Body &b, const Object &range, Visitor visit) {
+void forEach(ObjectBuilder &b, const Object &range, ElementVisitor visit) {
   if (!range.pointer) {
     unsigned done = b.label();
     return b.scope(done, [&] {
@@ -393,7 +389,7 @@ void forEach(Body &b, const Object &range, Visitor visit) {
   stepThrough(b, first.lvalue(), endOf(b, range), visit);
 }
 
-void forEach(Body &b, const Object &first, const Object &last, Visitor visit) {
+void forEach(ObjectBuilder &b, const Object &first, const Object &last, ElementVisitor visit) {
   if (first.view && last.view && !first.isEnd && last.isEnd &&
       b.isSamePlace(first.view->pointer, last.view->pointer))
     return forEachInView(b, *first.view, visit);
@@ -402,7 +398,7 @@ void forEach(Body &b, const Object &first, const Object &last, Visitor visit) {
   stepThrough(b, cursor, last, visit);
 }
 
-void stepThrough(Body &b, const Object &cursor, const Object &last, Visitor visit) {
+void stepThrough(ObjectBuilder &b, const Object &cursor, const Object &last, ElementVisitor visit) {
   bool toTheEnd = wholeContainer(b, cursor, last) != nullptr;
   b.loop([&](unsigned done) {
     b.exitIf(toTheEnd ? b.isEnd(b.read(cursor)) : samePlace(b, cursor, last), done);

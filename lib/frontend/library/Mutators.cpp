@@ -7,21 +7,22 @@ namespace {
 
 using clang::BO_EQ;
 using clang::BO_LT;
-using Range = Arguments::Range;
+using Range = AlgorithmArguments::Range;
 
 /// Whether an element is the one sought: by a predicate if the algorithm's name ends in "_if", else by value.
-Code isPicked(Body &b, const Call &call, const Range &range, const Object &sought, const Object &element) {
+Code isPicked(ObjectBuilder &b, const LibraryCall &call, const Range &range, const Object &sought,
+              const Object &element) {
   return b.compute([&] {
-    Arguments arguments(b, call);
+    AlgorithmArguments arguments(b, call);
     Object projected = arguments.project(range, element);
     return call.name.ends_with("_if") ? arguments.holds(sought, projected)
                                       : b.compare(BO_EQ, projected, sought);
   });
 }
 
-Code copy(Body &b, const Call &call) {
+Code copy(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() < 2) return nullptr;
-  Arguments arguments(b, call);
+  AlgorithmArguments arguments(b, call);
   Range range = arguments.range();
   Object output = duplicate(b, arguments.next());
   std::optional<Object> sought = arguments.optional();
@@ -34,7 +35,7 @@ Code copy(Body &b, const Call &call) {
   return arguments.written(output);
 }
 
-Code copyCount(Body &b, const Call &call) {
+Code copyCount(ObjectBuilder &b, const LibraryCall &call) {
   bool copies = call.name == "copy_n";
   Object cursor = duplicate(b, call[0]);
   Object output = copies ? duplicate(b, call[2]) : cursor;
@@ -48,8 +49,8 @@ Code copyCount(Body &b, const Call &call) {
   return call.inRanges && copies ? b.zero(b.lower(call.result)) : b.read(output);
 }
 
-Code transform(Body &b, const Call &call) {
-  Arguments arguments(b, call);
+Code transform(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
   Range range = arguments.range();
   bool isPaired = !call.inRanges && call.size() == 5;
   Object other = isPaired ? duplicate(b, arguments.next()) : Object();
@@ -66,8 +67,8 @@ Code transform(Body &b, const Call &call) {
   return arguments.written(output);
 }
 
-Code overwrite(Body &b, const Call &call) {
-  Arguments arguments(b, call);
+Code overwrite(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
   Range range = arguments.range();
   Object source = arguments.next();
   Object replacement = call.name.starts_with("replace") ? arguments.next() : source;
@@ -83,9 +84,9 @@ Code overwrite(Body &b, const Call &call) {
 }
 
 /// `remove`, `remove_if` and `unique`: moves what stays to the front.
-Code compact(Body &b, const Call &call) {
+Code compact(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() == 1 && !call.inRanges) return nullptr;
-  Arguments arguments(b, call);
+  AlgorithmArguments arguments(b, call);
   Range range = arguments.range();
   std::optional<Object> sought = arguments.optional();
   range.projection = arguments.optional();
@@ -105,10 +106,10 @@ Code compact(Body &b, const Call &call) {
       increment(b, output);
     });
   });
-  return call.inRanges ? tupleOf(b, {b.read(output), b.read(last)}) : b.read(output);
+  return call.inRanges ? b.tupleOf({b.read(output), b.read(last)}) : b.read(output);
 }
 
-void reverseBetween(Body &b, const Object &first, const Object &last) {
+void reverseBetween(ObjectBuilder &b, const Object &first, const Object &last) {
   Object low = duplicate(b, first), high = duplicate(b, last);
   b.loop([&](unsigned done) {
     b.exitIf(samePlace(b, low, high), done);
@@ -120,8 +121,8 @@ void reverseBetween(Body &b, const Object &first, const Object &last) {
   });
 }
 
-Code reverse(Body &b, const Call &call) {
-  Arguments arguments(b, call);
+Code reverse(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
   Range range = arguments.range();
   Object first = arguments.begin(range), last = arguments.end(range);
   if (call.name == "reverse") {
@@ -137,7 +138,7 @@ Code reverse(Body &b, const Call &call) {
   return arguments.written(output);
 }
 
-Code rotate(Body &b, const Call &call) {
+Code rotate(ObjectBuilder &b, const LibraryCall &call) {
   if (call.inRanges) return nullptr;
   reverseBetween(b, call[0], call[1]);
   reverseBetween(b, call[1], call[2]);
@@ -147,7 +148,7 @@ Code rotate(Body &b, const Call &call) {
   return b.read(result);
 }
 
-Code copyBackward(Body &b, const Call &call) {
+Code copyBackward(ObjectBuilder &b, const LibraryCall &call) {
   if (call.inRanges) return nullptr;
   Object cursor = duplicate(b, call[1]), output = duplicate(b, call[2]);
   b.loop([&](unsigned done) {
@@ -160,12 +161,12 @@ Code copyBackward(Body &b, const Call &call) {
   return b.read(output);
 }
 
-/// Swaps inwards from both ends, as both libraries do.
-Code partition(Body &b, const Call &call) {
+/// Swaps inwards from both ends, as libstdc++ and libc++ do.
+Code partition(ObjectBuilder &b, const LibraryCall &call) {
   if (call.inRanges) return nullptr;
   Object low = duplicate(b, call[0]), high = duplicate(b, call[1]);
   auto passes = [&](const Object &cursor) {
-    return Arguments(b, call).holds(call[2], dereference(b, cursor));
+    return AlgorithmArguments(b, call).holds(call[2], dereference(b, cursor));
   };
   b.loop([&](unsigned done) {
     b.exitIf(samePlace(b, low, high), done);
@@ -183,11 +184,11 @@ Code partition(Body &b, const Call &call) {
   return b.read(low);
 }
 
-Code stablePartition(Body &b, const Call &call) {
+Code stablePartition(ObjectBuilder &b, const LibraryCall &call) {
   if (call.inRanges) return nullptr;
   Object boundary = duplicate(b, call[0]), cursor = duplicate(b, call[0]);
   stepThrough(b, cursor, call[1], [&](const Object &element, unsigned) {
-    b.when(Arguments(b, call).holds(call[2], element), [&] {
+    b.when(AlgorithmArguments(b, call).holds(call[2], element), [&] {
       Object after = duplicate(b, cursor);
       increment(b, after);
       reverseBetween(b, boundary, cursor);
@@ -198,7 +199,7 @@ Code stablePartition(Body &b, const Call &call) {
   return b.read(boundary);
 }
 
-Code partialSum(Body &b, const Call &call) {
+Code partialSum(ObjectBuilder &b, const LibraryCall &call) {
   Object cursor = duplicate(b, call[0]), output = duplicate(b, call[2]);
   b.when(b.negate(samePlace(b, cursor, call[1])), [&] {
     Object first = dereference(b, cursor);
@@ -227,9 +228,10 @@ Selection selectionOf(llvm::StringRef name) {
   return {true, true, name != "set_symmetric_difference"};
 }
 
-/// On two whole sets it is a filter, unless elements of both must come out in order.
-bool filterSets(Body &b, Arguments &arguments, const Range &left, const Range &right, Selection keeps,
-                Visitor keep) {
+/// Lowers a set operation on two whole sets as a filter. Gives false if the ranges are no whole sets, or if
+/// elements of both must come out in order.
+bool filterSets(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &left, const Range &right,
+                Selection keeps, ElementVisitor keep) {
   Code leftSet = arguments.plainSet(left), rightSet = arguments.plainSet(right);
   if (!leftSet || !rightSet || !ir::sameLayout(b.target(leftSet), b.target(rightSet))) return false;
   auto filter = [&](const Range &range, Code other, bool keepsOwn, bool keepsShared) {
@@ -247,8 +249,8 @@ bool filterSets(Body &b, Arguments &arguments, const Range &left, const Range &r
   return true;
 }
 
-Code combineSorted(Body &b, const Call &call) {
-  Arguments arguments(b, call);
+Code combineSorted(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
   Range left = arguments.range(), right = arguments.range();
   bool isTest = call.name == "includes";
   Object output = isTest ? b.keep(b.boolean(true), b.boolType()) : duplicate(b, arguments.next());
@@ -304,7 +306,7 @@ Code combineSorted(Body &b, const Call &call) {
   return result();
 }
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"copy copy_if move remove_copy remove_copy_if", copy},
     {"copy_n fill_n generate_n", copyCount},
     {"transform", transform},
@@ -322,6 +324,6 @@ constexpr Model functions[] = {
 } // namespace
 } // namespace mutators
 
-std::vector<Table> mutatorTables() { return {{Family::None, mutators::functions}}; }
+std::vector<ModelTable> mutatorTables() { return {{Family::None, mutators::functions}}; }
 
 } // namespace crdt::frontend

@@ -1,5 +1,5 @@
 // <cmath>, <cctype> and other functions of numbers.
-#include "frontend/library/Models.h"
+#include "frontend/library/LibraryModels.h"
 
 #include <llvm/ADT/StringSwitch.h>
 
@@ -7,9 +7,11 @@ namespace crdt::frontend {
 namespace numbers {
 namespace {
 
-Code asDouble(Body &b, const Object &number) { return b.coerce(b.read(number), b.types.real("double", 64)); }
+Code asDouble(ObjectBuilder &b, const Object &number) {
+  return b.coerce(b.read(number), b.types.real("double", 64));
+}
 
-Code mathematical(Body &b, const Call &call) {
+Code mathematical(ObjectBuilder &b, const LibraryCall &call) {
   if (!call.result->isArithmeticType()) return nullptr;
   std::vector<Code> operands;
   for (const Object &argument : call.arguments) operands.push_back(asDouble(b, argument));
@@ -18,23 +20,23 @@ Code mathematical(Body &b, const Call &call) {
   const ir::Type *real = b.types.real("double", 64), *whole = b.types.difference();
   if (name != "lround" && name != "llround")
     return b.builtin(name, name.starts_with("is") ? b.types.boolean() : real, operands);
-  // Unlike a cast, it is defined for what does not fit.
+  // Unlike a cast, rounding to an integer is defined for a number that does not fit.
   Code rounded = b.hold(b.builtin("round", real, operands));
   Code fits = b.both(b.lessEqual(b.integer(real, whole->lowest()), rounded),
                      [&] { return b.less(rounded, b.integer(real, -whole->lowest())); });
   return b.select(fits, b.coerce(rounded, whole), b.integer(whole, whole->lowest()));
 }
 
-Code magnitude(Body &b, Code number) {
+Code magnitude(ObjectBuilder &b, Code number) {
   if (number->type->kind == ir::Kind::Float) return b.builtin("fabs", number->type, {number});
   Code zero = b.integer(number->type, 0);
   return b.select(b.less(number, zero), b.arithmetic(ir::Op::Subtract, zero, number), number);
 }
 
-Code absolute(Body &b, const Call &call) { return magnitude(b, b.read(call[0])); }
+Code absolute(ObjectBuilder &b, const LibraryCall &call) { return magnitude(b, b.read(call[0])); }
 
-/// In the "C" locale.
-Code characterClass(Body &b, const Call &call) {
+/// `isdigit`, `isalpha` and their like, in the "C" locale.
+Code characterClass(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() != 1) return nullptr;
   Code letter = b.read(call[0]);
   auto is = [&](const char *name) { return b.builtin(name, b.types.boolean(), {letter}); };
@@ -46,13 +48,13 @@ Code characterClass(Body &b, const Call &call) {
 }
 
 /// `cmp_less` and its fellows compare integers of any types by their values.
-Code compareIntegers(Body &b, const Call &call) {
+Code compareIntegers(ObjectBuilder &b, const LibraryCall &call) {
   auto exactly = [&](const Object &operand) {
     Code number = b.read(operand);
     Code isNatural = b.lessEqual(b.integer(number->type, 0), number);
-    return pairOf(b, isNatural, b.coerce(number, b.types.size()));
+    return b.pairOf(isNatural, b.coerce(number, b.types.size()));
   };
-  auto relation = llvm::StringSwitch<Relation>(call.name)
+  auto relation = llvm::StringSwitch<Comparison>(call.name)
                       .Case("cmp_equal", clang::BO_EQ)
                       .Case("cmp_not_equal", clang::BO_NE)
                       .Case("cmp_less", clang::BO_LT)
@@ -63,7 +65,7 @@ Code compareIntegers(Body &b, const Call &call) {
   return b.compareValues(relation, left, exactly(call[1]));
 }
 
-Code greatestDivisor(Body &b, const Call &call) {
+Code greatestDivisor(ObjectBuilder &b, const LibraryCall &call) {
   const ir::Type *type = b.lower(call.result);
   Code divisor = b.spill(b.coerce(magnitude(b, b.read(call[0])), type));
   Code rest = b.spill(b.coerce(magnitude(b, b.read(call[1])), type));
@@ -76,8 +78,8 @@ Code greatestDivisor(Body &b, const Call &call) {
   return b.load(divisor);
 }
 
-/// It rounds towards its first argument.
-Code midpoint(Body &b, const Call &call) {
+/// `std::midpoint` of integers, which rounds towards its first argument.
+Code midpoint(ObjectBuilder &b, const LibraryCall &call) {
   if (!call.result->isIntegerType()) return nullptr;
   Code from = b.read(call[0]), to = b.read(call[1]);
   auto minus = [&](Code left, Code right) {
@@ -91,9 +93,9 @@ Code midpoint(Body &b, const Call &call) {
   return b.select(b.lessEqual(from, to), upwards, minus(from, half(minus(from, to))));
 }
 
-Code read(Body &b, const Call &call) { return b.read(call[0]); }
+Code read(ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"floor ceil round lround llround trunc fabs sqrt exp log log2 log10 pow fmod fmax fmin isnan isinf "
      "isfinite",
      mathematical},
@@ -103,7 +105,7 @@ constexpr Model functions[] = {
     {"midpoint", midpoint},
     {"isdigit islower isupper isspace isalpha isalnum toupper tolower", characterClass},
     {"popcount __builtin_popcount __builtin_popcountl __builtin_popcountll",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return b.builtin("popcount", b.types.standardInt(), {b.read(call[0])});
      }},
     {"__builtin_expect to_underlying to_integer", read},
@@ -112,6 +114,6 @@ constexpr Model functions[] = {
 } // namespace
 } // namespace numbers
 
-std::vector<Table> numberTables() { return {{Family::None, numbers::functions}}; }
+std::vector<ModelTable> numberTables() { return {{Family::None, numbers::functions}}; }
 
 } // namespace crdt::frontend

@@ -1,5 +1,5 @@
 // unique_ptr, shared_ptr and atomic.
-#include "frontend/library/Models.h"
+#include "frontend/library/LibraryModels.h"
 
 namespace crdt::frontend {
 namespace pointers {
@@ -11,26 +11,28 @@ QualType pointee(QualType pointer) {
   return pointer->isPointerType() ? pointer->getPointeeType() : classify(pointer).types[0];
 }
 
-/// A value keeps its type when it is coerced, and that says whether it owns its target.
-Code retyped(Body &b, Code pointer, const ir::Type *type) {
+/// Changes whether a pointer owns its target. `coerce` cannot, since it leaves a pointer's type alone.
+Code retyped(ObjectBuilder &b, Code pointer, const ir::Type *type) {
   Code slot = b.declare(type);
   b.store(slot, pointer);
   return b.load(slot);
 }
 
-Code asResult(Body &b, const Call &call, Code pointer) { return retyped(b, pointer, b.lower(call.result)); }
+Code asResult(ObjectBuilder &b, const LibraryCall &call, Code pointer) {
+  return retyped(b, pointer, b.lower(call.result));
+}
 
-Code borrow(Body &b, const Call &call, Code owner) {
+Code borrow(ObjectBuilder &b, const LibraryCall &call, Code owner) {
   return retyped(b, owner, b.types.pointer(b.lower(pointee(call[0].type))));
 }
 
 /// A raw, smart or null pointer as a pointer to `target`, which is the same class, a base or (`down`)
 /// derived.
-Code adopt(Body &b, QualType target, const Object &source, bool down = false) {
+Code adopt(ObjectBuilder &b, QualType target, const Object &source, bool down = false) {
   const ir::Type *type = b.types.pointer(b.lower(target));
   if (source.type->isNullPtrType()) return b.zero(type);
   if (!source.type->isPointerType() && familyOf(source.type) != Family::SmartPointer)
-    b.refuse("a smart pointer made from a '" + b.program.nameOf(source.type) + "'");
+    b.refuse("a smart pointer made from a '" + b.nameOf(source.type) + "'");
   Code pointer = b.take(source, false);
   QualType from = pointee(source.type);
   if (b.sameType(from, target)) return pointer;
@@ -39,7 +41,7 @@ Code adopt(Body &b, QualType target, const Object &source, bool down = false) {
                   down ? b.downcast(pointer, from, target) : b.upcast(pointer, from, target));
 }
 
-Code reset(Body &b, const Call &call) {
+Code reset(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() > 2) return nullptr;
   Code adopted =
       call.size() == 1 ? b.zero(b.target(call[0].pointer)) : b.hold(adopt(b, pointee(call[0].type), call[1]));
@@ -51,26 +53,27 @@ Code reset(Body &b, const Call &call) {
   return call.name == "reset" ? b.unit() : call[0].pointer;
 }
 
-Code make(Body &b, const Call &call) {
+Code make(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call.result) != Family::SmartPointer) return nullptr;
   QualType type = pointee(call.result);
-  if (!b.program.livesInPlace(type)) return asResult(b, call, b.allocate(b.make(type, call.arguments)));
+  if (!b.context.cppTypes.livesInPlace(type))
+    return asResult(b, call, b.allocate(b.make(type, call.arguments)));
   Code made = b.hold(b.allocate(b.zero(b.lower(type))));
   b.construct(made, type, call.arguments);
   return asResult(b, call, made);
 }
 
-Code compare(Body &b, const Call &call) {
+Code compare(ObjectBuilder &b, const LibraryCall &call) {
   QualType target = pointee(call[call[0].type->isNullPtrType() ? 1 : 0].type);
   Code left = b.hold(adopt(b, target, call[0].lvalue()));
   return b.compareValues(relationOf(call), left, adopt(b, target, call[1].lvalue()));
 }
 
-Code read(Body &b, const Call &call) { return b.read(call[0]); }
+Code read(ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }
 
 Object plain(const Object &atomic) { return {atomic.pointer, classify(atomic.type).types[0]}; }
 
-Code update(Body &b, const Call &call) {
+Code update(ObjectBuilder &b, const LibraryCall &call) {
   using namespace clang;
   llvm::StringRef name = call.name;
   Code old = b.hold(b.read(call[0]));
@@ -90,7 +93,7 @@ Code update(Body &b, const Call &call) {
 }
 
 /// A replica is one thread, and a weak exchange is retried until it behaves as a strong one.
-Code compareExchange(Body &b, const Call &call) {
+Code compareExchange(ObjectBuilder &b, const LibraryCall &call) {
   Code matches = b.hold(b.equal(b.read(call[0]), b.read(call[1])));
   b.when(
       matches, [&] { b.store(call[0].pointer, b.read(call[2])); },
@@ -98,22 +101,24 @@ Code compareExchange(Body &b, const Call &call) {
   return matches;
 }
 
-constexpr Model smart[] = {
+constexpr LibraryModel smart[] = {
     {"(construct)",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return call.size() == 1 ? asResult(b, call, adopt(b, pointee(call.result), call[0])) : nullptr;
      }},
     {"operator= reset", reset},
-    {"get operator* operator->", [](Body &b, const Call &call) { return borrow(b, call, b.read(call[0])); }},
-    {"(convert)", [](Body &b, const Call &call) { return b.negate(b.isZero(b.read(call[0]))); }},
+    {"get operator* operator->",
+     [](ObjectBuilder &b, const LibraryCall &call) { return borrow(b, call, b.read(call[0])); }},
+    {"(convert)",
+     [](ObjectBuilder &b, const LibraryCall &call) { return b.negate(b.isZero(b.read(call[0]))); }},
     {"release",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return borrow(b, call, b.take(Object{call[0].pointer, call[0].type, true}, false));
      }},
     {"operator== operator!=", compare},
 };
 
-constexpr Model atomics[] = {
+constexpr LibraryModel atomics[] = {
     {"(construct) load (convert)", read},
     {"store exchange operator= operator++ operator-- operator+= operator-= operator&= operator|= operator^= "
      "fetch_add fetch_sub fetch_and fetch_or fetch_xor",
@@ -121,27 +126,28 @@ constexpr Model atomics[] = {
     {"compare_exchange_strong compare_exchange_weak", compareExchange},
 };
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"make_unique make_shared", make},
     {"dynamic_pointer_cast",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return b.isEmptiedByMove(call[0])
                   ? nullptr
                   : asResult(b, call,
                              b.dynamicCast(b.read(call[0]), pointee(call[0].type), pointee(call.result)));
      }},
     {"static_pointer_cast const_pointer_cast",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        QualType target = pointee(call.result);
        return asResult(
-           b, call, adopt(b, target, call[0], b.program.pathTo(target, pointee(call[0].type)).has_value()));
+           b, call,
+           adopt(b, target, call[0], b.context.cppTypes.pathTo(target, pointee(call[0].type)).has_value()));
      }},
 };
 
 } // namespace
 } // namespace pointers
 
-std::vector<Table> pointerTables() {
+std::vector<ModelTable> pointerTables() {
   return {{Family::SmartPointer, pointers::smart},
           {Family::Atomic, pointers::atomics},
           {Family::None, pointers::functions}};

@@ -1,5 +1,6 @@
 // vector, deque, list, array, initializer_list, and the adaptors queue, stack and priority_queue.
 #include "frontend/library/Ranges.h"
+#include "frontend/lower/Links.h"
 
 namespace crdt::frontend {
 namespace sequences {
@@ -8,23 +9,24 @@ namespace {
 using clang::QualType;
 
 /// `vector<bool>` hands out a proxy, which is a pointer too, or a plain bool.
-Code asResult(Body &b, const Call &call, Code element) {
+Code asResult(ObjectBuilder &b, const LibraryCall &call, Code element) {
   return call.returnsReference || familyOf(call.result) == Family::Bit ? element : b.load(element);
 }
 
-Code lastOf(Body &b, const Object &container) { return b.previous(b.end(container.pointer)); }
+Code lastOf(ObjectBuilder &b, const Object &container) { return b.previous(b.end(container.pointer)); }
 
-/// Gives the iterator to the new element.
-Code emplaceAt(Body &b, const Object &container, Code place, Objects arguments) {
+/// Constructs an element before `place`, and gives the iterator to it.
+Code emplaceAt(ObjectBuilder &b, const Object &container, Code place, Objects arguments) {
   QualType element = elementType(b, container.type);
   const ir::Type *type = b.target(container.pointer);
-  if (type->flavour == ir::Flavour::Vector && !b.program.traits.copiesPlainly(element))
+  if (type->flavour == ir::Flavour::Vector && !b.context.traits.copiesPlainly(element))
     expectMovableElements(b, container);
   bool isCopy = arguments.size() == 1 && b.sameType(element, arguments[0].type) &&
-                b.program.traits.copiesPlainly(element);
-  if (isCopy || !b.program.mayReferToItself(element)) return b.insertAt(place, b.make(element, arguments));
+                b.context.traits.copiesPlainly(element);
+  if (isCopy || !b.context.cppTypes.mayReferToItself(element))
+    return b.insertAt(place, b.make(element, arguments));
   if (type->flavour != ir::Flavour::List)
-    b.refuse("a sequence of '" + b.program.nameOf(element) + "', which may point into itself");
+    b.refuse("a sequence of '" + b.nameOf(element) + "', which may point into itself");
   return b.compute([&] {
     Code made = b.hold(b.insertAt(place, b.zero(type->element)));
     b.construct(b.hold(b.element(made)), element, arguments);
@@ -33,7 +35,7 @@ Code emplaceAt(Body &b, const Object &container, Code place, Objects arguments) 
 }
 
 /// Appends what a constructor's arguments describe: a count, a count and a value, a range, or two iterators.
-void fill(Body &b, const Object &container, Objects source) {
+void fill(ObjectBuilder &b, const Object &container, Objects source) {
   auto add = [&](Objects arguments) { b.emit(emplaceAt(b, container, b.end(container.pointer), arguments)); };
   auto addElement = [&](const Object &element, unsigned) { add(element); };
   if (source.empty()) return;
@@ -42,13 +44,13 @@ void fill(Body &b, const Object &container, Objects source) {
   source.size() == 1 ? forEach(b, source[0], addElement) : forEach(b, source[0], source[1], addElement);
 }
 
-Object filled(Body &b, QualType type, Objects source) {
+Object filled(ObjectBuilder &b, QualType type, Objects source) {
   Object made = b.keep(b.zero(b.lower(type)), type.getUnqualifiedType()).lvalue();
   fill(b, made, source);
   return made;
 }
 
-Code construct(Body &b, const Call &call) {
+Code construct(ObjectBuilder &b, const LibraryCall &call) {
   std::vector<Object> source = withoutPolicies(b, call.result, call.arguments);
   if (classify(call.result).name == "array") {
     if (!source.empty()) return nullptr;
@@ -60,34 +62,35 @@ Code construct(Body &b, const Call &call) {
   if (source.size() == 1 && source[0].expiring && source[0].pointer &&
       b.sameType(source[0].type, call.result))
     return b.take(source[0], false);
-  if (b.program.mayReferToItself(elementType(b, call.result)) && !b.program.traits.copiesPlainly(call.result))
+  if (b.context.cppTypes.mayReferToItself(elementType(b, call.result)) &&
+      !b.context.traits.copiesPlainly(call.result))
     return nullptr;
   return b.read(filled(b, call.result, source));
 }
 
-Code assign(Body &b, const Call &call) {
+Code assign(ObjectBuilder &b, const LibraryCall &call) {
   bool steals = call.size() == 2 && call[1].expiring && b.sameType(call[0].type, call[1].type) &&
                 classify(call[0].type).name != "array";
-  if (!steals && !b.program.traits.assignsPlainly(elementType(b, call[0].type))) return nullptr;
+  if (!steals && !b.context.traits.assignsPlainly(elementType(b, call[0].type))) return nullptr;
   b.store(call[0].pointer, steals ? b.take(call[1], true) : b.read(filled(b, call[0].type, call.from(1))));
   return call.name == "assign" ? b.unit() : call[0].pointer;
 }
 
-Code push(Body &b, const Call &call) {
+Code push(ObjectBuilder &b, const LibraryCall &call) {
   bool atFront = call.name.ends_with("front");
   Code made =
       emplaceAt(b, call[0], atFront ? b.begin(call[0].pointer) : b.end(call[0].pointer), call.from(1));
   return call.isDiscarded || call.result->isVoidType() ? made : asResult(b, call, b.element(made));
 }
 
-Code pop(Body &b, const Call &call) {
+Code pop(ObjectBuilder &b, const LibraryCall &call) {
   bool atFront = call.name == "pop_front" || classify(call[0].type).name == "queue";
   b.erase(atFront ? b.begin(call[0].pointer) : lastOf(b, call[0]));
   return b.unit();
 }
 
 /// Inserts a copy of each element of `source` before `place`, and gives the iterator to the first.
-Code insertAll(Body &b, const Object &container, Code place, const Object &source) {
+Code insertAll(ObjectBuilder &b, const Object &container, Code place, const Object &source) {
   Code cursor = b.spill(place);
   Code index = b.hold(b.indexOf(b.load(cursor)));
   b.walk(source.pointer, [&](Code iterator, unsigned) {
@@ -96,13 +99,13 @@ Code insertAll(Body &b, const Object &container, Code place, const Object &sourc
   return b.iteratorAt(container.pointer, index);
 }
 
-Code insert(Body &b, const Call &call) {
+Code insert(ObjectBuilder &b, const LibraryCall &call) {
   b.expectWithin(b.read(call[1]), call[0].pointer);
   expectMovableElements(b, call[0]);
   bool isOne = call.name == "emplace" || (call.size() == 3 && call[2].pointer &&
                                           b.sameType(call[2].type, elementType(b, call[0].type)));
   if (isOne) return emplaceAt(b, call[0], b.read(call[1]), call.from(2));
-  if (b.program.mayReferToItself(elementType(b, call[0].type))) return nullptr;
+  if (b.context.cppTypes.mayReferToItself(elementType(b, call[0].type))) return nullptr;
   Object added = filled(b, call[0].type, call.from(2));
   if (!call.isDiscarded) return insertAll(b, call[0], b.read(call[1]), added);
   b.when(
@@ -115,12 +118,12 @@ Code insert(Body &b, const Call &call) {
   return b.unit();
 }
 
-Code at(Body &b, const Call &call) {
+Code at(ObjectBuilder &b, const LibraryCall &call) {
   if (call.name == "at") throwIf(b, b.lessEqual(b.size(call[0].pointer), sizeOf(b, call[1])), "out_of_range");
   return asResult(b, call, b.element(b.iteratorAt(call[0].pointer, sizeOf(b, call[1]))));
 }
 
-Code resize(Body &b, const Call &call) {
+Code resize(ObjectBuilder &b, const LibraryCall &call) {
   Code container = call[0].pointer;
   b.loop([&](unsigned done) {
     b.exitIf(b.lessEqual(b.size(container), sizeOf(b, call[1])), done);
@@ -133,21 +136,23 @@ Code resize(Body &b, const Call &call) {
   return b.unit();
 }
 
-Code eraseValue(Body &b, const Call &call) {
+Code eraseValue(ObjectBuilder &b, const LibraryCall &call) {
   // A list's own `remove` may be given one of its elements.
   Object value = call.isMember ? b.keep(b.read(call[1]), call[1].type).constant() : call[1];
   return eraseWhere(b, call[0], !call.isDiscarded && !call.result->isVoidType(),
                     [&](const Object &element) { return b.compare(clang::BO_EQ, element, value); });
 }
 
-Code ordered(Body &b, const Call &call, Relation otherwise, const Object &left, const Object &right) {
-  return Arguments(b, call).related(call.size() > 1 ? std::optional(call[1]) : std::nullopt, otherwise, left,
-                                    right);
+Code ordered(ObjectBuilder &b, const LibraryCall &call, Comparison otherwise, const Object &left,
+             const Object &right) {
+  return AlgorithmArguments(b, call).related(call.size() > 1 ? std::optional(call[1]) : std::nullopt,
+                                             otherwise, left, right);
 }
 
-/// A list relinks its nodes, and we move values, so an iterator kept across these would differ.
-Code reorderList(Body &b, const Call &call) {
-  if (b.program.isLinkedInto(b.target(call[0].pointer))) return nullptr;
+/// A real list reorders itself by relinking nodes, and this model moves values. An iterator kept across the
+/// call would tell them apart, so there is no model if the state may hold one.
+Code reorderList(ObjectBuilder &b, const LibraryCall &call) {
+  if (linksInto(&b.context.state, b.target(call[0].pointer))) return nullptr;
   Object result = b.keep(b.zero(b.target(call[0].pointer)), call[0].type).lvalue();
   b.walk(call[0].pointer, [&](Code iterator, unsigned) {
     Object element = elementOf(b, call[0], iterator);
@@ -164,15 +169,15 @@ Code reorderList(Body &b, const Call &call) {
   return b.unit();
 }
 
-/// Of a whole list only: a single element is spliced so as to keep using its iterator.
-Code splice(Body &b, const Call &call) {
+/// `splice` of a whole list. Code that splices one element goes on using its iterator, which has no model.
+Code splice(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() != 3) return nullptr;
   b.expectWithin(b.read(call[1]), call[0].pointer);
   b.emit(insertAll(b, call[0], b.read(call[1]), b.keep(b.take(call[2].moved(), false), call[2].type)));
   return b.unit();
 }
 
-Code unique(Body &b, const Call &call) {
+Code unique(ObjectBuilder &b, const LibraryCall &call) {
   Code kept = b.spill(b.zero(b.types.pointer(b.target(call[0].pointer)->element)));
   return eraseWhere(b, call[0], !call.isDiscarded && !call.result->isVoidType(), [&](const Object &element) {
     Code repeats = b.hold(b.both(b.negate(b.isZero(b.load(kept))), [&] {
@@ -183,15 +188,15 @@ Code unique(Body &b, const Call &call) {
   });
 }
 
-Code get(Body &b, const Call &call) {
+Code get(ObjectBuilder &b, const LibraryCall &call) {
   if (classify(call[0].type).name != "array") return nullptr;
   return b.element(b.iteratorAt(call[0].pointer, b.integer(b.types.size(), call.templated.numbers[0])));
 }
 
-Code adaptorPush(Body &b, const Call &call) {
+Code adaptorPush(ObjectBuilder &b, const LibraryCall &call) {
   LibraryType library = classify(call[0].type);
   if (library.name != "priority_queue") return push(b, call);
-  // It is kept sorted. Which of two equivalent elements comes first is the heap's own affair.
+  // A priority queue is kept sorted. The real heap decides which of two equivalent elements comes first.
   QualType element = library.types[0], comparator = library.types[2];
   Object made = b.create(element, call.from(1)).lvalue();
   Code place = b.spill(b.begin(call[0].pointer));
@@ -212,17 +217,18 @@ Code adaptorPush(Body &b, const Call &call) {
   return b.insertAt(b.load(place), b.read(made));
 }
 
-constexpr Model shared[] = {
+constexpr LibraryModel shared[] = {
     {"size", containerSize},
     {"empty", containerEmpty},
     {comparisonNames, containerCompare},
-    {"front",
-     [](Body &b, const Call &call) { return asResult(b, call, b.element(b.begin(call[0].pointer))); }},
-    {"back top", [](Body &b, const Call &call) { return asResult(b, call, b.element(lastOf(b, call[0]))); }},
+    {"front", [](ObjectBuilder &b,
+                 const LibraryCall &call) { return asResult(b, call, b.element(b.begin(call[0].pointer))); }},
+    {"back top", [](ObjectBuilder &b,
+                    const LibraryCall &call) { return asResult(b, call, b.element(lastOf(b, call[0]))); }},
     {"pop pop_back pop_front", pop},
 };
 
-constexpr Model members[] = {
+constexpr LibraryModel members[] = {
     {"(construct)", construct},
     {"operator= assign", assign},
     {"begin cbegin data", containerBegin},
@@ -241,21 +247,21 @@ constexpr Model members[] = {
     {"unique", unique},
     {"splice", splice},
     {"fill",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        forEach(b, call[0], [&](const Object &element, unsigned) { b.assign(element, call[1]); });
        return b.unit();
      }},
     {"reserve shrink_to_fit",
-     [](Body &b, const Call &call) {
-       if (!b.program.traits.copiesPlainly(call[0].type)) expectMovableElements(b, call[0]);
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       if (!b.context.traits.copiesPlainly(call[0].type)) expectMovableElements(b, call[0]);
        b.relocate(call[0].pointer);
        return b.unit();
      }},
 };
 
-constexpr Model adaptors[] = {
+constexpr LibraryModel adaptors[] = {
     {"(construct)",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        bool isEmpty = call.size() == 0 || (call.size() == 1 && !isContainer(b, call[0]) &&
                                            familyOf(call[0].type) != Family::Adaptor);
        return isEmpty ? b.zero(b.lower(call.result)) : nullptr;
@@ -263,19 +269,19 @@ constexpr Model adaptors[] = {
     {"push emplace", adaptorPush},
 };
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"erase", eraseValue},
     {"get", get},
     {"to_array",
-     [](Body &b, const Call &call) {
-       return b.program.traits.copiesPlainly(call.result) ? b.take(call[0], false) : nullptr;
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return b.context.traits.copiesPlainly(call.result) ? b.take(call[0], false) : nullptr;
      }},
 };
 
 } // namespace
 } // namespace sequences
 
-std::vector<Table> sequenceTables() {
+std::vector<ModelTable> sequenceTables() {
   using namespace sequences;
   return {{Family::Sequence, shared},
           {Family::Sequence, members},

@@ -1,6 +1,6 @@
 // sort and stable_sort.
 #include "frontend/library/Ranges.h"
-#include "frontend/lower/Answers.h"
+#include "frontend/lower/Links.h"
 
 #include <clang/AST/DeclCXX.h>
 
@@ -9,17 +9,16 @@ namespace sorting {
 namespace {
 
 using clang::BO_LT;
-using Range = Arguments::Range;
+using Range = AlgorithmArguments::Range;
 
-/// It is stable. `sort` is free to order equivalent elements otherwise.
-void sortByInsertion(Body &b, Arguments &arguments, const Range &range,
+/// An insertion sort, which is stable. The real `sort` may order equivalent elements differently.
+void sortByInsertion(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &range,
                      const std::optional<Object> &comparator) {
   Object cursor = arguments.begin(range);
   Object first = duplicate(b, cursor);
   stepThrough(b, cursor, arguments.end(range), [&](const Object &element, unsigned) {
-    if (!b.program.traits.copiesPlainly(element.type) || !b.program.traits.assignsPlainly(element.type))
-      b.refuse("a sort that moves its elements by the copy operations of '" + b.program.nameOf(element.type) +
-               "'");
+    if (!b.context.traits.copiesPlainly(element.type) || !b.context.traits.assignsPlainly(element.type))
+      b.refuse("a sort that moves its elements by the copy operations of '" + b.nameOf(element.type) + "'");
     Object place = duplicate(b, cursor);
     b.loop([&](unsigned done) {
       b.exitIf(samePlace(b, place, first), done);
@@ -33,19 +32,21 @@ void sortByInsertion(Body &b, Arguments &arguments, const Range &range,
   });
 }
 
-/// If the order is total on the elements and reads nothing else, the result depends on them alone.
-void sortWhole(Body &b, Arguments &arguments, const Range &range, const std::optional<Object> &comparator) {
+/// Sorts a whole container. If the order is total and reads only the elements, the result depends on the
+/// elements alone.
+void sortWhole(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &range,
+               const std::optional<Object> &comparator) {
   Code whole = arguments.container(range);
   clang::QualType type = arguments.valueType(range);
   const ir::Type *layout = b.lower(type);
 
   ir::Node *sorted = b.node(ir::Op::Sort, b.types.unit(), {whole});
-  if (!comparator && b.program.traits.ordersPlainly(type) && !holdsKind(layout, ir::Kind::Float))
+  if (!comparator && b.context.traits.ordersPlainly(type) && !holdsKind(layout, ir::Kind::Float))
     return b.emit(sorted);
 
   auto precedes = [&](const Object &left, const Object &right) {
     Code test = arguments.related(comparator, BO_LT, left.constant(), right.constant());
-    if (!b.program.isPure(test)) b.refuse("a sort whose comparator does more than compare");
+    if (!b.context.functions.isPure(test)) b.refuse("a sort whose comparator does more than compare");
     return test;
   };
   auto each = [&](llvm::function_ref<void(const Object &)> visit) {
@@ -66,13 +67,13 @@ void sortWhole(Body &b, Arguments &arguments, const Range &range, const std::opt
       });
     });
   });
-  // Each call site has a name of its own, as two closures may go by one.
+  // Each call site names its own order, since two different closures may have the same name.
   sorted->text = "order " + std::to_string(b.types.module.nodes.size());
   b.emit(sorted);
 }
 
-Code sort(Body &b, const Call &call) {
-  Arguments arguments(b, call);
+Code sort(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
   Range range = arguments.range();
   std::optional<Object> comparator = arguments.optional();
   range.projection = arguments.optional();
@@ -80,8 +81,8 @@ Code sort(Body &b, const Call &call) {
   Code whole = range.projection ? nullptr : arguments.container(range);
   const clang::CXXRecordDecl *functor = comparator ? comparator->type->getAsCXXRecordDecl() : nullptr;
   auto isValue = [&](clang::QualType type) {
-    return !holdsLink(b.lower(type)) && b.program.traits.copiesPlainly(type) &&
-           b.program.traits.assignsPlainly(type);
+    return !holdsLink(b.lower(type)) && b.context.traits.copiesPlainly(type) &&
+           b.context.traits.assignsPlainly(type);
   };
   if (whole && (!comparator || (functor && functor->isEmpty())) && isValue(arguments.valueType(range)))
     b.restate(whole, exact, [&] { sortWhole(b, arguments, range, comparator); });
@@ -90,11 +91,11 @@ Code sort(Body &b, const Call &call) {
   return arguments.finished(range);
 }
 
-constexpr Model functions[] = {{"sort stable_sort", sort}};
+constexpr LibraryModel functions[] = {{"sort stable_sort", sort}};
 
 } // namespace
 } // namespace sorting
 
-std::vector<Table> sortingTables() { return {{Family::None, sorting::functions}}; }
+std::vector<ModelTable> sortingTables() { return {{Family::None, sorting::functions}}; }
 
 } // namespace crdt::frontend

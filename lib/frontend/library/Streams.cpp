@@ -1,5 +1,5 @@
 // Logs, which have no effect, and string streams.
-#include "frontend/library/Models.h"
+#include "frontend/library/LibraryModels.h"
 
 #include <clang/AST/Decl.h>
 
@@ -10,7 +10,7 @@ namespace {
 /// A string stream's fields. A reference to one keeps them when C++ calls it an `ostream` or an `istream`.
 class StringStream {
 public:
-  StringStream(Body &b, const Object &stream) : b(b), pointer(stream.pointer) {
+  StringStream(ObjectBuilder &b, const Object &stream) : b(b), pointer(stream.pointer) {
     if (b.target(pointer)->kind != ir::Kind::Record) b.refuse("input from a stream, or its state");
   }
 
@@ -18,7 +18,7 @@ public:
   Code consumed() { return b.field(pointer, 1); }
   Code failed() { return b.field(pointer, 2); }
   Code ended() { return b.field(pointer, 3); }
-  /// Whether it was given a text, over which output would write.
+  /// Points to a flag: the stream was given an initial text, which output would overwrite.
   Code seeded() { return b.field(pointer, 4); }
 
   Code rest() { return cut(b.load(text()), b.load(consumed()), size(-1)); }
@@ -59,23 +59,24 @@ public:
   Code blanks() { return b.text(" \t\n\v\f\r"); }
 
 private:
-  Body &b;
+  ObjectBuilder &b;
   Code pointer;
 };
 
-bool isLog(Body &b, const Object &stream) { return b.target(stream.pointer)->kind == ir::Kind::Unit; }
+bool isLog(ObjectBuilder &b, const Object &stream) {
+  return b.target(stream.pointer)->kind == ir::Kind::Unit;
+}
 
-Code printed(Body &b, const Object &item) {
+Code printed(ObjectBuilder &b, const Object &item) {
   if (item.function && item.function->getNameAsString() == "endl") return b.text("\n");
   const ir::Type *type = b.target(item.pointer);
   if (type->kind == ir::Kind::String || item.type->isCharType()) return textOf(b, item);
-  if (!item.type->isArithmeticType())
-    b.refuse("writing a '" + b.program.nameOf(item.type) + "' to a string stream");
+  if (!item.type->isArithmeticType()) b.refuse("writing a '" + b.nameOf(item.type) + "' to a string stream");
   return b.builtin(type->kind == ir::Kind::Float ? "general_text" : "integer_text", b.types.string(),
                    {b.read(item)});
 }
 
-Code write(Body &b, const Call &call) {
+Code write(ObjectBuilder &b, const LibraryCall &call) {
   // For a temporary stream the library forwards to whichever `<<` fits, which may be the user's.
   bool forwards = call[0].expiring && !call.isMember;
   if (forwards) b.binary(clang::BO_Shl, call[0].lvalue(), call[1]);
@@ -87,7 +88,7 @@ Code write(Body &b, const Call &call) {
   return call[0].pointer;
 }
 
-Code read(Body &b, const Call &call) {
+Code read(ObjectBuilder &b, const LibraryCall &call) {
   StringStream stream(b, call[0]);
   const Object &item = call[1];
   const ir::Type *type = b.target(item.pointer);
@@ -113,7 +114,7 @@ Code read(Body &b, const Call &call) {
   return call[0].pointer;
 }
 
-Code getLine(Body &b, const Call &call) {
+Code getLine(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call[1].type) != Family::String) return nullptr;
   StringStream stream(b, call[0]);
   auto line = [&](Code left) {
@@ -126,7 +127,7 @@ Code getLine(Body &b, const Call &call) {
   return call[0].pointer;
 }
 
-Code contents(Body &b, const Call &call) {
+Code contents(ObjectBuilder &b, const LibraryCall &call) {
   StringStream stream(b, call[0]);
   if (call.size() == 1) return b.load(stream.text());
   b.store(stream.text(), textOf(b, call[1]));
@@ -135,14 +136,14 @@ Code contents(Body &b, const Call &call) {
   return b.unit();
 }
 
-Code construct(Body &b, const Call &call) {
+Code construct(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() != 1 || b.target(call[0].pointer)->kind != ir::Kind::String) return nullptr;
   Code text = b.hold(b.read(call[0]));
-  return tupleOf(b, {text, b.integer(b.types.size(), 0), b.boolean(false), b.boolean(false),
-                     b.negate(b.equal(text, b.text("")))});
+  return b.tupleOf({text, b.integer(b.types.size(), 0), b.boolean(false), b.boolean(false),
+                    b.negate(b.equal(text, b.text("")))});
 }
 
-Code state(Body &b, const Call &call) {
+Code state(ObjectBuilder &b, const LibraryCall &call) {
   StringStream stream(b, call[0]);
   if (call.name == "eof") return b.load(stream.ended());
   if (call.name == "good")
@@ -150,7 +151,7 @@ Code state(Body &b, const Call &call) {
   return call.name == "(convert)" ? b.negate(b.load(stream.failed())) : b.load(stream.failed());
 }
 
-Code clearState(Body &b, const Call &call) {
+Code clearState(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() != 1) return nullptr;
   StringStream stream(b, call[0]);
   b.clear(stream.failed());
@@ -158,31 +159,31 @@ Code clearState(Body &b, const Call &call) {
   return b.unit();
 }
 
-Code onLog(Body &b, const Call &call) {
+Code onLog(ObjectBuilder &b, const LibraryCall &call) {
   if (!isLog(b, call[0])) return nullptr;
   return call.returnsReference ? call[0].pointer : call.isDiscarded ? b.unit() : nullptr;
 }
 
-Code print(Body &b, const Call &call) {
+Code print(ObjectBuilder &b, const LibraryCall &call) {
   return call.isDiscarded || call.result->isVoidType() ? b.unit() : nullptr;
 }
 
-constexpr Model members[] = {
+constexpr LibraryModel members[] = {
     {"operator<<", write}, {"operator>>", read},
     {"str", contents},     {"(convert) operator! fail eof good", state},
     {"clear", clearState}, {"flush put write open close precision width fill setf", onLog},
 };
 
-constexpr Model logs[] = {
+constexpr LibraryModel logs[] = {
     {"(construct)",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        llvm::StringRef name = classify(call.result).name;
        return name == "basic_ofstream" || (call.size() != 0 && isLog(b, call[0])) ? b.unit() : nullptr;
      }},
 };
-constexpr Model stringStreams[] = {{"(construct)", construct}};
+constexpr LibraryModel stringStreams[] = {{"(construct)", construct}};
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"getline", getLine},
     {"endl flush", onLog},
     {"printf fprintf puts fputs putchar fputc perror fflush syslog print println __printf_chk __fprintf_chk",
@@ -193,7 +194,7 @@ constexpr Model functions[] = {
 } // namespace
 } // namespace streams
 
-std::vector<Table> streamTables() {
+std::vector<ModelTable> streamTables() {
   using namespace streams;
   return {{Family::Stream, members},
           {Family::Stream, logs},

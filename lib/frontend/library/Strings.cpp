@@ -9,28 +9,28 @@ using clang::QualType;
 
 constexpr ir::Integer longestRepeat = 1 << 20;
 
-Code sizeValue(Body &b, ir::Integer number) { return b.integer(b.types.size(), number); }
-Code npos(Body &b) { return sizeValue(b, -1); }
-Code length(Body &b, Code text) { return b.builtin("length", b.types.size(), {text}); }
-Code sizeOr(Body &b, Objects arguments, std::size_t index, Code otherwise) {
+Code sizeValue(ObjectBuilder &b, ir::Integer number) { return b.integer(b.types.size(), number); }
+Code npos(ObjectBuilder &b) { return sizeValue(b, -1); }
+Code length(ObjectBuilder &b, Code text) { return b.builtin("length", b.types.size(), {text}); }
+Code sizeOr(ObjectBuilder &b, Objects arguments, std::size_t index, Code otherwise) {
   return index < arguments.size() ? sizeOf(b, arguments[index]) : otherwise;
 }
 
 /// Throws if `start` lies beyond the text.
-Code slice(Body &b, Code text, Code start, Code count) {
+Code slice(ObjectBuilder &b, Code text, Code start, Code count) {
   if (start->op != ir::Op::Constant || start->integer != 0)
     throwIf(b, b.less(length(b, text), start), "out_of_range");
   return b.builtin("substring", b.types.string(), {text, start, count});
 }
 
-Code repeated(Body &b, Code count, Code letter) {
+Code repeated(ObjectBuilder &b, Code count, Code letter) {
   if (count->op != ir::Op::Constant)
     b.refuseIf(b.less(sizeValue(b, longestRepeat), count), "a string of more than a million characters");
   return b.builtin("repeat", b.types.string(), {count, b.coerce(letter, b.types.character())});
 }
 
 /// The text that the arguments of a constructor, `append`, `assign` or `insert` describe.
-Code described(Body &b, Objects source) {
+Code described(ObjectBuilder &b, Objects source) {
   if (source.empty()) return b.text("");
   if (source.size() == 1 && source[0].pointer) return textOf(b, source[0]);
   if (source[0].type->isIntegerType()) return repeated(b, sizeOf(b, source[0]), b.read(source[1]));
@@ -50,17 +50,17 @@ Code described(Body &b, Objects source) {
   return b.load(text);
 }
 
-Code become(Body &b, const Call &call, Code text) {
+Code become(ObjectBuilder &b, const LibraryCall &call, Code text) {
   b.store(call[0].pointer, text);
   return call.returnsReference ? call[0].pointer : b.unit();
 }
 
-Code splice(Body &b, const Call &call, Code start, Code count, Code inserted) {
+Code splice(ObjectBuilder &b, const LibraryCall &call, Code start, Code count, Code inserted) {
   throwIf(b, b.less(length(b, b.read(call[0])), start), "out_of_range");
   return become(b, call, b.builtin("replace", b.types.string(), {b.read(call[0]), start, count, inserted}));
 }
 
-Code insert(Body &b, const Call &call) {
+Code insert(ObjectBuilder &b, const LibraryCall &call) {
   Code inserted = b.hold(described(b, call.from(2)));
   if (call[1].type->isIntegerType()) return splice(b, call, sizeOf(b, call[1]), sizeValue(b, 0), inserted);
   Code index = b.hold(b.coerce(b.indexOf(b.read(call[1])), b.types.size()));
@@ -68,18 +68,18 @@ Code insert(Body &b, const Call &call) {
   return b.iteratorAt(call[0].pointer, index);
 }
 
-Code erase(Body &b, const Call &call) {
+Code erase(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() > 1 && !call[1].type->isIntegerType()) return eraseIterators(b, call);
   return splice(b, call, sizeOr(b, call.arguments, 1, sizeValue(b, 0)), sizeOr(b, call.arguments, 2, npos(b)),
                 b.text(""));
 }
 
-Code replace(Body &b, const Call &call) {
+Code replace(ObjectBuilder &b, const LibraryCall &call) {
   if (!call[1].type->isIntegerType()) return nullptr;
   return splice(b, call, sizeOf(b, call[1]), sizeOf(b, call[2]), b.hold(described(b, call.from(3))));
 }
 
-Code trim(Body &b, const Call &call) {
+Code trim(ObjectBuilder &b, const LibraryCall &call) {
   Code text = b.hold(b.read(call[0]));
   Code count = sizeOr(b, call.arguments, 1, sizeValue(b, 1));
   b.undefinedIf(b.less(length(b, text), count), "'" + call.name + "' on a string that is too short");
@@ -88,14 +88,14 @@ Code trim(Body &b, const Call &call) {
                 slice(b, text, sizeValue(b, 0), b.arithmetic(ir::Op::Subtract, length(b, text), count)));
 }
 
-Code resize(Body &b, const Call &call) {
+Code resize(ObjectBuilder &b, const LibraryCall &call) {
   Code padding =
       repeated(b, sizeOf(b, call[1]), call.size() > 2 ? b.read(call[2]) : b.integer(b.types.character(), 0));
   return become(b, call,
                 slice(b, concatenate(b, b.read(call[0]), padding), sizeValue(b, 0), sizeOf(b, call[1])));
 }
 
-Code character(Body &b, const Call &call) {
+Code character(ObjectBuilder &b, const LibraryCall &call) {
   Code size = b.hold(length(b, b.read(call[0])));
   bool isEdge = call.size() == 1;
   if (isEdge) b.undefinedIf(b.isZero(size), "'" + call.name + "' of an empty string");
@@ -109,7 +109,7 @@ Code character(Body &b, const Call &call) {
   return b.choose(b.less(index, size), inPlace, [&] { return b.spill(b.integer(b.types.character(), 0)); });
 }
 
-Code search(Body &b, const Call &call) {
+Code search(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() > 3) return nullptr;
   bool backwards = call.name == "rfind" || call.name.starts_with("find_last");
   return b.builtin(call.name, b.types.size(),
@@ -117,21 +117,21 @@ Code search(Body &b, const Call &call) {
                     sizeOr(b, call.arguments, 2, backwards ? npos(b) : sizeValue(b, 0))});
 }
 
-Code compareMember(Body &b, const Call &call) {
+Code compareMember(ObjectBuilder &b, const LibraryCall &call) {
   Code left = b.hold(call.size() == 2 ? b.read(call[0])
                                       : slice(b, b.read(call[0]), sizeOf(b, call[1]), sizeOf(b, call[2])));
   Code right = b.hold(described(b, call.from(call.size() == 2 ? 1 : 3)));
-  // Only the sign is specified, and a proof can use an order where it cannot use a number.
+  // The standard specifies only the sign of `compare`, and proofs handle an order better than a number.
   return b.coerce(b.compareValues(clang::BO_Cmp, left, right), b.types.standardInt());
 }
 
-Code toString(Body &b, const Call &call) {
+Code toString(ObjectBuilder &b, const LibraryCall &call) {
   Code number = b.read(call[0]);
   return b.builtin(number->type->kind == ir::Kind::Float ? "fixed_text" : "integer_text", b.types.string(),
                    {number});
 }
 
-Code toNumber(Body &b, const Call &call) {
+Code toNumber(ObjectBuilder &b, const LibraryCall &call) {
   const ir::Type *type = b.lower(call.result);
   Code base = call.size() > 2 ? b.read(call[2]) : b.integer(b.types.standardInt(), 10);
   ParsedNumber parsed = parseNumber(b, b.hold(textOf(b, call[0])), type, base);
@@ -146,34 +146,36 @@ Code toNumber(Body &b, const Call &call) {
   return parsed.value;
 }
 
-Code prefixTest(Body &b, const Call &call) {
+Code prefixTest(ObjectBuilder &b, const LibraryCall &call) {
   return b.builtin(call.name, b.types.boolean(), {b.read(call[0]), textOf(b, call[1])});
 }
 
-Code cString(Body &b, const Call &call) {
+Code cString(ObjectBuilder &b, const LibraryCall &call) {
   bool isReadOnly =
       classify(call[0].type).name == "basic_string" && b.lower(call.result)->kind == ir::Kind::String;
   return isReadOnly ? b.builtin("c_str", b.types.string(), {b.read(call[0])}) : nullptr;
 }
 
-constexpr Model members[] = {
+constexpr LibraryModel members[] = {
     {"(construct)",
-     [](Body &b, const Call &call) { return described(b, withoutPolicies(b, call.result, call.arguments)); }},
-    {"(convert)", [](Body &b, const Call &call) { return b.read(call[0]); }},
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return described(b, withoutPolicies(b, call.result, call.arguments));
+     }},
+    {"(convert)", [](ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }},
     {"operator= assign",
-     [](Body &b, const Call &call) { return become(b, call, described(b, call.from(1))); }},
+     [](ObjectBuilder &b, const LibraryCall &call) { return become(b, call, described(b, call.from(1))); }},
     {"operator+= append push_back",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        Code added = b.hold(described(b, call.from(1)));
        return become(b, call, concatenate(b, b.read(call[0]), added));
      }},
     {"operator+",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        Code right = b.hold(textOf(b, call[1]));
        return concatenate(b, b.isEmptiedByMove(call[0]) ? b.take(call[0], false) : textOf(b, call[0]), right);
      }},
     {comparisonNames,
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return b.compareValues(relationOf(call), textOf(b, call[0]), textOf(b, call[1]));
      }},
     {"compare", compareMember},
@@ -187,14 +189,14 @@ constexpr Model members[] = {
     {"c_str data", cString},
     {"operator[] at front back", character},
     {"substr",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return slice(b, b.read(call[0]), sizeOr(b, call.arguments, 1, sizeValue(b, 0)),
                     sizeOr(b, call.arguments, 2, npos(b)));
      }},
     {"find rfind find_first_of find_last_of find_first_not_of find_last_not_of", search},
     {"starts_with ends_with", prefixTest},
     {"contains",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return b.negate(
            b.equal(b.builtin("find", b.types.size(), {b.read(call[0]), textOf(b, call[1]), sizeValue(b, 0)}),
                    npos(b)));
@@ -207,17 +209,17 @@ constexpr Model members[] = {
     {"reserve shrink_to_fit", noEffect},
 };
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"to_string", toString},
     {"stoi stol stoll stoul stoull stod atoi atol atoll", toNumber},
-    {"strlen", [](Body &b, const Call &call) { return length(b, textOf(b, call[0])); }},
+    {"strlen", [](ObjectBuilder &b, const LibraryCall &call) { return length(b, textOf(b, call[0])); }},
     {"strcmp",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return b.coerce(b.compareValues(clang::BO_Cmp, textOf(b, call[0]), textOf(b, call[1])),
                        b.types.standardInt());
      }},
     {"operator\"\"s operator\"\"sv",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return familyOf(call.result) == Family::String ? described(b, call.arguments) : nullptr;
      }},
 };
@@ -225,18 +227,18 @@ constexpr Model functions[] = {
 } // namespace
 } // namespace strings
 
-Code textOf(Body &b, const Object &text) {
+Code textOf(ObjectBuilder &b, const Object &text) {
   Code value = b.read(text);
   if (value->type->kind == ir::Kind::String) return value;
-  if (!text.type->isCharType()) b.refuse("a string made from a '" + b.program.nameOf(text.type) + "'");
+  if (!text.type->isCharType()) b.refuse("a string made from a '" + b.nameOf(text.type) + "'");
   return strings::repeated(b, strings::sizeValue(b, 1), value);
 }
 
-Code concatenate(Body &b, Code left, Code right) {
+Code concatenate(ObjectBuilder &b, Code left, Code right) {
   return b.builtin("concatenate", b.types.string(), {left, right});
 }
 
-ParsedNumber parseNumber(Body &b, Code text, const ir::Type *type, Code base) {
+ParsedNumber parseNumber(ObjectBuilder &b, Code text, const ir::Type *type, Code base) {
   bool isReal = type->kind == ir::Kind::Float;
   if (isReal ? type->bits != 64 : type->kind != ir::Kind::Int)
     b.refuse("reading a '" + type->name + "' from a string");
@@ -254,7 +256,7 @@ ParsedNumber parseNumber(Body &b, Code text, const ir::Type *type, Code base) {
   return {b.coerce(wide, type), length, b.hold(overflows)};
 }
 
-std::vector<Table> stringTables() {
+std::vector<ModelTable> stringTables() {
   return {{Family::String, strings::members}, {Family::None, strings::functions}};
 }
 

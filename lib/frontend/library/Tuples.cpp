@@ -1,5 +1,5 @@
 // pair, tuple, and the rest of <utility>.
-#include "frontend/library/Models.h"
+#include "frontend/library/LibraryModels.h"
 
 namespace crdt::frontend {
 namespace tuples {
@@ -8,7 +8,8 @@ namespace {
 using clang::QualType;
 
 /// The arguments from which each member is made.
-std::optional<std::vector<std::vector<Object>>> distribute(Body &b, const Call &call, std::size_t count) {
+std::optional<std::vector<std::vector<Object>>> distribute(ObjectBuilder &b, const LibraryCall &call,
+                                                           std::size_t count) {
   std::vector<std::vector<Object>> sources(count);
   if (call.size() == 0) return sources;
   if (classify(call[0].type).name == "piecewise_construct_t")
@@ -22,24 +23,24 @@ std::optional<std::vector<std::vector<Object>>> distribute(Body &b, const Call &
   return sources;
 }
 
-Code build(Body &b, const Call &call, const std::vector<std::vector<Object>> &sources) {
+Code build(ObjectBuilder &b, const LibraryCall &call, const std::vector<std::vector<Object>> &sources) {
   LibraryType library = classify(call.result);
-  if (b.program.livesInPlace(call.result) && call.into) {
+  if (b.context.cppTypes.livesInPlace(call.result) && call.into) {
     for (unsigned i = 0; i < sources.size(); ++i)
       b.construct(b.field(call.into, i), library.types[i], sources[i]);
     return b.unit();
   }
   std::vector<Code> parts;
   for (unsigned i = 0; i < sources.size(); ++i) parts.push_back(b.make(library.types[i], sources[i]));
-  return library.name == "pair" ? pairOf(b, parts[0], parts[1]) : tupleOf(b, parts);
+  return library.name == "pair" ? b.pairOf(parts[0], parts[1]) : b.tupleOf(parts);
 }
 
-Code construct(Body &b, const Call &call) {
+Code construct(ObjectBuilder &b, const LibraryCall &call) {
   auto sources = distribute(b, call, classify(call.result).types.size());
   return sources ? build(b, call, *sources) : nullptr;
 }
 
-Code concatenateTuples(Body &b, const Call &call) {
+Code concatenateTuples(ObjectBuilder &b, const LibraryCall &call) {
   std::vector<std::vector<Object>> sources;
   for (const Object &tuple : call.arguments) {
     if (familyOf(tuple.type) != Family::Tuple) return nullptr;
@@ -48,7 +49,7 @@ Code concatenateTuples(Body &b, const Call &call) {
   return build(b, call, sources);
 }
 
-Code assign(Body &b, const Call &call) {
+Code assign(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call[1].type) != Family::Tuple) return nullptr;
   std::vector<Object> sources = membersOf(b, call[1]);
   for (auto [target, source] : llvm::zip(membersOf(b, call[0].lvalue()), sources))
@@ -56,7 +57,7 @@ Code assign(Body &b, const Call &call) {
   return call[0].pointer;
 }
 
-Code get(Body &b, const Call &call) {
+Code get(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call[0].type) != Family::Tuple) return nullptr;
   LibraryType library = classify(call[0].type);
   auto index = static_cast<unsigned>(call.templated.numbers.empty()
@@ -71,8 +72,8 @@ Code get(Body &b, const Call &call) {
   return library.types[index]->isReferenceType() ? b.load(member) : member;
 }
 
-Code orderFrom(Body &b, Objects left, Objects right) {
-  if (left.empty()) return b.integer(b.program.ordering(), 0);
+Code orderFrom(ObjectBuilder &b, Objects left, Objects right) {
+  if (left.empty()) return b.integer(b.context.cppTypes.ordering(), 0);
   if (left.size() == 1) return b.threeWay(left[0], right[0]);
   return b.compute([&] {
     Code first = b.hold(b.threeWay(left[0], right[0]));
@@ -82,26 +83,26 @@ Code orderFrom(Body &b, Objects left, Objects right) {
   });
 }
 
-Code equalFrom(Body &b, Objects left, Objects right) {
+Code equalFrom(ObjectBuilder &b, Objects left, Objects right) {
   if (left.empty()) return b.boolean(true);
   return b.both(b.compare(clang::BO_EQ, left[0], right[0]),
                 [&] { return equalFrom(b, left.drop_front(), right.drop_front()); });
 }
 
-Code compare(Body &b, const Call &call) {
+Code compare(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call[0].type) != Family::Tuple || familyOf(call[1].type) != Family::Tuple) return nullptr;
   if (Code plain = comparePlainly(b, call)) return plain;
-  Relation relation = relationOf(call);
+  Comparison relation = relationOf(call);
   std::vector<Object> left = membersOf(b, call[0]), right = membersOf(b, call[1]);
   bool isPlain = llvm::equal(left, right, [&](const Object &one, const Object &other) {
     return b.sameType(one.type, other.type) &&
-           (isEquality(relation) ? b.program.traits.equatesPlainly(one.type)
-                                 : b.program.traits.ordersPlainly(one.type));
+           (isEquality(relation) ? b.context.traits.equatesPlainly(one.type)
+                                 : b.context.traits.ordersPlainly(one.type));
   });
   auto values = [&](Objects members) {
     std::vector<Code> parts;
     for (const Object &member : members) parts.push_back(b.read(member));
-    return tupleOf(b, parts);
+    return b.tupleOf(parts);
   };
   if (isPlain) {
     Code first = values(left);
@@ -112,7 +113,7 @@ Code compare(Body &b, const Call &call) {
   return relation == clang::BO_EQ ? equalFrom(b, left, right) : b.negate(equalFrom(b, left, right));
 }
 
-Code swap(Body &b, const Call &call) {
+Code swap(ObjectBuilder &b, const LibraryCall &call) {
   if (call.inRanges)
     b.swap(call[0], call[1]);
   else if (familyOf(call[0].type) == Family::Bit)
@@ -122,14 +123,14 @@ Code swap(Body &b, const Call &call) {
   return b.unit();
 }
 
-Code exchange(Body &b, const Call &call) {
+Code exchange(ObjectBuilder &b, const LibraryCall &call) {
   Object old = b.create(call[0].type, call[0].moved());
   b.assign(call[0], call[1]);
-  return b.program.mayReferToItself(old.type) ? nullptr : b.read(old);
+  return b.context.cppTypes.mayReferToItself(old.type) ? nullptr : b.read(old);
 }
 
-Code compareOrdering(Body &b, const Call &call) {
-  Relation relation = relationOf(call);
+Code compareOrdering(ObjectBuilder &b, const LibraryCall &call) {
+  Comparison relation = relationOf(call);
   if (familyOf(call[0].type) == Family::Ordering && familyOf(call[1].type) == Family::Ordering)
     return b.compareValues(relation, b.read(call[0]), b.read(call[1]));
   if (familyOf(call[0].type) == Family::Ordering) return b.compareWithZero(relation, b.read(call[0]));
@@ -139,34 +140,35 @@ Code compareOrdering(Body &b, const Call &call) {
   return b.compareWithZero(relation, reversed);
 }
 
-template <Relation Wanted> Code isOrdering(Body &b, const Call &call) {
+template <Comparison Wanted> Code isOrdering(ObjectBuilder &b, const LibraryCall &call) {
   return b.compareWithZero(Wanted, b.read(call[0]));
 }
 
 /// The operators of `std::rel_ops`.
-Code deriveComparison(Body &b, const Call &call) {
+Code deriveComparison(ObjectBuilder &b, const LibraryCall &call) {
   using namespace clang;
   if (familyOf(call[0].type) != Family::None || !b.sameType(call[0].type, call[1].type)) return nullptr;
-  Relation relation = relationOf(call);
+  Comparison relation = relationOf(call);
   if (relation == BO_NE) return b.negate(b.compare(BO_EQ, call[0], call[1]));
   if (relation == BO_GE) return b.negate(b.compare(BO_LT, call[0], call[1]));
   Code isGreater = b.compare(BO_LT, call[1], call[0]);
   return relation == BO_GT ? isGreater : b.negate(isGreater);
 }
 
-constexpr Model members[] = {{"(construct)", construct}, {"operator=", assign}, {comparisonNames, compare}};
+constexpr LibraryModel members[] = {
+    {"(construct)", construct}, {"operator=", assign}, {comparisonNames, compare}};
 
-constexpr Model orderings[] = {
+constexpr LibraryModel orderings[] = {
     {comparisonNames, compareOrdering},
-    {"(convert)", [](Body &b, const Call &call) { return b.read(call[0]); }},
+    {"(convert)", [](ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }},
 };
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"make_pair make_tuple tie forward_as_tuple", construct},
     {"tuple_cat", concatenateTuples},
     {"get", get},
     {"move forward as_const",
-     [](Body &, const Call &call) { return call.size() == 1 ? call[0].pointer : nullptr; }},
+     [](ObjectBuilder &, const LibraryCall &call) { return call.size() == 1 ? call[0].pointer : nullptr; }},
     {"addressof __builtin_addressof", firstArgument},
     {"swap", swap},
     {"operator!= operator> operator<= operator>=", deriveComparison},
@@ -182,7 +184,7 @@ constexpr Model functions[] = {
 } // namespace
 } // namespace tuples
 
-std::vector<Object> membersOf(Body &b, const Object &tuple) {
+std::vector<Object> membersOf(ObjectBuilder &b, const Object &tuple) {
   std::vector<Object> members;
   for (clang::QualType type : classify(tuple.type).types) {
     Code member = b.field(tuple.pointer, static_cast<unsigned>(members.size()));
@@ -195,7 +197,7 @@ std::vector<Object> membersOf(Body &b, const Object &tuple) {
   return members;
 }
 
-std::vector<Table> tupleTables() {
+std::vector<ModelTable> tupleTables() {
   return {{Family::Tuple, tuples::members},
           {Family::Ordering, tuples::orderings},
           {Family::None, tuples::functions}};

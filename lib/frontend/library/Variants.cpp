@@ -1,5 +1,5 @@
 // optional and variant.
-#include "frontend/library/Models.h"
+#include "frontend/library/LibraryModels.h"
 
 namespace crdt::frontend {
 namespace variants {
@@ -8,17 +8,17 @@ namespace {
 using clang::QualType;
 
 bool isNullopt(const Object &object) { return classify(object.type).name == "nullopt_t"; }
-Code engaged(Body &b, const Object &optional) { return b.holds(optional.pointer, 1); }
-Object contents(Body &b, const Object &optional) {
+Code engaged(ObjectBuilder &b, const Object &optional) { return b.holds(optional.pointer, 1); }
+Object contents(ObjectBuilder &b, const Object &optional) {
   return optional.part(b.hold(b.alternative(optional.pointer, 1)), classify(optional.type).types[0]);
 }
 
 /// Whether `source` is an optional whose contents, and not itself, go into an optional of `held`.
-bool unwraps(Body &b, QualType held, const Object &source) {
+bool unwraps(ObjectBuilder &b, QualType held, const Object &source) {
   return familyOf(source.type) == Family::Optional && !b.sameType(held, source.type);
 }
 
-Code makeOptional(Body &b, const Call &call) {
+Code makeOptional(ObjectBuilder &b, const LibraryCall &call) {
   const ir::Type *type = b.lower(call.result);
   QualType held = classify(call.result).types[0];
   bool isConstructor = call.name == "(construct)";
@@ -31,14 +31,14 @@ Code makeOptional(Body &b, const Call &call) {
       [&] { return b.zero(type); });
 }
 
-Code assignOptional(Body &b, const Call &call) {
+Code assignOptional(ObjectBuilder &b, const LibraryCall &call) {
   QualType held = classify(call[0].type).types[0];
   auto set = [&](const Object &source) {
     auto fill = [&] {
       b.store(call[0].pointer, b.variant(b.target(call[0].pointer), 1, b.make(held, source)));
     };
     bool isPlain = b.sameType(held, source.type)
-                       ? b.program.traits.assignsPlainly(held) && b.program.traits.copiesPlainly(held)
+                       ? b.context.traits.assignsPlainly(held) && b.context.traits.copiesPlainly(held)
                        : b.lower(held)->isScalar();
     if (isPlain) return fill();
     b.when(engaged(b, call[0]), [&] { b.assign(contents(b, call[0]), source); }, fill);
@@ -52,20 +52,20 @@ Code assignOptional(Body &b, const Call &call) {
   return call[0].pointer;
 }
 
-Code emplaceAs(Body &b, const Call &call, unsigned index, QualType held) {
+Code emplaceAs(ObjectBuilder &b, const LibraryCall &call, unsigned index, QualType held) {
   b.store(call[0].pointer, b.variant(b.target(call[0].pointer), index, b.make(held, call.from(1))));
   return b.alternative(call[0].pointer, index);
 }
 
-Code valueOr(Body &b, const Call &call) {
+Code valueOr(ObjectBuilder &b, const LibraryCall &call) {
   return b.choose(
       engaged(b, call[0]), [&] { return b.make(call.result, contents(b, call[0])); },
       [&] { return b.make(call.result, call[1]); });
 }
 
-Code compareOptionals(Body &b, const Call &call) {
+Code compareOptionals(ObjectBuilder &b, const LibraryCall &call) {
   if (Code plain = comparePlainly(b, call)) return plain;
-  Relation relation = relationOf(call);
+  Comparison relation = relationOf(call);
   auto isOptional = [](const Object &side) { return familyOf(side.type) == Family::Optional; };
   auto hasValue = [&](const Object &side) {
     return isOptional(side) ? engaged(b, side) : b.boolean(!isNullopt(side));
@@ -82,7 +82,7 @@ Code compareOptionals(Body &b, const Call &call) {
   return b.choose(b.both(hasValue(call[0]), [&] { return hasValue(call[1]); }), byValue, byPresence);
 }
 
-std::optional<unsigned> indexOfType(Body &b, QualType variant, QualType wanted) {
+std::optional<unsigned> indexOfType(ObjectBuilder &b, QualType variant, QualType wanted) {
   LibraryType library = classify(variant);
   for (unsigned i = 0; i < library.types.size(); ++i)
     if (b.sameType(library.types[i], wanted.getNonReferenceType())) return i;
@@ -90,26 +90,27 @@ std::optional<unsigned> indexOfType(Body &b, QualType variant, QualType wanted) 
 }
 
 /// The alternative named by a template argument, as in `get<0>` or `in_place_type<T>`.
-unsigned namedIndex(Body &b, QualType variant, const LibraryType &arguments) {
+unsigned namedIndex(ObjectBuilder &b, QualType variant, const LibraryType &arguments) {
   if (!arguments.startsWithType) return static_cast<unsigned>(arguments.numbers[0]);
   std::optional<unsigned> index = indexOfType(b, variant, arguments.types[0]);
   if (!index) b.refuse("this alternative of a variant");
   return *index;
 }
 
-Object alternativeOf(Body &b, const Object &variant, unsigned index) {
+Object alternativeOf(ObjectBuilder &b, const Object &variant, unsigned index) {
   return variant.part(b.hold(b.alternative(variant.pointer, index)), classify(variant.type).types[index]);
 }
 
 /// The value of `use` for whichever alternative is held.
-Code match(Body &b, const Object &variant, llvm::function_ref<Code(unsigned)> use, unsigned from = 0) {
+Code match(ObjectBuilder &b, const Object &variant, llvm::function_ref<Code(unsigned)> use,
+           unsigned from = 0) {
   if (from + 1 == classify(variant.type).types.size()) return b.compute([&] { return use(from); });
   return b.choose(
       b.holds(variant.pointer, from), [&] { return use(from); },
       [&] { return match(b, variant, use, from + 1); });
 }
 
-Code makeVariant(Body &b, const Call &call) {
+Code makeVariant(ObjectBuilder &b, const LibraryCall &call) {
   LibraryType library = classify(call.result);
   auto holding = [&](unsigned index, Objects arguments) {
     return b.variant(b.lower(call.result), index, b.make(library.types[index], arguments));
@@ -126,15 +127,15 @@ Code makeVariant(Body &b, const Call &call) {
   return nullptr;
 }
 
-Code assignVariant(Body &b, const Call &call) {
-  if (!b.program.traits.assignsPlainly(call[0].type)) return nullptr;
+Code assignVariant(ObjectBuilder &b, const LibraryCall &call) {
+  if (!b.context.traits.assignsPlainly(call[0].type)) return nullptr;
   b.store(call[0].pointer, b.make(call[0].type, call[1]));
   return call[0].pointer;
 }
 
-Code compareVariants(Body &b, const Call &call) {
+Code compareVariants(ObjectBuilder &b, const LibraryCall &call) {
   if (Code plain = comparePlainly(b, call)) return plain;
-  Relation relation = relationOf(call);
+  Comparison relation = relationOf(call);
   auto byValue = [&] {
     return match(b, call[0], [&](unsigned index) {
       Object left = alternativeOf(b, call[0], index);
@@ -146,14 +147,14 @@ Code compareVariants(Body &b, const Call &call) {
   return b.choose(b.equal(left, right), byValue, [&] { return b.compareValues(relation, left, right); });
 }
 
-Code get(Body &b, const Call &call) {
+Code get(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call[0].type) != Family::Variant) return nullptr;
   unsigned index = namedIndex(b, call[0].type, call.templated);
   throwIf(b, b.negate(b.holds(call[0].pointer, index)), "bad_variant_access");
   return b.alternative(call[0].pointer, index);
 }
 
-Code getIf(Body &b, const Call &call) {
+Code getIf(ObjectBuilder &b, const LibraryCall &call) {
   unsigned index = namedIndex(b, call[0].type->getPointeeType(), call.templated);
   Code variant = b.hold(b.read(call[0]));
   Code held = b.alternative(variant, index);
@@ -161,11 +162,10 @@ Code getIf(Body &b, const Call &call) {
   return b.select(isHeld, held, b.zero(held->type));
 }
 
-Code visitFrom(Body &b, const Call &call, const std::vector<Object> &held) {
+Code visitFrom(ObjectBuilder &b, const LibraryCall &call, const std::vector<Object> &held) {
   if (held.size() + 1 == call.size()) return resultOf(b, call, b.invoke(call[0], held));
   Object variant = call[held.size() + 1];
-  if (familyOf(variant.type) != Family::Variant)
-    b.refuse("a visit of '" + b.program.nameOf(variant.type) + "'");
+  if (familyOf(variant.type) != Family::Variant) b.refuse("a visit of '" + b.nameOf(variant.type) + "'");
   return match(b, variant, [&](unsigned index) {
     std::vector<Object> more = held;
     more.push_back(alternativeOf(b, variant, index));
@@ -173,54 +173,57 @@ Code visitFrom(Body &b, const Call &call, const std::vector<Object> &held) {
   });
 }
 
-constexpr Model optionals[] = {
+constexpr LibraryModel optionals[] = {
     {"(construct)", makeOptional},
     {"operator=", assignOptional},
-    {"has_value (convert)", [](Body &b, const Call &call) { return engaged(b, call[0]); }},
-    {"operator* operator->", [](Body &b, const Call &call) { return b.alternative(call[0].pointer, 1); }},
+    {"has_value (convert)", [](ObjectBuilder &b, const LibraryCall &call) { return engaged(b, call[0]); }},
+    {"operator* operator->",
+     [](ObjectBuilder &b, const LibraryCall &call) { return b.alternative(call[0].pointer, 1); }},
     {"value",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        throwIf(b, b.negate(engaged(b, call[0])), "bad_optional_access");
        return b.alternative(call[0].pointer, 1);
      }},
     {"value_or", valueOr},
     {"reset",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        b.clear(call[0].pointer);
        return b.unit();
      }},
     {"emplace",
-     [](Body &b, const Call &call) { return emplaceAs(b, call, 1, classify(call[0].type).types[0]); }},
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return emplaceAs(b, call, 1, classify(call[0].type).types[0]);
+     }},
     {comparisonNames, compareOptionals},
 };
 
-constexpr Model members[] = {
+constexpr LibraryModel members[] = {
     {"(construct)", makeVariant},
     {"operator=", assignVariant},
-    {"index", [](Body &b, const Call &call) { return b.which(call[0].pointer); }},
+    {"index", [](ObjectBuilder &b, const LibraryCall &call) { return b.which(call[0].pointer); }},
     {"emplace",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        unsigned index = namedIndex(b, call[0].type, call.templated);
        return emplaceAs(b, call, index, classify(call[0].type).types[index]);
      }},
     {comparisonNames, compareVariants},
 };
 
-constexpr Model functions[] = {
+constexpr LibraryModel functions[] = {
     {"make_optional", makeOptional},
     {"get", get},
     {"get_if", getIf},
     {"holds_alternative",
-     [](Body &b, const Call &call) {
+     [](ObjectBuilder &b, const LibraryCall &call) {
        return b.holds(call[0].pointer, namedIndex(b, call[0].type, call.templated));
      }},
-    {"visit", [](Body &b, const Call &call) { return visitFrom(b, call, {}); }},
+    {"visit", [](ObjectBuilder &b, const LibraryCall &call) { return visitFrom(b, call, {}); }},
 };
 
 } // namespace
 } // namespace variants
 
-std::vector<Table> variantTables() {
+std::vector<ModelTable> variantTables() {
   return {{Family::Optional, variants::optionals},
           {Family::Variant, variants::members},
           {Family::None, variants::functions}};

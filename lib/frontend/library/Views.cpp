@@ -1,5 +1,7 @@
 // Views of std::ranges, and span. All can be walked; the common ones have iterators too.
+#include "frontend/library/Layouts.h"
 #include "frontend/library/Ranges.h"
+#include "frontend/lower/Declarations.h"
 
 namespace crdt::frontend {
 namespace views {
@@ -11,37 +13,37 @@ bool isPairOfIterators(const Object &view) {
   return classify(view.type).name == "subrange" || classify(view.type).name == "span";
 }
 
-Object partOf(Body &b, const Object &view, unsigned index) {
+Object partOf(ObjectBuilder &b, const Object &view, unsigned index) {
   if (LibraryType library = classify(view.type); library.name == "span")
     return {b.field(view.pointer, index), b.pointerTo(library.types[0])};
   return {b.field(view.pointer, index), classify(view.type).types[index]};
 }
 
-Object baseOf(Body &b, const Object &view) {
+Object baseOf(ObjectBuilder &b, const Object &view) {
   LibraryType library = classify(view.type);
   if (library.name != "ref_view") return partOf(b, view, 0);
   return {b.hold(b.load(b.field(view.pointer, 0))), library.types[0]};
 }
 
 /// `views::all(range)`, whose type is `view`.
-Code all(Body &b, QualType view, const Object &range) {
+Code all(ObjectBuilder &b, QualType view, const Object &range) {
   if (b.sameType(view, range.type)) return b.copy(range);
   llvm::StringRef name = classify(view).name;
-  if (name == "ref_view") return tupleOf(b, {range.pointer});
-  if (name != "owning_view") b.refuse("this view of '" + b.program.nameOf(range.type) + "'");
-  return tupleOf(b, {b.copy(range)});
+  if (name == "ref_view") return b.tupleOf({range.pointer});
+  if (name != "owning_view") b.refuse("this view of '" + b.nameOf(range.type) + "'");
+  return b.tupleOf({b.copy(range)});
 }
 
-Code makeSpan(Body &b, const Call &call) {
+Code makeSpan(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() == 2) {
-    if (!call[1].type->isIntegerType()) return tupleOf(b, {b.read(call[0]), b.read(call[1])});
-    return tupleOf(b, {b.read(call[0]), advanced(b, b.read(call[0]), b.read(call[1]))});
+    if (!call[1].type->isIntegerType()) return b.tupleOf({b.read(call[0]), b.read(call[1])});
+    return b.tupleOf({b.read(call[0]), b.advanced(b.read(call[0]), b.read(call[1]))});
   }
   if (classify(call[0].type).name == "span") return b.read(call[0]);
-  return tupleOf(b, {b.begin(call[0].pointer), b.end(call[0].pointer)});
+  return b.tupleOf({b.begin(call[0].pointer), b.end(call[0].pointer)});
 }
 
-Code make(Body &b, const Call &call) {
+Code make(ObjectBuilder &b, const LibraryCall &call) {
   if (call.name == "(construct)" && classify(call.result).name == "span") return makeSpan(b, call);
   LibraryType library = classify(call.result);
   llvm::StringRef name = library.name, adaptor = call.name;
@@ -53,24 +55,23 @@ Code make(Body &b, const Call &call) {
     return nullptr;
   if (name == "iota_view" || name == "subrange")
     return call.size() == 2
-               ? tupleOf(b, {b.make(library.types[0], call[0]), b.make(library.types[1], call[1])})
+               ? b.tupleOf({b.make(library.types[0], call[0]), b.make(library.types[1], call[1])})
                : nullptr;
   std::vector<Code> parts = {all(b, library.types[0], call[0])};
   if (call.size() > 1)
     parts.push_back(library.types.size() > 1 ? b.make(library.types[1], call[1])
                                              : b.coerce(b.read(call[1]), b.types.difference()));
-  return tupleOf(b, parts);
+  return b.tupleOf(parts);
 }
 
-Object memberOf(Body &b, const Object &element, const LibraryType &view) {
-  if (familyOf(element.type) != Family::Tuple)
-    b.refuse("the elements of '" + b.program.nameOf(element.type) + "'");
+Object memberOf(ObjectBuilder &b, const Object &element, const LibraryType &view) {
+  if (familyOf(element.type) != Family::Tuple) b.refuse("the elements of '" + b.nameOf(element.type) + "'");
   return membersOf(b, element)[view.numbers[0]];
 }
 
-void walk(Body &b, const Object &range, bool backwards, Visitor visit);
+void walk(ObjectBuilder &b, const Object &range, bool backwards, ElementVisitor visit);
 
-void walkBackwards(Body &b, const Object &range, Visitor visit) {
+void walkBackwards(ObjectBuilder &b, const Object &range, ElementVisitor visit) {
   Object first = beginOf(b, range), cursor = endOf(b, range).lvalue();
   b.loop([&](unsigned done) {
     b.exitIf(samePlace(b, cursor, first), done);
@@ -79,7 +80,7 @@ void walkBackwards(Body &b, const Object &range, Visitor visit) {
   });
 }
 
-void walkNumbers(Body &b, const Object &view, bool backwards, Visitor visit) {
+void walkNumbers(ObjectBuilder &b, const Object &view, bool backwards, ElementVisitor visit) {
   Object cursor = duplicate(b, partOf(b, view, backwards ? 1 : 0)), last = partOf(b, view, backwards ? 0 : 1);
   b.loop([&](unsigned done) {
     b.exitIf(b.compare(clang::BO_EQ, cursor, last), done);
@@ -90,7 +91,7 @@ void walkNumbers(Body &b, const Object &view, bool backwards, Visitor visit) {
 }
 
 /// take, drop, take_while and drop_while.
-void walkPart(Body &b, const Object &view, Visitor visit) {
+void walkPart(ObjectBuilder &b, const Object &view, ElementVisitor visit) {
   llvm::StringRef name = classify(view.type).name;
   bool counts = !name.contains("while"), takes = name.starts_with("take");
   Code progress = b.spill(counts ? b.load(b.field(view.pointer, 1)) : b.boolean(true));
@@ -105,7 +106,7 @@ void walkPart(Body &b, const Object &view, Visitor visit) {
   });
 }
 
-void walk(Body &b, const Object &range, bool backwards, Visitor visit) {
+void walk(ObjectBuilder &b, const Object &range, bool backwards, ElementVisitor visit) {
   LibraryType library = classify(range.type);
   llvm::StringRef name = library.name;
   if (library.family != Family::View)
@@ -129,12 +130,12 @@ void walk(Body &b, const Object &range, bool backwards, Visitor visit) {
   });
 }
 
-Object viewOf(Body &b, const Object &iterator) {
+Object viewOf(ObjectBuilder &b, const Object &iterator) {
   return {b.hold(b.load(b.field(iterator.pointer, 1))), recordType(*classify(iterator.type).view)};
 }
 
 /// Steps the iterator of a filter's base until it stands at an element that passes.
-void settle(Body &b, const Object &view, const Object &cursor, bool backwards) {
+void settle(ObjectBuilder &b, const Object &view, const Object &cursor, bool backwards) {
   Object last = endOf(b, baseOf(b, view));
   b.loop([&](unsigned done) {
     if (!backwards) b.exitIf(samePlace(b, cursor, last), done);
@@ -143,20 +144,20 @@ void settle(Body &b, const Object &view, const Object &cursor, bool backwards) {
   });
 }
 
-Code edge(Body &b, const Call &call) {
+Code edge(ObjectBuilder &b, const LibraryCall &call) {
   bool isBegin = call.name == "begin";
   llvm::StringRef name = classify(call[0].type).name;
   if (isPairOfIterators(call[0])) return b.read(partOf(b, call[0], isBegin ? 0 : 1));
   Object base = baseOf(b, call[0]);
-  if (name == "reverse_view") return tupleOf(b, {b.read(isBegin ? endOf(b, base) : beginOf(b, base))});
+  if (name == "reverse_view") return b.tupleOf({b.read(isBegin ? endOf(b, base) : beginOf(b, base))});
   if (name == "ref_view" || name == "owning_view") return b.read(isBegin ? beginOf(b, base) : endOf(b, base));
   if (familyOf(call.result) != Family::ViewIterator) return nullptr;
   Object cursor = (isBegin ? beginOf(b, base) : endOf(b, base)).lvalue();
   if (isBegin && name == "filter_view") settle(b, call[0], cursor, false);
-  return tupleOf(b, {b.read(cursor), call[0].pointer});
+  return b.tupleOf({b.read(cursor), call[0].pointer});
 }
 
-Code pick(Body &b, const Call &call) {
+Code pick(ObjectBuilder &b, const LibraryCall &call) {
   Object cursor = (call.name == "back" ? endOf(b, call[0]) : beginOf(b, call[0])).lvalue();
   if (call.name == "back") decrement(b, cursor);
   if (call.name == "operator[]") advance(b, cursor, b.coerce(b.read(call[1]), b.types.difference()));
@@ -166,7 +167,7 @@ Code pick(Body &b, const Call &call) {
   return resultOf(b, call, dereference(b, cursor));
 }
 
-Code measure(Body &b, const Call &call) {
+Code measure(ObjectBuilder &b, const LibraryCall &call) {
   Code count = b.spill(b.integer(b.types.size(), 0));
   walk(b, call[0], false, [&](const Object &, unsigned done) {
     b.store(count, b.plus(b.load(count), 1));
@@ -177,17 +178,17 @@ Code measure(Body &b, const Call &call) {
                                 : b.negate(b.isZero(b.load(count)));
 }
 
-Code get(Body &b, const Call &call) {
+Code get(ObjectBuilder &b, const LibraryCall &call) {
   if (classify(call[0].type).name != "subrange") return nullptr;
   return b.read(partOf(b, call[0], static_cast<unsigned>(call.templated.numbers[0])));
 }
 
-constexpr Model members[] = {{"(construct)", make},
-                             {"begin end", edge},
-                             {"front back operator[]", pick},
-                             {"size empty (convert)", measure}};
+constexpr LibraryModel members[] = {{"(construct)", make},
+                                    {"begin end", edge},
+                                    {"front back operator[]", pick},
+                                    {"size empty (convert)", measure}};
 
-constexpr Model adaptors[] = {
+constexpr LibraryModel adaptors[] = {
     {"views::all views::filter views::transform views::keys views::values views::elements views::reverse "
      "views::take "
      "views::drop views::take_while views::drop_while views::join views::iota",
@@ -198,11 +199,11 @@ constexpr Model adaptors[] = {
 } // namespace
 } // namespace views
 
-Object viewIteratorBase(Body &b, const Object &iterator) {
-  return {b.field(iterator.pointer, 0), b.program.baseIteratorOf(iterator.type)};
+Object viewIteratorBase(ObjectBuilder &b, const Object &iterator) {
+  return {b.field(iterator.pointer, 0), baseIteratorOf(b.context, iterator.type)};
 }
 
-Object dereferenceInView(Body &b, const Object &iterator) {
+Object dereferenceInView(ObjectBuilder &b, const Object &iterator) {
   LibraryType library = classify(iterator.type);
   Object element = dereference(b, viewIteratorBase(b, iterator));
   if (library.name == "transform_view")
@@ -210,15 +211,19 @@ Object dereferenceInView(Body &b, const Object &iterator) {
   return library.name == "elements_view" ? views::memberOf(b, element, library) : element;
 }
 
-void stepInView(Body &b, const Object &iterator, bool backwards) {
+void stepInView(ObjectBuilder &b, const Object &iterator, bool backwards) {
   Object base = viewIteratorBase(b, iterator);
   backwards ? decrement(b, base) : increment(b, base);
   if (classify(iterator.type).name == "filter_view")
     views::settle(b, views::viewOf(b, iterator), base, backwards);
 }
 
-void forEachInView(Body &b, const Object &view, Visitor visit) { views::walk(b, view, false, visit); }
+void forEachInView(ObjectBuilder &b, const Object &view, ElementVisitor visit) {
+  views::walk(b, view, false, visit);
+}
 
-std::vector<Table> viewTables() { return {{Family::View, views::members}, {Family::None, views::adaptors}}; }
+std::vector<ModelTable> viewTables() {
+  return {{Family::View, views::members}, {Family::None, views::adaptors}};
+}
 
 } // namespace crdt::frontend

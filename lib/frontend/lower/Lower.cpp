@@ -1,8 +1,12 @@
 // The entry wrappers through which the engines call marked methods.
 #include "frontend/lower/Lower.h"
 
-#include "frontend/library/Ranges.h"
-#include "frontend/lower/Answers.h"
+#include "frontend/lower/ClassContext.h"
+#include "frontend/lower/Declarations.h"
+#include "frontend/lower/FunctionLowering.h"
+#include "frontend/lower/Links.h"
+#include "frontend/lower/ObjectBuilder.h"
+#include "frontend/lower/QueryAnswers.h"
 #include "frontend/parse/Locations.h"
 
 #include <clang/AST/ASTContext.h>
@@ -25,8 +29,8 @@ bool isOutput(const ParmVarDecl *parameter) {
 }
 
 /// Runs `use` on each object that an optional or a variant may hold.
-void forEachHeld(Body &b, const Object &whole, llvm::function_ref<void(const Object &)> use) {
-  LibraryType library = classify(whole.type);
+void forEachHeld(ObjectBuilder &b, const Object &whole, llvm::function_ref<void(const Object &)> use) {
+  LibraryType library = b.context.stdlib.classify(whole.type);
   unsigned index = library.family == Family::Optional ? 1 : 0;
   for (QualType held : library.held()) {
     b.when(b.holds(whole.pointer, index),
@@ -35,14 +39,14 @@ void forEachHeld(Body &b, const Object &whole, llvm::function_ref<void(const Obj
   }
 }
 
-class Entries {
+class EntryWrappers {
 public:
-  Entries(const MarkedClass &marked, const Definitions &definitions)
-      : marked(marked), checked(*marked.checked), program(marked, definitions),
+  EntryWrappers(const MarkedClass &marked, const DefinitionFinder &definitions, const StandardLibrary &stdlib)
+      : marked(marked), checked(*marked.checked), context(marked, definitions, stdlib),
         own(recordType(*marked.record)) {}
 
   void lower() {
-    checked.state = &program.state;
+    checked.state = &context.state;
     if (checked.style == ir::Style::Operation) addEffectors();
     for (const MarkedMethod &call : marked.calls)
       checked.calls.push_back(checked.style == ir::Style::Operation ? operation(call) : update(call));
@@ -51,45 +55,45 @@ public:
     for (const MarkedMethod &each : marked.invariants) checked.invariants.push_back(invariant(each));
     for (const MarkedMethod &each : marked.conflicts) checked.conflicts.push_back(conflict(each));
     checked.constructor = constructor();
-    program.finish();
+    context.functions.finish();
   }
 
 private:
-  using Run = std::function<void(Body &, Code result)>;
+  using Run = std::function<void(ObjectBuilder &, Code result)>;
 
   ir::Method describe(const MarkedMethod &method) {
     const CXXMethodDecl &declaration = *method.declaration;
     ir::Method made;
     made.name = declaration.getNameAsString();
     made.location = locate(declaration);
-    made.start = locate(program.ast.getSourceManager(), declaration.getBeginLoc());
+    made.start = locate(context.ast.getSourceManager(), declaration.getBeginLoc());
     made.isEffector = method.isEffector;
     made.isConst = declaration.isConst();
     made.returnsDelta = method.returnsDelta;
-    made.result = program.types.unit();
+    made.result = context.types.unit();
     for (auto [index, parameter] : llvm::enumerate(declaration.parameters()))
-      made.parameters.push_back({parameter->getNameAsString(), program.lower(valueType(*parameter)),
+      made.parameters.push_back({parameter->getNameAsString(), context.cppTypes.lower(valueType(*parameter)),
                                  index < method.roles.size() ? method.roles[index] : ir::Role::Plain,
-                                 locate(program.ast.getSourceManager(), parameter->getBeginLoc())});
+                                 locate(context.ast.getSourceManager(), parameter->getBeginLoc())});
     return made;
   }
 
   ir::Function &enter(ir::Method &method, SourceLocation location, Run run, bool isOpen = false) {
-    std::vector<ir::Slot> slots = {{"result", program.types.pointer(method.result)}};
+    std::vector<ir::Slot> slots = {{"result", context.types.pointer(method.result)}};
     for (const ir::Parameter &parameter : method.parameters)
-      slots.push_back({parameter.name, program.types.pointer(parameter.type)});
-    auto generate = isOpen ? &Program::generateOpen : &Program::generate;
-    ir::Function &entry =
-        (program.*generate)("entry " + method.name, program.locate(location), program.types.unit(),
-                            std::move(slots), [run = std::move(run)](Body &b) { run(b, b.parameter(0)); });
+      slots.push_back({parameter.name, context.types.pointer(parameter.type)});
+    auto generate = isOpen ? &FunctionQueue::generateOpen : &FunctionQueue::generate;
+    ir::Function &entry = (context.functions.*generate)(
+        "entry " + method.name, context.locate(location), context.types.unit(), std::move(slots),
+        [run = std::move(run)](ObjectBuilder &b) { run(b, b.parameter(0)); });
     method.entry = &entry;
     return entry;
   }
 
-  Object object(Body &b) const { return {b.field(b.replica(), 0), own}; }
+  Object object(ObjectBuilder &b) const { return {b.field(b.replica(), 0), own}; }
 
   /// The object, if the method takes one, then the entry's arguments.
-  std::vector<Object> operands(Body &b, const CXXMethodDecl &method) const {
+  std::vector<Object> operands(ObjectBuilder &b, const CXXMethodDecl &method) const {
     std::vector<Object> all;
     if (!method.isStatic()) all.push_back(object(b));
     for (auto [index, parameter] : llvm::enumerate(method.parameters()))
@@ -97,17 +101,18 @@ private:
     return all;
   }
 
-  static Object argument(Body &b, const ParmVarDecl &parameter, std::size_t index) {
+  static Object argument(ObjectBuilder &b, const ParmVarDecl &parameter, std::size_t index) {
     Object given{b.parameter(static_cast<unsigned>(index) + 1), valueType(parameter)};
     const ir::Type *type = b.target(given.pointer);
-    if (holdsLink(type) || type == b.program.codePointer() || familyOf(given.type) == Family::Function)
-      b.refuse("a parameter of type '" + b.program.nameOf(given.type) + "'");
+    if (holdsLink(type) || type == b.context.cppTypes.codePointer() ||
+        b.context.stdlib.familyOf(given.type) == Family::Function)
+      b.refuse("a parameter of type '" + b.nameOf(given.type) + "'");
     given.expiring = given.temporary =
-        !b.program.traits.copiesPlainly(given.type) ? false : !parameter.getType()->isLValueReferenceType();
+        !b.context.traits.copiesPlainly(given.type) ? false : !parameter.getType()->isLValueReferenceType();
     return given;
   }
 
-  void promise(Body &b, const MarkedMethod &method, std::vector<Object> arguments) const {
+  void promise(ObjectBuilder &b, const MarkedMethod &method, std::vector<Object> arguments) const {
     if (!method.promise) return;
     for (Object &each : arguments) each = each.lvalue();
     if (method.declaration->isStatic()) arguments.insert(arguments.begin(), object(b));
@@ -118,17 +123,17 @@ private:
   }
 
   void addEffectors() {
-    ir::Type &message = program.types.add(ir::Kind::Variant, "message");
+    ir::Type &message = context.types.add(ir::Kind::Variant, "message");
     checked.message = &message;
-    message.fields.push_back({"none", program.types.unit()});
+    message.fields.push_back({"none", context.types.unit()});
     for (const MarkedMethod &each : marked.effectors) {
       ir::Method method = describe(each);
       message.fields.push_back({method.name, method.parameters[0].type});
       takers.push_back(&each);
-      enter(method, each.declaration->getLocation(), [this, &each](Body &b, Code) {
+      enter(method, each.declaration->getLocation(), [this, &each](ObjectBuilder &b, Code) {
         const ParmVarDecl &taken = *each.declaration->getParamDecl(0);
         bool isOwn =
-            !taken.getType()->isLValueReferenceType() && program.traits.copiesPlainly(valueType(taken));
+            !taken.getType()->isLValueReferenceType() && context.traits.copiesPlainly(valueType(taken));
         std::vector<Object> all = {object(b), {b.parameter(1), valueType(taken), isOwn, isOwn}};
         b.apply(*each.declaration, Objects(all).drop_front(each.declaration->isStatic() ? 1 : 0));
       });
@@ -137,13 +142,13 @@ private:
     for (const MarkedMethod &each : marked.calls) {
       if (!each.isEffector) continue;
       ir::Method method = describe(each);
-      ir::Type &arguments = program.types.add(ir::Kind::Record, method.name);
+      ir::Type &arguments = context.types.add(ir::Kind::Record, method.name);
       for (const ir::Parameter &parameter : method.parameters)
         arguments.fields.push_back({parameter.name, parameter.type, false, false, parameter.location});
       message.fields.push_back({method.name, &arguments});
       takers.push_back(&each);
       method.parameters = {{"arguments", &arguments, ir::Role::Plain, method.location}};
-      enter(method, each.declaration->getLocation(), [this, &each](Body &b, Code) {
+      enter(method, each.declaration->getLocation(), [this, &each](ObjectBuilder &b, Code) {
         std::vector<Object> all = {object(b)};
         for (const ParmVarDecl *parameter : each.declaration->parameters())
           all.push_back(
@@ -155,7 +160,7 @@ private:
   }
 
   /// Stores the message for the effector that takes `sent`: as it is, or else in a variant or as a base.
-  void send(Body &b, Code result, const Object &sent) {
+  void send(ObjectBuilder &b, Code result, const Object &sent) {
     auto deliver = [&](llvm::function_ref<bool(QualType)> takes) {
       for (unsigned i = 0; i < marked.effectors.size(); ++i) {
         QualType taken = valueType(*marked.effectors[i].declaration->getParamDecl(0));
@@ -166,24 +171,25 @@ private:
       return false;
     };
     if (deliver([&](QualType taken) { return b.sameType(taken, sent.type); })) return;
-    Family family = familyOf(sent.type);
+    Family family = context.stdlib.familyOf(sent.type);
     if (family == Family::Optional || family == Family::Variant)
       return forEachHeld(b, sent, [&](const Object &held) { send(b, result, held); });
     auto holdsIt = [&](QualType taken) {
-      LibraryType library = classify(taken);
+      LibraryType library = context.stdlib.classify(taken);
       return library.family == Family::Variant &&
              llvm::any_of(library.types, [&](QualType each) { return b.sameType(each, sent.type); });
     };
     if (deliver(holdsIt) || family == Family::Inert) return;
     bool slices = sent.type->isRecordType() && sent.type->getAsCXXRecordDecl()->isPolymorphic();
-    if (slices || !deliver([&](QualType taken) { return program.pathTo(sent.type, taken).has_value(); }))
-      b.refuse("a message of type '" + program.nameOf(sent.type) + "'");
+    if (slices ||
+        !deliver([&](QualType taken) { return context.cppTypes.pathTo(sent.type, taken).has_value(); }))
+      b.refuse("a message of type '" + context.cppTypes.nameOf(sent.type) + "'");
   }
 
   ir::Method operation(const MarkedMethod &call) {
     ir::Method method = describe(call);
     method.result = checked.message;
-    enter(method, call.declaration->getLocation(), [this, &call](Body &b, Code result) {
+    enter(method, call.declaration->getLocation(), [this, &call](ObjectBuilder &b, Code result) {
       std::vector<Object> all = operands(b, *call.declaration);
       promise(b, call, all);
       if (!call.isEffector) {
@@ -207,19 +213,19 @@ private:
   ir::Method update(const MarkedMethod &call) {
     ir::Method method = describe(call);
     if (call.returnsDelta) method.result = checked.object();
-    enter(method, call.declaration->getLocation(), [this, &call](Body &b, Code result) {
+    enter(method, call.declaration->getLocation(), [this, &call](ObjectBuilder &b, Code result) {
       std::vector<Object> all = operands(b, *call.declaration);
       promise(b, call, all);
       if (!call.returnsDelta) return static_cast<void>(b.apply(*call.declaration, all));
       QualType returned = call.declaration->getReturnType(), type = returned.getNonReferenceType();
       // A delta of a base class's type is sent as that part of an otherwise empty object.
       QualType part =
-          program.pathTo(own, type) ? type : valueType(*marked.merge->declaration->getParamDecl(0));
+          context.cppTypes.pathTo(own, type) ? type : valueType(*marked.merge->declaration->getParamDecl(0));
       Code place = b.upcast(result, own, part);
-      bool inPlace = b.sameType(part, type) && program.livesInPlace(returned);
+      bool inPlace = b.sameType(part, type) && context.cppTypes.livesInPlace(returned);
       Object delta = b.apply(*call.declaration, all, inPlace ? place : nullptr);
       if (inPlace) return;
-      if (program.mayReferToItself(part))
+      if (context.cppTypes.mayReferToItself(part))
         b.refuse("a delta returned by reference that may point into itself");
       b.store(place, b.load(b.upcast(delta.pointer, type, part)));
     });
@@ -230,41 +236,41 @@ private:
     ir::Method method = describe(merging);
     method.parameters[0].type = checked.object();
     const CXXMethodDecl &declaration = *merging.declaration;
-    enter(method, declaration.getLocation(), [this, &declaration](Body &b, Code) {
+    enter(method, declaration.getLocation(), [this, &declaration](ObjectBuilder &b, Code) {
       Object other{b.parameter(1), own};
       QualType taken = declaration.getParamDecl(0)->getType();
       if (taken->isPointerType()) other = b.keep(other.pointer, b.pointerTo(own));
       Object merged = b.apply(declaration, {object(b), other});
       if (!declaration.isConst()) return;
       Object state = b.convert(object(b), merged.type);
-      if (program.mayReferToItself(merged.type)) return b.assign(state, merged);
+      if (context.cppTypes.mayReferToItself(merged.type)) return b.assign(state, merged);
       b.store(state.pointer, b.read(merged));
     });
     return method;
   }
 
   /// A class's own iterator stands for its target, as the library's does; a view stands for its elements.
-  Code answer(Body &b, const Object &returned, QualType &type) const {
+  Code answer(ObjectBuilder &b, const Object &returned, QualType &type) const {
     type = returned.type;
-    if (familyOf(type) == Family::View) {
+    if (context.stdlib.familyOf(type) == Family::View) {
       Code list = nullptr;
       Code fill = b.block([&] {
-        forEach(b, returned.lvalue(), [&](const Object &element, unsigned) {
-          if (answerComparison(b.program, element.type, b.lower(element.type), b.position))
+        context.stdlib.forEach(b, returned.lvalue(), [&](const Object &element, unsigned) {
+          if (answerComparison(b.context, element.type, b.lower(element.type), b.position))
             b.refuse("this view");
           Code item = answerOf(b, element);
           list = b.declare(b.types.sequence(ir::Flavour::Vector, item->type));
           b.append(list, item);
         });
       });
-      if (!list) b.refuse("an answer of type '" + b.program.nameOf(type) + "'");
+      if (!list) b.refuse("an answer of type '" + b.nameOf(type) + "'");
       b.clear(list);
       b.emit(fill);
       return b.load(list);
     }
-    Overloads &overloads = b.program.overloads;
-    bool isOwnIterator = type->isRecordType() && familyOf(type) == Family::None && holdsLink(b.lower(type)) &&
-                         overloads.unary(UO_Deref, overloads.placeholder(type)) &&
+    OverloadResolver &overloads = b.context.overloads;
+    bool isOwnIterator = type->isRecordType() && context.stdlib.familyOf(type) == Family::None &&
+                         holdsLink(b.lower(type)) && overloads.unary(UO_Deref, overloads.placeholder(type)) &&
                          overloads.unary(UO_PreInc, overloads.placeholder(type.getUnqualifiedType()));
     if (!isOwnIterator) return answerOf(b, returned);
     Code isEnd = b.hold(b.compare(
@@ -282,7 +288,7 @@ private:
   ir::Method query(const MarkedMethod &asked) {
     ir::Method method = describe(asked);
     const CXXMethodDecl &declaration = *asked.declaration;
-    ir::Function &entry = enter(method, declaration.getLocation(), [&](Body &b, Code) {
+    ir::Function &entry = enter(method, declaration.getLocation(), [&](ObjectBuilder &b, Code) {
       std::vector<Object> all = operands(b, declaration);
       QualType type;
       Code result = b.hold(answer(b, b.apply(declaration, all), type));
@@ -291,43 +297,46 @@ private:
       for (auto [given, parameter] :
            llvm::zip(llvm::ArrayRef(all).take_back(declaration.getNumParams()), declaration.parameters()))
         if (isOutput(parameter)) parts.push_back(b.read(given));
-      method.sameAnswer = answerComparison(program, type, result->type, b.position);
+      method.sameAnswer = answerComparison(context, type, result->type, b.position);
       if (parts.size() > 1) {
         for (const ParmVarDecl *parameter : declaration.parameters())
-          if (isOutput(parameter) && (method.sameAnswer || answerComparison(program, valueType(*parameter),
+          if (isOutput(parameter) && (method.sameAnswer || answerComparison(context, valueType(*parameter),
                                                                             result->type, b.position)))
             b.refuse("an output parameter beside a type with its own '=='");
-        result = tupleOf(b, parts);
+        result = b.tupleOf(parts);
       }
       method.result = result->type;
       b.function.slots[0].type = b.types.pointer(method.result);
       b.store(b.parameter(0), result);
     });
-    program.writeNow(entry);
+    context.functions.writeNow(entry);
     return method;
   }
 
   ir::Method invariant(const MarkedMethod &kept) {
     ir::Method method = describe(kept);
-    method.result = program.types.boolean();
-    enter(method, kept.declaration->getLocation(), [this, &kept](Body &b, Code result) {
+    method.result = context.types.boolean();
+    enter(method, kept.declaration->getLocation(), [this, &kept](ObjectBuilder &b, Code result) {
       b.store(result, b.test(b.apply(*kept.declaration, operands(b, *kept.declaration))));
     });
     return method;
   }
 
   /// Runs `use` if `message` is, holds, or fits in a `wanted`.
-  void narrow(Body &b, const Object &message, QualType wanted, llvm::function_ref<void(const Object &)> use) {
-    LibraryType library = classify(wanted);
+  void narrow(ObjectBuilder &b, const Object &message, QualType wanted,
+              llvm::function_ref<void(const Object &)> use) {
+    LibraryType library = context.stdlib.classify(wanted);
     auto isIt = [&](QualType each) { return b.sameType(each, message.type); };
-    if (program.pathTo(message.type, wanted) ||
+    if (context.cppTypes.pathTo(message.type, wanted) ||
         (library.family == Family::Variant && llvm::any_of(library.types, isIt)))
       return use(b.convert(message, wanted));
-    if (familyOf(message.type) == Family::Variant || familyOf(message.type) == Family::Optional)
+    if (context.stdlib.familyOf(message.type) == Family::Variant ||
+        context.stdlib.familyOf(message.type) == Family::Optional)
       forEachHeld(b, message, [&](const Object &held) { narrow(b, held, wanted, use); });
   }
 
-  void withMessage(Body &b, Code message, QualType wanted, llvm::function_ref<void(const Object &)> use) {
+  void withMessage(ObjectBuilder &b, Code message, QualType wanted,
+                   llvm::function_ref<void(const Object &)> use) {
     for (unsigned i = 0; i < takers.size(); ++i) {
       const CXXMethodDecl &taker = *takers[i]->declaration;
       if (taker.getNumParams() != 1) continue;
@@ -341,10 +350,10 @@ private:
 
   ir::Method conflict(const MarkedMethod &rule) {
     ir::Method method = describe(rule);
-    method.result = program.types.boolean();
+    method.result = context.types.boolean();
     for (ir::Parameter &parameter : method.parameters) parameter.type = checked.message;
     const CXXMethodDecl &declaration = *rule.declaration;
-    enter(method, declaration.getLocation(), [this, &declaration](Body &b, Code result) {
+    enter(method, declaration.getLocation(), [this, &declaration](ObjectBuilder &b, Code result) {
       withMessage(b, b.parameter(1), valueType(*declaration.getParamDecl(0)), [&](const Object &first) {
         withMessage(b, b.parameter(2), valueType(*declaration.getParamDecl(1)), [&](const Object &second) {
           b.store(result, b.test(b.apply(declaration, {first, second})));
@@ -354,24 +363,14 @@ private:
     return method;
   }
 
-  /// Our views are copies, and would outlive their strings unseen.
+  /// A string_view is lowered as a copy of its text, so one that outlived its string would go unnoticed.
   bool keepsTextView(QualType type) {
     llvm::SmallVector<QualType> seen = {type};
     for (std::size_t i = 0; i < seen.size(); ++i)
-      for (QualType part : program.traits.partsOf(seen[i]))
+      for (QualType part : context.traits.partsOf(seen[i]))
         if (!llvm::is_contained(seen, part.getCanonicalType())) seen.push_back(part.getCanonicalType());
-    return llvm::any_of(seen, [](QualType part) { return classify(part).name == "basic_string_view"; });
-  }
-
-  void initializeStatics(Body &b) {
-    auto statics = llvm::to_vector(program.statics);
-    llvm::sort(statics, [&](const auto &left, const auto &right) {
-      return program.ast.getSourceManager().isBeforeInTranslationUnit(left.first->getLocation(),
-                                                                      right.first->getLocation());
-    });
-    for (const auto &[variable, entry] : statics)
-      if (entry.field != 0 && entry.initializer)
-        b.emit(b.call(*entry.initializer, {b.field(b.replica(), entry.field)}));
+    return llvm::any_of(
+        seen, [&](QualType part) { return context.stdlib.classify(part).name == "basic_string_view"; });
   }
 
   ir::Method constructor() {
@@ -379,7 +378,7 @@ private:
     ir::Method method;
     if (chosen.declaration) method = describe(chosen);
     method.name = marked.record->getNameAsString();
-    method.result = program.types.unit();
+    method.result = context.types.unit();
     if (method.location.line == 0) method.location = method.start = checked.location;
     std::vector<bool> isListed;
     std::vector<ir::Parameter> all = std::exchange(method.parameters, {});
@@ -388,16 +387,16 @@ private:
                          !chosen.declaration->getParamDecl(index)->hasDefaultArg());
       if (isListed.back()) method.parameters.push_back(parameter);
     }
-    auto run = [this, &chosen, isListed](Body &b, Code) {
+    auto run = [this, &chosen, isListed](ObjectBuilder &b, Code) {
       if (keepsTextView(own)) b.refuse("a string_view that the object keeps");
-      initializeStatics(b);
+      context.statics.initializeAll(b);
       if (!chosen.declaration) return;
       std::vector<Object> arguments = {object(b)};
       unsigned listed = 0;
       for (auto [index, parameter] : llvm::enumerate(chosen.declaration->parameters())) {
         if (!isListed[index] && parameter->hasUninstantiatedDefaultArg()) b.refuse("this default argument");
         arguments.push_back(isListed[index] ? argument(b, *parameter, listed++)
-                                            : b.object(parameter->getDefaultArg()));
+                                            : b.lowering.expressions.object(parameter->getDefaultArg()));
       }
       promise(b, chosen, arguments);
       b.apply(*chosen.declaration, arguments);
@@ -409,15 +408,16 @@ private:
 
   const MarkedClass &marked;
   ir::Class &checked;
-  Program program;
+  ClassContext context;
   QualType own;
   std::vector<const MarkedMethod *> takers; ///< The method behind each effector.
 };
 
 } // namespace
 
-void lowerClass(const MarkedClass &marked, const Definitions &definitions) {
-  Entries(marked, definitions).lower();
+void lowerClass(const MarkedClass &marked, const DefinitionFinder &definitions,
+                const StandardLibrary &stdlib) {
+  EntryWrappers(marked, definitions, stdlib).lower();
 }
 
 } // namespace crdt::frontend

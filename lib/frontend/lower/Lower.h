@@ -1,19 +1,23 @@
 // Clang's AST to the intermediate language.
 //
-//   Lower.cpp      an entry wrapper for each marked method; Answers.cpp makes queries' results comparable
-//   Program        what all functions of a class share: types, statics, and the queue of functions
-//   Body           one function: Statements, Expressions, Operators, Calls, Objects
-//   Traits         whether copying, comparing or destroying a type runs the user's code
-//   Overloads      what the standard library's unparsed bodies would call
-//   ../models      the standard library, by name
+//   Lower.cpp          an entry wrapper for each marked method; QueryAnswers makes queries' results
+//   comparable ClassContext       what all functions of a class share: TypeLowering, TypeTraits,
+//   OverloadResolver,
+//                      FunctionQueue and StaticVariables
+//   FunctionLowering   one function, lowered by a class for each job: statements, expressions, calls...
+//   ObjectBuilder      C++'s operations on objects, in which the library's models are written
+//   StandardLibrary    what this folder asks about `std::`, which ../library answers
 #pragma once
 
 #include "frontend/marks/MarkedClass.h"
 
 namespace crdt::frontend {
 
-/// Fills in the code of `marked.checked`: its module, state, message and methods. It cannot fail: what has
-/// no lowering becomes Op::Unsupported.
-void lowerClass(const MarkedClass &marked, const Definitions &definitions);
+class StandardLibrary;
+
+/// Fills in the code of `marked.checked`: its module, state, message and methods. Lowering cannot fail: a
+/// construct that has no lowering becomes Op::Unsupported.
+void lowerClass(const MarkedClass &marked, const DefinitionFinder &definitions,
+                const StandardLibrary &stdlib);
 
 } // namespace crdt::frontend

@@ -1,5 +1,9 @@
-// A `string_view` or `const char *` is a copy of its text, which is exact while its string lasts unchanged.
-#include "frontend/lower/Body.h"
+#include "frontend/lower/TextViews.h"
+
+#include "frontend/lower/ClassContext.h"
+#include "frontend/lower/ExpressionLowering.h"
+#include "frontend/lower/FunctionFrame.h"
+#include "frontend/lower/ObjectBuilder.h"
 
 #include <clang/AST/ExprCXX.h>
 
@@ -9,28 +13,6 @@ using namespace clang;
 
 namespace {
 
-bool isTextView(QualType type) {
-  return classify(type).name == "basic_string_view" ||
-         (type->isPointerType() && type->getPointeeType()->isCharType());
-}
-
-/// The string, or else the first view, from which `source` makes its view.
-const Expr *originOfView(const Expr *source) {
-  source = source->IgnoreParenCasts()->IgnoreImplicit();
-  if (const auto *made = dyn_cast<CXXConstructExpr>(source))
-    return made->getNumArgs() > 0 && isTextView(made->getType()) ? originOfView(made->getArg(0)) : source;
-  const auto *call = dyn_cast<CXXMemberCallExpr>(source);
-  if (!call || !isTextView(call->getType())) return source;
-  const Expr *object = call->getImplicitObjectArgument();
-  if (classify(object->getType()).name == "basic_string") return object->IgnoreParenImpCasts();
-  return isTextView(object->getType()) ? originOfView(object) : source;
-}
-
-const Expr *viewedString(const Expr *source) {
-  const Expr *origin = isTextView(source->getType()) ? originOfView(source) : nullptr;
-  return origin && classify(origin->getType()).name == "basic_string" ? origin : nullptr;
-}
-
 const ValueDecl *namedBy(const Expr *expression) {
   const auto *name = dyn_cast<DeclRefExpr>(expression->IgnoreParenImpCasts());
   return name ? name->getDecl() : nullptr;
@@ -38,12 +20,34 @@ const ValueDecl *namedBy(const Expr *expression) {
 
 } // namespace
 
-void Body::expectViewOfLasting(QualType type, const Expr *source) {
-  if (const Expr *viewed = isTextView(type) ? viewedString(source) : nullptr; viewed && !viewed->isLValue())
-    refuse("a view of a temporary string, which outlives it");
+bool TextViews::isTextView(QualType type) const {
+  return context.stdlib.classify(type).name == "basic_string_view" ||
+         (type->isPointerType() && type->getPointeeType()->isCharType());
 }
 
-void Body::expectLasting(const Expr *returned) {
+/// The string, or else the first view, from which `source` makes its view.
+const Expr *TextViews::originOfView(const Expr *source) const {
+  source = source->IgnoreParenCasts()->IgnoreImplicit();
+  if (const auto *made = dyn_cast<CXXConstructExpr>(source))
+    return made->getNumArgs() > 0 && isTextView(made->getType()) ? originOfView(made->getArg(0)) : source;
+  const auto *call = dyn_cast<CXXMemberCallExpr>(source);
+  if (!call || !isTextView(call->getType())) return source;
+  const Expr *object = call->getImplicitObjectArgument();
+  if (context.stdlib.classify(object->getType()).name == "basic_string") return object->IgnoreParenImpCasts();
+  return isTextView(object->getType()) ? originOfView(object) : source;
+}
+
+const Expr *TextViews::viewedString(const Expr *source) const {
+  const Expr *origin = isTextView(source->getType()) ? originOfView(source) : nullptr;
+  return origin && context.stdlib.classify(origin->getType()).name == "basic_string" ? origin : nullptr;
+}
+
+void TextViews::expectViewOfLasting(QualType type, const Expr *source) {
+  if (const Expr *viewed = isTextView(type) ? viewedString(source) : nullptr; viewed && !viewed->isLValue())
+    b.refuse("a view of a temporary string, which outlives it");
+}
+
+void TextViews::expectLasting(const Expr *returned) {
   const Expr *viewed = viewedString(returned);
   if (!viewed) return;
   const auto *name = dyn_cast<DeclRefExpr>(viewed);
@@ -51,37 +55,38 @@ void Body::expectLasting(const Expr *returned) {
   bool isLocal = variable && variable->hasLocalStorage() && !variable->getType()->isReferenceType() &&
                  !name->refersToEnclosingVariableOrCapture();
   if (isLocal || !viewed->isLValue())
-    refuse("a view of a string that ends with the function that returns it");
+    b.refuse("a view of a string that ends with the function that returns it");
 }
 
-void Body::watchView(const VarDecl &view) {
+void TextViews::watchView(const VarDecl &view) {
   if (!isTextView(view.getType())) return;
-  watches[&view] = declare(types.tuple(ir::Flavour::Tuple, {types.pointer(types.string()), types.string()}));
+  watches[&view] =
+      b.declare(b.types.tuple(ir::Flavour::Tuple, {b.types.pointer(b.types.string()), b.types.string()}));
   aimWatch(&view, view.getInit());
 }
 
-void Body::rewatchView(const Expr *target, const Expr *source) {
+void TextViews::rewatchView(const Expr *target, const Expr *source) {
   if (const ValueDecl *view = namedBy(target); watches.contains(view)) aimWatch(view, source);
 }
 
-void Body::aimWatch(const ValueDecl *view, const Expr *source) {
+void TextViews::aimWatch(const ValueDecl *view, const Expr *source) {
   Code watch = watches.lookup(view);
   if (const Expr *viewed = source ? viewedString(source) : nullptr; viewed && viewed->isLValue()) {
-    bound.erase(viewed);
-    Object string = object(viewed);
-    bound[viewed] = string;
-    return store(watch, record(target(watch), {string.pointer, read(string)}));
+    frame.evaluated.erase(viewed);
+    Object string = expressions.object(viewed);
+    frame.evaluated[viewed] = string;
+    return b.store(watch, b.record(b.target(watch), {string.pointer, b.read(string)}));
   }
   Code inherited = source ? watches.lookup(namedBy(originOfView(source))) : nullptr;
-  store(watch, inherited ? load(inherited) : zero(target(watch)));
+  b.store(watch, inherited ? b.load(inherited) : b.zero(b.target(watch)));
 }
 
-void Body::expectViewUnchanged(const ValueDecl &view) {
+void TextViews::expectViewUnchanged(const ValueDecl &view) {
   Code watch = watches.lookup(&view);
   if (!watch) return;
-  when(negate(isZero(load(field(watch, 0)))), [&] {
-    refuseIf(negate(equal(load(load(field(watch, 0))), load(field(watch, 1)))),
-             "a view of a string that has since changed");
+  b.when(b.negate(b.isZero(b.load(b.field(watch, 0)))), [&] {
+    b.refuseIf(b.negate(b.equal(b.load(b.load(b.field(watch, 0))), b.load(b.field(watch, 1)))),
+               "a view of a string that has since changed");
   });
 }
 

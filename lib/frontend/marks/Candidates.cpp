@@ -1,8 +1,8 @@
 #include "frontend/marks/Candidates.h"
 
 #include "frontend/config/Yaml.h"
+#include "frontend/marks/ClassInventory.h"
 #include "frontend/marks/MarkedClass.h"
-#include "frontend/marks/Survey.h"
 #include "frontend/parse/Locations.h"
 
 #include <clang/Basic/SourceManager.h>
@@ -58,7 +58,7 @@ clang::NamedDecl *lookUpScope(clang::Sema &sema, const clang::DeclContext &scope
   return found.isSingleResult() ? found.getFoundDecl() : nullptr;
 }
 
-/// Such an instance can only be pointed to here, and is checked in the files that can use it.
+/// An instance with an incomplete argument can only be pointed to, so other files must check it.
 bool hasIncompleteArgument(const CXXRecordDecl &record) {
   const auto *instance = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(&record);
   return instance && !instance->hasDefinition() &&
@@ -70,26 +70,27 @@ bool hasIncompleteArgument(const CXXRecordDecl &record) {
          });
 }
 
-class Finder {
+class CandidateFinder {
 public:
-  Finder(Session &session, Translation &result) : session_(session), result_(result) {}
+  CandidateFinder(ParsedFile &parsedFile, Translation &result) : parsedFile_(parsedFile), result_(result) {}
 
   std::vector<Candidate> run() {
-    if (session_.config())
-      for (const ClassConfig &entry : session_.config()->classes) resolve(entry);
-    Survey found = survey(session_);
+    if (parsedFile_.config())
+      for (const ClassConfig &entry : parsedFile_.config()->classes) resolve(entry);
+    ClassInventory found = takeInventory(parsedFile_);
     for (const CXXRecordDecl *record : found.written)
       if (hasMark(*record, Mark::Type)) marked_.emplace(record, nullptr);
     for (const CXXRecordDecl *record : found.written)
       if (marked_.contains(record) && !record->isDependentContext()) add(*record, marked_.at(record));
     // Completing one instance may name more.
     constexpr unsigned mostRounds = 8;
-    for (unsigned round = 0; round < mostRounds && addInstances(found); ++round) found = survey(session_);
+    for (unsigned round = 0; round < mostRounds && addInstances(found); ++round)
+      found = takeInventory(parsedFile_);
     for (const CXXRecordDecl *record : found.written)
       if (marked_.contains(record) && !covered_.contains(record)) addWithStandIns(*record);
 
-    checkPlacement(session_, found, covered_, result_.problems);
-    if (session_.config() && result_.configuredClasses.size() < session_.config()->classes.size())
+    checkPlacement(parsedFile_, found, covered_, result_.problems);
+    if (parsedFile_.config() && result_.configuredClasses.size() < parsedFile_.config()->classes.size())
       for (const CXXRecordDecl *record : found.written)
         if (record->getIdentifier() && !record->getName().starts_with("_") && !record->isCLike())
           result_.otherClasses.push_back(qualifiedName(*record));
@@ -102,9 +103,10 @@ public:
 private:
   /// The class or template that the name starts with, up to its first template arguments.
   const clang::NamedDecl *declarationOf(const std::vector<NamePart> &parts) const {
-    const clang::DeclContext *scope = session_.context().getTranslationUnitDecl();
+    const clang::DeclContext *scope = parsedFile_.context().getTranslationUnitDecl();
     for (const NamePart &part : parts) {
-      const clang::NamedDecl *found = scope ? lookUpScope(session_.sema(), *scope, part.identifier) : nullptr;
+      const clang::NamedDecl *found =
+          scope ? lookUpScope(parsedFile_.sema(), *scope, part.identifier) : nullptr;
       if (llvm::isa_and_nonnull<clang::TypeAliasTemplateDecl>(found)) return found;
       if (const auto *pattern = llvm::dyn_cast_or_null<clang::ClassTemplateDecl>(found))
         found = pattern->getTemplatedDecl();
@@ -132,13 +134,13 @@ private:
     }
     if (!declared) return;
     const CXXRecordDecl *record = nullptr;
-    const std::vector<Problem> errors = session_.attempt([&] {
-      session_.withAccessChecks(false, [&] {
+    const std::vector<Problem> errors = parsedFile_.attempt([&] {
+      parsedFile_.withAccessChecks(false, [&] {
         const clang::QualType type =
-            session_.parseType(entry.name, *session_.context().getTranslationUnitDecl());
+            parsedFile_.parseType(entry.name, *parsedFile_.context().getTranslationUnitDecl());
         record = type.isNull() ? nullptr : type->getAsCXXRecordDecl();
       });
-      if (record) record = session_.complete(*record);
+      if (record) record = parsedFile_.complete(*record);
     });
     if (record) {
       result_.configuredClasses.push_back(entry.name.text);
@@ -154,7 +156,7 @@ private:
         configError(entry.name.location, fmt::format("cannot instantiate '{}' of 'name'", entry.name.text));
     if (!errors.empty()) problem.message += ": " + errors.front().message;
     // The template's arguments may be declared in another file of the project.
-    if (session_.failedOnUnknownName() && !session_.sources().isInMainFile(declared.getLocation()))
+    if (parsedFile_.failedOnUnknownName() && !parsedFile_.sources().isInMainFile(declared.getLocation()))
       problem.severity = Problem::Severity::Warning;
     else
       result_.configuredClasses.push_back(entry.name.text);
@@ -167,13 +169,13 @@ private:
   void add(const CXXRecordDecl &record, const ClassConfig *entry, std::string name = "") {
     covered_.insert(&originOf(record));
     if (!added_.insert(&record).second) return;
-    const std::string text = printedType(session_.context(), typeOf(record));
+    const std::string text = printedType(parsedFile_.context(), typeOf(record));
     if (name.empty()) name = withStandInsNamed(text);
     candidates_.push_back({&originOf(record), &record, entry, std::move(name), withIntForStandIns(text),
                            text.find(standInScope) != std::string::npos});
   }
 
-  bool addInstances(const Survey &found) {
+  bool addInstances(const ClassInventory &found) {
     bool completedAny = false;
     const auto isMarkedPartial = [&](const CXXRecordDecl *origin) {
       return llvm::any_of(marked_, [&](const auto &entry) {
@@ -186,9 +188,9 @@ private:
       if (!marked_.contains(&originOf(*instance)) && !isMarkedPartial(&originOf(*instance))) continue;
       if (!tried_.insert(instance).second || hasIncompleteArgument(*instance)) continue;
       completedAny |= !instance->hasDefinition();
-      // One that the file only names may be beyond instantiation, and nothing could then use it.
+      // An instance that the file only names may fail to instantiate, and then no code can use it.
       const CXXRecordDecl *record = nullptr;
-      session_.attempt([&] { record = session_.complete(*instance); });
+      parsedFile_.attempt([&] { record = parsedFile_.complete(*instance); });
       if (record && marked_.contains(&originOf(*record))) add(*record, marked_.at(&originOf(*record)));
     }
     return completedAny;
@@ -197,7 +199,8 @@ private:
   void addWithStandIns(const CXXRecordDecl &written) {
     std::string obstacle;
     const CXXRecordDecl *record = nullptr;
-    const std::vector<Problem> errors = session_.attempt([&] { record = withStandIns(written, obstacle); });
+    const std::vector<Problem> errors =
+        parsedFile_.attempt([&] { record = withStandIns(written, obstacle); });
     if (record && &originOf(*record) == &written) return add(*record, marked_.at(&written));
     if (obstacle.empty())
       obstacle = "it does not take every type" + (errors.empty() ? "" : " (" + errors.front().message + ")");
@@ -235,9 +238,9 @@ private:
       }
       name += fmt::format("<{}>", fmt::join(arguments, ", "));
     }
-    const clang::QualType type = session_.parseType({name}, *scope);
+    const clang::QualType type = parsedFile_.parseType({name}, *scope);
     return type.isNull() || !type->getAsCXXRecordDecl() ? nullptr
-                                                        : session_.complete(*type->getAsCXXRecordDecl());
+                                                        : parsedFile_.complete(*type->getAsCXXRecordDecl());
   }
 
   /// Declares a regular, totally ordered and hashable type of which nothing else is known.
@@ -245,8 +248,8 @@ private:
     std::string qualified = fmt::format("::{}{}", standInScope, name);
     if (!standIns_.insert(name).second) return qualified;
     const auto libraryHas = [&](std::string_view member) {
-      const clang::NamespaceDecl *library = session_.sema().getStdNamespace();
-      return library && lookUpScope(session_.sema(), *library, member);
+      const clang::NamespaceDecl *library = parsedFile_.sema().getStdNamespace();
+      return library && lookUpScope(parsedFile_.sema(), *library, member);
     };
     std::string members;
     for (const char *comparison : {"==", "!=", "<", ">", "<=", ">="})
@@ -263,11 +266,11 @@ private:
       text += fmt::format("template <> struct std::hash<{0}> {{ decltype(sizeof 0) operator()(const {0} &) "
                           "const noexcept; }};",
                           qualified);
-    session_.declare(text);
+    parsedFile_.declare(text);
     return qualified;
   }
 
-  Session &session_;
+  ParsedFile &parsedFile_;
   Translation &result_;
   std::map<const CXXRecordDecl *, const ClassConfig *> marked_; ///< As written.
   std::set<const CXXRecordDecl *> covered_;                     ///< As written: those that have a candidate.
@@ -278,8 +281,8 @@ private:
 
 } // namespace
 
-std::vector<Candidate> findCandidates(Session &session, Translation &result) {
-  return Finder(session, result).run();
+std::vector<Candidate> findCandidates(ParsedFile &parsedFile, Translation &result) {
+  return CandidateFinder(parsedFile, result).run();
 }
 
 std::string displayName(const clang::ASTContext &context, clang::QualType type) {

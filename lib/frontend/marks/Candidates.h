@@ -1,7 +1,8 @@
 // Which classes of a file are checked: the marked ones and the config's, with templates instantiated.
 #pragma once
 
-#include "frontend/parse/Session.h"
+#include "frontend/parse/ParsedFile.h"
+#include "frontend/parse/Translation.h"
 
 #include <string>
 #include <vector>
@@ -10,7 +11,7 @@ namespace crdt::frontend {
 
 struct Candidate {
   const clang::CXXRecordDecl *written = nullptr;
-  /// Complete. Null if it is a template for which we have no arguments; `obstacle` then says why.
+  /// The complete class. Null for a template whose arguments we cannot supply; `obstacle` then says why.
   const clang::CXXRecordDecl *record = nullptr;
   const ClassConfig *config = nullptr;
   std::string name;
@@ -19,12 +20,12 @@ struct Candidate {
   std::string obstacle;
 };
 
-/// In source order. Adds to the problems and the class names of `result`.
-std::vector<Candidate> findCandidates(Session &session, Translation &result);
+/// The classes to check, in source order. Adds to the problems and the class names of `result`.
+std::vector<Candidate> findCandidates(ParsedFile &parsedFile, Translation &result);
 
-/// As a user would write it.
+/// The name of a type as a user would write it.
 std::string displayName(const clang::ASTContext &context, clang::QualType type);
-/// Calls each stand-in type by its template parameter's name alone.
+/// Rewrites `text` so that each stand-in type goes by its template parameter's name alone.
 std::string withStandInsNamed(std::string text);
 std::string qualifiedName(const clang::NamedDecl &declaration);
 

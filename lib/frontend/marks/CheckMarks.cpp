@@ -27,7 +27,7 @@ std::vector<QualType> standardArguments(QualType type, llvm::StringRef name) {
   return types;
 }
 
-QualType parameterType(const Member &member, unsigned index) {
+QualType parameterType(const MemberFunction &member, unsigned index) {
   return member.declaration->getParamDecl(index)->getType();
 }
 
@@ -52,13 +52,13 @@ public:
   explicit MarkChecker(ClassMarks &marks) : marks_(marks), object_(typeOf(*marks.candidate.record)) {}
 
   void run() {
-    for (const Member &member : marks_.members) {
+    for (const MemberFunction &member : marks_.members) {
       checkParameterMarks(member);
       if (!member.marks.empty()) checkMethod(member);
     }
     if (marks_.hasErrors()) return;
-    const Member *operation = firstWith({Mark::Operation, Mark::Effector, Mark::Conflict});
-    const Member *state = firstWith({Mark::Update, Mark::Delta, Mark::Merge});
+    const MemberFunction *operation = firstWith({Mark::Operation, Mark::Effector, Mark::Conflict});
+    const MemberFunction *state = firstWith({Mark::Update, Mark::Delta, Mark::Merge});
     if (operation && state)
       error(*state,
             "'{}' mixes two styles: '{}' is operation-based and '{}' is state-based; use either {} and {}, "
@@ -83,17 +83,18 @@ private:
     marks_.report(location, fmt::format(format, std::forward<Arguments>(arguments)...));
   }
   template <class... Arguments>
-  void error(const Member &member, fmt::format_string<Arguments...> format, Arguments &&...arguments) {
+  void error(const MemberFunction &member, fmt::format_string<Arguments...> format,
+             Arguments &&...arguments) {
     error(member.marks.begin()->second, format, std::forward<Arguments>(arguments)...);
   }
 
-  const Member *firstWith(std::initializer_list<Mark> any) const {
-    for (const Member &member : marks_.members)
+  const MemberFunction *firstWith(std::initializer_list<Mark> any) const {
+    for (const MemberFunction &member : marks_.members)
       if (llvm::any_of(any, [&](Mark mark) { return member.has(mark); })) return &member;
     return nullptr;
   }
 
-  void checkParameterMarks(const Member &member) {
+  void checkParameterMarks(const MemberFunction &member) {
     for (unsigned i = 0; i < member.parameters.size(); ++i)
       for (const auto &[mark, location] : member.parameters[i]) {
         const bool fits = mark == Mark::Key
@@ -116,7 +117,7 @@ private:
       }
   }
 
-  void checkMethod(const Member &member) {
+  void checkMethod(const MemberFunction &member) {
     const clang::CXXMethodDecl &method = *member.declaration;
     const bool returnsBool = bareType(method.getReturnType())->isBooleanType();
     if (member.has(Mark::Conflict)) {
@@ -159,20 +160,20 @@ private:
                    "'{}' has nothing to check: mark its methods with {} and {}, or with {} and {}",
                    marks_.className(), name(Mark::Operation), name(Mark::Effector), name(Mark::Update),
                    name(Mark::Merge));
-    for (const Member *effector : marks_.with(Mark::Effector))
+    for (const MemberFunction *effector : marks_.with(Mark::Effector))
       if (!effector->has(Mark::Operation)) addEffector(*effector);
     if (marks_.hasErrors()) return;
-    for (const Member *operation : marks_.with(Mark::Operation))
+    for (const MemberFunction *operation : marks_.with(Mark::Operation))
       if (!operation->has(Mark::Effector)) checkOperation(*operation);
     if (marks_.hasErrors()) return;
-    for (const Member *effector : effectors_)
+    for (const MemberFunction *effector : effectors_)
       if (!isSent(parameterType(*effector, 0)))
         marks_.report(
             effector->marks.at(Mark::Effector),
             fmt::format("no operation returns '{}', so this effector is not checked; mark one with {}",
                         name(bareType(parameterType(*effector, 0))), name(Mark::Operation)),
             Problem::Severity::Warning);
-    for (const Member *conflict : marks_.with(Mark::Conflict))
+    for (const MemberFunction *conflict : marks_.with(Mark::Conflict))
       for (const unsigned i : {0U, 1U})
         if (!isSent(parameterType(*conflict, i)))
           error(*conflict, "'{}' takes '{}', which no operation returns; give it two messages",
@@ -183,21 +184,21 @@ private:
     return llvm::any_of(messages_, [&](QualType message) { return accepts(parameter, message); });
   }
 
-  void addEffector(const Member &effector) {
+  void addEffector(const MemberFunction &effector) {
     if (effector.parameters.size() != 1)
       return error(effector,
                    "the effector '{0}' must take one message: write '{0}(const Message &)', or add {1} if "
                    "its arguments are the message",
                    effector.name(), name(Mark::Operation));
     const QualType message = bareType(parameterType(effector, 0));
-    for (const Member *other : effectors_)
+    for (const MemberFunction *other : effectors_)
       if (bareType(parameterType(*other, 0)) == message)
         return error(effector, "'{}' and '{}' both apply '{}'; give each effector a message type of its own",
                      other->name(), effector.name(), name(message));
     effectors_.push_back(&effector);
   }
 
-  void checkOperation(const Member &operation) {
+  void checkOperation(const MemberFunction &operation) {
     if (operation.declaration->getReturnType()->isVoidType())
       return error(operation,
                    "the operation '{}' returns no message; return one, or add {} to run it at every "
@@ -205,7 +206,7 @@ private:
                    operation.name(), name(Mark::Effector));
     for (const QualType message : messagesOf(operation)) {
       messages_.push_back(message);
-      const auto applies = [&](const Member *effector) {
+      const auto applies = [&](const MemberFunction *effector) {
         return accepts(parameterType(*effector, 0), message);
       };
       if (llvm::any_of(effectors_, applies)) continue;
@@ -221,7 +222,7 @@ private:
         error(claim.location,
               "'{}' is a policy for operation-based classes; '{}' is state-based, so claim 'ec' or 'cc'",
               claim.text, marks_.className());
-    const std::vector<const Member *> merges = marks_.with(Mark::Merge);
+    const std::vector<const MemberFunction *> merges = marks_.with(Mark::Merge);
     if (merges.empty())
       return error(marks_.claimLocation,
                    "'{0}' has updates and no merge; mark the method that takes another '{0}' with {1}",
@@ -236,7 +237,7 @@ private:
     checkMerge(*merges.front());
   }
 
-  void checkMerge(const Member &merge) {
+  void checkMerge(const MemberFunction &merge) {
     if (merge.parameters.size() != 1 || !isSameOrDerived(object_, parameterType(merge, 0)))
       return error(merge,
                    "the merge must take another replica: write '{}(const {} &)', if need be in a class that "
@@ -247,7 +248,7 @@ private:
                    "a const merge must return the whole new state: write '{0} {1}(const {0} &) const', or "
                    "remove 'const'",
                    marks_.className(), merge.name());
-    for (const Member *delta : marks_.with(Mark::Delta))
+    for (const MemberFunction *delta : marks_.with(Mark::Delta))
       if (!isSameOrDerived(delta->declaration->getReturnType(), parameterType(merge, 0)))
         error(*delta, "'{}' must return a delta that '{}' takes: return '{}', or use {}", delta->name(),
               merge.name(), name(bareType(parameterType(merge, 0))), name(Mark::Update));
@@ -255,13 +256,13 @@ private:
 
   ClassMarks &marks_;
   QualType object_;
-  std::vector<const Member *> effectors_;
+  std::vector<const MemberFunction *> effectors_;
   std::vector<QualType> messages_;
 };
 
 } // namespace
 
-std::vector<QualType> messagesOf(const Member &operation) {
+std::vector<QualType> messagesOf(const MemberFunction &operation) {
   QualType result = bareType(operation.declaration->getReturnType());
   if (const std::vector<QualType> held = standardArguments(result, "optional"); !held.empty())
     result = held.front();
@@ -276,7 +277,7 @@ bool accepts(QualType parameter, QualType message) {
 
 void checkMarks(ClassMarks &marks) { MarkChecker(marks).run(); }
 
-const Member *chooseConstructor(ClassMarks &marks) {
+const MemberFunction *chooseConstructor(ClassMarks &marks) {
   const clang::CXXRecordDecl &record = *marks.candidate.record;
   if (record.isAbstract()) {
     marks.report(marks.claimLocation,
@@ -285,24 +286,26 @@ const Member *chooseConstructor(ClassMarks &marks) {
                              marks.className()));
     return nullptr;
   }
-  std::vector<const Member *> found;
-  for (const Member &member : marks.members)
+  std::vector<const MemberFunction *> found;
+  for (const MemberFunction &member : marks.members)
     if (member.isConstructor()) found.push_back(&member);
   const auto prefer = [&](auto test) {
     if (llvm::none_of(found, test)) return false;
     std::erase_if(found, std::not_fn(test));
     return true;
   };
-  const auto takesId = [](const Member *member) {
+  const auto takesId = [](const MemberFunction *member) {
     return llvm::any_of(member->parameters,
                         [](const MarkSet &each) { return each.contains(Mark::ReplicaId); });
   };
-  const auto required = [](const Member *member) { return member->declaration->getMinRequiredArguments(); };
-  if (prefer(takesId) || prefer([&](const Member *member) { return required(member) == 0; })) {
+  const auto required = [](const MemberFunction *member) {
+    return member->declaration->getMinRequiredArguments();
+  };
+  if (prefer(takesId) || prefer([&](const MemberFunction *member) { return required(member) == 0; })) {
     const unsigned fewest = required(*std::ranges::min_element(found, {}, required));
-    prefer([&](const Member *member) { return required(member) == fewest; });
+    prefer([&](const MemberFunction *member) { return required(member) == fewest; });
   }
-  prefer([](const Member *member) { return member->isPublic; });
+  prefer([](const MemberFunction *member) { return member->isPublic; });
   if (found.size() == 1) return found.front();
   marks.report(
       locate(record),

@@ -19,40 +19,40 @@ struct ClassMarks {
   ir::Location claimLocation;
   std::vector<std::pair<Word, Word>> sync;
   bool atLeastOnce = false;
-  std::vector<Member> members;
+  std::vector<MemberFunction> members;
   std::set<const clang::FieldDecl *> localFields;
   std::vector<Problem> problems;
 
-  /// One at a place in the config file is a problem of the config.
+  /// Adds a problem, which has Kind::Config if its location is in the config file.
   void report(const ir::Location &location, std::string message,
               Problem::Severity severity = Problem::Severity::Error);
   bool hasErrors() const;
   /// The mark as the user gives it for this class: `CRDT_QUERY`, or `'queries'`.
   std::string nameOf(Mark mark) const;
   std::string className() const { return candidate.written->getNameAsString(); }
-  std::vector<const Member *> with(Mark mark) const;
+  std::vector<const MemberFunction *> with(Mark mark) const;
 };
 
-/// From the macros and from the config. With no record, only the marks on the class itself.
-ClassMarks readMarks(Session &session, const Candidate &candidate);
+/// Gathers the marks from the macros and the config. A candidate with no record gets only its class's marks.
+ClassMarks readMarks(ParsedFile &parsedFile, const Candidate &candidate);
 
 /// The constructor that builds the initial state; null after an error.
-const Member *chooseConstructor(ClassMarks &marks);
+const MemberFunction *chooseConstructor(ClassMarks &marks);
 
 /// Reports each misuse. The marked methods' result types must have been deduced.
 void checkMarks(ClassMarks &marks);
 
 /// What an operation that is not its own effector may send: the alternatives of its result.
-std::vector<clang::QualType> messagesOf(const Member &operation);
+std::vector<clang::QualType> messagesOf(const MemberFunction &operation);
 /// Whether a parameter of type `parameter` can be given `message`.
 bool accepts(clang::QualType parameter, clang::QualType message);
 
 /// Warns of each public method that changes replicated state and has no mark.
 void warnOfUnmarkedWriters(ClassMarks &marks);
 
-/// The class, ready to be lowered; or, with no record in it, one that says why it cannot be checked.
-/// Null after an error, which is in `problems`.
-std::optional<MarkedClass> markClass(Session &session, const Candidate &candidate,
+/// The class, ready to be lowered. If it cannot be checked, the result has no record, and its ir::Class says
+/// why. Gives nothing after an error, which is added to `problems`.
+std::optional<MarkedClass> markClass(ParsedFile &parsedFile, const Candidate &candidate,
                                      std::vector<Problem> &problems);
 
 } // namespace crdt::frontend

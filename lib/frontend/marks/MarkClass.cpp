@@ -27,30 +27,30 @@ const clang::FunctionDecl *specializeFor(clang::Sema &sema, const clang::CXXReco
 
 /// An effector is instantiated for each message that no other takes. Another method template is taken with
 /// its default arguments, or else as the file instantiates it.
-std::vector<const clang::FunctionDecl *> specializationsOf(Session &session, const ClassMarks &marks,
-                                                           const Member &member) {
+std::vector<const clang::FunctionDecl *> specializationsOf(ParsedFile &parsedFile, const ClassMarks &marks,
+                                                           const MemberFunction &member) {
   clang::FunctionTemplateDecl &method = *member.declaration->getDescribedFunctionTemplate();
   llvm::SetVector<const clang::FunctionDecl *> found;
   if (member.has(Mark::Effector) && !member.has(Mark::Operation)) {
-    for (const Member *operation : marks.with(Mark::Operation)) {
+    for (const MemberFunction *operation : marks.with(Mark::Operation)) {
       if (operation->has(Mark::Effector) || operation->declaration->getReturnType()->isVoidType()) continue;
       for (const clang::QualType message : messagesOf(*operation)) {
-        const auto applies = [&](const Member *other) {
+        const auto applies = [&](const MemberFunction *other) {
           return !other->has(Mark::Operation) && other->parameters.size() == 1 &&
                  bareType(other->declaration->getParamDecl(0)->getType()) == message;
         };
         if (llvm::none_of(marks.with(Mark::Effector), applies))
-          found.insert(specializeFor(session.sema(), *marks.candidate.record, method, message));
+          found.insert(specializeFor(parsedFile.sema(), *marks.candidate.record, method, message));
       }
     }
   } else if (member.has(Mark::Merge)) {
     found.insert(
-        specializeFor(session.sema(), *marks.candidate.record, method, typeOf(*marks.candidate.record)));
+        specializeFor(parsedFile.sema(), *marks.candidate.record, method, typeOf(*marks.candidate.record)));
   } else {
     clang::FunctionDecl *byDefault = nullptr;
     clang::sema::TemplateDeductionInfo info(method.getLocation());
     if (!method.getTemplateParameters()->hasParameterPack() &&
-        session.sema().DeduceTemplateArguments(&method, nullptr, byDefault, info) ==
+        parsedFile.sema().DeduceTemplateArguments(&method, nullptr, byDefault, info) ==
             clang::TemplateDeductionResult::Success)
       found.insert(byDefault);
     for (const clang::FunctionDecl *each : method.specializations())
@@ -60,15 +60,15 @@ std::vector<const clang::FunctionDecl *> specializationsOf(Session &session, con
   return {found.begin(), found.end()};
 }
 
-void expandTemplates(Session &session, ClassMarks &marks, bool effectors) {
-  std::vector<Member> members;
-  for (const Member &member : marks.members) {
+void expandTemplates(ParsedFile &parsedFile, ClassMarks &marks, bool effectors) {
+  std::vector<MemberFunction> members;
+  for (const MemberFunction &member : marks.members) {
     if (member.marks.empty() || !member.declaration->getDescribedFunctionTemplate() ||
         (member.has(Mark::Effector) && !member.has(Mark::Operation)) != effectors) {
       members.push_back(member);
       continue;
     }
-    const std::vector<const clang::FunctionDecl *> found = specializationsOf(session, marks, member);
+    const std::vector<const clang::FunctionDecl *> found = specializationsOf(parsedFile, marks, member);
     if (found.empty() && !effectors)
       marks.report(
           member.marks.begin()->second,
@@ -76,7 +76,7 @@ void expandTemplates(Session &session, ClassMarks &marks, bool effectors) {
                       "defaults, or mark a plain method that calls it",
                       member.name()));
     for (const clang::FunctionDecl *each : found) {
-      Member &instance = members.emplace_back(member);
+      MemberFunction &instance = members.emplace_back(member);
       instance.declaration = llvm::cast<clang::CXXMethodDecl>(each);
       instance.parameters.resize(each->getNumParams());
     }
@@ -84,25 +84,25 @@ void expandTemplates(Session &session, ClassMarks &marks, bool effectors) {
   marks.members = std::move(members);
 }
 
-void instantiateMarked(Session &session, ClassMarks &marks) {
+void instantiateMarked(ParsedFile &parsedFile, ClassMarks &marks) {
   // Effectors come second, since the types of the messages may have to be deduced.
   for (const bool effectors : {false, true}) {
-    expandTemplates(session, marks, effectors);
-    for (const Member &member : marks.members) {
+    expandTemplates(parsedFile, marks, effectors);
+    for (const MemberFunction &member : marks.members) {
       if (member.marks.empty() || member.declaration->isTemplated()) continue;
       for (const clang::ParmVarDecl *parameter : member.declaration->parameters())
-        session.sema().isCompleteType(parameter->getLocation(), bareType(parameter->getType()));
-      session.instantiate(*member.declaration);
+        parsedFile.sema().isCompleteType(parameter->getLocation(), bareType(parameter->getType()));
+      parsedFile.instantiate(*member.declaration);
     }
   }
 }
 
-void instantiateConstructor(Session &session, const Member &member) {
+void instantiateConstructor(ParsedFile &parsedFile, const MemberFunction &member) {
   auto &constructor = const_cast<clang::CXXMethodDecl &>(*member.declaration);
   for (clang::ParmVarDecl *parameter : constructor.parameters())
     if (parameter->hasDefaultArg())
-      session.sema().CheckCXXDefaultArgExpr(constructor.getLocation(), &constructor, parameter);
-  session.instantiate(constructor);
+      parsedFile.sema().CheckCXXDefaultArgExpr(constructor.getLocation(), &constructor, parameter);
+  parsedFile.instantiate(constructor);
 }
 
 std::shared_ptr<ir::Class> describe(const ClassMarks &marks) {
@@ -157,16 +157,16 @@ ir::Role roleOf(const MarkSet &marks) {
   return marks.contains(Mark::Fresh) ? ir::Role::Fresh : ir::Role::Plain;
 }
 
-class Assembler {
+class MarkedClassAssembler {
 public:
-  Assembler(Session &session, ClassMarks &marks) : session_(session), marks_(marks) {}
+  MarkedClassAssembler(ParsedFile &parsedFile, ClassMarks &marks) : parsedFile_(parsedFile), marks_(marks) {}
 
-  MarkedClass run(const Member &constructor) {
+  MarkedClass run(const MemberFunction &constructor) {
     MarkedClass result{marks_.candidate.record, describe(marks_)};
     result.localFields = marks_.localFields;
     result.constructor = convert(constructor, true);
     if (constructor.declaration->isTrivial()) result.constructor.declaration = nullptr;
-    for (const Member &member : marks_.members) {
+    for (const MemberFunction &member : marks_.members) {
       if (member.isCall()) {
         addCall(member, *result.checked);
         result.calls.push_back(convert(member, true));
@@ -189,7 +189,7 @@ public:
   }
 
 private:
-  void addCall(const Member &member, ir::Class &checked) {
+  void addCall(const MemberFunction &member, ir::Class &checked) {
     const auto index = static_cast<unsigned>(calls_.size());
     calls_.push_back(&member);
     if (member.has(Mark::Red)) checked.coordination.red.insert(index);
@@ -197,7 +197,7 @@ private:
       if (member.parameters[i].contains(Mark::Key)) checked.coordination.keys.emplace(index, i);
   }
 
-  MarkedMethod convert(const Member &member, bool asCall = false) {
+  MarkedMethod convert(const MemberFunction &member, bool asCall = false) {
     MarkedMethod method{member.declaration};
     for (const MarkSet &marks : member.parameters)
       method.roles.push_back(asCall ? roleOf(marks) : ir::Role::Plain);
@@ -209,19 +209,20 @@ private:
     for (const Word &more : llvm::drop_begin(member.promises))
       condition.text = fmt::format("({}) && ({})", condition.text, more.text);
     method.promiseText = condition.text;
-    const std::vector<Problem> errors = session_.attempt([&] {
-      session_.withAccessChecks(false, [&] {
-        method.promise = session_.parsePromise(*marks_.candidate.record, *member.declaration, condition);
+    const std::vector<Problem> errors = parsedFile_.attempt([&] {
+      parsedFile_.withAccessChecks(false, [&] {
+        method.promise = parsedFile_.parsePromise(*marks_.candidate.record, *member.declaration, condition);
       });
     });
     if (!method.promise) reportPromise(member, condition, errors);
     return method;
   }
 
-  void reportPromise(const Member &member, const Word &condition, const std::vector<Problem> &errors) {
+  void reportPromise(const MemberFunction &member, const Word &condition,
+                     const std::vector<Problem> &errors) {
     const bool isPlaced = !errors.empty() && errors.front().location.file == condition.location.file;
     std::string reason = errors.empty() ? "it is not one expression" : errors.front().message;
-    if (session_.failedOnUnknownName() && !errors.empty()) {
+    if (parsedFile_.failedOnUnknownName() && !errors.empty()) {
       std::vector<std::string> names;
       for (unsigned i = 0; i < member.parameters.size(); ++i)
         if (std::string name = parameterName(*member.declaration, i); !name.empty())
@@ -238,8 +239,8 @@ private:
   std::vector<unsigned> operationsNamed(const Word &word) {
     std::string complaint;
     std::vector<unsigned> indices;
-    for (const Member *member :
-         select(session_, marks_.members, parseSelector(word.text).value_or(Selector()), complaint))
+    for (const MemberFunction *member :
+         select(parsedFile_, marks_.members, parseSelector(word.text).value_or(Selector()), complaint))
       if (member->has(Mark::Operation))
         indices.push_back(static_cast<unsigned>(llvm::find(calls_, member) - calls_.begin()));
     if (!indices.empty()) return indices;
@@ -251,28 +252,28 @@ private:
     return {};
   }
 
-  Session &session_;
+  ParsedFile &parsedFile_;
   ClassMarks &marks_;
-  std::vector<const Member *> calls_;
+  std::vector<const MemberFunction *> calls_;
 };
 
-unsigned lineOfTypeTest(const ClassMarks &marks, const Member &constructor) {
+unsigned lineOfTypeTest(const ClassMarks &marks, const MemberFunction &constructor) {
   std::vector<const clang::FunctionDecl *> roots{constructor.declaration};
-  for (const Member &member : marks.members)
+  for (const MemberFunction &member : marks.members)
     if (!member.marks.empty()) roots.push_back(member.declaration);
   const clang::Expr *test = findTypeTest(roots);
   return test ? locate(marks.candidate.record->getASTContext().getSourceManager(), test->getBeginLoc()).line
               : 0;
 }
 
-std::optional<MarkedClass> assemble(Session &session, ClassMarks &marks) {
+std::optional<MarkedClass> assemble(ParsedFile &parsedFile, ClassMarks &marks) {
   if (marks.hasErrors()) return std::nullopt;
   if (!marks.candidate.record) return uncheckable(marks, marks.candidate.obstacle);
-  const Member *constructor = nullptr;
-  const std::vector<Problem> errors = session.attempt([&] {
-    instantiateMarked(session, marks);
+  const MemberFunction *constructor = nullptr;
+  const std::vector<Problem> errors = parsedFile.attempt([&] {
+    instantiateMarked(parsedFile, marks);
     constructor = chooseConstructor(marks);
-    if (constructor) instantiateConstructor(session, *constructor);
+    if (constructor) instantiateConstructor(parsedFile, *constructor);
   });
   if (marks.hasErrors() || !constructor) return std::nullopt;
   if (!errors.empty() && marks.candidate.hasStandIns)
@@ -283,7 +284,7 @@ std::optional<MarkedClass> assemble(Session &session, ClassMarks &marks) {
   llvm::append_range(marks.problems, errors);
   if (errors.empty()) checkMarks(marks);
   if (marks.hasErrors()) return std::nullopt;
-  MarkedClass result = Assembler(session, marks).run(*constructor);
+  MarkedClass result = MarkedClassAssembler(parsedFile, marks).run(*constructor);
   if (marks.hasErrors()) return std::nullopt;
   warnOfUnmarkedWriters(marks);
   return result;
@@ -291,10 +292,10 @@ std::optional<MarkedClass> assemble(Session &session, ClassMarks &marks) {
 
 } // namespace
 
-std::optional<MarkedClass> markClass(Session &session, const Candidate &candidate,
+std::optional<MarkedClass> markClass(ParsedFile &parsedFile, const Candidate &candidate,
                                      std::vector<Problem> &problems) {
-  ClassMarks marks = readMarks(session, candidate);
-  std::optional<MarkedClass> result = assemble(session, marks);
+  ClassMarks marks = readMarks(parsedFile, candidate);
+  std::optional<MarkedClass> result = assemble(parsedFile, marks);
   llvm::append_range(problems, marks.problems);
   return result;
 }

@@ -1,4 +1,4 @@
-// What the marks say about one class, wherever they came from. It is valid: misuse was reported before.
+// What the marks say about one class, wherever they came from. Misused marks never get this far.
 #pragma once
 
 #include "ir/Class.h"
@@ -40,27 +40,27 @@ struct MarkedMethod {
   std::string promiseText;
 };
 
-/// Finds bodies on demand.
-struct Definitions {
-  /// Instantiates or implicitly defines it if need be, or reads the config's `sources` into this ASTContext.
-  /// Null if there is no body, or if it does not compile.
+/// Finds the definitions of functions and variables on demand.
+struct DefinitionFinder {
+  /// Gives a function's definition, after instantiating it or reading the config's `sources` if need be.
+  /// Gives null if there is no body, or if the body does not compile.
   std::function<const clang::FunctionDecl *(const clang::FunctionDecl *)> function;
-  /// Likewise for a static or global, with its initializer.
+  /// Gives the definition of a static or global, with its initializer, in the same way.
   std::function<const clang::VarDecl *(const clang::VarDecl *)> variable;
-  /// At the end of the file, with access checks off and diagnostics kept from the user. Most bodies of the
-  /// standard library are not parsed, so what only they call has to be found by overload resolution.
+  /// Clang's Sema at the end of the file, with access checks off and diagnostics kept from the user. Most
+  /// bodies of the standard library are not parsed, so what only they call is found by overload resolution.
   clang::Sema *sema = nullptr;
 };
 
 struct MarkedClass {
   const clang::CXXRecordDecl *record = nullptr; ///< Complete, and not dependent.
-  /// With all that needs no lowering filled in: names, locations, claims, style and coordination.
+  /// The result so far, with all that needs no lowering: names, locations, claims, style and coordination.
   std::shared_ptr<ir::Class> checked;
 
   MarkedMethod constructor; ///< A null declaration means a trivial default constructor.
   std::vector<MarkedMethod> calls, effectors, queries, invariants, conflicts;
   std::optional<MarkedMethod> merge;
-  /// From the config. CRDT_LOCAL ("crdt::local") is on the field.
+  /// The fields that the config calls local. CRDT_LOCAL is not here: it is an annotation on the field.
   std::set<const clang::FieldDecl *> localFields;
 };
 

@@ -1,6 +1,6 @@
 #include "frontend/marks/Members.h"
 
-#include "frontend/marks/Survey.h"
+#include "frontend/marks/ClassInventory.h"
 #include "frontend/parse/Locations.h"
 
 #include <clang/AST/ASTConcept.h>
@@ -18,7 +18,7 @@ void addMarks(const clang::Decl &declaration, MarkSet &into) {
 }
 
 /// An instantiation lacks the marks of an out-of-line definition, so the template's count too.
-void addMarks(const clang::CXXMethodDecl &method, Member &into) {
+void addMarks(const clang::CXXMethodDecl &method, MemberFunction &into) {
   for (const clang::FunctionDecl *origin :
        {static_cast<const clang::FunctionDecl *>(&method), &asWritten(method)})
     for (const clang::FunctionDecl *declaration : origin->redecls()) {
@@ -40,11 +40,11 @@ bool hides(const clang::CXXMethodDecl &derived, const clang::CXXMethodDecl &base
 
 class MemberCollector {
 public:
-  MemberCollector(Session &session, const clang::CXXRecordDecl &record)
-      : session_(session), record_(record) {}
+  MemberCollector(ParsedFile &parsedFile, const clang::CXXRecordDecl &record)
+      : parsedFile_(parsedFile), record_(record) {}
 
-  std::vector<Member> run() {
-    session_.attempt([&] { addConstructors(); });
+  std::vector<MemberFunction> run() {
+    parsedFile_.attempt([&] { addConstructors(); });
     addMethods(record_, true);
     return std::move(members_);
   }
@@ -54,16 +54,17 @@ private:
     if (method.isDeleted() || method.isInvalidDecl()) return false;
     if (method.isTemplated() || !method.getTrailingRequiresClause()) return true;
     clang::ConstraintSatisfaction satisfaction;
-    session_.attempt([&] { session_.sema().CheckFunctionConstraints(&method, satisfaction); });
+    parsedFile_.attempt([&] { parsedFile_.sema().CheckFunctionConstraints(&method, satisfaction); });
     return satisfaction.IsSatisfied;
   }
 
-  Member &add(const clang::CXXMethodDecl &method, bool isPublic) {
-    return members_.emplace_back(Member{&method, isPublic, {}, std::vector<MarkSet>(method.getNumParams())});
+  MemberFunction &add(const clang::CXXMethodDecl &method, bool isPublic) {
+    return members_.emplace_back(
+        MemberFunction{&method, isPublic, {}, std::vector<MarkSet>(method.getNumParams())});
   }
 
   void addConstructors() {
-    clang::Sema &sema = session_.sema();
+    clang::Sema &sema = parsedFile_.sema();
     const clang::DeclContextLookupResult all =
         sema.LookupConstructors(const_cast<clang::CXXRecordDecl *>(&record_));
     std::vector<clang::NamedDecl *> found(all.begin(), all.end());
@@ -104,12 +105,12 @@ private:
           addMethods(*parent, isPublicBase && base.getAccessSpecifier() == clang::AS_public);
   }
 
-  /// Users call what overrides or hides a marked method, so that takes its marks.
+  /// A method that overrides or hides a marked method takes over its marks, since that is what users call.
   void addMethod(const clang::CXXMethodDecl &method, bool isReachable, bool isPublic) {
     const clang::CXXMethodDecl *overrider =
         method.isVirtual() ? method.getCorrespondingMethodInClass(&record_) : nullptr;
     if (!overrider) overrider = &method;
-    const auto known = llvm::find_if(members_, [&](const Member &member) {
+    const auto known = llvm::find_if(members_, [&](const MemberFunction &member) {
       return member.declaration->getCanonicalDecl() == overrider->getCanonicalDecl() ||
              hides(*member.declaration, *overrider);
     });
@@ -120,9 +121,9 @@ private:
     }
   }
 
-  Session &session_;
+  ParsedFile &parsedFile_;
   const clang::CXXRecordDecl &record_;
-  std::vector<Member> members_;
+  std::vector<MemberFunction> members_;
   std::set<const clang::CXXRecordDecl *> visited_;
   std::map<const clang::Decl *, clang::AccessSpecifier> exposed_;
 };
@@ -133,36 +134,38 @@ std::string writtenType(const clang::CXXMethodDecl &method, unsigned index) {
   return origin.getParamDecl(index)->getType().getAsString(method.getASTContext().getPrintingPolicy());
 }
 
-bool takes(Session &session, const clang::CXXMethodDecl &method, unsigned index, const std::string &text) {
+bool takes(ParsedFile &parsedFile, const clang::CXXMethodDecl &method, unsigned index,
+           const std::string &text) {
   const std::string written = withoutSpaces(writtenType(method, index));
   if (withoutSpaces(text) == written || withoutSpaces(text) == written + parameterName(method, index))
     return true;
   clang::QualType type;
-  session.attempt([&] {
-    session.withAccessChecks(false, [&] { type = session.parseType({text}, *method.getParent()); });
+  parsedFile.attempt([&] {
+    parsedFile.withAccessChecks(false, [&] { type = parsedFile.parseType({text}, *method.getParent()); });
   });
   return !type.isNull() &&
-         session.context().hasSameUnqualifiedType(type, method.getParamDecl(index)->getType());
+         parsedFile.context().hasSameUnqualifiedType(type, method.getParamDecl(index)->getType());
 }
 
-bool takes(Session &session, const clang::CXXMethodDecl &method, const std::vector<std::string> &parameters) {
+bool takes(ParsedFile &parsedFile, const clang::CXXMethodDecl &method,
+           const std::vector<std::string> &parameters) {
   if (parameters.size() != method.getNumParams()) return false;
   for (unsigned i = 0; i < parameters.size(); ++i)
-    if (!takes(session, method, i, parameters[i])) return false;
+    if (!takes(parsedFile, method, i, parameters[i])) return false;
   return true;
 }
 
 } // namespace
 
-std::string Member::name() const {
+std::string MemberFunction::name() const {
   return isConstructor() ? declaration->getParent()->getName().str() : declaration->getNameAsString();
 }
 
-std::vector<Member> membersOf(Session &session, const clang::CXXRecordDecl &record) {
-  return MemberCollector(session, record).run();
+std::vector<MemberFunction> membersOf(ParsedFile &parsedFile, const clang::CXXRecordDecl &record) {
+  return MemberCollector(parsedFile, record).run();
 }
 
-std::string signatureOf(const Member &member) {
+std::string signatureOf(const MemberFunction &member) {
   std::vector<std::string> types;
   types.reserve(member.parameters.size());
   for (unsigned i = 0; i < member.parameters.size(); ++i)
@@ -171,20 +174,20 @@ std::string signatureOf(const Member &member) {
                      member.declaration->isConst() ? " const" : "");
 }
 
-std::vector<Member *> select(Session &session, std::vector<Member> &members, const Selector &selector,
-                             std::string &complaint) {
-  std::vector<Member *> found;
+std::vector<MemberFunction *> select(ParsedFile &parsedFile, std::vector<MemberFunction> &members,
+                                     const Selector &selector, std::string &complaint) {
+  std::vector<MemberFunction *> found;
   std::vector<std::string> names;
   std::vector<std::string> overloads;
-  for (Member &member : members) {
+  for (MemberFunction &member : members) {
     names.push_back(member.name());
     if (withoutSpaces(member.name()) != selector.name) continue;
     overloads.push_back(signatureOf(member));
     if (!selector.parameters || ((!selector.isConst || member.declaration->isConst()) &&
-                                 takes(session, *member.declaration, *selector.parameters)))
+                                 takes(parsedFile, *member.declaration, *selector.parameters)))
       found.push_back(&member);
   }
-  const auto isConst = [](const Member *member) { return member->declaration->isConst(); };
+  const auto isConst = [](const MemberFunction *member) { return member->declaration->isConst(); };
   if (selector.parameters && !llvm::all_of(found, isConst)) std::erase_if(found, isConst);
   if (overloads.empty()) {
     complaint = fmt::format("has no method '{}'{}", selector.name, suggestNearest(selector.name, names));

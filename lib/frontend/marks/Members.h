@@ -2,7 +2,7 @@
 #pragma once
 
 #include "frontend/config/Syntax.h"
-#include "frontend/parse/Session.h"
+#include "frontend/parse/ParsedFile.h"
 
 #include <map>
 #include <string>
@@ -13,9 +13,9 @@ namespace crdt::frontend {
 /// Where each mark was given.
 using MarkSet = std::map<Mark, ir::Location>;
 
-struct Member {
-  const clang::CXXMethodDecl *declaration = nullptr; ///< The final overrider. Dependent, if it is a template.
-  bool isPublic = false;                             ///< To users of the class.
+struct MemberFunction {
+  const clang::CXXMethodDecl *declaration = nullptr; ///< The final overrider; dependent for a template.
+  bool isPublic = false;                             ///< Users of the class can call the method.
   MarkSet marks;
   std::vector<MarkSet> parameters;
   std::vector<Word> promises;
@@ -26,20 +26,21 @@ struct Member {
   std::string name() const;
 };
 
-/// With the marks of the macros. Leaves out what is deleted, and constructors that copy or move.
-std::vector<Member> membersOf(Session &session, const clang::CXXRecordDecl &record);
+/// The methods and constructors, with their macros' marks. Leaves out deleted ones, and copy and move
+/// constructors.
+std::vector<MemberFunction> membersOf(ParsedFile &parsedFile, const clang::CXXRecordDecl &record);
 
 /// `put(const K &, V) const`: a selector for this overload alone.
-std::string signatureOf(const Member &member);
+std::string signatureOf(const MemberFunction &member);
 
 /// The members that `selector` names. If there are none, `complaint` says what the class has in their place.
-std::vector<Member *> select(Session &session, std::vector<Member> &members, const Selector &selector,
-                             std::string &complaint);
+std::vector<MemberFunction *> select(ParsedFile &parsedFile, std::vector<MemberFunction> &members,
+                                     const Selector &selector, std::string &complaint);
 
 /// The fields of the class and of its bases.
 std::vector<const clang::FieldDecl *> fieldsOf(const clang::CXXRecordDecl &record);
 
-/// Without reference, qualifiers or aliases.
+/// The type without its reference, qualifiers or aliases.
 clang::QualType bareType(clang::QualType type);
 bool isSameOrDerived(clang::QualType type, clang::QualType base);
 

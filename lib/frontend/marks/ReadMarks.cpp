@@ -1,7 +1,7 @@
 // The marks of one class, from its macros and from its entry in the config file.
 #include "frontend/marks/ClassMarks.h"
 
-#include "frontend/marks/Survey.h"
+#include "frontend/marks/ClassInventory.h"
 #include "frontend/parse/Locations.h"
 #include "ir/Policy.h"
 
@@ -31,16 +31,16 @@ void readClassMacro(ClassMarks &marks, const Annotation &annotation, const ir::L
     marks.report(location, "CRDT_SYNC takes the names of two operations: write 'CRDT_SYNC(add, remove)'");
 }
 
-class EntryReader {
+class ConfigMarkReader {
 public:
-  EntryReader(Session &session, ClassMarks &marks) : session_(session), marks_(marks) {}
+  ConfigMarkReader(ParsedFile &parsedFile, ClassMarks &marks) : parsedFile_(parsedFile), marks_(marks) {}
 
   void read(const ClassConfig &entry) {
     for (const auto &[mark, word] : entry.marks)
-      if (spellingOf(mark).subject == Subject::Method) markMethods(mark, word);
+      if (spellingOf(mark).subject == MarkSubject::Method) markMethods(mark, word);
     for (const auto &[mark, word] : entry.marks) {
-      if (spellingOf(mark).subject == Subject::Field) markField(word);
-      if (spellingOf(mark).subject == Subject::Parameter) markParameter(mark, word);
+      if (spellingOf(mark).subject == MarkSubject::Field) markField(word);
+      if (spellingOf(mark).subject == MarkSubject::Parameter) markParameter(mark, word);
     }
     for (const auto &[method, condition] : entry.promises) addPromise(method, condition);
     if (marks_.with(Mark::Query).empty() && !localPaths_.empty())
@@ -52,22 +52,25 @@ private:
     marks_.report(word.location, fmt::format("in '{}': '{}' {}", key, marks_.candidate.name, complaint));
   }
 
-  std::vector<Member *> find(const Selector &selector, const Word &word, std::string_view key) {
+  std::vector<MemberFunction *> find(const Selector &selector, const Word &word, std::string_view key) {
     std::string complaint;
-    std::vector<Member *> found = select(session_, marks_.members, selector, complaint);
+    std::vector<MemberFunction *> found = select(parsedFile_, marks_.members, selector, complaint);
     if (found.empty()) lacks(word, key, complaint);
     return found;
   }
 
-  /// Of the overloads that one name covers, those that are called, if any are.
-  static std::vector<Member *> preferCalls(std::vector<Member *> members) {
-    const auto isOther = [](const Member *member) { return !member->isCall() && !member->isConstructor(); };
+  /// Narrows a name's overloads to the operations, updates and constructors, if it has any.
+  static std::vector<MemberFunction *> preferCalls(std::vector<MemberFunction *> members) {
+    const auto isOther = [](const MemberFunction *member) {
+      return !member->isCall() && !member->isConstructor();
+    };
     if (!llvm::all_of(members, isOther)) std::erase_if(members, isOther);
     return members;
   }
 
   void markMethods(Mark mark, const Word &word) {
-    for (Member *member : find(parseSelector(word.text).value_or(Selector()), word, spellingOf(mark).key)) {
+    for (MemberFunction *member :
+         find(parseSelector(word.text).value_or(Selector()), word, spellingOf(mark).key)) {
       if (member->isConstructor())
         return lacks(word, spellingOf(mark).key, "has only constructors of that name");
       member->marks.emplace(mark, word.location);
@@ -76,10 +79,11 @@ private:
 
   void markParameter(Mark mark, const Word &word) {
     const ParameterSelector selector = parseParameterSelector(word.text).value_or(ParameterSelector());
-    const std::vector<Member *> methods = preferCalls(find(selector.method, word, spellingOf(mark).key));
+    const std::vector<MemberFunction *> methods =
+        preferCalls(find(selector.method, word, spellingOf(mark).key));
     std::vector<std::string> valid;
     bool found = methods.empty();
-    for (Member *member : methods)
+    for (MemberFunction *member : methods)
       for (unsigned i = 0; i < member->parameters.size(); ++i) {
         const std::string name = parameterName(*member->declaration, i);
         valid.push_back(name.empty() ? std::to_string(i + 1) : name);
@@ -143,7 +147,7 @@ private:
   }
 
   void addPromise(const Word &method, const Word &condition) {
-    for (Member *member :
+    for (MemberFunction *member :
          preferCalls(find(parseSelector(method.text).value_or(Selector()), method, "require"))) {
       if (!member->isCall() && !member->isConstructor())
         return marks_.report(method.location,
@@ -154,7 +158,7 @@ private:
     }
   }
 
-  Session &session_;
+  ParsedFile &parsedFile_;
   ClassMarks &marks_;
   std::set<std::string> localPaths_;
   std::map<const clang::FieldDecl *, Word> localWords_;
@@ -162,8 +166,8 @@ private:
 
 /// A merge of the class's own replaces one that it inherits.
 void dropInheritedMerges(ClassMarks &marks) {
-  for (const Member *merge : marks.with(Mark::Merge))
-    for (Member &member : marks.members)
+  for (const MemberFunction *merge : marks.with(Mark::Merge))
+    for (MemberFunction &member : marks.members)
       if (merge->declaration->getParent()->isDerivedFrom(member.declaration->getParent()) &&
           member.marks.erase(Mark::Merge) != 0)
         member.isPublic = false;
@@ -187,17 +191,17 @@ std::string ClassMarks::nameOf(Mark mark) const {
   return candidate.config ? fmt::format("'{}'", spelling.key) : std::string(spelling.macro);
 }
 
-std::vector<const Member *> ClassMarks::with(Mark mark) const {
-  std::vector<const Member *> found;
-  for (const Member &member : members)
+std::vector<const MemberFunction *> ClassMarks::with(Mark mark) const {
+  std::vector<const MemberFunction *> found;
+  for (const MemberFunction &member : members)
     if (member.has(mark)) found.push_back(&member);
   return found;
 }
 
-ClassMarks readMarks(Session &session, const Candidate &candidate) {
+ClassMarks readMarks(ParsedFile &parsedFile, const Candidate &candidate) {
   ClassMarks marks{candidate};
   for (const WrittenMark &written : marksOn(*candidate.written))
-    readClassMacro(marks, written.annotation, locate(session.sources(), written.range));
+    readClassMacro(marks, written.annotation, locate(parsedFile.sources(), written.range));
   if (const ClassConfig *entry = candidate.config) {
     if (!entry->policies.empty()) marks.claims = entry->policies;
     if (!entry->policies.empty() || marks.claimLocation.line == 0) marks.claimLocation = entry->name.location;
@@ -205,8 +209,8 @@ ClassMarks readMarks(Session &session, const Candidate &candidate) {
     marks.atLeastOnce |= entry->atLeastOnce;
   }
   if (!candidate.record) return marks;
-  marks.members = membersOf(session, *candidate.record);
-  if (candidate.config) EntryReader(session, marks).read(*candidate.config);
+  marks.members = membersOf(parsedFile, *candidate.record);
+  if (candidate.config) ConfigMarkReader(parsedFile, marks).read(*candidate.config);
   dropInheritedMerges(marks);
   return marks;
 }

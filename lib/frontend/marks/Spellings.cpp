@@ -41,7 +41,7 @@ void addArguments(llvm::ArrayRef<clang::TemplateArgument> arguments, std::vector
   }
 }
 
-/// The types that are written out when this one is.
+/// The types whose names appear within the name of `type`.
 std::vector<QualType> componentsOf(QualType type) {
   std::vector<QualType> components;
   if (!type->getPointeeType().isNull()) components.push_back(type->getPointeeType());

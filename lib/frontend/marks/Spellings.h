@@ -1,3 +1,4 @@
+// How generated C++ names a checked class, its types and its methods.
 #pragma once
 
 #include "frontend/marks/MarkedClass.h"

@@ -1,4 +1,4 @@
-// Clang's source locations as ours.
+// Converts Clang's source locations to ir::Location.
 #pragma once
 
 #include "ir/Location.h"
@@ -22,10 +22,10 @@ std::string pathOf(const clang::SourceManager &sources, clang::FileID file);
 ir::Location locate(const clang::SourceManager &sources, clang::SourceLocation location);
 /// The whole range, with the arguments of a macro at either end.
 ir::Location locate(const clang::SourceManager &sources, clang::SourceRange range);
-/// Its name.
+/// The place of the declaration's name.
 ir::Location locate(const clang::Decl &declaration);
 
-/// Whether it belongs to the C++ standard library's implementation, whose bodies are not parsed.
+/// Whether the declaration is part of the C++ standard library, whose function bodies are not parsed.
 bool isInStandardLibrary(const clang::Decl &declaration);
 
 } // namespace crdt::frontend

@@ -1,10 +1,10 @@
 #include "frontend/parse/Parse.h"
 
 #include "Build.h"
-#include "frontend/parse/Lean.h"
+#include "frontend/parse/LibraryTrimming.h"
 #include "frontend/parse/Locations.h"
+#include "frontend/parse/ParsedFile.h"
 #include "frontend/parse/Preamble.h"
-#include "frontend/parse/Session.h"
 
 #include <clang/AST/ASTConsumer.h>
 #include <clang/Basic/DiagnosticSema.h>
@@ -146,13 +146,13 @@ void prepareHeap() {
 
 class Parsing : public clang::tooling::FrontendActionFactory {
 public:
-  Parsing(const Request &request, Translation &result, llvm::function_ref<void(Session &)> use,
-          bool mayBeLean)
-      : request_(request), result_(result), use_(use), mayBeLean_(mayBeLean) {}
+  Parsing(const Request &request, Translation &result, llvm::function_ref<void(ParsedFile &)> use,
+          bool mayTrim)
+      : request_(request), result_(result), use_(use), mayTrim_(mayTrim) {}
 
-  /// Whether an error may be due to a lean parse.
+  /// Whether an error may be due to the trimming of the standard library.
 
-  bool isInDoubt() const { return isLean_ && (!used_ || errors_.count != 0); }
+  bool isInDoubt() const { return isTrimmed_ && (!used_ || errors_.count != 0); }
 
   void run() {
     auto builtin = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
@@ -257,18 +257,18 @@ private:
       ++errors_.count;
       return;
     }
-    if (mayBeLean_) makeLean(compiler.getPreprocessor(), isLean_);
-    Session session(compiler, errors_, request_.config.get());
+    if (mayTrim_) trimStandardLibrary(compiler.getPreprocessor(), isTrimmed_);
+    ParsedFile parsedFile(compiler, errors_, request_.config.get());
     used_ = errors_.count == 0;
-    if (used_) use_(session);
+    if (used_) use_(parsedFile);
     watched_->record.keepText(compiler.getSourceManager());
   }
 
   const Request &request_;
   Translation &result_;
-  llvm::function_ref<void(Session &)> use_;
-  bool mayBeLean_;
-  bool isLean_ = false;
+  llvm::function_ref<void(ParsedFile &)> use_;
+  bool mayTrim_;
+  bool isTrimmed_ = false;
   llvm::IntrusiveRefCntPtr<WatchedFiles> watched_ = llvm::makeIntrusiveRefCnt<WatchedFiles>();
   std::vector<std::unique_ptr<llvm::MemoryBuffer>> buffers_;
   CompileErrors errors_;
@@ -277,7 +277,7 @@ private:
 
 } // namespace
 
-void parse(const Request &request, Translation &result, llvm::function_ref<void(Session &)> use) {
+void parse(const Request &request, Translation &result, llvm::function_ref<void(ParsedFile &)> use) {
   std::unique_lock<std::mutex> lock;
   if (request.preamble) lock = std::unique_lock(request.preamble->inUse);
   prepareHeap();

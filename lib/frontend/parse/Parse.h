@@ -1,17 +1,17 @@
 // Runs Clang on one file.
 #pragma once
 
-#include "frontend/Frontend.h"
+#include "frontend/parse/Translation.h"
 
 #include <llvm/ADT/STLFunctionalExtras.h>
 
 namespace crdt::frontend {
 
-class Session;
+class ParsedFile;
 
-/// Calls `use` if the file compiles; and perhaps once more, after clearing
-/// `result`, if a full parse might do better than a lean one. Adds Clang's errors to `result`, and
-/// then the files that were read and the text of those that `result` points into.
-void parse(const Request &request, Translation &result, llvm::function_ref<void(Session &)> use);
+/// Parses the file, and calls `use` if it compiles. If an error may be due to the trimmed standard library,
+/// clears `result` and does it all again with the full headers. Adds to `result` Clang's errors, the files
+/// that were read, and the text of those that are no system headers.
+void parse(const Request &request, Translation &result, llvm::function_ref<void(ParsedFile &)> use);
 
 } // namespace crdt::frontend

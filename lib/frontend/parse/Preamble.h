@@ -1,7 +1,7 @@
 // The headers at the top of a file, parsed once for many translations.
 #pragma once
 
-#include "frontend/Frontend.h"
+#include "frontend/parse/Translation.h"
 
 #include <clang/Frontend/PrecompiledPreamble.h>
 
@@ -14,7 +14,7 @@ namespace crdt::frontend {
 /// The paths that a parse asked for.
 struct FileRecord {
   std::set<std::string> read, missed;
-  /// Of the files that are no system headers.
+  /// The text of each file that is no system header.
   std::map<std::string, std::shared_ptr<const std::string>> texts;
 
   void keepText(const clang::SourceManager &sources);
@@ -35,7 +35,7 @@ private:
   std::optional<clang::PrecompiledPreamble> built_;
   std::vector<std::string> command_;
   FileRecord record_;
-  /// Of each header. Clang compares only sizes and whole seconds.
+  /// When each header was last changed. Clang's own check compares only sizes and whole seconds.
   std::map<std::string, llvm::sys::TimePoint<>> modified_;
 };
 

@@ -1,0 +1,15 @@
+// Recognises the types of libstdc++ and libc++ by their names.
+#pragma once
+
+#include "frontend/lower/LibraryType.h"
+
+namespace crdt::frontend {
+
+/// The result has Family::None for a type that is not the library's.
+LibraryType classify(clang::QualType type);
+inline Family familyOf(clang::QualType type) { return classify(type).family; }
+
+/// Whether `function` is a logging function of spdlog or fmt.
+bool isLogger(const clang::FunctionDecl &function);
+
+} // namespace crdt::frontend

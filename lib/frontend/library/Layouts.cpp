@@ -1,0 +1,208 @@
+#include "frontend/library/Layouts.h"
+
+#include "frontend/library/Classification.h"
+#include "frontend/lower/Declarations.h"
+#include "frontend/lower/ObjectBuilder.h"
+
+#include <clang/AST/ASTContext.h>
+#include <clang/AST/DeclCXX.h>
+
+namespace crdt::frontend {
+namespace {
+
+const ir::Function *comparatorOf(ClassContext &context, const LibraryType &container) {
+  clang::QualType key = container.types[0].withConst(), comparator = container.comparator();
+  const ir::Type *pointer = context.types.pointer(context.cppTypes.lower(key));
+  const clang::TagDecl *blamed =
+      familyOf(comparator) == Family::None ? comparator->getAsTagDecl() : key->getAsTagDecl();
+  if (!blamed || isLibrary(*blamed)) blamed = context.marked.record;
+  return &context.functions.generate(
+      context.cppTypes.nameOf(comparator), context.locate(blamed->getLocation()), context.types.boolean(),
+      {{"left", pointer}, {"right", pointer}}, [=](ObjectBuilder &b) {
+        Object function = b.keep(b.zero(b.lower(comparator)), comparator).lvalue();
+        b.leave(b.test(b.invoke(function, {{b.parameter(0), key}, {b.parameter(1), key}})));
+      });
+}
+
+const ir::Function *hashOf(ClassContext &context, const LibraryType &container) {
+  clang::QualType key = container.types[0].withConst(), hasher = container.hasher();
+  const clang::TagDecl *blamed = hasher->getAsTagDecl();
+  if (!blamed || isLibrary(*blamed)) blamed = context.marked.record;
+  return &context.functions.generate(
+      context.cppTypes.nameOf(hasher), context.locate(blamed->getLocation()), context.types.size(),
+      {{"key", context.types.pointer(context.cppTypes.lower(key))}}, [=](ObjectBuilder &b) {
+        Object function = b.keep(b.zero(b.lower(hasher)), hasher).lvalue();
+        b.leave(b.read(b.invoke(function, {{b.parameter(0), key}})));
+      });
+}
+
+const ir::Type *containerLayout(ClassContext &context, clang::QualType type, const LibraryType &library) {
+  bool isKeyed = library.family == Family::Associative || library.family == Family::Multi;
+  if (isKeyed || library.name == "priority_queue") {
+    clang::QualType comparator = isKeyed ? library.comparator() : library.types[2];
+    const clang::CXXRecordDecl *record = comparator->getAsCXXRecordDecl();
+    if (!record || !context.overloads.isComplete(comparator) || !comparator->getAsCXXRecordDecl()->isEmpty())
+      return context.cppTypes.foreign(type, " (whose comparator has state)");
+  }
+  const ir::Type *key = context.cppTypes.lower(library.types[0]);
+  if (library.name == "array") {
+    auto length = static_cast<std::uint64_t>(library.numbers[0]);
+    return length > TypeLowering::longestArray
+               ? context.cppTypes.foreign(type)
+               : context.types.sequence(ir::Flavour::Array, key, static_cast<unsigned>(length));
+  }
+  if (!isKeyed) {
+    llvm::StringRef name = library.family == Family::Adaptor ? classify(library.types[1]).name : library.name;
+    if (name == "list") return context.types.sequence(ir::Flavour::List, key);
+    return context.types.sequence(name == "deque" ? ir::Flavour::Deque : ir::Flavour::Vector, key);
+  }
+  const ir::Type *element =
+      library.isMap()
+          ? context.types.tuple(ir::Flavour::Pair, {key, context.cppTypes.lower(library.types[1])})
+          : key;
+  if (library.family == Family::Multi) return context.types.sequence(ir::Flavour::List, element);
+  ir::Type &made = context.types.add(ir::Kind::Map, context.cppTypes.nameOf(type));
+  made.key = key;
+  made.element = element;
+  made.ordered = !library.isUnordered();
+  if (!context.traits.keysPlainly(type)) made.compare = comparatorOf(context, library);
+  if (made.compare && !made.ordered) made.hash = hashOf(context, library);
+  return &made;
+}
+
+/// An iterator's C++ type does not name its container, so a container with the right layout is made up.
+const ir::Type *iteratorLayout(ClassContext &context, clang::QualType type, const LibraryType &library) {
+  llvm::StringRef name = library.name;
+  if (name == "__normal_iterator" && familyOf(library.types[1]) != Family::View)
+    return context.types.iterator(context.cppTypes.lower(library.types[1]));
+  clang::QualType value = context.overloads.memberType(type, "value_type");
+  if (value.isNull()) return context.cppTypes.foreign(type);
+  const ir::Type *element = context.cppTypes.lower(value);
+  if (name == "__wrap_iter" && element == context.types.character())
+    return context.types.iterator(context.types.string());
+  if (name.contains_insensitive("list"))
+    return context.types.iterator(context.types.sequence(ir::Flavour::List, element));
+  if (name.contains_insensitive("deque"))
+    return context.types.iterator(context.types.sequence(ir::Flavour::Deque, element));
+  if (name == "__wrap_iter" || name == "__normal_iterator" || name.contains_insensitive("bit"))
+    return context.types.iterator(context.types.sequence(ir::Flavour::Vector, element));
+  LibraryType entry = classify(value);
+  bool isMap = entry.name == "pair" && entry.types[0].isConstQualified();
+  bool isOrdered = !name.contains("Node") && !name.contains("hash");
+  std::string arguments =
+      isMap ? element->fields[0].type->name + ", " + element->fields[1].type->name : element->name;
+  ir::Type &container =
+      context.types.add(ir::Kind::Map, std::string(isOrdered ? "std::" : "std::unordered_") +
+                                           (isMap ? "map<" : "set<") + arguments + ">");
+  container.element = element;
+  container.key = isMap ? element->fields[0].type : element;
+  container.ordered = isOrdered;
+  return context.types.iterator(&container);
+}
+
+const ir::Type *nodeLayout(ClassContext &context, clang::QualType type) {
+  clang::QualType mapped = context.overloads.memberType(type, "mapped_type");
+  if (mapped.isNull())
+    return context.types.optional(context.cppTypes.lower(context.overloads.memberType(type, "value_type")));
+  return context.types.optional(context.types.tuple(
+      ir::Flavour::Pair, {context.cppTypes.lower(context.overloads.memberType(type, "key_type")),
+                          context.cppTypes.lower(mapped)}));
+}
+
+const ir::Type *viewLayout(ClassContext &context, clang::QualType type, const LibraryType &library) {
+  if (library.name == "span") {
+    const ir::Type *iterator = context.types.iterator(
+        context.types.sequence(ir::Flavour::Vector, context.cppTypes.lower(library.types[0])));
+    return context.types.tuple(ir::Flavour::Tuple, {iterator, iterator});
+  }
+  std::vector<const ir::Type *> parts = {context.cppTypes.lower(library.types[0])};
+  if (library.name == "ref_view") parts[0] = context.types.pointer(parts[0]);
+  if (library.name == "take_view" || library.name == "drop_view") parts.push_back(context.types.difference());
+  if (library.types.size() > 2) return context.cppTypes.foreign(type);
+  if (library.types.size() == 2) parts.push_back(context.cppTypes.lower(library.types[1]));
+  return context.types.tuple(ir::Flavour::Tuple, parts);
+}
+
+} // namespace
+
+clang::QualType baseIteratorOf(ClassContext &context, clang::QualType viewIterator) {
+  OverloadResolver::Operand base =
+      context.overloads.callMember(context.overloads.placeholder(viewIterator.withConst()), "base", {});
+  return base ? base->getType().getUnqualifiedType() : context.ast.VoidTy;
+}
+
+const ir::Type *libraryLayout(ClassContext &context, clang::QualType type) {
+  const LibraryType library = classify(type);
+  auto needsDestructor = [&](clang::QualType part) { return context.traits.needsDestructor(part); };
+  bool ownsTarget = library.family == Family::SmartPointer && needsDestructor(library.types[0]);
+  if (ownsTarget || llvm::any_of(library.held(), needsDestructor))
+    return context.cppTypes.foreign(type, " (whose contents have a destructor with effects)");
+  auto first = [&] { return context.cppTypes.lower(library.types[0]); };
+  auto tuple = [&](const std::vector<const ir::Type *> &parts) {
+    return context.types.tuple(ir::Flavour::Tuple, parts);
+  };
+  switch (library.family) {
+  case Family::None:
+  case Family::Unknown: break;
+  case Family::Inert:
+  case Family::Stream:
+  case Family::Exception:
+  case Family::Engine:
+  case Family::Functor: return context.types.unit();
+  case Family::Distribution:
+    return library.types.empty() ? tuple({context.cppTypes.lower(context.ast.DoubleTy),
+                                          context.cppTypes.lower(context.ast.DoubleTy)})
+                                 : tuple({first(), first()});
+  case Family::Time: {
+    const ir::Type *ticks = context.cppTypes.lower(library.types[library.name == "duration" ? 0 : 1]);
+    if (ticks->kind == ir::Kind::Float) return context.types.real(context.cppTypes.nameOf(type), ticks->bits);
+    return ticks->kind == ir::Kind::Int
+               ? context.types.integer(context.cppTypes.nameOf(type), ticks->bits, ticks->isSigned)
+               : context.cppTypes.foreign(type);
+  }
+  case Family::Ordering: return context.cppTypes.ordering();
+  case Family::Atomic: return first();
+  case Family::String: return context.types.string();
+  case Family::StringStream: return context.cppTypes.stringStream();
+  case Family::Associative:
+  case Family::Multi:
+  case Family::Sequence:
+  case Family::Adaptor: return containerLayout(context, type, library);
+  case Family::Tuple: {
+    std::vector<const ir::Type *> parts;
+    for (clang::QualType part : library.types) parts.push_back(context.cppTypes.lower(part));
+    return context.types.tuple(library.name == "pair" ? ir::Flavour::Pair : ir::Flavour::Tuple, parts);
+  }
+  case Family::Bitset:
+    return static_cast<std::uint64_t>(library.numbers[0]) > TypeLowering::longestArray
+               ? context.cppTypes.foreign(type)
+               : context.types.sequence(ir::Flavour::Array, context.types.boolean(),
+                                        static_cast<unsigned>(library.numbers[0]));
+  case Family::Node: return nodeLayout(context, type);
+  case Family::ViewIterator:
+    return tuple({context.cppTypes.lower(baseIteratorOf(context, type)),
+                  context.types.pointer(context.cppTypes.lower(recordType(*library.view)))});
+  case Family::Optional: return context.types.optional(first());
+  case Family::Variant:
+  case Family::Function: {
+    ir::Type &made = context.cppTypes.startLayout(type, ir::Kind::Variant, context.cppTypes.nameOf(type));
+    if (library.family == Family::Function) made.fields.push_back({"empty", context.types.unit()});
+    for (clang::QualType part : library.held())
+      made.fields.push_back({context.cppTypes.nameOf(part), context.cppTypes.lower(part)});
+    return &made;
+  }
+  case Family::Iterator: return iteratorLayout(context, type, library);
+  case Family::Binder:
+  case Family::Wrapper: return tuple({first()});
+  case Family::Inserter:
+    if (library.name != "insert_iterator") return tuple({context.types.pointer(first())});
+    return tuple({context.types.pointer(first()), context.types.iterator(first())});
+  case Family::Bit: return context.types.pointer(context.types.boolean());
+  case Family::Reference: return context.types.pointer(first());
+  case Family::SmartPointer: return context.types.owner(first());
+  case Family::View: return viewLayout(context, type, library);
+  }
+  return context.cppTypes.foreign(type);
+}
+
+} // namespace crdt::frontend

@@ -1,0 +1,57 @@
+#include "frontend/lower/Cleanups.h"
+
+#include "frontend/lower/CallLowering.h"
+#include "frontend/lower/ClassContext.h"
+#include "frontend/lower/ObjectBuilder.h"
+
+#include <clang/AST/DeclCXX.h>
+
+namespace crdt::frontend {
+
+using namespace clang;
+
+void Cleanups::scoped(ir::Builder::Statements body) {
+  std::size_t outerCleanups = pending.size();
+  finishScope(b.block(body), outerCleanups);
+}
+
+void Cleanups::finishScope(Code body, std::size_t outerCleanups) {
+  if (pending.size() == outerCleanups) return b.emit(body);
+  for (const Cleanup &cleanup : llvm::drop_begin(pending, outerCleanups))
+    b.store(cleanup.alive, b.boolean(false));
+  guard(body, [&] {
+    unwind(outerCleanups);
+    b.raise({});
+  });
+  unwind(outerCleanups);
+  pending.resize(outerCleanups);
+}
+
+void Cleanups::guard(Code body, ir::Builder::Statements handler) {
+  ir::Node *made = b.node(ir::Op::Try, b.types.unit(), {body, b.block(handler)});
+  made->names = {"..."};
+  context.functions.addGuard(*made);
+  b.emit(made);
+}
+
+void Cleanups::destroyLater(const Object &object) { pending.push_back({object, b.spill(b.boolean(true))}); }
+
+void Cleanups::unwind(std::size_t outerCleanups) {
+  for (std::size_t i = pending.size(); i-- > outerCleanups;)
+    b.when(b.load(pending[i].alive), [&] {
+      b.store(pending[i].alive, b.boolean(false));
+      destroy(pending[i].object.pointer, pending[i].object.type);
+    });
+}
+
+void Cleanups::destroy(Code pointer, QualType type) {
+  if (!context.traits.needsDestructor(type)) return;
+  const CXXRecordDecl *record = type->getAsCXXRecordDecl();
+  if (!record) b.refuse("an array of objects whose destructor has effects");
+  if (!context.traits.hasHarmlessDestructor(*record))
+    b.emit(b.call(calls.functionFor(*record->getDestructor()), {pointer}));
+  llvm::SmallVector<QualType> parts = context.traits.partsOf(type);
+  for (auto i = static_cast<unsigned>(parts.size()); i-- > 0;) destroy(b.field(pointer, i), parts[i]);
+}
+
+} // namespace crdt::frontend

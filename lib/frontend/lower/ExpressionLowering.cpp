@@ -1,0 +1,419 @@
+#include "frontend/lower/ExpressionLowering.h"
+
+#include "frontend/lower/CallLowering.h"
+#include "frontend/lower/ClassContext.h"
+#include "frontend/lower/Cleanups.h"
+#include "frontend/lower/Declarations.h"
+#include "frontend/lower/FunctionFrame.h"
+#include "frontend/lower/LibraryCallLowering.h"
+#include "frontend/lower/Lifetimes.h"
+#include "frontend/lower/ObjectBuilder.h"
+#include "frontend/lower/OperatorLowering.h"
+#include "frontend/lower/StatementLowering.h"
+#include "frontend/lower/TextViews.h"
+#include "frontend/lower/UnsetMemory.h"
+
+#include <clang/AST/ASTContext.h>
+#include <clang/AST/ExprCXX.h>
+#include <llvm/Support/SaveAndRestore.h>
+
+namespace crdt::frontend {
+
+using namespace clang;
+
+namespace {
+
+/// The place to blame for an expression. Clang finds some places by recursing through operands, and a long
+/// chain of operators would overflow the stack.
+SourceLocation placeOf(const Expr *expression) {
+  if (const auto *binary = dyn_cast<BinaryOperator>(expression)) return binary->getOperatorLoc();
+  if (const auto *call = dyn_cast<CXXOperatorCallExpr>(expression))
+    return call->getOperator() == OO_Subscript || call->getOperator() == OO_Call ? call->getExprLoc()
+                                                                                 : call->getOperatorLoc();
+  if (const auto *conditional = dyn_cast<AbstractConditionalOperator>(expression))
+    return conditional->getQuestionLoc();
+  if (isa<ImplicitCastExpr, FullExpr, MaterializeTemporaryExpr, CXXBindTemporaryExpr, OpaqueValueExpr>(
+          expression))
+    return {};
+  return expression->getExprLoc();
+}
+
+bool mentionsThis(const Stmt *node) {
+  if (const auto *initializer = dyn_cast<CXXDefaultInitExpr>(node))
+    return mentionsThis(initializer->getExpr());
+  return isa<CXXThisExpr>(node) ||
+         llvm::any_of(node->children(), [](const Stmt *child) { return child && mentionsThis(child); });
+}
+
+void addWithBases(ClassContext &context, QualType type, std::vector<std::string> &names) {
+  names.push_back(context.cppTypes.nameOf(type));
+  if (const CXXRecordDecl *record = type->getAsCXXRecordDecl())
+    for (const CXXBaseSpecifier &base : record->bases())
+      if (base.getAccessSpecifier() == AS_public) addWithBases(context, base.getType(), names);
+}
+
+ir::Integer widen(const llvm::APSInt &number) {
+  return number.isSigned() ? ir::Integer{number.getSExtValue()} : ir::Integer{number.getZExtValue()};
+}
+
+Code numberOf(ObjectBuilder &b, const APValue &number, QualType type) {
+  const ir::Type *lowered = b.lower(type);
+  if (number.isInt() && (lowered->kind == ir::Kind::Int || lowered->kind == ir::Kind::Bool))
+    return b.integer(lowered, widen(number.getInt()));
+  if (number.isFloat() && lowered->kind == ir::Kind::Float)
+    return b.real(lowered, number.getFloat().convertToDouble());
+  return nullptr;
+}
+
+} // namespace
+
+Code ExpressionLowering::evaluate(const Expr *expression, Code into) {
+  ObjectBuilder::AtSource here(b, placeOf(expression));
+  if (auto known = frame.evaluated.find(expression); known != frame.evaluated.end()) {
+    Object stood = known->second;
+    if (expression->isGLValue()) return stood.pointer ? stood.pointer : b.load(stood.pointer);
+    return context.traits.copiesPlainly(stood.type) ? b.read(stood) : b.copy(stood);
+  }
+  if (expression->containsErrors()) b.refuse("code that does not compile");
+  return b.compute([&] { return lowerExpression(expression, into); });
+}
+
+Code ExpressionLowering::value(const Expr *expression) {
+  Code result = evaluate(expression);
+  return expression->isGLValue() ? b.load(result) : result;
+}
+
+Code ExpressionLowering::address(const Expr *expression) {
+  return expression->isGLValue() ? evaluate(expression)
+                                 : b.compute([&] { return object(expression).pointer; });
+}
+
+Object ExpressionLowering::object(const Expr *expression) {
+  QualType type = expression->getType();
+  if (expression->isGLValue()) {
+    const Expr *inner = expression->IgnoreParenNoopCasts(context.ast);
+    if (const auto *full = dyn_cast<ExprWithCleanups>(inner)) inner = full->getSubExpr();
+    auto known = frame.evaluated.find(inner);
+    bool isTemporary =
+        isa<MaterializeTemporaryExpr>(inner) || (known != frame.evaluated.end() && known->second.temporary);
+    return {b.hold(evaluate(expression)), type, expression->isXValue(), isTemporary};
+  }
+  if (!context.cppTypes.livesInPlace(type)) return b.keep(evaluate(expression), type);
+  Object made{b.declare(b.lower(type)), type, true, true};
+  initialize(made.pointer, type, expression);
+  if (context.traits.needsDestructor(type)) cleanups.destroyLater(made);
+  return made;
+}
+
+void ExpressionLowering::initialize(Code destination, QualType type, const Expr *expression) {
+  if (!expression) return b.clear(destination);
+  if (type->isReferenceType()) return b.store(destination, address(expression));
+  Code result = expression->isGLValue() ? value(expression) : evaluate(expression, destination);
+  if (result->type->kind == ir::Kind::Unit && !b.target(destination)->isScalar())
+    b.emit(result);
+  else
+    b.store(destination, result);
+}
+
+void ExpressionLowering::discard(const Expr *expression) {
+  const Expr *inner = expression->IgnoreParens();
+  if (const auto *full = dyn_cast<ExprWithCleanups>(inner))
+    return cleanups.scoped([&] { discard(full->getSubExpr()); });
+  if (const auto *temporary = dyn_cast<CXXBindTemporaryExpr>(inner)) inner = temporary->getSubExpr();
+  llvm::SaveAndRestore unused(discarded, inner);
+  if (inner->isPRValue() && context.cppTypes.livesInPlace(inner->getType()))
+    object(inner);
+  else
+    b.emit(evaluate(inner));
+}
+
+Code ExpressionLowering::constant(const Expr *expression) {
+  Expr::EvalResult result;
+  if (!expression->EvaluateAsRValue(result, context.ast) || result.HasSideEffects) return nullptr;
+  return numberOf(b, result.Val, expression->getType());
+}
+
+Code ExpressionLowering::lowerExpression(const Expr *e, Code into) {
+  if (const auto *conversion = dyn_cast<CastExpr>(e)) return operators.lowerCast(*conversion, into);
+  if (const auto *invocation = dyn_cast<CallExpr>(e)) return calls.lowerCall(*invocation, into);
+  if (const auto *construction = dyn_cast<CXXConstructExpr>(e))
+    return calls.lowerConstruction(*construction, into);
+  if (const auto *operation = dyn_cast<BinaryOperator>(e)) return operators.lowerBinary(*operation);
+  if (const auto *conditional = dyn_cast<AbstractConditionalOperator>(e))
+    return operators.lowerConditional(*conditional, into);
+  switch (e->getStmtClass()) {
+  case Stmt::ParenExprClass: return evaluate(cast<ParenExpr>(e)->getSubExpr(), into);
+  case Stmt::ConstantExprClass:
+    if (Code number = e->isPRValue() ? constant(e) : nullptr) return number;
+    return evaluate(cast<ConstantExpr>(e)->getSubExpr(), into);
+  case Stmt::ExprWithCleanupsClass: return lowerFullExpression(cast<ExprWithCleanups>(e)->getSubExpr(), into);
+  case Stmt::CXXBindTemporaryExprClass: return evaluate(cast<CXXBindTemporaryExpr>(e)->getSubExpr(), into);
+  case Stmt::CXXDefaultArgExprClass: return evaluate(cast<CXXDefaultArgExpr>(e)->getExpr(), into);
+  case Stmt::CXXDefaultInitExprClass: return evaluate(cast<CXXDefaultInitExpr>(e)->getExpr(), into);
+  case Stmt::SubstNonTypeTemplateParmExprClass:
+    return evaluate(cast<SubstNonTypeTemplateParmExpr>(e)->getReplacement(), into);
+  case Stmt::MaterializeTemporaryExprClass: return lowerTemporary(*cast<MaterializeTemporaryExpr>(e));
+  case Stmt::DeclRefExprClass: {
+    if (Code number = e->isPRValue() ? constant(e) : nullptr) return number;
+    return lowerName(*cast<DeclRefExpr>(e)->getDecl());
+  }
+  case Stmt::MemberExprClass: return lowerMember(*cast<MemberExpr>(e));
+  case Stmt::CXXThisExprClass: return self();
+  case Stmt::ArraySubscriptExprClass: return lowerSubscript(*cast<ArraySubscriptExpr>(e));
+  case Stmt::UnaryOperatorClass: return operators.lowerUnary(*cast<UnaryOperator>(e));
+  case Stmt::CXXRewrittenBinaryOperatorClass:
+    return operators.lowerRewritten(*cast<CXXRewrittenBinaryOperator>(e));
+  case Stmt::StringLiteralClass:
+    if (cast<StringLiteral>(e)->getCharByteWidth() != 1) b.refuse("a wide string");
+    return e->isGLValue() ? b.spill(b.text(cast<StringLiteral>(e)->getString().str()))
+                          : b.text(cast<StringLiteral>(e)->getString().str());
+  case Stmt::PredefinedExprClass: return evaluate(cast<PredefinedExpr>(e)->getFunctionName());
+  case Stmt::CXXNullPtrLiteralExprClass:
+  case Stmt::GNUNullExprClass: return b.zero(b.lower(e->getType()));
+  case Stmt::ImplicitValueInitExprClass:
+  case Stmt::CXXScalarValueInitExprClass: return b.zero(b.lower(e->getType()));
+  case Stmt::InitListExprClass: {
+    const auto *list = cast<InitListExpr>(e);
+    if (list->isTransparent() || list->isStringLiteralInit()) return evaluate(list->getInit(0), into);
+    return lowerList(*e, llvm::ArrayRef<const Expr *>(list->getInits(), list->getNumInits()),
+                     list->getArrayFiller(), into);
+  }
+  case Stmt::CXXParenListInitExprClass: {
+    auto *list = const_cast<CXXParenListInitExpr *>(cast<CXXParenListInitExpr>(e));
+    return lowerList(*e, llvm::to_vector_of<const Expr *>(list->getInitExprs()), list->getArrayFiller(),
+                     into);
+  }
+  case Stmt::CXXStdInitializerListExprClass: {
+    Code list = b.spill(b.zero(b.lower(e->getType())));
+    for (const Object &item : libraryCalls.libraryOperand(e).items) b.append(list, b.copy(item));
+    return b.load(list);
+  }
+  case Stmt::ArrayInitLoopExprClass:
+    if (!context.traits.copiesPlainly(e->getType()))
+      b.refuse("a copy of an array whose elements have a copy constructor");
+    return value(cast<ArrayInitLoopExpr>(e)->getCommonExpr()->getSourceExpr());
+  case Stmt::CXXInheritedCtorInitExprClass:
+    return calls.lowerInheritedConstruction(*cast<CXXInheritedCtorInitExpr>(e), into);
+  case Stmt::LambdaExprClass: return lowerLambda(*cast<LambdaExpr>(e));
+  case Stmt::CXXNewExprClass: return lowerNew(*cast<CXXNewExpr>(e));
+  case Stmt::CXXThrowExprClass: return lowerThrow(*cast<CXXThrowExpr>(e));
+  case Stmt::CXXDeleteExprClass: {
+    const auto *deletion = cast<CXXDeleteExpr>(e);
+    Code pointer = b.hold(value(deletion->getArgument()));
+    b.when(b.negate(b.isZero(pointer)), [&] {
+      cleanups.destroy(pointer, deletion->getDestroyedType());
+      b.release(pointer);
+    });
+    return b.unit();
+  }
+  case Stmt::CXXTypeidExprClass: b.refuse("typeid");
+  case Stmt::StmtExprClass:
+    if (!e->getType()->isVoidType()) b.refuse("a statement expression");
+    statements.statement(cast<StmtExpr>(e)->getSubStmt());
+    return b.unit();
+  default:
+    if (Code number = e->isPRValue() ? constant(e) : nullptr) return number;
+    if (e->getType()->isArithmeticType() && b.lower(e->getType())->kind == ir::Kind::Foreign)
+      b.refuse("a number of type '" + b.nameOf(e->getType()) + "'");
+    b.refuse("this kind of expression (" + std::string(e->getStmtClassName()) + ")");
+  }
+}
+
+Code ExpressionLowering::lowerFullExpression(const Expr *inner, Code into) {
+  std::size_t outerCleanups = cleanups.depth();
+  std::size_t firstSlot = b.function.slots.size();
+  Code result = evaluate(inner, into);
+  if (cleanups.depth() != outerCleanups) {
+    Code kept = b.declare(result->type);
+    cleanups.finishScope(b.block([&] { b.store(kept, result); }), outerCleanups);
+    result = b.load(kept);
+  }
+  return inner->isPRValue() ? lifetimes.endTemporaryOwners(firstSlot, result) : result;
+}
+
+Code ExpressionLowering::lowerTemporary(const MaterializeTemporaryExpr &temporary) {
+  const ValueDecl *extender = temporary.getExtendingDecl();
+  if (extender && context.traits.needsDestructor(temporary.getType()))
+    b.refuse("a reference to a temporary whose destructor has effects");
+  if (temporary.getStorageDuration() == SD_Static) return b.allocate(value(temporary.getSubExpr()));
+  return lifetimes.materialize(temporary).pointer;
+}
+
+Code ExpressionLowering::self() {
+  if (aggregate) return aggregate;
+  if (frame.thisPointer) return frame.thisPointer;
+  llvm::DenseMap<const ValueDecl *, FieldDecl *> captures;
+  FieldDecl *captured = nullptr;
+  if (frame.closure)
+    cast<CXXMethodDecl>(frame.declaration)->getParent()->getCaptureFields(captures, captured);
+  if (!captured) b.refuse("'this' here");
+  Code place = b.field(frame.closure, fieldIndex(*captured));
+  return captured->getType()->isPointerType() ? b.load(place) : place;
+}
+
+Code ExpressionLowering::lowerName(const ValueDecl &named) {
+  textViews.expectViewUnchanged(named);
+  if (Code place = frame.variables.lookup(&named)) return place;
+  if (frame.closure) {
+    llvm::DenseMap<const ValueDecl *, FieldDecl *> captures;
+    FieldDecl *capturedThis = nullptr;
+    cast<CXXMethodDecl>(frame.declaration)->getParent()->getCaptureFields(captures, capturedThis);
+    if (const FieldDecl *capture = captures.lookup(&named)) return member(frame.closure, *capture);
+  }
+  if (const auto *binding = dyn_cast<BindingDecl>(&named)) return address(binding->getBinding());
+  if (isa<FunctionDecl>(named))
+    return b.spill(b.integer(context.cppTypes.codePointer(), context.functions.addressOf(named)));
+  const auto *variable = dyn_cast<VarDecl>(&named);
+  if (variable && variable->hasGlobalStorage()) return lowerStatic(*variable);
+  if (variable && variable->isExceptionVariable()) b.refuse("the contents of a caught exception");
+  // A lambda may use a constant of the function around it without capturing it.
+  if (variable && variable->getInit() && variable->isUsableInConstantExpressions(context.ast))
+    return address(variable->getInit());
+  b.refuse("this use of '" + named.getNameAsString() + "'");
+}
+
+Code ExpressionLowering::lowerStatic(const VarDecl &variable) {
+  QualType type = variable.getType();
+  if (type.isConstQualified() && type->isScalarType())
+    if (const VarDecl *definition = variable.getAnyInitializer() ? variable.getInitializingDeclaration()
+                                                                 : context.definitions.variable(&variable))
+      if (const APValue *number = definition->getInit() && !definition->getInit()->isValueDependent()
+                                      ? definition->evaluateValue()
+                                      : nullptr)
+        if (Code known = numberOf(b, *number, type)) return b.spill(known);
+  if (isLibrary(variable)) return b.spill(context.stdlib.variable(b, variable));
+  const VarDecl *definition = variable.isStaticLocal() ? &variable : context.definitions.variable(&variable);
+  if (!definition)
+    b.refuse("the variable '" + variable.getQualifiedNameAsString() +
+             "', whose definition is not in this file");
+  StaticVariables::Storage entry = context.statics.storageOf(b, *definition);
+  if (entry.field != 0)
+    return type->isReferenceType() ? b.load(b.field(b.replica(), entry.field))
+                                   : b.field(b.replica(), entry.field);
+  return b.shared(*entry.initializer);
+}
+
+Code ExpressionLowering::member(Code record, const FieldDecl &named) {
+  Code place = b.field(record, fieldIndex(named));
+  return named.getType()->isReferenceType() ? b.load(place) : place;
+}
+
+Code ExpressionLowering::lowerMember(const MemberExpr &access) {
+  const auto *named = dyn_cast<FieldDecl>(access.getMemberDecl());
+  if (!named) {
+    discard(access.getBase());
+    if (const auto *enumerator = dyn_cast<EnumConstantDecl>(access.getMemberDecl()))
+      return b.integer(b.lower(access.getType()), widen(enumerator->getInitVal()));
+    return lowerName(*access.getMemberDecl());
+  }
+  Code record = access.isArrow() ? operators.dereference(value(access.getBase())) : address(access.getBase());
+  if (!isLibrary(*named)) return access.isGLValue() ? member(record, *named) : b.load(member(record, *named));
+  if (named->getName() != "first" && named->getName() != "second")
+    b.refuse("the member '" + named->getQualifiedNameAsString() + "'");
+  Code place = b.field(record, named->getName() == "first" ? 0 : 1);
+  return named->getType()->isReferenceType() ? b.load(place) : place;
+}
+
+Code ExpressionLowering::lowerSubscript(const ArraySubscriptExpr &subscript) {
+  const Expr *base = subscript.getBase();
+  const auto *decay = dyn_cast<ImplicitCastExpr>(base);
+  if (decay && decay->getCastKind() == CK_ArrayToPointerDecay &&
+      b.lower(decay->getSubExpr()->getType())->kind != ir::Kind::String) {
+    Code array = b.hold(address(decay->getSubExpr()));
+    return b.element(b.iteratorAt(array, b.coerce(value(subscript.getIdx()), b.types.difference())));
+  }
+  Code start = b.hold(value(base));
+  Code index = b.hold(b.coerce(value(subscript.getIdx()), b.types.difference()));
+  if (start->type->kind == ir::Kind::Iterator) return b.element(b.advanced(start, index));
+  if (start->type->kind != ir::Kind::String) b.refuse("pointer arithmetic");
+  index = b.hold(b.coerce(index, b.types.size()));
+  b.undefinedIf(b.less(b.builtin("length", b.types.size(), {start}), index),
+                "a read past the end of a string");
+  return b.spill(b.builtin("character_at", b.types.character(), {start, index}));
+}
+
+Code ExpressionLowering::lowerArray(const Expr &list, llvm::ArrayRef<const Expr *> parts,
+                                    const Expr *filler) {
+  const ir::Type *type = b.lower(list.getType());
+  if (type->kind != ir::Kind::Sequence) b.refuse("an array of type '" + type->name + "'");
+  QualType element = context.ast.getAsArrayType(list.getType())->getElementType();
+  Code array = b.spill(b.zero(type));
+  bool fills = filler && !context.traits.startsAsZero(element);
+  for (unsigned i = 0; i < (fills ? type->length : parts.size()); ++i) {
+    if (context.cppTypes.livesInPlace(element) && !context.traits.copiesPlainly(element))
+      b.refuse("an array of objects with a copy constructor");
+    Code item = b.hold(value(i < parts.size() ? parts[i] : filler));
+    b.store(b.element(b.iteratorAt(array, b.integer(b.types.size(), i))), item);
+  }
+  return b.load(array);
+}
+
+Code ExpressionLowering::lowerList(const Expr &list, llvm::ArrayRef<const Expr *> parts, const Expr *filler,
+                                   Code into) {
+  QualType type = list.getType();
+  if (type->isArrayType()) return lowerArray(list, parts, filler);
+  const ir::Type *layout = b.lower(type);
+  if (context.stdlib.classify(type).name == "array")
+    return parts.empty() ? b.zero(layout) : b.coerce(value(parts[0]), layout);
+  if (layout->kind != ir::Kind::Record || context.stdlib.familyOf(type) != Family::None) {
+    bool isEmpty = llvm::all_of(parts, [](const Expr *part) { return isa<ImplicitValueInitExpr>(part); });
+    if (layout->kind == ir::Kind::Unit || layout->kind == ir::Kind::Opaque || isEmpty) return b.zero(layout);
+    if (parts.size() != 1 || type->isRecordType()) b.refuse("a value of type '" + layout->name + "'");
+    return value(parts[0]);
+  }
+  llvm::SmallVector<QualType> partTypes = context.traits.partsOf(type);
+  if (partTypes.size() != parts.size()) b.refuse("an aggregate with unnamed bit-fields");
+  auto readsEarlierField = [](const Expr *part) {
+    return isa<CXXDefaultInitExpr>(part) && mentionsThis(part);
+  };
+  if (!context.cppTypes.livesInPlace(type) && llvm::none_of(parts, readsEarlierField)) {
+    std::vector<Code> fields;
+    for (auto [part, partType] : llvm::zip(parts, partTypes))
+      fields.push_back(partType->isReferenceType() ? address(part) : value(part));
+    return b.record(layout, std::move(fields));
+  }
+  Code place = into ? into : b.declare(layout);
+  b.clear(place);
+  for (unsigned i = 0; i < parts.size(); ++i) {
+    llvm::SaveAndRestore inAggregate(aggregate, isa<CXXDefaultInitExpr>(parts[i]) ? place : aggregate);
+    initialize(b.field(place, i), partTypes[i], parts[i]);
+  }
+  return into ? b.unit() : b.load(place);
+}
+
+Code ExpressionLowering::lowerLambda(const LambdaExpr &lambda) {
+  std::vector<Code> captures;
+  for (auto [capture, source] : llvm::zip(lambda.getLambdaClass()->fields(), lambda.capture_inits())) {
+    if (!source) b.refuse("a captured array of variable length");
+    if (context.traits.needsDestructor(capture->getType()))
+      b.refuse("a capture whose destructor has effects");
+    captures.push_back(capture->getType()->isReferenceType() ? address(source) : value(source));
+  }
+  return b.record(b.lower(lambda.getType()), std::move(captures));
+}
+
+Code ExpressionLowering::lowerNew(const CXXNewExpr &allocation) {
+  if (allocation.isArray() || allocation.getNumPlacementArgs() != 0) b.refuse("an array or placement new");
+  QualType type = allocation.getAllocatedType();
+  if (context.traits.needsDestructor(type) && type->isRecordType() &&
+      type->getAsCXXRecordDecl()->isPolymorphic())
+    b.refuse("a new polymorphic object whose destructor has effects");
+  Code place = b.hold(b.allocate(b.zero(b.lower(type))));
+  if (allocation.hasInitializer())
+    initialize(place, type, allocation.getInitializer());
+  else
+    b.store(place, unsetMemory.uninitialized(type, "new " + b.nameOf(type)));
+  return place;
+}
+
+Code ExpressionLowering::lowerThrow(const CXXThrowExpr &exception) {
+  std::vector<std::string> names;
+  if (const Expr *thrown = exception.getSubExpr()) {
+    discard(thrown);
+    addWithBases(context, thrown->getType(), names);
+  }
+  b.raise(std::move(names));
+  return b.unit();
+}
+
+} // namespace crdt::frontend

@@ -1,0 +1,86 @@
+// Expressions. Operators and calls are passed on to OperatorLowering and CallLowering.
+#pragma once
+
+#include "frontend/lower/Object.h"
+
+namespace clang {
+class ArraySubscriptExpr;
+class CXXNewExpr;
+class CXXThrowExpr;
+class FieldDecl;
+class LambdaExpr;
+class MaterializeTemporaryExpr;
+class MemberExpr;
+class VarDecl;
+} // namespace clang
+
+namespace crdt::frontend {
+
+class CallLowering;
+class ClassContext;
+class Cleanups;
+struct FunctionFrame;
+struct FunctionLowering;
+class LibraryCallLowering;
+class Lifetimes;
+class ObjectBuilder;
+class OperatorLowering;
+class StatementLowering;
+class TextViews;
+class UnsetMemory;
+
+/// A method that returns Code emits nothing. A method that returns an Object, or nothing, emits its work.
+class ExpressionLowering {
+public:
+  explicit ExpressionLowering(FunctionLowering &lowering);
+
+  /// Gives a pointer for a glvalue and a value for a prvalue. If a place `into` is offered, the value may be
+  /// built there instead, and the result is then Unit.
+  Code evaluate(const clang::Expr *expression, Code into = nullptr);
+  Code value(const clang::Expr *expression);
+  /// A pointer to the result, which is put in a temporary if it is a prvalue.
+  Code address(const clang::Expr *expression);
+  Object object(const clang::Expr *expression);
+  /// Constructs the result at `destination`, or binds the reference there.
+  void initialize(Code destination, clang::QualType type, const clang::Expr *expression);
+  /// Evaluates an expression for its effects alone.
+  void discard(const clang::Expr *expression);
+  bool isDiscarded(const clang::Expr &expression) const { return discarded == &expression; }
+  /// The number that Clang can work out for `expression`, or null.
+  Code constant(const clang::Expr *expression);
+  /// A pointer to the variable or function that a name refers to.
+  Code lowerName(const clang::ValueDecl &named);
+
+private:
+  Code lowerExpression(const clang::Expr *e, Code into);
+  Code lowerStatic(const clang::VarDecl &variable);
+  Code lowerMember(const clang::MemberExpr &access);
+  Code member(Code record, const clang::FieldDecl &named);
+  Code lowerSubscript(const clang::ArraySubscriptExpr &subscript);
+  Code lowerTemporary(const clang::MaterializeTemporaryExpr &temporary);
+  Code lowerFullExpression(const clang::Expr *inner, Code into);
+  Code lowerList(const clang::Expr &list, llvm::ArrayRef<const clang::Expr *> parts,
+                 const clang::Expr *filler, Code into);
+  Code lowerArray(const clang::Expr &list, llvm::ArrayRef<const clang::Expr *> parts,
+                  const clang::Expr *filler);
+  Code lowerLambda(const clang::LambdaExpr &lambda);
+  Code lowerNew(const clang::CXXNewExpr &allocation);
+  Code lowerThrow(const clang::CXXThrowExpr &exception);
+  Code self();
+
+  ObjectBuilder &b;
+  ClassContext &context;
+  FunctionFrame &frame;
+  StatementLowering &statements;
+  OperatorLowering &operators;
+  CallLowering &calls;
+  LibraryCallLowering &libraryCalls;
+  Cleanups &cleanups;
+  Lifetimes &lifetimes;
+  TextViews &textViews;
+  UnsetMemory &unsetMemory;
+  Code aggregate = nullptr; ///< What `this` means in a default member initialiser of an aggregate.
+  const clang::Expr *discarded = nullptr;
+};
+
+} // namespace crdt::frontend

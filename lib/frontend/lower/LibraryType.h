@@ -1,0 +1,66 @@
+// How StandardLibrary describes one of its types to the rest of lowering.
+#pragma once
+
+#include <clang/AST/Type.h>
+
+#include <cstdint>
+
+namespace crdt::frontend {
+
+/// A group of library types that share their models. Each comment says what the group is lowered to.
+enum class Family : std::uint8_t {
+  None,         ///< A type that is not the library's.
+  Unknown,      ///< Foreign: a library type that has no model.
+  Inert,        ///< Unit: tags, allocators, mutexes and locks.
+  Stream,       ///< Unit: a log.
+  Exception,    ///< Unit: a standard exception.
+  Engine,       ///< Unit: a source of random numbers.
+  Functor,      ///< Unit: `std::less` and its like.
+  Distribution, ///< A tuple of its two bounds.
+  Time,         ///< The tick count of a duration or time point.
+  Ordering,     ///< An Int: -1, 0, 1, or 2 for unordered.
+  Atomic,       ///< The type of the value within.
+  String,       ///< Strings and their views.
+  StringStream, ///< A tuple of the text, how much has been read, and three flags.
+  Associative,  ///< A Map.
+  Node,         ///< A node handle: an optional element.
+  Bitset,       ///< An array of bools.
+  Multi,        ///< `multiset` and `multimap`: a sorted list.
+  Sequence,     ///< vector, deque, list, array and initializer_list.
+  Adaptor,      ///< queue, stack and priority_queue: a Sequence.
+  Tuple,        ///< A Record; references in it are pointers.
+  Optional,
+  Variant,
+  Iterator,
+  Wrapper,      ///< Reverse and move iterators: a tuple of the base.
+  Inserter,     ///< A tuple of a pointer to the container and, for `insert_iterator`, a place in it.
+  Bit,          ///< `vector<bool>::reference`: a Pointer.
+  Reference,    ///< `reference_wrapper`: a Pointer.
+  SmartPointer, ///< A Pointer.
+  Binder,       ///< What `not_fn` and `mem_fn` give: a tuple of their argument.
+  Function,     ///< A Variant of Unit and each callable that the code puts in one.
+  View,         ///< A tuple of what it was made from. A span is its begin and its end.
+  ViewIterator, ///< A tuple of an iterator into the base, and a pointer to the view. It has the view's name.
+};
+
+struct LibraryType {
+  Family family = Family::None;
+  llvm::StringRef name;
+  llvm::SmallVector<clang::QualType, 4> types; ///< Template arguments, with packs expanded.
+  llvm::SmallVector<std::int64_t, 2> numbers;
+
+  bool startsWithType = false;
+  const clang::CXXRecordDecl *view = nullptr; ///< The view that a ViewIterator belongs to.
+
+  bool isMap() const { return name.ends_with("map"); }
+  bool isUnordered() const { return name.starts_with("unordered"); }
+  /// The "less" function of an Associative or Multi, or its "equal" function if it is unordered.
+  clang::QualType comparator() const { return types[1 + (isMap() ? 1 : 0) + (isUnordered() ? 1 : 0)]; }
+  clang::QualType hasher() const { return types[isMap() ? 2 : 1]; }
+  /// The types of the objects that this type holds by value.
+  llvm::ArrayRef<clang::QualType> held() const;
+  /// Appends template arguments to `types` and `numbers`.
+  void addArguments(llvm::ArrayRef<clang::TemplateArgument> arguments);
+};
+
+} // namespace crdt::frontend

@@ -1,0 +1,377 @@
+#include "frontend/lower/ObjectBuilder.h"
+
+#include "frontend/lower/ClassContext.h"
+#include "frontend/lower/Declarations.h"
+#include "frontend/lower/FunctionLowering.h"
+#include "frontend/lower/Links.h"
+
+#include <clang/AST/ASTContext.h>
+#include <clang/AST/DeclCXX.h>
+#include <clang/AST/Expr.h>
+#include <llvm/Support/SaveAndRestore.h>
+
+namespace crdt::frontend {
+
+using namespace clang;
+
+namespace {
+
+/// Whether a move leaves such an object empty. The standard promises that of few types, but libstdc++ and
+/// libc++ both do it.
+bool losesContents(const LibraryType &library) {
+  switch (library.family) {
+  case Family::Associative:
+  case Family::Multi:
+  case Family::Adaptor:
+  case Family::Node:
+  case Family::SmartPointer:
+  case Family::Function: return true;
+  case Family::String: return library.name == "basic_string";
+  case Family::Sequence: return library.name != "array" && library.name != "initializer_list";
+  default: return false;
+  }
+}
+
+bool movesItsParts(QualType type, bool assigns) {
+  const CXXRecordDecl *record = type->getAsCXXRecordDecl();
+  if (!record || isLibrary(*record)) return true;
+  return record->hasDefinition() && (assigns ? record->hasMoveAssignment() : record->hasMoveConstructor());
+}
+
+bool changesOnMove(ClassContext &context, QualType type, bool assigns) {
+  if (type.isConstQualified() || type->isReferenceType() || isOpaque(type)) return false;
+  if (losesContents(context.stdlib.classify(type))) return true;
+  return movesItsParts(type, assigns) && llvm::any_of(context.traits.partsOf(type), [&](QualType part) {
+           return changesOnMove(context, part, assigns);
+         });
+}
+
+bool isPlace(Code pointer) {
+  if (pointer->op == ir::Op::Field || pointer->op == ir::Op::Load) return isPlace(pointer->operands[0]);
+  return pointer->op == ir::Op::Local || pointer->op == ir::Op::Replica;
+}
+
+bool holdsFloat(const ir::Type *type, unsigned depth = 0) {
+  constexpr unsigned deepest = 8;
+  if (type->kind == ir::Kind::Float || depth > deepest) return true;
+  return (type->element && holdsFloat(type->element, depth + 1)) ||
+         llvm::any_of(type->fields,
+                      [&](const ir::Field &field) { return holdsFloat(field.type, depth + 1); });
+}
+
+} // namespace
+
+ObjectBuilder::AtSource::AtSource(ObjectBuilder &b, SourceLocation location) : b(b), outer(b.position) {
+  if (b.context.nesting >= ClassContext::nestingLimit)
+    b.refuse("code nested deeper than the limit of " + std::to_string(ClassContext::nestingLimit) +
+             " levels");
+  ++b.context.nesting;
+  if (b.keepsPosition) return;
+  if (ir::Position inner = b.context.locate(location); inner.line != 0) b.position = inner;
+}
+
+ObjectBuilder::AtSource::~AtSource() {
+  --b.context.nesting;
+  b.position = outer;
+}
+
+bool ObjectBuilder::sameType(QualType left, QualType right) const {
+  return context.ast.hasSameUnqualifiedType(left, right);
+}
+QualType ObjectBuilder::boolType() const { return context.ast.BoolTy; }
+
+QualType ObjectBuilder::pointerTo(QualType type) const { return context.ast.getPointerType(type); }
+
+Code ObjectBuilder::parameter(unsigned index) {
+  fix(slot(index));
+  return load(slot(index));
+}
+
+Code ObjectBuilder::pairOf(Code first, Code second) {
+  return record(types.tuple(ir::Flavour::Pair, {first->type, second->type}), {first, second});
+}
+
+Code ObjectBuilder::tupleOf(const std::vector<Code> &parts) {
+  std::vector<const ir::Type *> layouts;
+  for (Code part : parts) layouts.push_back(part->type);
+  return record(types.tuple(ir::Flavour::Tuple, layouts), parts);
+}
+
+Code ObjectBuilder::advanced(Code iterator, Code count) {
+  return compute([&] {
+    iterator = hold(iterator);
+    return iteratorAt(container(iterator), arithmetic(ir::Op::Add, indexOf(iterator), count));
+  });
+}
+
+Object ObjectBuilder::keep(Code value, QualType type) {
+  if (value->op != ir::Op::Block || value->type->kind == ir::Kind::Unit)
+    return {spill(value), type, true, true, {}, nullptr, value};
+  for (Code part : llvm::drop_end(value->operands)) emit(part);
+  return keep(value->operands.back(), type);
+}
+
+Object ObjectBuilder::resultObject(Code result, QualType type) {
+  if (type->isReferenceType())
+    return {hold(result), type.getNonReferenceType(), type->isRValueReferenceType()};
+  if (!type->isVoidType()) return keep(result, type);
+  emit(result);
+  return {declare(types.unit()), type, true, true};
+}
+
+OverloadResolver::Operand ObjectBuilder::placeholder(const Object &object) {
+  OverloadResolver::Operand made = context.overloads.placeholder(object.type, object.expiring);
+  lowering.frame.evaluated[made] = object;
+  return made;
+}
+
+Object ObjectBuilder::synthesized(OverloadResolver::Operand expression, const std::string &what) {
+  if (!expression) refuse(what + " on these arguments");
+  llvm::SaveAndRestore here(keepsPosition, true);
+  return lowering.expressions.object(expression);
+}
+
+Object ObjectBuilder::binary(BinaryOperatorKind op, const Object &left, const Object &right) {
+  OverloadResolver::Operand first = placeholder(left);
+  return synthesized(context.overloads.binary(op, first, placeholder(right)),
+                     "the operator '" + BinaryOperator::getOpcodeStr(op).str() + "'");
+}
+
+Object ObjectBuilder::unary(UnaryOperatorKind op, const Object &operand) {
+  return synthesized(context.overloads.unary(op, placeholder(operand.lvalue())),
+                     "the operator '" + UnaryOperator::getOpcodeStr(op).str() + "'");
+}
+
+bool ObjectBuilder::isEmptiedByMove(const Object &source) {
+  return source.expiring && !source.temporary &&
+         (changesOnMove(context, source.type, false) || !context.traits.copiesPlainly(source.type));
+}
+
+/// In C++, elements stay where they are when their container is moved. In the IR they move with it, so
+/// pointers and iterators to them would break.
+void ObjectBuilder::expectUnlinked(const Object &moved) {
+  if (linksToOwnElements(target(moved.pointer)))
+    refuse("a move of a '" + nameOf(moved.type) + "', which may point to its own elements");
+}
+
+Code ObjectBuilder::take(const Object &source, bool assigns) {
+  if (!source.expiring || !changesOnMove(context, source.type, assigns)) return read(source);
+  expectUnlinked(source);
+  if (source.temporary) return read(source);
+  return compute([&] {
+    Code taken = hold(read(source));
+    emptyAfterMove(source.pointer, source.type, assigns);
+    return taken;
+  });
+}
+
+void ObjectBuilder::emptyAfterMove(Code pointer, QualType type, bool assigns) {
+  if (!changesOnMove(context, type, assigns)) return;
+  LibraryType library = context.stdlib.classify(type);
+  if (losesContents(library) || target(pointer)->kind == ir::Kind::Foreign) return clear(pointer);
+  llvm::SmallVector<QualType> parts = context.traits.partsOf(type);
+  if (target(pointer)->kind == ir::Kind::Sequence)
+    return walk(pointer,
+                [&](Code iterator, unsigned) { emptyAfterMove(hold(element(iterator)), parts[0], assigns); });
+  for (unsigned i = 0; i < parts.size(); ++i) {
+    if (target(pointer)->kind == ir::Kind::Record) {
+      emptyAfterMove(field(pointer, i), parts[i], assigns);
+    } else if (changesOnMove(context, parts[i], assigns)) {
+      unsigned index = library.family == Family::Optional ? 1 : i;
+      when(holds(pointer, index),
+           [&] { emptyAfterMove(hold(alternative(pointer, index)), parts[i], assigns); });
+    }
+  }
+}
+
+Code ObjectBuilder::make(QualType type, Objects arguments) {
+  if (type->isReferenceType())
+    return compute([&] { return convert(arguments[0], type.getNonReferenceType()).pointer; });
+  if (arguments.empty() && context.traits.startsAsZero(type)) return zero(lower(type));
+  if (arguments.size() == 1 && sameType(type, arguments[0].type) && context.traits.copiesPlainly(type))
+    return take(arguments[0], false);
+  return compute([&] {
+    unsigned callsBefore = lowering.calls.constructionsInPlace();
+    Object made = create(type, arguments);
+    // The value is about to be stored elsewhere, where pointers into the temporary would be wrong.
+    if (lowering.calls.constructionsInPlace() != callsBefore && context.cppTypes.mayReferToItself(type))
+      refuse("this construction of a '" + nameOf(type) + "', which may point into itself");
+    return read(made);
+  });
+}
+
+Object ObjectBuilder::create(QualType type, Objects arguments) {
+  type = type.getUnqualifiedType();
+  if (context.cppTypes.livesInPlace(type)) {
+    Object made{declare(lower(type)), type, true, true};
+    construct(made.pointer, type, arguments);
+    if (context.traits.needsDestructor(type)) lowering.cleanups.destroyLater(made);
+    return made;
+  }
+  if (arguments.size() == 1 && sameType(type, arguments[0].type) && context.traits.copiesPlainly(type))
+    return keep(take(arguments[0], false), type);
+  llvm::SmallVector<OverloadResolver::Operand> operands;
+  for (const Object &argument : arguments) operands.push_back(placeholder(argument));
+  return synthesized(context.overloads.construct(type, operands), "a construction of '" + nameOf(type) + "'");
+}
+
+void ObjectBuilder::construct(Code destination, QualType type, Objects arguments) {
+  bool isPlainCopy =
+      arguments.size() == 1 && sameType(type, arguments[0].type) && context.traits.copiesPlainly(type);
+  if (isPlainCopy || !context.cppTypes.livesInPlace(type)) return store(destination, make(type, arguments));
+  llvm::SmallVector<OverloadResolver::Operand> operands;
+  for (const Object &argument : arguments) operands.push_back(placeholder(argument));
+  OverloadResolver::Operand construction = context.overloads.construct(type.getUnqualifiedType(), operands);
+  if (!construction) refuse("a construction of '" + nameOf(type) + "' on these arguments");
+  llvm::SaveAndRestore here(keepsPosition, true);
+  lowering.expressions.initialize(destination, type, construction);
+}
+
+Object ObjectBuilder::convert(const Object &source, QualType type) {
+  if (sameType(source.type, type)) return source;
+  if (context.cppTypes.pathTo(source.type, type))
+    return source.part(upcast(source.pointer, source.type, type), type);
+  LibraryType library = context.stdlib.classify(source.type);
+  if (library.family == Family::Reference && context.cppTypes.pathTo(library.types[0], type))
+    return convert({hold(read(source)), library.types[0]}, type);
+  return create(type, source);
+}
+
+void ObjectBuilder::assign(const Object &destination, const Object &source) {
+  if (sameType(destination.type, source.type) && context.traits.assignsPlainly(source.type))
+    return store(destination.pointer, take(source, true));
+  binary(BO_Assign, destination.lvalue(), source);
+}
+
+void ObjectBuilder::swap(const Object &left, const Object &right) {
+  // Containers and smart pointers exchange their contents without touching them.
+  bool isPlain = losesContents(context.stdlib.classify(left.type));
+  if (!isPlain && (left.type->isRecordType() || left.type->isEnumeralType())) {
+    OverloadResolver::Operand first = placeholder(left.lvalue());
+    const Expr *found = context.overloads.callFree("swap", {first, placeholder(right.lvalue())});
+    const auto *call = found ? dyn_cast<CallExpr>(found->IgnoreImplicit()) : nullptr;
+    const FunctionDecl *callee = call ? call->getDirectCallee() : nullptr;
+    if (callee && !isLibrary(*callee)) return static_cast<void>(synthesized(found, "swap"));
+  }
+  exchange(left, right);
+}
+
+void ObjectBuilder::exchange(const Object &left, const Object &right) {
+  if (losesContents(context.stdlib.classify(left.type)) ||
+      (context.traits.copiesPlainly(left.type) && context.traits.assignsPlainly(left.type))) {
+    expectUnlinked(left);
+    Code first = hold(read(left));
+    store(left.pointer, read(right));
+    return store(right.pointer, first);
+  }
+  Object first = create(left.type, left.moved());
+  assign(left, right.moved());
+  assign(right, first);
+}
+
+Code ObjectBuilder::endTemporaryOwners(std::size_t firstSlot, Code result) {
+  return lowering.lifetimes.endTemporaryOwners(firstSlot, result);
+}
+
+Code ObjectBuilder::test(const Object &condition) {
+  return condition.type->isBooleanType() ? read(condition) : make(boolType(), condition);
+}
+
+Code ObjectBuilder::compareValues(Comparison relation, Code left, Code right) {
+  switch (relation) {
+  case BO_EQ: return equal(left, right);
+  case BO_NE: return negate(equal(left, right));
+  case BO_LT: return less(left, right);
+  case BO_LE: return lessEqual(left, right);
+  default: break;
+  }
+  return compute([&] {
+    // The operands change places, or are used twice.
+    auto isQuiet = [](Code operand) {
+      return operand->op == ir::Op::Constant ||
+             (operand->op == ir::Op::Load && isPlace(operand->operands[0]));
+    };
+    if (!isQuiet(left) || !isQuiet(right)) {
+      left = hold(left);
+      right = hold(right);
+    }
+    if (relation == BO_GT) return less(right, left);
+    if (relation == BO_GE) return lessEqual(right, left);
+    auto result = [&](int number) { return integer(context.cppTypes.ordering(), number); };
+    Code unequal = select(less(right, left), result(1), result(2));
+    if (!holdsFloat(left->type)) unequal = result(1);
+    return select(less(left, right), result(-1), select(equal(left, right), result(0), unequal));
+  });
+}
+
+Code ObjectBuilder::compareWithZero(Comparison relation, Code ordering) {
+  auto is = [&](int number) { return equal(ordering, integer(context.cppTypes.ordering(), number)); };
+  switch (relation) {
+  case BO_Cmp: return ordering;
+  case BO_GT: return is(1);
+  case BO_GE:
+    return compute([&] {
+      ordering = hold(ordering);
+      return select(is(0), boolean(true), is(1));
+    });
+  default: return compareValues(relation, ordering, integer(context.cppTypes.ordering(), 0));
+  }
+}
+
+Code ObjectBuilder::compare(Comparison relation, const Object &left, const Object &right) {
+  if (sameType(left.type, right.type) && (isEquality(relation) ? context.traits.equatesPlainly(left.type)
+                                                               : context.traits.ordersPlainly(left.type)))
+    return compareValues(relation, read(left), read(right));
+  return compute([&] {
+    Object result = binary(relation, left.lvalue(), right.lvalue());
+    return relation == BO_Cmp ? read(result) : test(result);
+  });
+}
+
+Code ObjectBuilder::threeWay(const Object &left, const Object &right) {
+  if (context.isCxx20() &&
+      context.overloads.binary(BO_Cmp, placeholder(left.constant()), placeholder(right.constant())))
+    return compare(BO_Cmp, left.constant(), right.constant());
+  Code before = compare(BO_LT, left, right);
+  Code after = compare(BO_LT, right, left);
+  auto result = [&](int number) { return integer(context.cppTypes.ordering(), number); };
+  return select(before, result(-1), select(after, result(1), result(0)));
+}
+
+Code ObjectBuilder::upcast(Code pointer, QualType derived, QualType base) {
+  std::optional<std::vector<BaseStep>> path = context.cppTypes.pathTo(derived, base);
+  if (!path) refuse("a conversion from '" + nameOf(derived) + "' to '" + nameOf(base) + "'");
+  for (const BaseStep &step : *path) pointer = field(pointer, step.index);
+  return pointer;
+}
+
+Code ObjectBuilder::downcast(Code pointer, QualType base, QualType derived) {
+  std::optional<std::vector<BaseStep>> path = context.cppTypes.pathTo(derived, base);
+  if (!path) refuse("a cast from '" + nameOf(base) + "' to '" + nameOf(derived) + "'");
+  for (const BaseStep &step : llvm::reverse(*path))
+    pointer = enclosing(pointer, lower(recordType(*step.derived)), step.index);
+  return pointer;
+}
+
+Code ObjectBuilder::dynamicCast(Code pointer, QualType base, QualType derived) {
+  std::optional<std::vector<BaseStep>> path = context.cppTypes.pathTo(derived, base);
+  if (!path || lowering.frame.constructing || derived->getAsCXXRecordDecl()->getNumVBases() != 0)
+    refuse("this dynamic_cast");
+  return compute([&] {
+    pointer = hold(pointer);
+    Code result = spill(zero(types.pointer(lower(derived))));
+    unsigned failed = label();
+    scope(failed, [&] {
+      exitIf(isZero(pointer), failed);
+      for (const BaseStep &step : llvm::reverse(*path)) {
+        const ir::Type *outer = lower(recordType(*step.derived));
+        exitIf(negate(isFieldOf(pointer, outer, step.index)), failed);
+        pointer = enclosing(pointer, outer, step.index);
+      }
+      store(result, pointer);
+    });
+    return load(result);
+  });
+}
+
+} // namespace crdt::frontend

@@ -1,0 +1,183 @@
+#include "frontend/lower/QueryAnswers.h"
+
+#include "frontend/lower/ClassContext.h"
+#include "frontend/lower/Links.h"
+#include "frontend/lower/ObjectBuilder.h"
+
+namespace crdt::frontend {
+namespace {
+
+using clang::QualType;
+
+/// Copies a value, following its links.
+class Detacher {
+public:
+  explicit Detacher(ObjectBuilder &b) : b(b) {}
+
+  Code detach(Code pointer) {
+    const ir::Type *type = b.target(pointer);
+    if (!holdsLink(type)) return b.load(pointer);
+    if (type->kind == ir::Kind::Foreign) b.refuse("an answer of type '" + type->name + "'");
+    if (llvm::is_contained(open, type))
+      b.refuse("an answer that is a linked structure of '" + type->name + "'");
+    open.push_back(type);
+    Code result = b.compute([&] { return detachParts(b.hold(pointer), type); });
+    open.pop_back();
+    return result;
+  }
+
+private:
+  Code detachParts(Code pointer, const ir::Type *type) {
+    switch (type->kind) {
+    case ir::Kind::Pointer: return unless(b.isZero(b.load(pointer)), detach(b.load(pointer)));
+    case ir::Kind::Iterator: return unless(b.isEnd(b.load(pointer)), detach(b.element(b.load(pointer))));
+    case ir::Kind::Record: return detachRecord(pointer, type);
+    case ir::Kind::Variant: return detachVariant(pointer, type);
+    default: return detachContainer(pointer, type);
+    }
+  }
+
+  Code unless(Code isAbsent, Code target) {
+    const ir::Type *optional = b.types.optional(target->type);
+    return b.select(isAbsent, b.zero(optional), b.variant(optional, 1, target));
+  }
+
+  ir::Type &like(const ir::Type *type, const std::vector<Code> &parts) {
+    ir::Type &made = b.types.add(type->kind, type->name);
+    made = *type;
+    for (unsigned i = 0; i < parts.size(); ++i) made.fields[i].type = parts[i]->type;
+    return made;
+  }
+
+  Code detachRecord(Code pointer, const ir::Type *type) {
+    std::vector<Code> parts;
+    for (unsigned i = 0; i < type->fields.size(); ++i) parts.push_back(detach(b.field(pointer, i)));
+    return b.record(&like(type, parts), parts);
+  }
+
+  Code detachVariant(Code pointer, const ir::Type *type) {
+    std::vector<Code> parts;
+    for (unsigned i = 0; i < type->fields.size(); ++i) parts.push_back(detach(b.alternative(pointer, i)));
+    const ir::Type *made = &like(type, parts);
+    Code result = b.variant(made, 0, parts[0]);
+    for (unsigned i = 1; i < parts.size(); ++i)
+      result = b.select(b.holds(pointer, i), b.variant(made, i, parts[i]), result);
+    return result;
+  }
+
+  Code detachContainer(Code pointer, const ir::Type *type) {
+    if (type->kind == ir::Kind::Map && holdsLink(type->key)) b.refuse("an answer whose keys are pointers");
+    Code result = nullptr;
+    Code fill = b.block([&] {
+      b.walk(pointer, [&](Code iterator, unsigned) {
+        Code element = detach(b.element(iterator));
+        ir::Type &made = like(type, {});
+        made.element = element->type;
+        made.flavour = type->kind == ir::Kind::Map ? type->flavour : ir::Flavour::Vector;
+        result = b.declare(&made);
+        b.emit(type->kind == ir::Kind::Map ? b.search(ir::Op::Insert, result, element)
+                                           : b.insertAt(b.end(result), element));
+      });
+    });
+    if (!result) b.refuse("an answer of type '" + type->name + "'");
+    b.clear(result);
+    b.emit(fill);
+    return b.load(result);
+  }
+
+  ObjectBuilder &b;
+  std::vector<const ir::Type *> open;
+};
+
+/// What a pointer, smart pointer or library iterator leads to; null for other types.
+QualType targetType(ClassContext &context, QualType type) {
+  LibraryType library = context.stdlib.classify(type);
+  if (library.family == Family::SmartPointer || library.family == Family::Reference) return library.types[0];
+  if (library.family == Family::Iterator) return context.overloads.memberType(type, "value_type");
+  bool isLink = (type->isPointerType() || type->isReferenceType()) &&
+                context.cppTypes.lower(type)->kind == ir::Kind::Pointer;
+  return isLink ? type->getPointeeType() : QualType();
+}
+
+bool hasOwnEquality(ClassContext &context, QualType type) {
+  if (!type->isOverloadableType() || context.stdlib.familyOf(type) != Family::None ||
+      context.traits.equatesPlainly(type))
+    return false;
+  OverloadResolver::Operand operand = context.overloads.placeholder(type);
+  return context.overloads.binary(clang::BO_EQ, operand, operand) != nullptr;
+}
+
+bool involvesOwnEquality(ClassContext &context, QualType type, std::vector<QualType> &seen) {
+  type = type.getCanonicalType().getUnqualifiedType();
+  if (llvm::is_contained(seen, type)) return false;
+  seen.push_back(type);
+  if (QualType target = targetType(context, type); !target.isNull())
+    return involvesOwnEquality(context, target, seen);
+  return hasOwnEquality(context, type) || llvm::any_of(context.traits.partsOf(type), [&](QualType part) {
+           return involvesOwnEquality(context, part, seen);
+         });
+}
+
+bool involvesOwnEquality(ClassContext &context, QualType type) {
+  std::vector<QualType> seen;
+  return involvesOwnEquality(context, type, seen);
+}
+
+/// Returns false from the function unless the answers are the same: by `==`, else part by part.
+void requireSame(ObjectBuilder &b, Code left, Code right, QualType type, unsigned depth) {
+  auto require = [&](Code condition) { b.when(b.negate(condition), [&] { b.leave(b.boolean(false)); }); };
+  const ir::Type *layout = b.target(left);
+  constexpr unsigned deepest = 16;
+  if (!involvesOwnEquality(b.context, type)) return require(b.equal(b.load(left), b.load(right)));
+  if (hasOwnEquality(b.context, type)) {
+    if (holdsLink(b.lower(type)))
+      b.refuse("an answer of type '" + layout->name + "', which holds pointers and has its own '=='");
+    return require(b.compare(clang::BO_EQ, {left, type}, {right, type}));
+  }
+  if (depth > deepest) b.refuse("an answer of the recursive type '" + layout->name + "'");
+  llvm::SmallVector<QualType> parts = b.context.traits.partsOf(type);
+  if (QualType target = targetType(b.context, type); !target.isNull()) parts = {target};
+  if (layout->kind == ir::Kind::Record) {
+    for (unsigned i = 0; i < parts.size(); ++i)
+      requireSame(b, b.field(left, i), b.field(right, i), parts[i], depth + 1);
+    return;
+  }
+  if (layout->kind == ir::Kind::Variant) {
+    require(b.equal(b.which(left), b.which(right)));
+    unsigned skipped = layout->flavour == ir::Flavour::Optional ? 1 : 0;
+    for (unsigned i = skipped; i < layout->fields.size(); ++i)
+      b.when(b.holds(left, i), [&] {
+        Code held = b.hold(b.alternative(left, i));
+        requireSame(b, held, b.hold(b.alternative(right, i)), parts[i - skipped], depth + 1);
+      });
+    return;
+  }
+  QualType element = b.context.stdlib.elementType(b, type);
+  require(b.equal(b.size(left), b.size(right)));
+  Code other = b.spill(b.begin(right));
+  b.walk(left, [&](Code iterator, unsigned) {
+    Code mine = b.hold(b.element(iterator));
+    if (!layout->ordered) b.store(other, b.find(right, b.load(layout->isSet() ? mine : b.field(mine, 0))));
+    require(b.negate(b.isEnd(b.load(other))));
+    requireSame(b, mine, b.hold(b.element(b.load(other))), element, depth + 1);
+    if (layout->ordered) b.store(other, b.next(b.load(other)));
+  });
+}
+
+} // namespace
+
+Code answerOf(ObjectBuilder &b, const Object &object) { return Detacher(b).detach(object.pointer); }
+
+const ir::Function *answerComparison(ClassContext &context, QualType type, const ir::Type *answer,
+                                     ir::Position position) {
+  if (!involvesOwnEquality(context, type)) return nullptr;
+  const ir::Type *pointer = context.types.pointer(answer);
+  return &context.functions.generate("same " + answer->name, position, context.types.boolean(),
+                                     {{"left", pointer}, {"right", pointer}}, [type](ObjectBuilder &b) {
+                                       Code left = b.parameter(0);
+                                       requireSame(b, left, b.parameter(1), type, 0);
+                                       b.leave(b.boolean(true));
+                                     });
+}
+
+} // namespace crdt::frontend

@@ -1,0 +1,314 @@
+#include "frontend/lower/TypeTraits.h"
+
+#include "frontend/lower/Declarations.h"
+#include "frontend/lower/OperatorLowering.h"
+#include "frontend/lower/StandardLibrary.h"
+
+#include <clang/AST/ASTContext.h>
+#include <clang/AST/ExprCXX.h>
+
+namespace crdt::frontend {
+namespace traits {
+namespace {
+
+using namespace clang;
+
+/// What is being copied or moved. Null if a copy is made where a move was wanted.
+const Expr *sourceOf(const Expr *expression, bool moves) {
+  expression = expression->IgnoreImplicit()->IgnoreParens();
+  if (const auto *list = dyn_cast<InitListExpr>(expression); list && list->isTransparent())
+    return sourceOf(list->getInit(0), moves);
+  if (const auto *call = dyn_cast<CallExpr>(expression); call && call->isCallToStdMove())
+    return sourceOf(call->getArg(0), moves);
+  const auto *construction = dyn_cast<CXXConstructExpr>(expression);
+  if (!construction) return expression;
+  const CXXConstructorDecl &constructor = *construction->getConstructor();
+  bool fits = constructor.isCopyOrMoveConstructor() &&
+              (constructor.isTrivial() || constructor.isMoveConstructor() == moves);
+  return fits ? sourceOf(construction->getArg(0), moves) : nullptr;
+}
+
+bool isParameter(const Expr *expression, const FunctionDecl &function) {
+  const auto *reference = expression ? dyn_cast<DeclRefExpr>(expression->IgnoreParenImpCasts()) : nullptr;
+  return reference && reference->getDecl() == function.getParamDecl(0);
+}
+
+bool isParameterField(const Expr *expression, const FunctionDecl &function, const Decl *field) {
+  const auto *member = dyn_cast_or_null<MemberExpr>(expression);
+  return member && member->getMemberDecl() == field && isParameter(member->getBase(), function);
+}
+
+const FieldDecl *ownField(const Expr *expression) {
+  const auto *member = dyn_cast<MemberExpr>(expression->IgnoreParenImpCasts());
+  bool isOwn = member && isa<CXXThisExpr>(member->getBase()->IgnoreParenImpCasts());
+  return isOwn ? dyn_cast<FieldDecl>(member->getMemberDecl()) : nullptr;
+}
+
+std::size_t partCount(const CXXRecordDecl &record) {
+  return record.getNumBases() + std::distance(record.field_begin(), record.field_end());
+}
+
+bool hasEmptyBody(const FunctionDecl &function) {
+  const auto *body = dyn_cast_or_null<CompoundStmt>(function.getBody());
+  return body && body->body_empty();
+}
+
+/// A copy or move constructor that spells out what the compiler would write.
+bool constructsMemberwise(const CXXConstructorDecl &constructor) {
+  return hasEmptyBody(constructor) &&
+         constructor.getNumCtorInitializers() == partCount(*constructor.getParent()) &&
+         llvm::all_of(constructor.inits(), [&](const CXXCtorInitializer *initializer) {
+           const Expr *source = sourceOf(initializer->getInit(), constructor.isMoveConstructor());
+           return initializer->isBaseInitializer()
+                      ? isParameter(source, constructor)
+                      : isParameterField(source, constructor, initializer->getMember());
+         });
+}
+
+bool isReturnOfThis(const Stmt *statement) {
+  if (const auto *block = dyn_cast<CompoundStmt>(statement))
+    return block->size() == 1 && isReturnOfThis(block->body_front());
+  const auto *exit = dyn_cast<ReturnStmt>(statement);
+  const auto *result = exit ? dyn_cast_or_null<UnaryOperator>(exit->getRetValue()) : nullptr;
+  return result && isa<CXXThisExpr>(result->getSubExpr());
+}
+
+bool isSelfTest(const Expr *condition, BinaryOperatorKind op, const FunctionDecl &function) {
+  const auto *test = dyn_cast<BinaryOperator>(condition->IgnoreParens());
+  if (!test || test->getOpcode() != op) return false;
+  const Expr *self = test->getLHS()->IgnoreParenImpCasts(), *other = test->getRHS()->IgnoreParenImpCasts();
+  if (!isa<CXXThisExpr>(self)) std::swap(self, other);
+  const auto *address = dyn_cast<UnaryOperator>(other);
+  return isa<CXXThisExpr>(self) && address && isParameter(address->getSubExpr(), function);
+}
+
+/// Whether the statement only copies fields from the parameter. Adds those fields to `copied`.
+bool onlyCopiesFields(const Stmt *statement, const FunctionDecl &function,
+                      llvm::DenseSet<const Decl *> &copied) {
+  if (const auto *block = dyn_cast<CompoundStmt>(statement)) {
+    for (const Stmt *part : block->body()) {
+      if (isReturnOfThis(part)) return block == function.getBody();
+      if (!onlyCopiesFields(part, function, copied)) return false;
+    }
+    return true;
+  }
+  if (const auto *test = dyn_cast<IfStmt>(statement)) {
+    if (test->getElse() || test->getInit()) return false;
+    if (isSelfTest(test->getCond(), BO_EQ, function)) return isReturnOfThis(test->getThen());
+    return isSelfTest(test->getCond(), BO_NE, function) &&
+           onlyCopiesFields(test->getThen(), function, copied);
+  }
+  const Expr *left = nullptr, *right = nullptr;
+  if (const auto *plain = dyn_cast<BinaryOperator>(statement); plain && plain->getOpcode() == BO_Assign)
+    left = plain->getLHS(), right = plain->getRHS();
+  if (const auto *call = dyn_cast<CXXOperatorCallExpr>(statement); call && call->getOperator() == OO_Equal)
+    left = call->getArg(0), right = call->getArg(1);
+  const FieldDecl *field = left ? ownField(left) : nullptr;
+  if (!field || field->getType()->isReferenceType()) return false;
+  copied.insert(field);
+  return isParameterField(right->IgnoreParenImpCasts(), function, field);
+}
+
+bool assignsMemberwise(const CXXMethodDecl &method) {
+  llvm::DenseSet<const Decl *> copied;
+  return method.isCopyAssignmentOperator() && method.getParamDecl(0)->getType()->isReferenceType() &&
+         onlyCopiesFields(method.getBody(), method, copied) &&
+         copied.size() == partCount(*method.getParent());
+}
+
+/// Whether a destructor's statement only calls `clear()` on a field, which nobody can then see.
+bool onlyClearsField(const Stmt *statement) {
+  const auto *call = dyn_cast<CXXMemberCallExpr>(statement);
+  const CXXMethodDecl *method = call ? call->getMethodDecl() : nullptr;
+  const FieldDecl *field = method ? ownField(call->getImplicitObjectArgument()) : nullptr;
+  return field && !field->getType()->isReferenceType() && !field->getType()->isPointerType() &&
+         isLibrary(*method) && method->getNameAsString() == "clear";
+}
+
+/// The function that a comparison calls; null for a built-in one.
+const FunctionDecl *comparisonCallee(const Expr *comparison) {
+  comparison = comparison->IgnoreImplicit();
+  if (const auto *rewritten = dyn_cast<CXXRewrittenBinaryOperator>(comparison))
+    comparison = rewritten->getDecomposedForm().InnerBinOp->IgnoreImplicit();
+  const auto *call = dyn_cast<CallExpr>(comparison);
+  return call ? call->getDirectCallee() : nullptr;
+}
+
+bool comparesOwnType(const FunctionDecl &callee, QualType type) {
+  QualType compared = callee.parameters().back()->getType().getNonReferenceType();
+  // The other operators, when defaulted, call these two, which may be the user's.
+  bool isMemberwise =
+      callee.getOverloadedOperator() == OO_EqualEqual || callee.getOverloadedOperator() == OO_Spaceship;
+  return isMemberwise && callee.isDefaulted() &&
+         callee.getASTContext().hasSameUnqualifiedType(compared, type);
+}
+
+} // namespace
+} // namespace traits
+
+llvm::SmallVector<clang::QualType> TypeTraits::partsOf(clang::QualType type) {
+  if (const clang::ArrayType *array = type->getAsArrayTypeUnsafe()) return {array->getElementType()};
+  if (LibraryType library = stdlib.classify(type); library.family != Family::None)
+    return llvm::SmallVector<clang::QualType>(library.held());
+  llvm::SmallVector<clang::QualType> parts;
+  if (!type->isRecordType() || !overloads.isComplete(type)) return parts;
+  const clang::CXXRecordDecl &record = *type->getAsCXXRecordDecl();
+  for (const clang::CXXBaseSpecifier &base : record.bases()) parts.push_back(base.getType());
+  for (const clang::FieldDecl *field : record.fields()) parts.push_back(field->getType());
+  return parts;
+}
+
+bool TypeTraits::holdsBareNumber(clang::QualType type) {
+  if (type->isArithmeticType() || type->isEnumeralType()) return true;
+  if (LibraryType library = stdlib.classify(type);
+      isOpaque(type) || (library.family != Family::None && library.name != "array"))
+    return false;
+  return llvm::any_of(partsOf(type), [&](clang::QualType part) { return holdsBareNumber(part); });
+}
+
+bool TypeTraits::everyPart(clang::QualType type, Question question) {
+  std::pair key(type.getCanonicalType().getTypePtr(), static_cast<unsigned>(question));
+  if (auto known = answers.find(key); known != answers.end()) return known->second;
+  // A type that holds itself is plain unless another part says otherwise, so such a yes is provisional.
+  if (!open.insert(key).second) return metOpenQuestion = true;
+  bool answer = decide(clang::QualType(key.first, 0), question);
+  open.erase(key);
+  if (open.empty()) metOpenQuestion = false;
+  if (!answer || !metOpenQuestion) answers[key] = answer;
+  return answer;
+}
+
+bool TypeTraits::decide(clang::QualType type, Question question) {
+  if (isOpaque(type)) return true;
+  if (type->isReferenceType()) return question == Question::Copy || question == Question::Destroy;
+  LibraryType library = stdlib.classify(type);
+  if (question == Question::Equate || question == Question::Order) {
+    if (!comparesPlainly(type, question)) return false;
+  } else if (library.family == Family::None) {
+    if (type->isRecordType() && overloads.isComplete(type) &&
+        !ownCodeIsPlain(*type->getAsCXXRecordDecl(), question))
+      return false;
+  } else if (question == Question::Start) {
+    if (library.family == Family::Distribution) return false;
+    if (library.family == Family::Variant) return startsAsZero(library.types[0]);
+    if (library.family != Family::Tuple && library.name != "array" && library.name != "atomic") return true;
+  } else if (question == Question::Destroy) {
+    return true; // A library type whose contents have destructors to run is Foreign.
+  } else if (question == Question::Assign) {
+    if (library.family == Family::Bit || library.family == Family::Inserter) return false;
+    if (!copiesPlainly(type)) return false;
+    if (library.family == Family::Associative || library.family == Family::Multi) return true;
+  }
+  return llvm::all_of(partsOf(type), [&](clang::QualType part) { return everyPart(part, question); });
+}
+
+bool TypeTraits::ownCodeIsPlain(const clang::CXXRecordDecl &record, Question question) {
+  if (question == Question::Destroy) return hasHarmlessDestructor(record);
+  if (question == Question::Start) {
+    if (record.hasInClassInitializer() || !record.hasDefaultConstructor()) return false;
+    if (!record.hasUserProvidedDefaultConstructor()) return true;
+  }
+  bool sawDefault = false;
+  for (const clang::CXXMethodDecl *method : record.methods()) {
+    const auto *constructor = llvm::dyn_cast<clang::CXXConstructorDecl>(method);
+    bool isAsked = question == Question::Assign
+                       ? method->isCopyAssignmentOperator() || method->isMoveAssignmentOperator()
+                       : constructor && (question == Question::Copy ? constructor->isCopyOrMoveConstructor()
+                                                                    : constructor->isDefaultConstructor());
+    if (!isAsked || !method->isUserProvided()) continue;
+    const clang::FunctionDecl *definition = definitions.function(method);
+    if (!definition) return false;
+    sawDefault = true;
+    if (definition->isDefaulted()) continue;
+    if (question == Question::Assign) {
+      if (!traits::assignsMemberwise(*llvm::cast<clang::CXXMethodDecl>(definition))) return false;
+      continue;
+    }
+    constructor = llvm::cast<clang::CXXConstructorDecl>(definition);
+    bool isPlain =
+        question == Question::Copy
+            ? traits::constructsMemberwise(*constructor)
+            : traits::hasEmptyBody(*constructor) && constructor->param_empty() &&
+                  !holdsBareNumber(recordType(record)) &&
+                  llvm::none_of(constructor->inits(), [](const auto *each) { return each->isWritten(); });
+    if (!isPlain) return false;
+  }
+  return question != Question::Start || sawDefault;
+}
+
+bool TypeTraits::hasHarmlessDestructor(const clang::CXXRecordDecl &record) {
+  const clang::CXXDestructorDecl *destructor = record.getDestructor();
+  if (!destructor || !destructor->isUserProvided()) return true;
+  const clang::FunctionDecl *definition = definitions.function(destructor);
+  if (!definition || definition->isDefaulted()) return definition != nullptr;
+  const auto *body = llvm::dyn_cast<clang::CompoundStmt>(definition->getBody());
+  return body && llvm::all_of(body->body(), traits::onlyClearsField);
+}
+
+bool TypeTraits::involvesUserType(clang::QualType type) {
+  LibraryType library = stdlib.classify(type);
+  if (library.family == Family::None) return type->isOverloadableType() && !isOpaque(type);
+  return llvm::any_of(library.held(), [&](clang::QualType part) { return involvesUserType(part); });
+}
+
+bool TypeTraits::comparesPlainly(clang::QualType type, Question question) {
+  bool isEquality = question == Question::Equate;
+  LibraryType library = stdlib.classify(type);
+  switch (library.family) {
+  case Family::None:
+    if (type->isPointerType()) return isEquality && !type->getPointeeType()->isCharType();
+    if (!type->isOverloadableType()) return type->isArithmeticType() || type->isArrayType();
+    break;
+  case Family::String:
+  case Family::Time: return true;
+  case Family::Bitset: return isEquality;
+  case Family::Inert: return library.name == "monostate";
+  case Family::Iterator:
+  case Family::SmartPointer: return isEquality;
+  case Family::Associative:
+    if (!keysPlainly(type) && (library.isUnordered() || !isEquality)) return false;
+    break;
+  case Family::Multi:
+  case Family::Sequence:
+  case Family::Tuple:
+  case Family::Optional:
+  case Family::Variant: break;
+  default: return false;
+  }
+  return !involvesUserType(type) || resolvesPlainly(type, question);
+}
+
+/// Whether each operator of the kind that the type has is built in, the library's or defaulted.
+bool TypeTraits::resolvesPlainly(clang::QualType type, Question question) {
+  constexpr clang::BinaryOperatorKind equalities[] = {clang::BO_EQ, clang::BO_NE};
+  constexpr clang::BinaryOperatorKind orders[] = {clang::BO_LT, clang::BO_GT, clang::BO_LE, clang::BO_GE};
+  llvm::ArrayRef<clang::BinaryOperatorKind> operators = equalities;
+  if (question == Question::Order) operators = orders;
+  OverloadResolver::Operand operand = overloads.placeholder(type.withConst());
+  for (clang::BinaryOperatorKind op : operators) {
+    OverloadResolver::Operand comparison = overloads.binary(op, operand, operand);
+    if (!comparison) {
+      if (op == operators.front()) return false;
+      continue;
+    }
+    const clang::FunctionDecl *callee = traits::comparisonCallee(comparison);
+    bool isPlain = !callee                                 ? type->isEnumeralType()
+                   : stdlib.familyOf(type) != Family::None ? isLibrary(*callee)
+                                                           : traits::comparesOwnType(*callee, type);
+    if (!isPlain) return false;
+  }
+  return true;
+}
+
+bool TypeTraits::keysPlainly(clang::QualType container) {
+  LibraryType library = stdlib.classify(container);
+  LibraryType comparator = stdlib.classify(library.comparator());
+  clang::QualType key = library.types[0];
+  if (comparator.name != (library.isUnordered() ? "equal_to" : "less")) return false;
+  bool comparesKeys =
+      comparator.types.empty() || comparator.types[0]->isVoidType() ||
+      comparator.types[0]->getCanonicalTypeUnqualified() == key->getCanonicalTypeUnqualified();
+  return comparesKeys && (library.isUnordered() ? equatesPlainly(key) : ordersPlainly(key));
+}
+
+} // namespace crdt::frontend
