@@ -1,0 +1,23 @@
+# Fails if a file in FOLDER includes one of our folders that is not ALLOWED, or a header of Clang or Z3 that is
+# not among its LIBRARIES. Both lists are separated by commas.
+cmake_minimum_required(VERSION 3.20)
+string(REPLACE "," ";" allowed "${ALLOWED},embedded")
+string(REPLACE "," ";" libraries "${LIBRARIES}")
+
+file(GLOB files ${FOLDER}/*.h ${FOLDER}/*.cpp)
+foreach(file IN LISTS files)
+  file(STRINGS ${file} includes REGEX "^ *# *include")
+  foreach(include IN LISTS includes)
+    if(include MATCHES "[<\"](clang|z3)[/._+]")
+      set(library ${CMAKE_MATCH_1})
+      if(NOT library IN_LIST libraries)
+        message(SEND_ERROR "${file}: this folder may not use the headers of ${library}: ${include}")
+      endif()
+    elseif(NOT include MATCHES "\"llvm/" AND include MATCHES "\"(.+)/[^/]+\"")
+      set(used ${CMAKE_MATCH_1})
+      if(NOT used IN_LIST allowed)
+        message(SEND_ERROR "${file}: lib/CMakeLists.txt has no arrow to ${used}: ${include}")
+      endif()
+    endif()
+  endforeach()
+endforeach()
