@@ -1,6 +1,6 @@
 # Each FOLDER/programs/NAME.cpp, or folder of sources there, is a program that tests call as NAME.
 add_custom_target(test-programs)
-file(GLOB programs CONFIGURE_DEPENDS */programs/* */*/programs/*)
+file(GLOB programs CONFIGURE_DEPENDS programs/* */programs/* */*/programs/*)
 foreach(path IN LISTS programs)
   cmake_path(GET path STEM name)
   if(IS_DIRECTORY ${path})

@@ -1,10 +1,8 @@
 // The paper's classes keep their verdicts when written in other ways: other names, tuples for structs,
 // algorithms for loops and loops for algorithms, helpers split out, one variant for all messages.
 //
-// RUN: not %crdt-check --format=json --policy=ec,cc,psi-rb,psi %s -- -std=c++17 > %t.17
-// RUN: not %crdt-check --format=json --policy=ec,cc,psi-rb,psi %s -- -std=c++20 > %t.20
-// RUN: %python %S/Inputs/verdicts.py < %t.17 | FileCheck %s
-// RUN: %python %S/Inputs/verdicts.py < %t.20 | FileCheck %s
+// RUN: check-verdicts %s -std=c++17
+// RUN: check-verdicts %s -std=c++20
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -35,7 +33,7 @@ template <class Container, class Predicate> void eraseWhere(Container &container
 #endif
 }
 
-// CHECK: Subscribers: ec=diverges cc=diverges psi-rb=converges psi=converges
+// expect: Subscribers ec=diverges cc=diverges psi-rb=converges psi=converges
 struct CRDT_TYPE(psi_rb) CRDT_SYNC(leave, join) Subscribers {
   CRDT_OPERATION CRDT_EFFECTOR void join(std::string name) { names.emplace(std::move(name)); }
 
@@ -46,7 +44,7 @@ struct CRDT_TYPE(psi_rb) CRDT_SYNC(leave, join) Subscribers {
   std::unordered_set<std::string> names;
 };
 
-// CHECK: Bookmarks: ec=diverges cc=converges psi-rb=converges psi=converges
+// expect: Bookmarks ec=diverges cc=converges psi-rb=converges psi=converges
 class CRDT_TYPE(cc) CRDT_SYNC(pin, unpin) Bookmarks {
   using Pin = std::tuple<long, std::string>;
   std::set<Pin> pins;
@@ -78,7 +76,7 @@ public:
   }
 };
 
-// CHECK: Labels: ec=converges cc=converges psi-rb=converges psi=converges
+// expect: Labels ec=converges cc=converges psi-rb=converges psi=converges
 class CRDT_TYPE(ec) CRDT_SYNC(attach, detach) Labels {
 public:
   using Tags = std::set<unsigned>;
@@ -111,7 +109,7 @@ private:
   std::map<char, Tags> born, dead;
 };
 
-// CHECK: Seats: ec=diverges cc=diverges psi-rb=diverges psi=converges
+// expect: Seats ec=diverges cc=diverges psi-rb=diverges psi=converges
 class CRDT_TYPE(psi) CRDT_SYNC(take, take) Seats {
 public:
   enum class Action { Nothing, Take, Free };
@@ -156,7 +154,7 @@ protected:
   std::set<Triple> triples;
 };
 
-// CHECK: Outline: ec=diverges cc=converges psi-rb=converges psi=converges
+// expect: Outline ec=diverges cc=converges psi-rb=converges psi=converges
 class CRDT_TYPE(cc) CRDT_SYNC(append, strike) Outline : Triples {
 public:
   CRDT_OPERATION std::optional<Triple> append(CRDT_KEY int after, std::string line,
@@ -180,7 +178,7 @@ private:
   std::unordered_set<int> struck;
 };
 
-// CHECK: LeanOutline: ec=diverges cc=diverges psi-rb=converges psi=converges
+// expect: LeanOutline ec=diverges cc=diverges psi-rb=converges psi=converges
 class CRDT_TYPE(psi_rb) CRDT_SYNC(append, strike) LeanOutline : Triples {
 public:
   CRDT_OPERATION std::optional<Triple> append(CRDT_KEY int after, const std::string &line,
@@ -221,7 +219,7 @@ inline bool touches(const Road &road, int town) {
   return std::get<0>(road) == town || std::get<1>(road) == town;
 }
 
-// CHECK: Atlas: ec=diverges cc=converges psi-rb=converges psi=converges
+// expect: Atlas ec=diverges cc=converges psi-rb=converges psi=converges
 class CRDT_TYPE(cc) CRDT_SYNC(raze, pave) CRDT_SYNC(raze, block) Atlas {
 public:
   using TownEvent = std::pair<int, bool>;
@@ -289,7 +287,7 @@ template <class T> struct Observed {
   std::map<int, T> byTag;
 };
 
-// CHECK: Network: ec=diverges cc=diverges psi-rb=converges psi=converges
+// expect: Network ec=diverges cc=diverges psi-rb=converges psi=converges
 class CRDT_TYPE(psi_rb) CRDT_SYNC(raze, pave) CRDT_SYNC(raze, block) Network {
 public:
   using Found = Observed<int>::Change;

@@ -1,5 +1,5 @@
 // Calls that send nothing, throw or fail, and what counts as an answer.
-// RUN: not %crdt-check --format=json %s -- -std=c++20 | %python %S/Inputs/expect.py %s
+// RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
 #include <cassert>
@@ -15,7 +15,7 @@ struct Total {
   int total = 0;
 };
 
-// EXPECT: KeepsChangeOnThrow sc=1
+// expect: KeepsChangeOnThrow sc=diverges:1
 struct CRDT_TYPE(sc) KeepsChangeOnThrow : Total {
   CRDT_OPERATION int add(int amount) {
     total += amount;
@@ -24,7 +24,7 @@ struct CRDT_TYPE(sc) KeepsChangeOnThrow : Total {
   }
 };
 
-// EXPECT: ThrowsBeforeChange ec=converges
+// expect: ThrowsBeforeChange ec=converges
 struct CRDT_TYPE(ec) ThrowsBeforeChange : Total {
   CRDT_OPERATION int add(int amount) {
     if (amount < 0) throw std::invalid_argument("negative");
@@ -34,7 +34,7 @@ struct CRDT_TYPE(ec) ThrowsBeforeChange : Total {
 };
 
 // A failed assertion in an operation is the caller's fault.
-// EXPECT: AssertsAfterChange ec=converges
+// expect: AssertsAfterChange ec=converges
 struct CRDT_TYPE(ec) AssertsAfterChange : Total {
   CRDT_OPERATION int add(int amount) {
     total += amount;
@@ -43,7 +43,7 @@ struct CRDT_TYPE(ec) AssertsAfterChange : Total {
   }
 };
 
-// EXPECT: ChangesAndSendsNothing sc=1
+// expect: ChangesAndSendsNothing sc=diverges:1
 struct CRDT_TYPE(sc) ChangesAndSendsNothing : Total {
   CRDT_OPERATION std::optional<int> add(int amount) {
     total += amount;
@@ -52,7 +52,7 @@ struct CRDT_TYPE(sc) ChangesAndSendsNothing : Total {
 };
 
 // Its code writes a replicated field, so it has applied its message even where it skips the write.
-// EXPECT: AppliesOnOnePath sc=1
+// expect: AppliesOnOnePath sc=diverges:1
 struct CRDT_TYPE(sc) AppliesOnOnePath : Total {
   CRDT_OPERATION int add(int amount) {
     if (amount > 0) apply(amount);
@@ -60,7 +60,7 @@ struct CRDT_TYPE(sc) AppliesOnOnePath : Total {
   }
 };
 
-// EXPECT: WritesOnlyACopy ec=converges
+// expect: WritesOnlyACopy ec=converges
 struct CRDT_TYPE(ec) WritesOnlyACopy : Total {
   CRDT_OPERATION int add(int amount) {
     Total preview = *this;
@@ -69,7 +69,7 @@ struct CRDT_TYPE(ec) WritesOnlyACopy : Total {
   }
 };
 
-// EXPECT: LooksUpOnly ec=unrefuted
+// expect: LooksUpOnly ec=converges?
 struct CRDT_TYPE(ec) LooksUpOnly {
   struct Add {
     int key, amount;
@@ -80,7 +80,7 @@ struct CRDT_TYPE(ec) LooksUpOnly {
   std::map<int, int> counts;
 };
 
-// EXPECT: AppliesThroughPointer ec=unrefuted
+// expect: AppliesThroughPointer ec=converges?
 struct CRDT_TYPE(ec) AppliesThroughPointer {
   CRDT_OPERATION int add(int amount) {
     *total += amount;
@@ -91,7 +91,7 @@ struct CRDT_TYPE(ec) AppliesThroughPointer {
   std::shared_ptr<int> total = std::make_shared<int>(0);
 };
 
-// EXPECT: DiffersBehindPointer ec=2
+// expect: DiffersBehindPointer ec=diverges:2
 struct CRDT_TYPE(ec) DiffersBehindPointer {
   CRDT_OPERATION CRDT_EFFECTOR void set(int next) { *value = next; }
   CRDT_QUERY const int *read() const { return value.get(); }
@@ -99,7 +99,7 @@ struct CRDT_TYPE(ec) DiffersBehindPointer {
 };
 
 // A promise is not checked on delivery.
-// EXPECT: PromiseOnDelivery ec=converges
+// expect: PromiseOnDelivery ec=converges
 struct CRDT_TYPE(ec) PromiseOnDelivery {
   CRDT_OPERATION CRDT_EFFECTOR void add(int item) {
     CRDT_REQUIRE(items.count(item) == 0);
@@ -108,7 +108,7 @@ struct CRDT_TYPE(ec) PromiseOnDelivery {
   std::set<int> items;
 };
 
-// EXPECT: AssertionOnDelivery ec=2
+// expect: AssertionOnDelivery ec=diverges:2
 struct CRDT_TYPE(ec) AssertionOnDelivery {
   CRDT_OPERATION CRDT_EFFECTOR void add(int item) {
     assert(items.count(item) == 0);
@@ -117,14 +117,14 @@ struct CRDT_TYPE(ec) AssertionOnDelivery {
   std::set<int> items;
 };
 
-// EXPECT: FailsAtItsOwnSource sc=1
+// expect: FailsAtItsOwnSource sc=diverges:1
 struct CRDT_TYPE(sc) FailsAtItsOwnSource {
   CRDT_OPERATION int share(int parts) const { return parts; }
   CRDT_EFFECTOR void apply(int parts) { each = 100 / parts; }
   int each = 0;
 };
 
-// EXPECT: StepsFromErased sc=2
+// expect: StepsFromErased sc=diverges:2
 struct CRDT_TYPE(sc) StepsFromErased {
   struct Purge {};
   CRDT_OPERATION CRDT_EFFECTOR void add(int item) { items.insert(item); }
@@ -135,7 +135,7 @@ struct CRDT_TYPE(sc) StepsFromErased {
   std::set<int> items;
 };
 
-// EXPECT: StepsBeforeErasing sc=unrefuted
+// expect: StepsBeforeErasing sc=converges?
 struct CRDT_TYPE(sc) StepsBeforeErasing {
   struct Purge {};
   CRDT_OPERATION CRDT_EFFECTOR void add(int item) { items.insert(item); }
@@ -151,12 +151,12 @@ struct Toggle {
   bool on = false;
 };
 
-// EXPECT: ThrowIsAnAnswer ec=2
+// expect: ThrowIsAnAnswer ec=diverges:2
 struct CRDT_TYPE(ec) ThrowIsAnAnswer : Toggle {
   CRDT_QUERY int read() const { return on ? 1 : throw std::logic_error("off"); }
 };
 
-// EXPECT: AssertionIsNoAnswer ec=unrefuted
+// expect: AssertionIsNoAnswer ec=converges?
 struct CRDT_TYPE(ec) AssertionIsNoAnswer : Toggle {
   CRDT_QUERY int read() const {
     assert(on);
@@ -174,15 +174,15 @@ struct HintIgnored {
   bool operator==(const HintIgnored &other) const { return value == other.value; }
 };
 
-// EXPECT: Answers<Hinted> ec=2
-// EXPECT: Answers<HintIgnored> ec=unrefuted
+// expect: Answers<Hinted> ec=diverges:2
+// expect: Answers<HintIgnored> ec=converges?
 template <class Answer> struct CRDT_TYPE(ec) Answers : Toggle {
   CRDT_QUERY Answer read() const { return {1, on}; }
 };
 template struct Answers<Hinted>;
 template struct Answers<HintIgnored>;
 
-// EXPECT: LocalWithinElements ec=unrefuted
+// expect: LocalWithinElements ec=converges?
 struct CRDT_TYPE(ec) LocalWithinElements {
   struct Entry {
     int count = 0;
@@ -195,7 +195,7 @@ struct CRDT_TYPE(ec) LocalWithinElements {
   std::map<int, Entry> entries;
 };
 
-// EXPECT: StaticPerReplica sc=1
+// expect: StaticPerReplica sc=diverges:1
 struct CRDT_TYPE(sc) StaticPerReplica {
   static inline int callsMade = 0;
   CRDT_OPERATION int stamp() const { return ++callsMade; }

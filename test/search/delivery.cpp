@@ -1,5 +1,5 @@
 // What each policy and each kind of network allows.
-// RUN: not %crdt-check --format=json %s -- -std=c++20 | %python %S/Inputs/expect.py %s
+// RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -14,23 +14,23 @@ struct Members {
 };
 
 // With no marks, rb and psi-rb order nothing.
-// EXPECT: Unmarked ec=2 cc=2 rb=2 psi-rb=2 psi-ec=converges psi=converges sc=converges
+// expect: Unmarked ec=diverges:2 cc=diverges:2 rb=diverges:2 psi-rb=diverges:2 psi-ec=converges psi=converges sc=converges
 struct CRDT_TYPE(ec, cc, rb, psi_rb, psi_ec, psi, sc) Unmarked : Members {};
 
-// EXPECT: WrongPair psi-rb=2
+// expect: WrongPair psi-rb=diverges:2
 struct CRDT_TYPE(psi_rb) CRDT_SYNC(add, add) WrongPair : Members {};
 
-// EXPECT: RightPair psi-rb-ec=converges psi-rb=converges
+// expect: RightPair psi-rb-ec=converges psi-rb=converges
 struct CRDT_TYPE(psi_rb_ec, psi_rb) CRDT_SYNC(remove, add) RightPair : Members {};
 
-// EXPECT: OneRed rb=2
+// expect: OneRed rb=diverges:2
 struct CRDT_TYPE(rb) OneRed {
   CRDT_OPERATION CRDT_EFFECTOR void add(int amount) { total += amount; }
   CRDT_OPERATION CRDT_EFFECTOR CRDT_RED void reset() { total = 0; }
   int total = 0;
 };
 
-// EXPECT: BothRed rb-ec=converges rb=converges
+// expect: BothRed rb-ec=converges rb=converges
 struct CRDT_TYPE(rb_ec, rb) BothRed {
   CRDT_OPERATION CRDT_EFFECTOR CRDT_RED void add(int amount) { total += amount; }
   CRDT_OPERATION CRDT_EFFECTOR CRDT_RED void reset() { total = 0; }
@@ -38,7 +38,7 @@ struct CRDT_TYPE(rb_ec, rb) BothRed {
 };
 
 // The two write different sets, so only keys make them conflict.
-// EXPECT: WriteSkew psi=2
+// expect: WriteSkew psi=diverges:2
 struct CRDT_TYPE(psi) WriteSkew {
   CRDT_OPERATION CRDT_EFFECTOR void ban(int user) { banned.insert(user); }
   CRDT_OPERATION CRDT_EFFECTOR void admit(int user) {
@@ -47,7 +47,7 @@ struct CRDT_TYPE(psi) WriteSkew {
   std::set<int> banned, admitted;
 };
 
-// EXPECT: Keyed psi=converges
+// expect: Keyed psi=converges
 struct CRDT_TYPE(psi) Keyed {
   CRDT_OPERATION CRDT_EFFECTOR void ban(CRDT_KEY int user) { banned.insert(user); }
   CRDT_OPERATION CRDT_EFFECTOR void admit(CRDT_KEY int user) {
@@ -56,7 +56,7 @@ struct CRDT_TYPE(psi) Keyed {
   std::set<int> banned, admitted;
 };
 
-// EXPECT: KeysOfTwoTypes psi=2
+// expect: KeysOfTwoTypes psi=diverges:2
 struct CRDT_TYPE(psi) KeysOfTwoTypes {
   CRDT_OPERATION CRDT_EFFECTOR void ban(CRDT_KEY short user) { banned.insert(user); }
   CRDT_OPERATION CRDT_EFFECTOR void admit(CRDT_KEY int user) {
@@ -75,23 +75,23 @@ struct Slots {
 };
 
 // A declared conflict is taken both ways round.
-// EXPECT: OneWayConflict custom-ec=converges custom=converges
+// expect: OneWayConflict custom-ec=converges custom=converges
 struct CRDT_TYPE(custom_ec, custom) OneWayConflict : Slots {
   CRDT_CONFLICT static bool clash(const Put &a, const Put &b) {
     return a.slot == b.slot && a.value < b.value;
   }
 };
 
-// EXPECT: ConflictWithAGap custom=2
+// expect: ConflictWithAGap custom=diverges:2
 struct CRDT_TYPE(custom) ConflictWithAGap : Slots {
   CRDT_CONFLICT static bool clash(const Put &a, const Put &b) { return a.slot == b.slot && a.slot > 0; }
 };
 
 // A repeated add may come after the remove, whatever the policy.
-// EXPECT: Redelivered sc=2
+// expect: Redelivered sc=diverges:2
 struct CRDT_TYPE(sc) CRDT_AT_LEAST_ONCE Redelivered : Members {};
 
-// EXPECT: RedeliveredAtOrigin sc=1
+// expect: RedeliveredAtOrigin sc=diverges:1
 struct CRDT_TYPE(sc) CRDT_AT_LEAST_ONCE RedeliveredAtOrigin {
   explicit RedeliveredAtOrigin(CRDT_REPLICA_ID int id) : id(id) {}
   CRDT_OPERATION int join() const { return id; }
@@ -105,7 +105,7 @@ struct CRDT_TYPE(sc) CRDT_AT_LEAST_ONCE RedeliveredAtOrigin {
 };
 
 // Only a state that comes by way of a third replica shows it.
-// EXPECT: TrustsOnlyTheSender ec=1
+// expect: TrustsOnlyTheSender ec=diverges:1
 struct CRDT_TYPE(ec) TrustsOnlyTheSender {
   explicit TrustsOnlyTheSender(CRDT_REPLICA_ID int id) : id(id) {}
   CRDT_UPDATE void visit() { ++visits[id]; }
@@ -118,7 +118,7 @@ struct CRDT_TYPE(ec) TrustsOnlyTheSender {
 };
 
 // Only a state that comes late shows it.
-// EXPECT: TakesAnyNonEmpty ec=2
+// expect: TakesAnyNonEmpty ec=diverges:2
 struct CRDT_TYPE(ec) TakesAnyNonEmpty {
   CRDT_UPDATE void advance() { ++version; }
   CRDT_MERGE void merge(const TakesAnyNonEmpty &other) {
@@ -128,14 +128,14 @@ struct CRDT_TYPE(ec) TakesAnyNonEmpty {
 };
 
 // Only a state that comes twice shows it.
-// EXPECT: AddsStates ec=1
+// expect: AddsStates ec=diverges:1
 struct CRDT_TYPE(ec) AddsStates {
   CRDT_UPDATE void visit() { ++visits; }
   CRDT_MERGE void merge(const AddsStates &other) { visits += other.visits; }
   int visits = 0;
 };
 
-// EXPECT: DeltaOvertakes ec=2 cc=unrefuted
+// expect: DeltaOvertakes ec=diverges:2 cc=converges?
 struct CRDT_TYPE(ec, cc) DeltaOvertakes {
   CRDT_DELTA DeltaOvertakes open() {
     opened = true;
@@ -154,7 +154,7 @@ struct CRDT_TYPE(ec, cc) DeltaOvertakes {
 };
 
 // A sent state keeps its reference to its own field.
-// EXPECT: RefersToItself ec=unrefuted
+// expect: RefersToItself ec=converges?
 struct CRDT_TYPE(ec) RefersToItself {
   CRDT_UPDATE void see(int next) { mark = std::max(mark, next); }
   CRDT_MERGE void merge(const RefersToItself &other) { see(other.mark); }
@@ -164,8 +164,8 @@ struct CRDT_TYPE(ec) RefersToItself {
 };
 
 // The invariant breaks only at a replica that has made no call.
-// EXPECT: BreaksAtOnlooker ec=converges ec.neverOverdrawn=2 cc=converges cc.neverOverdrawn=3
-// EXPECT: BreaksAtOnlooker sc=converges sc.neverOverdrawn=holds
+// expect: BreaksAtOnlooker ec=converges ec.neverOverdrawn=violated:2 cc=converges
+// cc.neverOverdrawn=violated:3 expect: BreaksAtOnlooker sc=converges sc.neverOverdrawn=holds
 struct CRDT_TYPE(ec, cc, sc) BreaksAtOnlooker {
   CRDT_OPERATION int deposit() const { return 1; }
   CRDT_OPERATION std::optional<int> withdraw() const {
@@ -176,7 +176,7 @@ struct CRDT_TYPE(ec, cc, sc) BreaksAtOnlooker {
   int balance = 0;
 };
 
-// EXPECT: BreaksFromTheStart ec=converges ec.notEmpty=0 ec.atMostTwo=3
+// expect: BreaksFromTheStart ec=converges ec.notEmpty=violated:0 ec.atMostTwo=violated:3
 struct CRDT_TYPE(ec) BreaksFromTheStart {
   CRDT_UPDATE void join(CRDT_REPLICA_ID int id) {
     if (members.empty()) members.insert(id);

@@ -1,24 +1,24 @@
 // Conflicts are not defined for updates, so a policy that has them gets a verdict only where its base settles
 // it.
-// RUN: not %crdt-check --policy=ec,psi --format=json %s | %python %S/Inputs/expect.py %s
+// RUN: check-verdicts %s
 // RUN: not %crdt-check --policy=psi %s | FileCheck %s
 #include <crdt/annotations.h>
 
-// EXPECT: Flag ec=converges psi=converges
+// expect: Flag ec=converges psi=converges
 struct CRDT_TYPE() Flag {
   CRDT_UPDATE void raise() { raised = true; }
   CRDT_MERGE void merge(const Flag &other) { raised = raised || other.raised; }
   bool raised = false;
 };
 
-// EXPECT: AddsStates ec=1 psi=1
+// expect: AddsStates ec=diverges:1 psi=diverges:1
 struct CRDT_TYPE() AddsStates {
   CRDT_UPDATE void visit() { ++visits; }
   CRDT_MERGE void merge(const AddsStates &other) { visits += other.visits; }
   int visits = 0;
 };
 
-// EXPECT: KeepsItsOwn ec=2 psi=unknown
+// expect: KeepsItsOwn ec=diverges:2 psi=unknown
 // CHECK: unknown whether 'KeepsItsOwn' converges{{.*}}'psi' for a class that merges states
 struct CRDT_TYPE() KeepsItsOwn {
   CRDT_UPDATE void choose(int next) {

@@ -1,5 +1,5 @@
 // What callers promise of fresh values, clocks and ids, and all that they do not.
-// RUN: not %crdt-check --format=json %s -- -std=c++20 | %python %S/Inputs/expect.py %s
+// RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -9,20 +9,20 @@
 #include <string>
 #include <utility>
 
-// EXPECT: FreshKeys ec=converges
+// expect: FreshKeys ec=converges
 struct CRDT_TYPE(ec) FreshKeys {
   CRDT_OPERATION CRDT_EFFECTOR void put(CRDT_FRESH int key, int value) { entries[key] = value; }
   std::map<int, int> entries;
 };
 
-// EXPECT: PlainKeys ec=2
+// expect: PlainKeys ec=diverges:2
 struct CRDT_TYPE(ec) PlainKeys {
   CRDT_OPERATION CRDT_EFFECTOR void put(int key, int value) { entries[key] = value; }
   std::map<int, int> entries;
 };
 
 // A later fresh value may be the smaller.
-// EXPECT: FreshAsClock sc=2
+// expect: FreshAsClock sc=diverges:2
 struct CRDT_TYPE(sc) FreshAsClock {
   CRDT_OPERATION int write(CRDT_FRESH int stamp) {
     CRDT_REQUIRE(stamp > 0);
@@ -33,7 +33,7 @@ struct CRDT_TYPE(sc) FreshAsClock {
   int latest = 0;
 };
 
-// EXPECT: RealClock sc=unrefuted
+// expect: RealClock sc=converges?
 struct CRDT_TYPE(sc) RealClock {
   CRDT_OPERATION int write(CRDT_CLOCK int stamp) {
     latest = stamp;
@@ -43,7 +43,7 @@ struct CRDT_TYPE(sc) RealClock {
   int latest = 0;
 };
 
-// EXPECT: FreshBelowZero sc=1
+// expect: FreshBelowZero sc=diverges:1
 struct CRDT_TYPE(sc) FreshBelowZero {
   CRDT_OPERATION int write(CRDT_FRESH int stamp) {
     latest = stamp;
@@ -53,14 +53,14 @@ struct CRDT_TYPE(sc) FreshBelowZero {
   int latest = 0;
 };
 
-// EXPECT: FreshMeetsLiteral ec=2
+// expect: FreshMeetsLiteral ec=diverges:2
 struct CRDT_TYPE(ec) FreshMeetsLiteral {
   CRDT_OPERATION CRDT_EFFECTOR void add(CRDT_FRESH int tag) { tags.insert(tag); }
   CRDT_OPERATION CRDT_EFFECTOR void dropDefault() { tags.erase(7000); }
   std::set<int> tags;
 };
 
-// EXPECT: FreshNeverZero cc=unrefuted
+// expect: FreshNeverZero cc=converges?
 struct CRDT_TYPE(cc) FreshNeverZero {
   CRDT_OPERATION CRDT_EFFECTOR void add(CRDT_FRESH int tag) { tags.insert(tag); }
   CRDT_OPERATION CRDT_EFFECTOR void dropDefault() { tags.erase(0); }
@@ -68,7 +68,7 @@ struct CRDT_TYPE(cc) FreshNeverZero {
 };
 
 // Only a call that follows an add can name its tag, even within a struct.
-// EXPECT: NamesFreshValue ec=2 cc=unrefuted
+// expect: NamesFreshValue ec=diverges:2 cc=converges?
 struct CRDT_TYPE(ec, cc) NamesFreshValue {
   struct Target {
     std::string tag;
@@ -79,7 +79,7 @@ struct CRDT_TYPE(ec, cc) NamesFreshValue {
 };
 
 // Distinct pairs may share their first part.
-// EXPECT: HalfOfClock ec=2
+// expect: HalfOfClock ec=diverges:2
 struct CRDT_TYPE(ec) HalfOfClock {
   CRDT_OPERATION CRDT_EFFECTOR void set(int next, CRDT_CLOCK std::pair<long, int> now) {
     if (now.first <= time) return;
@@ -90,7 +90,7 @@ struct CRDT_TYPE(ec) HalfOfClock {
   int value = 0;
 };
 
-// EXPECT: IdsAreDistinct ec=converges
+// expect: IdsAreDistinct ec=converges
 struct CRDT_TYPE(ec) IdsAreDistinct {
   CRDT_UPDATE void visit(CRDT_REPLICA_ID int id) { ++visits[id]; }
   CRDT_MERGE void merge(const IdsAreDistinct &other) {
@@ -99,7 +99,7 @@ struct CRDT_TYPE(ec) IdsAreDistinct {
   std::map<int, int> visits;
 };
 
-// EXPECT: IdMayBeEmpty ec=1
+// expect: IdMayBeEmpty ec=diverges:1
 struct CRDT_TYPE(ec) IdMayBeEmpty {
   CRDT_UPDATE void visit(CRDT_REPLICA_ID const std::string &id) { ++visits[id]; }
   CRDT_MERGE void merge(const IdMayBeEmpty &other) {
@@ -109,8 +109,8 @@ struct CRDT_TYPE(ec) IdMayBeEmpty {
   std::map<std::string, int> visits;
 };
 
-// EXPECT: IgnoresIds<true> ec=1
-// EXPECT: IgnoresIds<false> ec=1
+// expect: IgnoresIds<true> ec=diverges:1
+// expect: IgnoresIds<false> ec=diverges:1
 template <bool Lower> struct CRDT_TYPE(ec) IgnoresIds {
   explicit IgnoresIds(CRDT_REPLICA_ID int id) : id(id) {}
   CRDT_UPDATE void raise() { raised = true; }
@@ -123,7 +123,7 @@ template <bool Lower> struct CRDT_TYPE(ec) IgnoresIds {
 template struct IgnoresIds<true>;
 template struct IgnoresIds<false>;
 
-// EXPECT: IdMeetsLiteral sc=1
+// expect: IdMeetsLiteral sc=diverges:1
 struct CRDT_TYPE(sc) IdMeetsLiteral {
   explicit IdMeetsLiteral(CRDT_REPLICA_ID const std::string &name) : isWitness(name == "witness") {}
   CRDT_OPERATION CRDT_EFFECTOR void count() {
@@ -133,7 +133,7 @@ struct CRDT_TYPE(sc) IdMeetsLiteral {
   int total = 0;
 };
 
-// EXPECT: AnyCapacity ec=2
+// expect: AnyCapacity ec=diverges:2
 struct CRDT_TYPE(ec) AnyCapacity {
   explicit AnyCapacity(unsigned capacity) : capacity(capacity) {}
   CRDT_OPERATION CRDT_EFFECTOR void add(int item) {
@@ -143,7 +143,7 @@ struct CRDT_TYPE(ec) AnyCapacity {
   std::set<int> items;
 };
 
-// EXPECT: SameSettingEverywhere ec=converges
+// expect: SameSettingEverywhere ec=converges
 struct CRDT_TYPE(ec) SameSettingEverywhere {
   explicit SameSettingEverywhere(int ceiling) : ceiling(ceiling) {}
   CRDT_OPERATION CRDT_EFFECTOR void add(int item) {

@@ -1,5 +1,5 @@
 // Divergences that only some arguments show.
-// RUN: not %crdt-check --format=json %s -- -std=c++20 | %python %S/Inputs/expect.py %s
+// RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -19,12 +19,12 @@ template <class Number> struct Highest {
   Number mark = 0;
 };
 
-// EXPECT: Negative ec=1
+// expect: Negative ec=diverges:1
 struct CRDT_TYPE(ec) Negative : Highest<long> {
   CRDT_UPDATE void advance(int steps) { mark += steps; }
 };
 
-// EXPECT: NeverNegative ec=converges
+// expect: NeverNegative ec=converges
 struct CRDT_TYPE(ec) NeverNegative : Highest<long> {
   CRDT_UPDATE void advance(int steps) {
     CRDT_REQUIRE(steps >= 0);
@@ -32,30 +32,30 @@ struct CRDT_TYPE(ec) NeverNegative : Highest<long> {
   }
 };
 
-// EXPECT: ByteWraps ec=2
+// expect: ByteWraps ec=diverges:2
 struct CRDT_TYPE(ec) ByteWraps : Highest<std::uint8_t> {
   CRDT_UPDATE void advance(std::uint8_t steps) { mark += steps; }
 };
 
 // Wider sums are assumed not to overflow.
-// EXPECT: WordDoesNotWrap ec=converges
+// expect: WordDoesNotWrap ec=converges
 struct CRDT_TYPE(ec) WordDoesNotWrap : Highest<std::uint32_t> {
   CRDT_UPDATE void advance(std::uint32_t steps) { mark += steps; }
 };
 
-// EXPECT: Narrows ec=2
+// expect: Narrows ec=diverges:2
 struct CRDT_TYPE(ec) Narrows : Highest<std::int64_t> {
   CRDT_UPDATE void see(std::int64_t next) {
     if (next > static_cast<std::int32_t>(mark)) mark = next;
   }
 };
 
-// EXPECT: AboveLiteral ec=1
+// expect: AboveLiteral ec=diverges:1
 struct CRDT_TYPE(ec) AboveLiteral : Highest<int> {
   CRDT_UPDATE void see(int next) { mark = next > 86400 ? -next : std::max(mark, next); }
 };
 
-// EXPECT: UnsignedSubtractionWraps ec=2
+// expect: UnsignedSubtractionWraps ec=diverges:2
 struct CRDT_TYPE(ec) UnsignedSubtractionWraps {
   CRDT_OPERATION CRDT_EFFECTOR void take(unsigned amount) {
     stock -= amount;
@@ -65,9 +65,9 @@ struct CRDT_TYPE(ec) UnsignedSubtractionWraps {
   unsigned stock = 0;
 };
 
-// EXPECT: Sum<double> ec=3
-// EXPECT: Sum<float> ec=3
-// EXPECT: Sum<long> ec=converges
+// expect: Sum<double> ec=diverges:3
+// expect: Sum<float> ec=diverges:3
+// expect: Sum<long> ec=converges
 template <class Number> struct CRDT_TYPE(ec) Sum {
   CRDT_OPERATION CRDT_EFFECTOR void add(Number amount) { total += amount; }
   Number total = 0;
@@ -76,7 +76,7 @@ template struct Sum<double>;
 template struct Sum<float>;
 template struct Sum<long>;
 
-// EXPECT: Commands ec=2
+// expect: Commands ec=diverges:2
 struct CRDT_TYPE(ec) Commands {
   CRDT_OPERATION CRDT_EFFECTOR void run(const std::string &verb, int item) {
     if (verb == "insert") items.insert(item);
@@ -85,7 +85,7 @@ struct CRDT_TYPE(ec) Commands {
   std::set<int> items;
 };
 
-// EXPECT: Batches ec=2
+// expect: Batches ec=diverges:2
 struct CRDT_TYPE(ec) Batches {
   enum class Action { Keep, Mark, Audit, Unmark };
   struct Edit {
@@ -102,7 +102,7 @@ struct CRDT_TYPE(ec) Batches {
 };
 
 // The state does not hold the argument that tells the replicas apart.
-// EXPECT: AskedOnlyOfHistory ec=2
+// expect: AskedOnlyOfHistory ec=diverges:2
 struct CRDT_TYPE(ec) AskedOnlyOfHistory {
   CRDT_OPERATION CRDT_EFFECTOR void see(CRDT_FRESH long token) {
     CRDT_REQUIRE(token > 20 && token < 1000);
@@ -112,7 +112,7 @@ struct CRDT_TYPE(ec) AskedOnlyOfHistory {
   long digest = 0;
 };
 
-// EXPECT: ClockStepsBack ec=2
+// expect: ClockStepsBack ec=diverges:2
 struct CRDT_TYPE(ec) ClockStepsBack : Highest<long> {
   CRDT_UPDATE void touch() {
     const long now = std::chrono::system_clock::now().time_since_epoch().count();
@@ -121,34 +121,34 @@ struct CRDT_TYPE(ec) ClockStepsBack : Highest<long> {
   }
 };
 
-// EXPECT: RandomEffector sc=1
+// expect: RandomEffector sc=diverges:1
 struct CRDT_TYPE(sc) RandomEffector {
   CRDT_OPERATION CRDT_EFFECTOR void toss() { heads = std::rand() % 2 == 0; }
   bool heads = false;
 };
 
-// EXPECT: RandomAtSource sc=converges
+// expect: RandomAtSource sc=converges
 struct CRDT_TYPE(sc) RandomAtSource {
   CRDT_OPERATION bool toss() const { return std::rand() % 2 == 0; }
   CRDT_EFFECTOR void apply(bool tossed) { heads = tossed; }
   bool heads = false;
 };
 
-// EXPECT: FirstOfUnordered sc=2
+// expect: FirstOfUnordered sc=diverges:2
 struct CRDT_TYPE(sc) FirstOfUnordered {
   CRDT_OPERATION CRDT_EFFECTOR void add(int item) { items.insert(item); }
   CRDT_QUERY int leader() const { return items.empty() ? 0 : *items.begin(); }
   std::unordered_set<int> items;
 };
 
-// EXPECT: FirstOfOrdered ec=converges
+// expect: FirstOfOrdered ec=converges
 struct CRDT_TYPE(ec) FirstOfOrdered {
   CRDT_OPERATION CRDT_EFFECTOR void add(int item) { items.insert(item); }
   CRDT_QUERY int leader() const { return items.empty() ? 0 : *items.begin(); }
   std::set<int> items;
 };
 
-// EXPECT: EighthComerLoses ec=8
+// expect: EighthComerLoses ec=diverges:8
 struct CRDT_TYPE(ec) EighthComerLoses {
   CRDT_OPERATION CRDT_EFFECTOR void book(CRDT_FRESH int ticket) {
     if (seats.size() < 7) seats.insert(ticket);

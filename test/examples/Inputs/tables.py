@@ -1,20 +1,22 @@
-"""Checks what examples/README.md and examples/twins.txt say against the tool.
+"""Writes what examples/README.md or examples/twins.txt says of the examples as a verdict test.
 
-usage: tables.py catalogue|paper|invariants|twins EXAMPLES SCRATCH.cpp TOOL [FLAG...]
+usage: tables.py catalogue|paper|invariants|twins EXAMPLES > TEST.cpp
 
 To parse the standard library once, the examples are copied into one file, each in a namespace of its own.
 """
 
-import json
 import re
-import subprocess
 import sys
 from pathlib import Path
 
 LINK = r"\[([^]]*)\]\((%s/[^)]+)\)"
+CHECKED_CLASS = r"CRDT_TYPE\(([^)]*)\)[^{]* (\w+) {"
+
+# The text of an example, and the verdicts expected of its last checked class.
+Case = tuple[str, str]
 
 
-def with_headers(path, included):
+def with_headers(path: Path, included: set[Path]) -> str:
     """The text of a file, with each local header in place of its first #include."""
     if path.resolve() in included:
         return ""
@@ -25,16 +27,28 @@ def with_headers(path, included):
     )
 
 
+def require(subject: str, actual: object, expected: object) -> None:
+    if actual != expected:
+        sys.exit(f"{subject}: expected {expected}, got {actual}")
+
+
+def claims_of(text: str) -> list[str]:
+    return re.split(r", *", re.findall(CHECKED_CLASS, text)[-1][0].replace("_", "-") or "ec")
+
+
+def invariants_of(text: str) -> list[str]:
+    return re.findall(r"CRDT_INVARIANT bool (\w+)", re.split(r"CRDT_TYPE\(", text)[-1])
+
+
+def on_invariants(text: str, policy: str, verdict: str) -> str:
+    return "".join(f" {policy}.{name}={verdict}" for name in invariants_of(text))
+
+
 class Examples:
-    def __init__(self, folder, scratch, tool, flags):
-        self.folder, self.scratch, self.tool, self.flags = Path(folder), Path(scratch), tool, flags
-        self.faults = []
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
 
-    def expect(self, subject, actual, expected):
-        if actual != expected:
-            self.faults.append(f"{subject}: expected {expected}, got {actual}")
-
-    def links(self, folder):
+    def links(self, folder: str) -> dict[str, tuple[str, list[str]]]:
         """From each file that the README links to, to the link's text and the cells after it."""
         rows = (self.folder / "README.md").read_text().splitlines()
         links = {
@@ -43,98 +57,62 @@ class Examples:
             for link in re.finditer(LINK % folder, row)
         }
         marked = [path for path in (self.folder / folder).rglob("*.*") if "CRDT_TYPE" in path.read_text()]
-        self.expect(
-            f"listed in {folder}", set(links), {str(path.relative_to(self.folder)) for path in marked}
-        )
+        require(f"listed in {folder}", set(links), {str(path.relative_to(self.folder)) for path in marked})
         return links
 
-    def text(self, name):
+    def text(self, name: str) -> str:
         return with_headers(self.folder / name, set())
 
-    def check(self, texts, *options):
-        """From each name to the results, by policy, of the last marked class in its text."""
-        headers, bodies, classes = set(), [], {}
-        for number, (name, text) in enumerate(texts.items()):
-            headers.update(re.findall(r"#include <.*>\n", text))
-            bodies.append(
-                f"namespace n{number} {{ // {name}\n" + re.sub(r"#include <.*>\n", "", text) + "}\n"
-            )
-            classes[f"n{number}", re.findall(r"CRDT_TYPE[^{]* (\w+) {", text)[-1]] = name
-        self.scratch.write_text("".join(sorted(headers) + bodies))
-        options += ("--format=json", "--time-limit=300")  # A slow build must not change a verdict.
-        command = [self.tool, *options, str(self.scratch), "--", *self.flags]
-        found = {}
-        for checked in json.loads(subprocess.run(command, stdout=subprocess.PIPE).stdout)["classes"]:
-            scopes = checked["name"].split("<")[0].split("::")
-            if name := classes.get((scopes[0], scopes[-1])):
-                found[name] = {result["policy"]: result for result in checked["results"]}
-        self.expect("checked", set(found), set(texts))
-        return found
+    def catalogue(self) -> list[Case]:
+        cases = []
+        for name, (policy, _) in self.links("catalogue").items():
+            require(f"the claims of {name}", claims_of(self.text(name)), [policy])
+            cases.append((self.text(name), f"{policy}=converges" + ("" if policy == "ec" else " ec=diverges")))
+        return cases
 
-    def catalogue(self):
-        links = self.links("catalogue")
-        for name, results in self.check({name: self.text(name) for name in links}).items():
-            policy, _, remark = links[name][0].partition(", ")
-            self.expect(name, verdicts(results), {policy: remark or "converges"})
-        stronger = {name: self.text(name) for name, (cell, _) in links.items() if not cell.startswith("ec")}
-        for name, results in self.check(stronger, "--policy=ec").items():
-            self.expect(name, verdicts(results), {"ec": "diverges"})
-        return len(links)
+    def paper(self) -> list[Case]:
+        cases = []
+        for name, (_, cells) in self.links("paper").items():
+            columns = zip(["ec", "cc", "psi-rb", "psi"], cells, strict=True)
+            cases.append((self.text(name), " ".join(f"{p}={cell.replace(', ', ':')}" for p, cell in columns)))
+        return cases
 
-    def paper(self):
-        links = self.links("paper")
-        policies = ["ec", "cc", "psi-rb", "psi"]
-        found = self.check({name: self.text(name) for name in links}, "--policy=" + ",".join(policies))
-        for name, results in found.items():
-            self.expect(name, [paper_cell(results[policy]) for policy in policies], links[name][1])
-        return len(links)
+    def invariants(self) -> list[Case]:
+        cases = []
+        for name, (_, (policy, weaker, *_)) in self.links("invariants").items():
+            text = self.text(name)
+            require(f"the claims of {name}", claims_of(text), [policy])
+            require(f"the number of invariants of {name}", len(invariants_of(text)), 1)
+            kept, broken = on_invariants(text, policy, "holds"), on_invariants(text, weaker, "violated")
+            cases.append((text, f"{policy}=converges{kept}{broken}"))
+        return cases
 
-    def invariants(self):
-        links = self.links("invariants")
-        texts = {name: self.text(name) for name in links}
-        for name, results in self.check(texts).items():
-            self.expect(name, verdicts(results), {links[name][1][0]: "converges, holds"})
-        weaker = ",".join(sorted({cells[1] for _, cells in links.values()}))
-        for name, results in self.check(texts, "--policy=" + weaker).items():
-            self.expect(name, results[links[name][1][1]]["invariants"][0]["verdict"], "violated")
-        return len(links)
-
-    def twins(self):
-        texts = {}
-        for name, old, new in re.findall(
-            r"^(\S+): .*\n- (.*)\n\+ ?(.*)$", self.text("twins.txt"), re.MULTILINE
-        ):
-            self.expect(f"{name}: occurrences of '{old}'", self.text(name).count(old), 1)
-            texts[name] = self.text(name).replace(old, new)
-        self.expect(
-            "twins", set(texts), {*self.links("catalogue"), *self.links("paper"), *self.links("invariants")}
-        )
-        for name, results in self.check(texts).items():
-            expected = "converges, violated" if name.startswith("invariants") else "diverges"
-            self.expect(name, list(verdicts(results).values()), [expected])
-        return len(texts)
+    def twins(self) -> list[Case]:
+        edits = re.findall(r"^(\S+): .*\n- (.*)\n\+ ?(.*)$", self.text("twins.txt"), re.MULTILINE)
+        listed = {*self.links("catalogue"), *self.links("paper"), *self.links("invariants")}
+        require("twins", {name for name, _, _ in edits}, listed)
+        cases = []
+        for name, old, new in edits:
+            require(f"{name}: occurrences of '{old}'", self.text(name).count(old), 1)
+            text = self.text(name).replace(old, new)
+            (policy,) = claims_of(text)
+            broken = f"{policy}=converges" + on_invariants(text, policy, "violated")
+            cases.append((text, broken if name.startswith("invariants") else f"{policy}=diverges"))
+        return cases
 
 
-def verdicts(results):
-    return {
-        policy: ", ".join(finding["verdict"] for finding in [result, *result.get("invariants", [])])
-        for policy, result in results.items()
-    }
-
-
-def paper_cell(result):
-    if result["verdict"] != "diverges":
-        return result["verdict"]
-    return f"diverges, {len(result['counterexample']['events'])}"
-
-
-def main():
-    part, folder, scratch, tool, *flags = sys.argv[1:]
-    examples = Examples(folder, scratch, tool, flags)
-    count = getattr(examples, part)()
-    print(*examples.faults, f"{count} classes, {len(examples.faults)} faults", sep="\n")
-    return 1 if examples.faults or not count else 0
+def test_of(cases: list[Case]) -> str:
+    headers, bodies = set(), []
+    for number, (text, verdicts) in enumerate(cases):
+        headers.update(re.findall(r"#include <.*>\n", text))
+        *parts, (_, name) = re.findall(CHECKED_CLASS, text)
+        expected = [(part, f"{claim}=converges") for claim, part in parts] + [(name, verdicts)]
+        for subject, words in expected:
+            arguments = "<*" if re.search(rf"template <[^;{{]*CRDT_TYPE[^;{{]* {subject} {{", text) else ""
+            bodies.append(f"// expect: n{number}::*{subject}{arguments} {words}\n")
+        bodies.append(f"namespace n{number} {{\n" + re.sub(r"#include <.*>\n", "", text) + "}\n")
+    return "".join(sorted(headers) + bodies)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    print(test_of(getattr(Examples(Path(sys.argv[2])), sys.argv[1])()))

@@ -1,5 +1,5 @@
 // What counts as a query's answer, and how a message finds its effector.
-// RUN: not %crdt-check --policy=ec %s -- -std=c++17 | FileCheck %s
+// RUN: check-verdicts %s -std=c++17
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -30,16 +30,16 @@ template <bool IsLatest> struct CRDT_TYPE() ByPointer : Fields {
     return found == pick(IsLatest).end() ? nullptr : &found->second;
   }
 };
-// CHECK-DAG: remark: 'ByPointer<false>' converges
-// CHECK-DAG: 'ByPointer<true>' diverges
+// expect: ByPointer<false> ec=converges
+// expect: ByPointer<true> ec=diverges
 template struct ByPointer<false>;
 template struct ByPointer<true>;
 
 template <bool IsLatest> struct CRDT_TYPE() ByIterator : Fields {
   CRDT_QUERY auto get(int sensor) const { return pick(IsLatest).find(sensor); }
 };
-// CHECK-DAG: remark: 'ByIterator<false>' converges
-// CHECK-DAG: 'ByIterator<true>' diverges
+// expect: ByIterator<false> ec=converges
+// expect: ByIterator<true> ec=diverges
 template struct ByIterator<false>;
 template struct ByIterator<true>;
 
@@ -50,8 +50,8 @@ template <bool IsLatest> struct CRDT_TYPE() ByParameter : Fields {
     return true;
   }
 };
-// CHECK-DAG: remark: 'ByParameter<false>' converges
-// CHECK-DAG: 'ByParameter<true>' diverges
+// expect: ByParameter<false> ec=converges
+// expect: ByParameter<true> ec=diverges
 template struct ByParameter<false>;
 template struct ByParameter<true>;
 
@@ -61,8 +61,8 @@ template <bool IsLatest> struct CRDT_TYPE() ByConstant : Fields {
     return pick(IsLatest).count(sensor) ? pick(IsLatest).at(sensor) : none.first;
   }
 };
-// CHECK-DAG: remark: 'ByConstant<false>' converges
-// CHECK-DAG: 'ByConstant<true>' diverges
+// expect: ByConstant<false> ec=converges
+// expect: ByConstant<true> ec=diverges
 template struct ByConstant<false>;
 template struct ByConstant<true>;
 
@@ -75,8 +75,8 @@ template <bool IsLatest> struct CRDT_TYPE() ByEquality : Fields {
   };
   CRDT_QUERY std::optional<Answer> get(int sensor) { return Answer{latest[sensor], highest[sensor]}; }
 };
-// CHECK-DAG: {{(unknown whether )?}}'ByEquality<false>' converges
-// CHECK-DAG: 'ByEquality<true>' diverges
+// expect: ByEquality<false> ec=converges?
+// expect: ByEquality<true> ec=diverges
 template struct ByEquality<false>;
 template struct ByEquality<true>;
 
@@ -104,8 +104,8 @@ template <bool Erases> struct CRDT_TYPE() Routed {
 private:
   std::set<int> added, hidden;
 };
-// CHECK-DAG: remark: 'Routed<false>' converges
-// CHECK-DAG: 'Routed<true>' diverges
+// expect: Routed<false> ec=converges
+// expect: Routed<true> ec=diverges
 template struct Routed<false>;
 template struct Routed<true>;
 
@@ -120,7 +120,7 @@ template <bool Overwrites> struct CRDT_TYPE() Consuming {
 private:
   std::set<std::string> words;
 };
-// CHECK-DAG: remark: 'Consuming<false>' converges
-// CHECK-DAG: 'Consuming<true>' diverges
+// expect: Consuming<false> ec=converges
+// expect: Consuming<true> ec=diverges
 template struct Consuming<false>;
 template struct Consuming<true>;

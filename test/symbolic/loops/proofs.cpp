@@ -1,5 +1,5 @@
 // Each closed form of a loop, with a twin for which that form would give a wrong proof.
-// RUN: prove-only %s | FileCheck %s
+// RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -26,7 +26,7 @@ struct Pointwise {
   }
   static auto read(const auto &values) { return values; }
 };
-// CHECK-DAG: Maxima<Pointwise{{.*}} ec: proved
+// expect: Maxima<Pointwise* ec=converges
 template struct Maxima<Pointwise>;
 
 struct StopsEarly : Pointwise {
@@ -37,7 +37,7 @@ struct StopsEarly : Pointwise {
     }
   }
 };
-// CHECK-DAG: Maxima<StopsEarly{{.*}} ec: open
+// expect: Maxima<StopsEarly* ec=diverges
 template struct Maxima<StopsEarly>;
 
 struct ReadsNeighbour : Pointwise {
@@ -46,7 +46,7 @@ struct ReadsNeighbour : Pointwise {
       if (!mine.contains(key - 1) && (!mine.contains(key) || mine[key] < value)) mine[key] = value;
   }
 };
-// CHECK-DAG: Maxima<ReadsNeighbour{{.*}} ec: open
+// expect: Maxima<ReadsNeighbour* ec=diverges
 template struct Maxima<ReadsNeighbour>;
 
 template <bool Joins> struct SideBySide : Pointwise {
@@ -66,9 +66,9 @@ template <bool Joins> struct SideBySide : Pointwise {
     } while (here != mine.end() || there != theirs.end());
   }
 };
-// CHECK-DAG: Maxima<SideBySide<true>{{.*}} ec: proved
+// expect: Maxima<SideBySide<true>* ec=converges
 template struct Maxima<SideBySide<true>>;
-// CHECK-DAG: Maxima<SideBySide<false>{{.*}} ec: open
+// expect: Maxima<SideBySide<false>* ec=diverges
 template struct Maxima<SideBySide<false>>;
 
 // The order of an unordered container is arbitrary, so only some loops over one give one answer.
@@ -82,7 +82,7 @@ struct Total : Pointwise {
     return total;
   }
 };
-// CHECK-DAG: Maxima<Total{{.*}} ec: proved
+// expect: Maxima<Total* ec=converges
 template struct Maxima<Total, Hashed>;
 
 template <bool BreaksTies> struct KeyOfLargest : Pointwise {
@@ -95,9 +95,9 @@ template <bool BreaksTies> struct KeyOfLargest : Pointwise {
     return best ? best->first : 0;
   }
 };
-// CHECK-DAG: Maxima<KeyOfLargest<true>{{.*}} ec: proved
+// expect: Maxima<KeyOfLargest<true>* ec=converges
 template struct Maxima<KeyOfLargest<true>, Hashed>;
-// CHECK-DAG: Maxima<KeyOfLargest<false>{{.*}} ec: open
+// expect: Maxima<KeyOfLargest<false>* ec=diverges
 template struct Maxima<KeyOfLargest<false>, Hashed>;
 
 struct FirstPositive : Pointwise {
@@ -107,9 +107,9 @@ struct FirstPositive : Pointwise {
     return 0;
   }
 };
-// CHECK-DAG: Maxima<FirstPositive> ec: proved
+// expect: Maxima<FirstPositive> ec=converges
 template struct Maxima<FirstPositive>;
-// CHECK-DAG: Maxima<FirstPositive, Hashed> ec: open same-everywhere
+// expect: Maxima<FirstPositive, Hashed> ec=diverges:"open same-everywhere"
 template struct Maxima<FirstPositive, Hashed>;
 
 struct Listed : Pointwise {
@@ -119,9 +119,9 @@ struct Listed : Pointwise {
     return keys;
   }
 };
-// CHECK-DAG: Maxima<Listed> ec: proved
+// expect: Maxima<Listed> ec=converges
 template struct Maxima<Listed>;
-// CHECK-DAG: Maxima<Listed, Hashed> ec: open
+// expect: Maxima<Listed, Hashed> ec=diverges
 template struct Maxima<Listed, Hashed>;
 
 /// A message that is a vector, filled by one loop and read by another.
@@ -148,9 +148,9 @@ template <bool RemovesObserved> struct CRDT_TYPE(cc) Tagged {
   }
   Hashed items;
 };
-// CHECK-DAG: Tagged<true> cc: proved
+// expect: Tagged<true> cc=converges
 template struct Tagged<true>;
-// CHECK-DAG: Tagged<false> cc: open commute (add, remove)
+// expect: Tagged<false> cc=diverges:"open commute (add, remove)"
 template struct Tagged<false>;
 
 /// Indexed vectors, of a fixed size and growing.
@@ -165,9 +165,9 @@ template <int First> struct CRDT_TYPE(ec) Slots {
   CRDT_LOCAL std::size_t self;
   std::vector<long> counts;
 };
-// CHECK-DAG: Slots<0> ec: proved
+// expect: Slots<0> ec=converges
 template struct Slots<0>;
-// CHECK-DAG: Slots<1> ec: open
+// expect: Slots<1> ec=diverges
 template struct Slots<1>;
 
 /// A second range, or an index, that moves in step with the walk.
@@ -187,9 +187,9 @@ template <int Offset> struct CRDT_TYPE(ec) InStep {
   CRDT_LOCAL int self;
   std::vector<int> added, taken;
 };
-// CHECK-DAG: InStep<0> ec: proved
+// expect: InStep<0> ec=converges
 template struct InStep<0>;
-// CHECK-DAG: InStep<-1> ec: open
+// expect: InStep<-1> ec=diverges
 template struct InStep<-1>;
 
 template <bool OnlyGrows> struct CRDT_TYPE(ec) GrowingSlots {
@@ -203,9 +203,9 @@ template <bool OnlyGrows> struct CRDT_TYPE(ec) GrowingSlots {
   }
   std::vector<unsigned> counts;
 };
-// CHECK-DAG: GrowingSlots<true> ec: proved
+// expect: GrowingSlots<true> ec=converges
 template struct GrowingSlots<true>;
-// CHECK-DAG: GrowingSlots<false> ec: open
+// expect: GrowingSlots<false> ec=diverges
 template struct GrowingSlots<false>;
 
 /// Erasing the element that the loop is at leaves its iterator dangling.
@@ -217,7 +217,7 @@ struct CRDT_TYPE(sc) ErasesUnderfoot {
   }
   std::set<int> items;
 };
-// CHECK-DAG: ErasesUnderfoot sc: open fails (clear) an iterator that has no element
+// expect: ErasesUnderfoot sc=diverges:"open fails (clear) an iterator that has no element"
 
 struct CRDT_TYPE(sc) MayNotEnd {
   CRDT_OPERATION CRDT_EFFECTOR void halve(unsigned steps) {
@@ -226,4 +226,4 @@ struct CRDT_TYPE(sc) MayNotEnd {
   }
   long runs = 0;
 };
-// CHECK-DAG: MayNotEnd sc: open unsupported {{.*}}a loop that is not a walk{{.*}} at line [[@LINE-5]]
+// expect: MayNotEnd sc=unknown:"open unsupported *a loop that is not a walk* at line @-5."

@@ -1,15 +1,7 @@
 // Loops that look like a pointwise update, a flag, a sum or a maximum, and are not. Each invariant named
 // `wrong...` would hold if its loop were summarised as one. The search must refute it, and the prover, run
 // with no search before it, must not prove it. Each one named `right...` differs in a detail, and is proved.
-//
-// RUN: not %crdt-check --format=json %s > %t.json
-// RUN: grep -A1 '"name": "wrong' %t.json | grep -c violated | FileCheck %s --check-prefix=WRONG
-// RUN: grep -A1 '"name": "right' %t.json | grep -c holds | FileCheck %s --check-prefix=RIGHT
-// RUN: prove-only %s > %t.proofs
-// RUN: grep -c '::wrong.*: open' %t.proofs | FileCheck %s --check-prefix=WRONG
-//
-// WRONG: {{^}}10{{$}}
-// RIGHT: {{^}}2{{$}}
+// RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -20,6 +12,7 @@
 struct CRDT_TYPE(ec) OverASet {
   CRDT_OPERATION CRDT_EFFECTOR void add(int x) { members.insert(x); }
 
+  // expect: OverASet ec.wrongReadsAnEarlierInsertion=violated
   CRDT_INVARIANT bool wrongReadsAnEarlierInsertion() const {
     std::set<int> copy;
     for (int x : members)
@@ -27,6 +20,7 @@ struct CRDT_TYPE(ec) OverASet {
     return copy == members;
   }
 
+  // expect: OverASet ec.wrongErasesAnEarlierInsertion=violated
   CRDT_INVARIANT bool wrongErasesAnEarlierInsertion() const {
     std::set<int> copy;
     for (int x : members) {
@@ -36,6 +30,7 @@ struct CRDT_TYPE(ec) OverASet {
     return copy == members;
   }
 
+  // expect: OverASet ec.wrongSkipsAfterErasing=violated
   CRDT_INVARIANT bool wrongSkipsAfterErasing() const {
     std::set<int> rest = members;
     for (auto it = rest.begin(); it != rest.end();) {
@@ -45,12 +40,14 @@ struct CRDT_TYPE(ec) OverASet {
     return rest.empty();
   }
 
+  // expect: OverASet ec.wrongToggledFlag=violated
   CRDT_INVARIANT bool wrongToggledFlag() const {
     bool any = false;
     for ([[maybe_unused]] int x : members) any = !any;
     return any == !members.empty();
   }
 
+  // expect: OverASet ec.wrongFlagReadLater=violated
   CRDT_INVARIANT bool wrongFlagReadLater() const {
     bool sawOne = false;
     for (int x : members) {
@@ -60,6 +57,7 @@ struct CRDT_TYPE(ec) OverASet {
     return true;
   }
 
+  // expect: OverASet ec.rightFlagReadEarlier=holds
   CRDT_INVARIANT bool rightFlagReadEarlier() const {
     bool sawTwo = false;
     for (int x : members) {
@@ -69,18 +67,21 @@ struct CRDT_TYPE(ec) OverASet {
     return true;
   }
 
+  // expect: OverASet ec.wrongLastIsLeast=violated
   CRDT_INVARIANT bool wrongLastIsLeast() const {
     int last = 0;
     for (int x : members) last = x;
     return members.empty() || last == *members.begin();
   }
 
+  // expect: OverASet ec.rightLastIsGreatest=holds
   CRDT_INVARIANT bool rightLastIsGreatest() const {
     int last = 0;
     for (int x : members) last = x;
     return members.empty() || last == *members.rbegin();
   }
 
+  // expect: OverASet ec.wrongSumCutShort=violated
   CRDT_INVARIANT bool wrongSumCutShort() const {
     int whole = 0, part = 0;
     for (int x : members) whole += x;
@@ -97,6 +98,7 @@ struct CRDT_TYPE(ec) OverASet {
 struct CRDT_TYPE(ec) OverAHashSet {
   CRDT_OPERATION CRDT_EFFECTOR void add(int x) { members.insert(x); }
 
+  // expect: OverAHashSet ec.wrongLastIsGreatest=violated
   CRDT_INVARIANT bool wrongLastIsGreatest() const {
     int last = 0;
     for (int x : members) last = x;
@@ -109,6 +111,7 @@ struct CRDT_TYPE(ec) OverAHashSet {
 struct CRDT_TYPE(sc) OverAMap {
   CRDT_OPERATION CRDT_EFFECTOR void put(int key, int value) { entries[key] = value; }
 
+  // expect: OverAMap sc.wrongRecordsAreAllPositives=violated
   CRDT_INVARIANT bool wrongRecordsAreAllPositives() const {
     int best = 0;
     std::set<int> records;
@@ -128,6 +131,7 @@ struct CRDT_TYPE(ec) OverTwoSets {
   CRDT_OPERATION CRDT_EFFECTOR void addLeft(int x) { left.insert(x); }
   CRDT_OPERATION CRDT_EFFECTOR void addRight(int x) { right.insert(x); }
 
+  // expect: OverTwoSets ec.wrongDifferenceLacksItsTail=violated
   CRDT_INVARIANT bool wrongDifferenceLacksItsTail() const {
     std::set<int> onlyLeft;
     for (auto a = left.begin(), b = right.begin(); a != left.end() && b != right.end();) {

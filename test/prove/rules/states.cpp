@@ -1,5 +1,5 @@
-// The laws and inferred invariants for state-based and delta classes. Each `open` claim is false.
-// RUN: prove-only %s | FileCheck %s
+// The laws and inferred invariants for state-based and delta classes.
+// RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -22,15 +22,15 @@ template <Fault F> struct CRDT_TYPE(ec) Peak {
   CRDT_LOCAL int self;
   int peak = 0;
 };
-// CHECK-DAG: Peak<Fault::None> ec: proved by semilattice.
+// expect: Peak<Fault::None> ec=converges:"proved by semilattice."
 template struct Peak<Fault::None>;
-// CHECK-DAG: Peak<Fault::Sums> ec: open
+// expect: Peak<Fault::Sums> ec=diverges
 template struct Peak<Fault::Sums>;
-// CHECK-DAG: Peak<Fault::Lowers> ec: open moves-up (note)
+// expect: Peak<Fault::Lowers> ec=diverges:"open moves-up (note)"
 template struct Peak<Fault::Lowers>;
-// CHECK-DAG: Peak<Fault::KeepsOwn> ec: open
+// expect: Peak<Fault::KeepsOwn> ec=diverges
 template struct Peak<Fault::KeepsOwn>;
-// CHECK-DAG: Peak<Fault::SkipsOwnSite> ec: open
+// expect: Peak<Fault::SkipsOwnSite> ec=diverges
 template struct Peak<Fault::SkipsOwnSite>;
 
 /// Commutative and idempotent. Rock, paper and scissors are not associative.
@@ -44,9 +44,9 @@ template <bool Circular> struct CRDT_TYPE(ec) Hands {
   CRDT_MERGE void merge(const Hands &other) { play(other.hand); }
   Hand hand = Hand::None;
 };
-// CHECK-DAG: Hands<false> ec: proved
+// expect: Hands<false> ec=converges
 template struct Hands<false>;
-// CHECK-DAG: Hands<true> ec: open associative
+// expect: Hands<true> ec=diverges:"open associative"
 template struct Hands<true>;
 
 /// Equal stamps carry equal values only if nobody holds a stamp of mine above my own. The stamps start out
@@ -69,9 +69,9 @@ template <int Tick> struct CRDT_TYPE(ec) Hybrid {
   Stamp stamp;
   int value = 0;
 };
-// CHECK-DAG: Hybrid<1> ec: proved by semilattice with invariants
+// expect: Hybrid<1> ec=converges:"proved by semilattice with invariants"
 template struct Hybrid<1>;
-// CHECK-DAG: Hybrid<0> ec: open
+// expect: Hybrid<0> ec=diverges
 template struct Hybrid<0>;
 
 /// A lookup leaves a zero entry, which matters only if a query counts entries.
@@ -88,9 +88,9 @@ template <bool CountsEntries> struct CRDT_TYPE(ec) Scores {
   }
   std::map<int, unsigned> best;
 };
-// CHECK-DAG: Scores<false> ec: proved
+// expect: Scores<false> ec=converges
 template struct Scores<false>;
-// CHECK-DAG: Scores<true> ec: open
+// expect: Scores<true> ec=diverges
 template struct Scores<true>;
 
 template <bool Exact> struct CRDT_TYPE(ec) CachedTotal {
@@ -109,9 +109,9 @@ template <bool Exact> struct CRDT_TYPE(ec) CachedTotal {
   std::map<int, long> counts;
   long total = 0;
 };
-// CHECK-DAG: CachedTotal<true> ec: proved
+// expect: CachedTotal<true> ec=converges
 template struct CachedTotal<true>;
-// CHECK-DAG: CachedTotal<false> ec: open
+// expect: CachedTotal<false> ec=diverges
 template struct CachedTotal<false>;
 
 /// The comparator reads only the id, so the first note under an id stays. That is safe if ids are fresh.
@@ -127,9 +127,9 @@ template <bool Fresh> struct CRDT_TYPE(ec) Notes {
   CRDT_QUERY int read(int id) const { return notes.contains({id, 0}) ? notes.find({id, 0})->text : 0; }
   std::set<Note> notes;
 };
-// CHECK-DAG: Notes<true> ec: proved
+// expect: Notes<true> ec=converges
 template struct Notes<true>;
-// CHECK-DAG: Notes<false> ec: open commutative
+// expect: Notes<false> ec=diverges:"open commutative"
 template struct Notes<false>;
 
 /// A step counts only after the one before it, so its delta needs causal delivery.
@@ -144,10 +144,10 @@ template <int Sent> struct CRDT_TYPE(ec, cc) Steps {
   CRDT_QUERY unsigned read() const { return reached; }
   unsigned from = 0, reached = 0;
 };
-// CHECK-DAG: Steps<1> ec: open
-// CHECK-DAG: Steps<1> cc: proved
+// expect: Steps<1> ec=diverges
+// expect: Steps<1> cc=converges
 template struct Steps<1>;
-// CHECK-DAG: Steps<0> cc: open delta (step)
+// expect: Steps<0> cc=diverges:"open delta (step)"
 template struct Steps<0>;
 
 /// Deltas need not hold what all replicas start with.
@@ -163,9 +163,9 @@ template <bool Shared> struct CRDT_TYPE(ec) Seeded {
   CRDT_MERGE void merge(const Seeded &other) { items.insert(other.items.begin(), other.items.end()); }
   std::set<int> items;
 };
-// CHECK-DAG: Seeded<true> ec: proved
+// expect: Seeded<true> ec=converges
 template struct Seeded<true>;
-// CHECK-DAG: Seeded<false> ec: open initial
+// expect: Seeded<false> ec=diverges:"open initial"
 template struct Seeded<false>;
 
 /// Each replica keeps its own share within the limit, but a merge adds shares up.
@@ -183,9 +183,9 @@ template <bool PerReplica> struct CRDT_TYPE(ec) Quota {
   }
   std::map<int, unsigned> used;
 };
-// CHECK-DAG: Quota<true>::within ec: proved
+// expect: Quota<true> ec.within=holds
 template struct Quota<true>;
-// CHECK-DAG: Quota<false>::within ec: open invariant (within, merge)
+// expect: Quota<false> ec.within=violated:"open invariant (within, merge)"
 template struct Quota<false>;
 
 template <bool Promised> struct CRDT_TYPE(ec) Mileage {
@@ -198,9 +198,9 @@ template <bool Promised> struct CRDT_TYPE(ec) Mileage {
   }
   std::map<int, double> shares;
 };
-// CHECK-DAG: Mileage<true> ec: proved
+// expect: Mileage<true> ec=converges
 template struct Mileage<true>;
-// CHECK-DAG: Mileage<false> ec: open
+// expect: Mileage<false> ec=diverges
 template struct Mileage<false>;
 
 struct CRDT_TYPE(ec) SkipsSubsets {
@@ -211,7 +211,7 @@ struct CRDT_TYPE(ec) SkipsSubsets {
   }
   std::set<int> members;
 };
-// CHECK-DAG: SkipsSubsets ec: proved
+// expect: SkipsSubsets ec=converges
 
 /// A map of registers under a hybrid clock, which must learn of the stamps that it merges.
 template <bool Learns> struct CRDT_TYPE(ec) HybridMap {
@@ -236,7 +236,7 @@ template <bool Learns> struct CRDT_TYPE(ec) HybridMap {
   Stamp last;
   std::map<int, std::pair<Stamp, int>> entries;
 };
-// CHECK-DAG: HybridMap<true> ec: proved
+// expect: HybridMap<true> ec=converges
 template struct HybridMap<true>;
-// CHECK-DAG: HybridMap<false> ec: open
+// expect: HybridMap<false> ec=diverges
 template struct HybridMap<false>;

@@ -1,4 +1,4 @@
-"""Prints a JSON report from standard input as a line per class, for FileCheck."""
+"""Prints a JSON report from standard input as its verdicts and suggestions, for FileCheck."""
 
 import json
 import sys

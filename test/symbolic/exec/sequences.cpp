@@ -1,4 +1,13 @@
 // Sets and tables that are kept in sequences, with twins in which order or a duplicate shows.
+// The namespace of each class or style gives its verdict.
+//
+// RUN: check-verdicts %s
+// expect: *found::* ec=diverges
+// expect: *doubted::* ec=unknown
+// expect: *<fine::* ec=converges
+// expect: fine::SortedHashTable ec=converges
+// expect: fine::CounterInATable ec=converges
+// expect: fine::TagsInVectors cc=converges
 #include <crdt/annotations.h>
 
 #include <algorithm>

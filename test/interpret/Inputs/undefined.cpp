@@ -1,5 +1,8 @@
 // Undefined and unspecified behaviour that changes no value in our model, with twins that are well defined.
 // The namespace of each gives its verdict.
+// expect: *found::* ec=diverges
+// expect: *doubted::* ec=unknown
+// expect: *fine::* ec=converges
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -144,6 +147,7 @@ CASE(fine, KeepsAnIteratorBeforeAnErasure) {
   numbers.erase(first + 1);
   use(*first);
 }
+// expect: *::KeepsAReferenceWhileAppending> ec=unknown:"after its container may have reallocated"
 CASE(doubted, KeepsAReferenceWhileAppending) {
   std::vector<int> numbers{1};
   const int &first = numbers.front();
@@ -210,6 +214,7 @@ CASE(found, ReadsAListsFormerLast) {
   numbers.push_back(2);
   use(last);
 }
+// expect: *::InsertsWhileWalkingAHashTable> ec=unknown:"an insertion that may rehash its container"
 CASE(doubted, InsertsWhileWalkingAHashTable) {
   std::unordered_map<int, int> counts;
   for (const int x : theirs) counts[x] = 1;

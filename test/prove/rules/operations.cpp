@@ -1,5 +1,5 @@
-// The side conditions and rules for operation-based classes. Each `open` class diverges.
-// RUN: prove-only %s | FileCheck %s
+// The side conditions and rules for operation-based classes.
+// RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -15,9 +15,9 @@ template <bool Shared> struct CRDT_TYPE(sc) Seeded {
   CRDT_QUERY long read() const { return total; }
   long total;
 };
-// CHECK-DAG: Seeded<true> sc: proved
+// expect: Seeded<true> sc=converges
 template struct Seeded<true>;
-// CHECK-DAG: Seeded<false> sc: open initial
+// expect: Seeded<false> sc=diverges:"open initial"
 template struct Seeded<false>;
 
 template <bool Shown> struct CRDT_TYPE(ec) CountsOwn {
@@ -31,9 +31,9 @@ template <bool Shown> struct CRDT_TYPE(ec) CountsOwn {
   int self;
   long all = 0, own = 0;
 };
-// CHECK-DAG: CountsOwn<false> ec: proved
+// expect: CountsOwn<false> ec=converges
 template struct CountsOwn<false>;
-// CHECK-DAG: CountsOwn<true> ec: open same-everywhere
+// expect: CountsOwn<true> ec=diverges:"open same-everywhere"
 template struct CountsOwn<true>;
 
 template <bool Quiet> struct CRDT_TYPE(sc) Refuses {
@@ -45,9 +45,9 @@ template <bool Quiet> struct CRDT_TYPE(sc) Refuses {
   CRDT_EFFECTOR void apply(int amount) { spent += amount; }
   long spent = 0;
 };
-// CHECK-DAG: Refuses<true> sc: proved
+// expect: Refuses<true> sc=converges
 template struct Refuses<true>;
-// CHECK-DAG: Refuses<false> sc: open source
+// expect: Refuses<false> sc=diverges:"open source"
 template struct Refuses<false>;
 
 /// Applied twice in a row, each message changes nothing; the twin's does after another one.
@@ -55,9 +55,9 @@ template <bool Grows> struct CRDT_TYPE(sc) CRDT_AT_LEAST_ONCE Mask {
   CRDT_OPERATION CRDT_EFFECTOR void set(unsigned mask) { bits = Grows ? bits | mask : mask; }
   unsigned bits = 0;
 };
-// CHECK-DAG: Mask<true> sc: proved
+// expect: Mask<true> sc=converges
 template struct Mask<true>;
-// CHECK-DAG: Mask<false> sc: open redelivery
+// expect: Mask<false> sc=diverges:"open redelivery"
 template struct Mask<false>;
 
 /// A guard: the vote's poll exists at the target because it did at the source, unless it can be closed.
@@ -81,10 +81,10 @@ template <bool Closes> struct CRDT_TYPE(ec, cc) Polls {
   CRDT_EFFECTOR void apply(int poll) { ++votes.at(poll); }
   std::map<int, long> votes;
 };
-// CHECK-DAG: Polls<false> ec: open fails {{.*}} at line [[@LINE-3]]
-// CHECK-DAG: Polls<false> cc: proved
+// expect: Polls<false> ec=diverges:"open fails * at line @-3."
+// expect: Polls<false> cc=converges
 template struct Polls<false>;
-// CHECK-DAG: Polls<true> cc: open fails
+// expect: Polls<true> cc=diverges:"open fails"
 template struct Polls<true>;
 
 /// A fresh value is in no place that holds only arguments, but it may equal one that was computed.
@@ -101,10 +101,10 @@ template <int Offset> struct CRDT_TYPE(ec, cc) Tokens {
   }
   std::set<int> tokens;
 };
-// CHECK-DAG: Tokens<0> ec: open commute
-// CHECK-DAG: Tokens<0> cc: proved by non-interference
+// expect: Tokens<0> ec=diverges:"open commute"
+// expect: Tokens<0> cc=converges:"proved by non-interference"
 template struct Tokens<0>;
-// CHECK-DAG: Tokens<1> cc: open commute
+// expect: Tokens<1> cc=diverges:"open commute"
 template struct Tokens<1>;
 
 /// An interfering call that only moves a local counter.
@@ -116,7 +116,7 @@ struct CRDT_TYPE(cc) WarmsUp {
   CRDT_LOCAL int calls = 0;
   int held = 0;
 };
-// CHECK-DAG: WarmsUp cc: open commute
+// expect: WarmsUp cc=diverges?:"open commute"
 
 /// Without causal delivery, two messages of one replica race too.
 template <int Step> struct CRDT_TYPE(ec, cc) Stamped {
@@ -134,10 +134,10 @@ template <int Step> struct CRDT_TYPE(ec, cc) Stamped {
   long time = 1;
   Write last{};
 };
-// CHECK-DAG: Stamped<1> ec: proved by commutation with invariants
+// expect: Stamped<1> ec=converges:"proved by commutation with invariants"
 template struct Stamped<1>;
-// CHECK-DAG: Stamped<0> ec: open commute
-// CHECK-DAG: Stamped<0> cc: proved
+// expect: Stamped<0> ec=diverges:"open commute"
+// expect: Stamped<0> cc=converges
 template struct Stamped<0>;
 
 /// Write sets hold keys one by one, and not what is only read.
@@ -147,10 +147,10 @@ template <int Read> struct CRDT_TYPE(cc, psi) Cells {
   }
   std::map<int, int> cells;
 };
-// CHECK-DAG: Cells<0> cc: open commute
-// CHECK-DAG: Cells<0> psi: proved
+// expect: Cells<0> cc=diverges:"open commute"
+// expect: Cells<0> psi=converges
 template struct Cells<0>;
-// CHECK-DAG: Cells<1> psi: open commute
+// expect: Cells<1> psi=diverges:"open commute"
 template struct Cells<1>;
 
 /// Unsigned subtraction and small types wrap.
@@ -165,13 +165,13 @@ template <class Count, bool Latches> struct CRDT_TYPE(ec) Gauge {
   Count level = 0;
   bool high = false;
 };
-// CHECK-DAG: Gauge<unsigned int, false> ec: proved
+// expect: Gauge<unsigned int, false> ec=converges
 template struct Gauge<unsigned, false>;
-// CHECK-DAG: Gauge<unsigned int, true> ec: proved
+// expect: Gauge<unsigned int, true> ec=converges
 template struct Gauge<unsigned, true>;
-// CHECK-DAG: Gauge<std::uint8_t, true> ec: open commute
+// expect: Gauge<std::uint8_t, true> ec=diverges:"open commute"
 template struct Gauge<std::uint8_t, true>;
-// CHECK-DAG: Gauge<double, false> ec: open commute
+// expect: Gauge<double, false> ec=diverges:"open commute"
 template struct Gauge<double, false>;
 
 /// An invariant that holds only because withdrawals are ordered.
@@ -185,8 +185,8 @@ struct CRDT_TYPE(cc, rb) Purse {
   CRDT_INVARIANT bool covered() const { return coins >= 0; }
   long coins = 0;
 };
-// CHECK-DAG: Purse::covered cc: open invariant (covered, take)
-// CHECK-DAG: Purse::covered rb: proved by induction
+// expect: Purse cc.covered=violated:"open invariant (covered, take)"
+// expect: Purse rb.covered=holds:"proved by induction"
 
 struct CRDT_TYPE(ec) NeverCallable {
   CRDT_OPERATION CRDT_EFFECTOR void set(int value) {
@@ -195,7 +195,7 @@ struct CRDT_TYPE(ec) NeverCallable {
   }
   int held = 0;
 };
-// CHECK-DAG: NeverCallable ec: open unsupported (set) a method that fails or breaks its promise on every call
+// expect: NeverCallable ec=unknown:"open unsupported (set) a method that fails or breaks its promise on every call"
 
 /// A register that converges only if `Pick` always gives zero. In C++, each of these gives its argument.
 template <class Pick> struct CRDT_TYPE(ec) Sends {
@@ -211,7 +211,7 @@ struct AfterAPop {
     return middle;
   }
 };
-// CHECK-DAG: Sends<AfterAPop> ec: open unsupported () {{.*}} the elements of its sequence have moved
+// expect: Sends<AfterAPop> ec=diverges:"open unsupported () *the elements of its sequence have moved"
 template struct Sends<AfterAPop>;
 struct AfterAMove {
   static int from(int value) {
@@ -221,7 +221,7 @@ struct AfterAMove {
     return value == 0 ? 0 : only;
   }
 };
-// CHECK-DAG: Sends<AfterAMove> ec: open unsupported () {{.*}} cleared, assigned or moved
+// expect: Sends<AfterAMove> ec=unknown:"open unsupported () *cleared, assigned or moved"
 template struct Sends<AfterAMove>;
 struct AfterAMerge {
   static int from(int value) {
@@ -231,5 +231,5 @@ struct AfterAMerge {
     return value == 0 ? 0 : only;
   }
 };
-// CHECK-DAG: Sends<AfterAMerge> ec: open unsupported () {{.*}} moved to another container
+// expect: Sends<AfterAMerge> ec=unknown:"open unsupported () *moved to another container"
 template struct Sends<AfterAMerge>;
