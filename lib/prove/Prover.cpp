@@ -1,47 +1,53 @@
 #include "prove/Prover.h"
 
 #include "limits/ThreadTime.h"
-#include "prove/Argument.h"
+#include "prove/Slicing.h"
+#include "prove/rules/ProofAttempt.h"
+#include "symbolic/SummaryPrinter.h"
 
 #include <fmt/format.h>
 
 namespace crdt::prove {
 namespace {
 
-using Attempt = llvm::function_ref<Proof(Argument &)>;
+/// Asks an attempt for what is to be proved: convergence, or an invariant.
+using Claim = llvm::function_ref<Proof(ProofAttempt &)>;
 
 /// One reading of the class's arithmetic and sequences, and all that has been worked out under it.
 class Theory {
 public:
   Theory(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, const Limits &limits,
          bool wrapsUnsignedSums, symbolic::StandIns standIns)
-      : context(checked, terms, solver, {limits.nesting, limits.callDepth}, wrapsUnsignedSums,
-                std::move(standIns)),
-        analysis(context), answers(analysis.model) {}
+      : summaries(checked, terms, solver,
+                  {limits.nesting, limits.callDepth, wrapsUnsignedSums, std::move(standIns)}) {}
 
-  /// The first proof that some view gives. Until then, `best` holds the obstacle in the likeliest.
-  void search(Proof &best, const Discipline &discipline, Breadth widest, llvm::ArrayRef<unsigned> extra,
-              Attempt attempt) {
-    const auto argue =
-        context.checked.style == ir::Style::Operation ? argueByCommutation : argueBySemilattice;
-    std::vector<View> views = answers.views(extra);
-    for (const Breadth breadth : {Breadth::Declared, Breadth::Usual, Breadth::Wide})
-      for (std::size_t index = 0; index < views.size() && breadth <= widest; ++index) {
+  /// Tries each slice with ever wider guesses. Leaves in `best` the first proof, or else the obstacle in the
+  /// likeliest slice.
+  void search(Proof &best, const Discipline &discipline, GuessBreadth widest, llvm::ArrayRef<unsigned> extra,
+              Claim claim) {
+    const auto makeAttempt =
+        replicas.checked.style == ir::Style::Operation ? attemptByCommutation : attemptBySemilattice;
+    std::vector<Slice> slices = candidateSlices(replicas, answers, extra);
+    for (const GuessBreadth breadth : {GuessBreadth::Declared, GuessBreadth::Usual, GuessBreadth::Wide}) {
+      for (std::size_t index = 0; index < slices.size(); ++index) {
         // The costly guesses are about laws, and seldom show that code with no model is out of reach.
         const bool isUnmodelled = best.obstacle && best.obstacle->kind == Obstacle::Kind::Unsupported;
-        if (breadth == Breadth::Wide && (isUnmodelled || !analysis.canWiden())) return;
-        Proof proof = attempt(*argue({analysis, answers, discipline, views[index], breadth}));
+        if (breadth == GuessBreadth::Wide && (isUnmodelled || !inference.canWiden())) return;
+        Proof proof = claim(*makeAttempt({inference, answers, discipline, slices[index], breadth}));
         if (proof.proved() || index == 0) best = std::move(proof);
         if (best.proved()) return;
-        if (index > 0 || breadth != Breadth::Declared) continue;
-        if (View lenient = answers.ignoringZeroEntries(views.front()); lenient != views.front())
-          views.push_back(std::move(lenient));
+        if (index > 0 || breadth != GuessBreadth::Declared) continue;
+        if (Slice lenient = withoutZeroEntries(replicas, answers, slices.front()); lenient != slices.front())
+          slices.push_back(std::move(lenient));
       }
+      if (breadth == widest) return;
+    }
   }
 
-  symbolic::Context context;
-  Analysis analysis;
-  Answers answers;
+  symbolic::Summaries summaries;
+  Replicas replicas{summaries};
+  Inference inference{replicas};
+  SameAnswers answers{replicas};
 };
 
 } // namespace
@@ -103,7 +109,8 @@ struct Prover::Parts {
     return best;
   }
 
-  /// Failing `plain`, a proof that reads sequences as sets. The obstacles to those would only puzzle a user.
+  /// If `plain` is no proof, tries to read sequences as sets. If that fails too, the obstacle stays that of
+  /// `plain`, because the others would only puzzle a user.
   Proof orBySets(Proof plain, Effort effort, llvm::function_ref<void(Theory &, Proof &)> work) {
     for (const auto membership : {symbolic::Membership::ByValue, symbolic::Membership::ByFirstField}) {
       if (plain.proved()) break;
@@ -123,7 +130,8 @@ struct Prover::Parts {
   std::optional<Theory> unbounded, wrapping;
   std::map<symbolic::Membership, std::optional<Theory>> bySets;
   std::optional<std::string> reached;
-  /// A history that has been found must still replay once a limit is reached.
+  /// The answers of writesMayMeet(), kept so that a history which has been found still replays once a limit
+  /// is reached.
   std::map<std::pair<ir::Value, ir::Value>, bool> meetings;
 };
 
@@ -133,32 +141,33 @@ Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
 Prover::~Prover() = default;
 
 Proof Prover::converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort) {
-  const auto attempt = [](Argument &argument) { return argument.converges(); };
+  const auto claim = [](ProofAttempt &attempt) { return attempt.converges(); };
   Proof plain = parts->prove(effort, [&](Proof &best) {
-    parts->theory().search(best, {policy, coordination}, Breadth::Declared, {}, attempt);
+    parts->theory().search(best, {policy, coordination}, GuessBreadth::Declared, {}, claim);
     if (best.proved()) return;
     // An unsigned counter that goes down as well as up commutes only because both wrap.
-    if (parts->theory().context.subtractsUnsigned && parts->checked.style == ir::Style::Operation) {
+    if (parts->theory().summaries.vocabulary.subtractsUnsigned &&
+        parts->checked.style == ir::Style::Operation) {
       Proof wrapped = best;
-      parts->theory(true).search(wrapped, {policy, coordination}, Breadth::Declared, {}, attempt);
+      parts->theory(true).search(wrapped, {policy, coordination}, GuessBreadth::Declared, {}, claim);
       if (wrapped.proved()) best = std::move(wrapped);
     }
     if (!best.proved() && effort == Effort::Full)
-      parts->theory().search(best, {policy, coordination}, Breadth::Wide, {}, attempt);
+      parts->theory().search(best, {policy, coordination}, GuessBreadth::Wide, {}, claim);
   });
   return parts->orBySets(std::move(plain), effort, [&](Theory &theory, Proof &best) {
-    theory.search(best, {policy, coordination}, effort == Effort::Full ? Breadth::Wide : Breadth::Declared,
-                  {}, attempt);
+    theory.search(best, {policy, coordination},
+                  effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared, {}, claim);
   });
 }
 
 Proof Prover::keeps(unsigned invariant, const ir::Policy &policy, const ir::Coordination &coordination) {
   const auto work = [&](Theory &theory, Proof &best) {
-    Model &model = theory.analysis.model;
-    const Summary &summary = model.summaryOf(parts->checked.invariants[invariant]);
-    theory.search(best, {policy, coordination}, Breadth::Wide,
-                  model.summaries.leavesIn(summary, summary.effect.result),
-                  [&](Argument &argument) { return argument.keeps(invariant); });
+    Replicas &replicas = theory.replicas;
+    const Summary &summary = replicas.summaryOf(parts->checked.invariants[invariant]);
+    theory.search(best, {policy, coordination}, GuessBreadth::Wide,
+                  replicas.summaries.leavesIn(summary, summary.effect.result),
+                  [&](ProofAttempt &attempt) { return attempt.keeps(invariant); });
   };
   return parts->orBySets(parts->prove(Effort::Full, [&](Proof &best) { work(parts->theory(), best); }),
                          Effort::Full, work);
@@ -168,10 +177,20 @@ bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {
   const auto [entry, isNew] = parts->meetings.try_emplace(std::minmax(first, second), true);
   bool &mayMeet = entry->second;
   if (isNew)
-    parts->withinLimits(Effort::Quick, [&] {
-      mayMeet = prove::writesMayMeet(parts->theory().analysis.model, first, second);
-    });
+    parts->withinLimits(Effort::Quick,
+                        [&] { mayMeet = prove::writesMayMeet(parts->theory().replicas, first, second); });
   return mayMeet;
+}
+
+std::string Prover::printSummaries() {
+  std::string text = "class " + parts->checked.name + "\n";
+  const std::optional<std::string> limit = parts->withinLimits(Effort::Full, [&] {
+    // These are not a Theory's summaries, which are all made at once: a limit must leave the earlier methods.
+    symbolic::Summaries summaries(parts->checked, parts->terms, parts->solver,
+                                  {parts->limits.nesting, parts->limits.callDepth});
+    symbolic::printSummaries(summaries, text);
+  });
+  return limit ? text + "\nstopped at " + *limit + "\n" : text;
 }
 
 std::uint64_t Prover::solverWork() const { return parts->solver.work(); }

@@ -18,7 +18,7 @@ using QuerySink = std::function<void(const std::string &name, const std::string 
 /// One thread at a time.
 class Prover {
 public:
-  /// `checked` must outlive this. `sink` may be empty.
+  /// `checked` must outlive the prover. `sink` may be empty.
   Prover(const ir::Class &checked, const Limits &limits, QuerySink sink);
   ~Prover();
 
@@ -31,6 +31,9 @@ public:
   /// Whether the effectors of two values of Class::message write a common place, each on some state.
   /// False is certain; true may be a guess. Keys are not considered.
   bool writesMayMeet(const ir::Value &first, const ir::Value &second);
+
+  /// What the symbolic evaluator makes of each method and loop, as `--dump-summaries` shows it.
+  std::string printSummaries();
 
   std::uint64_t solverWork() const;
   unsigned solverQueries() const;

@@ -80,7 +80,7 @@ private:
     return Z3_mk_app(context, function, arguments.size(), arguments.data());
   }
 
-  /// Users' names may hold any character.
+  /// A name that is safe in SMT-LIB, since users' names may hold any character.
   static std::string nameOf(const Symbol &symbol) {
     std::string name = symbol.name;
     for (char &letter : name)

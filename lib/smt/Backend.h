@@ -20,7 +20,7 @@ public:
   /// Z3's resource count for all checks so far. It wraps.
   std::uint32_t resourcesUsed();
 
-  /// In the model that the last check found. Truth is 1.
+  /// The values of `terms` in the model that the last check found. True is 1.
   std::vector<Integer> valuesOf(TermSpan terms);
   /// The formulas on the stack, as SMT-LIB.
   std::string script(Result status);

@@ -31,9 +31,9 @@ public:
   /// The number of distinct terms in the formulas and lemmas.
   std::size_t size() const { return seen.size(); }
 
-  /// What has been found since the last call.
+  /// The lemmas that have been found since the last call.
   TermList takeLemmas() { return std::exchange(lemmas, {}); }
-  /// Likewise the terms whose Range the solver must be told, since the builders take it for granted.
+  /// The new terms whose Range the solver must be told, since the builders take it for granted.
   TermList takeBounded() { return std::exchange(bounded, {}); }
 
 private:

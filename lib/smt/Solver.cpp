@@ -115,7 +115,7 @@ std::vector<bool> Solver::provesEach(const std::string &name, Term premise, Term
     Session session(*this, name);
     session.assume(premise);
     while (!open.empty()) {
-      // Each is stronger than the one before, so none has to be taken back.
+      // Each of these assumptions is stronger than the one before, so none has to be taken back.
       session.assume(!terms.all(open));
       const Backend::Result result = session.check();
       TermList kept;

@@ -28,8 +28,8 @@ public:
 
   struct Answer {
     bool proved = false;
-    bool ranOut = false;         ///< Of work.
-    std::vector<Integer> values; ///< If not proved: of `watched`, in a would-be counterexample.
+    bool ranOut = false;         ///< The query used up Options::work.
+    std::vector<Integer> values; ///< If not proved: the values of `watched` in a would-be counterexample.
   };
   Answer prove(const std::string &name, Term premise, Term goal, TermSpan watched = {});
   bool proves(const std::string &name, Term premise, Term goal) { return prove(name, premise, goal).proved; }
@@ -41,7 +41,7 @@ public:
   void allow(std::uint64_t work) { allowance = work; }
   struct WorkSpent {};
 
-  /// Of all checks so far. Unlike their time, it is the same on every run.
+  /// The work of all checks so far. Unlike their time, it is the same on every run.
   std::uint64_t work() const { return workDone; }
   unsigned queries() const { return queryCount; }
   std::chrono::nanoseconds time() const { return spent; }

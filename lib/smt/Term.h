@@ -21,7 +21,7 @@ enum class Sort : std::uint8_t { Bool, Int };
 enum class Kind : std::uint8_t {
   Constant, ///< `value`.
   Variable, ///< Always an Int.
-  Apply,    ///< `symbol`, on Ints.
+  Apply,    ///< `symbol`, applied to the operands, which are Ints.
   Not,
   And,
   Ite,
@@ -30,12 +30,12 @@ enum class Kind : std::uint8_t {
   Add,     ///< The operands, plus `value`.
   Scale,   ///< The operand, times `value`.
   Combine, ///< An associative and commutative Combiner, `index`, of which the solver knows no more.
-  Divide,  ///< By the positive `value`, rounding down.
+  Divide,  ///< The operand, divided by the positive `value`, rounding down.
   Modulo,
   // Binders, of `value` variables.
   Exists,
   First,  ///< Part `index` of the tuple that meets a condition and is preferred to all others that do.
-  Sum,    ///< Of a body that is zero almost everywhere.
+  Sum,    ///< The sum, over all tuples, of a body that is zero almost everywhere.
   Digest, ///< Some function of the functions that the operands describe.
 };
 
@@ -84,7 +84,7 @@ struct Symbol {
   Range range;
   /// A quantifier over one function of a family is instantiated wherever any of them is applied. 0 is none.
   unsigned family = 0;
-  unsigned id = 0; ///< Later symbols have larger ones.
+  unsigned id = 0; ///< Later symbols have larger ids.
   TermList parameters;
   Term axiom; ///< If set, holds for all values of `parameters`.
 };
@@ -99,14 +99,16 @@ struct Node {
   TermSpan operands;
   unsigned level = 0; ///< A binder and its canonical variables share one. 0 for all else.
 
-  unsigned id = 0; ///< Larger than those of its operands.
+  unsigned id = 0; ///< Larger than the ids of the operands.
   unsigned hash = 0;
-  unsigned highestLevel = 0; ///< Of the binders within.
+  unsigned highestLevel = 0; ///< The highest level of any binder within the term.
   unsigned newestSymbol = 0;
-  TermSpan freeVariables; ///< By id.
+  TermSpan freeVariables; ///< Sorted by id.
   Range range;
 
-  bool isBinder() const { return kind >= Kind::Exists; }
+  bool isBinder() const {
+    return kind == Kind::Exists || kind == Kind::First || kind == Kind::Sum || kind == Kind::Digest;
+  }
 };
 
 Term Term::operator[](std::size_t operand) const { return node->operands[operand]; }

@@ -1,12 +1,16 @@
 #include "symbolic/Summary.h"
 
-#include "symbolic/value/Binding.h"
+#include "symbolic/Comparators.h"
+#include "symbolic/loops/LoopSummariser.h"
+#include "symbolic/value/Substitution.h"
 
 namespace crdt::symbolic {
 
-Summaries::Summaries(Context &context)
-    : context(context), layout(context.layouts.of(context.checked.state)),
-      generic(context.layouts.unknown(layout, "state")) {
+Summaries::Summaries(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver,
+                     Vocabulary::Settings settings)
+    : vocabulary(checked, terms, solver, std::move(settings), analyseComparator),
+      layout(vocabulary.layouts.of(vocabulary.checked.state)),
+      generic(vocabulary.layouts.unknown(layout, "state")) {
   findLocations(layout, 0);
 }
 
@@ -16,12 +20,12 @@ void Summaries::findLocations(const Layout &part, unsigned offset) {
   } else if (!part.leaves.empty()) {
     const TermList keys = part.type->kind == ir::Kind::Map && !part.isMembership() ? part.keys : TermList();
     locations.leaves.push_back(
-        {.sort = smt::Sort::Bool, .parameters = keys, .zero = context.terms.truth(false)});
+        {.sort = smt::Sort::Bool, .parameters = keys, .zero = vocabulary.terms.truth(false)});
     locationSpans.emplace_back(offset, offset + part.leaves.size());
   }
 }
 
-void Summaries::noteWrite(Machine &machine, unsigned cell, const Address &address, Term when) const {
+void Summaries::noteWrite(Evaluator &evaluator, unsigned cell, const Address &address, Term when) const {
   const unsigned from = address.place->offset;
   // An element with no leaves of its own lies just past its container's.
   const bool isInside = !address.keys.empty();
@@ -32,51 +36,50 @@ void Summaries::noteWrite(Machine &machine, unsigned cell, const Address &addres
       continue;
     const TermList &keys = locations.leaves[index].parameters;
     const Term here =
-        isInside ? context.terms.equal(keys, TermSpan(address.keys).take_front(keys.size())) : when;
-    machine.memory.setLeaf(machine.flow, cell, index,
-                           machine.memory.leavesOf(machine.flow, cell)[index] || (when && here));
+        isInside ? vocabulary.terms.equal(keys, TermSpan(address.keys).take_front(keys.size())) : when;
+    evaluator.paths.setLeaf(cell, index, evaluator.paths.leavesOf(cell)[index] || (when && here));
   }
 }
 
-const Summary &Summaries::of(const ir::Method &method, Role role) {
-  if (auto known = summaries.find({&method, role}); known != summaries.end()) return known->second;
-  if (&method != &context.checked.constructor) of(context.checked.constructor, Role::Caller);
-  return summaries[{&method, role}] = summarise(method, role);
+const Summary &Summaries::of(const ir::Method &method, RunMode mode) {
+  if (auto known = summaries.find({&method, mode}); known != summaries.end()) return known->second;
+  if (&method != &vocabulary.checked.constructor) of(vocabulary.checked.constructor, RunMode::Caller);
+  return summaries[{&method, mode}] = summarise(method, mode);
 }
 
-void Summaries::findAnchors(Machine &machine) {
-  const TermList &leaves = machine.memory.leavesOf(machine.flow, machine.replica->cell);
+void Summaries::findAnchors(Evaluator &evaluator) {
+  const TermList &leaves = evaluator.paths.leavesOf(evaluator.pointers.replica->cell);
   for (auto [index, leaf] : llvm::enumerate(layout.leaves)) {
     if (leaf.role != Leaf::Role::Shape || leaf.owner >= 0 || leaf.type->kind != ir::Kind::Pointer) continue;
-    const auto targets = machine.memory.targetsOf(TermSpan(leaves).drop_front(index));
+    const auto targets = evaluator.paths.memory.targetsOf(TermSpan(leaves).drop_front(index));
     const Place *place = targets && targets->size() == 1 ? targets->front().address.place : nullptr;
-    if (!place || place->cell != machine.replica->cell || !place->parameters.empty()) continue;
+    if (!place || place->cell != evaluator.pointers.replica->cell || !place->parameters.empty()) continue;
     std::vector<unsigned> path;
     for (; place->parent; place = place->parent) path.insert(path.begin(), place->index);
     if (!path.empty() && path.front() == 0) anchors[index].assign(path.begin() + 1, path.end());
   }
 }
 
-void Summaries::importPointers(Machine &machine, const Place &object) const {
+void Summaries::importPointers(Evaluator &evaluator, const Place &object) const {
   for (const auto &[leaf, path] : anchors) {
     if (leaf >= object.layout->leaves.size()) continue;
     const Place *target = &object;
-    for (const unsigned field : path) target = &machine.memory.part(*target, field);
-    for (auto [i, term] : llvm::enumerate(machine.memory.pointerTo({target, {}})))
-      machine.memory.setLeaf(machine.flow, object.cell, leaf + i, term);
+    for (const unsigned field : path) target = &evaluator.paths.memory.part(*target, field);
+    for (auto [i, term] : llvm::enumerate(evaluator.paths.memory.pointerTo({target, {}})))
+      evaluator.paths.setLeaf(object.cell, leaf + i, term);
   }
 }
 
-/// A state's sequences are dense. One that is not becomes some dense one.
+/// Replaces a sparse sequence by an unknown dense one, since a state holds only dense sequences.
 void Summaries::forgetSparse(const Layout &of, TermList &leaves, unsigned first, ir::Position position) {
   const Leaf &length = of.leaves[first + 1];
   const Term isDense = equal(leaves[first + 2], length.zero);
-  const Unknown some = context.layouts.unknown(context.layouts.of(length.type), "filled",
-                                               Layouts::Sequences::Dense, length.parameters);
+  const Unknown some = vocabulary.layouts.unknown(vocabulary.layouts.of(length.type), "filled",
+                                                  Layouts::Sequences::Dense, length.parameters);
   for (auto [index, symbol, term] : llvm::enumerate(some.symbols, some.leaves)) {
     if (symbol)
-      context.choices[symbol->id] = {Choice::Kind::Approximation,
-                                     {position, "a sequence that a loop fills and the object keeps"}};
+      vocabulary.choices[symbol->id] = {Choice::Kind::Approximation,
+                                        {position, "a sequence that a loop fills and the object keeps"}};
     leaves[first + index] = ite(isDense, leaves[first + index], term);
   }
   leaves[first + 2] = length.zero;
@@ -84,24 +87,24 @@ void Summaries::forgetSparse(const Layout &of, TermList &leaves, unsigned first,
 
 /// The leaves of a cell as other runs may use them. Shapes mean nothing there, so a pointer must be null,
 /// as it was `before`, or where the constructor points it.
-TermList Summaries::exportValue(Machine &machine, const Place &root, const ir::Method &method,
+TermList Summaries::exportValue(Evaluator &evaluator, const Place &root, const ir::Method &method,
                                 TermSpan before) {
-  TermList leaves = machine.memory.leavesOf(machine.flow, root.cell);
-  const bool isState = &root == machine.replica;
+  TermList leaves = evaluator.paths.leavesOf(root.cell);
+  const bool isState = &root == evaluator.pointers.replica;
   const bool isAnswer =
-      !isState && llvm::is_contained(llvm::make_pointer_range(context.checked.queries), &method);
+      !isState && llvm::is_contained(llvm::make_pointer_range(vocabulary.checked.queries), &method);
   const bool holdsObject = isState || method.returnsDelta;
-  if (holdsObject) importPointers(machine, isState ? machine.memory.part(root, 0) : root);
-  const TermList anchored = machine.memory.leavesOf(machine.flow, root.cell);
+  if (holdsObject) importPointers(evaluator, isState ? evaluator.paths.memory.part(root, 0) : root);
+  const TermList anchored = evaluator.paths.leavesOf(root.cell);
 
-  const ir::Node site{.type = context.checked.state, .position = method.entry->position};
+  const ir::Node site{.type = vocabulary.checked.state, .position = method.entry->position};
   for (auto [index, leaf] : llvm::enumerate(root.layout->leaves)) {
     if (leaf.role == Leaf::Role::Sparse && holdsObject && leaves[index] != leaf.zero)
       forgetSparse(*root.layout, leaves, index - 2, site.position);
     if (leaf.role == Leaf::Role::Sorted) {
       const Term hasOrder =
           smt::exists(root.layout->leaves[index - 1].parameters, leaves[index - 1] && !leaves[index]);
-      if (isAnswer) machine.unsupported(site, "the order of a sequence in an answer", hasOrder);
+      if (isAnswer) evaluator.hazards.unsupported(site, "the order of a sequence in an answer", hasOrder);
       leaves[index] = leaf.zero;
     }
     if (leaf.role != Leaf::Role::Shape) continue;
@@ -110,89 +113,92 @@ TermList Summaries::exportValue(Machine &machine, const Place &root, const ir::M
       isKnown = equal(leaves[index], anchored[index]);
       std::copy_n(before.begin() + index, pointerKeyWidth + 1,
                   leaves.begin() + static_cast<std::ptrdiff_t>(index));
-    } else if (&method == &context.checked.constructor && !isKnown.isTrue()) {
-      // Whatever it points to, following it is a gap.
-      leaves[index] =
-          machine.choice({Choice::Kind::Approximation, {site.position, "a pointer that the object keeps"}},
-                         smt::Sort::Int, {}, leaf.parameters);
+    } else if (&method == &vocabulary.checked.constructor && !isKnown.isTrue()) {
+      // Wherever this pointer points, following it in a later call is a gap.
+      leaves[index] = evaluator.choices.make(
+          {Choice::Kind::Approximation, {site.position, "a pointer that the object keeps"}}, smt::Sort::Int,
+          {}, leaf.parameters);
       continue;
     }
-    machine.unsupported(site, "a pointer or iterator that outlives the call",
-                        smt::exists(leaf.parameters, !isKnown));
+    evaluator.hazards.unsupported(site, "a pointer or iterator that outlives the call",
+                                  smt::exists(leaf.parameters, !isKnown));
   }
   return leaves;
 }
 
-Summary Summaries::summarise(const ir::Method &method, Role role) {
-  smt::Terms &terms = context.terms;
-  const ir::Class &checked = context.checked;
+Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
+  smt::Terms &terms = vocabulary.terms;
+  const ir::Class &checked = vocabulary.checked;
   const bool isConstructor = &method == &checked.constructor;
   const bool isMerge = checked.merge && &method == &*checked.merge;
-  const bool isEffector = role == Role::Delivery && !isMerge;
+  const bool isEffector = mode == RunMode::Delivery && !isMerge;
   Summary summary{.method = &method};
   if (isEffector) summary.sequences = Layouts::Sequences::Any;
 
-  Machine machine(context, role);
-  Memory &memory = machine.memory;
-  const auto cellHolding = [&](const Layout &of, TermSpan leaves) -> const Place & {
-    const Place &root = memory.allocate(of);
-    machine.flow.cells[root.cell] =
+  LoopSummariser loops;
+  Evaluator evaluator(vocabulary, mode, loops);
+  Memory &memory = evaluator.paths.memory;
+  const auto cellHolding = [&](const Layout &of, TermSpan leaves, llvm::StringRef name) -> const Place & {
+    const Place &root = memory.allocate(of, name);
+    evaluator.paths.flow.cells[root.cell] =
         std::make_shared<const TermList>(leaves.take_front(of.leaves.size()).vec());
     return root;
   };
   const TermList before = isConstructor ? layout.zero() : generic.leaves;
-  machine.replica = &cellHolding(layout, before);
-  if (!isConstructor) importPointers(machine, memory.part(*machine.replica, 0));
-  const Place &result = memory.allocate(context.layouts.of(method.entry->slots[0].type->element));
+  evaluator.pointers.replica = &cellHolding(layout, before, {});
+  if (!isConstructor) importPointers(evaluator, memory.part(*evaluator.pointers.replica, 0));
+  const Place &result = memory.allocate(vocabulary.layouts.of(method.entry->slots[0].type->element));
   std::vector<TermList> pointers{memory.pointerTo({&result, {}})};
   for (const ir::Parameter &parameter : method.parameters) {
     // The other replica shares the state's families, so that a fact about one is tried at the keys of both.
-    const Layout &own = context.layouts.of(parameter.type);
+    const Layout &own = vocabulary.layouts.of(parameter.type);
     summary.arguments.push_back(
-        context.layouts.unknown(isMerge ? layout : own, parameter.name, summary.sequences));
-    const Place &root = cellHolding(own, summary.arguments.back().leaves);
-    if (isMerge) importPointers(machine, root);
+        vocabulary.layouts.unknown(isMerge ? layout : own, parameter.name, summary.sequences));
+    const Place &root = cellHolding(own, summary.arguments.back().leaves, parameter.name);
+    if (isMerge) importPointers(evaluator, root);
     pointers.push_back(memory.pointerTo({&root, {}}));
   }
-  const unsigned written = memory.allocate(locations, Memory::Life::Ghost).cell;
+  const unsigned written = memory.allocateGhost(locations);
   if (isEffector)
-    machine.onWrite = [&](const Address &address, Term when) { noteWrite(machine, written, address, when); };
+    evaluator.pointers.onWrite = [&](const Address &address, Term when) {
+      noteWrite(evaluator, written, address, when);
+    };
 
-  machine.call(*method.entry, pointers, {.type = method.entry->result, .position = method.entry->position});
+  evaluator.call(*method.entry, pointers, {.type = method.entry->result, .position = method.entry->position});
   Effect &effect = summary.effect;
   effect.exception = terms.number(0);
-  for (Escape &thrown : llvm::reverse(machine.escapes)) {
+  for (Escape &thrown : llvm::reverse(evaluator.paths.escapes)) {
     const std::string &type = thrown.node->names.front();
-    if (role == Role::Delivery)
+    if (mode == RunMode::Delivery)
       effect.failures.push_back({terms.all(thrown.flow.path), {thrown.node->position, "a throw of " + type}});
     thrown.flow.cells.erase(result.cell);
     if (method.returnsDelta) {
-      std::swap(thrown.flow, machine.flow);
-      importPointers(machine, result);
-      std::swap(thrown.flow, machine.flow);
+      std::swap(thrown.flow, evaluator.paths.flow);
+      importPointers(evaluator, result);
+      std::swap(thrown.flow, evaluator.paths.flow);
     }
-    effect.exception = ite(memory.join(thrown.flow, machine.flow), context.exception(type), effect.exception);
+    effect.exception =
+        ite(memory.join(thrown.flow, evaluator.paths.flow), vocabulary.exception(type), effect.exception);
   }
-  machine.flow.path.clear();
+  evaluator.paths.flow.path.clear();
 
-  if (isConstructor) findAnchors(machine);
-  effect.state = exportValue(machine, *machine.replica, method, before);
-  effect.result = exportValue(machine, result, method, result.layout->zero());
-  effect.failed = machine.flag(machine.failed);
-  for (auto [flags, incidents] :
-       {std::pair(&machine.failures, &effect.failures), std::pair(&machine.gaps, &effect.gaps)})
-    for (const Machine::Flag &flag : *flags)
-      if (!machine.flag(flag.cell).isFalse()) incidents->push_back({machine.flag(flag.cell), flag.site});
-  summary.written = memory.leavesOf(machine.flow, written);
-  summary.promises = machine.promises;
+  if (isConstructor) findAnchors(evaluator);
+  effect.state = exportValue(evaluator, *evaluator.pointers.replica, method, before);
+  effect.result = exportValue(evaluator, result, method, result.layout->zero());
+  effect.failed = evaluator.hazards.failed();
+  llvm::append_range(effect.failures, evaluator.hazards.failures());
+  effect.gaps = evaluator.hazards.gaps();
+  summary.written = memory.leavesOf(evaluator.paths.flow, written);
+  summary.promises = std::move(evaluator.promises);
+  summary.loops = std::move(loops.summaries);
   return summary;
 }
 
 smt::Rewriter Summaries::bind(const Summary &summary, TermSpan state, llvm::ArrayRef<TermList> arguments) {
-  Binding binding(context);
-  binding.add(generic, state);
-  for (auto [unknown, value] : llvm::zip(summary.arguments, arguments)) binding.add(unknown, value);
-  return binding.withNewChoices();
+  Substitution substitution(vocabulary);
+  substitution.add(generic, state);
+  for (auto [unknown, value] : llvm::zip(summary.arguments, arguments)) substitution.add(unknown, value);
+  return substitution.withNewChoices();
 }
 
 Effect Summaries::apply(const Summary &summary, TermSpan state, llvm::ArrayRef<TermList> arguments) {
@@ -203,13 +209,12 @@ Effect Summaries::apply(const Summary &summary, TermSpan state, llvm::ArrayRef<T
   effect.result = use(effect.result);
   effect.exception = use(effect.exception);
   effect.failed = use(effect.failed);
-  for (Incident &incident : llvm::concat<Incident>(effect.failures, effect.gaps))
-    incident.when = use(incident.when);
+  for (Hazard &hazard : llvm::concat<Hazard>(effect.failures, effect.gaps)) hazard.when = use(hazard.when);
   return effect;
 }
 
 std::vector<unsigned> Summaries::leavesIn(const Summary &summary, TermSpan terms) const {
-  const bool isMerge = context.checked.merge && summary.method == &*context.checked.merge;
+  const bool isMerge = vocabulary.checked.merge && summary.method == &*vocabulary.checked.merge;
   const std::vector<const smt::Symbol *> symbols = smt::symbolsIn(terms);
   std::vector<unsigned> leaves;
   for (unsigned i = 0; i < generic.symbols.size(); ++i)
@@ -222,7 +227,7 @@ std::vector<unsigned> Summaries::leavesIn(const Summary &summary, TermSpan terms
 const Choice *Summaries::choiceIn(TermSpan terms) const {
   const Choice *found = nullptr;
   for (const smt::Symbol *symbol : smt::symbolsIn(terms))
-    if (const auto choice = context.choices.find(symbol->id); choice != context.choices.end())
+    if (const auto choice = vocabulary.choices.find(symbol->id); choice != vocabulary.choices.end())
       if (!found || choice->second.kind == Choice::Kind::Approximation) found = &choice->second;
   return found;
 }

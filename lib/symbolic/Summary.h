@@ -2,24 +2,19 @@
 #pragma once
 
 #include "smt/Rewrite.h"
-#include "symbolic/exec/Machine.h"
+#include "symbolic/exec/Evaluator.h"
+#include "symbolic/loops/LoopSummary.h"
 
 namespace crdt::symbolic {
-
-/// When something happens at a Site.
-struct Incident {
-  Term when;
-  Site site;
-};
 
 /// What a method does. Where it fails or has a gap, the rest means nothing.
 struct Effect {
   TermList state;
   TermList result;
-  Term exception;                 ///< The number of its type, or 0.
-  Term failed;                    ///< A failed assertion, undefined behaviour or a broken promise.
-  std::vector<Incident> failures; ///< On delivery: where it fails or throws.
-  std::vector<Incident> gaps;     ///< Where it reaches something that has no model.
+  Term exception;               ///< The number of the type that is thrown, or 0.
+  Term failed;                  ///< A failed assertion, undefined behaviour or a broken promise.
+  std::vector<Hazard> failures; ///< On delivery: where it fails or throws.
+  std::vector<Hazard> gaps;     ///< Where it reaches something that has no model.
 
   Term threw() const { return !equal(exception, exception->owner->number(0)); }
 };
@@ -27,17 +22,18 @@ struct Effect {
 struct Summary {
   const ir::Method *method = nullptr;
   std::vector<Unknown> arguments;
-  Layouts::Sequences sequences = Layouts::Sequences::Dense; ///< In `arguments`.
+  Layouts::Sequences sequences = Layouts::Sequences::Dense; ///< What `arguments` may hold.
   Effect effect;
-  TermList written; ///< Effectors: as the leaves of Summaries::locations.
+  TermList written; ///< What an effector writes: a term for each leaf of Summaries::locations.
   std::vector<std::string> promises;
+  std::vector<LoopSummary> loops;
 };
 
 class Summaries {
 public:
-  explicit Summaries(Context &context);
+  Summaries(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Vocabulary::Settings settings);
 
-  const Summary &of(const ir::Method &method, Role role);
+  const Summary &of(const ir::Method &method, RunMode mode);
 
   /// The effect on `state`. Clock readings and other choices are new in each use.
   Effect apply(const Summary &summary, TermSpan state, llvm::ArrayRef<TermList> arguments);
@@ -49,8 +45,8 @@ public:
   /// A choice on which `terms` depend, if any.
   const Choice *choiceIn(TermSpan terms) const;
 
-  Context &context;
-  const Layout &layout;  ///< Of the state.
+  Vocabulary vocabulary;
+  const Layout &layout;  ///< The layout of the state.
   const Unknown generic; ///< The state on which summaries are made.
   /// What a write set holds: a Bool leaf for each scalar, variant and sequence of the state, and one over
   /// the keys of each map.
@@ -58,17 +54,17 @@ public:
 
 private:
   void findLocations(const Layout &part, unsigned offset);
-  void noteWrite(Machine &machine, unsigned cell, const Address &address, Term when) const;
-  Summary summarise(const ir::Method &method, Role role);
-  void importPointers(Machine &machine, const Place &object) const;
-  void findAnchors(Machine &machine);
+  void noteWrite(Evaluator &evaluator, unsigned cell, const Address &address, Term when) const;
+  Summary summarise(const ir::Method &method, RunMode mode);
+  void importPointers(Evaluator &evaluator, const Place &object) const;
+  void findAnchors(Evaluator &evaluator);
   void forgetSparse(const Layout &of, TermList &leaves, unsigned first, ir::Position position);
-  TermList exportValue(Machine &machine, const Place &root, const ir::Method &method, TermSpan before);
+  TermList exportValue(Evaluator &evaluator, const Place &root, const ir::Method &method, TermSpan before);
 
-  std::vector<std::pair<unsigned, unsigned>> locationSpans; ///< Of leaves, from and to.
+  std::vector<std::pair<unsigned, unsigned>> locationSpans; ///< Each location's range of leaves.
   /// The Shape leaves that the constructor points into the state, with the fields on the way there.
   std::map<unsigned, std::vector<unsigned>> anchors;
-  std::map<std::pair<const ir::Method *, Role>, Summary> summaries;
+  std::map<std::pair<const ir::Method *, RunMode>, Summary> summaries;
 };
 
 } // namespace crdt::symbolic

@@ -36,12 +36,13 @@ struct Obstacle {
 struct Proof {
   enum class Rule : std::uint8_t { NonInterference, DirectCommutation, Semilattice, Induction };
 
-  std::optional<Obstacle> obstacle; ///< None if proved.
+  std::optional<Obstacle> obstacle; ///< None if the claim was proved.
   std::vector<Rule> rules;
-  std::vector<std::string> invariants; ///< Inferred facts that it used, as formulas over the user's fields.
-  std::vector<std::string> promises;   ///< The CRDT_REQUIRE conditions that it took for granted.
-  std::vector<std::string> ignored;    ///< Fields on which no answer depends.
-  /// Argument values on which an open obligation failed: leads for the search.
+  std::vector<std::string>
+      invariants; ///< Inferred facts that the proof used, as formulas over the user's fields.
+  std::vector<std::string> promises; ///< The CRDT_REQUIRE conditions that the proof took for granted.
+  std::vector<std::string> ignored;  ///< Fields on which no answer depends.
+  /// ProofAttempt values on which an open obligation failed: leads for the search.
   std::vector<ir::Integer> leads;
 
   bool proved() const { return !obstacle; }

@@ -1,6 +1,6 @@
 #include "prove/infer/Facts.h"
 
-#include "symbolic/value/Binding.h"
+#include "symbolic/value/Substitution.h"
 
 #include <llvm/ADT/DenseSet.h>
 
@@ -16,68 +16,69 @@ Term claimsOf(smt::Terms &terms, const FactGroup &group) {
 /// Whether facts of `group` are the likeliest to keep those of `goal`: themselves, and the simple ones on the
 /// same rows.
 bool supports(const FactGroup &group, const FactGroup &goal) {
-  return &group == &goal ||
-         (group.scope <= Scope::Any && (group.container == goal.container || group.container < 0));
+  const bool isOfOneState = group.scope == FactScope::Replica || group.scope == FactScope::Any;
+  return &group == &goal || (isOfOneState && (group.container == goal.container || group.container < 0));
 }
 
 } // namespace
 
-std::vector<Relation> coexist(llvm::ArrayRef<Party> owners, llvm::ArrayRef<Party> others) {
+std::vector<FactInstance> coexist(llvm::ArrayRef<Party> owners, llvm::ArrayRef<Party> others) {
   std::vector<Party> all = owners.vec();
   llvm::append_range(all, others);
-  std::vector<Relation> relations;
+  std::vector<FactInstance> instances;
   for (auto [index, party] : llvm::enumerate(all)) {
-    relations.push_back({Scope::Any, party, party});
-    if (!party.mayBeDelta) relations.push_back({Scope::Replica, party, party});
+    instances.push_back({FactScope::Any, party, party});
+    if (!party.mayBeDelta) instances.push_back({FactScope::Replica, party, party});
     for (const Party &other : llvm::ArrayRef(all).take_front(index + 1))
-      relations.push_back({Scope::Pair, party, other});
-    for (const Party &owner : owners) relations.push_back({Scope::Owner, owner, party});
+      instances.push_back({FactScope::Pair, party, other});
+    for (const Party &owner : owners) instances.push_back({FactScope::Owner, owner, party});
   }
-  return relations;
+  return instances;
 }
 
-Subjects::Subjects(Model &model) {
+Subjects::Subjects(Replicas &replicas) {
   for (auto [subject, name] : {std::pair(&first, "a"), std::pair(&second, "b")}) {
-    subject->state = model.context.layouts.unknown(model.layout, name);
-    if (model.idType) subject->id = model.context.layouts.unknown(model.layoutOf(model.idType), "id");
+    subject->state = replicas.vocabulary.layouts.unknown(replicas.layout, name);
+    if (replicas.idType)
+      subject->id = replicas.vocabulary.layouts.unknown(replicas.layoutOf(replicas.idType), "id");
   }
 }
 
-Facts::Facts(Model &model, const Subjects &subjects, std::vector<FactGroup> groups)
-    : model(model), subjects(subjects), groups(std::move(groups)) {}
+Facts::Facts(Replicas &replicas, const Subjects &subjects, std::vector<FactGroup> groups)
+    : replicas(replicas), subjects(subjects), groups(std::move(groups)) {}
 
-smt::Rewriter &Facts::rewriterFor(const Relation &relation) {
+smt::Rewriter &Facts::rewriterFor(const FactInstance &instance) {
   std::vector<const smt::Node *> key;
   for (const TermList *part :
-       {&relation.first.id, &relation.first.state, &relation.second.id, &relation.second.state})
+       {&instance.first.id, &instance.first.state, &instance.second.id, &instance.second.state})
     for (Term term : *part) key.push_back(term.get());
   auto [entry, isNew] = rewriters.try_emplace(std::move(key));
   if (!isNew) return entry->second;
-  symbolic::Binding binding(model.context);
+  symbolic::Substitution substitution(replicas.vocabulary);
   for (auto [subject, party] :
-       {std::pair(&subjects.first, &relation.first), std::pair(&subjects.second, &relation.second)}) {
-    binding.add(subject->state, party->state);
-    if (model.idType) binding.add(subject->id, party->id);
+       {std::pair(&subjects.first, &instance.first), std::pair(&subjects.second, &instance.second)}) {
+    substitution.add(subject->state, party->state);
+    if (replicas.idType) substitution.add(subject->id, party->id);
   }
-  return entry->second = binding.withNewChoices();
+  return entry->second = substitution.withNewChoices();
 }
 
-Term Facts::hold(llvm::ArrayRef<Relation> relations, const FactGroup *near) {
+Term Facts::hold(llvm::ArrayRef<FactInstance> instances, const FactGroup *near) {
   TermList conditions;
   for (const FactGroup &group : groups) {
     if (group.facts.empty() || (near && !supports(group, *near))) continue;
-    const Term body = implies(group.guard, claimsOf(model.terms, group));
-    for (const Relation &relation : relations) {
-      if (relation.scope != group.scope) continue;
-      const Term holds = forAll(group.variables, rewriterFor(relation)(body));
-      conditions.push_back(relation.when.isSet() ? implies(relation.when, holds) : holds);
+    const Term body = implies(group.guard, claimsOf(replicas.terms, group));
+    for (const FactInstance &instance : instances) {
+      if (instance.scope != group.scope) continue;
+      const Term holds = forAll(group.variables, rewriterFor(instance)(body));
+      conditions.push_back(instance.when.isSet() ? implies(instance.when, holds) : holds);
     }
   }
-  return model.terms.all(conditions);
+  return replicas.terms.all(conditions);
 }
 
-bool Facts::dropBroken(const Transition &transition) {
-  smt::Terms &terms = model.terms;
+bool Facts::dropBroken(const InductionStep &step) {
+  smt::Terms &terms = replicas.terms;
 
   bool dropped = false;
   Term premise;
@@ -88,37 +89,37 @@ bool Facts::dropBroken(const Transition &transition) {
 
     // What the step leaves as it was needs no solver.
     llvm::DenseSet<Term> assumed;
-    for (const Relation &relation : transition.premises)
-      if (relation.scope == group.scope && !relation.when.isSet())
+    for (const FactInstance &instance : step.premises)
+      if (instance.scope == group.scope && !instance.when.isSet())
         for (const FactGroup::Fact &fact : group.facts)
-          assumed.insert(rewriterFor(relation)(implies(group.guard, fact.claim)));
+          assumed.insert(rewriterFor(instance)(implies(group.guard, fact.claim)));
 
     TermList goals(group.facts.size(), terms.truth(true));
-    for (const Relation &relation : transition.goals) {
-      if (relation.scope != group.scope) continue;
+    for (const FactInstance &instance : step.goals) {
+      if (instance.scope != group.scope) continue;
       for (auto [goal, fact] : llvm::zip(goals, group.facts)) {
-        const Term holds = rewriterFor(relation)(implies(group.guard, fact.claim));
+        const Term holds = rewriterFor(instance)(implies(group.guard, fact.claim));
         if (!assumed.contains(holds))
-          goal = goal && implies(relation.when.isSet() ? relation.when : terms.truth(true), atWitness(holds));
+          goal = goal && implies(instance.when.isSet() ? instance.when : terms.truth(true), atWitness(holds));
       }
     }
     if (terms.all(goals).isTrue()) continue;
 
     // Few premises make a quick query, whose answer also survives the loss of other facts.
-    const std::string name = "invariants-" + transition.name;
+    const std::string name = "invariants-" + step.name;
     const std::vector<bool> easy =
-        model.solver.provesEach(name, transition.given && hold(transition.premises, &group), goals);
+        replicas.solver.provesEach(name, step.given && hold(step.premises, &group), goals);
     for (auto [index, goal] : llvm::enumerate(goals))
       if (easy[index]) goal = terms.truth(true);
     if (terms.all(goals).isTrue()) continue;
-    if (!premise.isSet()) premise = transition.given && hold(transition.premises);
-    const std::vector<bool> proved = model.solver.provesEach(name, premise, goals);
+    if (!premise.isSet()) premise = step.given && hold(step.premises);
+    const std::vector<bool> proved = replicas.solver.provesEach(name, premise, goals);
     std::vector<FactGroup::Fact> kept;
     for (auto [index, fact] : llvm::enumerate(group.facts)) {
       if (proved[index])
         kept.push_back(std::move(fact));
       else
-        broken.try_emplace(fact.declared, transition.name);
+        broken.try_emplace(fact.declared, step.name);
     }
     if (kept.size() < group.facts.size()) {
       dropped = true;
@@ -129,10 +130,10 @@ bool Facts::dropBroken(const Transition &transition) {
   return dropped;
 }
 
-void Facts::keepInductive(llvm::ArrayRef<Transition> transitions) {
+void Facts::keepInductive(llvm::ArrayRef<InductionStep> steps) {
   std::size_t quiet = 0;
-  for (std::size_t next = 0; quiet < transitions.size() && !empty(); next = (next + 1) % transitions.size())
-    quiet = dropBroken(transitions[next]) ? 0 : quiet + 1;
+  for (std::size_t next = 0; quiet < steps.size() && !empty(); next = (next + 1) % steps.size())
+    quiet = dropBroken(steps[next]) ? 0 : quiet + 1;
 }
 
 bool Facts::empty() const {

@@ -1,38 +1,39 @@
 // Facts about reachable states: guesses at first, and invariants once those that fail have been dropped.
 #pragma once
 
-#include "prove/Model.h"
+#include "prove/base/Replicas.h"
 
 namespace crdt::prove {
 
 /// Of which states a fact speaks.
-enum class Scope : std::uint8_t {
+enum class FactScope : std::uint8_t {
   Replica, ///< Any state that a replica has had.
-  Any,     ///< That, or a delta.
-  Pair,    ///< Any two of those from one execution, in either order.
+  Any,     ///< Any state that a replica has had, or a delta.
+  Pair,    ///< Any two states or deltas from one execution, in either order.
   Owner,   ///< A replica as it is now, and any state or delta that exists by now.
 };
 
-/// That the facts of a scope are true of some parties.
-struct Relation {
-  Scope scope = Scope::Any;
+/// The statement that the facts of a scope are true of two given parties.
+struct FactInstance {
+  FactScope scope = FactScope::Any;
   Party first, second;
-  Term when; ///< Null for always.
+  Term when; ///< The condition under which the statement is made; null for always.
 };
 
-/// The relations among parties of one execution. `owners` are replicas as they are now, all different.
-std::vector<Relation> coexist(llvm::ArrayRef<Party> owners, llvm::ArrayRef<Party> others = {});
+/// All instances of the facts among parties of one execution. `owners` are replicas as they are now, all
+/// different.
+std::vector<FactInstance> coexist(llvm::ArrayRef<Party> owners, llvm::ArrayRef<Party> others = {});
 
 /// A step of an execution: if the premises hold before it, the goals must hold after it.
-struct Transition {
-  std::string name; ///< Of the user's method.
+struct InductionStep {
+  std::string name; ///< The name of the user's method.
   Term given;
-  std::vector<Relation> premises, goals;
+  std::vector<FactInstance> premises, goals;
 };
 
 /// Stand-ins for the parties of which facts are stated.
 struct Subjects {
-  explicit Subjects(Model &model);
+  explicit Subjects(Replicas &replicas);
 
   struct Subject {
     symbolic::Unknown state, id;
@@ -47,32 +48,32 @@ struct FactGroup {
     std::string text;
     int declared = -1; ///< Indexes Class::invariants, for one that the user wrote.
   };
-  Scope scope = Scope::Any;
+  FactScope scope = FactScope::Any;
   TermList variables;
   Term guard;
   std::vector<Fact> facts;
-  int container = -1; ///< The Present leaf of the rows that it is about.
+  int container = -1; ///< The Present leaf of the rows that the facts are about.
 };
 
 class Facts {
 public:
-  Facts(Model &model, const Subjects &subjects, std::vector<FactGroup> groups);
+  Facts(Replicas &replicas, const Subjects &subjects, std::vector<FactGroup> groups);
 
-  /// Keeps the largest subset that every transition preserves (Houdini).
-  void keepInductive(llvm::ArrayRef<Transition> transitions);
+  /// Keeps the largest subset that every step preserves (Houdini).
+  void keepInductive(llvm::ArrayRef<InductionStep> steps);
 
-  /// With `near`, only the facts that are closest to that group.
-  Term hold(llvm::ArrayRef<Relation> relations, const FactGroup *near = nullptr);
+  /// That the facts hold in these instances. With `near`, only the facts that are closest to that group.
+  Term hold(llvm::ArrayRef<FactInstance> instances, const FactGroup *near = nullptr);
   bool empty() const;
   std::vector<std::string> describe() const;
   /// The method that was not shown to keep a declared invariant; none if it has been kept.
   std::optional<std::string> whatBreaks(unsigned invariant) const;
 
 private:
-  smt::Rewriter &rewriterFor(const Relation &relation);
-  bool dropBroken(const Transition &transition);
+  smt::Rewriter &rewriterFor(const FactInstance &instance);
+  bool dropBroken(const InductionStep &step);
 
-  Model &model;
+  Replicas &replicas;
   const Subjects &subjects;
   std::vector<FactGroup> groups;
   std::map<std::vector<const smt::Node *>, smt::Rewriter> rewriters;

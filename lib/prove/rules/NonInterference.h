@@ -10,15 +10,16 @@
 // the causal base the calls are concurrent, so no step carries their fresh values; without it, one may.
 #pragma once
 
-#include "prove/Analysis.h"
-#include "prove/Conflicts.h"
+#include "prove/base/Conflicts.h"
+#include "prove/base/Slice.h"
 
 namespace crdt::prove {
 
-/// Whether the two messages give states that agree in the view, in either order.
-Term commute(Model &model, const View &view, const Call &first, const Call &second, const Party &target);
+/// Whether the two messages give states that agree in the slice, in either order.
+Term commute(Replicas &replicas, const Slice &slice, const SourceCall &first, const SourceCall &second,
+             const Party &target);
 
-bool doNotInterfere(Model &model, const View &view, const Discipline &discipline, unsigned first,
+bool doNotInterfere(Replicas &replicas, const Slice &slice, const Discipline &discipline, unsigned first,
                     unsigned second);
 
 } // namespace crdt::prove

@@ -1,16 +1,16 @@
 // Convergence of state-based and delta classes.
 //
-// Let the join of two states be their merge, run on the view of each with all else taken from two replicas
-// that never act. It is a function of the views alone, and every real merge is shown to agree with it. If it
+// Let the join of two states be their merge, run on the slice of each with all else taken from two replicas
+// that never act. It is a function of the slices alone, and every real merge is shown to agree with it. If it
 // is commutative, associative and idempotent, and no update moves a state down, then by induction each state
 // is the join of the initial one and the states that its updates produced, which depends only on which
 // updates it has received. The laws are needed only of states that can exist together. A join of such states
-// is one of them, in the view, since a further replica could merge its operands.
+// is one of them, in the slice, since a further replica could merge its operands.
 //
 // With deltas, each state is the initial one joined with the deltas that it has received, in some order. The
 // laws then have a replica's state on the left, and say that order, repetition and grouping do not matter.
 // Under causal delivery it is enough that merging a delta is like merging the state that came with it.
-#include "prove/Argument.h"
+#include "prove/rules/ProofAttempt.h"
 
 #include <llvm/ADT/Sequence.h>
 #include <llvm/Support/SaveAndRestore.h>
@@ -18,90 +18,95 @@
 namespace crdt::prove {
 namespace {
 
-enum LatticeStrength : std::uint8_t { Assumed, Tokens, Invariants };
-
-class Semilattice final : public Argument {
+class Semilattice final : public ProofAttempt {
 public:
-  using Argument::Argument;
+  using ProofAttempt::ProofAttempt;
 
 private:
   using Kind = Obstacle::Kind;
+  /// The strengths of a premise above 0, which has only the marks and promises. Each adds to the one before.
+  static constexpr unsigned freshnessLevel = 1, invariantLevel = 2;
 
   /// Whether deltas are merged in their own right, and not as the states that came with them.
   bool withDeltas() const {
-    return model.checked.style == ir::Style::Delta && (!discipline.policy.causal || !mayAssumeConvergence);
+    return replicas.checked.style == ir::Style::Delta && (!discipline.policy.causal || !mayAssumeConvergence);
   }
-  const ir::Method &merge() const { return *model.deliveries().front()->method; }
-  const Party &target() { return model.party("target"); }
-  const Party &sent(const char *name) { return model.party(name, withDeltas()); }
-  const Call &updateAt(unsigned index) { return model.call(index, model.party("source"), "source"); }
-  auto updates() const { return llvm::seq<unsigned>(model.checked.calls.size()); }
+  const ir::Method &merge() const { return *replicas.deliveries().front()->method; }
+  const Party &target() { return replicas.party("target"); }
+  const Party &sent(const char *name) { return replicas.party(name, withDeltas()); }
+  const SourceCall &updateAt(unsigned index) {
+    return replicas.call(index, replicas.party("source"), "source");
+  }
+  auto updates() const { return llvm::seq<unsigned>(replicas.checked.calls.size()); }
 
-  unsigned strongest() const override { return breadth == Breadth::Declared ? Tokens : Invariants; }
+  unsigned strongest() const override {
+    return breadth == GuessBreadth::Declared ? freshnessLevel : invariantLevel;
+  }
   Facts *invariantsAt(unsigned strength) override {
-    return strength < Invariants ? nullptr : inferInvariants(mayAssumeConvergence).get();
+    return strength < invariantLevel ? nullptr : inferInvariants(mayAssumeConvergence).get();
   }
 
   std::shared_ptr<Facts> inferInvariants(bool fromConvergence) override {
     const llvm::SaveAndRestore assumption(mayAssumeConvergence, fromConvergence);
     std::shared_ptr<Facts> &known = invariants[withDeltas()];
-    const bool readsView = model.checked.style == ir::Style::Delta && !withDeltas();
+    const bool readsSlice = replicas.checked.style == ir::Style::Delta && !withDeltas();
     if (!known)
-      known = analysis.invariants(readsView ? "" : "merges", breadth, withDeltas(),
-                                  [&] { return transitions(); });
+      known =
+          inference.invariants(readsSlice ? "" : "merges", breadth, withDeltas(), [&] { return steps(); });
     return known;
   }
 
-  std::vector<Transition> transitions() {
-    std::vector<Transition> all{analysis.beginning()};
+  std::vector<InductionStep> steps() {
+    std::vector<InductionStep> all{constructionStep(replicas)};
     const Party &other = sent("other");
     for (const unsigned index : updates()) {
-      const Call &update = updateAt(index);
-      Analysis::Move move = analysis.moveOf(update);
-      if (update.method->returnsDelta && withDeltas()) move.delta = model.deltaOf(update);
-      move.sends = update.sends;
-      analysis.addMove(all, move, withDeltas());
+      const SourceCall &update = updateAt(index);
+      StateChange change = inference.changeBy(update);
+      if (update.method->returnsDelta && withDeltas()) change.delta = replicas.deltaOf(update);
+      change.sends = update.sends;
+      addSteps(replicas, all, change, withDeltas());
     }
     const auto addMerge = [&](const Party &merged, std::vector<Party> inputs, Term given) {
-      const Party after = target().with(model.merge(target().state, merged.state).state);
-      analysis.addMove(all,
-                       {merge().name, target(), after, std::move(inputs),
-                        [&](const Party *) { return given && target().given; }},
-                       withDeltas());
+      const Party after = target().with(replicas.merge(target().state, merged.state).state);
+      addSteps(replicas, all,
+               {merge().name, target(), after, std::move(inputs),
+                [&](const Party *) { return given && target().given; }},
+               withDeltas());
     };
     addMerge(other, {other}, other.given);
     for (const unsigned index : updates())
-      if (const Call &update = updateAt(index); update.method->returnsDelta && !withDeltas())
-        addMerge(model.deltaOf(update), {update.source, update.after}, arrivesInOrder(update, Tokens));
+      if (const SourceCall &update = updateAt(index); update.method->returnsDelta && !withDeltas())
+        addMerge(replicas.deltaOf(update), {update.source, update.after},
+                 arrivesInOrder(update, freshnessLevel));
     return all;
   }
 
   TermList join(TermSpan first, TermSpan second) {
-    return model
-        .merge(view.normal(first, model.initial("observer").state),
-               view.normal(second, model.initial("another observer").state))
+    return replicas
+        .merge(slice.normal(first, replicas.initial("observer").state),
+               slice.normal(second, replicas.initial("another observer").state))
         .state;
   }
 
   /// What holds of the given parties, and of the observers beside them.
   Term premise(unsigned strength, Term given, std::vector<Party> owners, llvm::ArrayRef<Party> others) {
-    if (!readsOutsideView()) return withInvariants(strength, given, owners, others);
+    if (!readsOutsideSlice()) return withInvariants(strength, given, owners, others);
     for (const char *name : {"observer", "another observer"}) {
-      const Party &observer = model.initial(name);
-      for (const Party &other : others) given = given && model.distinct(observer, other);
+      const Party &observer = replicas.initial(name);
+      for (const Party &other : others) given = given && replicas.distinct(observer, other);
       owners.push_back(observer);
     }
     return withInvariants(strength, given, owners, others);
   }
 
-  bool readsOutsideView() {
-    const Summary &summary = *model.deliveries().front();
+  bool readsOutsideSlice() {
+    const Summary &summary = *replicas.deliveries().front();
     TermList kept;
     for (auto [leaf, term] : llvm::enumerate(summary.effect.state))
-      if (view.keeps(leaf)) kept.push_back(term);
-    return llvm::any_of(model.summaries.leavesIn(summary, kept), [&](unsigned leaf) {
-      return !view.keeps(leaf) && model.layout.leaves[leaf].owner < 0 &&
-             model.layout.leaves[leaf].parameters.empty();
+      if (slice.keeps(leaf)) kept.push_back(term);
+    return llvm::any_of(replicas.summaries.leavesIn(summary, kept), [&](unsigned leaf) {
+      return !slice.keeps(leaf) && replicas.layout.leaves[leaf].owner < 0 &&
+             replicas.layout.leaves[leaf].parameters.empty();
     });
   }
 
@@ -111,21 +116,22 @@ private:
     };
   }
 
-  std::function<Term(unsigned)> atSourceOf(const Call &update, std::vector<Party> others = {}) {
+  std::function<Term(unsigned)> atSourceOf(const SourceCall &update, std::vector<Party> others = {}) {
     return [this, &update, others = std::move(others)](unsigned strength) {
-      return premise(strength, strength >= Tokens ? update.valid && analysis.atSource(update) : update.valid,
+      return premise(strength,
+                     strength >= freshnessLevel ? update.valid && inference.atSource(update) : update.valid,
                      {update.source}, others);
     };
   }
 
   /// The delta of `update` reaches a target that has all that its source had.
-  Term arrivesInOrder(const Call &update, unsigned strength) {
-    const Term isReady = view.same(join(target().state, update.source.state), target().state);
+  Term arrivesInOrder(const SourceCall &update, unsigned strength) {
+    const Term isReady = slice.same(join(target().state, update.source.state), target().state);
     return terms.all({update.valid, update.sends, isReady,
-                      strength >= Tokens ? analysis.atSource(update) : terms.truth(true)});
+                      strength >= freshnessLevel ? inference.atSource(update) : terms.truth(true)});
   }
 
-  std::function<Term(unsigned)> orderedArrivalOf(const Call &update) {
+  std::function<Term(unsigned)> orderedArrivalOf(const SourceCall &update) {
     return [this, &update](unsigned strength) {
       return premise(strength, arrivesInOrder(update, strength), {target()}, {update.source, update.after});
     };
@@ -133,14 +139,14 @@ private:
 
   bool requireSafe(Ledger &ledger) override {
     const Party &other = sent("other");
-    if (!ledger.requireSafe(model.merge(target().state, other.state), true,
+    if (!ledger.requireSafe(replicas.merge(target().state, other.state), true,
                             {.methods = {&merge()}, .premise = among({target()}, {other})}))
       return false;
     return llvm::all_of(updates(), [&](unsigned index) {
-      const Call &update = updateAt(index);
+      const SourceCall &update = updateAt(index);
       if (!requireModelled(ledger, update)) return false;
       return !update.method->returnsDelta || withDeltas() ||
-             ledger.requireSafe(model.merge(target().state, model.deltaOf(update).state), true,
+             ledger.requireSafe(replicas.merge(target().state, replicas.deltaOf(update).state), true,
                                 {.methods = {&merge()}, .premise = orderedArrivalOf(update)});
     });
   }
@@ -148,15 +154,16 @@ private:
   bool requireLaw(Ledger &ledger, Kind kind, TermSpan left, TermSpan right, std::vector<Party> parties) {
     TermList watched;
     for (const Party &party : parties)
-      for (auto [leaf, term] : llvm::zip(model.layout.leaves, party.state))
+      for (auto [leaf, term] : llvm::zip(replicas.layout.leaves, party.state))
         if (leaf.type->kind == ir::Kind::Int && leaf.parameters.empty()) watched.push_back(term);
-    return ledger.require({kind, {&merge()}, view.same(left, right), among({}, std::move(parties)), watched});
+    return ledger.require(
+        {kind, {&merge()}, slice.same(left, right), among({}, std::move(parties)), watched});
   }
 
   bool requireLawsOnStates(Ledger &ledger) {
-    const Party &a = model.party("first");
-    const Party &b = model.party("second");
-    const Party &c = model.party("third");
+    const Party &a = replicas.party("first");
+    const Party &b = replicas.party("second");
+    const Party &c = replicas.party("third");
     return requireLaw(ledger, Kind::MergeIdempotent, join(a.state, a.state), a.state, {a}) &&
            requireLaw(ledger, Kind::MergeCommutative, join(a.state, b.state), join(b.state, a.state),
                       {a, b}) &&
@@ -165,9 +172,9 @@ private:
   }
 
   bool requireLawsOnDeltas(Ledger &ledger) {
-    const Party &s = model.party("first");
-    const Party &t = model.party("second");
-    const Party &start = model.initial("replica");
+    const Party &s = replicas.party("first");
+    const Party &t = replicas.party("second");
+    const Party &start = replicas.initial("replica");
     const Party &x = sent("other");
     const Party &y = sent("third");
     const TermList withX = join(s.state, x.state);
@@ -179,54 +186,55 @@ private:
                       join(join(s.state, t.state), x.state), {s, t, x});
   }
 
-  bool requireUpdate(Ledger &ledger, const Call &update) {
+  bool requireUpdate(Ledger &ledger, const SourceCall &update) {
     const TermList &before = update.source.state;
     const TermList &after = update.after.state;
-    const Term movesUp = view.same(join(before, after), after);
+    const Term movesUp = slice.same(join(before, after), after);
     if (!update.method->returnsDelta || !withDeltas())
       if (!ledger.require(
               {Kind::UpdateMovesUp, {update.method}, movesUp, atSourceOf(update), scalarsOf(update)}))
         return false;
     if (!update.method->returnsDelta) return true;
 
-    const TermList delta = model.deltaOf(update).state;
+    const TermList delta = replicas.deltaOf(update).state;
     if (withDeltas())
       return ledger.require({Kind::DeltaMatchesUpdate,
                              {update.method},
-                             ite(update.sends, view.same(join(before, delta), after), movesUp),
+                             ite(update.sends, slice.same(join(before, delta), after), movesUp),
                              atSourceOf(update),
                              scalarsOf(update)});
-    return ledger.require({Kind::DeltaMatchesUpdate,
-                           {update.method},
-                           view.same(model.merge(target().state, delta).state, join(target().state, after)),
-                           orderedArrivalOf(update),
-                           scalarsOf(update)});
+    return ledger.require(
+        {Kind::DeltaMatchesUpdate,
+         {update.method},
+         slice.same(replicas.merge(target().state, delta).state, join(target().state, after)),
+         orderedArrivalOf(update),
+         scalarsOf(update)});
   }
 
   /// Initial states may differ, as stamps (0, own id) do, if no query can tell, a join of two is one of them,
   /// and whatever an update changes is above them all.
   bool startsAreInterchangeable(Ledger &ledger) {
-    if (model.checked.style != ir::Style::State || !answers.agreeInitially()) return false;
-    const Party &first = model.initial("replica");
-    const Party &second = model.initial("peer");
+    if (replicas.checked.style != ir::Style::State || !answers.agreeInitially()) return false;
+    const Party &first = replicas.initial("replica");
+    const Party &second = replicas.initial("peer");
     const TermList both = join(first.state, second.state);
     return ledger.follows({Kind::InitialStatesAgree,
                            {},
-                           view.same(both, first.state) || view.same(both, second.state),
+                           slice.same(both, first.state) || slice.same(both, second.state),
                            among({}, {first, second})}) &&
            llvm::all_of(updates(), [&](unsigned index) {
-             const Call &update = updateAt(index);
+             const SourceCall &update = updateAt(index);
              const TermList &after = update.after.state;
              const Term outgrows =
-                 view.same(after, update.source.state) || view.same(join(after, second.state), after);
+                 slice.same(after, update.source.state) || slice.same(join(after, second.state), after);
              return ledger.follows({Kind::InitialStatesAgree, {}, outgrows, atSourceOf(update, {second})});
            });
   }
 
   bool requireAgreement(Ledger &ledger) override {
     ledger.proof.rules = {Proof::Rule::Semilattice};
-    if (model.idType && model.idType->kind == ir::Kind::Bool) {
-      ledger.proof.obstacle = {Kind::Unsupported, "a replica id of type bool", {}, model.checked.location};
+    if (replicas.idType && replicas.idType->kind == ir::Kind::Bool) {
+      ledger.proof.obstacle = {Kind::Unsupported, "a replica id of type bool", {}, replicas.checked.location};
       return false;
     }
     const Obligation startAlike = initialStatesAgree();
@@ -234,7 +242,7 @@ private:
 
     const Party &other = sent("other");
     const Term isJoin =
-        view.same(model.merge(target().state, other.state).state, join(target().state, other.state));
+        slice.same(replicas.merge(target().state, other.state).state, join(target().state, other.state));
     return ledger.require({Kind::SameEverywhere, {&merge()}, isJoin, among({target()}, {other})}) &&
            llvm::all_of(updates(), [&](unsigned index) { return requireUpdate(ledger, updateAt(index)); }) &&
            (withDeltas() ? requireLawsOnDeltas(ledger) : requireLawsOnStates(ledger));
@@ -245,7 +253,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<Argument> argueBySemilattice(Argument::Setting setting) {
+std::unique_ptr<ProofAttempt> attemptBySemilattice(ProofAttempt::Setting setting) {
   return std::make_unique<Semilattice>(std::move(setting));
 }
 

@@ -1,7 +1,5 @@
 #include "symbolic/exec/Ownership.h"
 
-#include "symbolic/exec/Machine.h"
-
 namespace crdt::symbolic {
 namespace {
 
@@ -18,40 +16,41 @@ std::vector<Memory::Target> knownTargets(const Memory &memory, TermSpan pointer)
 } // namespace
 
 void Ownership::own(TermSpan owner) {
-  if (machine.role != Role::Delivery) return;
-  for (const Memory::Target &target : knownTargets(machine.memory, owner))
+  if (hazards.mode != RunMode::Delivery) return;
+  for (const Memory::Target &target : knownTargets(paths.memory, owner))
     owned.insert(target.address.place->cell);
 }
 
 void Ownership::disown(const Place &slot) {
-  if (machine.role != Role::Delivery) return;
+  if (hazards.mode != RunMode::Delivery) return;
   for (auto [index, leaf] : llvm::enumerate(slot.layout->leaves))
-    if (isOwner(leaf)) machine.memory.setLeaf(machine.flow, slot.cell, index, leaf.zero);
+    if (isOwner(leaf)) paths.setLeaf(slot.cell, index, leaf.zero);
 }
 
 void Ownership::use(const Place &place, const ir::Node &at) {
   if (!owned.contains(place.cell)) return;
   std::vector<unsigned> asked;
-  machine.unsupported(at, "a use of an object that its smart pointer may have freed",
+  hazards.unsupported(at, "a use of an object that its smart pointer may have freed",
                       !isAlive(place.cell, asked));
 }
 
-/// Each owned cell is asked once, which ends cycles and errs on the safe side.
+/// Whether a chain of smart pointers leads to `cell`. A cell that is already in `asked` counts as dead, which
+/// ends cycles and errs on the safe side.
 Term Ownership::isAlive(unsigned cell, std::vector<unsigned> &asked) const {
-  const Memory &memory = machine.memory;
+  const Memory &memory = paths.memory;
   if (memory.cell(cell).life == Memory::Life::Ended || llvm::is_contained(asked, cell))
-    return machine.terms.truth(false);
-  if (!owned.contains(cell)) return machine.terms.truth(true);
+    return terms.truth(false);
+  if (!owned.contains(cell)) return terms.truth(true);
   asked.push_back(cell);
   TermList ways;
-  for (const auto &[holder, leaves] : machine.flow.cells)
+  for (const auto &[holder, leaves] : paths.flow.cells)
     for (auto [index, leaf] : llvm::enumerate(memory.cell(holder).root->layout->leaves)) {
       if (!isOwner(leaf)) continue;
       for (const auto &[when, target] : knownTargets(memory, TermSpan(*leaves).drop_front(index)))
         if (target.place->cell == cell)
           ways.push_back(smt::exists(leaf.parameters, when) && isAlive(holder, asked));
     }
-  return machine.terms.any(ways);
+  return terms.any(ways);
 }
 
 } // namespace crdt::symbolic

@@ -3,21 +3,19 @@
 // This matters only on delivery: elsewhere, a call with undefined behaviour is left out.
 #pragma once
 
-#include "ir/Node.h"
-#include "symbolic/value/Memory.h"
+#include "symbolic/exec/Hazards.h"
 
 #include <set>
 
 namespace crdt::symbolic {
 
-class Machine;
-
 class Ownership {
 public:
-  explicit Ownership(Machine &machine) : machine(machine) {}
+  Ownership(Paths &paths, Hazards &hazards) : paths(paths), hazards(hazards) {}
 
-  /// Is told the value of each smart pointer.
+  /// Notes the targets of a smart pointer, whenever the code computes one.
   void own(TermSpan owner);
+  /// Ends the smart pointers in a slot.
   void disown(const Place &slot);
   /// Notes a gap where the object around `place` is gone.
   void use(const Place &place, const ir::Node &at);
@@ -25,7 +23,9 @@ public:
 private:
   Term isAlive(unsigned cell, std::vector<unsigned> &asked) const;
 
-  Machine &machine;
+  Paths &paths;
+  Hazards &hazards;
+  smt::Terms &terms = paths.terms;
   std::set<unsigned> owned;
 };
 

@@ -1,7 +1,5 @@
 #include "symbolic/exec/Races.h"
 
-#include "symbolic/exec/Machine.h"
-
 namespace crdt::symbolic {
 namespace {
 
@@ -15,18 +13,18 @@ bool disturbs(const Races::Touch &change, const Races::Touch &other) {
 
 } // namespace
 
-bool Races::areIndependent(const ir::Node &group) {
+bool Races::areIndependent(const ir::Node &group, Evaluate evaluate) {
   const auto changes = [](const Touch &one) { return one.use == Use::Write || one.use == Use::Subscript; };
-  const std::size_t firstEscape = machine.escapes.size();
-  trials.push_back({machine.memory.cellCount()});
+  const std::size_t firstEscape = paths.escapes.size();
+  trials.push_back({paths.memory.cellCount()});
   for (const ir::Node *operand : group.operands) {
-    const std::size_t mark = machine.escapes.size();
-    machine.evaluate(*operand);
-    Trial &trial = trials.back();
+    const std::size_t mark = paths.escapes.size();
+    evaluate(*operand);
+    TrialRun &trial = trials.back();
     // The order also decides which exception is thrown, and which changes it leaves behind.
-    const bool throws = machine.escapes.size() > mark;
+    const bool throws = paths.escapes.size() > mark;
     if (mark > firstEscape) trial.hasRace |= throws || llvm::any_of(trial.current, changes);
-    if (throws) trial.hasRace |= !machine.flow.live || llvm::any_of(trial.earlier, changes);
+    if (throws) trial.hasRace |= !paths.flow.live || llvm::any_of(trial.earlier, changes);
     llvm::append_range(trial.earlier, std::exchange(trial.current, {}));
   }
   const bool hasRace = trials.back().hasRace;
@@ -34,22 +32,22 @@ bool Races::areIndependent(const ir::Node &group) {
   return !hasRace;
 }
 
-void Races::run(const ir::Node &group) {
+void Races::run(const ir::Node &group, Evaluate evaluate) {
   if (!racing.contains(&group)) {
-    Flow before = machine.flow;
-    const std::size_t mark = machine.escapes.size();
-    if (areIndependent(group)) return;
+    Flow before = paths.flow;
+    const std::size_t mark = paths.escapes.size();
+    if (areIndependent(group, evaluate)) return;
     racing.insert(&group);
-    machine.flow = std::move(before);
-    machine.escapes.resize(mark);
+    paths.flow = std::move(before);
+    paths.escapes.resize(mark);
   }
   const auto inOrder = [&](const auto &operands) {
-    for (const ir::Node *operand : operands) machine.evaluate(*operand);
+    for (const ir::Node *operand : operands) evaluate(*operand);
     return TermList();
   };
   const Site site{group.position, "the order of these operands, which C++ leaves to the compiler"};
-  machine.branch(
-      machine.choice({Choice::Kind::Approximation, site}, smt::Sort::Bool, {}),
+  paths.branch(
+      choices.make({Choice::Kind::Approximation, site}, smt::Sort::Bool, {}),
       [&] { return inOrder(group.executed()); }, [&] { return inOrder(llvm::reverse(group.operands)); });
 }
 
@@ -57,7 +55,7 @@ void Races::touch(const Place &place, Use use) {
   if (place.layout->leaves.empty()) return;
   const Touch made{&place, use};
   const auto races = [&](const Touch &other) { return disturbs(made, other) || disturbs(other, made); };
-  for (Trial &trial : trials) {
+  for (TrialRun &trial : trials) {
     if (place.cell >= trial.firstCell || llvm::is_contained(trial.current, made)) continue;
     trial.hasRace |= llvm::any_of(trial.earlier, races);
     trial.current.push_back(made);

@@ -1,31 +1,31 @@
 // Runs the operands of an Op::Operands in either of the orders that compilers use.
 //
-// They are first run from the left. If none of them changes what another touches, every order does the same.
-// Otherwise they are run again, both ways, under a choice on which a proof must not depend. Places are
-// compared without their keys, which errs on the safe side.
+// The operands are first run from the left. If none of them changes what another touches, every order does
+// the same. Otherwise they are run again, both ways, under a choice on which a proof must not depend. Places
+// are compared without their keys, which errs on the safe side.
 #pragma once
 
-#include "ir/Node.h"
-#include "symbolic/value/Memory.h"
+#include "symbolic/exec/Choices.h"
+#include "symbolic/exec/Paths.h"
 
 #include <set>
 
 namespace crdt::symbolic {
-
-class Machine;
 
 class Races {
 public:
   enum class Use : std::uint8_t {
     Read,
     Write,
-    Search,   ///< Of which elements a container has, and not of what they hold.
+    Search,   ///< Reads which elements a container has, but not what they hold.
     Subscript ///< May add a blank element. Two of these commute.
   };
 
-  explicit Races(Machine &machine) : machine(machine) {}
+  using Evaluate = llvm::function_ref<void(const ir::Node &)>;
 
-  void run(const ir::Node &group);
+  Races(Paths &paths, Choices &choices) : paths(paths), choices(choices) {}
+
+  void run(const ir::Node &group, Evaluate evaluate);
   void touch(const Place &place, Use use);
   /// Says how a container operation uses its container.
   void touch(const Place &container, const ir::Node &operation);
@@ -35,19 +35,21 @@ public:
     Use use = Use::Read;
     bool operator==(const Touch &) const = default;
   };
-  struct Trial {
+  struct TrialRun {
     unsigned firstCell = 0; ///< Later cells are known to one operand only.
     std::vector<Touch> earlier, current;
     bool hasRace = false;
   };
-  std::vector<Trial> trials;
+  std::vector<TrialRun> trials; ///< One for each group of operands that is being run from the left.
 
 private:
-  /// Runs them from the left, and says whether that stands for every order.
-  bool areIndependent(const ir::Node &group);
+  /// Runs the operands from the left, and says whether that stands for every order.
+  bool areIndependent(const ir::Node &group, Evaluate evaluate);
 
-  Machine &machine;
-  std::set<const ir::Node *> racing; ///< These need no second trial, which would multiply with nesting.
+  Paths &paths;
+  Choices &choices;
+  /// Groups that are known to race. They need no second trial, which would multiply with nesting.
+  std::set<const ir::Node *> racing;
 };
 
 } // namespace crdt::symbolic

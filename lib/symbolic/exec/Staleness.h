@@ -6,8 +6,7 @@
 // costs a proof nothing.
 #pragma once
 
-#include "ir/Node.h"
-#include "symbolic/value/Memory.h"
+#include "symbolic/exec/Hazards.h"
 
 #include <llvm/ADT/STLFunctionalExtras.h>
 #include <llvm/ADT/StringRef.h>
@@ -16,13 +15,11 @@
 
 namespace crdt::symbolic {
 
-class Machine;
-
 class Staleness {
 public:
-  explicit Staleness(Machine &machine) : machine(machine) {}
+  Staleness(Paths &paths, Hazards &hazards) : paths(paths), hazards(hazards) {}
 
-  // Each is told of a change before it is made.
+  // The evaluator calls one of these before it makes the change of that name.
   void insertKey(const Address &map, TermSpan key, Term isNew);
   void eraseKey(const Address &map) { shrunk.insert(map.place); }
   void extract(const Address &container, TermSpan key);
@@ -30,7 +27,7 @@ public:
   void dropLast(const Address &sequence, Term index);
   /// The elements from `index` on get other indices.
   void shift(const Address &sequence, Term index, Term when);
-  /// Likewise in a sequence that is read as a set, where any of them may.
+  /// Any element of a sequence that is read as a set may get another index.
   void moveMembers(const Address &set, Term when);
   void relocate(const Address &container);
   void overwrite(const Address &address);
@@ -38,14 +35,14 @@ public:
 
   /// Notes a gap if a pointer within `address` is stale.
   void read(const Address &address, const ir::Node &at);
-  /// Likewise for the pointer at one leaf, which from then on counts as good.
+  /// Notes a gap if the pointer at one leaf is stale. From then on that pointer counts as good.
   void settle(unsigned cell, unsigned leaf, const ir::Node &at);
 
   bool hasShrunk(const Place &map) const { return shrunk.contains(&map); }
   /// Grows when a loop's body has to be run again for its insertions to see its erasures.
   std::size_t shrunkCount() const { return shrunk.size(); }
 
-  /// Arguments that wait, in no cell, while later ones are worked out.
+  /// Arguments that wait, in no cell, while later arguments are evaluated.
   struct Waiting {
     const ir::Node *node = nullptr;
     TermList pointer;
@@ -54,28 +51,31 @@ public:
 
 private:
   /// A pointer or iterator that leads into the place that changes.
-  struct Link {
+  struct Referrer {
     const Address &target;
     TermSpan key; ///< What follows that place's own keys.
     bool isOwnIterator = false;
     Term isOwnEnd;
   };
-  struct Note {
+  struct StaleFlag {
     unsigned leaf = 0;
     llvm::StringRef what;
-    unsigned flag = 0; ///< A cell.
+    unsigned flag = 0; ///< The cell that says when the pointer is stale.
   };
-  using Hurts = llvm::function_ref<Term(const Link &)>;
+  using Hurts = llvm::function_ref<Term(const Referrer &)>;
 
   void mark(const Address &changed, llvm::StringRef what, Hurts hurts);
   Term whenHurt(TermSpan pointer, const ir::Type &type, const Address &changed, Hurts hurts) const;
   void markElement(const Address &container, TermSpan key, Term when, llvm::StringRef what);
   void forget(unsigned cell, unsigned from, std::size_t count);
-  /// A call with undefined behaviour is left out, so there it does not matter what such a pointer reads.
+  /// False within the user's call: a call with undefined behaviour is left out, so there it does not matter
+  /// what a stale pointer reads.
   bool mindsUndefined() const;
 
-  Machine &machine;
-  std::map<unsigned, std::vector<Note>> notes; ///< By the cell of the pointer.
+  Paths &paths;
+  Hazards &hazards;
+  smt::Terms &terms = paths.terms;
+  std::map<unsigned, std::vector<StaleFlag>> notes; ///< By the cell of the pointer.
   std::set<const Place *> shrunk;
 };
 

@@ -52,16 +52,17 @@ Term increaseIn(Term step, Term self) {
 
 } // namespace
 
-Term approximation(Machine &machine, const ir::Node &loop, const Carried &leaf, TermSpan key) {
+Term approximation(Choices &choices, const ir::Node &loop, const Carried &leaf, TermSpan key) {
   TermList arguments = key.vec();
   llvm::append_range(arguments, leaf.described->parameters);
   const Site site{loop.position, "a loop whose iterations depend on one another"};
-  return machine.choice({Choice::Kind::Approximation, site}, leaf.described->sort, leaf.described->range,
-                        arguments);
+  return choices.make({Choice::Kind::Approximation, site}, leaf.described->sort, leaf.described->range,
+                      arguments);
 }
 
-Folds::Folds(Machine &machine, const ir::Node &loop, const Walk &walk, llvm::ArrayRef<Carried> carried)
-    : machine(machine), terms(machine.terms), loop(loop), walk(walk) {
+Folds::Folds(Vocabulary &vocabulary, Choices &choices, const ir::Node &loop, const Walk &walk,
+             llvm::ArrayRef<Carried> carried)
+    : vocabulary(vocabulary), choices(choices), terms(vocabulary.terms), loop(loop), walk(walk) {
   for (const Carried &leaf : carried) {
     oldestSymbol = std::min(oldestSymbol, leaf.self->symbol->id);
     findOwnKey(folds.emplace_back(Fold{leaf}));
@@ -86,7 +87,7 @@ std::vector<Folds::Fold *> Folds::foldsIn(Term term) {
   return found;
 }
 
-bool Folds::always(Term condition) { return machine.context.solver.proves("loop", walk.domain, condition); }
+bool Folds::always(Term condition) { return vocabulary.solver.proves("loop", walk.domain, condition); }
 
 void Folds::findOwnKey(Fold &fold) {
   for (Term part : walk.key) {
@@ -117,13 +118,13 @@ Term Folds::settle(Term term) {
     resolve(*fold);
     if (fold->state == Fold::State::Open) return {};
     if (fold->midway.isSet()) continue;
-    if (!fold->form) {
-      fold->midway = approximation(machine, loop, *fold, walk.key);
+    if (!fold->formula) {
+      fold->midway = approximation(choices, loop, *fold, walk.key);
       continue;
     }
-    // The form speaks of the generic key, so the current one goes by another name meanwhile.
+    // The formula binds the generic key, so the current iteration's key goes by another name meanwhile.
     const TermList now = terms.variables(walk.key.size());
-    fold->midway = smt::substitute(fold->form(walk.domain && walk.before(walk.key, now)), now, walk.key);
+    fold->midway = smt::substitute(fold->formula(walk.domain && walk.before(walk.key, now)), now, walk.key);
   }
   return smt::Rewriter(oldestSymbol, [&](const smt::Symbol &symbol, TermSpan arguments) {
     const Fold *fold = foldOf(symbol);
@@ -139,7 +140,7 @@ Term Folds::after(std::size_t index) {
   Fold &fold = folds[index];
   resolve(fold);
   if (fold.last.isSet()) return fold.last;
-  return fold.form ? fold.form(walk.domain) : approximation(machine, loop, fold, {});
+  return fold.formula ? fold.formula(walk.domain) : approximation(choices, loop, fold, {});
 }
 
 /// Rewrites reads of the same container at another key as reads at the leaf's own parameters, where that
@@ -163,23 +164,30 @@ Term Folds::localise(const Fold &fold, Term step) {
 void Folds::resolve(Fold &fold) {
   if (fold.state != Fold::State::New) return;
   fold.state = Fold::State::Open;
+  const auto adopt = [&](ClosedForm form, Formula formula) {
+    fold.form = formula ? form : ClosedForm::Unknown;
+    fold.formula = std::move(formula);
+  };
   if (!fold.ownKey.empty()) {
-    fold.form = pointwise(fold);
+    adopt(ClosedForm::Pointwise, pointwise(fold));
   } else {
     const Term step = localise(fold, fold.step);
-    fold.form = step->sort == smt::Sort::Bool ? flag(fold, step) : total(fold, step);
-    const auto [writes, value] = fold.form ? Assignment() : asAssignment(step, fold.self);
+    if (step->sort == smt::Sort::Bool)
+      adopt(ClosedForm::Flag, flag(fold, step));
+    else
+      adopt(ClosedForm::Sum, total(fold, step));
+    const auto [writes, value] = fold.formula ? Assignment() : asAssignment(step, fold.self);
     // A flag that an iteration may toggle is no assignment.
     if (value.isSet() &&
         (step->sort == smt::Sort::Int || always(equal(step, ite(writes, value, fold.self))))) {
-      if (step->sort == smt::Sort::Int) fold.form = selected(fold, writes, value);
-      if (!fold.form) fold.form = lastWritten(fold, writes, value);
+      if (step->sort == smt::Sort::Int) adopt(ClosedForm::Best, selected(fold, writes, value));
+      if (!fold.formula) adopt(ClosedForm::LastWritten, lastWritten(fold, writes, value));
     }
   }
   fold.state = Fold::State::Done;
 }
 
-Folds::Form Folds::pointwise(const Fold &fold) {
+Folds::Formula Folds::pointwise(const Fold &fold) {
   const Term step = settle(fold.step);
   if (!step.isSet()) return {};
   return [this, &fold, step](Term visited) {
@@ -188,7 +196,7 @@ Folds::Form Folds::pointwise(const Fold &fold) {
 }
 
 /// A flag that iterations only set, or only clear.
-Folds::Form Folds::flag(const Fold &fold, Term step) {
+Folds::Formula Folds::flag(const Fold &fold, Term step) {
   const Term sets = smt::substitute(step, fold.self, terms.truth(false));
   const Term clears = !smt::substitute(step, fold.self, terms.truth(true));
   const bool onlySets = clears.isFalse() || (!sets.isFalse() && always(!clears));
@@ -203,7 +211,7 @@ Folds::Form Folds::flag(const Fold &fold, Term step) {
   };
 }
 
-Folds::Form Folds::total(const Fold &fold, Term step) {
+Folds::Formula Folds::total(const Fold &fold, Term step) {
   const Term increase = increaseIn(step, fold.self);
   if (llvm::is_contained(foldsIn(increase), &fold)) return {};
   const Term part = settle(increase);
@@ -214,8 +222,8 @@ Folds::Form Folds::total(const Fold &fold, Term step) {
 }
 
 /// The value of the iteration that qualifies and is preferred to all others that do.
-Folds::Form Folds::picked(const Fold &fold, Term qualifies, Term value, const TermList &rival,
-                          Term preferred) {
+Folds::Formula Folds::picked(const Fold &fold, Term qualifies, Term value, const TermList &rival,
+                             Term preferred) {
   return [this, &fold, qualifies, value, rival, preferred](Term visited) {
     const Term wanted = visited && qualifies;
     const Term chosen = smt::mentionsAny(value, walk.key)
@@ -225,7 +233,7 @@ Folds::Form Folds::picked(const Fold &fold, Term qualifies, Term value, const Te
   };
 }
 
-Folds::Form Folds::lastWritten(const Fold &fold, Term writes, Term value) {
+Folds::Formula Folds::lastWritten(const Fold &fold, Term writes, Term value) {
   writes = settle(writes);
   value = writes.isSet() ? settle(value) : Term();
   if (!value.isSet()) return {};
@@ -238,7 +246,7 @@ Folds::Form Folds::lastWritten(const Fold &fold, Term writes, Term value) {
 /// Of two iterations that would each replace the initial values, call preferred the one whose values remain
 /// if only those two run. Let that be transitive, and let whatever beats such an iteration beat the initial
 /// values too. Then, by induction, the group holds the values of the most preferred iteration so far.
-Folds::Form Folds::selected(const Fold &fold, Term writes, Term value) {
+Folds::Formula Folds::selected(const Fold &fold, Term writes, Term value) {
   const std::vector<Fold *> group = foldsIn(writes);
   if (group.empty() || !foldsIn(value).empty()) return {};
   const TermList holder = terms.variables(walk.key.size());
@@ -284,7 +292,7 @@ Folds::Form Folds::selected(const Fold &fold, Term writes, Term value) {
 /// A sequence to which iterations only append gets one more segment, keyed by the walk's own keys. If
 /// each index of an interval appends, it stays as dense as it was.
 void Folds::appended(Fold &length) {
-  const Layout &layout = machine.context.layouts.of(length.described->type);
+  const Layout &layout = vocabulary.layouts.of(length.described->type);
   const unsigned first = length.leaf - 1;
   const Term increase = increaseIn(length.step, length.self);
   const TermSpan keys = layout.keys;
@@ -315,9 +323,12 @@ void Folds::appended(Fold &length) {
     if (readsOurs(entry) || smt::mentionsAny(entry, keys[0])) return;
     entries.emplace_back(&fold, entry);
   }
-  // Midway, the keys are not yet the ones below, so those values stay unknown.
-  for (Fold &fold : folds)
-    if (isOurs(fold)) fold.state = Fold::State::Done;
+  // The elements get their new keys only after the loop, so within it the sequence stays unknown.
+  for (Fold &fold : folds) {
+    if (!isOurs(fold)) continue;
+    fold.state = Fold::State::Done;
+    fold.form = ClosedForm::Appended;
+  }
 
   if (walk.interval && increase.is(smt::Integer{1})) {
     const Term key = walk.interval->first + scale(keys[0] - length.initial, walk.interval->stride);
@@ -331,7 +342,7 @@ void Folds::appended(Fold &length) {
   Term inSegment = equal(keys[0], length.initial) && atKey(walk.domain, walked);
   if (!walk.isStructural) {
     const Choice why{Choice::Kind::WalkOrder, {loop.position, "the order in which a loop fills a sequence"}};
-    inSegment = inSegment && equal(keys[1], machine.choice(why, smt::Sort::Int, {}, walked));
+    inSegment = inSegment && equal(keys[1], choices.make(why, smt::Sort::Int, {}, walked));
   }
   smt::Rewriter moveIn(walk.key, walked);
   for (std::size_t i = 1; i < keys.size(); ++i)

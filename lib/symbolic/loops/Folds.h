@@ -5,7 +5,8 @@
 #pragma once
 
 #include "smt/Rewrite.h"
-#include "symbolic/exec/Machine.h"
+#include "symbolic/exec/Extents.h"
+#include "symbolic/loops/LoopSummary.h"
 
 namespace crdt::symbolic {
 
@@ -19,7 +20,7 @@ struct Walk {
     Term first, count;
     int stride = 1;
   };
-  std::optional<Interval> interval; ///< If the keys are consecutive integers.
+  std::optional<Interval> interval; ///< Set if the keys are consecutive integers.
   std::vector<TermList> laterKeys;  ///< Keys that are known to come after the generic one.
 };
 
@@ -27,32 +28,37 @@ struct Walk {
 struct Carried {
   unsigned cell = 0, leaf = 0;
   const Leaf *described = nullptr;
-  Term self;    ///< Before the generic iteration: a symbol, applied to the leaf's parameters.
-  Term initial; ///< Before the loop.
-  Term step;    ///< After the generic iteration, if the loop goes on.
+  Term self;    ///< The leaf before the generic iteration: a symbol, applied to its parameters.
+  Term initial; ///< The leaf before the loop.
+  Term step;    ///< The leaf after the generic iteration, if the loop goes on.
 };
 
 /// An unknown for a leaf that `loop` changes, as a function of `key` and the leaf's parameters.
-Term approximation(Machine &machine, const ir::Node &loop, const Carried &leaf, TermSpan key);
+Term approximation(Choices &choices, const ir::Node &loop, const Carried &leaf, TermSpan key);
 
 class Folds {
 public:
-  Folds(Machine &machine, const ir::Node &loop, const Walk &walk, llvm::ArrayRef<Carried> carried);
+  Folds(Vocabulary &vocabulary, Choices &choices, const ir::Node &loop, const Walk &walk,
+        llvm::ArrayRef<Carried> carried);
 
   /// A term of the generic iteration, with the effect of the earlier ones in place of the carried symbols.
   Term during(Term term);
   /// A carried leaf after all iterations.
   Term after(std::size_t index);
+  /// The form that after() has given to a carried leaf.
+  ClosedForm formOf(std::size_t index) const { return folds[index].form; }
 
 private:
   /// A leaf's value once the keys that meet a condition on Walk::key have been visited.
-  using Form = std::function<Term(Term visited)>;
+  using Formula = std::function<Term(Term visited)>;
 
   struct Fold : Carried {
     enum class State : std::uint8_t { New, Open, Done } state = State::New;
     TermList ownKey; ///< The parameters that equal the generic key wherever an iteration writes.
-    Form form;       ///< Empty if there is none.
-    Term midway, last;
+    ClosedForm form = ClosedForm::Unknown;
+    Formula formula; ///< Empty if the leaf has no closed form, or is part of a sequence that is appended to.
+    Term midway;     ///< The leaf just before the generic iteration.
+    Term last;       ///< The leaf after all iterations, where `formula` does not give it.
   };
 
   Fold *foldOf(const smt::Symbol &symbol);
@@ -65,15 +71,16 @@ private:
   Term atKey(Term term, TermSpan key) const { return smt::substitute(term, walk.key, key); }
   bool always(Term condition);
 
-  Form pointwise(const Fold &fold);
-  Form flag(const Fold &fold, Term step);
-  Form total(const Fold &fold, Term step);
-  Form lastWritten(const Fold &fold, Term writes, Term value);
-  Form selected(const Fold &fold, Term writes, Term value);
-  Form picked(const Fold &fold, Term qualifies, Term value, const TermList &rival, Term preferred);
+  Formula pointwise(const Fold &fold);
+  Formula flag(const Fold &fold, Term step);
+  Formula total(const Fold &fold, Term step);
+  Formula lastWritten(const Fold &fold, Term writes, Term value);
+  Formula selected(const Fold &fold, Term writes, Term value);
+  Formula picked(const Fold &fold, Term qualifies, Term value, const TermList &rival, Term preferred);
   void appended(Fold &length);
 
-  Machine &machine;
+  Vocabulary &vocabulary;
+  Choices &choices;
   smt::Terms &terms;
   const ir::Node &loop;
   const Walk &walk;

@@ -20,8 +20,8 @@ std::vector<std::pair<Spot, TermList>> Followers::valuesAfter(Term iterations) c
   for (const Cursor &cursor : cursors) {
     const Extent &extent = cursor.extent;
     const Term index = cursor.start[1 + extent.container.keys.size()] + iterations;
-    values.emplace_back(cursor.spot,
-                        iteration.machine.iteratorTo(extent.container, index, atMost(extent.length, index)));
+    values.emplace_back(cursor.spot, iteration.evaluator.extents.iteratorTo(extent.container, index,
+                                                                            atMost(extent.length, index)));
   }
   for (const Counter &counter : counters)
     values.push_back(
@@ -30,7 +30,7 @@ std::vector<std::pair<Spot, TermList>> Followers::valuesAfter(Term iterations) c
 }
 
 void Followers::addSpotsTo(std::set<Spot> &spots) const {
-  for (const auto &[spot, value] : valuesAfter(iteration.machine.terms.number(0)))
+  for (const auto &[spot, value] : valuesAfter(iteration.evaluator.terms.number(0)))
     for (unsigned i = 0; i < value.size(); ++i) spots.insert({spot.first, spot.second + i});
 }
 
@@ -39,7 +39,7 @@ void Followers::placeAfter(Term iterations) const {
 }
 
 bool Followers::areAfter(Term iterations) const {
-  const Flow &flow = iteration.machine.flow;
+  const Flow &flow = iteration.paths.flow;
   return !flow.live || llvm::all_of(valuesAfter(iterations), [&](const auto &one) {
     return iteration.leaves(flow, one.first, one.second.size()) == one.second;
   });

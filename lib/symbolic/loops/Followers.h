@@ -8,7 +8,7 @@ inline constexpr unsigned iteratorWidth = pointerKeyWidth + 2;
 
 /// An iterator that a loop advances.
 struct Cursor {
-  Spot spot; ///< Of its first leaf.
+  Spot spot; ///< Where the iterator's first leaf is.
   Extent extent;
   TermList start;
 };
@@ -24,15 +24,17 @@ struct Counter {
 class Followers {
 public:
   explicit Followers(Iteration &iteration) : iteration(iteration) {}
-  /// All that could follow a walk which is itself driven by the leaf at `lead`.
+  /// The cursors and counters that could follow a walk which is itself driven by the leaf at `lead`.
   Followers(Iteration &iteration, llvm::ArrayRef<Cursor> cursors, llvm::ArrayRef<Counter> counters,
             Spot lead);
 
   bool empty() const { return cursors.empty() && counters.empty(); }
   void addSpotsTo(std::set<Spot> &spots) const;
-  /// Puts them where they are after some iterations.
+  /// Puts the followers where they are after some iterations.
   void placeAfter(Term iterations) const;
   bool areAfter(Term iterations) const;
+
+  const std::vector<Counter> &followingCounters() const { return counters; }
 
 private:
   std::vector<std::pair<Spot, TermList>> valuesAfter(Term iterations) const;

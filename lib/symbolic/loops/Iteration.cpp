@@ -31,23 +31,25 @@ Term asOneOf(Term shape, TermSpan shapes) {
   return chosen;
 }
 
-Iteration::Iteration(Machine &machine, const ir::Node &loop)
-    : machine(machine), loop(loop), entry(machine.flow), firstEscape(machine.escapes.size()),
-      cellsAtEntry(machine.memory.cellCount()) {
-  const Machine::Frame &frame = machine.frames.back();
+Iteration::Iteration(Evaluator &evaluator, const ir::Node &loop, std::vector<LoopSummary> &summaries)
+    : evaluator(evaluator), paths(evaluator.paths), loop(loop), entry(paths.flow),
+      firstEscape(paths.escapes.size()), summaries(summaries), summariesAtEntry(summaries.size()),
+      cellsAtEntry(paths.memory.cellCount()) {
+  const CallFrame &frame = evaluator.frames.back();
   const std::set<unsigned> outside = slotsOutside(*frame.function, loop);
   for (unsigned slot = frame.function->parameters; slot < frame.slots.size(); ++slot)
     if (!outside.contains(slot)) ownSlots.insert(frame.slots[slot]->cell);
 }
 
 void Iteration::rewind() {
-  machine.flow = entry;
-  machine.escapes.resize(firstEscape);
+  paths.flow = entry;
+  paths.escapes.resize(firstEscape);
+  summaries.resize(summariesAtEntry);
 }
 
 bool Iteration::persists(unsigned cell) const {
-  cell = machine.memory.cell(cell).owner;
-  return machine.memory.cell(cell).life == Memory::Life::Ghost ||
+  cell = paths.memory.cell(cell).owner;
+  return paths.memory.cell(cell).life == Memory::Life::Ghost ||
          (cell < cellsAtEntry && !ownSlots.contains(cell));
 }
 
@@ -57,8 +59,8 @@ TermSpan Iteration::pathWithin(const Flow &flow, std::size_t skipped) const {
 
 bool Iteration::noteChanges(const Flow &start) {
   bool grew = false;
-  for (const auto &[cell, leaves] : machine.flow.cells) {
-    const TermList &before = machine.memory.leavesOf(start, cell);
+  for (const auto &[cell, leaves] : paths.flow.cells) {
+    const TermList &before = paths.memory.leavesOf(start, cell);
     if (&before == leaves.get() || !persists(cell)) continue;
     for (unsigned i = 0; i < before.size(); ++i) {
       if (before[i] == (*leaves)[i]) continue;
@@ -83,7 +85,7 @@ bool Iteration::noteChanges(const Flow &start) {
 }
 
 bool Iteration::runGeneric(const std::set<Spot> &cursors, llvm::function_ref<bool()> step) {
-  smt::Terms &terms = machine.terms;
+  smt::Terms &terms = evaluator.terms;
   while (true) {
     rewind();
     havocs.clear();
@@ -91,19 +93,18 @@ bool Iteration::runGeneric(const std::set<Spot> &cursors, llvm::function_ref<boo
       if (cursors.contains(spot)) continue;
       const Leaf &described = describe(spot);
       const unsigned family =
-          machine.context.layouts.familyOf(*machine.memory.cell(spot.first).root->layout, spot.second);
+          evaluator.vocabulary.layouts.familyOf(*paths.memory.cell(spot.first).root->layout, spot.second);
       const smt::Symbol &symbol =
           terms.symbol("carried." + described.name, described.sort, described.range, family);
       havocs.push_back({spot, &symbol, asOneOf(terms.apply(symbol, described.parameters), shapes)});
-      machine.memory.setLeaf(machine.flow, spot.first, spot.second, havocs.back().value);
+      paths.setLeaf(spot.first, spot.second, havocs.back().value);
     }
-    const Flow start = machine.flow;
-    const std::size_t shrunk = machine.staleness.shrunkCount();
+    const Flow start = paths.flow;
+    const std::size_t shrunk = evaluator.staleness.shrunkCount();
     if (!step()) return false;
-    if (!machine.flow.live) return true;
-    for (const Spot &spot : cursors)
-      machine.memory.setLeaf(machine.flow, spot.first, spot.second, leaf(start, spot));
-    if (!noteChanges(start) && shrunk == machine.staleness.shrunkCount()) return true;
+    if (!paths.flow.live) return true;
+    for (const Spot &spot : cursors) paths.setLeaf(spot.first, spot.second, leaf(start, spot));
+    if (!noteChanges(start) && shrunk == evaluator.staleness.shrunkCount()) return true;
   }
 }
 
@@ -111,15 +112,15 @@ std::vector<Carried> Iteration::carried() const {
   std::vector<Carried> all;
   for (const Havoc &havoc : havocs) {
     const Leaf &described = describe(havoc.spot);
-    const Term self = machine.terms.apply(*havoc.symbol, described.parameters);
+    const Term self = evaluator.terms.apply(*havoc.symbol, described.parameters);
     const Term after =
-        machine.flow.live ? smt::substitute(leaf(machine.flow, havoc.spot), havoc.value, self) : self;
+        paths.flow.live ? smt::substitute(leaf(paths.flow, havoc.spot), havoc.value, self) : self;
     all.push_back({havoc.spot.first, havoc.spot.second, &described, self, leaf(entry, havoc.spot), after});
-    // Folds may key the elements of a sequence that grows anew.
+    // Folds may give new keys to the elements of a growing sequence, so its Sparse leaf is carried too.
     const Spot sparse{havoc.spot.first, havoc.spot.second + 1};
     if (described.role != Leaf::Role::Length || !described.parameters.empty() || changed.contains(sparse))
       continue;
-    const Term unchanged = machine.terms.apply(machine.terms.symbol("carried", smt::Sort::Int));
+    const Term unchanged = evaluator.terms.apply(evaluator.terms.symbol("carried", smt::Sort::Int));
     all.push_back(
         {sparse.first, sparse.second, &describe(sparse), unchanged, leaf(entry, sparse), unchanged});
   }

@@ -7,7 +7,7 @@
 
 #include "ir/Type.h"
 #include "smt/Term.h"
-#include "symbolic/exec/Membership.h"
+#include "symbolic/value/Membership.h"
 
 #include <functional>
 #include <map>
@@ -21,7 +21,7 @@ using smt::TermSpan;
 /// A sequence's key. A dense one uses the first part, as the index. One that a loop filled is sparse: its
 /// elements are keyed by a segment number and then by the keys that the loop walked.
 inline constexpr unsigned sequenceKeyWidth = 6;
-inline constexpr unsigned lengthLeaf = 1, sparseLeaf = 2; ///< Within a sequence.
+inline constexpr unsigned lengthLeaf = 1, sparseLeaf = 2; ///< Offsets among a sequence's leaves.
 /// A pointer is a Shape leaf and the keys on its path. An iterator adds whether it is at the end.
 inline constexpr unsigned pointerKeyWidth = 12;
 
@@ -42,14 +42,14 @@ struct Leaf {
   Role role = Role::Scalar;
   smt::Sort sort = smt::Sort::Int;
   smt::Range range;
-  const ir::Type *type = nullptr; ///< Of the scalar, container, variant or pointer.
-  std::string name;               ///< The path of fields to it.
+  const ir::Type *type = nullptr; ///< The type of the scalar, container, variant or pointer.
+  std::string name;               ///< The path of fields to the leaf.
   bool local = false;
   TermList parameters;
   TermList padding; ///< The parameters that are zero in dense sequences.
-  Term zero;        ///< Its value in zeroed memory.
+  Term zero;        ///< The leaf's value in zeroed memory.
   Term validKey;    ///< Present: which values of the parameters stand for a key.
-  int owner = -1;   ///< The Present or Which leaf on which it depends for its existence.
+  int owner = -1;   ///< The Present or Which leaf that says whether this leaf exists.
   unsigned ownerCase = 0;
 
   bool isFixed() const { return role == Role::Key || role == Role::Fixed; }
@@ -67,7 +67,7 @@ struct Layout {
   TermList keys;           ///< A container's own parameters.
   /// The leaves of a Map's key that its comparator ignores, the last first. They are values like any other.
   std::vector<unsigned> payload;
-  unsigned height = 0; ///< Of nested containers.
+  unsigned height = 0; ///< How deeply containers nest within the value.
 
   bool isContainer() const {
     return !leaves.empty() && leaves.front().type == type && parts.size() == 1 &&
@@ -100,9 +100,10 @@ public:
   const Layout &of(const ir::Type *type);
 
   enum class Sequences : std::uint8_t { Dense, Any };
-  /// `outer` are further arguments of each symbol.
+  /// A new unknown value. Each of its symbols takes `outer` before the leaf's own parameters.
   Unknown unknown(const Layout &layout, const std::string &name, Sequences sequences = Sequences::Dense,
                   TermSpan outer = {});
+  /// The smt::Symbol::family that all leaves of one container share.
   unsigned familyOf(const Layout &layout, unsigned leaf);
 
   /// A value as integers that are equal, and ordered, as the values are.
@@ -133,7 +134,7 @@ private:
   Term handle = terms.variable();
 };
 
-/// Floats stand for their ranks, with this above them all.
+/// A float is represented by its rank among all floats. NaN has this rank, above all the others.
 inline constexpr smt::Integer notANumber = smt::Integer{1} << 64;
 
 smt::Range rangeOf(const ir::Type &scalar);

@@ -34,7 +34,7 @@ Term addendIn(Term larger, Term smaller) {
   return hasAll ? larger - smaller : Term();
 }
 
-/// A run of conditional additions stays one flat sum, which commutes with another at sight.
+/// A run of conditional additions stays one flat sum, so two such runs give the same term in either order.
 Term chooseLeaf(Term condition, Term then, Term otherwise) {
   if (then == otherwise || condition.is(smt::Kind::Constant) || then->sort == smt::Sort::Bool)
     return ite(condition, then, otherwise);
@@ -71,13 +71,19 @@ std::optional<TermList> shapesOf(Term shape) {
   return shapes;
 }
 
-const Place &Memory::allocate(const Layout &layout, Life life) {
+const Place &Memory::allocate(const Layout &layout, llvm::StringRef name) {
   const auto id = static_cast<unsigned>(places.size() + 1);
   const Place &root = places.emplace_back(Place{.id = id, .cell = cellCount(), .layout = &layout});
   std::shared_ptr<const TermList> &zero = zeros[&layout];
   if (!zero) zero = std::make_shared<const TermList>(layout.zero());
-  cells.push_back({&root, life, zero, root.cell});
+  cells.push_back({.root = &root, .zero = zero, .owner = root.cell, .name = name});
   return root;
+}
+
+unsigned Memory::allocateGhost(const Layout &layout) {
+  const unsigned cell = allocate(layout).cell;
+  cells[cell].life = Life::Ghost;
+  return cell;
 }
 
 unsigned Memory::attach(const Layout &layout, unsigned owner) {

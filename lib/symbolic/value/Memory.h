@@ -3,6 +3,8 @@
 
 #include "symbolic/value/Layout.h"
 
+#include <llvm/ADT/StringRef.h>
+
 #include <deque>
 #include <memory>
 #include <optional>
@@ -16,15 +18,15 @@ struct Place {
   unsigned index = 0; ///< In the parent's Layout::parts.
   unsigned cell = 0;
   const Layout *layout = nullptr;
-  unsigned offset = 0; ///< Of its leaves in the cell.
-  TermList parameters; ///< Of the containers around it.
+  unsigned offset = 0; ///< Where the place's leaves start in the cell.
+  TermList parameters; ///< The key variables of the containers around the place.
 
   bool isWithin(const Place &outer) const { return this == &outer || (parent && parent->isWithin(outer)); }
 };
 
 struct Address {
   const Place *place = nullptr;
-  TermList keys; ///< As Place::parameters.
+  TermList keys; ///< A value for each of Place::parameters.
 
   bool operator==(const Address &) const = default;
   Address parent() const {
@@ -35,8 +37,8 @@ struct Address {
 /// The state of memory on some paths through a method.
 struct Flow {
   bool live = true;
-  TermList path; ///< What holds on them, in the order in which it was learnt.
-  std::map<unsigned, std::shared_ptr<const TermList>> cells; ///< A missing one is zero.
+  TermList path; ///< What holds on those paths, in the order in which it was learnt.
+  std::map<unsigned, std::shared_ptr<const TermList>> cells; ///< A missing cell is zero.
 };
 
 class Memory {
@@ -48,12 +50,14 @@ public:
     std::shared_ptr<const TermList> zero;
     unsigned owner = 0; ///< The cell whose life it shares: itself, unless it is attached.
     std::vector<unsigned> attached;
+    llvm::StringRef name; ///< Of the user's variable or parameter; empty if the cell is neither.
   };
 
   explicit Memory(smt::Terms &terms) : terms(terms) {}
 
-  /// A ghost cell holds what we note about a run, so that loops sum it up like all else.
-  const Place &allocate(const Layout &layout, Life life = Life::Alive);
+  const Place &allocate(const Layout &layout, llvm::StringRef name = {});
+  /// A ghost cell holds the evaluator's own notes about a run, so that loops sum them up like any variable.
+  unsigned allocateGhost(const Layout &layout);
   /// A new cell for notes about `owner`, which ends with it.
   unsigned attach(const Layout &layout, unsigned owner);
   /// Makes what a cell holds in `flow` its value in all flows.
@@ -72,7 +76,7 @@ public:
     Term when;
     Address address; ///< Its place is null for a null pointer.
   };
-  /// None if the pointer was not made in this run.
+  /// The places to which a pointer may point. None if the pointer was not made in this run.
   std::optional<std::vector<Target>> targetsOf(TermSpan pointer) const;
 
   const TermList &leavesOf(const Flow &flow, unsigned cell) const;
@@ -84,7 +88,8 @@ public:
   /// Whether the elements and alternatives on the way to `address` are there.
   Term isValid(const Flow &flow, const Address &address) const;
 
-  /// Makes `into` the union of two flows that exclude each other. Gives what tells the first from the second.
+  /// Makes `into` the union of two flows that exclude each other. Gives a condition that holds on `first`
+  /// alone.
   Term join(const Flow &first, Flow &into) const;
 
 private:
@@ -95,6 +100,7 @@ private:
   std::map<const Layout *, std::shared_ptr<const TermList>> zeros;
 };
 
+/// `then` where `condition` holds and `otherwise` elsewhere, leaf by leaf.
 TermList choose(Term condition, TermSpan then, TermSpan otherwise);
 /// The constants among which a Shape leaf chooses. None if it may be something else.
 std::optional<TermList> shapesOf(Term shape);

@@ -21,21 +21,21 @@ Term wrap(Term value, const ir::Type &type) {
   return modulo(value + -range.low, period) + range.low;
 }
 
-Term uninterpreted(Context &context, ir::Op op, const ir::Type &type, TermSpan operands) {
-  return context.terms.apply(context.function(fmt::format("operation{}", static_cast<int>(op)), type),
-                             operands);
+Term uninterpreted(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, TermSpan operands) {
+  return vocabulary.terms.apply(vocabulary.function(fmt::format("operation{}", static_cast<int>(op)), type),
+                                operands);
 }
 
 /// Rounding cannot take a sum past an operand. Only opposite infinities add up to a NaN.
-Term realSum(Context &context, const ir::Type &type, Term first, Term second) {
-  smt::Terms &terms = context.terms;
-  smt::Symbol &sum = context.function("sum", type);
+Term realSum(Vocabulary &vocabulary, const ir::Type &type, Term first, Term second) {
+  smt::Terms &terms = vocabulary.terms;
+  smt::Symbol &sum = vocabulary.function("sum", type);
   if (!sum.axiom.isSet()) {
     sum.parameters = terms.variables(2);
     const Term result = terms.apply(sum, sum.parameters);
     const Term nan = terms.number(notANumber);
     const auto grows = [&](Term base, Term step) {
-      return implies(terms.all({less(context.real(-HUGE_VAL), base), less(base, nan),
+      return implies(terms.all({less(vocabulary.real(-HUGE_VAL), base), less(base, nan),
                                 atMost(terms.number(0), step), less(step, nan)}),
                      atMost(base, result) && less(result, nan));
     };
@@ -51,25 +51,25 @@ Term truncatedQuotient(Term dividend, Integer divisor) {
   return ite(negative, scale(divide(scale(dividend, -1), divisor), -1), divide(dividend, divisor));
 }
 
-Computed division(Context &context, ir::Op op, const ir::Type &type, Term dividend, Term divisor) {
-  smt::Terms &terms = context.terms;
+Computed division(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term dividend, Term divisor) {
+  smt::Terms &terms = vocabulary.terms;
   Term undefined = equal(divisor, terms.number(0));
   if (type.isSigned)
     undefined =
         undefined || (equal(divisor, terms.number(-1)) && equal(dividend, terms.number(type.lowest())));
   if (!divisor.is(smt::Kind::Constant) || divisor->value == 0)
-    return {uninterpreted(context, op, type, {dividend, divisor}), undefined};
+    return {uninterpreted(vocabulary, op, type, {dividend, divisor}), undefined};
   if (op == ir::Op::Remainder && dividend->range.low >= 0 && divisor->value > 0)
     return {modulo(dividend, divisor->value), undefined};
   const Term quotient = truncatedQuotient(dividend, divisor->value);
   return {op == ir::Op::Divide ? quotient : dividend - scale(quotient, divisor->value), undefined};
 }
 
-Computed shift(Context &context, ir::Op op, const ir::Type &type, Term value, Term count) {
+Computed shift(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term value, Term count) {
   const Term undefined = !within(count, {0, type.bits - 1});
   if (!undefined.isFalse() || !count.is(smt::Kind::Constant) ||
       value->range.high > (Integer{1} << 110 >> count->value))
-    return {uninterpreted(context, op, type, {value, count}), undefined};
+    return {uninterpreted(vocabulary, op, type, {value, count}), undefined};
   const Integer factor = Integer{1} << count->value;
   return {op == ir::Op::ShiftRight ? divide(value, factor) : wrap(scale(value, factor), type), undefined};
 }
@@ -100,66 +100,68 @@ Term integerResult(ir::Op op, const ir::Type &type, Term first, Term second) {
   return combine(op == ir::Op::BitOr ? smt::Combiner::BitOr : smt::Combiner::BitXor, {first, second});
 }
 
-Term holdsNoNaN(Context &context, const Layout &layout, TermSpan value) {
+Term holdsNoNaN(Vocabulary &vocabulary, const Layout &layout, TermSpan value) {
   TermList conditions;
   for (auto [leaf, term] : llvm::zip(layout.leaves, value))
     if (leaf.type->kind == ir::Kind::Float && !leaf.isFixed())
-      conditions.push_back(forAll(leaf.parameters, !equal(term, context.terms.number(notANumber))));
-  return context.terms.all(conditions);
+      conditions.push_back(forAll(leaf.parameters, !equal(term, vocabulary.terms.number(notANumber))));
+  return vocabulary.terms.all(conditions);
 }
 
 } // namespace
 
-Computed calculate(Context &context, ir::Op op, const ir::Type &type, Term first, Term second) {
-  const Term never = context.terms.truth(false);
+Computed calculate(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term first, Term second) {
+  const Term never = vocabulary.terms.truth(false);
   if (type.kind == ir::Kind::Float && op == ir::Op::Add)
-    return {realSum(context, type, first, second), never};
-  if (type.kind == ir::Kind::Float) return {uninterpreted(context, op, type, {first, second}), never};
-  if (op == ir::Op::Divide || op == ir::Op::Remainder) return division(context, op, type, first, second);
-  if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shift(context, op, type, first, second);
-  context.subtractsUnsigned |= op == ir::Op::Subtract && !type.isSigned;
-  if (context.wrapsUnsignedSums && !type.isSigned && (op == ir::Op::Add || op == ir::Op::Subtract))
+    return {realSum(vocabulary, type, first, second), never};
+  if (type.kind == ir::Kind::Float) return {uninterpreted(vocabulary, op, type, {first, second}), never};
+  if (op == ir::Op::Divide || op == ir::Op::Remainder) return division(vocabulary, op, type, first, second);
+  if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shift(vocabulary, op, type, first, second);
+  vocabulary.subtractsUnsigned |= op == ir::Op::Subtract && !type.isSigned;
+  if (vocabulary.settings.wrapsUnsignedSums && !type.isSigned &&
+      (op == ir::Op::Add || op == ir::Op::Subtract))
     return {modulo(op == ir::Op::Add ? first + second : first - second, Integer{1} << type.bits), never};
   return {integerResult(op, type, first, second), never};
 }
 
-Term convert(Context &context, Term value, const ir::Type &from, const ir::Type &to) {
-  smt::Terms &terms = context.terms;
+Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir::Type &to) {
+  smt::Terms &terms = vocabulary.terms;
   if (from.kind == ir::Kind::Bool) {
     if (to.kind == ir::Kind::Bool) return value;
-    return ite(value, to.kind == ir::Kind::Float ? context.real(1) : terms.number(1), terms.number(0));
+    return ite(value, to.kind == ir::Kind::Float ? vocabulary.real(1) : terms.number(1), terms.number(0));
   }
   if (to.kind == ir::Kind::Bool) return !equal(value, terms.number(0));
   if (from.kind == to.kind && from.kind == ir::Kind::Int)
     return rangeOf(from).within(rangeOf(to)) ? value : wrap(value, to);
   if (from.kind == to.kind && from.bits <= to.bits) return value;
   if (from.kind == ir::Kind::Int && value.is(smt::Kind::Constant))
-    return context.real(to.bits == 32 ? static_cast<float>(value->value) : static_cast<double>(value->value));
-  return terms.apply(context.function(from.kind == ir::Kind::Int ? "fromInteger" : "fromReal", to), value);
+    return vocabulary.real(to.bits == 32 ? static_cast<float>(value->value)
+                                         : static_cast<double>(value->value));
+  return terms.apply(vocabulary.function(from.kind == ir::Kind::Int ? "fromInteger" : "fromReal", to), value);
 }
 
-Term fitsInteger(Context &context, Term real, const ir::Type &to) {
+Term fitsInteger(Vocabulary &vocabulary, Term real, const ir::Type &to) {
   // Below the lowest 64-bit integer there is no room for a fraction.
   const auto lowest = static_cast<double>(to.lowest());
   const Term above =
-      lowest - 1 == lowest ? atMost(context.real(lowest), real) : less(context.real(lowest - 1), real);
-  return above && less(real, context.real(static_cast<double>(to.highest() + 1)));
+      lowest - 1 == lowest ? atMost(vocabulary.real(lowest), real) : less(vocabulary.real(lowest - 1), real);
+  return above && less(real, vocabulary.real(static_cast<double>(to.highest() + 1)));
 }
 
-Term compare(Context &context, ir::Op op, const Layout &layout, TermSpan first, TermSpan second) {
+Term compare(Vocabulary &vocabulary, ir::Op op, const Layout &layout, TermSpan first, TermSpan second) {
   if (op == ir::Op::Equal)
-    return context.layouts.same(layout, first, second) && holdsNoNaN(context, layout, first);
-  const TermList left = context.layouts.encode(layout, first);
-  const TermList right = context.layouts.encode(layout, second);
+    return vocabulary.layouts.same(layout, first, second) && holdsNoNaN(vocabulary, layout, first);
+  const TermList left = vocabulary.layouts.encode(layout, first);
+  const TermList right = vocabulary.layouts.encode(layout, second);
   const Term ordered =
-      op == ir::Op::Less ? context.terms.less(left, right) : !context.terms.less(right, left);
-  const Term numbers = holdsNoNaN(context, layout, first) && holdsNoNaN(context, layout, second);
+      op == ir::Op::Less ? vocabulary.terms.less(left, right) : !vocabulary.terms.less(right, left);
+  const Term numbers = holdsNoNaN(vocabulary, layout, first) && holdsNoNaN(vocabulary, layout, second);
   if (numbers.isTrue() || layout.type->kind == ir::Kind::Float) return numbers && ordered;
   // How a NaN within a tuple compares depends on the language standard.
   TermList both = left;
   llvm::append_range(both, right);
   const ir::Type truth{.kind = ir::Kind::Bool, .name = layout.type->name};
-  return ite(numbers, ordered, uninterpreted(context, op, truth, both));
+  return ite(numbers, ordered, uninterpreted(vocabulary, op, truth, both));
 }
 
 } // namespace crdt::symbolic

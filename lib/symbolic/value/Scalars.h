@@ -1,7 +1,7 @@
 // The IR's operations on values, as terms.
 #pragma once
 
-#include "symbolic/value/Context.h"
+#include "symbolic/value/Vocabulary.h"
 
 namespace crdt::symbolic {
 
@@ -10,14 +10,14 @@ struct Computed {
   Term undefined; ///< When the operation has undefined behaviour.
 };
 
-/// For the operations from Add to ShiftRight. Sums and products are unbounded: the contract assumes that
-/// they do not overflow.
-Computed calculate(Context &context, ir::Op op, const ir::Type &type, Term first, Term second);
+/// An arithmetic, bitwise or shift operation on two numbers. Sums and products are unbounded: the contract
+/// assumes that they do not overflow.
+Computed calculate(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term first, Term second);
 
-Term fitsInteger(Context &context, Term real, const ir::Type &to);
-Term convert(Context &context, Term value, const ir::Type &from, const ir::Type &to);
+Term fitsInteger(Vocabulary &vocabulary, Term real, const ir::Type &to);
+Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir::Type &to);
 
-/// For Equal, Less and LessEqual.
-Term compare(Context &context, ir::Op op, const Layout &layout, TermSpan first, TermSpan second);
+/// Compares two values by Op::Equal, Op::Less or Op::LessEqual.
+Term compare(Vocabulary &vocabulary, ir::Op op, const Layout &layout, TermSpan first, TermSpan second);
 
 } // namespace crdt::symbolic

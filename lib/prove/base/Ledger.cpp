@@ -1,0 +1,102 @@
+#include "prove/base/Ledger.h"
+
+namespace crdt::prove {
+
+TermList scalarsOf(const SourceCall &call) {
+  TermList scalars;
+  for (auto [parameter, argument] : llvm::zip(call.method->parameters, call.arguments))
+    for (Term leaf : argument)
+      if (parameter.type->kind != ir::Kind::String && parameter.type->kind != ir::Kind::Float &&
+          leaf.is(smt::Kind::Apply) && leaf->operands.empty() && leaf->sort == smt::Sort::Int)
+        scalars.push_back(leaf);
+  return scalars;
+}
+
+bool Ledger::follows(const Obligation &obligation, unsigned weakest, unsigned strongest) {
+  if (obligation.goal.isTrue()) return true;
+  std::string name = "obligation";
+  for (const ir::Method *method : obligation.methods) name += "-" + method->name;
+  for (unsigned level = weakest; level <= strongest; ++level) {
+    const Term premise = obligation.premise(level);
+    if (!premise.isSet()) break;
+    last = replicas.solver.prove(name, premise, obligation.goal, obligation.watched);
+    if (!last.proved) continue;
+    strength = std::max(strength, level);
+    return true;
+  }
+  return false;
+}
+
+bool Ledger::require(const Obligation &obligation, unsigned weakest) {
+  if (follows(obligation, weakest)) return true;
+  Obstacle obstacle{.kind = obligation.kind, .location = obligation.methods.front()->location};
+  const symbolic::Choice *choice = replicas.summaries.choiceIn(obligation.goal);
+  if (choice && choice->kind == symbolic::Choice::Kind::Approximation)
+    obstacle = replicas.gapAt(choice->site);
+  if (last.ranOut)
+    obstacle = {.kind = Obstacle::Kind::Limit,
+                .detail = "the limit on the solver's work",
+                .location = obstacle.location};
+  for (const ir::Method *method : obligation.methods) obstacle.methods.push_back(method->name);
+  proof.obstacle = obstacle;
+  proof.leads = last.values;
+  return false;
+}
+
+bool Ledger::requireSafe(const Effect &effect, bool delivery, Obligation obligation) {
+  obligation.kind = Obstacle::Kind::NeverFails;
+  const Term gap = anyOf(replicas.terms, effect.gaps);
+  obligation.goal = delivery ? !gap && !anyOf(replicas.terms, effect.failures) : !gap;
+  if (follows(obligation)) return true;
+
+  for (const Hazard &hazard : effect.gaps) {
+    obligation.goal = !hazard.when;
+    if (require(obligation)) continue;
+    proof.obstacle = replicas.gapAt(hazard.site);
+    return false;
+  }
+  for (const Hazard &hazard : delivery ? llvm::ArrayRef(effect.failures) : llvm::ArrayRef<Hazard>()) {
+    obligation.goal = !hazard.when;
+    if (require(obligation)) continue;
+    if (proof.obstacle && proof.obstacle->kind == Obstacle::Kind::NeverFails) {
+      proof.obstacle->detail = hazard.site.what;
+      proof.obstacle->location = replicas.checked.module.locate(hazard.site.position);
+    }
+    return false;
+  }
+  return true;
+}
+
+bool Ledger::requireCallable() {
+  const ir::Class &checked = replicas.checked;
+  const Term always = replicas.terms.truth(true);
+  const Summary &constructor = replicas.summaryOf(checked.constructor);
+  if (!requireSafe(constructor.effect, false,
+                   {.methods = {&checked.constructor},
+                    .premise = [&](unsigned level) { return level == 0 ? always : Term(); }}))
+    return false;
+  proof.promises = constructor.promises;
+
+  // A contradiction among the premises would prove anything.
+  const auto isPossible = [&](const ir::Method &method, Term condition) {
+    if (!replicas.solver.proves("promises-" + method.name, always, !condition)) return true;
+    proof.obstacle = {Obstacle::Kind::Unsupported,
+                      "a method that fails or breaks its promise on every call",
+                      {method.name},
+                      method.location};
+    return false;
+  };
+  const Party &first = replicas.initial("replica");
+  const Party &second = replicas.initial("peer");
+  if (!isPossible(checked.constructor, first.given && second.given)) return false;
+  for (const ir::Method &method : checked.calls) {
+    const Summary &summary = replicas.summaryOf(method);
+    if (!isPossible(method, !summary.effect.failed || anyOf(replicas.terms, summary.effect.gaps)))
+      return false;
+    for (const std::string &promise : summary.promises)
+      if (!llvm::is_contained(proof.promises, promise)) proof.promises.push_back(promise);
+  }
+  return true;
+}
+
+} // namespace crdt::prove

@@ -1,0 +1,237 @@
+#include "prove/base/Replicas.h"
+
+namespace crdt::prove {
+namespace {
+
+const ir::Type *findIdType(const ir::Class &checked) {
+  std::vector<ir::Parameter> parameters = checked.constructor.parameters;
+  for (const ir::Method &method : checked.calls) llvm::append_range(parameters, method.parameters);
+  const auto id =
+      llvm::find_if(parameters, [](const ir::Parameter &one) { return one.role == ir::Role::ReplicaId; });
+  return id == parameters.end() ? nullptr : id->type;
+}
+
+/// Whether no part of `value` that has the layout `wanted` is `token`.
+Term partsDiffer(symbolic::Vocabulary &vocabulary, const Layout &layout, TermSpan value, const Layout &wanted,
+                 TermSpan token) {
+  if (&layout == &wanted) return !vocabulary.layouts.same(layout, value, token);
+  TermList conditions;
+  for (auto [index, part] : llvm::enumerate(layout.parts)) {
+    Term differs = partsDiffer(vocabulary, *part.layout, symbolic::partOf(value, part), wanted, token);
+    if (layout.isContainer()) differs = forAll(layout.keys, implies(value[0], differs));
+    conditions.push_back(differs);
+  }
+  return vocabulary.terms.all(conditions);
+}
+
+/// Makes `first` do what `second` does where `when` holds.
+void overlay(Effect &first, Term when, const Effect &second) {
+  first.state = symbolic::choose(when, second.state, first.state);
+  first.exception = ite(when, second.exception, first.exception);
+  first.failed = ite(when, second.failed, first.failed);
+  for (const Hazard &failure : second.failures)
+    first.failures.push_back({when && failure.when, failure.site});
+  for (const Hazard &gap : second.gaps) first.gaps.push_back({when && gap.when, gap.site});
+}
+
+} // namespace
+
+bool isToken(const ir::Parameter &parameter) {
+  return parameter.role == ir::Role::Fresh || parameter.role == ir::Role::Clock;
+}
+
+std::string fieldName(const Replicas &replicas, unsigned leaf) {
+  const Layout &object = *replicas.layout.parts.front().layout;
+  return (leaf < object.leaves.size() ? object : replicas.layout).leaves[leaf].name;
+}
+
+Term anyOf(smt::Terms &terms, llvm::ArrayRef<Hazard> hazards) {
+  TermList conditions;
+  for (const Hazard &hazard : hazards) conditions.push_back(hazard.when);
+  return terms.any(conditions);
+}
+
+Replicas::Replicas(symbolic::Summaries &summaries)
+    : vocabulary(summaries.vocabulary), checked(vocabulary.checked), terms(vocabulary.terms),
+      solver(vocabulary.solver), summaries(summaries), layout(summaries.layout), idType(findIdType(checked)),
+      footprints(checked), constant(layout.leaves.size(), true) {
+  for (const ir::Method &effector : checked.effectors)
+    deliverySummaries.push_back(&summaries.of(effector, symbolic::RunMode::Delivery));
+  if (checked.merge) deliverySummaries.push_back(&summaries.of(*checked.merge, symbolic::RunMode::Delivery));
+
+  std::vector<const Summary *> writers = deliverySummaries;
+  for (const ir::Method &method : checked.calls) writers.push_back(&summaryOf(method));
+  for (const Summary *writer : writers)
+    for (auto [index, after] : llvm::enumerate(writer->effect.state))
+      if (after != summaries.generic.leaves[index]) constant[index] = false;
+  // A part of a container or variant comes and goes with it.
+  for (std::size_t index = 0; index < constant.size(); ++index)
+    if (const int owner = layout.leaves[index].owner; owner >= 0 && !constant[owner]) constant[index] = false;
+
+  for (const ir::Parameter &parameter : checked.constructor.parameters)
+    sharedArguments.push_back(vocabulary.layouts.unknown(layoutOf(parameter.type), parameter.name).leaves);
+}
+
+Party Replicas::construct(const std::string &name) {
+  Party made;
+  if (idType) made.id = vocabulary.layouts.unknown(layoutOf(idType), name + ".id").leaves;
+  std::vector<TermList> arguments = sharedArguments;
+  for (auto [parameter, argument] : llvm::zip(checked.constructor.parameters, arguments))
+    if (parameter.role != ir::Role::Plain)
+      argument = parameter.role == ir::Role::ReplicaId && parameter.type == idType
+                     ? made.id
+                     : vocabulary.layouts.unknown(layoutOf(parameter.type), parameter.name).leaves;
+  const Effect effect = summaries.apply(summaryOf(checked.constructor), layout.zero(), arguments);
+  made.state = effect.state;
+  made.given = (!effect.failed && !effect.threw()) || anyOf(terms, effect.gaps);
+  return made;
+}
+
+const Party &Replicas::initial(const std::string &name) {
+  auto [entry, isNew] = parties.try_emplace(name + " initially");
+  if (isNew) entry->second = construct(name);
+  return entry->second;
+}
+
+const Party &Replicas::party(const std::string &name, bool mayBeDelta) {
+  auto [entry, isNew] = parties.try_emplace(mayBeDelta ? name + " or a delta" : name);
+  Party &made = entry->second;
+  if (!isNew) return made;
+  made = construct(name);
+  made.mayBeDelta = mayBeDelta;
+  const TermList unknown = vocabulary.layouts.unknown(layout, name).leaves;
+  for (unsigned leaf = 0; leaf < unknown.size(); ++leaf) {
+    // A container's leaves are known to be zero together, so they stay together.
+    const Leaf &described = layout.leaves[leaf];
+    const bool standsAlone =
+        described.owner < 0 && (described.role == Leaf::Role::Scalar || described.role == Leaf::Role::Shape ||
+                                described.role == Leaf::Role::Address);
+    if (constant[leaf] && !mayBeDelta && standsAlone) continue;
+    if (constant[leaf] && !mayBeDelta)
+      made.given = made.given && forAll(described.parameters, equal(unknown[leaf], made.state[leaf]));
+    made.state[leaf] = unknown[leaf];
+  }
+  return made;
+}
+
+Term Replicas::distinct(const Party &first, const Party &second) {
+  return idType ? !vocabulary.layouts.same(layoutOf(idType), first.id, second.id) : terms.truth(true);
+}
+
+Term Replicas::isToken(const ir::Parameter &parameter, TermSpan value) {
+  const Layout &of = layoutOf(parameter.type);
+  TermList conditions{!vocabulary.layouts.same(of, value, of.zero())};
+  if (parameter.role == ir::Role::Clock) {
+    conditions.push_back(
+        terms.less(vocabulary.layouts.encode(of, of.zero()), vocabulary.layouts.encode(of, value)));
+    if (parameter.type->kind == ir::Kind::Float)
+      conditions.push_back(less(value[0], terms.number(symbolic::notANumber)));
+  }
+  return terms.all(conditions);
+}
+
+Term Replicas::avoids(const SourceCall &call, const ir::Type *type, TermSpan value,
+                      const ir::Parameter *except) {
+  TermList conditions;
+  for (auto [parameter, argument] : llvm::zip(call.method->parameters, call.arguments))
+    if (parameter.role != ir::Role::ReplicaId && &parameter != except)
+      conditions.push_back(
+          partsDiffer(vocabulary, layoutOf(parameter.type), argument, layoutOf(type), value));
+  return terms.all(conditions);
+}
+
+Term Replicas::isFreshTo(const SourceCall &call, const SourceCall &other, bool onlyFresh) {
+  TermList conditions;
+  for (auto [parameter, token] : llvm::zip(call.method->parameters, call.arguments)) {
+    if (!prove::isToken(parameter)) continue;
+    if (!onlyFresh)
+      conditions.push_back(avoids(other, parameter.type, token, &call == &other ? &parameter : nullptr));
+    for (auto [rival, value] : llvm::zip(other.method->parameters, other.arguments))
+      if (onlyFresh && prove::isToken(rival) && rival.type == parameter.type)
+        conditions.push_back(!vocabulary.layouts.same(layoutOf(rival.type), token, value));
+  }
+  return terms.all(conditions);
+}
+
+const SourceCall &Replicas::call(unsigned index, const Party &source, const std::string &name) {
+  auto [entry, isNew] = calls.try_emplace({index, name});
+  SourceCall &made = entry->second;
+  if (!isNew) return made;
+  made = {.index = index, .method = &checked.calls[index], .source = source};
+  TermList conditions;
+  for (const ir::Parameter &parameter : made.method->parameters) {
+    const bool isOwnId = parameter.role == ir::Role::ReplicaId && parameter.type == idType;
+    made.arguments.push_back(
+        isOwnId ? source.id
+                : vocabulary.layouts.unknown(layoutOf(parameter.type), name + "." + parameter.name).leaves);
+    if (prove::isToken(parameter)) conditions.push_back(isToken(parameter, made.arguments.back()));
+  }
+  made.wellFormed = terms.all(conditions) && isFreshTo(made, made);
+  complete(made);
+  return made;
+}
+
+SourceCall Replicas::repeat(const SourceCall &original, const Party &source) {
+  SourceCall made{original.index, original.method, source, original.arguments, original.wellFormed};
+  complete(made);
+  return made;
+}
+
+void Replicas::complete(SourceCall &call) {
+  call.effect = summaries.apply(summaryOf(*call.method), call.source.state, call.arguments);
+  call.valid = terms.all({call.source.given, call.wellFormed, !call.effect.failed});
+  call.after = call.source.with(call.effect.state);
+  if (checked.style != ir::Style::Operation) {
+    call.sends = call.method->returnsDelta ? !call.effect.threw() : terms.truth(false);
+    return;
+  }
+  call.sends = !call.effect.threw() && !equal(call.effect.result.front(), terms.number(0));
+  if (call.method->isEffector || footprints.appliesOwnMessage(*call.method)) return;
+  call.echo = deliver(call.effect.state, call.effect.result);
+  call.after.state = symbolic::choose(call.sends, call.echo->state, call.effect.state);
+}
+
+Party Replicas::deltaOf(const SourceCall &update) {
+  Party delta = update.source.with(layout.zero());
+  delta.mayBeDelta = true;
+  llvm::copy(update.effect.result, delta.state.begin());
+  return delta;
+}
+
+std::vector<Replicas::Dispatch> Replicas::dispatch(TermSpan message) {
+  const Layout &variant = layoutOf(checked.message);
+  const std::optional<TermList> alternatives = symbolic::shapesOf(message.front());
+  std::vector<Dispatch> found;
+  for (auto [index, effector] : llvm::enumerate(deliverySummaries)) {
+    const Term alternative = terms.number(index + 1);
+    if (alternatives && !llvm::is_contained(*alternatives, alternative)) continue;
+    const Term when = equal(message.front(), alternative);
+    // Only a message that was sent is delivered, so the zeros of "no message" can go.
+    TermList argument = symbolic::partOf(message, variant.parts[index + 1]).vec();
+    for (Term &leaf : argument)
+      while (leaf.is(smt::Kind::Ite) && ((when && leaf[0]).isFalse() || (when && !leaf[0]).isFalse()))
+        leaf = leaf[(when && leaf[0]).isFalse() ? 2 : 1];
+    found.push_back({effector, when, std::move(argument)});
+  }
+  if (found.size() == 1) found.front().when = terms.truth(true);
+  return found;
+}
+
+Effect Replicas::deliver(TermSpan state, TermSpan message) {
+  Effect effect{.state = state.vec(), .exception = terms.number(0), .failed = terms.truth(false)};
+  for (const Dispatch &one : dispatch(message))
+    overlay(effect, one.when, summaries.apply(*one.effector, state, one.argument));
+  return effect;
+}
+
+Effect Replicas::merge(TermSpan state, TermSpan other) {
+  return summaries.apply(*deliverySummaries.front(), state, other.vec());
+}
+
+Obstacle Replicas::gapAt(const symbolic::Site &site) const {
+  return {.kind = Obstacle::Kind::Unsupported,
+          .detail = site.what,
+          .location = checked.module.locate(site.position)};
+}
+
+} // namespace crdt::prove

@@ -1,0 +1,112 @@
+#include "prove/base/Slice.h"
+
+#include <llvm/ADT/Sequence.h>
+
+namespace crdt::prove {
+namespace {
+
+bool isMapKeys(const Leaf &leaf) {
+  return leaf.role == Leaf::Role::Present && leaf.type->kind == ir::Kind::Map;
+}
+
+} // namespace
+
+bool isBelow(const Layout &layout, unsigned leaf, unsigned owner) {
+  int at = layout.leaves[leaf].owner;
+  while (at > static_cast<int>(owner)) at = layout.leaves[at].owner;
+  return at == static_cast<int>(owner);
+}
+
+Slice::Slice(Replicas &replicas, std::vector<bool> wanted, const std::vector<bool> &barred)
+    : replicas(&replicas), kept(wanted.size()) {
+  const std::vector<Leaf> &leaves = replicas.layout.leaves;
+  std::vector<unsigned> waiting;
+  for (unsigned leaf = 0; leaf < wanted.size(); ++leaf)
+    if (wanted[leaf]) waiting.push_back(leaf);
+  while (!waiting.empty()) {
+    const unsigned leaf = waiting.back();
+    waiting.pop_back();
+    if (kept[leaf] || barred[leaf]) continue;
+    kept[leaf] = true;
+    for (const Summary *delivery : replicas.deliveries())
+      llvm::append_range(waiting, replicas.summaries.leavesIn(*delivery, delivery->effect.state[leaf]));
+
+    // The keys of a map can be made up from its values; the shape of a variant or sequence cannot.
+    const bool isSequenceKeys = leaves[leaf].role == Leaf::Role::Present && !isMapKeys(leaves[leaf]);
+    if (isSequenceKeys) waiting.push_back(leaf + 1);
+    if (leaves[leaf].role == Leaf::Role::Length) waiting.push_back(leaf - 1);
+    for (int owner = leaves[leaf].owner; owner >= 0; owner = leaves[owner].owner)
+      if (!isMapKeys(leaves[owner]) && !leaves[owner].isFixed()) waiting.push_back(owner);
+  }
+}
+
+bool Slice::keepsBelow(unsigned leaf) const {
+  for (unsigned inner = leaf + 1; inner < kept.size(); ++inner)
+    if (kept[inner] && isBelow(replicas->layout, inner, leaf)) return true;
+  return false;
+}
+
+bool Slice::countsZeroEntries(unsigned leaf) const {
+  return kept[leaf] && isMapKeys(replicas->layout.leaves[leaf]) && keepsBelow(leaf);
+}
+
+Slice Slice::ignoringZeroEntries(unsigned leaf) const {
+  Slice slice = *this;
+  slice.kept[leaf] = false;
+  return slice;
+}
+
+Term Slice::same(TermSpan first, TermSpan second) const {
+  // One quantifier for each container, so that one witness serves all its leaves.
+  std::map<unsigned, std::pair<TermSpan, TermList>> byContainer;
+  for (auto [index, leaf] : llvm::enumerate(replicas->layout.leaves)) {
+    if (!kept[index] || first[index] == second[index]) continue;
+    auto &[parameters, conditions] =
+        byContainer[replicas->vocabulary.layouts.familyOf(replicas->layout, index)];
+    parameters = leaf.parameters;
+    conditions.push_back(equal(first[index], second[index]));
+  }
+  TermList all;
+  for (const auto &[family, part] : byContainer)
+    all.push_back(forAll(part.first, replicas->terms.all(part.second)));
+  return replicas->terms.all(all);
+}
+
+TermList Slice::normal(TermSpan state, TermSpan donor) const {
+  const Layout &layout = replicas->layout;
+  TermList result = donor.vec();
+  for (auto [index, leaf] : llvm::enumerate(layout.leaves)) {
+    if (kept[index]) {
+      result[index] = state[index];
+    } else if (isMapKeys(leaf) && keepsBelow(index)) {
+      TermList signs;
+      for (unsigned inner = index + 1; inner < kept.size(); ++inner)
+        if (kept[inner] && isBelow(layout, inner, index))
+          signs.push_back(
+              smt::exists(TermSpan(layout.leaves[inner].parameters).drop_front(leaf.parameters.size()),
+                          !equal(state[inner], layout.leaves[inner].zero)));
+      result[index] = replicas->terms.any(signs);
+    } else {
+      for (int owner = leaf.owner; owner >= 0; owner = layout.leaves[owner].owner)
+        if (!layout.leaves[owner].isFixed() && (kept[owner] || keepsBelow(owner))) result[index] = leaf.zero;
+    }
+  }
+  return result;
+}
+
+std::vector<std::string> Slice::ignoredFields() const {
+  std::vector<std::string> names;
+  const std::vector<Leaf> &leaves = replicas->layout.leaves;
+  for (auto [index, leaf] : llvm::enumerate(leaves)) {
+    const auto isSameField = [&](std::size_t other) {
+      return kept[other] && leaves[other].name == leaves[index].name;
+    };
+    if (leaf.owner < 0 && !replicas->isConstant(index) && !keepsBelow(index) &&
+        llvm::none_of(llvm::seq(leaves.size()), isSameField) &&
+        !llvm::is_contained(names, fieldName(*replicas, index)))
+      names.push_back(fieldName(*replicas, index));
+  }
+  return names;
+}
+
+} // namespace crdt::prove

@@ -1,0 +1,39 @@
+// Slicing: the part of the state that a proof compares.
+//
+// Any slice is sound, because a proof also shows that states which agree in the slice give the same answers,
+// and still agree after the same delivery. Choosing one is only a matter of finding a proof.
+#pragma once
+
+#include "prove/base/Replicas.h"
+
+namespace crdt::prove {
+
+class Slice {
+public:
+  /// The leaves in `wanted`, and all on which deliveries make them depend, but for those in `barred`.
+  Slice(Replicas &replicas, std::vector<bool> wanted, const std::vector<bool> &barred);
+
+  bool operator==(const Slice &other) const { return kept == other.kept; }
+  bool keeps(unsigned leaf) const { return kept[leaf]; }
+  /// Whether the slice tells an entry of the map at `leaf` that is all zero from no entry.
+  bool countsZeroEntries(unsigned leaf) const;
+  Slice ignoringZeroEntries(unsigned leaf) const;
+
+  /// Whether two states agree in the slice.
+  Term same(TermSpan first, TermSpan second) const;
+  /// A state that depends on `state` only through the slice. What lies outside comes from `donor`.
+  TermList normal(TermSpan state, TermSpan donor) const;
+  /// The names of the object's fields that the slice leaves out whole, though some method changes them.
+  std::vector<std::string> ignoredFields() const;
+
+private:
+  bool keepsBelow(unsigned leaf) const;
+
+  Replicas *replicas;
+  std::vector<bool> kept;
+};
+
+/// Whether `leaf` lies within the container or variant that starts at `owner`.
+bool isBelow(const Layout &layout, unsigned leaf, unsigned owner);
+
+} // namespace crdt::prove

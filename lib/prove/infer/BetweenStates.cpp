@@ -1,0 +1,72 @@
+// Guesses about any two states of one execution: equal stamps carry equal values; a tag belongs to one
+// element.
+#include "prove/infer/Guesser.h"
+
+#include <bit>
+
+namespace crdt::prove {
+namespace {
+
+constexpr std::size_t mostDeterminants = 3;
+
+bool isIdentifying(Guesser &guesser, const Column &column) {
+  if (column.term->sort == smt::Sort::Bool) return false;
+  return guesser.isOrdered(column) || guesser.isId(column) ||
+         llvm::is_contained(guesser.tokenUsages, column.usage);
+}
+
+/// Rows that agree in some columns agree in the others: equal stamps carry equal values.
+void addDependencies(Guesser &guesser, const Row &first, const Row &second, bool sameKeys, bool withWholes) {
+  const std::vector<Column> mine = sameKeys ? first.values : first.columns();
+  const std::vector<Column> theirs = sameKeys ? second.values : second.columns();
+  std::vector<unsigned> marks;
+  for (unsigned i = 0; i < mine.size(); ++i)
+    if (guesser.changes(mine[i]) && isIdentifying(guesser, mine[i]) && marks.size() < 2 * mostDeterminants)
+      marks.push_back(i);
+  for (unsigned subset = sameKeys ? 0 : 1; subset < 1U << marks.size(); ++subset) {
+    if (std::popcount(subset) > static_cast<int>(mostDeterminants)) continue;
+    Term agree = guesser.terms.truth(true);
+    std::vector<std::string> texts;
+    bool isUnique = sameKeys;
+    for (auto [bit, i] : llvm::enumerate(marks)) {
+      if ((subset >> bit & 1U) == 0) continue;
+      agree = agree && equal(mine[i].term, theirs[i].term);
+      texts.push_back(fmt::format("{} == {}", mine[i].text, theirs[i].text));
+      isUnique |= llvm::is_contained(guesser.tokenUsages, mine[i].usage) ||
+                  (guesser.isId(mine[i]) && std::popcount(subset) > 1);
+    }
+    const std::string condition = texts.empty() ? "" : fmt::format(" where {}", fmt::join(texts, " and "));
+    for (auto [one, other] : llvm::zip(mine, theirs))
+      if (isUnique && guesser.changes(one))
+        guesser.add(implies(agree, equal(one.term, other.term)), "{} == {}{}", one.text, other.text,
+                    condition);
+    for (auto [one, other] : llvm::zip(first.wholes, second.wholes))
+      if (withWholes && (subset != 0 || first.container >= 0))
+        guesser.add(
+            implies(agree, guesser.replicas.vocabulary.layouts.same(*one.layout, one.leaves, other.leaves)),
+            "{} == {}{}", one.text, other.text, condition);
+  }
+}
+
+} // namespace
+
+void guessBetweenStates(Guesser &guesser, int container, GuessBreadth breadth) {
+  const Row mine = guesser.tables.anyRow(guesser.a, "a.", container);
+  const Row theirs = guesser.tables.row(guesser.b, "b.", container, mine.keys);
+  guesser.open(FactScope::Pair, mine.variables, mine.present && theirs.present, {mine.text, theirs.text});
+  addDependencies(guesser, mine, theirs, true, breadth == GuessBreadth::Wide);
+
+  // Rows at different keys are compared only if a row holds more than a single key.
+  if (breadth != GuessBreadth::Wide || mine.keys.empty() || (mine.keys.size() == 1 && mine.values.empty()))
+    return;
+  const Row other = guesser.tables.anyRow(guesser.b, "b.", container, "'");
+  TermList variables = mine.variables;
+  llvm::append_range(variables, other.variables);
+  guesser.open(
+      FactScope::Pair, variables,
+      guesser.terms.all({mine.present, other.present, !guesser.terms.equal(mine.variables, other.variables)}),
+      {mine.text, other.text});
+  addDependencies(guesser, mine, other, false, false);
+}
+
+} // namespace crdt::prove

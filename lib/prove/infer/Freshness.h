@@ -1,0 +1,41 @@
+// Where a fresh value cannot be, and what a clock value is above.
+//
+// Fix a value, and consider the states that only events which do not follow its event have shaped. No
+// argument of those is the value, so "this place never holds it" can be proved by induction like any
+// invariant. That fails by itself for a place that may hold a literal, a computed value or a replica id.
+// Likewise for a clock value, over the events that its event follows, whose clock values are all below it.
+#pragma once
+
+#include "prove/infer/StateTables.h"
+
+namespace crdt::prove {
+
+class Freshness {
+public:
+  Freshness(Replicas &replicas, const UsageClasses &usages, const Subjects &subjects);
+
+  /// Where the fresh values of `call` cannot be, in a party that has received neither `call` nor any event
+  /// that follows it.
+  Term unseenBy(const SourceCall &call, const Party &party);
+  /// The same for the call's own source, and that its clock values are above those that the source holds.
+  Term atSource(const SourceCall &call);
+
+private:
+  /// What is known of the values of one type.
+  struct Token {
+    TermList probe;
+    std::unique_ptr<Facts> facts;
+  };
+
+  Term about(const SourceCall &call, const Party &party, ir::Role role);
+  Token infer(const ir::Parameter &example, bool isClock);
+  std::vector<FactGroup> guess(const ir::Type *type, TermSpan probe, bool isClock);
+  Term respects(const SourceCall &call, const ir::Type *type, TermSpan probe, bool isClock);
+
+  Replicas &replicas;
+  const UsageClasses &usages;
+  const Subjects &subjects;
+  std::map<std::pair<const ir::Type *, bool>, Token> tokens;
+};
+
+} // namespace crdt::prove

@@ -1,0 +1,111 @@
+#include "prove/infer/Guards.h"
+
+#include "symbolic/value/Substitution.h"
+
+namespace crdt::prove {
+namespace {
+
+constexpr std::size_t mostConditions = 24;
+
+} // namespace
+
+TermList Guards::guess(const Slice &slice, unsigned index) {
+  const symbolic::Unknown &source = replicas.summaries.generic;
+  const Summary &operation = replicas.summaryOf(replicas.checked.calls[index]);
+  const Effect delivery = replicas.deliver(target.leaves, operation.effect.result);
+  const TermList atSource = slice.normal(source.leaves, source.leaves);
+  const TermList atTarget = slice.normal(target.leaves, source.leaves);
+
+  // The effector's conditions speak of the target where they read the state, and of the source where they
+  // read the message. The operation's own speak of the source alone, and may be true of the target too.
+  TermList code = delivery.state;
+  for (const Hazard &failure : delivery.failures) code.push_back(failure.when);
+  symbolic::Substitution toTarget(replicas.vocabulary);
+  toTarget.add(source, target.leaves);
+  smt::Rewriter moved = toTarget.withNewChoices();
+  code.push_back(moved(operation.effect.failed));
+  code.push_back(moved(operation.effect.exception));
+  code.push_back(moved(operation.effect.result.front()));
+
+  const auto placed = [&](TermSpan state) {
+    symbolic::Substitution substitution(replicas.vocabulary);
+    substitution.add(target, state);
+    return substitution.withNewChoices();
+  };
+  smt::Rewriter before = placed(atSource);
+  smt::Rewriter now = placed(atTarget);
+  TermList found;
+  smt::visit(code, [&](Term term) {
+    const bool isCondition =
+        term->sort == smt::Sort::Bool && !term.is(smt::Kind::Not) && term->freeVariables.empty();
+    if (isCondition && term->highestLevel <= 1 && found.size() < 2 * mostConditions &&
+        now(term) != before(term) && !replicas.summaries.choiceIn(term)) {
+      found.push_back(implies(before(term), now(term)));
+      found.push_back(implies(now(term), before(term)));
+    }
+    return true;
+  });
+
+  for (auto [leaf, described, was, is] : llvm::enumerate(replicas.layout.leaves, atSource, atTarget)) {
+    if (!slice.keeps(leaf) || replicas.isConstant(leaf)) continue;
+    const auto atMostIn = [&](Term low, Term high) {
+      return forAll(described.parameters,
+                    low->sort == smt::Sort::Bool ? implies(low, high) : atMost(low, high));
+    };
+    found.push_back(atMostIn(was, is));
+    found.push_back(atMostIn(is, was));
+    // The same two guesses, but only at a key that the call names, such as its own replica's id.
+    if (described.parameters.size() != 1) continue;
+    for (auto [parameter, argument] : llvm::zip(operation.method->parameters, operation.arguments))
+      if (argument.leaves.size() == 1 && argument.leaves[0]->sort == smt::Sort::Int &&
+          described.sort == smt::Sort::Int && parameter.role != ir::Role::Clock) {
+        smt::Rewriter atKey(described.parameters, argument.leaves);
+        found.push_back(atMost(atKey(was), atKey(is)));
+        found.push_back(atMost(atKey(is), atKey(was)));
+      }
+  }
+  return found;
+}
+
+TermList Guards::instances(const SourceCall &call, TermSpan state) {
+  symbolic::Substitution substitution(replicas.vocabulary);
+  substitution.add(replicas.summaries.generic, call.source.state);
+  substitution.add(target, state);
+  for (auto [unknown, argument] : llvm::zip(replicas.summaryOf(*call.method).arguments, call.arguments))
+    substitution.add(unknown, argument);
+  return substitution.withNewChoices()(guards[call.index]);
+}
+
+Term Guards::hold(const SourceCall &call, TermSpan state) {
+  return replicas.terms.all(instances(call, state));
+}
+
+Guards::Guards(Replicas &replicas, const Slice &slice,
+               llvm::function_ref<std::optional<Race>(unsigned, unsigned)> raceOf)
+    : replicas(replicas), target(replicas.vocabulary.layouts.unknown(replicas.layout, "target")) {
+  const std::size_t count = replicas.checked.calls.size();
+  for (unsigned index = 0; index < count; ++index) guards.push_back(guess(slice, index));
+
+  for (std::size_t quiet = 0, next = 0; quiet < count * count; next = (next + 1) % (count * count)) {
+    ++quiet;
+    TermList &own = guards[next / count];
+    const std::optional<Race> race = own.empty() ? std::nullopt : raceOf(next / count, next % count);
+    if (!race) continue;
+    const TermList before = instances(race->first, race->target.state);
+    TermList after =
+        instances(race->first, replicas.deliver(race->target.state, race->second.effect.result).state);
+    for (auto [was, is] : llvm::zip(before, after))
+      if (was == is) is = replicas.terms.truth(true);
+    const Term premise =
+        replicas.terms.all({race->given, replicas.terms.all(before), hold(race->second, race->target.state)});
+    const std::vector<bool> stable = replicas.solver.provesEach(
+        "guards-" + race->first.method->name + "-" + race->second.method->name, premise, after);
+    TermList kept;
+    for (auto [index, guard] : llvm::enumerate(own))
+      if (stable[index]) kept.push_back(guard);
+    if (kept.size() < own.size()) quiet = 0;
+    own = std::move(kept);
+  }
+}
+
+} // namespace crdt::prove

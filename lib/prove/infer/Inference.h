@@ -1,0 +1,55 @@
+// The facts that have been inferred about one class, which all attempts at a proof share.
+#pragma once
+
+#include "prove/base/Conflicts.h"
+#include "prove/base/Slice.h"
+#include "prove/infer/Freshness.h"
+#include "prove/infer/Guards.h"
+#include "prove/infer/Guesses.h"
+#include "prove/infer/Steps.h"
+
+namespace crdt::prove {
+
+/// Infers each kind of fact when it is first needed, and keeps it.
+class Inference {
+public:
+  explicit Inference(Replicas &replicas) : replicas(replicas) {}
+
+  const UsageClasses &usages();
+  const Subjects &subjects();
+  /// What Freshness knows about a call's values. For a call with no fresh or clock argument these two are
+  /// true, and cost nothing.
+  Term unseenBy(const SourceCall &call, const Party &party);
+  Term atSource(const SourceCall &call);
+  /// The guessed invariants, less those that `steps` do not keep. The result is kept under `name`, which must
+  /// therefore identify the steps; with an empty name it is not kept.
+  std::shared_ptr<Facts> invariants(const std::string &name, GuessBreadth breadth, bool withDeltas,
+                                    llvm::function_ref<std::vector<InductionStep>()> steps);
+
+  /// Where to keep the guards that need no invariants, which every attempt in this setting finds alike.
+  std::shared_ptr<Guards> &plainGuards(const Discipline &discipline, const Slice &slice);
+  /// Whether the wide guesses are more than the usual ones.
+  bool canWiden();
+
+  /// The change that a call makes to its source.
+  StateChange changeBy(const SourceCall &call);
+
+  Replicas &replicas;
+
+private:
+  Freshness &freshness();
+
+  struct KeptGuards {
+    Discipline discipline;
+    Slice slice;
+    std::shared_ptr<Guards> guards;
+  };
+
+  std::deque<KeptGuards> knownGuards;
+  std::optional<UsageClasses> knownUsages;
+  std::optional<Subjects> knownSubjects;
+  std::optional<Freshness> knownFreshness;
+  std::map<std::pair<std::string, GuessBreadth>, std::shared_ptr<Facts>> knownInvariants;
+};
+
+} // namespace crdt::prove

@@ -1,0 +1,138 @@
+// Direct commutation: two calls in arbitrary states conflict, or their messages commute on an arbitrary
+// target.
+//
+// Arbitrary states cover the reachable ones, so the rule is sound as long as each premise holds of every real
+// race. The premises grow in strength, and in cost: the marks and promises alone; where fresh values cannot
+// be (Freshness.h); guards (Guards.h); inferred invariants (Guesses.h); and invariants that rely on the
+// guards.
+#include "prove/rules/Commutation.h"
+#include "prove/rules/NonInterference.h"
+
+namespace crdt::prove {
+
+unsigned Commutation::strongest() const {
+  if (breadth == GuessBreadth::Declared) return guardLevel;
+  return hasGuards() ? guardedInvariantLevel : invariantLevel;
+}
+
+Facts *Commutation::invariantsAt(unsigned strength) {
+  return strength < invariantLevel ? nullptr : inferInvariants(strength == guardedInvariantLevel).get();
+}
+
+std::shared_ptr<Facts> Commutation::inferInvariants(bool fromConvergence) {
+  fromConvergence = fromConvergence && hasGuards();
+  std::shared_ptr<Facts> &known = invariants[fromConvergence];
+  if (known) return known;
+  const std::string base = causal() ? "causal" : "unordered";
+  return known = inference.invariants(fromConvergence ? "" : base, breadth, false, [&] {
+    return steps(fromConvergence ? guardsAt(breadth == GuessBreadth::Declared ? guardLevel : invariantLevel)
+                                 : nullptr);
+  });
+}
+
+std::vector<InductionStep> Commutation::steps(Guards *guards) {
+  std::vector<InductionStep> all{constructionStep(replicas)};
+  for (unsigned index = 0; index < operations(); ++index)
+    addSteps(replicas, all, inference.changeBy(callAt(index, "source")), false);
+  for (unsigned index = 0; index < operations(); ++index) {
+    const SourceCall &call = callAt(index, "source");
+    const Term given = replicas.checked.atLeastOnce ? wasSent(call, freshnessLevel)
+                                                    : firstArrival(call, freshnessLevel, guards);
+    addSteps(replicas, all,
+             {call.method->name,
+              target(),
+              target().with(delivered(target().state, call)),
+              {call.source, call.after},
+              [&](const Party *) { return given && target().given; }},
+             false);
+  }
+  return all;
+}
+
+Guards *Commutation::guardsAt(unsigned strength) {
+  if (!hasGuards() || strength < guardLevel) return nullptr;
+  strength = std::min<unsigned>(strength, invariantLevel);
+  std::shared_ptr<Guards> &known =
+      strength == guardLevel ? inference.plainGuards(discipline, slice) : inferredGuards;
+  if (!known)
+    known = std::make_shared<Guards>(replicas, slice,
+                                     [&](unsigned first, unsigned second) -> std::optional<Guards::Race> {
+                                       if (discipline.orders(first, second)) return std::nullopt;
+                                       const SourceCall &one = callAt(first, "first");
+                                       const SourceCall &other = callAt(second, "second");
+                                       return Guards::Race{one, other, target(), race(one, other, strength)};
+                                     });
+  return known.get();
+}
+
+Term Commutation::wasSent(const SourceCall &call, unsigned strength) {
+  return terms.all(
+      {call.valid, call.sends, strength >= freshnessLevel ? inference.atSource(call) : terms.truth(true)});
+}
+
+/// What holds when a message first reaches the target, invariants aside.
+Term Commutation::firstArrival(const SourceCall &call, unsigned strength, Guards *known) {
+  TermList conditions{wasSent(call, strength), replicas.distinct(call.source, target())};
+  if (causal() && strength >= freshnessLevel) conditions.push_back(inference.unseenBy(call, target()));
+  if (known) conditions.push_back(known->hold(call, target().state));
+  return terms.all(conditions);
+}
+
+std::function<Term(unsigned)> Commutation::arrivalOf(const SourceCall &call, bool again) {
+  return [this, &call, again](unsigned strength) {
+    if (strength > strongest()) return Term();
+    const Term given = again ? wasSent(call, strength) : firstArrival(call, strength, guardsAt(strength));
+    return withInvariants(strength, given, target(), {call.source, call.after});
+  };
+}
+
+/// What holds of two events that the policy leaves unordered and of a replica about to apply them, guards
+/// aside. Over the causal base they are concurrent, so that all three replicas can be in these states at
+/// once. Without it, the first is the earlier in time.
+Term Commutation::race(const SourceCall &first, const SourceCall &second, unsigned strength) {
+  TermList conditions{wasSent(first, strength), wasSent(second, strength), replicas.isFreshTo(second, first),
+                      replicas.isFreshTo(first, second, !causal()), !conflictOf(first, second)};
+  if (strength >= freshnessLevel) conditions.push_back(inference.unseenBy(second, first.source));
+  if (strength >= freshnessLevel && causal())
+    conditions.insert(conditions.end(),
+                      {inference.unseenBy(first, second.source), inference.unseenBy(first, target()),
+                       inference.unseenBy(second, target())});
+  if (causal())
+    return withInvariants(strength, terms.all(conditions), {first.source, second.source, target()});
+  // The second source and the target are each as they are now, but at different times.
+  const Term earlier =
+      withInvariants(strength, terms.all(conditions), second.source, {first.source, first.after});
+  return withInvariants(strength, earlier, target(),
+                        {first.source, first.after, second.source, second.after});
+}
+
+Term Commutation::conflictOf(const SourceCall &first, const SourceCall &second) {
+  Term &known = conflicts[{&first, &second}];
+  if (!known.isSet()) known = surelyConflict(replicas, discipline, first, second, target());
+  return known;
+}
+
+bool Commutation::requireCommuting(Ledger &ledger, unsigned first, unsigned second) {
+  const SourceCall &one = callAt(first, "first");
+  const SourceCall &other = callAt(second, "second");
+  Obligation obligation{
+      Obstacle::Kind::Commute, {one.method, other.method}, commute(replicas, slice, one, other, target())};
+  if (obligation.goal.isTrue()) return true;
+  obligation.watched = scalarsOf(one);
+  llvm::append_range(obligation.watched, scalarsOf(other));
+  obligation.premise = [&](unsigned strength) {
+    if (strength > strongest()) return Term();
+    Guards *known = guardsAt(strength);
+    const Term given = race(one, other, strength);
+    return known ? terms.all({given, known->hold(one, target().state), known->hold(other, target().state)})
+                 : given;
+  };
+  if (ledger.follows(obligation, bareLevel, bareLevel)) return true;
+
+  const bool isByPaper = doNotInterfere(replicas, slice, discipline, first, second);
+  const Proof::Rule rule = isByPaper ? Proof::Rule::NonInterference : Proof::Rule::DirectCommutation;
+  if (!llvm::is_contained(ledger.proof.rules, rule)) ledger.proof.rules.push_back(rule);
+  return isByPaper || ledger.require(obligation, freshnessLevel);
+}
+
+} // namespace crdt::prove

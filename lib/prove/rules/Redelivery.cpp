@@ -1,0 +1,41 @@
+// The rule for CRDT_AT_LEAST_ONCE: a message that comes again changes nothing.
+//
+// A state absorbs a message if applying it changes nothing in the slice. A state absorbs a message right
+// after it was applied, at its source too, and still does after any other message. By induction every repeat
+// can be dropped from an execution, which leaves one in which each message comes once.
+#include "prove/rules/Commutation.h"
+
+namespace crdt::prove {
+
+bool Commutation::requireAbsorbed(Ledger &ledger, const SourceCall &call) {
+  const auto absorbs = [&](TermSpan state) { return slice.same(pureEffect(state, call), state); };
+  const Term observed = replicas.initial("observer").given;
+  const Term isPure = slice.same(delivered(target().state, call), pureEffect(target().state, call));
+  Obligation obligation{Obstacle::Kind::Redelivery,
+                        {call.method},
+                        implies(observed, isPure && absorbs(delivered(target().state, call))),
+                        arrivalOf(call, true),
+                        scalarsOf(call)};
+  if (!ledger.require(obligation)) return false;
+  obligation.goal = implies(observed, absorbs(call.after.state));
+  if (!ledger.require(obligation)) return false;
+
+  for (unsigned index = 0; index < operations(); ++index) {
+    const SourceCall &later = callAt(index, "second");
+    obligation.methods = {call.method, later.method};
+    obligation.goal = implies(observed && absorbs(target().state), absorbs(delivered(target().state, later)));
+    obligation.premise = [&](unsigned strength) {
+      if (strength > strongest()) return Term();
+      // The target has the first message already, so over the causal base that does not follow the later
+      // one.
+      const Term apart = causal() ? replicas.isFreshTo(later, call) : replicas.isFreshTo(later, call, true);
+      const Term given = terms.all({wasSent(call, strength), wasSent(later, strength), apart});
+      return withInvariants(strength, given, {},
+                            {target(), call.source, call.after, later.source, later.after});
+    };
+    if (!ledger.require(obligation)) return false;
+  }
+  return true;
+}
+
+} // namespace crdt::prove

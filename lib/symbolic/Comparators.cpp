@@ -1,0 +1,95 @@
+#include "symbolic/Comparators.h"
+
+#include "smt/Rewrite.h"
+#include "symbolic/loops/LoopSummariser.h"
+
+namespace crdt::symbolic {
+namespace {
+
+/// A function's answer as a formula over the codes of its keys, or null if it may do anything else.
+Term formulaOf(Vocabulary &vocabulary, const ir::Function &function, const Layout &key,
+               llvm::ArrayRef<TermList> codes) {
+  LoopSummariser loops;
+  Evaluator evaluator(vocabulary, RunMode::Delivery, loops);
+  std::vector<TermList> arguments;
+  for (const TermList &code : codes) {
+    const Address address{&evaluator.paths.memory.allocate(key), {}};
+    evaluator.paths.store(address, vocabulary.layouts.decode(key, code), vocabulary.terms.truth(true));
+    arguments.push_back(evaluator.paths.memory.pointerTo(address));
+  }
+  const ir::Node site{.type = function.result, .position = function.position};
+  const Term answer = evaluator.call(function, arguments, site).front();
+
+  TermList troubles{evaluator.hazards.failed()};
+  for (const Hazard &gap : evaluator.hazards.gaps()) troubles.push_back(gap.when);
+  for (const Escape &thrown : evaluator.paths.escapes)
+    troubles.push_back(vocabulary.terms.all(thrown.flow.path));
+  const bool varies = llvm::any_of(smt::symbolsIn(answer), [&](const smt::Symbol *symbol) {
+    return vocabulary.choices.contains(symbol->id);
+  });
+  if (varies ||
+      !vocabulary.solver.proves("comparator", vocabulary.terms.truth(true), !vocabulary.terms.any(troubles)))
+    return {};
+  return answer;
+}
+
+/// If keys that are equal may have different hashes, whether one is found depends on the buckets.
+bool hashAgrees(Vocabulary &vocabulary, const ir::Type &map, const KeyOrder &order, Term areEqual) {
+  const Layout &key = vocabulary.layouts.of(map.key);
+  const Term given = vocabulary.terms.all(
+      {vocabulary.layouts.isCode(key, order.first), vocabulary.layouts.isCode(key, order.second), areEqual});
+  if (vocabulary.solver.proves("hash", given, vocabulary.terms.equal(order.first, order.second))) return true;
+  const Term hash = formulaOf(vocabulary, *map.hash, key, order.first);
+  return hash.isSet() && vocabulary.solver.proves(
+                             "hash", given, equal(hash, smt::substitute(hash, order.first, order.second)));
+}
+
+/// Takes the fields that the comparator never reads out of the key.
+void findPayload(const Layout &key, Term relation, KeyOrder &order) {
+  if (!llvm::all_of(key.leaves, [](const Leaf &leaf) { return leaf.role == Leaf::Role::Scalar; })) return;
+  for (auto leaf = static_cast<unsigned>(key.leaves.size()); leaf-- > 0 && order.first.size() > 1;) {
+    if (smt::mentionsAny(relation, {order.first[leaf], order.second[leaf]})) continue;
+    order.payload.push_back(leaf);
+    order.first.erase(order.first.begin() + leaf);
+    order.second.erase(order.second.begin() + leaf);
+  }
+}
+
+} // namespace
+
+KeyOrder analyseComparator(Vocabulary &vocabulary, const ir::Type &map) {
+  smt::Terms &terms = vocabulary.terms;
+  const Layout &key = vocabulary.layouts.of(map.key);
+  KeyOrder order{terms.variables(Layouts::codeWidth(key)), terms.variables(Layouts::codeWidth(key))};
+  const Term relation = formulaOf(vocabulary, *map.compare, key, {order.first, order.second});
+  if (!relation.isSet()) return {.usable = false};
+  if (map.hash && !hashAgrees(vocabulary, map, order, relation)) return {.usable = false};
+  findPayload(key, relation, order);
+
+  const TermList &a = order.first;
+  const TermList &b = order.second;
+  const TermList c = terms.variables(a.size());
+  const auto holds = [&](TermSpan first, TermSpan second) { return order.relate(relation, first, second); };
+  const auto isKey = [&](TermSpan code) {
+    return vocabulary.layouts.isCode(key, withPayload(terms, code, order.payload));
+  };
+  const auto always = [&](Term law) {
+    return vocabulary.solver.proves("comparator", terms.all({isKey(a), isKey(b), isKey(c)}), law);
+  };
+
+  const Term transitive = implies(holds(a, b) && holds(b, c), holds(a, c));
+  if (map.ordered) {
+    if (always(equal(relation, terms.less(a, b)))) return order;
+    order.usable =
+        always(terms.all({!holds(a, a), transitive, implies(holds(a, c), holds(a, b) || holds(b, c))}));
+    order.less = relation;
+    order.equivalent = !holds(a, b) && !holds(b, a);
+  } else {
+    order.usable = always(terms.all({holds(a, a), transitive, implies(holds(a, b), holds(b, a))}));
+    order.equivalent = relation;
+  }
+  if (always(equal(order.equivalent, terms.equal(a, b)))) order.equivalent = {};
+  return order;
+}
+
+} // namespace crdt::symbolic

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "symbolic/exec/Extents.h"
+#include "symbolic/exec/Pointers.h"
+#include "symbolic/exec/Staleness.h"
+
+namespace crdt::symbolic {
+
+/// Inserts into, erases from and sorts containers, and notes which pointers each change invalidates.
+/// The insertions give the iterator to the element.
+class ContainerEditor {
+public:
+  ContainerEditor(Paths &paths, Hazards &hazards, Staleness &staleness, Pointers &pointers, Extents &extents)
+      : paths(paths), hazards(hazards), staleness(staleness), pointers(pointers), extents(extents) {}
+
+  /// Adds an element to a Map, unless its key is there.
+  TermList insert(const Extent &extent, TermSpan element);
+  /// Adds an element to a sequence, before `index` or at the end.
+  TermList insertAt(const ir::Node &node, const Extent &extent, Term index, Term isEnd, TermSpan element);
+  /// Adds an element to a sequence that is read as a set. A second element with the same key is a gap.
+  TermList insertMember(const ir::Node &node, const Extent &extent, TermSpan element);
+  void erase(const ir::Node &node, const Extent &extent, TermSpan key);
+  void sort(const ir::Node &node, const Address &container);
+
+private:
+  /// Where `when` holds, each index from `from` on takes the element that was `by` places after it.
+  void shiftElements(const ir::Node &node, const Address &sequence, Term from, int by, Term when);
+  void setSorted(const Address &container, bool isSorted);
+
+  Paths &paths;
+  Hazards &hazards;
+  Staleness &staleness;
+  Pointers &pointers;
+  Extents &extents;
+  Vocabulary &vocabulary = paths.vocabulary;
+  smt::Terms &terms = paths.terms;
+};
+
+} // namespace crdt::symbolic

@@ -1,0 +1,62 @@
+// Questions about containers: which keys they have, and in what order. An iterator is a pointer to an
+// element, followed by whether it is at the end.
+#pragma once
+
+#include "symbolic/exec/Choices.h"
+#include "symbolic/exec/Hazards.h"
+
+#include <functional>
+#include <map>
+#include <optional>
+
+namespace crdt::symbolic {
+
+/// The order in which a container is walked: whether one key comes before another.
+using WalkOrder = std::function<Term(TermSpan, TermSpan)>;
+
+/// The keys that a container has at one moment.
+struct Extent {
+  Address container;
+  TermList keys; ///< Variables for a key; in a dense sequence, only the index.
+  Term present;  ///< Whether the container has an element at `keys`.
+  Term length;   ///< The length of a dense sequence; null for any other container.
+  WalkOrder before;
+
+  Term has(TermSpan key) const;
+  /// The key of the element at which an iterator into this container stands.
+  TermSpan keyIn(TermSpan iterator) const { return iterator.slice(1 + container.keys.size(), keys.size()); }
+};
+
+class Extents {
+public:
+  Extents(Paths &paths, Hazards &hazards, Choices &choices)
+      : paths(paths), hazards(hazards), choices(choices) {}
+
+  /// Notes a gap, and gives none, if the container is recursive or its comparator is unusable.
+  std::optional<Extent> of(const Address &container, const ir::Node &at);
+  Term sizeOf(const Extent &extent);
+  /// The length of a sequence whose indices are needed. Notes a gap where it has none.
+  Term denseLength(const ir::Node &node, const Address &sequence);
+  bool hasIndices(const Address &container) const;
+
+  TermList iteratorTo(const Address &container, TermSpan key, Term isEnd);
+  /// The iterator to the first element whose key, `extent.keys`, meets `condition`.
+  TermList firstWhere(const Extent &extent, Term condition, bool backwards = false);
+  TermList successorOf(const Extent &extent, TermSpan key);
+  TermList find(const Extent &extent, TermSpan key);
+
+  /// Notes that the unordered containers within `place` may now hold the same elements in another order.
+  void forgetOrder(const Place &place);
+
+private:
+  Paths &paths;
+  Hazards &hazards;
+  Choices &choices;
+  Vocabulary &vocabulary = paths.vocabulary;
+  smt::Terms &terms = paths.terms;
+  /// The choice that orders each unordered container: by place, and by the ids of its contents and outer
+  /// keys.
+  std::map<std::pair<const Place *, std::vector<unsigned>>, Term> ranks;
+};
+
+} // namespace crdt::symbolic

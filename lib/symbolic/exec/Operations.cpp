@@ -1,0 +1,298 @@
+// The IR's operations on values, memory and containers, once their operands have been evaluated.
+#include "ir/Builtin.h"
+#include "symbolic/exec/Evaluator.h"
+#include "symbolic/value/Scalars.h"
+
+#include <fmt/format.h>
+#include <llvm/Support/ErrorHandling.h>
+#include <llvm/Support/SaveAndRestore.h>
+
+namespace crdt::symbolic {
+
+using ir::Op;
+
+TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &operands) {
+  const Layout &layout = vocabulary.layouts.of(node.type);
+  const auto layoutOf = [&](unsigned operand) -> const Layout & {
+    return vocabulary.layouts.of(node.operands[operand]->type);
+  };
+  switch (node.op) {
+  case Op::Constant:
+    if (node.type->kind == ir::Kind::Bool) return {terms.truth(node.integer != 0)};
+    if (node.type->kind == ir::Kind::Float) return {vocabulary.real(node.real)};
+    return {node.type->kind == ir::Kind::String ? vocabulary.text(node.text) : terms.number(node.integer)};
+  case Op::Zero: return layout.zero();
+  case Op::Indeterminate: {
+    const Site read{node.position, fmt::format("a read of '{}' before it has a value", node.text)};
+    TermList value = layout.zero();
+    for (auto [leaf, term] : llvm::zip(layout.leaves, value))
+      if (leaf.role == Leaf::Role::Scalar)
+        term = ite(exists(layout, value, leaf),
+                   choices.make({Choice::Kind::Approximation, read}, leaf.sort, leaf.range, leaf.parameters),
+                   term);
+    return value;
+  }
+  case Op::Arbitrary:
+    return {choices.make({Choice::Kind::Reading, {node.position, node.text}}, layout.leaves[0].sort,
+                         layout.leaves[0].range)};
+  case Op::MakeRecord: {
+    TermList record;
+    for (const TermList &field : operands) llvm::append_range(record, field);
+    return record;
+  }
+  case Op::MakeVariant: {
+    if (layout.parts.empty()) return hazards.unsupported(node, "a recursive variant");
+    TermList variant = layout.zero();
+    variant[0] = terms.number(node.index);
+    const Layout::Part &held = layout.parts[node.index];
+    if (operands[0].size() != held.layout->leaves.size()) return {};
+    llvm::copy(operands[0], variant.begin() + held.offset);
+    return variant;
+  }
+  case Op::Cast:
+    if (node.operands[0]->type->kind == ir::Kind::Float && node.type->kind == ir::Kind::Int)
+      hazards.fail(!fitsInteger(vocabulary, operands[0][0], *node.type), node,
+                   "a floating-point value that does not fit its integer");
+    return {convert(vocabulary, operands[0][0], *node.operands[0]->type, *node.type)};
+  case Op::Not: return {!operands[0][0]};
+  case Op::Equal:
+  case Op::Less:
+  case Op::LessEqual:
+    if (operands[0].size() != operands[1].size()) return {};
+    if (llvm::any_of(layoutOf(0).leaves, [](const Leaf &leaf) { return leaf.role == Leaf::Role::Sorted; }))
+      return hazards.unsupported(node, "a comparison of sequences that are read as sets");
+    if (layoutOf(0).type->kind == ir::Kind::Iterator)
+      return {iterators.areEqual(node, operands[0], operands[1])};
+    return {compare(vocabulary, node.op, layoutOf(0), operands[0], operands[1])};
+  case Op::CallBuiltin: {
+    std::string name(node.builtin->name);
+    TermList arguments;
+    for (unsigned i = 0; i < operands.size(); ++i) {
+      name += "_" + node.operands[i]->type->name;
+      llvm::append_range(arguments, vocabulary.layouts.encode(layoutOf(i), operands[i]));
+    }
+    return {terms.apply(vocabulary.function(name, *node.type), arguments)};
+  }
+  default: llvm_unreachable("not an operation on values");
+  }
+}
+
+TermList Evaluator::evaluateArithmetic(const ir::Node &node, std::vector<TermList> &operands) {
+  const Computed computed = calculate(vocabulary, node.op, *node.type, operands[0][0], operands[1][0]);
+  hazards.fail(computed.undefined, node, "undefined arithmetic");
+  return {computed.value};
+}
+
+TermList Evaluator::constantOf(const ir::Node &node) {
+  auto [entry, isNew] = constants.try_emplace(node.function);
+  Constant &constant = entry->second;
+  if (isNew) {
+    constant.place = &paths.memory.allocate(vocabulary.layouts.of(node.type->element));
+    const llvm::SaveAndRestore outerFlow(paths.flow, Flow());
+    const llvm::SaveAndRestore outerLoops(choices.loopVariables, TermList());
+    const llvm::SaveAndRestore outerTrials(races.trials, std::vector<Races::TrialRun>());
+    call(*node.function, {paths.memory.pointerTo({constant.place, {}})}, node);
+    paths.memory.freeze(paths.flow, constant.place->cell);
+    if (!paths.flow.live || !hazards.failed().isFalse())
+      constant.gap = {node.position, "the value of this constant"};
+    for (const Hazard &gap : hazards.gaps()) constant.gap = gap.site;
+  }
+  if (constant.gap)
+    hazards.unsupported({.type = node.type, .position = constant.gap->position}, constant.gap->what);
+  return paths.memory.pointerTo({constant.place, {}});
+}
+
+TermList Evaluator::evaluateMemory(const ir::Node &node, std::vector<TermList> &operands) {
+  const auto partAt = [&](const Address &address) {
+    if (node.index >= address.place->layout->parts.size())
+      return hazards.unsupported(node, "a recursive type");
+    return paths.memory.pointerTo({&paths.memory.part(*address.place, node.index), address.keys});
+  };
+  switch (node.op) {
+  case Op::Local: return paths.memory.pointerTo({frames.back().slots[node.index], {}});
+  case Op::Replica:
+    return pointers.replica ? paths.memory.pointerTo({pointers.replica, {}})
+                            : hazards.unsupported(node, "a comparator that reads a global");
+  case Op::Shared: return constantOf(node);
+  case Op::Allocate: {
+    if (!choices.loopVariables.empty()) return hazards.unsupported(node, "an allocation in a loop");
+    const Address address{&paths.memory.allocate(vocabulary.layouts.of(node.operands[0]->type)), {}};
+    paths.store(address, operands[0], terms.truth(true));
+    return paths.memory.pointerTo(address);
+  }
+  case Op::Release:
+    return pointers.through(operands[0], node, [&](const Address &address) {
+      hazards.fail(terms.truth(pointers.replica && address.place->cell == pointers.replica->cell), node,
+                   "a deletion of what was not allocated");
+      races.touch(*address.place, Races::Use::Write);
+      staleness.release(address);
+      return TermList();
+    });
+  case Op::Disown: ownership.disown(*frames.back().slots[node.operands[0]->index]); return {};
+  case Op::Field: return pointers.through(operands[0], node, partAt);
+  case Op::IsFieldOf:
+    return pointers.through(operands[0], node, [&](const Address &address) -> TermList {
+      const Place *outer = address.place->parent;
+      return {terms.truth(outer && outer->layout->type == node.record && address.place->index == node.index)};
+    });
+  case Op::Enclosing:
+    return pointers.through(operands[0], node, [&](const Address &address) {
+      const Place *outer = address.place->parent;
+      if (outer && outer->layout->type == node.type->element) return paths.memory.pointerTo(address.parent());
+      hazards.fail(terms.truth(true), node, "a downcast to the wrong class");
+      return vocabulary.zeroOf(node);
+    });
+  case Op::Which:
+    return pointers.access(operands[0], node, [&](const Address &address) -> TermList {
+      if (address.place->layout->parts.empty()) return hazards.unsupported(node, "a recursive variant");
+      races.touch(*address.place, Races::Use::Search);
+      return {paths.loadLeaf(address, 0)};
+    });
+  case Op::Alternative:
+    return pointers.through(operands[0], node, [&](const Address &address) {
+      hazards.fail(!equal(paths.loadLeaf(address, 0), terms.number(node.index)), node,
+                   "a value that is not there");
+      return partAt(address);
+    });
+  case Op::Load:
+    return pointers.access(operands[0], node, [&](const Address &address) {
+      staleness.read(address, node);
+      races.touch(*address.place, Races::Use::Read);
+      pointers.lookInto(address, node);
+      return paths.load(address);
+    });
+  default: llvm_unreachable("not an operation on memory");
+  }
+}
+
+TermList Evaluator::evaluateStore(const ir::Node &node, std::vector<TermList> &operands) {
+  return pointers.access(operands[0], node, [&](const Address &address) -> TermList {
+    const Place &place = *address.place;
+    if (operands[1].size() != place.layout->leaves.size())
+      return hazards.unsupported(node, "a value used as another type");
+    const auto inCell =
+        llvm::ArrayRef(paths.memory.cell(place.cell).root->layout->leaves).drop_front(place.offset);
+    for (auto [index, leaf] : llvm::enumerate(place.layout->leaves))
+      if (leaf.role != inCell[index].role)
+        hazards.unsupported(
+            node, "a change to a key that is in a container",
+            smt::exists(leaf.parameters, !equal(paths.loadLeaf(address, index), operands[1][index])));
+    pointers.lookInto(address, node);
+    if (place.layout->height > 0) extents.forgetOrder(place);
+    races.touch(place, Races::Use::Write);
+    staleness.overwrite(address);
+    pointers.write(address, operands[1], terms.truth(true));
+    return vocabulary.zeroOf(node);
+  });
+}
+
+TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList> &operands) {
+  const TermSpan iterator = operands[0];
+  const Term isEnd = iterator.back();
+  if (node.op == Op::IsEnd) return {isEnd};
+  if (iterator.front().is(smt::Integer{-1}))
+    return hazards.unsupported(node, "a walk over the characters of a string");
+  return pointers.through(iterator, node, [&](const Address &element) -> TermList {
+    const Address container = element.parent();
+    races.touch(*container.place, node);
+    if (node.op == Op::Container) return paths.memory.pointerTo(container);
+    ownership.use(*container.place, node);
+    const Term isStale = !paths.isValid(element);
+    const bool mayBeEnd = node.op == Op::Previous || node.op == Op::IndexOf || node.op == Op::InsertAt;
+    hazards.fail(mayBeEnd ? !isEnd && isStale : isEnd || isStale, node, "an iterator that has no element");
+    if (node.op == Op::Element) return paths.memory.pointerTo(element);
+
+    const std::optional<Extent> extent = extents.of(container, node);
+    if (!extent) return vocabulary.zeroOf(node);
+    const TermSpan key = TermSpan(element.keys).slice(container.keys.size(), extent->keys.size());
+    if (key.empty() && container.place->layout->isMembership())
+      return hazards.unsupported(node, "a sequence of empty objects");
+    if (node.op == Op::IndexOf) return {ite(isEnd, extents.denseLength(node, container), key[0])};
+    const bool isSequence = container.place->layout->isSequence();
+    if (node.op == Op::InsertAt && isSequence)
+      return editor.insertAt(node, *extent, key[0], isEnd, operands[1]);
+    if (node.op == Op::InsertAt) {
+      staleness.moveMembers(container, paths.decide(!isEnd));
+      return editor.insertMember(node, *extent, operands[1]);
+    }
+    if (node.op == Op::Next || node.op == Op::Previous) return iterators.step(node, iterator, *extent, key);
+    if (node.op == Op::Extract) staleness.extract(container, key);
+    TermList after;
+    if (node.type->kind == ir::Kind::Iterator)
+      after = isSequence ? extents.iteratorTo(container, key[0],
+                                              atMost(extents.denseLength(node, container) + -1, key[0]))
+                         : iterators.step(node, iterator, *extent, key);
+    editor.erase(node, *extent, key);
+    return after;
+  });
+}
+
+/// A string is a scalar, of which only emptiness and length can be asked.
+TermList Evaluator::evaluateOnText(const ir::Node &node, Term text) {
+  const Term isEmpty = equal(text, terms.number(0));
+  if (node.op == Op::Size) {
+    smt::Symbol &size = vocabulary.function("size", *node.type);
+    if (!size.axiom.isSet()) {
+      size.parameters = {terms.variable()};
+      size.axiom = equal(equal(terms.apply(size, size.parameters), terms.number(0)),
+                         equal(size.parameters[0], terms.number(0)));
+    }
+    return {terms.apply(size, text)};
+  }
+  if (node.op != Op::Begin && node.op != Op::End)
+    return hazards.unsupported(node, "a walk over the characters of a string");
+  TermList iterator = vocabulary.zeroOf(node);
+  iterator.front() = terms.number(-1);
+  iterator.back() = node.op == Op::End ? terms.truth(true) : isEmpty;
+  return iterator;
+}
+
+TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList> &operands) {
+  if (node.operands[0]->type->kind == ir::Kind::Iterator) return evaluateIterator(node, operands);
+  return pointers.access(operands[0], node, [&](const Address &container) -> TermList {
+    const Layout &layout = *container.place->layout;
+    pointers.lookInto(container, node);
+    races.touch(*container.place, node);
+    if (node.op == Op::Sort) {
+      editor.sort(node, container);
+      return {};
+    }
+    if (node.op == Op::Relocate) {
+      staleness.relocate(container);
+      extents.forgetOrder(*container.place);
+      return {};
+    }
+    if (layout.type->kind == ir::Kind::String) return evaluateOnText(node, paths.loadLeaf(container, 0));
+    const std::optional<Extent> extent = extents.of(container, node);
+    if (!extent) return vocabulary.zeroOf(node);
+    const Term zero = terms.number(0);
+    switch (node.op) {
+    case Op::Begin:
+      return extent->length.isSet() ? extents.iteratorTo(container, zero, atMost(extent->length, zero))
+                                    : extents.firstWhere(*extent, terms.truth(true));
+    case Op::End: return extents.iteratorTo(container, {}, terms.truth(true));
+    case Op::Size: return {extents.sizeOf(*extent)};
+    case Op::Insert:
+    case Op::Subscript: return editor.insert(*extent, operands[1]);
+    case Op::IteratorAt: {
+      const Term length = extents.denseLength(node, container);
+      if (layout.isMembership()) return vocabulary.zeroOf(node);
+      const Term index = operands[1][0];
+      hazards.fail(less(index, zero) || less(length, index), node, "an index out of range");
+      return extents.iteratorTo(container, index, atMost(length, index));
+    }
+    default: break;
+    }
+    const TermList key = vocabulary.layouts.keyOf(layout, operands[1]);
+    if (node.op == Op::Find) return extents.find(*extent, key);
+    const KeyOrder *order = vocabulary.keyOrderOf(*layout.type);
+    const auto precedes = [&](TermSpan first, TermSpan second) {
+      return order && order->less.isSet() ? order->relate(order->less, first, second)
+                                          : terms.less(first, second);
+    };
+    return extents.firstWhere(*extent, node.op == Op::LowerBound ? !precedes(extent->keys, key)
+                                                                 : precedes(key, extent->keys));
+  });
+}
+
+} // namespace crdt::symbolic

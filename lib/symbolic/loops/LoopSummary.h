@@ -1,0 +1,52 @@
+// What the evaluator made of a loop, for `--dump-summaries`. No proof reads it.
+#pragma once
+
+#include "symbolic/value/Memory.h"
+
+#include <vector>
+
+namespace crdt::symbolic {
+
+/// What decides how often a loop runs.
+enum class LoopDriver : std::uint8_t {
+  KnownCount,   ///< The number of iterations is known, and each is run.
+  Walk,         ///< An iterator walks a container.
+  SideBySide,   ///< Two iterators walk sorted containers together.
+  Counter,      ///< An integer moves by one towards a bound.
+  Approximated, ///< Nothing does, and all that the loop changes becomes unknown.
+  Unrolled,     ///< Nothing does, and the first few iterations are run.
+};
+
+/// How the iterations of a loop add up for one leaf.
+enum class ClosedForm : std::uint8_t {
+  Pointwise,   ///< Each iteration writes only at its own key.
+  Flag,        ///< Iterations only set the leaf, or only clear it.
+  Sum,         ///< Each iteration adds to the leaf.
+  LastWritten, ///< Iterations overwrite the leaf.
+  Best,        ///< An iteration replaces values that it beats.
+  Appended,    ///< Iterations append to the sequence.
+  InStep,      ///< The leaf moves by one in each iteration.
+  Unknown,     ///< No form fits.
+};
+
+/// A leaf of a variable. Unlike a Place, it outlives the run.
+struct VariableLeaf {
+  llvm::StringRef variable;       ///< Empty for the replica's state and for a temporary.
+  const Layout *layout = nullptr; ///< The layout of the whole variable.
+  unsigned leaf = 0;
+};
+
+struct LoopSummary {
+  struct Change {
+    VariableLeaf changed;
+    ClosedForm form = ClosedForm::Unknown;
+  };
+
+  ir::Position position;
+  LoopDriver driver = LoopDriver::KnownCount;
+  std::vector<VariableLeaf> drivenBy; ///< The counter, or the first leaf of each container that is walked.
+  bool mayLeaveEarly = false;
+  std::vector<Change> changes;
+};
+
+} // namespace crdt::symbolic
