@@ -9,6 +9,19 @@
 #include <algorithm>
 
 namespace crdt::driver {
+namespace {
+
+std::string_view checkNameOf(frontend::Problem::Kind kind) {
+  switch (kind) {
+  case frontend::Problem::Kind::Compile: return report::checks::compile;
+  case frontend::Problem::Kind::Annotation: return report::checks::annotation;
+  case frontend::Problem::Kind::Config: return report::checks::config;
+  case frontend::Problem::Kind::Internal: break;
+  }
+  return report::checks::tool;
+}
+
+} // namespace
 
 const frontend::LoadedConfig &Configs::of(const std::string &file) {
   const frontend::LoadedConfig *&found = byFolder[llvm::sys::path::parent_path(file).str()];
@@ -52,9 +65,7 @@ void addProblems(report::Report &report, const std::vector<frontend::Problem> &p
   const report::SourceFiles files(report.sources);
   for (auto next = problems.begin(); next != problems.end();) {
     const Problem &problem = *next++;
-    const std::string_view check = problem.kind == Problem::Kind::Compile  ? report::checks::compile
-                                   : problem.kind == Problem::Kind::Config ? report::checks::config
-                                                                           : report::checks::annotation;
+    const std::string_view check = checkNameOf(problem.kind);
     const bool isError = problem.severity == Problem::Severity::Error;
     std::vector<report::Diagnostic> kept{{std::string(check),
                                           isError ? report::Severity::Error : report::Severity::Warning,

@@ -13,11 +13,23 @@
 #include "frontend/marks/Spellings.h"
 #include "frontend/parse/Locations.h"
 #include "frontend/parse/Parse.h"
+#include "ir/Verifier.h"
 
+#include <fmt/format.h>
 #include <llvm/Support/MemoryBuffer.h>
 
 namespace crdt::frontend {
 namespace {
+
+/// A verdict on malformed code could be wrong, so such a class gets none.
+void addIfWellFormed(const std::shared_ptr<const ir::Class> &checked, Translation &result) {
+  const std::optional<ir::Malformation> fault = ir::verify(*checked);
+  if (!fault) return result.classes.push_back(checked);
+  result.problems.push_back({Problem::Kind::Internal, Problem::Severity::Error,
+                             fault->location.line != 0 ? fault->location : checked->location,
+                             fmt::format("crdt-check misread '{}', which is its own fault and not yours: {}",
+                                         checked->name, fault->description)});
+}
 
 void translateClasses(ParsedFile &parsedFile, llvm::function_ref<bool(const Candidate &)> isWanted,
                       Translation &result) {
@@ -33,10 +45,11 @@ void translateClasses(ParsedFile &parsedFile, llvm::function_ref<bool(const Cand
       [&](const clang::VarDecl *variable) { return parsedFile.define(*variable); }, &parsedFile.sema()};
   parsedFile.withAccessChecks(false, [&] {
     for (const MarkedClass &marked : classes) {
-      result.classes.push_back(marked.checked);
-      if (!marked.record) continue;
-      lowerClass(marked, definitions, modelledLibrary());
-      addSpellings(marked);
+      if (marked.record) {
+        lowerClass(marked, definitions, modelledLibrary());
+        addSpellings(marked);
+      }
+      addIfWellFormed(marked.checked, result);
     }
   });
   if (parsedFile.sourceErrors().empty()) return;

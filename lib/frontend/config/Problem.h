@@ -10,7 +10,7 @@ namespace crdt::frontend {
 
 /// Something wrong with the source, its marks or the config file.
 struct Problem {
-  enum class Kind : std::uint8_t { Compile, Annotation, Config };
+  enum class Kind : std::uint8_t { Compile, Annotation, Config, Internal }; ///< Internal is our fault.
   enum class Severity : std::uint8_t { Note, Warning, Error }; ///< A note belongs to the problem before it.
   Kind kind = Kind::Annotation;
   Severity severity = Severity::Error;

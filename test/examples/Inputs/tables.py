@@ -67,7 +67,8 @@ class Examples:
         cases = []
         for name, (policy, _) in self.links("catalogue").items():
             require(f"the claims of {name}", claims_of(self.text(name)), [policy])
-            cases.append((self.text(name), f"{policy}=converges" + ("" if policy == "ec" else " ec=diverges")))
+            weaker = "" if policy == "ec" else " ec=diverges"
+            cases.append((self.text(name), f"{policy}=converges{weaker}"))
         return cases
 
     def paper(self) -> list[Case]:
