@@ -26,9 +26,9 @@ enum class Verdict : std::uint8_t { Proved, Refuted, Unknown };
 /// Of convergence, or of one invariant.
 struct Finding {
   Verdict verdict = Verdict::Unknown;
-  prove::Proof proof;             ///< Unless refuted. Holds the obstacle if unknown.
-  std::optional<History> history; ///< If refuted.
-  unsigned searchedEvents = 0;    ///< If unknown: the search covered histories of up to this many events.
+  prove::Proof proof;                     ///< Unless refuted. Holds the obstacle if unknown.
+  std::optional<search::History> history; ///< If refuted.
+  unsigned searchedEvents = 0; ///< If unknown: the search covered histories of up to this many events.
 };
 
 struct PolicyResult {

@@ -5,17 +5,28 @@
 namespace crdt::check {
 namespace {
 
-using Stage = Search::Stage;
+using search::Question;
+using search::Stage;
+using search::Witness;
 
 ir::Policy baseOf(const ir::Policy &policy) { return *ir::findPolicy(policy.causal ? "cc" : "ec"); }
+
+search::WriteSetOracle writeSetOracleOf(prove::Prover &prover) {
+  return [&prover](const ir::Value &first, const ir::Value &second) {
+    const std::uint64_t before = prover.solverWork();
+    const bool mayMeet = prover.writesMayMeet(first, second);
+    return search::WriteSetAnswer{mayMeet, prover.solverWork() - before};
+  };
+}
 
 } // namespace
 
 Judge::Judge(const ir::Class &checked, const Options &options)
-    : checked(checked), timeLimit(options.limits.time), started(std::chrono::steady_clock::now()),
-      prover(checked, options.limits, options.querySink), search(checked, options.limits, prover) {}
+    : checked(checked), limits(options.limits), weight(search::weightOf(checked)),
+      started(std::chrono::steady_clock::now()), prover(checked, options.limits, options.querySink),
+      interpreted(checked, options.limits, writeSetOracleOf(prover)), searcher(interpreted, weight) {}
 
-/// Questions that allow the same executions become equal.
+/// Drops the marks that the policy does not read, so that questions about the same executions become equal.
 Question Judge::simplified(Question question) const {
   ir::Coordination &marks = question.coordination;
   const ir::Conflict conflict = question.policy.conflict;
@@ -32,8 +43,17 @@ Question Judge::simplified(Question question) const {
   return question;
 }
 
+std::optional<Witness> Judge::findWitness(const Question &question, Stage stage) {
+  const bool hadHitLimit = interpreted.interpreter.limitHit().has_value();
+  std::optional<Witness> witness =
+      searcher.find(question, search::passesOf(stage, weight, limits.searchDepth));
+  if (stage != Stage::Shallow) return witness;
+  if (!hadHitLimit) limitOnSimpleCalls = interpreted.interpreter.limitHit();
+  return witness ? witness : searcher.adaptRecent(question);
+}
+
 bool Judge::refute(Case &open, std::optional<Stage> stage) {
-  open.ruling.witness = stage ? search.find(open.question, *stage) : search.recall(open.question);
+  open.ruling.witness = stage ? findWitness(open.question, *stage) : searcher.recall(open.question);
   if (open.ruling.witness) open.ruling.verdict = Verdict::Refuted;
   return open.ruling.witness.has_value();
 }
@@ -42,8 +62,9 @@ bool Judge::prove(Case &open, prove::Prover::Effort effort) {
   const auto &[policy, coordination, invariant] = open.question;
   prove::Proof &proof = open.ruling.proof;
   // Proofs take it for granted that the user's calls end.
-  if (search.limitOnSimpleCalls()) {
-    proof = {search.limitOnSimpleCalls()};
+  if (limitOnSimpleCalls) {
+    const auto &[limit, method, location] = *limitOnSimpleCalls;
+    proof = {prove::Obstacle{prove::Obstacle::Kind::Limit, limit, {method}, location}};
     return false;
   }
   const auto start = std::chrono::steady_clock::now();
@@ -51,7 +72,7 @@ bool Judge::prove(Case &open, prove::Prover::Effort effort) {
                     : prover.converges(policy, coordination, effort);
   proofTime += std::chrono::steady_clock::now() - start;
   if (proof.proved()) open.ruling.verdict = Verdict::Proved;
-  if (!proof.proved() && effort == prove::Prover::Effort::Full) search.addLeads(proof.leads);
+  if (!proof.proved() && effort == prove::Prover::Effort::Full) searcher.addLeads(proof.leads);
   return proof.proved();
 }
 
@@ -64,7 +85,7 @@ Judge::Case &Judge::opened(const Question &simple) {
 
   Case &open = cases.emplace_back(Case{simple});
   if (refute(open, std::nullopt) || refute(open, Stage::Shallow)) return open;
-  if (search.isLarge() && refute(open, Stage::Moderate)) return open;
+  if (isLarge() && refute(open, Stage::Moderate)) return open;
   if (!simple.invariant) prove(open, prove::Prover::Effort::Quick);
   return open;
 }
@@ -77,7 +98,7 @@ Judge::Case &Judge::caseOf(const Question &question, prove::Prover::Effort effor
     return open;
   if (refute(open, Stage::Moderate)) return open;
   // Inferring the invariants of a large class costs more than the deep search.
-  open.searchedDeeply = search.isLarge();
+  open.searchedDeeply = isLarge();
   if (!open.searchedDeeply || !refute(open, Stage::Deep)) prove(open, prove::Prover::Effort::Full);
   return open;
 }
@@ -103,7 +124,7 @@ const Judge::Ruling *Judge::firstDoubt(const ir::Policy &policy, const ir::Coord
   std::vector<Question> questions = questionsOn(policy, coordination);
   // A known history against any of them spares the proofs of the others.
   const auto isRefuted = [&](const Question &question) {
-    return search.recall(simplified(question)).has_value();
+    return searcher.recall(simplified(question)).has_value();
   };
   if (const auto refuted =
           questions.size() > 1 ? std::ranges::find_if(questions, isRefuted) : questions.end();
@@ -129,44 +150,44 @@ Finding Judge::finding(const Question &question) {
   const Ruling &ruling = decide(question);
   Case &closed = caseOf(question);
   if (ruling.witness) {
-    // Another question may have led to a shorter one since.
+    // Another question may have led to a shorter witness since.
     if (!closed.history)
       closed.history =
-          search.report(closed.question, search.recall(closed.question).value_or(*ruling.witness));
+          searcher.report(closed.question, searcher.recall(closed.question).value_or(*ruling.witness));
     return {.verdict = Verdict::Refuted, .history = closed.history};
   }
   Finding found{ruling.verdict, ruling.proof};
   if (found.verdict == Verdict::Proved) return found;
-  found.searchedEvents = search.eventsCovered(closed.question);
+  found.searchedEvents = searcher.eventsCovered(closed.question);
   prove::Obstacle &obstacle = *found.proof.obstacle;
   if (obstacle.kind != prove::Obstacle::Kind::Limit && obstacle.kind != prove::Obstacle::Kind::Unsupported &&
-      machine().interrupted())
+      interpreted.meter.interrupted())
     obstacle = {prove::Obstacle::Kind::Limit,
-                "the time limit of " + std::to_string(timeLimit.count()) + " s",
+                "the time limit of " + std::to_string(limits.time.count()) + " s",
                 {},
                 checked.location};
   return found;
 }
 
-/// Conflicts are not defined for updates. But a proof for the base covers any, and so does a history in which
-/// each update has seen all those before it.
+/// Conflicts are not defined for updates. But a proof for the base order covers any conflicts, and so does a
+/// history in which each update has seen all those before it.
 Finding Judge::findingFromBase(const Question &question) {
   Finding base = finding({baseOf(question.policy), {}, question.invariant});
   if (base.verdict != Verdict::Refuted) return base;
   const Question serial{*ir::findPolicy("sc"), {}, question.invariant};
-  std::optional<Witness> witness = search.recall(serial);
+  std::optional<Witness> witness = searcher.recall(serial);
   for (const Stage stage : {Stage::Shallow, Stage::Moderate})
-    if (!witness) witness = search.find(serial, stage);
-  if (witness) return {.verdict = Verdict::Refuted, .history = search.report(serial, *witness)};
+    if (!witness) witness = findWitness(serial, stage);
+  if (witness) return {.verdict = Verdict::Refuted, .history = searcher.report(serial, *witness)};
   const std::string detail = "the policy '" + std::string(question.policy.name) +
                              "' for a class that merges states, which takes only 'ec' and 'cc'";
   return {.proof = {prove::Obstacle{prove::Obstacle::Kind::Unsupported, detail, {}, checked.location}},
-          .searchedEvents = search.eventsCovered(serial)};
+          .searchedEvents = searcher.eventsCovered(serial)};
 }
 
 Statistics Judge::statistics() const {
   const std::chrono::nanoseconds total = std::chrono::steady_clock::now() - started;
-  return {total - proofTime, proofTime, std::min(proofTime, prover.solverTime()), search.histories(),
+  return {total - proofTime, proofTime, std::min(proofTime, prover.solverTime()), searcher.histories(),
           prover.solverQueries()};
 }
 

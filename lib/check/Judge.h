@@ -1,7 +1,10 @@
 #pragma once
 
 #include "check/Check.h"
-#include "search/Search.h"
+#include "search/interpreted/InterpretedSystem.h"
+#include "search/interpreted/Stages.h"
+
+#include <deque>
 
 namespace crdt::check {
 
@@ -12,10 +15,11 @@ public:
   /// The arguments must outlive this.
   Judge(const ir::Class &checked, const Options &options);
 
+  /// What is known so far of the answer to a question.
   struct Ruling {
     Verdict verdict = Verdict::Unknown;
     prove::Proof proof;
-    std::optional<Witness> witness;
+    std::optional<search::Witness> witness;
   };
 
   /// The first ruling that is no proof, of convergence and then of each invariant. Null if there is none.
@@ -24,40 +28,50 @@ public:
                            prove::Prover::Effort effort = prove::Prover::Effort::Full);
   /// The most that is worth spending on a proof which nobody asked for.
   prove::Prover::Effort spareEffort() const {
-    return search.isLarge() ? prove::Prover::Effort::Quick : prove::Prover::Effort::Full;
+    return isLarge() ? prove::Prover::Effort::Quick : prove::Prover::Effort::Full;
   }
   /// Whether a history refutes convergence or an invariant. Searches deeply where there is no proof.
   bool refutes(const ir::Policy &policy, const ir::Coordination &coordination);
-  /// With the shortest history that can be found.
-  Finding finding(const Question &question);
+  /// The verdict on a question, with the shortest history that can be found if it is refuted.
+  Finding finding(const search::Question &question);
 
   const ir::Class &checked;
-  Machine &machine() { return search.machine; }
+  search::System &system() { return interpreted; }
   Statistics statistics() const;
 
 private:
+  /// A question, and how much effort has gone into it.
   struct Case {
-    Question question;
+    search::Question question;
     Ruling ruling;
     bool triedFully = false;
     bool searchedDeeply = false;
-    std::optional<History> history;
+    std::optional<search::History> history;
   };
 
-  Question simplified(Question question) const;
-  Case &opened(const Question &simple);
-  Case &caseOf(const Question &question, prove::Prover::Effort effort = prove::Prover::Effort::Full);
-  const Ruling &decide(const Question &question);
-  std::vector<Question> questionsOn(const ir::Policy &policy, const ir::Coordination &coordination) const;
-  bool refute(Case &open, std::optional<Search::Stage> stage);
+  search::Question simplified(search::Question question) const;
+  Case &opened(const search::Question &simple);
+  Case &caseOf(const search::Question &question, prove::Prover::Effort effort = prove::Prover::Effort::Full);
+  const Ruling &decide(const search::Question &question);
+  std::vector<search::Question> questionsOn(const ir::Policy &policy,
+                                            const ir::Coordination &coordination) const;
+  /// Whether the class has so much code that a proof which fails may take seconds.
+  bool isLarge() const { return weight > 3; }
+  std::optional<search::Witness> findWitness(const search::Question &question, search::Stage stage);
+  /// With no stage, tries only the witnesses that are known already.
+  bool refute(Case &open, std::optional<search::Stage> stage);
   bool prove(Case &open, prove::Prover::Effort effort);
-  Finding findingFromBase(const Question &question);
+  Finding findingFromBase(const search::Question &question);
 
-  std::chrono::seconds timeLimit;
+  Limits limits;
+  std::uint64_t weight; ///< See search::weightOf.
   std::chrono::steady_clock::time_point started;
   std::chrono::nanoseconds proofTime{};
   prove::Prover prover;
-  Search search;
+  search::InterpretedSystem interpreted;
+  search::Searcher searcher;
+  /// A limit that a method hit on the simplest arguments.
+  std::optional<search::LimitHit> limitOnSimpleCalls;
   std::deque<Case> cases;
 };
 

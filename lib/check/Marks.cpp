@@ -3,7 +3,7 @@
 // history. Most are refuted by a history that is known already, and only those that survive cost a proof.
 #include "check/Marks.h"
 
-#include "search/Execution.h"
+#include "search/Cluster.h"
 
 #include <algorithm>
 
@@ -11,6 +11,7 @@ namespace crdt::check {
 namespace {
 
 using ir::Coordination;
+using search::EventRecord;
 
 constexpr unsigned trialLimit = 300;
 constexpr unsigned failedProofLimit = 3;
@@ -41,7 +42,7 @@ private:
     enqueue({});
     unsigned failedProofs = 0;
     for (unsigned trial = 0; !queue.empty(); ++trial) {
-      if (trial == trialLimit || failedProofs == failedProofLimit || judge.machine().interrupted()) {
+      if (trial == trialLimit || failedProofs == failedProofLimit || judge.system().meter.interrupted()) {
         gaveUp = true;
         break;
       }
@@ -49,7 +50,7 @@ private:
       const Judge::Ruling *doubt = judge.firstDoubt(policy, marks);
       if (!doubt) return marks;
       if (doubt->witness) {
-        forbid(marks, doubt->witness->plan);
+        forbid(marks, doubt->witness->scenario);
         continue;
       }
       ++failedProofs;
@@ -75,29 +76,30 @@ private:
     return marks;
   }
 
-  void forbid(const Coordination &marks, const Plan &plan) {
-    const Question question{policy, marks};
-    Execution execution(judge.machine(), question, plan.settings, plan.replicas);
-    execution.ignoreProblems();
-    for (const Move &move : plan.moves) execution.make(move);
-    const std::vector<Occurrence> &events = execution.events();
+  /// Enqueues each small addition to `marks` that would forbid a scenario.
+  void forbid(const Coordination &marks, const search::Scenario &scenario) {
+    const search::Question question{policy, marks};
+    search::Cluster cluster(judge.system(), question, scenario.settings, scenario.replicas);
+    cluster.ignoreProblems();
+    for (const search::Move &move : scenario.moves) cluster.make(move);
+    const std::vector<EventRecord> &events = cluster.events();
     for (std::size_t later = 0; later < events.size(); ++later)
       for (std::size_t earlier = 0; earlier < later; ++earlier)
-        if (!within(maskOf(earlier), events[later].seen) && events[earlier].sent != 0 &&
+        if (!search::within(search::maskOf(earlier), events[later].seen) && events[earlier].sent != 0 &&
             events[later].sent != 0)
           makeConflict(marks, events[earlier], events[later]);
   }
 
-  void makeConflict(const Coordination &marks, const Occurrence &first, const Occurrence &second) {
-    const Arguments &mine = *first.arguments;
-    const Arguments &theirs = *second.arguments;
-    const Coordination paired = withPair(marks, mine.call, theirs.call);
-    if (judge.machine().mayConflict({policy, paired}, first, second)) return enqueue(paired);
+  void makeConflict(const Coordination &marks, const EventRecord &first, const EventRecord &second) {
+    const search::InternedCall &mine = *first.call;
+    const search::InternedCall &theirs = *second.call;
+    const Coordination paired = withPair(marks, mine.method, theirs.method);
+    if (search::eventsMayConflict(judge.system(), {policy, paired}, first, second)) return enqueue(paired);
     for (unsigned myKey = 0; myKey < mine.values.size(); ++myKey) {
       for (unsigned theirKey = 0; theirKey < theirs.values.size(); ++theirKey) {
         Coordination keyed = paired;
-        keyed.keys.insert({{mine.call, myKey}, {theirs.call, theirKey}});
-        if (judge.machine().mayConflict({policy, keyed}, first, second)) enqueue(keyed);
+        keyed.keys.insert({{mine.method, myKey}, {theirs.method, theirKey}});
+        if (search::eventsMayConflict(judge.system(), {policy, keyed}, first, second)) enqueue(keyed);
       }
     }
   }

@@ -3,13 +3,14 @@
 #include "check/Marks.h"
 
 #include <algorithm>
+#include <tuple>
 
 namespace crdt::check {
 namespace {
 
 ir::Policy named(std::string_view name) { return *ir::findPolicy(name); }
 
-/// The same conflicts with no base order.
+/// The policy that has the conflicts of `causal` and no base order.
 std::optional<ir::Policy> withoutCausality(const ir::Policy &causal) {
   for (const ir::Policy &policy : ir::policies)
     if (!policy.causal && policy.conflict == causal.conflict) return policy;
@@ -23,7 +24,7 @@ std::optional<ir::Policy> provedBase(Judge &judge, prove::Prover::Effort effort)
   return std::nullopt;
 }
 
-/// Twice the pairs of operations that it may order, plus one if it needs new keys.
+/// Twice the pairs of operations that a suggestion may order, plus one if it needs new keys.
 std::size_t burdenOf(const Suggestion &suggestion, const ir::Class &checked) {
   const ir::Coordination &marks = suggestion.coordination;
   const std::size_t red = marks.red.size();
@@ -56,14 +57,17 @@ std::vector<Suggestion> suggest(Judge &judge) {
   std::vector<Suggestion> causal;
   if (!checked.conflicts.empty() && !judge.firstDoubt(named("custom"), {}))
     causal.push_back({named("custom")});
-  // No marks can order more than this does.
+  // No marks can order more than `sc` does, so none will do unless it does.
   const bool serialSuffices = !judge.firstDoubt(named("sc"), {});
   for (const ir::Policy &policy : {named("rb"), named("psi-rb")})
     if (std::optional<Suggestion> least = serialSuffices ? leastMarks(judge, policy) : std::nullopt)
       causal.push_back(*least);
   if (causal.empty() && serialSuffices) return {{named("sc"), {}, false}};
+  // Among equal burdens, red operations come first and the class's own CRDT_CONFLICT methods last.
   std::ranges::sort(causal, {}, [&](const Suggestion &each) {
-    return std::pair(burdenOf(each, checked), each.policy.conflict);
+    const ir::Conflict conflict = each.policy.conflict;
+    return std::tuple(burdenOf(each, checked), conflict != ir::Conflict::BothRed,
+                      conflict == ir::Conflict::Declared);
   });
 
   std::vector<Suggestion> suggestions;

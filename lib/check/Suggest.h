@@ -5,10 +5,11 @@
 
 namespace crdt::check {
 
-/// With the marks that the class has.
+/// The weakest policy under which all is proved, with the marks that the class has.
 std::optional<ir::Policy> weakestProvedPolicy(Judge &judge);
 
-/// With any marks. The weakest come first, and then those that order the fewest pairs of operations.
+/// Policies, each with the marks that it needs, under which all is proved. The weakest come first, and then
+/// those that order the fewest pairs of operations.
 std::vector<Suggestion> suggest(Judge &judge);
 
 } // namespace crdt::check

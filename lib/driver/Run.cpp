@@ -2,6 +2,7 @@
 // together in the order of the files.
 #include "driver/Run.h"
 
+#include "check/Compiled.h"
 #include "driver/Files.h"
 #include "driver/Inputs.h"
 #include "driver/Workers.h"
@@ -11,8 +12,6 @@
 #include "driver/commands/Scanner.h"
 #include "driver/commands/Variants.h"
 #include "ir/Printer.h"
-#include "native/Execute.h"
-#include "native/Reproducer.h"
 #include "report/Describe.h"
 #include "report/NoLint.h"
 #include "report/Suggestions.h"
@@ -242,10 +241,10 @@ private:
         work.queries.emplace_back(name, text);
       };
     work.result = check::checkClass(work.result.checked, checkOptions);
-    std::optional<native::Execution> execution;
+    std::optional<native::ExecuteResult> execution;
     if (options.execute) {
       const Clock::time_point start = Clock::now();
-      execution = native::execute(work.result, programOf(work), options.check.limits);
+      execution = check::refuteByExecuting(work.result, recipeOf(work), options.check.limits);
       const std::scoped_lock lock(mutex);
       statistics.execute += Clock::now() - start;
     }
@@ -253,14 +252,14 @@ private:
                                                  execution ? &*execution : nullptr});
   }
 
-  native::Program programOf(const ClassWork &work) const {
+  native::BuildRecipe recipeOf(const ClassWork &work) const {
     const FileWork &file = files[work.firstFile];
-    native::Program program{file.command->file, file.command->directory, file.command->arguments};
+    native::BuildRecipe recipe{file.command->file, file.command->directory, file.command->arguments};
     if (const auto &config = file.config->config) {
-      program.command.insert(program.command.end() - 1, config->flags.begin(), config->flags.end());
-      for (const frontend::Word &source : config->sources) program.sources.push_back(source.text);
+      recipe.command.insert(recipe.command.end() - 1, config->flags.begin(), config->flags.end());
+      for (const frontend::Word &source : config->sources) recipe.sources.push_back(source.text);
     }
-    return program;
+    return recipe;
   }
 
   bool isCancelled() const { return options.check.limits.cancel && *options.check.limits.cancel; }
@@ -314,7 +313,7 @@ private:
     report::ClassReport &told = *work.report;
     if (hasOtherMeanings) report::noteCompiledIn(told, files[work.firstFile].command->file);
     if (!options.reproducerDirectory.empty()) {
-      auto paths = reproducers.add(work.result, programOf(work));
+      auto paths = reproducers.add(*work.result.checked, check::refutationsIn(work.result), recipeOf(work));
       if (paths)
         report::noteReproducers(told, std::move(*paths));
       else

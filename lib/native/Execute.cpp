@@ -1,7 +1,9 @@
 #include "native/Execute.h"
 
 #include "limits/ThreadTime.h"
-#include "native/Explorer.h"
+#include "native/CompiledSystem.h"
+#include "native/Signatures.h"
+#include "search/Searcher.h"
 
 #include <algorithm>
 
@@ -11,23 +13,6 @@ namespace {
 constexpr std::size_t mostDoubtfulOperations = 6;
 /// Code that sleeps uses no processor time, so the wall clock ends a search at this many times the limit.
 constexpr int waitingAllowance = 5;
-
-struct OpenQuestion {
-  Goal goal;
-  check::Finding *finding;
-};
-
-std::vector<OpenQuestion> openQuestions(check::ClassResult &result) {
-  std::vector<OpenQuestion> open;
-  for (check::PolicyResult &under : result.results) {
-    if (under.convergence.verdict == check::Verdict::Unknown)
-      open.push_back({{under.policy, std::nullopt}, &under.convergence});
-    for (unsigned i = 0; i < under.invariants.size(); ++i)
-      if (under.invariants[i].verdict == check::Verdict::Unknown)
-        open.push_back({{under.policy, i}, &under.invariants[i]});
-  }
-  return open;
-}
 
 /// The contract gives each replica its own statics, and one process cannot.
 std::optional<std::string> writtenStatic(const ir::Class &checked) {
@@ -75,63 +60,117 @@ std::string obstacleOf(const ir::Class &checked) {
   return "";
 }
 
-/// A history counts only if there is one whichever of the doubtful operations apply their own messages. A
-/// wrong guess goes wrong at once, so the longest history is the one for the right guess.
-std::optional<check::History> findUnderEveryGuess(Bench &bench, const Goal &goal,
-                                                  const std::function<bool()> &mustStop) {
-  const std::vector<unsigned> doubtful = doubtfulOperations(bench.checked);
-  std::optional<check::History> longest;
-  for (unsigned guess = 0; guess < 1U << doubtful.size(); ++guess) {
-    bench.presumedToApply.clear();
-    for (std::size_t i = 0; i < doubtful.size(); ++i)
-      if (guess >> i & 1) bench.presumedToApply.insert(doubtful[i]);
-    std::optional<check::History> history = Explorer(bench, goal, mustStop).find();
-    if (!history) return std::nullopt;
-    if (!longest || history->steps.size() > longest->steps.size()) longest = std::move(history);
-  }
-  return longest;
+/// Every history of a few events, then random ones. Each step of search depth doubles the budgets.
+std::vector<search::Pass> compiledPasses(unsigned searchDepth) {
+  constexpr unsigned mostEvents = 6, mostDoublings = 16;
+  const std::uint64_t budget = (250 * commandCost) << std::min(searchDepth, mostDoublings);
+  std::vector<search::Pass> passes;
+  for (unsigned events = 0; events <= mostEvents; ++events)
+    passes.push_back({search::Breadth::Narrow, events, budget});
+  // A witness that no replay confirms ends its pass, so the random walks are split among several.
+  for (const std::uint64_t halves : {1, 2, 4}) passes.push_back({std::nullopt, 0, budget * halves / 2});
+  return passes;
 }
+
+/// Runs the search on one compiled class.
+class Executor {
+public:
+  Executor(const ir::Class &checked, Harness &harness, const Limits &limits, ExecuteResult &result)
+      : compiled{checked, harness}, limits(limits), result(result) {}
+
+  /// A history counts only if there is one whichever of the doubtful operations apply their own messages. A
+  /// wrong guess goes wrong at once, so the longest history is the one for the right guess.
+  std::optional<search::History> findUnderEveryGuess(const search::Question &question) {
+    const search::WorkMeter meter = startMeter();
+    const std::vector<unsigned> doubtful = doubtfulOperations(compiled.checked);
+    std::optional<search::History> longest;
+    for (unsigned guess = 0; guess < 1U << doubtful.size(); ++guess) {
+      compiled.presumedToApply.clear();
+      for (std::size_t i = 0; i < doubtful.size(); ++i)
+        if (guess >> i & 1) compiled.presumedToApply.insert(doubtful[i]);
+      std::optional<search::History> history = find(question, meter);
+      if (!result.crash && sawCrash()) warnOfCrash(question);
+      if (!history) return std::nullopt;
+      if (!longest || history->steps.size() > longest->steps.size()) longest = std::move(history);
+    }
+    return longest;
+  }
+
+  bool constructed() const { return compiled.constructed; }
+
+private:
+  /// Each question has the whole time limit to itself.
+  search::WorkMeter startMeter() {
+    const auto used = [this] { return threadTime() + compiled.harness.processorTime(); };
+    return search::WorkMeter([this, used, budget = used() + limits.time,
+                              deadline = std::chrono::steady_clock::now() + waitingAllowance * limits.time] {
+      const bool late = used() > budget || std::chrono::steady_clock::now() > deadline;
+      result.outOfTime = result.outOfTime || late;
+      return late || (limits.cancel && *limits.cancel);
+    });
+  }
+
+  std::optional<search::History> find(const search::Question &question, const search::WorkMeter &meter) {
+    CompiledSystem system(compiled, meter);
+    search::Searcher searcher(system, 1);
+    const std::optional<search::Witness> witness =
+        searcher.find(question, compiledPasses(limits.searchDepth));
+    std::optional<search::History> history = witness ? searcher.report(question, *witness) : std::nullopt;
+    result.histories += searcher.histories();
+    return history;
+  }
+
+  bool sawCrash() const {
+    return std::ranges::any_of(compiled.crashCosts, [&](const auto &entry) {
+      return entry.second > 0 && entry.first != &compiled.checked.constructor;
+    });
+  }
+
+  /// The search left the crash out and went on, so a second search finds the history that leads to it.
+  void warnOfCrash(const search::Question &question) {
+    const auto crashCosts = std::exchange(compiled.crashCosts, {});
+    compiled.seeksCrashWarning = true;
+    std::optional<search::History> history = find({question.policy, question.coordination}, startMeter());
+    compiled.seeksCrashWarning = false;
+    compiled.crashCosts = crashCosts;
+    if (!history) return;
+    const search::Probe &probe = compiled.crashedQuery;
+    const bool inQuery = probe.query && std::get<search::Failure>(history->outcome).location ==
+                                            compiled.checked.queries[*probe.query].location;
+    result.crash = inQuery ? CrashWarning{std::move(*history), probe.query, probe.arguments}
+                           : CrashWarning{std::move(*history)};
+  }
+
+  CompiledClass compiled;
+  const Limits &limits;
+  ExecuteResult &result;
+};
 
 } // namespace
 
-Execution execute(check::ClassResult &result, const Program &program, const Limits &limits) {
-  const ir::Class &checked = *result.checked;
-  const std::vector<OpenQuestion> open = openQuestions(result);
-  if (open.empty()) return {};
-  Execution execution{obstacleOf(checked)};
-  if (!execution.obstacle.empty()) return execution;
+ExecuteResult execute(const ir::Class &checked, std::span<const search::Question> questions,
+                      const BuildRecipe &recipe, const Limits &limits) {
+  if (questions.empty()) return {};
+  ExecuteResult result{obstacleOf(checked)};
+  if (!result.obstacle.empty()) return result;
   for (const std::vector<ir::Method> *methods : {&checked.calls, &checked.queries})
     for (const ir::Method &method : *methods)
-      if (!isCallable(method)) execution.leftOut.push_back(method.name);
-  llvm::Expected<std::unique_ptr<Harness>> harness = Harness::build(checked, program);
+      if (!isCallable(method)) result.leftOut.push_back(method.name);
+  llvm::Expected<std::unique_ptr<Harness>> harness = Harness::build(checked, recipe);
   if (!harness) return {llvm::toString(harness.takeError())};
 
-  Bench bench{checked, **harness, 1U << std::min(limits.searchDepth, 16U)};
-  std::vector<Goal> fruitless;
-  for (const auto &[goal, finding] : open) {
-    // A stronger policy allows only histories that a weaker one does.
-    const auto covers = [&goal = goal](const Goal &tried) {
-      return tried.invariant == goal.invariant && tried.policy.isAtMost(goal.policy);
-    };
-    if (std::ranges::any_of(fruitless, covers)) continue;
-    const auto used = [&] { return threadTime() + (*harness)->processorTime(); };
-    const std::chrono::nanoseconds budget = used() + limits.time;
-    const auto deadline = std::chrono::steady_clock::now() + waitingAllowance * limits.time;
-    const auto mustStop = [&] {
-      const bool late = used() > budget || std::chrono::steady_clock::now() > deadline;
-      execution.outOfTime = execution.outOfTime || late;
-      return late || (limits.cancel && *limits.cancel);
-    };
-    if (std::optional<check::History> history = findUnderEveryGuess(bench, goal, mustStop))
-      *finding = {check::Verdict::Refuted, {}, std::move(history)};
-    else if (bench.constructed || execution.outOfTime)
-      fruitless.push_back(goal);
-    else
+  Executor executor(checked, **harness, limits, result);
+  std::vector<search::Question> fruitless;
+  for (const search::Question &question : questions) {
+    std::optional<search::History> &history = result.refutations.emplace_back();
+    if (std::ranges::any_of(fruitless, [&](const search::Question &tried) { return tried.covers(question); }))
+      continue;
+    history = executor.findUnderEveryGuess(question);
+    if (!executor.constructed() && !result.outOfTime)
       return {"its constructor fails, or the program does before it"};
+    if (!history) fruitless.push_back(question);
   }
-  execution.incident = std::move(bench.incident);
-  execution.histories = bench.histories;
-  return execution;
+  return result;
 }
 
 } // namespace crdt::native

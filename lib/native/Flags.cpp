@@ -9,24 +9,24 @@
 
 namespace crdt::native {
 
-std::string absolutePath(const Program &program, const std::string &path) {
+std::string absolutePath(const BuildRecipe &recipe, const std::string &path) {
   llvm::SmallString<256> absolute(path);
   if (!llvm::sys::path::is_absolute(absolute)) {
-    absolute = program.directory;
+    absolute = recipe.directory;
     llvm::sys::path::append(absolute, path);
   }
   llvm::sys::path::remove_dots(absolute);
   return absolute.str().str();
 }
 
-std::vector<std::string> filesOf(const Program &program) {
-  std::vector<std::string> files{program.file};
-  for (const std::string &source : program.sources)
-    if (!llvm::sys::fs::equivalent(source, program.file)) files.push_back(source);
+std::vector<std::string> filesOf(const BuildRecipe &recipe) {
+  std::vector<std::string> files{recipe.file};
+  for (const std::string &source : recipe.sources)
+    if (!llvm::sys::fs::equivalent(source, recipe.file)) files.push_back(source);
   return files;
 }
 
-std::vector<std::string> meaningfulFlags(const Program &program) {
+std::vector<std::string> meaningfulFlags(const BuildRecipe &recipe) {
   static constexpr std::array droppedWithValue{"-o", "-x", "-MF", "-MT", "-MQ", "-MJ", "-resource-dir"};
   static constexpr std::array dropped{"-c", "-S", "-E", "--", "-fsyntax-only", "-pg", "--coverage"};
   static constexpr std::array droppedPrefixes{"-W",
@@ -44,13 +44,13 @@ std::vector<std::string> meaningfulFlags(const Program &program) {
                                               "-fno-rtti",
                                               "-DCRDT_CHECKING"};
   std::vector<std::string> flags;
-  for (std::size_t i = 1; i < program.command.size(); ++i) {
-    const llvm::StringRef word = program.command[i];
+  for (std::size_t i = 1; i < recipe.command.size(); ++i) {
+    const llvm::StringRef word = recipe.command[i];
     const auto startsWord = [&](llvm::StringRef prefix) { return word.starts_with(prefix); };
     if (llvm::is_contained(droppedWithValue, word))
       ++i;
     else if (!llvm::is_contained(dropped, word) && llvm::none_of(droppedPrefixes, startsWord) &&
-             !llvm::sys::fs::equivalent(absolutePath(program, word.str()), program.file))
+             !llvm::sys::fs::equivalent(absolutePath(recipe, word.str()), recipe.file))
       flags.push_back(word.str());
   }
   return flags;

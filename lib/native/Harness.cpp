@@ -21,11 +21,10 @@ constexpr std::string_view annotationsHeader =
 #include "embedded/annotations.h.inc"
     ;
 
-/// The harness ends itself after a second of work on one command. This is for one that waits instead.
+/// The harness ends itself after a second of work on one command. This limit is for code that sleeps.
 constexpr std::chrono::seconds replyPatience{10};
 constexpr std::chrono::seconds compilerPatience{300};
-/// The harness frees nothing.
-constexpr unsigned historiesPerChild = 200;
+constexpr unsigned commandsPerProcess = 3000;
 
 llvm::Error writeFile(const std::string &path, std::string_view text) {
   return llvm::writeToOutput(path, [&](llvm::raw_ostream &out) {
@@ -34,7 +33,7 @@ llvm::Error writeFile(const std::string &path, std::string_view text) {
   });
 }
 
-/// The flags were cleaned for our own Clang, so that one comes first.
+/// The flags were cleaned for our own Clang, so that compiler comes first.
 std::optional<std::string> findCompiler() {
   std::string own = fmt::format("{}/clang++", build::llvmToolsDirectory);
   if (llvm::sys::fs::can_execute(own)) return own;
@@ -43,8 +42,8 @@ std::optional<std::string> findCompiler() {
   return std::nullopt;
 }
 
-check::Failure failureOf(const Child::End &end) {
-  using Kind = check::Failure::Kind;
+search::Failure failureOf(const Child::End &end) {
+  using Kind = search::Failure::Kind;
   if (end.wasSilent) return {Kind::Hang, fmt::format("no answer in {} seconds", replyPatience.count())};
   switch (end.signal) {
   case 0: return {Kind::Crash, fmt::format("a call of exit({})", end.status)};
@@ -84,14 +83,14 @@ std::string textOfWord(std::string_view word) {
   return text;
 }
 
-llvm::Expected<std::unique_ptr<Harness>> Harness::build(const ir::Class &checked, const Program &program) {
-  llvm::Expected<std::string> source = harnessSource(checked, program);
+llvm::Expected<std::unique_ptr<Harness>> Harness::build(const ir::Class &checked, const BuildRecipe &recipe) {
+  llvm::Expected<std::string> source = harnessSource(checked, recipe);
   if (!source) return source.takeError();
   llvm::SmallString<128> folder;
   if (const std::error_code error = llvm::sys::fs::createUniqueDirectory("crdt-check", folder))
     return llvm::createStringError("no temporary folder could be made: " + error.message());
   std::unique_ptr<Harness> harness(new Harness(folder.str().str()));
-  if (llvm::Error error = harness->compile(*source, program)) return error;
+  if (llvm::Error error = harness->compile(*source, recipe)) return error;
   return harness;
 }
 
@@ -100,7 +99,7 @@ Harness::~Harness() {
   [[maybe_unused]] const std::error_code leftBehind = llvm::sys::fs::remove_directories(folder);
 }
 
-llvm::Error Harness::compile(const std::string &source, const Program &program) const {
+llvm::Error Harness::compile(const std::string &source, const BuildRecipe &recipe) const {
   const std::optional<std::string> compiler = findCompiler();
   if (!compiler) return llvm::createStringError("no C++ compiler was found: install clang++ or g++");
   if (const std::error_code error = llvm::sys::fs::create_directories(folder + "/include/crdt"))
@@ -110,14 +109,14 @@ llvm::Error Harness::compile(const std::string &source, const Program &program) 
 
   // Undefined behaviour in a call, and overflow anywhere, rule a history out, so they must not go unseen.
   std::vector<std::string> command{*compiler, "-std=gnu++20", "-I" + folder + "/include"};
-  llvm::append_range(command, meaningfulFlags(program));
+  llvm::append_range(command, meaningfulFlags(recipe));
   command.insert(command.end(), {"-w", "-fno-access-control", "-D_GLIBCXX_DEBUG",
                                  "-D_LIBCPP_HARDENING_MODE=_LIBCPP_HARDENING_MODE_DEBUG",
                                  "-fsanitize=signed-integer-overflow", "-fsanitize-undefined-trap-on-error",
                                  "-ffunction-sections", "-Wl,--gc-sections", "-pthread",
                                  folder + "/harness.cpp", "-o", folder + "/harness"});
   llvm::Expected<std::unique_ptr<Child>> running =
-      Child::start(command, program.directory, Child::Channel::StandardError);
+      Child::start(command, recipe.directory, Child::Channel::StandardError);
   if (!running) return running.takeError();
   std::vector<std::string> errors;
   while (const std::optional<std::string> line = (*running)->readLine(compilerPatience))
@@ -137,49 +136,32 @@ std::chrono::nanoseconds Harness::processorTime() const {
 void Harness::restart() {
   usedByEarlierChildren = processorTime();
   child.reset();
-  played.clear();
-  begun = 0;
+  ++processNumber;
+  commands = 0;
 }
 
-Harness::Reply Harness::ask(const std::vector<std::string> &log, const std::string &command) {
-  const bool continues =
-      !played.empty() && played.size() <= log.size() && std::equal(played.begin(), played.end(), log.begin());
-  if (!continues) {
-    played.clear();
-    if (++begun > historiesPerChild) restart();
-  }
+void Harness::restartIfWorn() {
+  if (commands > commandsPerProcess) restart();
+}
+
+Harness::Reply Harness::ask(const std::string &command) {
   if (!child) {
     auto started = Child::start({folder + "/harness"}, folder, Child::Channel::Descriptor3);
     if (!started)
-      return {{"died"}, check::Failure{check::Failure::Kind::Crash, llvm::toString(started.takeError())}};
+      return {{"died"}, search::Failure{search::Failure::Kind::Crash, llvm::toString(started.takeError())}};
     child = std::move(*started);
   }
-
-  std::string request;
-  for (std::size_t i = played.size(); i < log.size(); ++i) request += log[i] + '\n';
-  child->write(request + command + '\n');
-  std::string answer;
-  for (std::size_t i = played.size(); i <= log.size(); ++i) {
-    if (std::optional<std::string> line = child->readLine(replyPatience)) {
-      answer = std::move(*line);
-      continue;
-    }
-    const check::Failure failure = failureOf(child->finish());
+  ++commands;
+  child->write(command + '\n');
+  const std::optional<std::string> answer = child->readLine(replyPatience);
+  if (!answer) {
+    const search::Failure failure = failureOf(child->finish());
     restart();
-    // What worked before and fails now cannot be replayed, so it shows nothing.
-    return i < log.size() ? Reply{{"excluded"}} : Reply{{"died"}, failure};
+    return {{"died"}, failure};
   }
-  played = log;
   Reply reply;
-  for (const llvm::StringRef word : llvm::split(answer, ' ')) reply.words.push_back(word.str());
+  for (const llvm::StringRef word : llvm::split(*answer, ' ')) reply.words.push_back(word.str());
   if (reply.words.empty()) reply.words.emplace_back("excluded");
-  return reply;
-}
-
-Harness::Reply Harness::run(std::vector<std::string> &log, const std::string &command) {
-  Reply reply = ask(log, command);
-  log.push_back(command);
-  if (child) played.push_back(command);
   return reply;
 }
 

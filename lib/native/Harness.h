@@ -1,7 +1,7 @@
 #pragma once
 
+#include "native/BuildRecipe.h"
 #include "native/Child.h"
-#include "native/Program.h"
 #include "search/History.h"
 
 #include <memory>
@@ -15,36 +15,37 @@ namespace crdt::native {
 /// commands.
 class Harness {
 public:
-  static llvm::Expected<std::unique_ptr<Harness>> build(const ir::Class &checked, const Program &program);
+  static llvm::Expected<std::unique_ptr<Harness>> build(const ir::Class &checked, const BuildRecipe &recipe);
   Harness(const Harness &) = delete;
   Harness &operator=(const Harness &) = delete;
   ~Harness();
 
   struct Reply {
-    std::vector<std::string> words;      ///< Never empty.
-    std::optional<check::Failure> death; ///< The command ended the process.
+    std::vector<std::string> words;       ///< Never empty.
+    std::optional<search::Failure> death; ///< Set if the command ended the process.
 
     bool is(std::string_view word) const { return words.front() == word; }
   };
 
-  /// Runs a command that changes the replicas, after those of `log`, and adds it to `log`.
-  Reply run(std::vector<std::string> &log, const std::string &command);
-  /// Runs a command that changes nothing.
-  Reply ask(const std::vector<std::string> &log, const std::string &command);
-  /// The next command gets a new process.
+  Reply ask(const std::string &command);
+  /// Ends the process, and so loses all its states. The next command gets a new one.
   void restart();
-  /// Of all its processes.
+  /// Restarts a process that has run many commands, since it frees no memory.
+  void restartIfWorn();
+  /// Numbers the process that will run the next command, from 1.
+  unsigned process() const { return processNumber; }
+  /// The processor time of all the harness's processes so far.
   std::chrono::nanoseconds processorTime() const;
 
 private:
   explicit Harness(std::string folder) : folder(std::move(folder)) {}
 
-  llvm::Error compile(const std::string &source, const Program &program) const;
+  llvm::Error compile(const std::string &source, const BuildRecipe &recipe) const;
 
   std::string folder;
   std::unique_ptr<Child> child;
-  std::vector<std::string> played; ///< What the child has run since it last began a history.
-  unsigned begun = 0;              ///< Histories, by this child.
+  unsigned processNumber = 1;
+  unsigned commands = 0; ///< That the present process has run.
   std::chrono::nanoseconds usedByEarlierChildren{};
 };
 

@@ -1,8 +1,8 @@
 #include "native/HarnessSource.h"
 
-#include "native/Binding.h"
 #include "native/Flags.h"
-#include "native/Samples.h"
+#include "native/Glue.h"
+#include "native/Signatures.h"
 #include "native/Text.h"
 
 #include <fmt/format.h>
@@ -11,19 +11,19 @@
 namespace crdt::native {
 namespace {
 
-/// Writes the Binding that the runtime's Server takes.
-class ServerBinding {
+/// Writes the Glue that the runtime's Server takes.
+class ServerGlue {
 public:
-  ServerBinding(const ir::Class &checked, Binding &binding) : checked(checked), binding(binding) {}
+  ServerGlue(const ir::Class &checked, Glue &glue) : checked(checked), glue(glue) {}
 
   std::string write() {
-    binding.describe(checked.cpp.type);
-    const std::string receiver = binding.receiver(false);
+    glue.describe(checked.cpp.type);
+    const std::string receiver = glue.receiver(false);
     const std::string members = construct() + calls() + queries() + invariants() + conflicts();
     return fmt::format(
-        "{}\nnamespace crdt::runtime {{\n{}\nstruct Binding {{\n  using Node = runtime::Node;\n"
+        "{}\nnamespace crdt::runtime {{\n{}\nstruct Glue {{\n  using Node = runtime::Node;\n"
         "  static Node::Message stateOf(Node &replica) {{ return {}; }}\n{}}};\n}}\n"
-        "int main() {{ return crdt::runtime::Server<crdt::runtime::Binding>().serve(); }}\n",
+        "int main() {{ return crdt::runtime::Server<crdt::runtime::Glue>().serve(); }}\n",
         promises.empty() ? "" : fmt::format("struct CrdtPromises : CrdtChecked {{\n{}}};", promises),
         receiver, checked.merge ? "replica.state()" : "{}", members);
   }
@@ -31,8 +31,8 @@ public:
 private:
   std::vector<std::string> argumentsOf(const ir::Method &method) {
     std::vector<std::string> arguments;
-    for (const ir::ParameterSpelling *parameter : Binding::parametersOf(method))
-      arguments.push_back(binding.made(*parameter, fmt::format("arguments.parts[{}]", arguments.size())));
+    for (const ir::ParameterSpelling *parameter : Glue::parametersOf(method))
+      arguments.push_back(glue.made(*parameter, fmt::format("arguments.parts[{}]", arguments.size())));
     return arguments;
   }
 
@@ -40,8 +40,8 @@ private:
   std::string promise(const ir::Method &method, std::string_view object) {
     if (method.cpp.promise.empty()) return "";
     std::vector<std::string> parameters;
-    for (const ir::ParameterSpelling *parameter : Binding::parametersOf(method))
-      parameters.push_back(binding.type(parameter->type) + ' ' + parameter->name);
+    for (const ir::ParameterSpelling *parameter : Glue::parametersOf(method))
+      parameters.push_back(glue.type(parameter->type) + ' ' + parameter->name);
     promises += fmt::format("  bool crdtKeeps{}({}) {{ return {}; }}\n", ++promiseCount,
                             llvm::join(parameters, ", "), method.cpp.promise);
     return fmt::format("CRDT_REQUIRE(((CrdtPromises *){})->crdtKeeps{}({})); ", object, promiseCount,
@@ -52,7 +52,7 @@ private:
     const std::string promised = promise(checked.constructor, "at");
     return fmt::format(
         "  static CrdtChecked *construct(void *at, const Data &arguments) {{ {}return {}; }}\n", promised,
-        binding.construction(argumentsOf(checked.constructor)));
+        glue.construction(argumentsOf(checked.constructor)));
   }
 
   std::string calls() {
@@ -64,7 +64,7 @@ private:
       const std::string promised = promise(method, "&self");
       const std::string call =
           fmt::format("[&arguments](CrdtChecked &self) {{ {}{}{}; }}", promised, sends ? "return " : "(void)",
-                      binding.call(method, argumentsOf(method)));
+                      glue.call(method, argumentsOf(method)));
       cases += fmt::format("    case {}: ", i);
       if (sends)
         cases += fmt::format("return replica.send({}, readings, inspector<Receive, CrdtChecked>(parcel));\n",
@@ -88,10 +88,10 @@ private:
       const ir::Method &query = checked.queries[i];
       if (!isCallable(query)) continue;
       allConst = allConst && query.isConst;
-      binding.describe(query.cpp.result);
+      glue.describe(query.cpp.result);
       cases += fmt::format(
           "    case {}: return askBoth([&](CrdtChecked &self) -> decltype(auto) {{ return {}; }});\n", i,
-          binding.call(query, argumentsOf(query)));
+          glue.call(query, argumentsOf(query)));
     }
     if (checked.queries.empty()) cases = "    default: found = compareFields(a, b);\n";
     return fmt::format(
@@ -105,7 +105,7 @@ private:
   std::string invariants() {
     std::string cases;
     for (std::size_t i = 0; i < checked.invariants.size(); ++i)
-      cases += fmt::format("    case {}: return {};\n", i, binding.call(checked.invariants[i], {}));
+      cases += fmt::format("    case {}: return {};\n", i, glue.call(checked.invariants[i], {}));
     return fmt::format("  static bool holds(std::size_t invariant, CrdtChecked &self) {{\n"
                        "    switch (invariant) {{\n{}    }}\n    return true;\n  }}\n",
                        cases);
@@ -114,25 +114,25 @@ private:
   std::string conflicts() {
     std::string any = "false";
     for (const ir::Method &conflict : checked.conflicts)
-      any += fmt::format(" || declares({}, a, b)", binding.pointer(conflict));
+      any += fmt::format(" || declares({}, a, b)", glue.pointer(conflict));
     return fmt::format("  static bool conflict(const Parcel &a, const Parcel &b) {{ return {}; }}\n", any);
   }
 
   const ir::Class &checked;
-  Binding &binding;
+  Glue &glue;
   std::string promises;
   unsigned promiseCount = 0;
 };
 
 } // namespace
 
-llvm::Expected<std::string> harnessSource(const ir::Class &checked, const Program &program) {
-  Binding binding(checked);
-  const std::string server = ServerBinding(checked, binding).write();
-  llvm::Expected<std::string> declarations = binding.declarations();
+llvm::Expected<std::string> harnessSource(const ir::Class &checked, const BuildRecipe &recipe) {
+  Glue glue(checked);
+  const std::string server = ServerGlue(checked, glue).write();
+  llvm::Expected<std::string> declarations = glue.declarations();
   if (!declarations) return declarations.takeError();
   std::string includes;
-  for (const std::string &file : filesOf(program)) {
+  for (const std::string &file : filesOf(recipe)) {
     llvm::Expected<std::string> name = headerName(file);
     if (!name) return name.takeError();
     includes += fmt::format("#include {}\n", *name);

@@ -1,8 +1,8 @@
 #include "native/Reproducer.h"
 
 #include "ir/Footprint.h"
-#include "native/Binding.h"
 #include "native/Flags.h"
+#include "native/Glue.h"
 #include "native/Text.h"
 
 #include <fmt/format.h>
@@ -16,8 +16,8 @@
 namespace crdt::native {
 namespace {
 
-using check::History;
-using check::Step;
+using search::History;
+using search::Step;
 
 std::string shownReplica(unsigned replica) {
   return replica < 26 ? std::string(1, static_cast<char>('A' + replica)) : fmt::format("R{}", replica);
@@ -26,10 +26,10 @@ std::string shownReplica(unsigned replica) {
 std::string replicaVariable(unsigned replica) { return "replica" + shownReplica(replica); }
 
 /// The last argument of a call to the runtime, if there are any readings.
-std::string readingsArgument(const std::vector<check::Reading> &readings) {
+std::string readingsArgument(const std::vector<search::Reading> &readings) {
   std::vector<std::string> values;
   values.reserve(readings.size());
-  for (const check::Reading &reading : readings)
+  for (const search::Reading &reading : readings)
     values.push_back(reading.value.isReal() ? realLiteral(reading.value.real())
                                             : integerLiteral(reading.value.integer()));
   return values.empty() ? "" : fmt::format(", Readings{{{}}}", llvm::join(values, ", "));
@@ -48,8 +48,8 @@ std::string shownCall(const ir::Method &method, const std::vector<ir::Value> &ar
 /// Writes the function that plays one history.
 class Script {
 public:
-  Script(const ir::Class &checked, const History &history, Binding &binding)
-      : checked(checked), history(history), binding(binding), footprints(checked) {}
+  Script(const ir::Class &checked, const History &history, Glue &glue)
+      : checked(checked), history(history), glue(glue), footprints(checked) {}
 
   std::string write() {
     if (checked.state->fields.size() > 1) line("rebuildsMessages = false; // That would run the statics on.");
@@ -67,9 +67,9 @@ private:
   void line(const std::string &text) { out += "  " + text + '\n'; }
 
   void construct(unsigned replica) {
-    const check::Replica &made = history.replicas[replica];
+    const search::Replica &made = history.replicas[replica];
     line(fmt::format("[[maybe_unused]] Node {}([](void *at) {{ return {}; }}{});", replicaVariable(replica),
-                     binding.construction(binding.literals(checked.constructor, made.arguments, false)),
+                     glue.construction(glue.literals(checked.constructor, made.arguments, false)),
                      readingsArgument(made.readings)));
   }
 
@@ -94,14 +94,14 @@ private:
   }
 
   void call(const Step &step) {
-    const check::Event &event = history.events[step.index];
+    const search::Event &event = history.events[step.index];
     const ir::Method &method = checked.calls[event.call];
     const std::string replica = replicaVariable(step.replica);
     const unsigned number = step.index + 1;
     out += "\n  " + comment(fmt::format("{}. {} calls {}", number, shownReplica(step.replica),
                                         shownCall(method, event.arguments)));
     line(fmt::format("const auto call{} = CRDT_CALL({});", number,
-                     binding.call(method, binding.literals(method, event.arguments, false))));
+                     glue.call(method, glue.literals(method, event.arguments, false))));
     const std::string arguments = fmt::format("call{}{}", number, readingsArgument(step.readings));
     if (checked.style != ir::Style::Operation && !method.returnsDelta)
       return line(fmt::format("{}.update({});", replica, arguments));
@@ -115,7 +115,7 @@ private:
   }
 
   /// A fix may make a call send what it once kept to itself. Both sides then have to receive it.
-  void deliverUnsent(const check::Disagreement &outcome) {
+  void deliverUnsent(const search::Disagreement &outcome) {
     if (checked.style != ir::Style::Operation) return;
     for (unsigned index = 0; index < history.events.size(); ++index)
       for (const unsigned replica : {outcome.first.replica, outcome.second.replica})
@@ -124,44 +124,44 @@ private:
               fmt::format("{}.receive(message{}); // If there is one.", replicaVariable(replica), index + 1));
   }
 
-  static std::string side(unsigned replica, const std::vector<check::Reading> &readings) {
+  static std::string side(unsigned replica, const std::vector<search::Reading> &readings) {
     return fmt::format("at(\"{}\", {}{})", shownReplica(replica), replicaVariable(replica),
                        readingsArgument(readings));
   }
 
-  void conclude(const check::Disagreement &outcome) {
+  void conclude(const search::Disagreement &outcome) {
     deliverUnsent(outcome);
     const std::string sides = side(outcome.first.replica, outcome.first.readings) + ", " +
                               side(outcome.second.replica, outcome.second.readings);
     if (!outcome.query) {
-      binding.describe(checked.cpp.type);
+      glue.describe(checked.cpp.type);
       return line(fmt::format("expectSameFields({});", sides));
     }
     const ir::Method &query = checked.queries[*outcome.query];
-    binding.describe(query.cpp.result);
+    glue.describe(query.cpp.result);
     const bool mayReferToArgument = query.result->kind != ir::Kind::Bool;
     line(fmt::format("expectSameAnswer({}, {},\n                   CRDT_CALL({}));",
                      stringLiteral(shownCall(query, outcome.arguments)), sides,
-                     binding.call(query, binding.literals(query, outcome.arguments, mayReferToArgument))));
+                     glue.call(query, glue.literals(query, outcome.arguments, mayReferToArgument))));
   }
 
-  void conclude(const check::Failure &) { line("finish(0, \"ok: nothing failed\");"); }
+  void conclude(const search::Failure &) { line("finish(0, \"ok: nothing failed\");"); }
 
-  void conclude(const check::Violation &outcome) {
+  void conclude(const search::Violation &outcome) {
     const ir::Method &invariant = checked.invariants[outcome.invariant];
     line(fmt::format("expectInvariant({}, {}, CRDT_CALL({}));", stringLiteral(invariant.name + "()"),
-                     side(outcome.replica, {}), binding.call(invariant, {})));
+                     side(outcome.replica, {}), glue.call(invariant, {})));
   }
 
   const ir::Class &checked;
   const History &history;
-  Binding &binding;
+  Glue &glue;
   ir::Footprints footprints;
   std::string out;
 };
 
-bool fails(const History &history, check::Failure::Kind kind) {
-  const auto *failure = std::get_if<check::Failure>(&history.outcome);
+bool fails(const History &history, search::Failure::Kind kind) {
+  const auto *failure = std::get_if<search::Failure>(&history.outcome);
   return failure && failure->kind == kind;
 }
 
@@ -172,25 +172,25 @@ std::string exemptions(const History &history) {
   };
   add(history.dependsOnWalkOrder, "the order in which an unordered container is walked");
   add(history.dependsOnStatics, "each replica having its own statics, which here they share");
-  add(fails(history, check::Failure::Kind::Undefined), "undefined behaviour");
+  add(fails(history, search::Failure::Kind::Undefined), "undefined behaviour");
   return text.empty() ? text : "//\n" + text;
 }
 
 bool hasReadings(const History &history) {
   const auto reads = [](const auto &part) { return !part.readings.empty(); };
-  const auto *outcome = std::get_if<check::Disagreement>(&history.outcome);
+  const auto *outcome = std::get_if<search::Disagreement>(&history.outcome);
   return llvm::any_of(history.replicas, reads) || llvm::any_of(history.steps, reads) ||
          (outcome && (reads(outcome->first) || reads(outcome->second)));
 }
 
 /// The checked containers of libstdc++ stop at undefined behaviour, and can tell an iterator from the end.
 std::string checkedContainers(const ir::Class &checked, const History &history) {
-  const auto *outcome = std::get_if<check::Disagreement>(&history.outcome);
+  const auto *outcome = std::get_if<search::Disagreement>(&history.outcome);
   const bool givesIterator =
       outcome && outcome->query &&
       checked.queries[*outcome->query].cpp.result.text.find("iterator") != std::string::npos;
-  if (!givesIterator && !fails(history, check::Failure::Kind::Undefined) &&
-      !(history.executed && fails(history, check::Failure::Kind::Assertion)))
+  if (!givesIterator && !fails(history, search::Failure::Kind::Undefined) &&
+      !(history.executed && fails(history, search::Failure::Kind::Assertion)))
     return "";
   return "#if !defined(__GLIBCXX__) && !defined(_GLIBCXX_DEBUG)\n#define _GLIBCXX_DEBUG\n#endif\n";
 }
@@ -200,10 +200,10 @@ struct Setting {
   std::string macros, includes, command;
 };
 
-Setting settingOf(const Program &program) {
+Setting settingOf(const BuildRecipe &recipe) {
   Setting setting;
   llvm::raw_string_ostream command(setting.command);
-  const std::vector<std::string> flags = meaningfulFlags(program);
+  const std::vector<std::string> flags = meaningfulFlags(recipe);
   for (std::size_t i = 0; i < flags.size(); ++i) {
     llvm::StringRef flag = flags[i];
     const auto value = [&] {
@@ -212,7 +212,7 @@ Setting settingOf(const Program &program) {
     const bool fitsLine = flag.find_first_of("\r\n\\") == llvm::StringRef::npos;
     if (flag == "-include" && i + 1 < flags.size()) {
       const std::string &header = flags[++i];
-      const std::string path = absolutePath(program, header);
+      const std::string path = absolutePath(recipe, header);
       if (const auto name = llvm::expectedToOptional(headerName(llvm::sys::fs::exists(path) ? path : header)))
         setting.includes += fmt::format("#include {}\n", *name);
     } else if (fitsLine && flag.consume_front("-D")) {
@@ -224,9 +224,8 @@ Setting settingOf(const Program &program) {
       setting.macros += fmt::format("#undef {}\n", value().split('\n').first.str());
     } else {
       command << ' ';
-      llvm::sys::printArg(command,
-                          flag.consume_front("-I") ? "-I" + absolutePath(program, value().str()) : flag.str(),
-                          false);
+      llvm::sys::printArg(
+          command, flag.consume_front("-I") ? "-I" + absolutePath(recipe, value().str()) : flag.str(), false);
     }
   }
   return setting;
@@ -245,23 +244,23 @@ llvm::Expected<std::string> inclusionOf(const std::string &file, const std::stri
 }
 
 llvm::Expected<std::string> reproducerOf(const ir::Class &checked, const ir::Policy &policy,
-                                         const History &history, const Program &program,
+                                         const History &history, const BuildRecipe &recipe,
                                          const std::string &folder) {
-  Binding binding(checked);
-  const std::string receiver = binding.receiver(true);
-  const std::string script = Script(checked, history, binding).write();
-  llvm::Expected<std::string> declarations = binding.declarations();
+  Glue glue(checked);
+  const std::string receiver = glue.receiver(true);
+  const std::string script = Script(checked, history, glue).write();
+  llvm::Expected<std::string> declarations = glue.declarations();
   if (!declarations) return declarations.takeError();
 
-  const Setting setting = settingOf(program);
+  const Setting setting = settingOf(recipe);
   std::string includes = setting.includes;
-  for (const std::string &file : filesOf(program)) {
+  for (const std::string &file : filesOf(recipe)) {
     llvm::Expected<std::string> inclusion = inclusionOf(file, folder);
     if (!inclusion) return inclusion.takeError();
     includes += *inclusion;
   }
   std::set<Runtime> runtime{Runtime::Replay};
-  if (binding.makesArguments()) runtime.insert(Runtime::Arguments);
+  if (glue.makesArguments()) runtime.insert(Runtime::MakeArguments);
   if (hasReadings(history)) runtime.insert(Runtime::Readings);
 
   return comment(fmt::format("A history of {} that {} allows, written by crdt-check.", checked.name,
@@ -292,33 +291,27 @@ std::string fileStem(std::string_view text) {
 
 } // namespace
 
-llvm::Expected<std::vector<std::string>> ReproducerFolder::add(const check::ClassResult &result,
-                                                               const Program &program) {
-  const ir::Class &checked = *result.checked;
+llvm::Expected<std::vector<std::string>> ReproducerFolder::add(const ir::Class &checked,
+                                                               std::span<const Refutation> refutations,
+                                                               const BuildRecipe &recipe) {
   std::vector<std::string> paths;
-  const auto write = [&](const ir::Policy &policy, const check::Finding &finding,
-                         const std::string &suffix) -> llvm::Error {
-    if (!finding.history) return llvm::Error::success();
+  for (const auto &[policy, history] : refutations) {
     if (const std::error_code error = llvm::sys::fs::create_directories(directory))
       return llvm::createFileError(directory, error);
-    llvm::Expected<std::string> text = reproducerOf(checked, policy, *finding.history, program, directory);
+    llvm::Expected<std::string> text = reproducerOf(checked, policy, history, recipe, directory);
     if (!text) return text.takeError();
-    const std::string stem = fmt::format("{}-{}{}", fileStem(checked.name), policy.name, suffix);
+    std::string stem = fmt::format("{}-{}", fileStem(checked.name), policy.name);
+    if (const auto *violation = std::get_if<search::Violation>(&history.outcome))
+      stem += "-" + fileStem(checked.invariants[violation->invariant].name);
     std::string name = stem;
     for (unsigned again = 2; !names.insert(llvm::StringRef(name).lower()).second; ++again)
       name = fmt::format("{}-{}", stem, again);
     paths.push_back((std::filesystem::path(directory) / (name + ".cpp")).string());
-    return llvm::writeToOutput(paths.back(), [&](llvm::raw_ostream &out) {
+    const auto write = [&](llvm::raw_ostream &out) {
       out << *text;
       return llvm::Error::success();
-    });
-  };
-  for (const check::PolicyResult &under : result.results) {
-    if (llvm::Error error = write(under.policy, under.convergence, "")) return error;
-    for (std::size_t i = 0; i < under.invariants.size(); ++i)
-      if (llvm::Error error =
-              write(under.policy, under.invariants[i], "-" + fileStem(checked.invariants[i].name)))
-        return error;
+    };
+    if (llvm::Error error = llvm::writeToOutput(paths.back(), write)) return error;
   }
   return paths;
 }

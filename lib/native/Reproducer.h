@@ -1,24 +1,33 @@
 // --reproducer: a history as a C++ program that fails for as long as the class does.
 #pragma once
 
-#include "check/Check.h"
-#include "native/Program.h"
+#include "ir/Policy.h"
+#include "native/BuildRecipe.h"
+#include "search/History.h"
 
 #include <llvm/Support/Error.h>
 
 #include <set>
+#include <span>
 #include <string>
 #include <vector>
 
 namespace crdt::native {
+
+/// A history, and the policy that allows it.
+struct Refutation {
+  ir::Policy policy;
+  const search::History &history;
+};
 
 /// Writes the reproducers of one run. Add classes in the order of the report, so that names are stable.
 class ReproducerFolder {
 public:
   explicit ReproducerFolder(std::string directory) : directory(std::move(directory)) {}
 
-  /// Writes a file for each history in `result`, making the folder if need be, and gives their paths.
-  llvm::Expected<std::vector<std::string>> add(const check::ClassResult &result, const Program &program);
+  /// Writes a file for each refutation of a class, making the folder if need be, and gives their paths.
+  llvm::Expected<std::vector<std::string>>
+  add(const ir::Class &checked, std::span<const Refutation> refutations, const BuildRecipe &recipe);
 
 private:
   std::string directory;

@@ -100,7 +100,7 @@ std::vector<std::string> assumptionsOf(const ir::Class &checked, const ir::Polic
   return assumptions;
 }
 
-std::string extentOf(const native::Execution &execution) {
+std::string extentOf(const native::ExecuteResult &execution) {
   // How many histories fit in the time limit depends on the machine.
   std::string text = execution.outOfTime ? "running the compiled class until the time limit found none either"
                                          : fmt::format("running the compiled class on {} found none either",
@@ -265,7 +265,7 @@ private:
     unknown.notes.push_back({checked.location, "try to " + listed(thingsToTry(finding), "or")});
   }
 
-  void addTrouble(const native::Execution &execution) {
+  void addTrouble(const native::ExecuteResult &execution) {
     const std::string check(checks::unknown);
     if (!execution.obstacle.empty()) {
       const auto [cause, more] = llvm::StringRef(execution.obstacle).rtrim().split('\n');
@@ -273,8 +273,8 @@ private:
                                     fmt::format("could not run '{}': {}", checked.name, cause.str())});
       if (!more.empty()) report.diagnostics.back().notes.push_back({checked.location, more.str()});
     }
-    if (!execution.incident) return;
-    const Story story = tell(checked, *execution.incident);
+    if (!execution.crash) return;
+    const Story story = tell(checked, *execution.crash);
     report.diagnostics.push_back({check, Severity::Warning, story.outcome.location,
                                   fmt::format("'{}' crashes or hangs when it is run", checked.name),
                                   notesOf(story, story.outcome.location)});

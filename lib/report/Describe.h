@@ -9,8 +9,8 @@ namespace crdt::report {
 struct DescribeOptions {
   bool allowUnknown = false;
   bool explain = false;
-  bool suggested = false;                       ///< Suggestions were looked for.
-  const native::Execution *execution = nullptr; ///< Under --execute.
+  bool suggested = false;                           ///< Suggestions were looked for.
+  const native::ExecuteResult *execution = nullptr; ///< Under --execute.
 };
 
 /// Words the verdicts. Claims get diagnostics; policies that only the matrix shows do not.

@@ -9,8 +9,8 @@
 namespace crdt::report {
 namespace {
 
-using Action = check::Step::Action;
-using CauseKind = check::Cause::Kind;
+using Action = search::Step::Action;
+using CauseKind = search::Cause::Kind;
 
 std::vector<std::string> printArguments(const ir::Method &method, const std::vector<ir::Value> &values) {
   std::vector<std::string> printed;
@@ -27,21 +27,21 @@ std::string printCall(const ir::Method &method, const std::vector<ir::Value> &va
   return fmt::format("{}({})", method.name, joined(arguments));
 }
 
-std::string printReadings(const std::vector<check::Reading> &readings) {
+std::string printReadings(const std::vector<search::Reading> &readings) {
   std::vector<std::string> parts;
-  for (const check::Reading &reading : readings)
+  for (const search::Reading &reading : readings)
     parts.push_back(fmt::format("{} gives {}", reading.source, ir::printValue(reading.value, *reading.type)));
   return parts.empty() ? "" : fmt::format(" (where {})", joined(parts, ", then "));
 }
 
-std::string printFailure(const check::Failure &failure) {
+std::string printFailure(const search::Failure &failure) {
   const std::string detail = failure.what.empty() ? "" : ": " + failure.what;
   switch (failure.kind) {
-  case check::Failure::Kind::Throw: return failure.what.empty() ? "throws" : "throws " + failure.what;
-  case check::Failure::Kind::Assertion: return "aborts" + detail;
-  case check::Failure::Kind::Undefined: return "has undefined behaviour" + detail;
-  case check::Failure::Kind::Crash: return "crashes" + detail;
-  case check::Failure::Kind::Hang: break;
+  case search::Failure::Kind::Throw: return failure.what.empty() ? "throws" : "throws " + failure.what;
+  case search::Failure::Kind::Assertion: return "aborts" + detail;
+  case search::Failure::Kind::Undefined: return "has undefined behaviour" + detail;
+  case search::Failure::Kind::Crash: return "crashes" + detail;
+  case search::Failure::Kind::Hang: break;
   }
   return "does not return" + detail;
 }
@@ -50,22 +50,22 @@ std::string printFailure(const check::Failure &failure) {
 /// merges too.
 class Narrator {
 public:
-  Narrator(const ir::Class &checked, const check::History &history)
+  Narrator(const ir::Class &checked, const search::History &history)
       : checked(checked), history(history), sendsMessages(checked.style == ir::Style::Operation),
         applied(history.replicas.size()), introduced(history.replicas.size()), madeAt(history.events.size()) {
   }
 
-  Story tell(const native::Incident *incident) && {
-    for (const check::Replica &replica : history.replicas)
+  Story tell(const native::CrashWarning *crash) && {
+    for (const search::Replica &replica : history.replicas)
       story.replicas.push_back({idOf(replica), replica.initialState});
-    for (const check::Event &event : history.events) {
+    for (const search::Event &event : history.events) {
       const ir::Method &method = checked.calls[event.call];
       story.events.push_back({method.name, printArguments(method, event.arguments), event.replica});
     }
     tellStart();
-    for (const check::Step &step : history.steps) story.steps.push_back(tellStep(step));
-    if (incident && incident->query)
-      tellIncident(*incident);
+    for (const search::Step &step : history.steps) story.steps.push_back(tellStep(step));
+    if (crash && crash->query)
+      tellQueryCrash(*crash);
     else
       std::visit([&](const auto &outcome) { tellOutcome(outcome); }, history.outcome);
     if (history.cause) tellCause(*history.cause);
@@ -80,7 +80,7 @@ private:
   }
 
   /// An id that only calls take shows in their arguments.
-  std::string idOf(const check::Replica &replica) const {
+  std::string idOf(const search::Replica &replica) const {
     const ir::Parameter *parameter = idParameter(checked.constructor);
     return parameter ? ir::printValue(replica.id, *parameter->type) : "";
   }
@@ -98,7 +98,7 @@ private:
     bool matters = constructor.parameters.size() > (idParameter(constructor) ? 1U : 0U);
     std::vector<std::string> parts;
     for (unsigned i = 0; i < history.replicas.size(); ++i) {
-      const check::Replica &replica = history.replicas[i];
+      const search::Replica &replica = history.replicas[i];
       matters |= !replica.readings.empty();
       parts.push_back(fmt::format("replica {} starts as {}{}", replicaName(i),
                                   printCall(constructor, replica.arguments),
@@ -110,7 +110,7 @@ private:
     story.start = Note{orElse(constructor.location, checked.location), joined(parts, "; ")};
   }
 
-  Story::Step tellStep(const check::Step &step) {
+  Story::Step tellStep(const search::Step &step) {
     Story::Step told{.replica = step.replica, .stateAfter = step.stateAfter};
     if (!sendsMessages) told.number = stepsTold() + 1;
     switch (step.action) {
@@ -121,8 +121,8 @@ private:
     return told;
   }
 
-  void tellCall(const check::Step &step, Story::Step &told) {
-    const check::Event &event = history.events[step.index];
+  void tellCall(const search::Step &step, Story::Step &told) {
+    const search::Event &event = history.events[step.index];
     const ir::Method &method = checked.calls[event.call];
     madeAt[step.index] = stepsTold() + 1;
     told.event = step.index + 1;
@@ -138,7 +138,7 @@ private:
   }
 
   /// Which of the other replicas' earlier calls have reached the caller.
-  std::string knowledgeAt(const check::Step &call) const {
+  std::string knowledgeAt(const search::Step &call) const {
     if (!sendsMessages) return "";
     std::vector<std::string> received, missed;
     for (const Story::Step &step : story.steps)
@@ -153,7 +153,7 @@ private:
            (missed.empty() ? "," : " but not " + listed(missed, "or") + ",");
   }
 
-  void tellDelivery(const check::Step &step, Story::Step &told) {
+  void tellDelivery(const search::Step &step, Story::Step &told) {
     const std::string number = std::to_string(numberOf(step.index));
     const bool repeats = std::ranges::any_of(story.steps, [&](const Story::Step &earlier) {
       return earlier.replica == step.replica && earlier.event == step.index + 1;
@@ -177,7 +177,7 @@ private:
     applied[step.replica].push_back(number + again + readings);
   }
 
-  void tellMerge(const check::Step &step, Story::Step &told) {
+  void tellMerge(const search::Step &step, Story::Step &told) {
     unsigned lastChange = 0;
     bool stale = false;
     for (unsigned i = 0; i < stepsTold(); ++i) {
@@ -202,12 +202,12 @@ private:
                             repeats ? (stale ? ", again" : " again") : "", printReadings(step.readings));
   }
 
-  void tellOutcome(const check::Disagreement &outcome) {
+  void tellOutcome(const search::Disagreement &outcome) {
     const ir::Method *query = outcome.query ? &checked.queries[*outcome.query] : nullptr;
     const std::string question = query                   ? printCall(*query, outcome.arguments)
                                  : outcome.field.empty() ? "the state"
                                                          : outcome.field;
-    const auto shown = [&](const check::Disagreement::Side &side) {
+    const auto shown = [&](const search::Disagreement::Side &side) {
       story.answers.push_back({side.replica, question, side.answer});
       const bool throws = side.answer.starts_with("throws");
       return fmt::format("{} {}{}{}", question, throws ? "" : "== ", side.answer,
@@ -228,13 +228,13 @@ private:
                                         firstShown, introduce(second.replica), secondShown);
   }
 
-  void tellOutcome(const check::Failure &outcome) {
+  void tellOutcome(const search::Failure &outcome) {
     const std::string failure = printFailure(outcome);
     if (history.steps.empty()) {
       story.outcome = {orElse(outcome.location, checked.location), "a new replica " + failure};
       return;
     }
-    const check::Step &last = history.steps.back();
+    const search::Step &last = history.steps.back();
     const bool inCall = last.action == Action::Call && (!sendsMessages || !history.events[last.index].sent);
     const ir::Method &method = inCall ? checked.calls[history.events[last.index].call] : receiverOf(last);
     story.answers.push_back({last.replica, method.name, failure});
@@ -250,7 +250,7 @@ private:
                       inQuotes(method.name)));
   }
 
-  void tellOutcome(const check::Violation &outcome) {
+  void tellOutcome(const search::Violation &outcome) {
     const ir::Method &invariant = checked.invariants[outcome.invariant];
     const std::string question = invariant.name + "()";
     std::string state = story.replicas[outcome.replica].initialState;
@@ -265,21 +265,20 @@ private:
                                  state.empty() ? "" : ", in the state " + state)};
   }
 
-  void tellIncident(const native::Incident &incident) {
-    const auto &failure = std::get<check::Failure>(history.outcome);
-    const ir::Method &query = checked.queries[*incident.query];
+  void tellQueryCrash(const native::CrashWarning &crash) {
+    const auto &failure = std::get<search::Failure>(history.outcome);
+    const ir::Method &query = checked.queries[*crash.query];
     const unsigned replica = history.steps.empty() ? 0 : history.steps.back().replica;
-    story.outcome = {query.location,
-                     fmt::format("at {}, {} then {}", introduce(replica),
-                                 printCall(query, incident.arguments), printFailure(failure))};
+    story.outcome = {query.location, fmt::format("at {}, {} then {}", introduce(replica),
+                                                 printCall(query, crash.arguments), printFailure(failure))};
   }
 
-  void tellCause(const check::Cause &cause) {
+  void tellCause(const search::Cause &cause) {
     story.cause = Note{orElse(cause.location, story.outcome.location), explain(cause)};
     if (std::string cure = cureOf(cause); !cure.empty()) story.advice.push_back(std::move(cure));
   }
 
-  std::string explain(const check::Cause &cause) const {
+  std::string explain(const search::Cause &cause) const {
     const std::string first = nameEvent(cause, 0), second = nameEvent(cause, 1);
     const std::string merge = checked.merge ? inQuotes(checked.merge->name) : "the merge";
     const std::string onTie = cause.tie ? " when the stamps tie" : "";
@@ -287,7 +286,7 @@ private:
     case CauseKind::InitialStatesDiffer: return "the replicas start from different states";
     case CauseKind::EventsClash:
       return fmt::format("{} and {} clash{}: {}", first, second, onTie,
-                         std::holds_alternative<check::Disagreement>(history.outcome)
+                         std::holds_alternative<search::Disagreement>(history.outcome)
                              ? "the result depends on which is applied first"
                              : "each is fine where it is made, but they do not go together");
     case CauseKind::OvertakesCause:
@@ -316,12 +315,13 @@ private:
     return fmt::format("the delta of {} does not bring about the change that the call made", first);
   }
 
-  std::string cureOf(const check::Cause &cause) const {
+  std::string cureOf(const search::Cause &cause) const {
     if (cause.tie && hasOneCaller())
       return "one replica gave two calls the same stamp: make each stamp greater than any it has seen, and "
              "break ties between replicas by replica id";
     if (cause.tie) return "break the tie by replica id: compare (stamp, replica id) pairs";
-    if (!std::holds_alternative<check::Disagreement>(history.outcome) && cause.kind == CauseKind::EventsClash)
+    if (!std::holds_alternative<search::Disagreement>(history.outcome) &&
+        cause.kind == CauseKind::EventsClash)
       return "";
     switch (cause.kind) {
     case CauseKind::InitialStatesDiffer:
@@ -366,13 +366,13 @@ private:
     if (history.executed) story.advice.emplace_back("this history was found by running the compiled class");
   }
 
-  std::string nameEvent(const check::Cause &cause, std::size_t which) const {
+  std::string nameEvent(const search::Cause &cause, std::size_t which) const {
     if (which >= cause.events.size()) return which ? "another call" : "a call";
     const unsigned event = cause.events[which];
     return fmt::format("{} (step {})", inQuotes(story.events[event].operation), numberOf(event));
   }
 
-  const ir::Method &receiverOf(const check::Step &step) const {
+  const ir::Method &receiverOf(const search::Step &step) const {
     if (checked.merge) return *checked.merge;
     return step.effector < checked.effectors.size() ? checked.effectors[step.effector]
                                                     : checked.calls[history.events[step.index].call];
@@ -382,7 +382,7 @@ private:
     return applied[replica].empty() ? "applies nothing" : "applies " + joined(applied[replica]);
   }
   bool hasOneCaller() const {
-    return std::ranges::all_of(history.events, [&](const check::Event &event) {
+    return std::ranges::all_of(history.events, [&](const search::Event &event) {
       return event.replica == history.events.front().replica;
     });
   }
@@ -390,7 +390,7 @@ private:
   unsigned stepsTold() const { return static_cast<unsigned>(story.steps.size()); }
 
   const ir::Class &checked;
-  const check::History &history;
+  const search::History &history;
   const bool sendsMessages;
   std::vector<std::vector<std::string>> applied; ///< By replica: the numbers of events, in its order.
   std::vector<bool> introduced;
@@ -400,12 +400,12 @@ private:
 
 } // namespace
 
-Story tell(const ir::Class &checked, const check::History &history) {
+Story tell(const ir::Class &checked, const search::History &history) {
   return Narrator(checked, history).tell(nullptr);
 }
 
-Story tell(const ir::Class &checked, const native::Incident &incident) {
-  return Narrator(checked, incident.history).tell(&incident);
+Story tell(const ir::Class &checked, const native::CrashWarning &crash) {
+  return Narrator(checked, crash.history).tell(&crash);
 }
 
 std::vector<Note> notesOf(const Story &story, const ir::Location &blamed) {

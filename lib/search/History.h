@@ -4,24 +4,25 @@
 #include "ir/Class.h"
 #include "ir/Value.h"
 
+#include <optional>
 #include <string>
 #include <variant>
 #include <vector>
 
-namespace crdt::check {
+namespace crdt::search {
 
 /// A call of an operation or update.
 struct Event {
   unsigned call = 0; ///< Indexes Class::calls.
   unsigned replica = 0;
   std::vector<ir::Value> arguments;
-  bool sent = false; ///< It gave a message or a delta.
+  bool sent = false; ///< The call gave a message or a delta.
   bool threw = false;
   /// An operation that had not applied its own message, so its source did so next, within this step.
   bool appliedAfter = false;
 };
 
-/// What a clock or random source gave.
+/// A value that a clock or a random source gave to the code.
 struct Reading {
   std::string source;
   const ir::Type *type = nullptr;
@@ -82,7 +83,7 @@ struct Cause {
   enum class Kind : std::uint8_t {
     InitialStatesDiffer,
     EventsClash,      ///< `events` holds two that do not commute.
-    OvertakesCause,   ///< Likewise, where the second had seen the first: causal delivery would order them.
+    OvertakesCause,   ///< `events` holds two that clash, which causal delivery would order.
     SourceDiffers,    ///< An operation changes its source otherwise than its message does.
     DependsOnReplica, ///< One order of events gives two results.
     Redelivery,
@@ -100,14 +101,16 @@ struct Cause {
 };
 
 struct History {
+  using Outcome = std::variant<Disagreement, Failure, Violation>;
+
   std::vector<Replica> replicas;
   std::vector<Event> events;
   std::vector<Step> steps;
-  std::variant<Disagreement, Failure, Violation> outcome;
+  Outcome outcome;
   std::optional<Cause> cause;
-  bool dependsOnWalkOrder = false; ///< Of an unordered container.
-  bool dependsOnStatics = false;   ///< On each replica having its own.
+  bool dependsOnWalkOrder = false; ///< On the order in which an unordered container is walked.
+  bool dependsOnStatics = false;   ///< On each replica having its own statics.
   bool executed = false;           ///< Found and replayed by running the compiled class.
 };
 
-} // namespace crdt::check
+} // namespace crdt::search

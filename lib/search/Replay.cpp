@@ -1,44 +1,51 @@
-// No history is reported unless it gets through here. So that a fault in the search cannot become a wrong
-// verdict, this has its own reading of the rules, and none of the search's caches, projections or symmetries.
+// So that a fault in the search cannot become a wrong verdict, the replay keeps its own account of who has
+// received what, and uses none of the search's caches, projections or symmetries. It shares with the search
+// only the definition of each policy.
 #include "search/Replay.h"
 
-#include "search/Fields.h"
+#include "search/Rules.h"
+
+#include <llvm/Support/ErrorHandling.h>
 
 #include <algorithm>
 #include <map>
+#include <set>
 
-namespace crdt::check {
+namespace crdt::search {
 namespace {
 
 using EventSet = std::set<unsigned>;
-using interpret::Ending;
 using ir::Role;
 
 class Playback {
 public:
-  Playback(const Replayer &tools, const Question &question)
-      : tools(tools), checked(tools.checked), interpreter(tools.interpreter), question(question) {}
+  Playback(const System &system, Player &player, const Question &question)
+      : checked(system.checked), signatures(system.signatures), domain(system.domain), player(player),
+        question(question) {}
 
   std::optional<History> play(const Witness &witness) && {
-    for (const Seat &seat : witness.plan.replicas)
-      if (!construct(witness.plan.settings, seat)) return std::nullopt;
-    for (const Move &move : witness.plan.moves)
+    for (const Seat &seat : witness.scenario.replicas)
+      if (!construct(witness.scenario.settings, seat)) return std::nullopt;
+    for (const Move &move : witness.scenario.moves)
       if (failure || !make(move)) return std::nullopt;
     if (!valuesKeepTheirRoles() || !conflictsAreOrdered() || !conclude(witness)) return std::nullopt;
+    player.addCaveats(history);
     return std::move(history);
   }
 
 private:
   struct Site {
     unsigned id = 0;
-    interpret::Snapshot state;
+    Handle state = 0;
     EventSet received;
   };
+  /// What the replay knows of an event, besides what the history tells.
   struct Made {
-    interpret::Snapshot sent;
-    unsigned alternative = 0;
+    Handle sent = 0;
+    unsigned effector = 0;
     EventSet seen, past;
   };
+  /// The message or delta of an event, or else the whole state of a replica.
   struct Sent {
     std::optional<unsigned> event;
     unsigned from = 0;
@@ -46,46 +53,13 @@ private:
     Site site;
   };
 
-  interpret::Run run(const ir::Method &method, const interpret::Snapshot &state,
-                     std::span<const interpret::PassedValue> arguments, interpret::Choice choice,
-                     std::vector<Reading> &readings, bool onDelivery = false) {
-    interpret::Run ran = interpreter.run({&method, state, arguments, onDelivery, false, choice});
-    for (const auto &[source, value] : ran.readings) readings.push_back({source->text, source->type, value});
-    if (ran.walkedUnordered()) {
-      const interpret::Run other = interpreter.run(
-          {&method, state, arguments, onDelivery, false, static_cast<interpret::Choice>(choice ^ 1U)});
-      history.dependsOnWalkOrder |=
-          other.ending != ran.ending || other.state != ran.state || other.result != ran.result;
-    }
-    for (const ir::FieldPath &path : tools.footprints.of(method).writes)
-      history.dependsOnStatics |= !path.empty() && path.front() != 0 && &method != &checked.constructor;
-    return ran;
-  }
-
-  interpret::Run runWith(const ir::Method &method, const interpret::Snapshot &state, const Values &values,
-                         interpret::Choice choice, std::vector<Reading> &readings) {
-    std::vector<interpret::Snapshot> snapshots;
-    for (std::size_t i = 0; i < values.size(); ++i)
-      snapshots.push_back(interpreter.snapshotOf(values[i], *method.parameters[i].type));
-    std::vector<interpret::PassedValue> arguments;
-    for (const interpret::Snapshot &snapshot : snapshots) arguments.push_back({snapshot});
-    return run(method, state, arguments, choice, readings);
-  }
-
-  ir::Value objectIn(const interpret::Snapshot &state) {
-    return interpreter.valueOf(state, *checked.state).parts().front();
-  }
-  std::string printed(const interpret::Snapshot &state) {
-    return ir::printValue(objectIn(state), *checked.object());
-  }
-
-  bool giveIds(const ir::Method &method, unsigned replica, Values &arguments) {
+  bool giveIds(const Signature &signature, unsigned replica, Values &arguments) {
     for (std::size_t i = 0; i < arguments.size(); ++i) {
-      if (method.parameters[i].role != Role::ReplicaId) continue;
-      const std::optional<ir::Value> id = tools.domain.id(*method.parameters[i].type, sites[replica].id);
+      const ir::Parameter &parameter = signature.parameters[i];
+      if (parameter.role != Role::ReplicaId) continue;
+      const std::optional<ir::Value> id = domain.id(*parameter.type, sites[replica].id);
       for (unsigned other = 0; other < sites.size(); ++other)
-        if (other != replica && tools.domain.id(*method.parameters[i].type, sites[other].id) == id)
-          return false;
+        if (other != replica && domain.id(*parameter.type, sites[other].id) == id) return false;
       if (!id) return false;
       arguments[i] = *id;
       if (history.replicas[replica].id.isUnit()) history.replicas[replica].id = *id;
@@ -96,51 +70,56 @@ private:
   bool construct(const Values &settings, const Seat &seat) {
     Site &site = sites.emplace_back(Site{seat.id});
     Replica &replica = history.replicas.emplace_back(Replica{.arguments = settings});
-    if (!giveIds(checked.constructor, static_cast<unsigned>(sites.size() - 1), replica.arguments))
+    if (!giveIds(signatures.constructor, static_cast<unsigned>(sites.size() - 1), replica.arguments))
       return false;
-    interpret::Run ran = runWith(checked.constructor, "", replica.arguments, seat.choice, replica.readings);
-    if (ran.ending != Ending::Returned) return false;
-    site.state = std::move(ran.state);
-    replica.initialState = printed(site.state);
+    site.state = player.construct(replica.arguments, seat, replica.readings);
+    if (site.state == 0) return false;
+    replica.initialState = player.printed(site.state);
     return true;
   }
 
   bool make(const Move &move) {
-    Site &site = sites[move.replica];
-    if (move.kind == Move::Kind::Send) {
-      sent[move.label] = {std::nullopt, move.replica, static_cast<unsigned>(history.steps.size()), site};
-      return checked.merge.has_value();
-    }
     Step step{.replica = move.replica};
-    if (!(move.kind == Move::Kind::Call ? call(move, step) : deliver(move, step))) return false;
-    step.stateAfter = printed(site.state);
+    switch (move.kind) {
+    case Move::Kind::Call: return call(move, step) && record(std::move(step));
+    case Move::Kind::Send:
+      sent[move.label] = {std::nullopt, move.replica, static_cast<unsigned>(history.steps.size()),
+                          sites[move.replica]};
+      return checked.merge.has_value();
+    case Move::Kind::Deliver: return deliver(move, step) && record(std::move(step));
+    }
+    llvm_unreachable("a move of no kind");
+  }
+
+  bool record(Step step) {
+    step.stateAfter = player.printed(sites[step.replica].state);
     history.steps.push_back(std::move(step));
     return true;
   }
 
   bool call(const Move &move, Step &step) {
     Site &site = sites[move.replica];
-    const ir::Method &method = checked.calls[move.call];
     step.index = static_cast<unsigned>(history.events.size());
     Event &event = history.events.emplace_back(Event{move.call, move.replica, move.arguments});
-    if (!giveIds(method, move.replica, event.arguments)) return false;
-    interpret::Run ran = runWith(method, site.state, event.arguments, move.choice, step.readings);
-    if (ran.ending != Ending::Returned && ran.ending != Ending::Threw) return false;
-    site.state = std::move(ran.state);
-    event.threw = ran.ending == Ending::Threw;
-    event.sent = !event.threw && (checked.merge ? method.returnsDelta : ran.selector != 0);
+    if (!giveIds(signatures.calls[move.call], move.replica, event.arguments)) return false;
+    const std::optional<Player::Played> played =
+        player.call(site.state, move.call, event.arguments, move.choice, step.readings);
+    if (!played) return false;
+    site.state = played->state;
+    failure = played->failure;
+    event.threw = played->threw;
+    event.sent = played->sent != 0;
 
-    Made details{std::move(ran.result), ran.selector, site.received, site.received};
+    Made details{played->sent, played->effector, site.received, site.received};
     for (const unsigned earlier : site.received)
       details.past.insert(made[earlier].past.begin(), made[earlier].past.end());
     made.push_back(std::move(details));
     if (event.sent) sent[move.label] = {step.index, move.replica};
     if (event.sent || checked.merge) site.received.insert(step.index);
     if (!event.sent || checked.merge) return true;
-    step.effector = ran.selector - 1;
-    event.appliedAfter = !tools.footprints.appliesOwnMessage(method);
-    return !event.appliedAfter ||
-           receive(move, checked.effectors[step.effector], {made.back().sent, true}, step);
+    step.effector = played->effector;
+    event.appliedAfter = !player.appliesOwnMessage(move.call);
+    return !event.appliedAfter || receive(move, played->sent, false, step);
   }
 
   bool deliver(const Move &move, Step &step) {
@@ -153,99 +132,73 @@ private:
       step.action = Step::Action::MergeState;
       step.index = packet.stepsBefore;
       received.insert(packet.site.received.begin(), packet.site.received.end());
-      return receive(move, *checked.merge, {packet.site.state, true}, step);
+      return receive(move, packet.site.state, true, step);
     }
     step.action = Step::Action::Deliver;
     step.index = *packet.event;
-    const Made &event = made[step.index];
-    if (question.policy.causal && !std::ranges::includes(received, event.seen)) return false;
+    step.effector = made[step.index].effector;
     for (unsigned earlier = 0; earlier < step.index; ++earlier)
-      if (!received.contains(earlier) && mayConflict(earlier, step.index)) return false;
+      if (!received.contains(earlier) && mustPrecede(earlier, step.index)) return false;
     const bool isNew = received.insert(step.index).second;
-    if (checked.merge) return receive(move, *checked.merge, {event.sent}, step);
-    step.effector = event.alternative - 1;
-    return (isNew || checked.atLeastOnce) &&
-           receive(move, checked.effectors[step.effector], {event.sent, true}, step);
+    return (isNew || checked.merge || checked.atLeastOnce) &&
+           receive(move, made[step.index].sent, false, step);
   }
 
-  bool receive(const Move &move, const ir::Method &method, const interpret::PassedValue &argument,
-               Step &step) {
-    interpret::Snapshot &state = sites[move.replica].state;
-    interpret::Run ran = run(method, state, {&argument, 1}, move.choice, step.readings, true);
-    if (ran.ending == Ending::Returned || ran.ending == Ending::Threw) state = std::move(ran.state);
-    if (!ran.failed()) return ran.ending == Ending::Returned;
-    const Failure::Kind kind = ran.ending == Ending::Threw      ? Failure::Kind::Throw
-                               : ran.ending == Ending::Asserted ? Failure::Kind::Assertion
-                                                                : Failure::Kind::Undefined;
-    failure = Failure{kind, std::string(ran.reason), checked.module.locate(ran.stoppedAt->position)};
+  bool receive(const Move &move, Handle payload, bool isState, Step &step) {
+    Handle &state = sites[move.replica].state;
+    const std::optional<Player::Played> played =
+        player.receive(state, payload, isState, move.choice, step.readings);
+    if (!played) return false;
+    state = played->state;
+    failure = played->failure;
     return true;
   }
 
-  bool writesMayMeet(unsigned first, unsigned second) {
+  bool conflict(unsigned first, unsigned second) {
     const Event &mine = history.events[first];
     const Event &theirs = history.events[second];
-    for (const auto &[myCall, myKey] : question.coordination.keys)
-      for (const auto &[theirCall, theirKey] : question.coordination.keys)
-        if (myCall == mine.call && theirCall == theirs.call &&
-            mine.arguments[myKey] == theirs.arguments[theirKey] &&
-            checked.calls[myCall].parameters[myKey].type->name ==
-                checked.calls[theirCall].parameters[theirKey].type->name)
-          return true;
-    return tools.prover.writesMayMeet(interpreter.valueOf(made[first].sent, *checked.message),
-                                      interpreter.valueOf(made[second].sent, *checked.message));
+    return mayConflict(player, question, {mine.call, mine.arguments, made[first].sent},
+                       {theirs.call, theirs.arguments, made[second].sent});
   }
 
-  bool declaredToConflict(unsigned first, unsigned second) {
-    const std::array<interpret::PassedValue, 2> messages{{{made[first].sent}, {made[second].sent}}};
-    return std::ranges::any_of(checked.conflicts, [&](const ir::Method &conflict) {
-      return !interpreter.run({.method = &conflict, .arguments = messages, .onDelivery = true}).surelyFalse();
-    });
+  bool haveOneSource(unsigned first, unsigned second) const {
+    return history.events[first].replica == history.events[second].replica;
   }
 
-  bool mayConflict(unsigned first, unsigned second) {
-    const Event &mine = history.events[first];
-    const Event &theirs = history.events[second];
-    const ir::Coordination &marks = question.coordination;
-    if (checked.merge) return question.policy.conflict != ir::Conflict::Never;
-    if (!mine.sent || !theirs.sent) return false;
-    switch (question.policy.conflict) {
-    case ir::Conflict::Never: return false;
-    case ir::Conflict::BothRed: return marks.red.contains(mine.call) && marks.red.contains(theirs.call);
-    case ir::Conflict::SyncedWrites:
-      return marks.sync.contains(std::minmax(mine.call, theirs.call)) && writesMayMeet(first, second);
-    case ir::Conflict::Writes: return writesMayMeet(first, second);
-    case ir::Conflict::Declared:
-      return declaredToConflict(first, second) || declaredToConflict(second, first);
-    case ir::Conflict::Always: break;
-    }
-    return true;
+  /// Whether each replica must receive event `earlier` before the message or delta of event `later`.
+  bool mustPrecede(unsigned earlier, unsigned later) {
+    const bool seen = made[later].seen.contains(earlier);
+    return question.policy.baseOrders(ir::precedenceOf(seen, haveOneSource(earlier, later))) ||
+           conflict(earlier, later);
   }
 
   bool conflictsAreOrdered() {
     for (unsigned later = 0; later < made.size(); ++later)
       for (unsigned earlier = 0; earlier < later; ++earlier)
-        if (!made[later].seen.contains(earlier) && mayConflict(earlier, later)) return false;
+        if (!made[later].seen.contains(earlier) && conflict(earlier, later)) return false;
     return true;
   }
 
   const ir::Parameter &parameterOf(unsigned event, std::size_t index) const {
-    return checked.calls[history.events[event].call].parameters[index];
+    return signatures.calls[history.events[event].call].parameters[index];
   }
 
+  /// Whether an argument keeps the promise of CRDT_FRESH or CRDT_CLOCK, if it has either mark.
   bool keepsItsRole(unsigned event, std::size_t index) const {
     const ir::Parameter &parameter = parameterOf(event, index);
+    if (parameter.role != Role::Fresh && parameter.role != Role::Clock) return true;
     const ir::Value &value = history.events[event].arguments[index];
     const ir::Value zero = ir::zeroOf(*parameter.type);
-    if (parameter.role != Role::Fresh && parameter.role != Role::Clock) return true;
     if (parameter.role == Role::Clock ? !(zero < value) : zero == value) return false;
     for (unsigned other = 0; other < made.size(); ++other) {
+      const bool isEarlier =
+          made[event].past.contains(other) || (other < event && haveOneSource(other, event));
       for (std::size_t i = 0; i < history.events[other].arguments.size(); ++i) {
         const ir::Value &argument = history.events[other].arguments[i];
         const Role role = parameterOf(other, i).role;
         const bool mayUseIt = made[other].past.contains(event) && role != Role::Fresh && role != Role::Clock;
         if ((other != event || i != index) && !mayUseIt && mentions(argument, value)) return false;
-        if (parameter.role == Role::Clock && role == Role::Clock && made[event].past.contains(other) &&
-            !(argument < value))
+        if (parameter.role == Role::Clock && role == Role::Clock && isEarlier && !(argument < value))
           return false;
       }
     }
@@ -260,57 +213,26 @@ private:
   }
 
   bool conclude(const Witness &witness) {
+    const Site &first = sites[witness.first];
+    const Site &second = sites[witness.second];
     if (question.invariant) {
-      std::vector<Reading> readings;
-      const interpret::Run ran = run(checked.invariants[*question.invariant], sites[witness.first].state, {},
-                                     witness.probe.first, readings);
       history.outcome = Violation{*question.invariant, witness.first};
-      return !failure && ran.ending == Ending::Returned && ran.selector == 0;
+      return !failure && player.violates(*question.invariant, first.state, witness.probe.first);
     }
     if (failure) {
       history.outcome = *failure;
       return true;
     }
-    if (witness.first == witness.second || sites[witness.first].received != sites[witness.second].received)
-      return false;
-    Disagreement &outcome = history.outcome.emplace<Disagreement>(
-        Disagreement{witness.probe.query, witness.probe.arguments, "", {witness.first}, {witness.second}});
-    return checked.queries.empty() ? compareFields(outcome)
-                                   : outcome.query && compareAnswers(witness.probe, outcome);
+    if (witness.first == witness.second || first.received != second.received) return false;
+    std::optional<History::Outcome> outcome = player.compare(first.state, second.state, witness);
+    if (outcome) history.outcome = std::move(*outcome);
+    return outcome.has_value();
   }
 
-  bool compareFields(Disagreement &outcome) {
-    const std::optional<FieldDifference> difference =
-        differingField(objectIn(sites[outcome.first.replica].state),
-                       objectIn(sites[outcome.second.replica].state), *checked.object());
-    if (!difference) return false;
-    outcome.field = difference->path;
-    outcome.first.answer = ir::printValue(difference->first, *difference->type);
-    outcome.second.answer = ir::printValue(difference->second, *difference->type);
-    return true;
-  }
-
-  bool compareAnswers(const Probe &probe, Disagreement &outcome) {
-    const ir::Method &query = checked.queries[*probe.query];
-    const auto ask = [&](Disagreement::Side &side, interpret::Choice choice) {
-      interpret::Run ran = runWith(query, sites[side.replica].state, probe.arguments, choice, side.readings);
-      if (ran.ending == Ending::Threw) side.answer = "throws " + std::string(ran.reason);
-      if (ran.ending == Ending::Returned)
-        side.answer = ir::printValue(interpreter.valueOf(ran.result, *query.result), *query.result);
-      return ran;
-    };
-    const interpret::Run mine = ask(outcome.first, probe.first);
-    const interpret::Run theirs = ask(outcome.second, probe.second);
-    if (mine.ending > Ending::Threw || theirs.ending > Ending::Threw) return false;
-    if (mine.ending != theirs.ending) return true;
-    if (mine.ending == Ending::Threw) return mine.reason != theirs.reason;
-    return interpreter.sameAnswer(query, sites[outcome.first.replica].state, mine.result, theirs.result) ==
-           false;
-  }
-
-  const Replayer &tools;
   const ir::Class &checked;
-  interpret::Interpreter &interpreter;
+  const Signatures &signatures;
+  const ValueDomain &domain;
+  Player &player;
   const Question &question;
 
   History history;
@@ -322,8 +244,9 @@ private:
 
 } // namespace
 
-std::optional<History> Replayer::replay(const Question &question, const Witness &witness) const {
-  return Playback(*this, question).play(witness);
+std::optional<History> replay(const System &system, Player &player, const Question &question,
+                              const Witness &witness) {
+  return Playback(system, player, question).play(witness);
 }
 
-} // namespace crdt::check
+} // namespace crdt::search

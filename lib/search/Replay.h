@@ -1,21 +1,56 @@
+// No history is reported unless a replay confirms it.
 #pragma once
 
-#include "prove/Prover.h"
-#include "search/History.h"
-#include "search/Plan.h"
+#include "search/System.h"
 
-namespace crdt::check {
+namespace crdt::search {
 
-struct Replayer {
+/// Runs a class for one replay, a step at a time. Unlike a System it remembers no results, and takes no
+/// short cuts. Its handles are its own. Each step adds what it read from clocks to `readings`.
+class Player {
+public:
+  Player(const Player &) = delete;
+  Player &operator=(const Player &) = delete;
+  virtual ~Player() = default;
+
+  /// What came of a call or a delivery that the contract does not leave out.
+  struct Played {
+    Handle state = 0;
+    Handle sent = 0;       ///< The message or delta of a call.
+    unsigned effector = 0; ///< Of that message: indexes Class::effectors.
+    bool threw = false;    ///< Of a call.
+    std::optional<Failure> failure;
+  };
+
   const ir::Class &checked;
-  const ir::Footprints &footprints;
-  const Domain &domain;
-  interpret::Interpreter &interpreter;
-  prove::Prover &prover;
 
-  /// Plays a witness from the initial state. Nothing unless the policy allows each step, the callers keep
-  /// their promises, and it goes wrong as it says. Leaves out the cause.
-  std::optional<History> replay(const Question &question, const Witness &witness) const;
+  /// None unless the constructor returns.
+  virtual Handle construct(const Values &arguments, Seat seat, std::vector<Reading> &readings) = 0;
+  /// Runs the call alone: the source does not go on to apply the message.
+  virtual std::optional<Played> call(Handle state, unsigned method, const Values &arguments,
+                                     interpret::Choice choice, std::vector<Reading> &readings) = 0;
+  /// Applies a message, or merges a delta or a state.
+  virtual std::optional<Played> receive(Handle state, Handle payload, bool isState, interpret::Choice choice,
+                                        std::vector<Reading> &readings) = 0;
+  /// How the states of the witness's two replicas differ under its probe, if they do.
+  virtual std::optional<History::Outcome> compare(Handle first, Handle second, const Witness &witness) = 0;
+  virtual bool violates(unsigned invariant, Handle state, interpret::Choice choice) = 0;
+  virtual std::string printed(Handle state) = 0;
+  /// Sets the flags of a confirmed history that say how it was run and what it depends on.
+  virtual void addCaveats(History &history) const = 0;
+
+  // These three mean what they do in System.
+  virtual bool appliesOwnMessage(unsigned method) const = 0;
+  virtual bool writesMayMeet(Handle first, Handle second) = 0;
+  virtual bool mayBeDeclaredToConflict(Handle first, Handle second) = 0;
+
+protected:
+  explicit Player(const ir::Class &checked) : checked(checked) {}
 };
 
-} // namespace crdt::check
+/// Plays a witness from the initial state. Gives nothing unless the policy allows each step, the callers keep
+/// their promises, and the witness goes wrong as it says. `system` gives only signatures and replica ids.
+std::optional<History> replay(const System &system, Player &player, const Question &question,
+                              const Witness &witness);
+
+} // namespace crdt::search

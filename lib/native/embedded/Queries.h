@@ -1,7 +1,7 @@
 // Asks two objects the same question.
 #pragma once
 
-#include "Answers.h"
+#include "CompareAndShow.h"
 #include "Replica.h"
 
 namespace crdt::runtime {
@@ -47,7 +47,7 @@ template <class T> Comparison compare(const Answer<T> &a, const Answer<T> &b) {
 
 template <class C> Comparison compareFields(C &a, C &b) {
   Comparison found;
-  Fields<C>::each([&](const char *name, auto member, bool isLocal) {
+  FieldList<C>::each([&](const char *name, auto member, bool isLocal) {
     if (found.equal && !isLocal && !same(writable(fieldOf(a, member)), writable(fieldOf(b, member))))
       found = {false, name, show(writable(fieldOf(a, member))), show(writable(fieldOf(b, member)))};
   });

@@ -183,6 +183,15 @@ public:
 
   C &copy() const { return *rebuild(last); }
 
+  /// A replica that goes on from this one's state. It takes over the live object, if this one still has that,
+  /// after which this one serves only for `state`, `copy` and `successor`.
+  Replica successor() {
+    Replica next = *this;
+    if (!object) next.object = rebuild(last);
+    object = nullptr;
+    return next;
+  }
+
 private:
   struct Entry {
     const Entry *before;

@@ -2,17 +2,21 @@
 // Which histories to try, and which a policy allows, is for the other end to say. A crash or a hang ends
 // this process, and the command that is left unanswered is the one to blame.
 //
-//   reset EXACT                           -> ok
-//   new ARGUMENTS READINGS                -> ok HEARD | excluded
-//   call REPLICA METHOD ARGUMENTS READINGS -> sent EFFECTOR HEARD | silent HEARD | threw HEARD | excluded
-//   deliver REPLICA CALL READINGS         -> ok HEARD | failed TYPE
-//   merge REPLICA STATE READINGS          -> likewise; `new` and these three each make one state
-//   conflict CALL CALL, holds REPLICA INVARIANT -> yes | no
-//   differ REPLICA REPLICA READINGS READINGS COUNT (QUERY ARGUMENTS)... -> no | yes NUMBER FIELD (ANSWER
-//   HEARD) x 2 show REPLICA                          -> ok TEXT
+// A command that makes a state gives it the number NEW, which is also that of the message of a call. No
+// command changes a state that has a number. EXACT is 1 if each delivery is to get a message of its own.
+//
+//   new NEW EXACT ARGUMENTS READINGS         -> ok HEARD | excluded
+//   call NEW STATE METHOD ARGUMENTS READINGS -> sent EFFECTOR HEARD | silent HEARD | threw HEARD | excluded
+//   deliver NEW STATE MESSAGE READINGS       -> ok HEARD | failed TYPE HEARD | excluded
+//   merge NEW STATE STATE READINGS           -> ok HEARD | failed TYPE HEARD | excluded
+//   conflict MESSAGE MESSAGE                 -> yes | no
+//   holds STATE INVARIANT                    -> yes | no
+//   show STATE                               -> ok TEXT
+//   differ STATE STATE READINGS READINGS COUNT (QUERY ARGUMENTS)...
+//                                            -> no | yes NUMBER FIELD ANSWER HEARD ANSWER HEARD
 #pragma once
 
-#include "Arguments.h"
+#include "MakeArguments.h"
 #include "Queries.h"
 
 #include <csetjmp>
@@ -149,8 +153,8 @@ __attribute__((constructor(101))) inline void confine() {
   limitTime(5);
 }
 
-/// `Binding` is generated for the class: see Harness.cpp.
-template <class Binding> class Server {
+/// `Glue` is generated for the class: see HarnessSource.cpp.
+template <class Glue> class Server {
 public:
   int serve() {
     struct sigaction action{};
@@ -174,53 +178,55 @@ public:
   }
 
 private:
-  using Node = typename Binding::Node;
+  using Node = typename Glue::Node;
   using Message = typename Node::Message;
+
+  /// A state, and what the call that made it sent.
+  struct Made {
+    Node replica;
+    Message message;
+    Parcel parcel;
+  };
 
   std::string run(Words &words) {
     const std::string command = words.next();
-    if (command == "reset") return reset(words);
-    if (command == "new") return add(words);
-    if (command == "conflict") return conflict(words);
-    Node &replica = replicas.at(words.number());
-    if (command == "differ") return differ(replica, words);
-    if (command == "holds") return Binding::holds(words.number(), replica.copy()) ? "yes" : "no";
-    if (command == "show") return "ok" + asWord(show(replica.copy()));
-    const std::string reply =
-        command == "call"
-            ? call(replica, words)
-            : receive(replica, (command == "merge" ? states : messages).at(words.number()), words);
-    states.push_back(Binding::stateOf(replica));
-    return reply;
+    const std::size_t number = words.number();
+    if (command == "new") return add(number, words);
+    if (command == "conflict") return conflict(made.at(number)->parcel, words);
+    if (command == "differ") return differ(made.at(number)->replica, words);
+    if (command == "holds")
+      return Glue::holds(words.number(), made.at(number)->replica.copy()) ? "yes" : "no";
+    if (command == "show") return "ok" + asWord(show(made.at(number)->replica.copy()));
+    Made &next = keepAs(number, made.at(words.number())->replica.successor());
+    if (command == "call") return call(next, words);
+    Made &sender = *made.at(words.number());
+    return receive(next.replica, command == "merge" ? Glue::stateOf(sender.replica) : sender.message, words);
   }
 
-  std::string reset(Words &words) {
-    *this = {};
+  Made &keepAs(std::size_t number, const Node &replica) {
+    if (number >= made.size()) made.resize(number + 1);
+    return *(made[number] = new Made{replica, {}, {}});
+  }
+
+  std::string add(std::size_t number, Words &words) {
     rebuildsMessages = words.number() != 0;
-    return "ok";
-  }
-
-  std::string add(Words &words) {
     const Data arguments = words.data();
     try {
-      replicas.emplace_back([arguments](void *at) { return Binding::construct(at, arguments); },
-                            words.readings());
+      keepAs(number,
+             Node([arguments](void *at) { return Glue::construct(at, arguments); }, words.readings()));
     } catch (...) {
       return "excluded";
     }
-    states.push_back(Binding::stateOf(replicas.back()));
     return "ok" + context.heard;
   }
 
-  std::string call(Node &replica, Words &words) {
+  static std::string call(Made &next, Words &words) {
     const std::size_t method = words.number();
     const Data &arguments = keep(words.data());
-    Parcel parcel;
-    messages.push_back(Binding::call(method, replica, arguments, words.readings(), parcel));
-    parcels.push_back(parcel);
-    return (messages.back() ? "sent " + std::to_string(parcel.effector)
-            : parcel.threw  ? "threw"
-                            : "silent") +
+    next.message = Glue::call(method, next.replica, arguments, words.readings(), next.parcel);
+    return (next.message        ? "sent " + std::to_string(next.parcel.effector)
+            : next.parcel.threw ? "threw"
+                                : "silent") +
            context.heard;
   }
 
@@ -233,15 +239,14 @@ private:
     }
   }
 
-  std::string conflict(Words &words) {
-    const Parcel &a = parcels.at(words.number());
-    const Parcel &b = parcels.at(words.number());
+  std::string conflict(const Parcel &a, Words &words) {
+    const Parcel &b = made.at(words.number())->parcel;
     enter(Role::Query, {});
-    return Binding::conflict(a, b) || Binding::conflict(b, a) ? "yes" : "no";
+    return Glue::conflict(a, b) || Glue::conflict(b, a) ? "yes" : "no";
   }
 
   std::string differ(Node &first, Words &words) {
-    Node &second = replicas.at(words.number());
+    Node &second = made.at(words.number())->replica;
     const Readings firstReadings = words.readings();
     const Readings secondReadings = words.readings();
     auto *a = &first.copy(), *b = &second.copy();
@@ -255,18 +260,16 @@ private:
         heardFirst = context.heard;
         found = compare(answer, ask(*b, question, secondReadings));
       };
-      const bool allowed = isAllowed([&] { Binding::query(query, arguments, askBoth, *a, *b, found); });
+      const bool allowed = isAllowed([&] { Glue::query(query, arguments, askBoth, *a, *b, found); });
       if (allowed && !found.equal)
         return "yes " + std::to_string(probe) + asWord(found.field) + asWord(found.first) +
                asWord(heardFirst) + asWord(found.second) + asWord(context.heard);
-      if (!allowed || !Binding::queriesAreConst) a = &first.copy(), b = &second.copy();
+      if (!allowed || !Glue::queriesAreConst) a = &first.copy(), b = &second.copy();
     }
     return "no";
   }
 
-  std::vector<Node> replicas;
-  std::vector<Message> messages, states;
-  std::vector<Parcel> parcels;
+  std::vector<Made *> made; ///< By number.
 };
 
 } // namespace crdt::runtime

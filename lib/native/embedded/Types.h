@@ -22,8 +22,8 @@ template <class... T> inline constexpr bool isVariant<std::variant<T...>> = true
 template <class T> using TupleSize = decltype(std::tuple_size<T>::value);
 
 /// Specialised for the user's classes. `each(f)` calls `f(name, member, isLocal)` for each field.
-template <class T> struct Fields;
-template <class T> using FieldsOf = typename Fields<T>::Known;
+template <class T> struct FieldList;
+template <class T> using FieldsOf = typename FieldList<T>::Known;
 
 /// `member` is a pointer to member, or a function for a field that has no address.
 template <class T, class Member> decltype(auto) fieldOf(T &object, Member member) { return member(object); }

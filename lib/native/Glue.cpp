@@ -1,0 +1,284 @@
+#include "native/Glue.h"
+
+#include "native/Text.h"
+
+#include <fmt/format.h>
+#include <llvm/ADT/StringExtras.h>
+
+#include <algorithm>
+
+namespace crdt::native {
+namespace {
+
+const std::map<std::string_view, std::string_view> &embeddedHeaders() {
+  static const std::map<std::string_view, std::string_view> headers{
+      {
+          "CompareAndShow.h",
+#include "embedded/CompareAndShow.h.inc"
+      },
+      {
+          "MakeArguments.h",
+#include "embedded/MakeArguments.h.inc"
+      },
+      {
+          "Clocks.h",
+#include "embedded/Clocks.h.inc"
+      },
+      {
+          "Engines.h",
+#include "embedded/Engines.h.inc"
+      },
+      {
+          "Queries.h",
+#include "embedded/Queries.h.inc"
+      },
+      {
+          "Readings.h",
+#include "embedded/Readings.h.inc"
+      },
+      {
+          "Replay.h",
+#include "embedded/Replay.h.inc"
+      },
+      {
+          "Replica.h",
+#include "embedded/Replica.h.inc"
+      },
+      {
+          "Server.h",
+#include "embedded/Server.h.inc"
+      },
+      {
+          "Types.h",
+#include "embedded/Types.h.inc"
+      },
+  };
+  return headers;
+}
+
+void appendHeader(std::string_view name, std::set<std::string_view> &included, std::string &out) {
+  if (!included.insert(name).second) return;
+  std::string own;
+  for (llvm::StringRef line : llvm::split(embeddedHeaders().at(name), '\n')) {
+    if (line.consume_front("#include \""))
+      appendHeader(line.take_until([](char c) { return c == '"'; }), included, out);
+    else if (line != "#pragma once" && !(line.empty() && own.ends_with("\n\n")))
+      own += line.str() + '\n';
+  }
+  out += own;
+}
+
+bool isFundamental(llvm::StringRef type) {
+  static const std::set<llvm::StringRef> words{"bool",   "char",     "short", "int",   "long",
+                                               "signed", "unsigned", "float", "double"};
+  return llvm::all_of(llvm::split(type, ' '), [](llvm::StringRef word) { return words.contains(word); });
+}
+
+bool isSameMethod(const ir::Method &a, const ir::Method &b) {
+  return a.cpp.address == b.cpp.address && a.cpp.pointerType == b.cpp.pointerType;
+}
+
+} // namespace
+
+std::string runtimeText(const ir::Class &checked, const std::set<Runtime> &wanted) {
+  std::string out;
+  std::set<std::string_view> included;
+  const auto add = [&](Runtime part, std::string_view name) {
+    if (wanted.contains(part)) appendHeader(name, included, out);
+  };
+  add(Runtime::MakeArguments, "MakeArguments.h");
+  add(Runtime::Replay, "Replay.h");
+  add(Runtime::Server, "Server.h");
+  add(Runtime::Readings, "Readings.h");
+  if (checked.cpp.fileHasClocks) add(Runtime::Readings, "Clocks.h");
+  if (checked.cpp.fileHasEngines) add(Runtime::Readings, "Engines.h");
+  return out;
+}
+
+std::string withoutMain(const ir::Class &checked, const std::string &includes) {
+  if (!checked.cpp.fileHasMain) return includes;
+  // Being inline and unused, it is not emitted, and what only it calls need not be linked.
+  return "#pragma GCC diagnostic push\n#pragma GCC diagnostic ignored \"-Wreturn-type\"\n"
+         "#define main(...) inline crdtUnusedMain(__VA_ARGS__)\n" +
+         includes + "#undef main\n#pragma GCC diagnostic pop\n";
+}
+
+std::optional<unsigned> ownEffector(const ir::Class &checked, const ir::Method &operation) {
+  for (unsigned i = 0; operation.isEffector && i < checked.effectors.size(); ++i)
+    if (isSameMethod(operation, checked.effectors[i])) return i;
+  return std::nullopt;
+}
+
+Glue::Glue(const ir::Class &checked) : checked(checked) {
+  const ir::TypeSpelling &own = checked.cpp.type;
+  metNameless = own.text.empty();
+  const std::string name = own.isPublic ? own.text : type(own);
+  text += fmt::format("using CrdtChecked = {};\n", name);
+  aliases[own.text] = "CrdtChecked";
+}
+
+std::string Glue::expose(const std::string &how, const std::string &what) {
+  text += fmt::format("template struct crdt::runtime::Expose{}<{}, {}>;\n", how, ++slots, what);
+  return fmt::format("exposed(crdt::runtime::Slot<{}>())", slots);
+}
+
+std::string Glue::constant(const std::string &value) {
+  const std::string name = fmt::format("crdtMember{}", ++slots);
+  text += fmt::format("constexpr auto {} = {};\n", name, value);
+  return name;
+}
+
+std::string Glue::type(const ir::TypeSpelling &spelled) {
+  metNameless = metNameless || spelled.text.empty();
+  if (isFundamental(spelled.text)) return spelled.text;
+  const auto [alias, isNew] = aliases.try_emplace(spelled.text, fmt::format("CrdtType{}", aliases.size()));
+  if (isNew) {
+    const std::string named =
+        spelled.isPublic ? spelled.text : fmt::format("decltype({})::Type", expose("Type", spelled.text));
+    text += fmt::format("using {} = {};\n", alias->second, named);
+  }
+  return alias->second;
+}
+
+std::string Glue::member(const ir::RecordSpelling::Member &field) {
+  if (!field.hasAddress)
+    return field.isPublic ? fmt::format("[](auto &of) -> decltype(auto) {{ return of.{}; }}", field.name)
+                          : "[](auto &) { return std::monostate(); }";
+  const std::string address = fmt::format("&{}::{}", field.owner, field.name);
+  return constant(field.isPublic ? address : expose("Field", address));
+}
+
+void Glue::describe(const ir::TypeSpelling &spelled) {
+  for (const unsigned number : spelled.records) {
+    if (!described.insert(number).second) continue;
+    const ir::RecordSpelling &record = checked.cpp.records[number];
+    std::string visits;
+    for (const ir::RecordSpelling::Member &field : record.members)
+      visits +=
+          fmt::format("    visit({}, {}, {});\n", stringLiteral(field.name), member(field), field.isLocal);
+    const std::string name = type(record.type);
+    text += fmt::format(
+        "template <> struct crdt::runtime::FieldList<{}> {{\n"
+        "  using Known = void;\n"
+        "  template <class Visit> static void each([[maybe_unused]] Visit visit) {{\n{}  }}\n}};\n",
+        name, visits);
+  }
+}
+
+std::string Glue::pointer(const ir::Method &method) {
+  const ir::MethodSpelling &cpp = method.cpp;
+  const auto [alias, isNew] = aliases.try_emplace(cpp.pointerType + cpp.address);
+  if (isNew)
+    alias->second = constant(cpp.overloads > 1 ? expose("Method", cpp.pointerType + ", " + cpp.address)
+                             : cpp.isPublic    ? cpp.address
+                                               : expose("Field", cpp.address));
+  return alias->second;
+}
+
+std::vector<const ir::ParameterSpelling *> Glue::parametersOf(const ir::Method &method) {
+  std::vector<const ir::ParameterSpelling *> given;
+  std::size_t omitted = method.cpp.parameters.size() - method.parameters.size();
+  for (const ir::ParameterSpelling &parameter : method.cpp.parameters) {
+    if (given.size() == method.parameters.size()) break;
+    if (omitted > 0 && !parameter.defaultArgument.empty())
+      --omitted;
+    else
+      given.push_back(&parameter);
+  }
+  return given;
+}
+
+std::string Glue::made(const ir::ParameterSpelling &parameter, const std::string &data) {
+  usesMake = true;
+  describe(parameter.type);
+  return fmt::format("{}(make<{}>({}))", parameter.needsLvalue ? "keep" : "lasting", type(parameter.type),
+                     data);
+}
+
+std::vector<std::string> Glue::literals(const ir::Method &method, std::span<const ir::Value> values,
+                                        bool lasting) {
+  const bool isPicked = method.cpp.overloads == 1 && &method != &checked.constructor;
+  const std::vector<const ir::ParameterSpelling *> parameters = parametersOf(method);
+  std::vector<std::string> arguments;
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    const ir::ParameterSpelling &parameter = *parameters[i];
+    const std::string &typeName = parameter.type.text;
+    std::string data = dataExpression(values[i], *method.parameters[i].type);
+    if (typeName == "bool") data = data == "0" ? "false" : "true";
+    if (parameter.needsLvalue || !(isFundamental(typeName) || typeName == "std::basic_string<char>")) {
+      data = made(parameter, data);
+    } else if (isFundamental(typeName)) {
+      if (typeName != "int" && typeName != "bool" && (lasting || !isPicked))
+        data = fmt::format("static_cast<{}>({})", typeName, data);
+      if (lasting) data = fmt::format("lasting({})", data);
+    }
+    arguments.push_back(std::move(data));
+  }
+  return arguments;
+}
+
+std::string Glue::call(const ir::Method &method, const std::vector<std::string> &arguments) {
+  const std::string list = llvm::join(arguments, ", ");
+  if (!method.cpp.isPublic) {
+    const std::string name = pointer(method);
+    return method.cpp.isStatic ? fmt::format("{}({})", name, list)
+                               : fmt::format("(ownerOf(self, {0}).*{0})({1})", name, list);
+  }
+  const bool picksConst = method.isConst && method.cpp.overloads > 1;
+  return fmt::format("{}.{}({})", picksConst ? "std::as_const(self)" : "self", method.cpp.name, list);
+}
+
+std::string Glue::construction(const std::vector<std::string> &arguments) const {
+  const std::vector<const ir::ParameterSpelling *> given = parametersOf(checked.constructor);
+  std::vector<std::string> all;
+  std::size_t next = 0;
+  for (const ir::ParameterSpelling &parameter : checked.constructor.cpp.parameters) {
+    if (next == given.size()) break;
+    all.push_back(given[next] == &parameter ? arguments[next++] : parameter.defaultArgument);
+  }
+  return fmt::format("::new (at) CrdtChecked({})", llvm::join(all, ", "));
+}
+
+std::string Glue::receiverFor(const ir::Method &method, std::size_t number) {
+  const std::string name = pointer(method);
+  std::string arguments = "std::forward<decltype(message)>(message)";
+  for (std::size_t i = 1; i < method.cpp.parameters.size(); ++i)
+    arguments += ", " + method.cpp.parameters[i].defaultArgument;
+  return fmt::format("  static std::integral_constant<int, {2}> number(ParameterOf<{0}>);\n"
+                     "  template <class Self> auto operator()(Self &self, ParameterOf<{0}> message) const\n"
+                     "      -> decltype((ownerOf(self, {0}).*{0})({1})) {{\n"
+                     "    return (ownerOf(self, {0}).*{0})({1});\n  }}\n",
+                     name, arguments, number);
+}
+
+std::string Glue::receiver(bool mayUseName) {
+  std::map<std::size_t, const ir::Method *> methods;
+  if (checked.merge) methods[0] = &*checked.merge;
+  for (std::size_t i = 0; i < checked.effectors.size(); ++i) methods[i] = &checked.effectors[i];
+  for (const ir::Method &operation : checked.calls)
+    if (const std::optional<unsigned> own = ownEffector(checked, operation)) methods.erase(*own);
+
+  const bool byName = mayUseName && !methods.empty() && std::ranges::all_of(methods, [&](const auto &entry) {
+                        const ir::MethodSpelling &cpp = entry.second->cpp;
+                        return cpp.isPublic && cpp.overloads == methods.size() &&
+                               cpp.name == methods.begin()->second->cpp.name;
+                      });
+  std::string body;
+  if (byName)
+    body = fmt::format("  template <class Self, class M> auto operator()(Self &self, M &&message) const\n"
+                       "      -> decltype({0}) {{\n    return {0};\n  }}\n",
+                       fmt::format("self.{}(std::forward<M>(message))", methods.begin()->second->cpp.name));
+  else
+    for (const auto &[number, method] : methods) body += receiverFor(*method, number);
+  return fmt::format("struct Receive {{\n{}}};\nusing Node = Replica<CrdtChecked, Receive>;\n", body);
+}
+
+llvm::Expected<std::string> Glue::declarations() const {
+  if (metNameless)
+    return llvm::createStringError(
+        "'" + checked.name +
+        "' is, or takes, a type that is unnamed or local to a function, so other code cannot call it");
+  return text;
+}
+
+} // namespace crdt::native

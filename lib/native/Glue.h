@@ -1,0 +1,80 @@
+// The part of a generated program that ties the runtime, in embedded/, to the user's class.
+//
+// The user's names are written only at global scope, and given aliases there. The rest of the program is in
+// the runtime's namespace, where no name of the user's can clash with one of ours.
+#pragma once
+
+#include "ir/Class.h"
+#include "ir/Value.h"
+
+#include <llvm/Support/Error.h>
+
+#include <map>
+#include <set>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace crdt::native {
+
+/// The headers in embedded/.
+enum class Runtime : std::uint8_t { MakeArguments, Readings, Replay, Server };
+
+/// The text of these headers, after that of all they include.
+std::string runtimeText(const ir::Class &checked, const std::set<Runtime> &wanted);
+
+/// Includes the user's files, given as header names or directives, with any `main` of theirs set aside.
+std::string withoutMain(const ir::Class &checked, const std::string &includes);
+
+class Glue {
+public:
+  explicit Glue(const ir::Class &checked);
+
+  /// A name for the type that is good anywhere after `declarations()`.
+  std::string type(const ir::TypeSpelling &spelled);
+  /// Lets the runtime compare, print and build the user's classes within a type.
+  void describe(const ir::TypeSpelling &spelled);
+  /// A constant that points to the method.
+  std::string pointer(const ir::Method &method);
+
+  /// For each of Method::parameters, the parameter of the C++ method.
+  static std::vector<const ir::ParameterSpelling *> parametersOf(const ir::Method &method);
+
+  /// An argument of the parameter's own type, from an expression for Data.
+  std::string made(const ir::ParameterSpelling &parameter, const std::string &data);
+  /// Arguments as a person would write them, where that is enough to pick the method.
+  std::vector<std::string> literals(const ir::Method &method, std::span<const ir::Value> values,
+                                    bool lasting);
+
+  /// An expression that calls the method on `self`.
+  std::string call(const ir::Method &method, const std::vector<std::string> &arguments);
+  /// An expression that builds an object at `at`.
+  std::string construction(const std::vector<std::string> &arguments) const;
+
+  /// Defines Receive and Node. If it may, it calls effectors by name, which survives a change of the
+  /// messages.
+  std::string receiver(bool mayUseName);
+
+  bool makesArguments() const { return usesMake; }
+  /// All that the calls above have made necessary, for global scope; or why a type cannot be named.
+  llvm::Expected<std::string> declarations() const;
+
+private:
+  std::string expose(const std::string &how, const std::string &what);
+  std::string constant(const std::string &value);
+  std::string member(const ir::RecordSpelling::Member &field);
+  std::string receiverFor(const ir::Method &method, std::size_t number);
+
+  const ir::Class &checked;
+  std::string text;
+  std::map<std::string, std::string> aliases;
+  std::set<unsigned> described;
+  unsigned slots = 0;
+  bool usesMake = false;
+  bool metNameless = false;
+};
+
+/// The index in Class::effectors of an operation that is its own effector.
+std::optional<unsigned> ownEffector(const ir::Class &checked, const ir::Method &operation);
+
+} // namespace crdt::native

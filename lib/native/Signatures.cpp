@@ -1,0 +1,73 @@
+#include "native/Signatures.h"
+
+#include "native/Glue.h"
+
+#include <algorithm>
+
+namespace crdt::native {
+namespace {
+
+using ir::Kind;
+using ir::Type;
+
+/// The type of the values to make for a parameter: for one with no model, what its constructor takes.
+const Type *sampledType(const ir::Method &method, std::size_t parameter) {
+  static const Type text{.kind = Kind::String};
+  static const Type integer{.kind = Kind::Int, .bits = 32, .isSigned = true};
+  const Type *type = method.parameters[parameter].type;
+  if (type->kind != Kind::Foreign && type->kind != Kind::Pointer) return type;
+  switch (Glue::parametersOf(method)[parameter]->literal) {
+  case ir::ParameterSpelling::Literal::Text: return &text;
+  case ir::ParameterSpelling::Literal::Integer: return &integer;
+  case ir::ParameterSpelling::Literal::None: break;
+  }
+  return type;
+}
+
+bool canMake(const Type &type, unsigned depth) {
+  if (type.isScalar() || type.kind == Kind::Unit) return true;
+  if (depth > 8) return false;
+  if (type.kind == Kind::Map || type.kind == Kind::Sequence) return canMake(*type.element, depth + 1);
+  return (type.kind == Kind::Record || type.kind == Kind::Variant) &&
+         std::ranges::all_of(type.fields,
+                             [&](const ir::Field &field) { return canMake(*field.type, depth + 1); });
+}
+
+/// Whether there are enough values for each call to have its own.
+bool hasManyValues(const Type &type) {
+  if (type.kind == Kind::Record)
+    return !type.fields.empty() && std::ranges::all_of(type.fields, [](const ir::Field &field) {
+      return hasManyValues(*field.type);
+    });
+  if (type.flavour == ir::Flavour::Array) return type.length > 0 && hasManyValues(*type.element);
+  return type.isScalar() && type.kind != Kind::Bool && type.enumerators.empty();
+}
+
+search::Signature signatureOf(const ir::Method &method) {
+  search::Signature signature{method.parameters, isCallable(method)};
+  for (std::size_t i = 0; signature.callable && i < method.parameters.size(); ++i)
+    signature.parameters[i].type = sampledType(method, i);
+  return signature;
+}
+
+} // namespace
+
+bool isCallable(const ir::Method &method) {
+  if (method.cpp.parameters.size() < method.parameters.size()) return false;
+  for (std::size_t i = 0; i < method.parameters.size(); ++i) {
+    const Type &type = *sampledType(method, i);
+    if (!canMake(type, 0) || (method.parameters[i].role != ir::Role::Plain && !hasManyValues(type)))
+      return false;
+  }
+  return true;
+}
+
+search::Signatures signaturesOf(const ir::Class &checked) {
+  search::Signatures signatures(checked);
+  signatures.constructor = signatureOf(checked.constructor);
+  std::ranges::transform(checked.calls, signatures.calls.begin(), signatureOf);
+  std::ranges::transform(checked.queries, signatures.queries.begin(), signatureOf);
+  return signatures;
+}
+
+} // namespace crdt::native

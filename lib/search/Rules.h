@@ -1,0 +1,73 @@
+// Which events and deliveries the contract and a policy allow. ir::Policy defines each policy; this file
+// applies that definition to concrete events.
+#pragma once
+
+#include "search/System.h"
+
+namespace crdt::search {
+
+/// A call that was made, as far as conflicts depend on it.
+struct MadeCall {
+  unsigned method = 0; ///< Indexes Class::calls.
+  const Values &arguments;
+  Handle sent = 0;
+};
+
+/// Whether some CRDT_KEY argument of one call equals one of the other.
+bool keysMeet(const ir::Class &checked, const ir::Coordination &coordination, const MadeCall &first,
+              const MadeCall &second);
+
+/// Whether two calls may conflict. False is certain. `holder` is the System or Player that holds their
+/// messages.
+template <class Holder>
+bool mayConflict(Holder &holder, const Question &question, const MadeCall &first, const MadeCall &second) {
+  // Conflicts are not defined for updates, so a policy that has any is taken to order all of them.
+  if (holder.checked.merge) return question.policy.conflict != ir::Conflict::Never;
+  if (first.sent == 0 || second.sent == 0) return false;
+  switch (question.policy.conflictBetween(first.method, second.method, question.coordination)) {
+  case ir::ConflictCondition::Never: return false;
+  case ir::ConflictCondition::WriteSetsMeet:
+    return keysMeet(holder.checked, question.coordination, first, second) ||
+           holder.writesMayMeet(first.sent, second.sent);
+  case ir::ConflictCondition::Declared: return holder.mayBeDeclaredToConflict(first.sent, second.sent);
+  case ir::ConflictCondition::Always: break;
+  }
+  return true;
+}
+
+bool eventsMayConflict(System &system, const Question &question, const EventRecord &first,
+                       const EventRecord &second);
+
+/// Fills in `event.past`, for an event that comes after `earlier`. False if its arguments break the promises
+/// of CRDT_FRESH and CRDT_CLOCK.
+bool admitArguments(EventRecord &event, std::span<const EventRecord> earlier);
+
+/// Fills in `event.needs`, once `event.sent` is known. False if the event may conflict with an earlier one
+/// that its source has not received.
+bool admitMessage(System &system, const Question &question, EventRecord &event,
+                  std::span<const EventRecord> earlier);
+
+/// Whether `replica`, having received the events `received`, may take a packet now.
+inline bool mayTake(const System &system, unsigned replica, EventMask received, const Packet &packet) {
+  if (!within(packet.needs, received)) return false;
+  if (system.sendsStates()) return packet.from != replica;
+  return system.checked.atLeastOnce || !within(packet.carries, received);
+}
+
+/// The events that the source of event number `index` has received once it has made that event. An operation
+/// that sends nothing is received by nobody.
+inline EventMask receivedAfter(const System &system, const EventRecord &event, std::size_t index) {
+  return event.seen | (event.sent != 0 || system.sendsStates() ? maskOf(index) : 0);
+}
+
+/// The message or delta of event number `index`.
+inline Packet packetOfEvent(const EventRecord &event, std::size_t index) {
+  return {event.sent, false, event.replica, maskOf(index), event.needs};
+}
+
+/// The whole state of a replica, which every policy lets others merge at any time.
+inline Packet packetOfState(System &system, unsigned replica, Handle state, EventMask received) {
+  return {system.core(state), true, replica, received};
+}
+
+} // namespace crdt::search

@@ -1,0 +1,150 @@
+// A checked class as the search sees it: states and messages that are only handles, and steps between them.
+// InterpretedSystem runs the steps in the interpreter, and native::CompiledSystem runs them in compiled code.
+#pragma once
+
+#include "search/Calls.h"
+#include "search/History.h"
+#include "search/Scenario.h"
+#include "search/WorkMeter.h"
+
+#include <llvm/ADT/DenseMap.h>
+
+#include <deque>
+#include <map>
+
+namespace crdt::search {
+
+/// Stands for a state, a message or a delta that a System holds. 0 stands for none.
+using Handle = std::uint32_t;
+
+/// A set of events, with one bit for each.
+using EventMask = std::uint64_t;
+constexpr EventMask maskOf(std::size_t event) { return EventMask{1} << event; }
+constexpr bool within(EventMask part, EventMask whole) { return (part & ~whole) == 0; }
+
+/// What came of running a constructor, a call or a delivery.
+struct StepResult {
+  Handle state = 0;   ///< None if the step fails, or the contract leaves it out.
+  Handle sent = 0;    ///< The message or delta of a call.
+  bool fails = false; ///< The step fails in a way that refutes convergence.
+  interpret::Choice consulted = 0;
+  std::uint32_t path = 0; ///< A hash of the way taken through the code. 0 unless the system sees inside.
+};
+
+/// An event, with all that the rules of the policies ask about it.
+struct EventRecord {
+  const InternedCall *call = nullptr;
+  Handle sent = 0;
+  unsigned replica = 0;
+  EventMask seen = 0;  ///< The events that its source had received.
+  EventMask past = 0;  ///< The events that it causally follows.
+  EventMask needs = 0; ///< The events that a replica must have received before its message or delta.
+};
+
+/// A message, a delta or a state on its way to other replicas.
+struct Packet {
+  Handle payload = 0;
+  bool isState = false;
+  unsigned from = 0;
+  EventMask carries = 0; ///< The events that a replica has received once it takes this packet.
+  EventMask needs = 0;   ///< The events that a replica must have received first.
+};
+
+/// A key for llvm::DenseMap, from two numbers of up to 28 bits and one of 8.
+std::uint64_t memoKey(std::uint32_t first, std::uint32_t second, unsigned small = 0);
+
+/// The public methods remember their results, so that a derived class is asked to run nothing twice.
+/// One thread at a time.
+class System {
+public:
+  System(const System &) = delete;
+  System &operator=(const System &) = delete;
+  virtual ~System() = default;
+
+  /// How much the search can learn about a step besides its result.
+  enum class Insight : std::uint8_t {
+    BlackBox, ///< Nothing: each way to reach a state gives another handle, and running a step is dear.
+    Full,     ///< Equal states have equal handles, and paths and the parts of states are known.
+  };
+
+  const ir::Class &checked;
+  const Signatures signatures;
+  ValueDomain domain;
+  WorkMeter meter;
+
+  bool seesInside() const { return insight == Insight::Full; }
+  bool sendsStates() const { return checked.style != ir::Style::Operation; }
+  bool takesIds() const { return hasIds; }
+
+  /// Puts replica id number `id` in each argument that takes one. False if some type has no such id.
+  bool fillIds(const Signature &signature, unsigned id, Values &arguments) const;
+  const InternedCall &internCall(unsigned method, const Values &values);
+
+  StepResult construct(const Values &settings, Seat seat);
+  /// Includes the source's application of its own message, where that is due.
+  StepResult call(Handle state, const InternedCall &made, interpret::Choice choice);
+  StepResult deliver(Handle state, const Packet &packet, interpret::Choice choice);
+
+  /// Null if no query tells the states apart. Queries are tried on the values that the states hold, and on
+  /// the arguments of `events`.
+  const Probe *difference(Handle first, Handle second, std::span<const EventRecord> events);
+  /// A choice under which the invariant is false in this state, if there is one.
+  std::optional<interpret::Choice> violation(unsigned invariant, Handle state);
+  /// Whether the write sets of two messages, less their keys, may meet. False is certain.
+  bool writesMayMeet(Handle first, Handle second);
+  /// Whether a CRDT_CONFLICT method may hold of two messages, either way round. False is certain.
+  bool mayBeDeclaredToConflict(Handle first, Handle second);
+
+  /// The state without the fields that no delivery, query or invariant touches. Those run on the core as on
+  /// the whole state, and replicas that differ only in their ids often have the same core.
+  virtual Handle core(Handle state) { return state; }
+  /// The state without the fields on which no answer depends.
+  virtual Handle view(Handle state) { return state; }
+  /// The values that a state holds, as far as they are known.
+  virtual const ValuePool &partsOf(Handle state) = 0;
+
+  /// The history of a witness, if a replay that uses nothing remembered confirms it. See Replay.h.
+  virtual std::optional<History> confirm(const Question &question, const Witness &witness) = 0;
+  /// Why a confirmed witness goes wrong, if the system can tell.
+  virtual std::optional<Cause> causeOf(const Question &, const Witness &) { return std::nullopt; }
+
+protected:
+  /// `checked` must outlive this.
+  System(const ir::Class &checked, Signatures signatures, ValueDomain domain, WorkMeter meter,
+         Insight insight);
+
+  /// Whether a call leaves nothing for its source to apply next.
+  virtual bool appliesOwnMessage(unsigned method) const = 0;
+  /// Whether a query may give several answers in one state, as one that reads a clock does.
+  virtual bool answersMayVary() const = 0;
+
+  virtual StepResult runConstructor(const Values &arguments, Seat seat) = 0;
+  virtual StepResult runCall(Handle state, const InternedCall &made, interpret::Choice choice) = 0;
+  virtual StepResult runDelivery(Handle state, const Packet &packet, interpret::Choice choice) = 0;
+  virtual std::optional<Probe> findProbe(Handle first, Handle second,
+                                         std::span<const EventRecord> events) = 0;
+  virtual std::optional<interpret::Choice> findViolation(unsigned invariant, Handle state) = 0;
+  virtual bool compareWriteSets(Handle first, Handle second) = 0;
+  virtual bool runConflictMethods(Handle first, Handle second) = 0;
+
+  /// The arguments of `events`, and the parts of those arguments.
+  ValuePool argumentsOf(std::span<const EventRecord> events) const;
+  /// At most `limit` lists of arguments for a query, the simplest first.
+  std::vector<Values> queryArguments(unsigned query, const ValuePool &pool, std::size_t limit) const;
+  /// How many different pairs of states `difference` was asked about.
+  std::size_t comparisons() const { return differences.size(); }
+
+private:
+  Insight insight;
+  bool hasIds = false;
+  CallTable callTable;
+
+  std::map<std::tuple<unsigned, interpret::Choice, Values>, StepResult> births;
+  llvm::DenseMap<std::uint64_t, StepResult> calls, deliveries;
+  llvm::DenseMap<std::uint64_t, const Probe *> differences;
+  std::deque<Probe> probes;
+  llvm::DenseMap<std::uint64_t, std::optional<interpret::Choice>> violations;
+  llvm::DenseMap<std::uint64_t, bool> meetings, declaredConflicts;
+};
+
+} // namespace crdt::search

@@ -1,0 +1,82 @@
+// The Player that replays a witness in the interpreter.
+#pragma once
+
+#include "search/Replay.h"
+
+#include <array>
+#include <deque>
+#include <functional>
+
+namespace crdt::search {
+
+struct WriteSetAnswer {
+  bool mayMeet = true; ///< False is certain.
+  std::uint64_t solverWork = 0;
+};
+/// Says whether the effectors of two values of Class::message write a common place, each on some state.
+/// No run can show that, so the search asks the prover.
+using WriteSetOracle = std::function<WriteSetAnswer(const ir::Value &, const ir::Value &)>;
+
+/// Whether a run of one of Class::calls gave a message or a delta.
+inline bool sendsSomething(const ir::Class &checked, unsigned method, const interpret::Run &ran) {
+  if (ran.ending != interpret::Ending::Returned) return false;
+  return checked.merge ? checked.calls[method].returnsDelta : ran.selector != 0;
+}
+
+/// Whether some CRDT_CONFLICT method is not surely false of two messages, taken either way round.
+template <class AnyInterpreter>
+bool mayDeclareConflict(AnyInterpreter &interpreter, const ir::Class &checked, std::string_view first,
+                        std::string_view second) {
+  using Pair = std::array<interpret::PassedValue, 2>;
+  for (const Pair &messages : {Pair{{{first}, {second}}}, Pair{{{second}, {first}}}})
+    for (const ir::Method &conflict : checked.conflicts)
+      if (!interpreter
+               .run({.method = &conflict, .arguments = messages, .onDelivery = true, .discardsState = true})
+               .surelyFalse())
+        return true;
+  return false;
+}
+
+class InterpretedPlayer final : public Player {
+public:
+  /// The arguments must outlive this.
+  InterpretedPlayer(const ir::Class &checked, const ir::Footprints &footprints,
+                    interpret::Interpreter &interpreter, const WriteSetOracle &writeSets)
+      : Player(checked), footprints(footprints), interpreter(interpreter), writeSets(writeSets), kept(1) {}
+
+  Handle construct(const Values &arguments, Seat seat, std::vector<Reading> &readings) override;
+  std::optional<Played> call(Handle state, unsigned method, const Values &arguments, interpret::Choice choice,
+                             std::vector<Reading> &readings) override;
+  std::optional<Played> receive(Handle state, Handle payload, bool isState, interpret::Choice choice,
+                                std::vector<Reading> &readings) override;
+  std::optional<History::Outcome> compare(Handle first, Handle second, const Witness &witness) override;
+  bool violates(unsigned invariant, Handle state, interpret::Choice choice) override;
+  std::string printed(Handle state) override;
+  void addCaveats(History &history) const override;
+  bool appliesOwnMessage(unsigned method) const override;
+  bool writesMayMeet(Handle first, Handle second) override;
+  bool mayBeDeclaredToConflict(Handle first, Handle second) override;
+
+private:
+  struct Kept {
+    interpret::Snapshot snapshot;
+    unsigned effector = 0; ///< Of a message.
+  };
+
+  Handle keep(interpret::Snapshot snapshot, unsigned effector = 0);
+  interpret::Run run(interpret::Invocation invocation, std::vector<Reading> &readings);
+  interpret::Run runWith(const ir::Method &method, Handle state, const Values &values,
+                         interpret::Choice choice, std::vector<Reading> &readings);
+  ir::Value objectIn(Handle state);
+  bool compareFields(Handle first, Handle second, Disagreement &outcome);
+  bool compareAnswers(Handle first, Handle second, const Probe &probe, Disagreement &outcome);
+
+  const ir::Footprints &footprints;
+  interpret::Interpreter &interpreter;
+  const WriteSetOracle &writeSets;
+  std::deque<Kept> kept; ///< By handle. The first is empty, which stands for zeroed memory.
+  bool dependsOnWalkOrder = false;
+  bool dependsOnStatics = false;
+};
+
+} // namespace crdt::search

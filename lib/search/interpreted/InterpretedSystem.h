@@ -1,0 +1,59 @@
+// The System that runs a class in the interpreter. Its handles stand for snapshots.
+#pragma once
+
+#include "search/interpreted/InterpretedPlayer.h"
+#include "search/interpreted/Projections.h"
+#include "search/interpreted/QueryRunner.h"
+
+namespace crdt::search {
+
+class InterpretedSystem final : public System {
+public:
+  /// `checked` must outlive this.
+  InterpretedSystem(const ir::Class &checked, const Limits &limits, WriteSetOracle writeSets);
+
+  MeteredInterpreter interpreter;
+
+  Handle core(Handle state) override { return cores.of(state); }
+  Handle view(Handle state) override { return views.of(state); }
+  const ValuePool &partsOf(Handle state) override;
+  std::optional<History> confirm(const Question &question, const Witness &witness) override;
+  std::optional<Cause> causeOf(const Question &question, const Witness &witness) override;
+
+  /// The effector or merge that takes a packet.
+  const ir::Method &receiverOf(const Packet &packet) const;
+  // These two run a step afresh, and tell what it did on the way.
+  interpret::Trace traceCall(Handle state, const InternedCall &made, interpret::Choice choice);
+  interpret::Trace traceDelivery(Handle state, const Packet &packet);
+
+private:
+  bool appliesOwnMessage(unsigned method) const override { return selfApplying[method]; }
+  bool answersMayVary() const override { return someAnswerVaries; }
+  StepResult runConstructor(const Values &arguments, Seat seat) override;
+  StepResult runCall(Handle state, const InternedCall &made, interpret::Choice choice) override;
+  StepResult runDelivery(Handle state, const Packet &packet, interpret::Choice choice) override;
+  std::optional<Probe> findProbe(Handle first, Handle second, std::span<const EventRecord> events) override;
+  std::optional<interpret::Choice> findViolation(unsigned invariant, Handle state) override;
+  bool compareWriteSets(Handle first, Handle second) override;
+  bool runConflictMethods(Handle first, Handle second) override;
+
+  interpret::Run interpretCall(Handle state, const InternedCall &made, interpret::Choice choice,
+                               interpret::Trace *trace);
+  interpret::Run interpretDelivery(Handle state, const Packet &packet, interpret::Choice choice,
+                                   interpret::Trace *trace);
+  ValuePool queryPool(Handle first, Handle second, std::span<const EventRecord> events);
+
+  const ir::Footprints footprints;
+  WriteSetOracle writeSets;
+  interpret::Interpreter replayInterpreter;
+  Projection cores, views;
+  QueryRunner queries;
+  bool someAnswerVaries = false;
+  std::vector<bool> selfApplying; ///< For each of Class::calls.
+  std::vector<std::vector<interpret::PassedValue>>
+      callArguments;                          ///< By InternedCall::number, once it has run.
+  llvm::DenseMap<Handle, unsigned> effectors; ///< Of each message.
+  std::map<Handle, ValuePool> pools;
+};
+
+} // namespace crdt::search

@@ -1,0 +1,64 @@
+// The interpreter as the search uses it: snapshots get handles, and all work is charged to a meter.
+#pragma once
+
+#include "limits/Limits.h"
+#include "search/System.h"
+
+#include <llvm/ADT/StringRef.h>
+#include <llvm/Support/Allocator.h>
+
+namespace crdt::search {
+
+/// A limit that a run of the user's code went past.
+struct LimitHit {
+  std::string limit; ///< As a noun phrase.
+  std::string method;
+  ir::Location location;
+};
+
+/// Whether a run returned or threw, and so left a state behind.
+inline bool ranToItsEnd(const interpret::Run &ran) {
+  return ran.ending == interpret::Ending::Returned || ran.ending == interpret::Ending::Threw;
+}
+
+class MeteredInterpreter {
+public:
+  /// `checked` and `meter` must outlive this.
+  MeteredInterpreter(const ir::Class &checked, const Limits &limits, WorkMeter &meter);
+
+  /// Equal bytes get the same handle.
+  Handle intern(std::string_view bytes);
+  std::string_view snapshot(Handle handle) const { return snapshots[handle]; }
+
+  interpret::Run run(const interpret::Invocation &invocation);
+  std::vector<interpret::PassedValue> argumentsFor(const ir::Method &method, const Values &values);
+  ir::Value valueOf(Handle handle, const ir::Type &type);
+  /// The state with only these fields.
+  Handle project(Handle state, const std::set<ir::FieldPath> &fields);
+  /// Whether two results of `query` surely count as different answers.
+  bool answersDiffer(const ir::Method &query, Handle state, Handle first, Handle second);
+
+  /// The first limit that any run hit.
+  const std::optional<LimitHit> &limitHit() const { return firstLimit; }
+
+private:
+  /// Charges the work that the interpreter did since the last time, and passes `result` on.
+  template <class Result> Result charged(Result result) {
+    const std::uint64_t done = interpreter->work();
+    meter.charge(done - std::exchange(workCharged, done));
+    return result;
+  }
+
+  const ir::Class &checked;
+  WorkMeter &meter;
+  interpret::RunLimits runLimits;
+  std::optional<interpret::Interpreter> interpreter;
+  std::uint64_t workCharged = 0;
+  std::optional<LimitHit> firstLimit;
+
+  llvm::BumpPtrAllocator storage;
+  std::vector<std::string_view> snapshots; ///< By handle.
+  llvm::DenseMap<llvm::StringRef, Handle> handles;
+};
+
+} // namespace crdt::search
