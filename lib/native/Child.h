@@ -10,7 +10,7 @@
 
 namespace crdt::native {
 
-/// A process in a group of its own, joined to us by a socket. The group is killed when this goes.
+/// A process in a group of its own, joined to us by a socket. The group is killed when this is destroyed.
 class Child {
 public:
   /// What the socket is to the child. Its other standard streams lead nowhere.
@@ -24,7 +24,7 @@ public:
 
   /// If the child has gone, the next read says so.
   void write(std::string_view text) const;
-  /// None once the child has closed the socket, or has been silent for `patience`.
+  /// The next line. None once the child has closed the socket, or has been silent for `patience`.
   std::optional<std::string> readLine(std::chrono::seconds patience);
 
   struct End {
@@ -32,9 +32,9 @@ public:
     int signal = 0;
     int status = 0;
   };
-  /// Of the process so far, or until it ended.
+  /// The processor time that the child has used so far, or until it ended.
   std::chrono::nanoseconds processorTime();
-  /// Call it once, after `readLine` has given none.
+  /// Says how the child ended. Call this once, after `readLine` has given none.
   End finish();
 
 private:

@@ -97,7 +97,7 @@ std::string runtimeText(const ir::Class &checked, const std::set<Runtime> &wante
 
 std::string withoutMain(const ir::Class &checked, const std::string &includes) {
   if (!checked.cpp.fileHasMain) return includes;
-  // Being inline and unused, it is not emitted, and what only it calls need not be linked.
+  // The user's `main` becomes inline and unused, so what only it calls need not be linked.
   return "#pragma GCC diagnostic push\n#pragma GCC diagnostic ignored \"-Wreturn-type\"\n"
          "#define main(...) inline crdtUnusedMain(__VA_ARGS__)\n" +
          includes + "#undef main\n#pragma GCC diagnostic pop\n";

@@ -51,8 +51,8 @@ public:
   /// An expression that builds an object at `at`.
   std::string construction(const std::vector<std::string> &arguments) const;
 
-  /// Defines Receive and Node. If it may, it calls effectors by name, which survives a change of the
-  /// messages.
+  /// Defines Receive and Node. With `mayUseName` they call effectors by name where they can, so that a
+  /// reproducer survives a change of the messages.
   std::string receiver(bool mayUseName);
 
   bool makesArguments() const { return usesMake; }

@@ -52,7 +52,8 @@ public:
       : checked(checked), history(history), glue(glue), footprints(checked) {}
 
   std::string write() {
-    if (checked.state->fields.size() > 1) line("rebuildsMessages = false; // That would run the statics on.");
+    if (checked.state->fields.size() > 1)
+      line("rebuildsMessages = false; // Rebuilding would change the statics.");
     for (unsigned replica = 0; replica < history.replicas.size(); ++replica) construct(replica);
     for (unsigned step = 0; step < history.steps.size(); ++step) {
       takeStates(step);
@@ -195,7 +196,7 @@ std::string checkedContainers(const ir::Class &checked, const History &history) 
   return "#if !defined(__GLIBCXX__) && !defined(_GLIBCXX_DEBUG)\n#define _GLIBCXX_DEBUG\n#endif\n";
 }
 
-/// What the flags say, as directives where there are any for it, and else as part of the command to show.
+/// The flags, as directives where a directive can stand for one, and else as part of the command to show.
 struct Setting {
   std::string macros, includes, command;
 };
@@ -231,7 +232,8 @@ Setting settingOf(const BuildRecipe &recipe) {
   return setting;
 }
 
-/// By a relative path, so that both files can be committed and checked out elsewhere; or else where it was.
+/// Includes the user's file by a relative path, so that both files can be committed and checked out
+/// elsewhere. The absolute path is the fallback.
 llvm::Expected<std::string> inclusionOf(const std::string &file, const std::string &folder) {
   llvm::Expected<std::string> absolute = headerName(file);
   if (!absolute) return absolute.takeError();

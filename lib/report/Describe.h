@@ -16,7 +16,7 @@ struct DescribeOptions {
 /// Words the verdicts. Claims get diagnostics; policies that only the matrix shows do not.
 ClassReport describe(const check::ClassResult &result, const DescribeOptions &options);
 
-/// For a class whose verdicts depend on the file that includes it.
+/// A note for a class whose verdicts depend on the file that includes it.
 void noteCompiledIn(ClassReport &report, const std::string &file);
 void noteReproducers(ClassReport &report, std::vector<std::string> paths);
 

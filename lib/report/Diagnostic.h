@@ -58,8 +58,8 @@ struct Diagnostic {
   std::string message;
   std::vector<Note> notes;
   std::vector<Fix> fixes; ///< Alternatives, the best first. Only when suggestions were asked for.
-  std::string policy;     ///< The one that it is about, if any.
-  std::string invariant;  ///< Likewise.
+  std::string policy;     ///< The policy that the diagnostic is about, if any.
+  std::string invariant;  ///< The invariant that the diagnostic is about, if any.
 
   auto operator<=>(const Diagnostic &) const = default;
 };

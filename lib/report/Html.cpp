@@ -118,7 +118,7 @@ private:
         row ? invariantWord(verdict) : convergenceWord(verdict));
   }
 
-  /// Policies under which the same is to be said share one section.
+  /// Policies that have the same finding share one section.
   void writeClass(std::size_t index) {
     const ClassReport &told = report.classes[index];
     put("<h2 id=\"c{}\"><code>{}</code> <small>{}</small></h2>\n", index + 1, told.name,
@@ -203,7 +203,7 @@ private:
           remedy, demandOf(*policy));
   }
 
-  /// From the location's line to the one that closes what it opens.
+  /// An excerpt runs from the location's line to the one that closes what it opens.
   void show(std::map<std::string, Excerpt> &excerpts, const ir::Location &location) const {
     std::ptrdiff_t depth = 0;
     for (unsigned number = location.line; number < location.line + longestExcerpt; ++number) {

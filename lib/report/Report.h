@@ -27,10 +27,10 @@ struct Story {
     enum class Action : std::uint8_t { Call, Deliver, MergeState };
     Action action = Action::Call;
     unsigned replica = 0;
-    unsigned number = 0;    ///< As the notes count it. They do not count the deliveries of messages.
-    unsigned event = 0;     ///< Made or delivered.
-    unsigned from = 0;      ///< The replica that sent the message, delta or state,
-    unsigned sentAfter = 0; ///< and the number of steps that had been taken when it did.
+    unsigned number = 0;    ///< The step's number in the notes, which skip deliveries of messages.
+    unsigned event = 0;     ///< The event that the step makes or delivers.
+    unsigned from = 0;      ///< The replica that sent the message, delta or state.
+    unsigned sentAfter = 0; ///< The number of steps that had been taken when `from` sent it.
     std::string label;      ///< A few words, for a diagram.
     std::string text;
     std::string stateAfter;
@@ -53,7 +53,7 @@ struct Story {
   std::optional<Note> cause;
   std::vector<std::string> advice; ///< Cures, then caveats.
 
-  /// A failure or a false invariant is its own line to blame.
+  /// The line to blame: that of the cause if answers differ, else that of the failure or the invariant.
   const ir::Location &blamed() const {
     return cause && answers.size() == 2 ? cause->location : outcome.location;
   }
@@ -65,11 +65,11 @@ enum class Verdict : std::uint8_t { Proved, Refuted, Unknown };
 struct Finding {
   Verdict verdict = Verdict::Unknown;
   std::optional<Story> story;           ///< If refuted.
-  std::string reason;                   ///< If unknown,
-  ir::Location reasonLocation;          ///< with its line
-  unsigned searchedEvents = 0;          ///< and how far the search went.
-  std::vector<std::string> facts;       ///< If proved: the inferred invariants
-  std::vector<std::string> assumptions; ///< and the assumptions that the proof used.
+  std::string reason;                   ///< If unknown: why.
+  ir::Location reasonLocation;          ///< If unknown: the line that the reason names.
+  unsigned searchedEvents = 0;          ///< If unknown: how far the search went.
+  std::vector<std::string> facts;       ///< If proved: the inferred invariants.
+  std::vector<std::string> assumptions; ///< If proved: the assumptions that the proof used.
 
   bool operator==(const Finding &) const = default;
 };
@@ -106,20 +106,20 @@ struct ClassReport {
   ir::Location location;  ///< Of its name.
   std::string style;      ///< "operation", "state" or "delta".
   bool generic = false;   ///< A template that was checked for any arguments.
-  bool lacksBody = false; ///< It calls a function that this file only declares, and so has an `unknown`.
+  bool lacksBody = false; ///< A verdict is unknown because this file only declares some function.
   std::vector<PolicyReport> results;
   std::optional<std::vector<Suggestion>> suggestions; ///< If asked for. The weakest first.
   std::vector<std::string> reproducers;
-  std::string compiledIn;              ///< The file that it was met in, if others give it other verdicts.
+  std::string compiledIn; ///< The file that was compiled, if other files give the class other verdicts.
   std::vector<Diagnostic> diagnostics; ///< Without those that NOLINT silences.
 };
 
 /// The text of files, as it was parsed, by the path that locations hold.
 using Sources = std::map<std::string, std::shared_ptr<const std::string>>;
 
-/// Of one file, or of a whole run.
+/// The report on one file, or on a whole run.
 struct Report {
-  std::vector<Diagnostic> problems; ///< With the input: compile errors, misused marks, the config.
+  std::vector<Diagnostic> problems; ///< Faults in the input: compile errors, misused marks, the config.
   std::vector<ClassReport> classes;
   Sources sources;
 };

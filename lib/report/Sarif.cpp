@@ -82,7 +82,7 @@ public:
   }
 
 private:
-  /// Single braces would be taken for placeholders.
+  /// SARIF takes single braces in a message for placeholders, so they are doubled.
   void writeMessage(llvm::StringRef key, std::string_view message) {
     std::string text;
     for (const char letter : message) text.append(letter == '{' || letter == '}' ? 2 : 1, letter);
@@ -148,7 +148,7 @@ private:
     });
   }
 
-  /// Holds no line, so that an alert outlives edits around it.
+  /// A fingerprint holds no line number, so that an alert outlives edits around it.
   std::string fingerprintOf(const Diagnostic &diagnostic, const ClassReport *told) {
     const std::string subject =
         told ? joined({relative(told->location.file), told->name, diagnostic.policy, diagnostic.invariant})

@@ -10,9 +10,9 @@ class SourceFiles {
 public:
   explicit SourceFiles(const Sources &sources) : sources(sources) {}
 
-  /// Empty if it cannot be read.
+  /// The text of a file. Empty if the file cannot be read.
   std::string_view text(const std::string &file) const;
-  /// Without its line end. None if there is no such line.
+  /// One line, without its line end. None if there is no such line.
   std::optional<std::string_view> line(const std::string &file, unsigned number) const;
   std::optional<std::size_t> offsetOf(const ir::Location &location) const;
   /// The place just after the location's last byte.
@@ -37,7 +37,7 @@ struct PathNames {
   std::string operator()(const std::string &path) const;
 };
 
-/// With U+FFFD for each byte that is not UTF-8.
+/// The text, with U+FFFD for each byte that is not UTF-8.
 std::string validUtf8(std::string_view text);
 
 /// Safe for a terminal: control characters become <U+001B> and stray bytes <FF>, as in Clang.

@@ -46,8 +46,8 @@ std::string printFailure(const search::Failure &failure) {
   return "does not return" + detail;
 }
 
-/// An operation-based story numbers its calls, and gives each replica's order of them. Any other numbers its
-/// merges too.
+/// An operation-based story numbers its calls, and gives each replica's order of them. A state-based or
+/// delta story numbers its merges too.
 class Narrator {
 public:
   Narrator(const ir::Class &checked, const search::History &history)
@@ -79,7 +79,7 @@ private:
     return found == method.parameters.end() ? nullptr : &*found;
   }
 
-  /// An id that only calls take shows in their arguments.
+  /// A replica id that only calls take is not introduced, since it shows in their arguments.
   std::string idOf(const search::Replica &replica) const {
     const ir::Parameter *parameter = idParameter(checked.constructor);
     return parameter ? ir::printValue(replica.id, *parameter->type) : "";

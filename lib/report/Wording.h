@@ -19,7 +19,7 @@ std::string joined(const std::vector<std::string> &items, std::string_view separ
 /// "1 file", "2 files". The plural adds an s unless it is given.
 std::string counted(std::size_t count, std::string_view singular, std::string_view plural = {});
 
-/// As it is written in CRDT_TYPE.
+/// A policy's name as it is written in CRDT_TYPE.
 std::string macroSpelling(std::string_view policy);
 /// What the user's system must do for the policy to hold: "delivery is causal". Empty for `ec`.
 std::string demandOf(const ir::Policy &policy);
