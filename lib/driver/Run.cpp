@@ -12,6 +12,7 @@
 #include "driver/commands/Scanner.h"
 #include "driver/commands/Variants.h"
 #include "ir/Printer.h"
+#include "prove/Prover.h"
 #include "report/Describe.h"
 #include "report/NoLint.h"
 #include "report/Suggestions.h"
@@ -72,7 +73,8 @@ public:
       : options(options), runOptions(runOptions), buffers(buffers), configs(options.config),
         workers(runOptions.jobs), reproducers(options.reproducerDirectory) {
     const bool needsClasses = options.execute || !options.reproducerDirectory.empty() || runOptions.printIr ||
-                              runOptions.parseOnly || !runOptions.smtDirectory.empty();
+                              runOptions.printSummaries || runOptions.parseOnly ||
+                              !runOptions.smtDirectory.empty();
     if (!options.cacheDirectory.empty() && !needsClasses) cache.emplace(options);
   }
 
@@ -158,6 +160,8 @@ private:
       if (!isNew) continue;
       work.result.checked = translation.classes[i];
       if (runOptions.printIr) work.ir = ir::print(*work.result.checked);
+      if (runOptions.printSummaries)
+        work.ir += prove::Prover(*work.result.checked, options.check.limits, {}).printSummaries();
       if (!runOptions.parseOnly && !options.execute) queueCheck(entry->first, work);
     }
   }

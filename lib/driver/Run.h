@@ -14,6 +14,7 @@ struct RunOptions {
   bool parseOnly = false; ///< Classes are not checked.
   bool isWhole = false;   ///< These are all the files, so a class of Options::config must be in one.
   bool printIr = false;
+  bool printSummaries = false;
   bool listDependencies = false;
   std::string smtDirectory;
   /// Hears of each file and class as work on it starts, on one thread at a time.

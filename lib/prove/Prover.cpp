@@ -190,7 +190,8 @@ std::string Prover::printSummaries() {
                                   {parts->limits.nesting, parts->limits.callDepth});
     symbolic::printSummaries(summaries, text);
   });
-  return limit ? text + "\nstopped at " + *limit + "\n" : text;
+  if (limit) text += "\nstopped at " + *limit + "\n";
+  return text + "\n";
 }
 
 std::uint64_t Prover::solverWork() const { return parts->solver.work(); }

@@ -11,7 +11,7 @@ constexpr unsigned bindsLikeChoice = 0, bindsLikeLogic = 1, bindsLikeComparison 
                    bindsLikeProduct = 4, bindsLikeAtom = 5;
 
 /// A subterm gets a name if its text is longer than this: the first if it is used once, else the second.
-constexpr std::size_t longestInlineText = 90, longestRepeatedText = 36;
+constexpr std::size_t longestInlineText = 90, longestRepeatedText = 28;
 
 /// The terms that the text of `term` is made of. A negated conjunction is written as a disjunction.
 TermList printedOperands(Term term) {
@@ -22,6 +22,12 @@ TermList printedOperands(Term term) {
   TermList cases;
   for (Term part : positive->operands) cases.push_back(!part);
   return cases;
+}
+
+/// Whether a term is a single value, or a lookup at such values. Those read best in full.
+bool isPlain(Term term) {
+  const auto isSingle = [](Term part) { return part->operands.empty(); };
+  return isSingle(term) || (term.is(Kind::Apply) && llvm::all_of(term->operands, isSingle));
 }
 
 const char *separatorOf(Combiner combiner) {
@@ -48,7 +54,7 @@ TermPrinter::TermPrinter(TermSpan roots, SymbolSpeller spell) : spell(std::move(
 TermPrinter::Text TermPrinter::textOf(Term term) {
   if (const auto known = texts.find(term); known != texts.end()) return known->second;
   Text made = compose(term);
-  if (uses.lookup(term) > 1 && !term->operands.empty() && made.text.size() > longestRepeatedText)
+  if (uses.lookup(term) > 1 && !isPlain(term) && made.text.size() > longestRepeatedText)
     made = define(term, made.text);
   return texts[term] = made;
 }
@@ -62,7 +68,7 @@ TermPrinter::Text TermPrinter::define(Term term, const std::string &text) {
 
 std::string TermPrinter::operand(Term term, unsigned precedence) {
   Text part = textOf(term);
-  if (part.text.size() > longestInlineText && !term->operands.empty() && !part.isName) {
+  if (part.text.size() > longestInlineText && !isPlain(term) && !part.isName) {
     part = define(term, part.text);
     texts[term] = part;
   }

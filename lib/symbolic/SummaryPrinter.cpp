@@ -134,10 +134,13 @@ private:
           isDense && leaf.role == Leaf::Role::Present && leaf.type->kind == ir::Kind::Sequence;
       if (value[index] == baseline[index] || followsFromSize) continue;
       const TermSpan padding = isDense ? TermSpan(leaf.padding) : TermSpan();
-      const auto lead = [this, variable, &layout, index, padding](smt::TermPrinter &printer) {
+      // In a sequence that a loop filled, the Length leaf counts segments and not elements.
+      const bool countsSegments = leaf.role == Leaf::Role::Length && !value[index + 1].is(smt::Integer{0});
+      const auto lead = [this, variable, &layout, index, padding, countsSegments](smt::TermPrinter &printer) {
         const auto key = [&](Term parameter) {
           return llvm::is_contained(padding, parameter) ? "0" : printer.print(parameter);
         };
+        if (countsSegments) return names.ofHolder(variable, layout, index, key) + ".segments() := ";
         return names.ofLeaf(variable, layout, index, key) + " := ";
       };
       statements.push_back({lead, smt::substitute(value[index], padding,

@@ -102,6 +102,8 @@ struct Switches {
   cl::opt<bool> statistics{"stats", cl::cat(scale), cl::desc("Show where the time went, on standard error")};
 
   cl::opt<bool> dumpIr{"dump-ir", cl::cat(other), cl::desc("Print each class as it was understood")};
+  cl::opt<bool> dumpSummaries{"dump-summaries", cl::cat(other),
+                              cl::desc("Print the formulas that each method and loop became")};
   cl::opt<bool> parseOnly{"parse-only", cl::cat(other), cl::desc("Stop once the classes are read")};
   cl::opt<std::string> dumpSmt{"dump-smt", cl::value_desc("folder"), cl::cat(other),
                                cl::desc("Write each solver query as an .smt2 file")};
@@ -203,6 +205,7 @@ llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words
               .parseOnly = given.parseOnly,
               .isWhole = shard->count == 1 && !line.isBuildStep && line.depfile.empty(),
               .printIr = given.dumpIr,
+              .printSummaries = given.dumpSummaries,
               .listDependencies = !line.depfile.empty(),
               .smtDirectory = given.dumpSmt};
   return line;

@@ -1,6 +1,6 @@
 #include "symbolic/value/Scalars.h"
 
-#include <fmt/format.h>
+#include <llvm/Support/ErrorHandling.h>
 
 #include <cmath>
 
@@ -21,9 +21,23 @@ Term wrap(Term value, const ir::Type &type) {
   return modulo(value + -range.low, period) + range.low;
 }
 
+/// Names the operations whose result may be left open.
+const char *openOperationName(ir::Op op) {
+  switch (op) {
+  case ir::Op::Subtract: return "subtract";
+  case ir::Op::Multiply: return "multiply";
+  case ir::Op::Divide: return "divide";
+  case ir::Op::Remainder: return "remainder";
+  case ir::Op::ShiftLeft: return "shiftLeft";
+  case ir::Op::ShiftRight: return "shiftRight";
+  case ir::Op::Less: return "less";
+  case ir::Op::LessEqual: return "lessEqual";
+  default: llvm_unreachable("an operation that always has a formula");
+  }
+}
+
 Term uninterpreted(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, TermSpan operands) {
-  return vocabulary.terms.apply(vocabulary.function(fmt::format("operation{}", static_cast<int>(op)), type),
-                                operands);
+  return vocabulary.terms.apply(vocabulary.function(openOperationName(op), type), operands);
 }
 
 /// Rounding cannot take a sum past an operand. Only opposite infinities add up to a NaN.
