@@ -54,3 +54,16 @@ struct CRDT_TYPE(ec) Quits {
   CRDT_QUERY int read() const { return total; }
   int total = 0;
 };
+
+// CHECK: warning: 'Peeks' crashes or hangs
+// CHECK: calls add()
+// CHECK: read() then crashes: a call of exit(8)
+struct CRDT_TYPE(ec) Peeks {
+  CRDT_OPERATION int add() const { return 1; }
+  CRDT_EFFECTOR void apply(int amount) { total += opaque(amount); }
+  CRDT_QUERY int read() const {
+    if (total == 1) std::exit(8);
+    return total;
+  }
+  int total = 0;
+};
