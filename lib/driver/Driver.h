@@ -1,10 +1,10 @@
 // From a file to its report. The command, the language server and the clang-tidy module all come this way:
 //
-//   Commands ─► Command ─► frontend ─► check ─► report::Report
+//   CommandFinder ─► Command ─► frontend ─► check ─► report::Report
 #pragma once
 
 #include "check/Check.h"
-#include "driver/commands/Commands.h"
+#include "driver/commands/CommandFinder.h"
 #include "report/Report.h"
 
 #include <functional>
@@ -17,7 +17,7 @@ struct Request;
 
 namespace crdt::driver {
 
-struct Options {
+struct DriverOptions {
   /// `matrix` fills the table of policies, `suggest` adds fixes, and `limits.cancel` ends the work soon.
   check::Options check;
   std::string config;        ///< If empty, the nearest .crdt-check.yaml above the file, if there is any.
@@ -31,15 +31,16 @@ struct Options {
 };
 
 /// Unsaved text, by absolute path.
-using Buffers = std::map<std::string, std::string>;
+using UnsavedFiles = std::map<std::string, std::string>;
 
 /// Checks the classes that the file declares or includes, and applies NOLINT comments. Every failure is one
-/// of the report's problems. It brings its own large stack, and is safe to call from several threads at once.
-/// Once `limits.cancel` is set, the report is incomplete and must be dropped.
-report::Report checkFile(const Command &command, const Options &options, const Buffers &buffers = {});
+/// of the report's problems. The call brings its own large stack, and is safe to call from several threads at
+/// once. Once `limits.cancel` is set, the report is incomplete and must be dropped.
+report::Report checkFile(const Command &command, const DriverOptions &options,
+                         const UnsavedFiles &buffers = {});
 
-/// Likewise, with the first command that `commands` has for the file.
-report::Report checkFile(Commands &commands, const std::string &file, const Options &options,
-                         const Buffers &buffers = {});
+/// Checks the file with the first command that `commands` has for the file.
+report::Report checkFile(CommandFinder &commands, const std::string &file, const DriverOptions &options,
+                         const UnsavedFiles &buffers = {});
 
 } // namespace crdt::driver

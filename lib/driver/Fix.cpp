@@ -1,7 +1,7 @@
 #include "driver/Fix.h"
 
-#include "driver/Files.h"
-#include "driver/Inputs.h"
+#include "driver/Problems.h"
+#include "driver/base/FileAccess.h"
 #include "report/Source.h"
 
 #include "llvm/ADT/STLExtras.h"
@@ -13,27 +13,28 @@
 namespace crdt::driver {
 namespace {
 
-struct Choice {
+struct FixChoice {
   const report::ClassReport *told = nullptr;
-  const report::Diagnostic *diagnostic = nullptr; ///< Null if it has no fix.
+  const report::Diagnostic *diagnostic = nullptr; ///< Null if the class has no fix.
 
   bool repairs() const { return diagnostic && diagnostic->severity != report::Severity::Remark; }
   const report::Fix &fix() const { return diagnostic->fixes.front(); }
 };
 
-/// The instantiations of a template share their marks. One that fails has its way; else all must agree.
-std::vector<Choice> chooseFixes(const report::Report &report, bool failedOnly) {
-  std::map<ir::Location, std::vector<Choice>> byDeclaration;
+/// The instantiations of a template share their marks. The fix of an instantiation that fails its claim is
+/// chosen. If none fails, a fix is chosen only if all instantiations have it.
+std::vector<FixChoice> chooseFixes(const report::Report &report, bool failedOnly) {
+  std::map<ir::Location, std::vector<FixChoice>> byDeclaration;
   for (const report::ClassReport &told : report.classes) {
     const auto fixed = llvm::find_if(
         told.diagnostics, [](const report::Diagnostic &diagnostic) { return !diagnostic.fixes.empty(); });
     byDeclaration[told.location].push_back({&told, fixed == told.diagnostics.end() ? nullptr : &*fixed});
   }
-  std::vector<Choice> chosen;
+  std::vector<FixChoice> chosen;
   for (const auto &declaration : byDeclaration) {
-    const std::vector<Choice> &choices = declaration.second;
-    const auto repair = std::ranges::find_if(choices, &Choice::repairs);
-    const auto agrees = [&](const Choice &choice) {
+    const std::vector<FixChoice> &choices = declaration.second;
+    const auto repair = std::ranges::find_if(choices, &FixChoice::repairs);
+    const auto agrees = [&](const FixChoice &choice) {
       return choice.diagnostic && choice.fix() == choices.front().fix();
     };
     if (repair != choices.end())
@@ -49,7 +50,7 @@ llvm::Error rewrite(const std::string &path, const std::set<report::Edit> &edits
   llvm::Expected<std::string> text = readFile(path);
   if (!text) return text.takeError();
   if (*text != files.text(path)) return failure("it changed during the check, or is not in UTF-8");
-  // Replacing the file needs no leave to write to it, so that is asked for here.
+  // A rename would replace even a read-only file.
   const auto permissions = llvm::sys::fs::getPermissions(path);
   if (!permissions || !(*permissions & llvm::sys::fs::all_write) || !llvm::sys::fs::can_write(path))
     return failure("it is read-only");
@@ -64,13 +65,13 @@ llvm::Error rewrite(const std::string &path, const std::set<report::Edit> &edits
 
 } // namespace
 
-Fixed applyFixes(const report::Report &report, bool failedOnly) {
-  const std::vector<Choice> chosen = chooseFixes(report, failedOnly);
+AppliedFixes applyFixes(const report::Report &report, bool failedOnly) {
+  const std::vector<FixChoice> chosen = chooseFixes(report, failedOnly);
   std::map<std::string, std::set<report::Edit>> editsByFile;
-  for (const Choice &choice : chosen)
+  for (const FixChoice &choice : chosen)
     for (const report::Edit &edit : choice.fix().edits) editsByFile[edit.location.file].insert(edit);
 
-  Fixed fixed;
+  AppliedFixes fixed;
   const report::SourceFiles files(report.sources);
   std::set<std::string> failed;
   for (const auto &[path, edits] : editsByFile) {
@@ -80,7 +81,7 @@ Fixed applyFixes(const report::Report &report, bool failedOnly) {
       failed.insert(path);
     }
   }
-  for (const Choice &choice : chosen)
+  for (const FixChoice &choice : chosen)
     if (llvm::none_of(choice.fix().edits,
                       [&](const report::Edit &edit) { return failed.contains(edit.location.file); }))
       fixed.remarks.push_back({std::string(report::checks::suggest), report::Severity::Remark,

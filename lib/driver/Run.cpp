@@ -3,14 +3,15 @@
 #include "driver/Run.h"
 
 #include "check/Compiled.h"
-#include "driver/Files.h"
-#include "driver/Inputs.h"
-#include "driver/Workers.h"
-#include "driver/cache/Archive.h"
+#include "driver/ConfigFinder.h"
+#include "driver/Meanings.h"
+#include "driver/Problems.h"
+#include "driver/base/Archive.h"
+#include "driver/base/FileAccess.h"
+#include "driver/base/WorkerPool.h"
 #include "driver/cache/Cache.h"
 #include "driver/cache/Fingerprint.h"
-#include "driver/commands/Scanner.h"
-#include "driver/commands/Variants.h"
+#include "driver/commands/IncludeScanner.h"
 #include "ir/Printer.h"
 #include "prove/Prover.h"
 #include "report/Describe.h"
@@ -31,9 +32,9 @@ struct FileWork {
   const Command *command = nullptr;
   const frontend::LoadedConfig *config = nullptr;
   std::optional<report::Diagnostic> fault;
-  std::string setting; ///< Its key in the cache.
+  std::string setting; ///< The file's key in the cache.
   bool preprocessFirst = false;
-  Parsed parsed;
+  ParseSummary parsed;
 };
 
 struct ClassWork {
@@ -69,16 +70,17 @@ std::string asFileName(std::string name) {
 
 class Runner {
 public:
-  Runner(const Options &options, const RunOptions &runOptions, const Buffers &buffers)
+  Runner(const DriverOptions &options, const RunOptions &runOptions, const UnsavedFiles &buffers)
       : options(options), runOptions(runOptions), buffers(buffers), configs(options.config),
         workers(runOptions.jobs), reproducers(options.reproducerDirectory) {
     const bool needsClasses = options.execute || !options.reproducerDirectory.empty() || runOptions.printIr ||
                               runOptions.printSummaries || runOptions.parseOnly ||
                               !runOptions.smtDirectory.empty();
-    if (!options.cacheDirectory.empty() && !needsClasses) cache.emplace(options);
+    if (!options.cacheDirectory.empty() && !needsClasses)
+      cache.emplace(options.cacheDirectory, options.check, toBytes(options.allowUnknown, options.explain));
   }
 
-  Run run(const std::vector<Command> &commands) && {
+  RunResult run(const std::vector<Command> &commands) && {
     plan(commands);
     workers.finish();
     // The file that a class is compiled from must not depend on which thread came first.
@@ -100,19 +102,19 @@ private:
       configOfEach.push_back(files.back().config->config.get());
     }
     Toolchain toolchain;
-    std::vector<Scan> scans(commands.size());
+    std::vector<ScanResult> scans(commands.size());
     if (runOptions.passOver)
       scans = scanForClasses(commands, configOfEach, toolchain, runOptions.listDependencies);
     for (std::size_t i = 0; i < files.size(); ++i) {
       FileWork &file = files[i];
       if (file.fault || hasError(file.config->problems)) continue;
-      if (scans[i].outcome == Scan::Outcome::PassOver) {
+      if (scans[i].outcome == ScanResult::Outcome::PassOver) {
         file.parsed.filesRead = std::move(scans[i].files);
         ++statistics.passedOver;
         continue;
       }
-      // With a cache it is better to parse, since that is then not done again.
-      file.preprocessFirst = scans[i].outcome == Scan::Outcome::Preprocess && !cache;
+      // The cache keeps a parse but not a preprocessing, so with a cache it is better to parse.
+      file.preprocessFirst = scans[i].outcome == ScanResult::Outcome::Preprocess && !cache;
       if (cache && buffers.empty()) {
         const frontend::Config config = configOfEach[i] ? *configOfEach[i] : frontend::Config();
         file.setting = toBytes(commands[i], config.path, config.text, config.flags,
@@ -168,19 +170,19 @@ private:
 
   bool passOver(FileWork &file) {
     const Clock::time_point start = Clock::now();
-    Scan scan = preprocessForClasses(*file.command, file.config->config.get());
+    ScanResult scan = preprocessForClasses(*file.command, file.config->config.get());
     file.parsed.filesRead = std::move(scan.files);
     dropUnneededLists(file.parsed);
     const std::scoped_lock lock(mutex);
     statistics.scan += Clock::now() - start;
-    if (scan.outcome == Scan::Outcome::PassOver) ++statistics.passedOver;
-    return scan.outcome == Scan::Outcome::PassOver;
+    if (scan.outcome == ScanResult::Outcome::PassOver) ++statistics.passedOver;
+    return scan.outcome == ScanResult::Outcome::PassOver;
   }
 
   /// Takes the file and all its classes from the cache, or nothing.
   bool recall(std::size_t index) {
     const Clock::time_point start = Clock::now();
-    std::optional<Parsed> parsed = cache->findFile(files[index].setting);
+    std::optional<ParseSummary> parsed = cache->findFile(files[index].setting);
     const std::scoped_lock lock(mutex);
     std::map<std::string, ClassWork> recalled;
     for (std::size_t i = 0; parsed && i < parsed->classes.size(); ++i) {
@@ -201,12 +203,12 @@ private:
     return true;
   }
 
-  void dropUnneededLists(Parsed &parsed) const {
+  void dropUnneededLists(ParseSummary &parsed) const {
     parsed.filesMissed = parsed.userFiles = std::vector<std::string>();
     if (!runOptions.listDependencies) parsed.filesRead = std::vector<std::string>();
   }
 
-  /// Classes go first, so that few wait in memory.
+  /// Classes are checked before further files are parsed, so that few classes wait in memory.
   void queueCheck(const std::string &fingerprint, ClassWork &work) {
     ++total;
     workers.add([this, &fingerprint, &work] { workOnClass(fingerprint, work); }, /*urgent=*/true);
@@ -293,7 +295,7 @@ private:
   void collectClasses() {
     std::set<std::string> seen;
     std::vector<ClassWork *> ordered;
-    std::vector<Variant> variants;
+    std::vector<ClassMeaning> meanings;
     for (std::size_t i = 0; i < files.size(); ++i) {
       for (const auto &[fingerprint, outline] : files[i].parsed.classes) {
         if (!seen.insert(fingerprint).second) continue;
@@ -303,14 +305,14 @@ private:
         if (work.fault) addProblem(outcome.report, *work.fault);
         if (!work.report) continue;
         ordered.push_back(&work);
-        variants.push_back({*work.report, outline});
+        meanings.push_back({*work.report, outline});
       }
     }
-    const std::vector<std::size_t> shown = variantsToShow(variants);
-    std::map<std::pair<ir::Location, std::string>, unsigned> meanings;
-    for (const std::size_t i : shown) ++meanings[{variants[i].report.location, variants[i].report.name}];
+    const std::vector<std::size_t> shown = meaningsToShow(meanings);
+    std::map<std::pair<ir::Location, std::string>, unsigned> counts;
+    for (const std::size_t i : shown) ++counts[{meanings[i].report.location, meanings[i].report.name}];
     for (const std::size_t i : shown)
-      collectClass(*ordered[i], meanings[{variants[i].report.location, variants[i].report.name}] > 1);
+      collectClass(*ordered[i], counts[{meanings[i].report.location, meanings[i].report.name}] > 1);
   }
 
   void collectClass(ClassWork &work, bool hasOtherMeanings) {
@@ -355,11 +357,11 @@ private:
                 frontend::undeclaredClasses(*files.front().config->config, configured, others));
   }
 
-  const Options &options;
+  const DriverOptions &options;
   const RunOptions &runOptions;
-  const Buffers &buffers;
-  Configs configs;
-  Workers workers;
+  const UnsavedFiles &buffers;
+  ConfigFinder configs;
+  WorkerPool workers;
   std::optional<Cache> cache;
   native::ReproducerFolder reproducers;
   std::map<std::string, unsigned> queriesWritten;
@@ -368,7 +370,7 @@ private:
   std::vector<FileWork> files;
   std::mutex mutex;                         ///< Guards what follows, but for the content of a ClassWork.
   std::map<std::string, ClassWork> classes; ///< By fingerprint.
-  Run outcome;
+  RunResult outcome;
   RunStatistics &statistics = outcome.statistics;
   std::size_t begun = 0;
   std::atomic<std::size_t> total = 0;
@@ -376,8 +378,8 @@ private:
 
 } // namespace
 
-Run checkFiles(const std::vector<Command> &commands, const Options &options, const RunOptions &runOptions,
-               const Buffers &buffers) {
+RunResult checkFiles(const std::vector<Command> &commands, const DriverOptions &options,
+                     const RunOptions &runOptions, const UnsavedFiles &buffers) {
   return Runner(options, runOptions, buffers).run(commands);
 }
 

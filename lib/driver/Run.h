@@ -12,7 +12,7 @@ struct RunOptions {
   unsigned jobs = 1;
   bool passOver = false;  ///< Files that cannot contain a checked class are not parsed.
   bool parseOnly = false; ///< Classes are not checked.
-  bool isWhole = false;   ///< These are all the files, so a class of Options::config must be in one.
+  bool isWhole = false;   ///< The run has all the files, so each class of `--config` must be in one.
   bool printIr = false;
   bool printSummaries = false;
   bool listDependencies = false;
@@ -29,7 +29,7 @@ struct RunStatistics {
   check::Statistics check;
 };
 
-struct Run {
+struct RunResult {
   report::Report report; ///< The same whatever the number of jobs.
   std::vector<std::string> filesWithNoClass;
   std::set<std::string> dependencies;
@@ -37,15 +37,15 @@ struct Run {
   RunStatistics statistics;
 };
 
-Run checkFiles(const std::vector<Command> &commands, const Options &options, const RunOptions &runOptions,
-               const Buffers &buffers = {});
+RunResult checkFiles(const std::vector<Command> &commands, const DriverOptions &options,
+                     const RunOptions &runOptions, const UnsavedFiles &buffers = {});
 
 struct DraftedConfig {
   std::string text;
   report::Report report; ///< Holds problems only.
 };
 
-/// --init.
-DraftedConfig draftConfig(const std::vector<Command> &commands, const Options &options);
+/// Drafts a config for the unmarked classes of these files, for `--init`.
+DraftedConfig draftConfig(const std::vector<Command> &commands, const DriverOptions &options);
 
 } // namespace crdt::driver

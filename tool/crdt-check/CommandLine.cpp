@@ -1,8 +1,8 @@
 #include "CommandLine.h"
 
 #include "Build.h"
-#include "driver/Files.h"
-#include "driver/commands/Flags.h"
+#include "driver/base/FileAccess.h"
+#include "driver/commands/Toolchain.h"
 #include "report/Source.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -214,8 +214,8 @@ llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words
 } // namespace
 
 std::variant<CommandLine, ExitStatus> parseCommandLine(int argc, const char *const *argv) {
-  // LLVM's library brings thousands of options, `--stats` among them. Asking for them makes it register the
-  // last.
+  // LLVM's library brings thousands of options, `--stats` among them. Some are registered only when
+  // they are asked for, so we ask before we clear them.
   cl::getRegisteredOptions();
   cl::ResetCommandLineParser();
   Switches given;

@@ -21,7 +21,7 @@ struct CommandLine {
   Task task = Task::Check;
   std::vector<std::string> files;
   driver::CommandOptions commands;
-  driver::Options options;
+  driver::DriverOptions options;
   driver::RunOptions run;
   Shard shard;
   Format format = Format::Text;

@@ -1,8 +1,8 @@
 // The command: options in, a report out.
 #include "CommandLine.h"
-#include "driver/Files.h"
 #include "driver/Fix.h"
-#include "driver/Inputs.h"
+#include "driver/Problems.h"
+#include "driver/base/FileAccess.h"
 #include "lsp/Server.h"
 #include "report/Formats.h"
 #include "report/Wording.h"
@@ -26,7 +26,7 @@ using Clock = std::chrono::steady_clock;
 constexpr unsigned fixRounds = 3;
 
 llvm::Expected<std::vector<driver::Command>> commandsOf(const CommandLine &line) {
-  driver::Commands database(line.commands);
+  driver::CommandFinder database(line.commands);
   std::vector<driver::Command> commands;
   if (line.files.empty())
     if (llvm::Error error = database.all().moveInto(commands)) return error;
@@ -88,7 +88,7 @@ ExitStatus statusOf(const report::Report &report) {
   return status;
 }
 
-void sayIfNoClass(const CommandLine &line, driver::Run &run) {
+void sayIfNoClass(const CommandLine &line, driver::RunResult &run) {
   const auto say = [&](report::Severity severity, const std::string &file, std::string_view where) {
     driver::addProblem(run.report,
                        {std::string(report::checks::tool),
@@ -147,12 +147,12 @@ void showProgress(std::size_t done, std::size_t total, const std::string &name) 
   llvm::errs() << "\r\x1b[K" + report::printable(text.substr(0, columns ? columns - 1 : 60));
 }
 
-driver::Run checkAndFix(const CommandLine &line, const std::vector<driver::Command> &commands,
-                        const driver::RunOptions &runOptions) {
-  driver::Run run = driver::checkFiles(commands, line.options, runOptions);
+driver::RunResult checkAndFix(const CommandLine &line, const std::vector<driver::Command> &commands,
+                              const driver::RunOptions &runOptions) {
+  driver::RunResult run = driver::checkFiles(commands, line.options, runOptions);
   std::vector<report::Diagnostic> said;
   for (unsigned round = 0; line.task == Task::Fix && round < fixRounds; ++round) {
-    const driver::Fixed fixed = driver::applyFixes(run.report, /*failedOnly=*/round > 0);
+    const driver::AppliedFixes fixed = driver::applyFixes(run.report, /*failedOnly=*/round > 0);
     llvm::append_range(said, fixed.remarks);
     llvm::append_range(said, fixed.problems);
     if (!fixed.remarks.empty()) run = driver::checkFiles(commands, line.options, runOptions);
@@ -168,7 +168,7 @@ ExitStatus runCheck(const CommandLine &line, const std::vector<driver::Command> 
   const bool redraws = isWatched && llvm::sys::Process::GetEnv("TERM") != "dumb";
   driver::RunOptions runOptions = line.run;
   if (redraws) runOptions.progress = showProgress;
-  driver::Run run = checkAndFix(line, commands, runOptions);
+  driver::RunResult run = checkAndFix(line, commands, runOptions);
   if (redraws) llvm::errs() << "\r\x1b[K";
 
   sayIfNoClass(line, run);
@@ -212,7 +212,7 @@ int runCommand(int argc, const char *const *argv) {
   llvm::CrashRecoveryContext::Enable();
   if (line.task == Task::Serve || line.task == Task::ServeScript)
     return lsp::serve(line.commands, line.options,
-                      line.task == Task::Serve ? lsp::Mode::Editor : lsp::Mode::Script);
+                      line.task == Task::Serve ? lsp::ServerMode::Editor : lsp::ServerMode::Script);
 
   llvm::Expected<std::vector<driver::Command>> commands = commandsOf(line);
   if (!commands) {

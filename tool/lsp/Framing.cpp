@@ -21,32 +21,32 @@ std::size_t endOfHeader(llvm::StringRef header) {
 
 } // namespace
 
-Frame nextFrame(std::string_view input) {
+MessageFrame nextFrame(std::string_view input) {
   const std::size_t start = llvm::StringRef(input).find_insensitive(lengthField);
   if (start == llvm::StringRef::npos) // The last few bytes may be the beginning of the field's name.
-    return {Frame::Kind::Incomplete, input.size() - std::min(input.size(), lengthField.size())};
+    return {MessageFrame::Kind::Incomplete, input.size() - std::min(input.size(), lengthField.size())};
 
   const std::size_t value = start + lengthField.size();
   const llvm::StringRef header = input.substr(value, longestHeader);
   const std::size_t headerSize = endOfHeader(header);
   if (headerSize == llvm::StringRef::npos)
-    return header.size() < longestHeader ? Frame{Frame::Kind::Incomplete, start}
-                                         : Frame{Frame::Kind::Malformed, value};
+    return header.size() < longestHeader ? MessageFrame{MessageFrame::Kind::Incomplete, start}
+                                         : MessageFrame{MessageFrame::Kind::Malformed, value};
 
   std::size_t length = 0;
   if (header.split('\n').first.trim().getAsInteger(10, length) || length > longestMessage)
-    return {Frame::Kind::Malformed, value};
+    return {MessageFrame::Kind::Malformed, value};
 
   const std::size_t body = value + headerSize;
-  if (input.size() - body < length) return {Frame::Kind::Incomplete, start};
-  return {Frame::Kind::Message, body + length, input.substr(body, length)};
+  if (input.size() - body < length) return {MessageFrame::Kind::Incomplete, start};
+  return {MessageFrame::Kind::Message, body + length, input.substr(body, length)};
 }
 
-Frame nextDelimitedFrame(std::string_view input) {
+MessageFrame nextDelimitedFrame(std::string_view input) {
   constexpr std::string_view delimiter = "\n---\n";
   const std::size_t end = input.find(delimiter);
   if (end == std::string_view::npos) return {};
-  return {Frame::Kind::Message, end + delimiter.size(), input.substr(0, end)};
+  return {MessageFrame::Kind::Message, end + delimiter.size(), input.substr(0, end)};
 }
 
 } // namespace crdt::lsp

@@ -10,7 +10,7 @@ namespace crdt::lsp {
 inline constexpr std::size_t longestHeader = std::size_t{8} << 10;
 inline constexpr std::size_t longestMessage = std::size_t{64} << 20;
 
-struct Frame {
+struct MessageFrame {
   enum class Kind : std::uint8_t { Incomplete, Message, Malformed };
   Kind kind = Kind::Incomplete;
   std::size_t consumed = 0; ///< Bytes of the input that are done with. Never 0 unless incomplete.
@@ -19,9 +19,9 @@ struct Frame {
 
 /// The first message in `input`, framed by a Content-Length header. Bytes before that header are passed over,
 /// so that the stream recovers from a bad frame.
-Frame nextFrame(std::string_view input);
+MessageFrame nextFrame(std::string_view input);
 
 /// The first message in `input`, ended by a line of `---`.
-Frame nextDelimitedFrame(std::string_view input);
+MessageFrame nextDelimitedFrame(std::string_view input);
 
 } // namespace crdt::lsp

@@ -46,10 +46,11 @@ bool isShown(const report::Diagnostic &diagnostic) {
 
 } // namespace
 
-Presenter::Presenter(const report::Report &report, std::string file, const Client &client, UriOf uriOf)
+Presenter::Presenter(const report::Report &report, std::string file, const ClientSettings &client,
+                     UriOf uriOf)
     : report(report), file(std::move(file)), client(client), uriOf(std::move(uriOf)) {}
 
-Range Presenter::rangeAt(const ir::Location &location) const {
+TextRange Presenter::rangeAt(const ir::Location &location) const {
   const auto source = report.sources.find(location.file);
   if (source == report.sources.end() || !source->second) return rangeOf("", location);
   llvm::StringRef text = *source->second;
@@ -98,7 +99,7 @@ std::map<std::string, json::Array> Presenter::diagnostics() const {
   return byFile;
 }
 
-json::Value Presenter::hover(std::string_view text, Position position) const {
+json::Value Presenter::hover(std::string_view text, TextPosition position) const {
   const std::string_view word = identifierAt(text, offsetOf(text, position));
   std::vector<std::string> named, declaredHere;
   for (const report::ClassReport &checked : report.classes) {
@@ -114,7 +115,7 @@ json::Value Presenter::hover(std::string_view text, Position position) const {
                                 {"value", validUtf8(client.markdown ? codeBlock(tables) : tables)}}}};
 }
 
-bool Presenter::concerns(const report::ClassReport &checked, Range range) const {
+bool Presenter::concerns(const report::ClassReport &checked, TextRange range) const {
   const auto isInRange = [&](const ir::Location &location) {
     const std::int64_t line = std::int64_t{location.line} - 1;
     return range.start.line <= line && line <= range.end.line && location.file == file;
@@ -123,7 +124,7 @@ bool Presenter::concerns(const report::ClassReport &checked, Range range) const 
          std::ranges::any_of(checked.diagnostics, isInRange, &report::Diagnostic::location);
 }
 
-bool Presenter::concernsClass(Range range) const {
+bool Presenter::concernsClass(TextRange range) const {
   return std::ranges::any_of(report.classes, [&](const auto &checked) { return concerns(checked, range); });
 }
 
@@ -139,7 +140,7 @@ json::Object Presenter::renderAction(const report::Fix &fix) const {
                       {"edit", json::Object{{"changes", std::move(changes)}}}};
 }
 
-json::Array Presenter::codeActions(Range range) const {
+json::Array Presenter::codeActions(TextRange range) const {
   json::Array actions;
   std::set<std::vector<report::Edit>> offered;
   for (const report::ClassReport &checked : report.classes) {

@@ -12,28 +12,28 @@ public:
   using UriOf = std::function<std::string(const std::string &file)>;
 
   /// `report` comes from checking `file`.
-  Presenter(const report::Report &report, std::string file, const Client &client, UriOf uriOf);
+  Presenter(const report::Report &report, std::string file, const ClientSettings &client, UriOf uriOf);
 
   /// Errors and warnings, by the file that they lie in. Compile errors are left to clangd.
   std::map<std::string, llvm::json::Array> diagnostics() const;
 
   /// The table of each class whose name is at `position` in `text`. Null if there is none.
-  llvm::json::Value hover(std::string_view text, Position position) const;
+  llvm::json::Value hover(std::string_view text, TextPosition position) const;
 
   /// Whether these lines hold a class's name or one of its diagnostics.
-  bool concernsClass(Range range) const;
-  /// The fixes for those classes.
-  llvm::json::Array codeActions(Range range) const;
+  bool concernsClass(TextRange range) const;
+  /// The fixes for the classes that these lines concern.
+  llvm::json::Array codeActions(TextRange range) const;
 
 private:
-  bool concerns(const report::ClassReport &checked, Range range) const;
-  Range rangeAt(const ir::Location &location) const;
+  bool concerns(const report::ClassReport &checked, TextRange range) const;
+  TextRange rangeAt(const ir::Location &location) const;
   llvm::json::Value render(const report::Diagnostic &diagnostic) const;
   llvm::json::Object renderAction(const report::Fix &fix) const;
 
   const report::Report &report;
   std::string file;
-  const Client &client;
+  const ClientSettings &client;
   UriOf uriOf;
 };
 

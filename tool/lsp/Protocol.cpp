@@ -36,14 +36,14 @@ std::int64_t utf16Length(std::string_view text) {
 
 } // namespace
 
-std::size_t offsetOf(std::string_view text, Position position) {
+std::size_t offsetOf(std::string_view text, TextPosition position) {
   std::string_view rest = lineAt(text, position.line);
   for (std::int64_t units = 0; units < position.character && !rest.empty();) units += takeCharacter(rest);
   return rest.data() - text.data();
 }
 
-Range rangeOf(std::string_view text, const ir::Location &location) {
-  Position start{std::max(location.line, 1U) - 1, std::max(location.column, 1U) - 1};
+TextRange rangeOf(std::string_view text, const ir::Location &location) {
+  TextPosition start{std::max(location.line, 1U) - 1, std::max(location.column, 1U) - 1};
   const std::string_view line = lineAt(text, start.line);
   if (line.empty()) return {start, start};
 
@@ -91,12 +91,12 @@ std::string canonicalPath(llvm::StringRef path) {
   return std::string(real);
 }
 
-bool fromJSON(const json::Value &value, Position &position, json::Path path) {
+bool fromJSON(const json::Value &value, TextPosition &position, json::Path path) {
   json::ObjectMapper object(value, path);
   return object && object.map("line", position.line) && object.map("character", position.character);
 }
 
-bool fromJSON(const json::Value &value, Range &range, json::Path path) {
+bool fromJSON(const json::Value &value, TextRange &range, json::Path path) {
   json::ObjectMapper object(value, path);
   return object && object.map("start", range.start) && object.map("end", range.end);
 }
@@ -115,17 +115,19 @@ bool fromJSON(const json::Value &value, DocumentParams &params, json::Path path)
          object.map("position", params.position) && object.map("range", params.range);
 }
 
-json::Value toJSON(const Position &position) {
+json::Value toJSON(const TextPosition &position) {
   return json::Object{{"line", position.line}, {"character", position.character}};
 }
 
-json::Value toJSON(const Range &range) { return json::Object{{"start", range.start}, {"end", range.end}}; }
+json::Value toJSON(const TextRange &range) {
+  return json::Object{{"start", range.start}, {"end", range.end}};
+}
 
-Client readClient(const json::Value &params) {
+ClientSettings readClient(const json::Value &params) {
   const json::Value &document = memberAt(params, {"capabilities", "textDocument"});
   const json::Value &workspace = memberAt(params, {"capabilities", "workspace"});
   const json::Array *formats = memberAt(document, {"hover", "contentFormat"}).getAsArray();
-  Client client;
+  ClientSettings client;
   client.process = memberAt(params, {"processId"}).getAsInteger();
   client.relatedInformation = memberAt(document, {"publishDiagnostics", "relatedInformation"}) == true;
   client.markdown = formats && llvm::is_contained(*formats, json::Value("markdown"));

@@ -7,21 +7,21 @@
 
 namespace crdt::lsp {
 
-/// Both count from 0, the character in UTF-16 units.
-struct Position {
+/// Line and character count from 0, the character in UTF-16 units.
+struct TextPosition {
   std::int64_t line = 0;
   std::int64_t character = 0;
 };
 
-struct Range {
-  Position start, end;
+struct TextRange {
+  TextPosition start, end;
 };
 
 /// A position past the end of its line, or of the text, stands for that end.
-std::size_t offsetOf(std::string_view text, Position position);
-Range rangeOf(std::string_view text, const ir::Location &location);
+std::size_t offsetOf(std::string_view text, TextPosition position);
+TextRange rangeOf(std::string_view text, const ir::Location &location);
 
-/// Nothing unless it is a `file:` URI.
+/// The path of a `file:` URI, and nothing for any other.
 std::optional<std::string> pathOfUri(llvm::StringRef uri);
 std::string uriOfPath(llvm::StringRef path);
 
@@ -29,7 +29,7 @@ std::string uriOfPath(llvm::StringRef path);
 std::string canonicalPath(llvm::StringRef path);
 
 struct TextChange {
-  std::optional<Range> range; ///< Else the whole text.
+  std::optional<TextRange> range; ///< With no range, the whole text is replaced.
   std::string text;
 };
 
@@ -39,19 +39,19 @@ struct DocumentParams {
   std::optional<std::int64_t> version;
   std::optional<std::string> text;
   std::vector<TextChange> changes;
-  std::optional<Position> position;
-  std::optional<Range> range;
+  std::optional<TextPosition> position;
+  std::optional<TextRange> range;
 };
 
-bool fromJSON(const llvm::json::Value &value, Position &position, llvm::json::Path path);
-bool fromJSON(const llvm::json::Value &value, Range &range, llvm::json::Path path);
+bool fromJSON(const llvm::json::Value &value, TextPosition &position, llvm::json::Path path);
+bool fromJSON(const llvm::json::Value &value, TextRange &range, llvm::json::Path path);
 bool fromJSON(const llvm::json::Value &value, TextChange &change, llvm::json::Path path);
 bool fromJSON(const llvm::json::Value &value, DocumentParams &params, llvm::json::Path path);
-llvm::json::Value toJSON(const Position &position);
-llvm::json::Value toJSON(const Range &range);
+llvm::json::Value toJSON(const TextPosition &position);
+llvm::json::Value toJSON(const TextRange &range);
 
 /// What `initialize` tells us.
-struct Client {
+struct ClientSettings {
   std::optional<std::int64_t> process;
   bool relatedInformation = false;
   bool markdown = false;
@@ -59,8 +59,8 @@ struct Client {
   std::int64_t pauseMilliseconds = 200;
 };
 
-/// What is missing or of the wrong type keeps its default.
-Client readClient(const llvm::json::Value &params);
+/// A setting that is missing or of the wrong type keeps its default.
+ClientSettings readClient(const llvm::json::Value &params);
 
 /// The member at a path of keys, or null.
 const llvm::json::Value &memberAt(const llvm::json::Value &value,

@@ -51,9 +51,9 @@ llvm::Expected<DocumentParams> readDocumentParams(const json::Value &value) {
 
 std::string requestKey(const json::Value &id) { return llvm::formatv("request {0}", id); }
 
-class Server : public MessageHandler {
+class LanguageServer : public MessageHandler {
 public:
-  Server(const driver::CommandOptions &commandOptions, driver::Options options, Mode mode)
+  LanguageServer(const driver::CommandOptions &commandOptions, driver::DriverOptions options, ServerMode mode)
       : transport(mode), commands(commandOptions), options(std::move(options)), mode(mode) {}
 
   int run() {
@@ -68,10 +68,10 @@ public:
 private:
   enum class Phase : std::uint8_t { Starting, Serving, ShutDown };
   using Lock = std::unique_lock<std::mutex>;
-  using Answer = std::function<json::Value(const Presenter &, const Document &)>;
+  using MakeReply = std::function<json::Value(const Presenter &, const Document &)>;
   using IsWorthChecking = std::function<bool(const Presenter &, const Document &)>;
 
-  struct Request {
+  struct PendingRequest {
     json::Value id;
     std::string file;
   };
@@ -88,9 +88,10 @@ private:
   void invalidateDependents(const std::string &file);
   void invalidateAll();
   void scheduleCheck(const std::string &file, std::chrono::milliseconds delay);
-  void scheduleAnswer(Request request, Purpose purpose, IsWorthChecking isWorthChecking, Answer answer);
-  void abandonRequest(const std::string &key, const Failure &why);
-  std::shared_ptr<const report::Report> reportOf(const std::string &file, Purpose purpose, Lock &lock,
+  void scheduleAnswer(PendingRequest request, ReportKind kind, IsWorthChecking isWorthChecking,
+                      MakeReply answer);
+  void abandonRequest(const std::string &key, const ResponseError &why);
+  std::shared_ptr<const report::Report> reportOf(const std::string &file, ReportKind kind, Lock &lock,
                                                  const std::atomic<bool> &cancelled);
 
   Presenter present(const report::Report &report, const std::string &file) const;
@@ -100,26 +101,26 @@ private:
   std::chrono::milliseconds pause() const { return std::chrono::milliseconds(client.pauseMilliseconds); }
 
   Transport transport;
-  driver::Commands commands;
-  const driver::Options options;
-  const Mode mode;
+  driver::CommandFinder commands;
+  const driver::DriverOptions options;
+  const ServerMode mode;
   Phase phase = Phase::Starting;
   bool exited = false;
-  Client client;
+  ClientSettings client;
 
   std::mutex mutex;
   Workspace workspace;
-  std::map<std::string, Request> requests;      ///< Not yet answered, by their job's key.
-  std::map<std::string, json::Array> published; ///< What the client shows, by file.
-  Scheduler scheduler;                          ///< Last, so that its jobs end before the rest goes.
+  std::map<std::string, PendingRequest> requests; ///< Not yet answered, by their job's key.
+  std::map<std::string, json::Array> published;   ///< What the client shows, by file.
+  Scheduler scheduler;                            ///< Last, so that its jobs end before the rest goes.
 };
 
-bool Server::wantsMore() {
-  if (mode == Mode::Script) scheduler.waitUntilIdle();
+bool LanguageServer::wantsMore() {
+  if (mode == ServerMode::Script) scheduler.waitUntilIdle();
   return !exited && (!client.process || isRunning(*client.process));
 }
 
-void Server::onCall(const json::Value &id, llvm::StringRef method, const json::Value &params) {
+void LanguageServer::onCall(const json::Value &id, llvm::StringRef method, const json::Value &params) {
   const Lock lock(mutex);
   if (phase == Phase::Starting && method == "initialize")
     initialize(id, params);
@@ -137,7 +138,7 @@ void Server::onCall(const json::Value &id, llvm::StringRef method, const json::V
     transport.refuse(id, {ErrorCode::MethodNotFound, "unknown method " + method.str()});
 }
 
-void Server::onNotification(llvm::StringRef method, const json::Value &params) {
+void LanguageServer::onNotification(llvm::StringRef method, const json::Value &params) {
   const Lock lock(mutex);
   if (method == "exit") exited = true;
   if (phase != Phase::Serving) return;
@@ -151,40 +152,41 @@ void Server::onNotification(llvm::StringRef method, const json::Value &params) {
     onDocumentNotification(method, params);
 }
 
-void Server::initialize(const json::Value &id, const json::Value &params) {
+void LanguageServer::initialize(const json::Value &id, const json::Value &params) {
   client = readClient(params);
   // A client outside our container has a process that we cannot see.
   if (client.process && !isRunning(*client.process)) client.process.reset();
-  if (mode == Mode::Script) client.pauseMilliseconds = 0;
+  if (mode == ServerMode::Script) client.pauseMilliseconds = 0;
   phase = Phase::Serving;
   json::Object serverInfo{{"name", "crdt-check"}, {"version", std::string(build::version)}};
   transport.reply(id, json::Object{{"capabilities", capabilities()}, {"serverInfo", std::move(serverInfo)}});
 }
 
-void Server::shutDown(const json::Value &id) {
+void LanguageServer::shutDown(const json::Value &id) {
   phase = Phase::ShutDown;
   for (const auto &[file, document] : workspace.documents) invalidate(file);
   transport.reply(id, nullptr);
 }
 
-void Server::onDocumentCall(const json::Value &id, llvm::StringRef method, const json::Value &value) {
+void LanguageServer::onDocumentCall(const json::Value &id, llvm::StringRef method, const json::Value &value) {
   llvm::Expected<DocumentParams> params = readDocumentParams(value);
   if (!params) return transport.refuse(id, {ErrorCode::InvalidParams, llvm::toString(params.takeError())});
   const std::optional<std::string> file = workspace.fileOf(params->uri);
   if (!file) return transport.reply(id, nullptr);
 
   if (method == "textDocument/hover" && params->position) {
-    const Answer hover = [position = *params->position](const Presenter &report, const Document &document) {
+    const MakeReply hover = [position = *params->position](const Presenter &report,
+                                                           const Document &document) {
       return report.hover(document.text, position);
     };
     const auto namesClass = [hover](const Presenter &report, const Document &document) {
       return hover(report, document) != nullptr;
     };
-    scheduleAnswer({id, *file}, Purpose::Table, namesClass, hover);
+    scheduleAnswer({id, *file}, ReportKind::Table, namesClass, hover);
   } else if (method == "textDocument/codeAction" && params->range) {
-    const Range range = *params->range;
+    const TextRange range = *params->range;
     scheduleAnswer(
-        {id, *file}, Purpose::Fixes,
+        {id, *file}, ReportKind::Fixes,
         [range](const Presenter &report, const Document &) { return report.concernsClass(range); },
         [range](const Presenter &report, const Document &) { return report.codeActions(range); });
   } else {
@@ -192,7 +194,7 @@ void Server::onDocumentCall(const json::Value &id, llvm::StringRef method, const
   }
 }
 
-void Server::onDocumentNotification(llvm::StringRef method, const json::Value &value) {
+void LanguageServer::onDocumentNotification(llvm::StringRef method, const json::Value &value) {
   llvm::Expected<DocumentParams> params = readDocumentParams(value);
   if (!params) return log("ignored " + method.str() + ": " + llvm::toString(params.takeError()));
   if (method == "textDocument/didOpen") return open(std::move(*params));
@@ -206,7 +208,7 @@ void Server::onDocumentNotification(llvm::StringRef method, const json::Value &v
     scheduleCheck(*file, {});
 }
 
-void Server::open(DocumentParams params) {
+void LanguageServer::open(DocumentParams params) {
   const std::optional<std::string> path = pathOfUri(params.uri);
   if (!path || !params.text) return log("ignored " + params.uri + ": it needs a file: URI and its text");
   const std::string file = canonicalPath(*path);
@@ -215,7 +217,7 @@ void Server::open(DocumentParams params) {
   invalidateDependents(file);
 }
 
-void Server::change(const std::string &file, const DocumentParams &params) {
+void LanguageServer::change(const std::string &file, const DocumentParams &params) {
   Document &document = workspace.documents.at(file);
   for (const TextChange &change : params.changes) {
     const std::size_t start = change.range ? offsetOf(document.text, change.range->start) : 0;
@@ -227,7 +229,7 @@ void Server::change(const std::string &file, const DocumentParams &params) {
   invalidateDependents(file);
 }
 
-void Server::close(const std::string &file) {
+void LanguageServer::close(const std::string &file) {
   invalidate(file);
   workspace.documents.at(file).version.reset();
   publish(file, {});
@@ -236,7 +238,7 @@ void Server::close(const std::string &file) {
   publishChanges("");
 }
 
-void Server::invalidate(const std::string &file) {
+void LanguageServer::invalidate(const std::string &file) {
   scheduler.cancel(file);
   workspace.documents.at(file).reports.clear();
   std::vector<std::string> stale;
@@ -246,27 +248,27 @@ void Server::invalidate(const std::string &file) {
     abandonRequest(key, {ErrorCode::ContentModified, "the text has changed"});
 }
 
-void Server::invalidateDependents(const std::string &file) {
+void LanguageServer::invalidateDependents(const std::string &file) {
   for (const std::string &dependent : workspace.dependents(file)) scheduleCheck(dependent, pause());
 }
 
-void Server::invalidateAll() {
+void LanguageServer::invalidateAll() {
   for (const auto &[file, document] : workspace.documents) scheduleCheck(file, pause());
 }
 
-void Server::abandonRequest(const std::string &key, const Failure &why) {
+void LanguageServer::abandonRequest(const std::string &key, const ResponseError &why) {
   const auto request = requests.extract(key);
   if (!request) return;
   scheduler.cancel(key);
   transport.refuse(request.mapped().id, why);
 }
 
-void Server::scheduleCheck(const std::string &file, std::chrono::milliseconds delay) {
+void LanguageServer::scheduleCheck(const std::string &file, std::chrono::milliseconds delay) {
   invalidate(file);
   workspace.documents.at(file).inputs.reset();
   scheduler.schedule(file, delay, [this, file](const std::atomic<bool> &cancelled) {
     Lock lock(mutex);
-    const auto report = reportOf(file, Purpose::Diagnostics, lock, cancelled);
+    const auto report = reportOf(file, ReportKind::Diagnostics, lock, cancelled);
     if (!report) return;
     if (const report::Diagnostic *error = firstCompileError(*report))
       log(llvm::formatv("{0} is not checked while it does not compile: {1}:{2}: {3}", file,
@@ -275,18 +277,18 @@ void Server::scheduleCheck(const std::string &file, std::chrono::milliseconds de
   });
 }
 
-void Server::scheduleAnswer(Request request, Purpose purpose, IsWorthChecking isWorthChecking,
-                            Answer answer) {
+void LanguageServer::scheduleAnswer(PendingRequest request, ReportKind kind, IsWorthChecking isWorthChecking,
+                                    MakeReply answer) {
   const std::string key = requestKey(request.id);
   requests.insert_or_assign(key, request);
   scheduler.schedule(key, {},
-                     [this, key, purpose, request = std::move(request), answer = std::move(answer),
+                     [this, key, kind, request = std::move(request), answer = std::move(answer),
                       isWorthChecking = std::move(isWorthChecking)](const std::atomic<bool> &cancelled) {
                        Lock lock(mutex);
                        const std::string &file = request.file;
-                       auto report = reportOf(file, Purpose::Diagnostics, lock, cancelled);
+                       auto report = reportOf(file, ReportKind::Diagnostics, lock, cancelled);
                        if (report && isWorthChecking(present(*report, file), workspace.documents.at(file)))
-                         report = reportOf(file, purpose, lock, cancelled);
+                         report = reportOf(file, kind, lock, cancelled);
                        if (!report) return;
                        requests.erase(key);
                        transport.reply(request.id,
@@ -294,41 +296,42 @@ void Server::scheduleAnswer(Request request, Purpose purpose, IsWorthChecking is
                      });
 }
 
-/// Null if the job was cancelled.
-std::shared_ptr<const report::Report> Server::reportOf(const std::string &file, Purpose purpose, Lock &lock,
-                                                       const std::atomic<bool> &cancelled) {
+/// The file's report, which is made if need be. Null if the job was cancelled.
+std::shared_ptr<const report::Report> LanguageServer::reportOf(const std::string &file, ReportKind kind,
+                                                               Lock &lock,
+                                                               const std::atomic<bool> &cancelled) {
   if (cancelled) return nullptr;
   const Document &document = workspace.documents.at(file);
-  if (document.reports.contains(purpose)) return document.reports.at(purpose);
+  if (document.reports.contains(kind)) return document.reports.at(kind);
 
-  driver::Options wanted = options;
-  wanted.check.matrix = purpose == Purpose::Table;
-  wanted.check.suggest = purpose == Purpose::Fixes;
+  driver::DriverOptions wanted = options;
+  wanted.check.matrix = kind == ReportKind::Table;
+  wanted.check.suggest = kind == ReportKind::Fixes;
   wanted.check.limits.cancel = &cancelled;
   wanted.adjustRequest = [preamble = document.preamble](frontend::Request &request) {
     request.preamble = preamble;
   };
   const std::string path = document.path;
-  const driver::Buffers buffers = workspace.buffers();
+  const driver::UnsavedFiles buffers = workspace.buffers();
   lock.unlock();
   auto report = std::make_shared<const report::Report>(driver::checkFile(commands, path, wanted, buffers));
   lock.lock();
   if (cancelled) return nullptr;
-  workspace.documents.at(file).remember(purpose, report);
+  workspace.documents.at(file).remember(kind, report);
   return report;
 }
 
-Presenter Server::present(const report::Report &report, const std::string &file) const {
+Presenter LanguageServer::present(const report::Report &report, const std::string &file) const {
   return {report, file, client, [this](const std::string &other) { return workspace.uriOf(other); }};
 }
 
 /// A header shows what any open document found in it, once.
-void Server::publishChanges(const std::string &checkedFile) {
+void LanguageServer::publishChanges(const std::string &checkedFile) {
   std::map<std::string, json::Array> current;
   if (!checkedFile.empty()) current.try_emplace(checkedFile);
   for (const auto &[file, shown] : published) current.try_emplace(file);
   for (const auto &[file, document] : workspace.documents) {
-    const auto report = document.reports.find(Purpose::Diagnostics);
+    const auto report = document.reports.find(ReportKind::Diagnostics);
     if (report == document.reports.end()) continue;
     for (auto &[place, diagnostics] : present(*report->second, file).diagnostics())
       for (json::Value &diagnostic : diagnostics)
@@ -342,7 +345,7 @@ void Server::publishChanges(const std::string &checkedFile) {
   }
 }
 
-void Server::publish(const std::string &file, const json::Array &diagnostics) {
+void LanguageServer::publish(const std::string &file, const json::Array &diagnostics) {
   json::Object params{{"uri", workspace.uriOf(file)}, {"diagnostics", json::Array(diagnostics)}};
   const auto document = workspace.documents.find(file);
   if (document != workspace.documents.end() && document->second.version)
@@ -354,7 +357,7 @@ void Server::publish(const std::string &file, const json::Array &diagnostics) {
     published[file] = diagnostics;
 }
 
-void Server::log(const std::string &message) {
+void LanguageServer::log(const std::string &message) {
   constexpr int plainLog = 4;
   transport.notify("window/logMessage",
                    json::Object{{"type", plainLog}, {"message", report::validUtf8(message)}});
@@ -362,9 +365,10 @@ void Server::log(const std::string &message) {
 
 } // namespace
 
-int serve(const driver::CommandOptions &commandOptions, const driver::Options &options, Mode mode) {
+int serve(const driver::CommandOptions &commandOptions, const driver::DriverOptions &options,
+          ServerMode mode) {
   std::signal(SIGPIPE, SIG_IGN);
-  return Server(commandOptions, options, mode).run();
+  return LanguageServer(commandOptions, options, mode).run();
 }
 
 } // namespace crdt::lsp

@@ -7,13 +7,14 @@
 
 namespace crdt::lsp {
 
-enum class Mode : std::uint8_t {
+enum class ServerMode : std::uint8_t {
   Editor,
   /// For protocol tests: a line of `---` ends each message, and each is dealt with in full before the next.
   Script,
 };
 
 /// Serves one client on standard input and output until it exits, and returns the exit status.
-int serve(const driver::CommandOptions &commandOptions, const driver::Options &options, Mode mode);
+int serve(const driver::CommandOptions &commandOptions, const driver::DriverOptions &options,
+          ServerMode mode);
 
 } // namespace crdt::lsp

@@ -63,7 +63,7 @@ void Transport::reply(const json::Value &id, json::Value result) {
   send(json::Object{{"id", id}, {"result", std::move(result)}});
 }
 
-void Transport::refuse(const json::Value &id, const Failure &failure) {
+void Transport::refuse(const json::Value &id, const ResponseError &failure) {
   json::Object error{{"code", static_cast<int>(failure.code)}, {"message", failure.message}};
   send(json::Object{{"id", id}, {"error", std::move(error)}});
 }
@@ -71,7 +71,7 @@ void Transport::refuse(const json::Value &id, const Failure &failure) {
 void Transport::send(json::Object message) {
   message["jsonrpc"] = "2.0";
   const std::string body = llvm::formatv("{0}", json::Value(std::move(message)));
-  const std::string frame = mode == Mode::Script
+  const std::string frame = mode == ServerMode::Script
                                 ? body + "\n"
                                 : "Content-Length: " + std::to_string(body.size()) + "\r\n\r\n" + body;
   // A write fails only when the client has gone, and then its end of the input closes too.
@@ -83,14 +83,16 @@ void Transport::send(json::Object message) {
 void Transport::loop(MessageHandler &handler) {
   std::string buffer;
   while (handler.wantsMore()) {
-    const Frame frame = mode == Mode::Script ? nextDelimitedFrame(buffer) : nextFrame(buffer);
+    const MessageFrame frame = mode == ServerMode::Script ? nextDelimitedFrame(buffer) : nextFrame(buffer);
     switch (frame.kind) {
-    case Frame::Kind::Message: dispatch(frame.body, handler); break;
-    case Frame::Kind::Malformed: refuse(nullptr, {ErrorCode::ParseError, "bad Content-Length header"}); break;
-    case Frame::Kind::Incomplete: break;
+    case MessageFrame::Kind::Message: dispatch(frame.body, handler); break;
+    case MessageFrame::Kind::Malformed:
+      refuse(nullptr, {ErrorCode::ParseError, "bad Content-Length header"});
+      break;
+    case MessageFrame::Kind::Incomplete: break;
     }
     buffer.erase(0, frame.consumed);
-    if (frame.kind == Frame::Kind::Incomplete && !readInput(buffer)) return;
+    if (frame.kind == MessageFrame::Kind::Incomplete && !readInput(buffer)) return;
   }
 }
 

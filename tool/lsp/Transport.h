@@ -19,7 +19,7 @@ enum class ErrorCode : int {
   ContentModified = -32801,
 };
 
-struct Failure {
+struct ResponseError {
   ErrorCode code = ErrorCode::InvalidRequest;
   std::string message;
 };
@@ -39,13 +39,13 @@ public:
 /// Any thread may send.
 class Transport {
 public:
-  explicit Transport(Mode mode) : mode(mode) {}
+  explicit Transport(ServerMode mode) : mode(mode) {}
 
   void notify(llvm::StringRef method, llvm::json::Value params);
   /// The client's answer is dropped.
   void call(llvm::StringRef method, llvm::json::Value params);
   void reply(const llvm::json::Value &id, llvm::json::Value result);
-  void refuse(const llvm::json::Value &id, const Failure &failure);
+  void refuse(const llvm::json::Value &id, const ResponseError &failure);
 
   /// Returns when the input ends or the handler has had enough. Malformed messages are refused here.
   void loop(MessageHandler &handler);
@@ -54,7 +54,7 @@ private:
   void dispatch(std::string_view body, MessageHandler &handler);
   void send(llvm::json::Object message);
 
-  Mode mode;
+  ServerMode mode;
   std::atomic<int> calls = 0;
   std::mutex output;
 };

@@ -4,14 +4,14 @@
 
 namespace crdt::lsp {
 
-void Document::remember(Purpose purpose, std::shared_ptr<const report::Report> report) {
+void Document::remember(ReportKind kind, std::shared_ptr<const report::Report> report) {
   inputs.reset();
   // A parse that failed may have stopped short of a file, or be waiting for one to be written.
   if (!firstCompileError(*report) && !report->sources.empty()) {
     inputs.emplace();
     for (const auto &[file, source] : report->sources) inputs->insert(file);
   }
-  reports[purpose] = std::move(report);
+  reports[kind] = std::move(report);
 }
 
 std::optional<std::string> Workspace::fileOf(const std::string &uri) const {
@@ -25,8 +25,8 @@ std::string Workspace::uriOf(const std::string &file) const {
   return open == documents.end() ? uriOfPath(file) : open->second.uri;
 }
 
-driver::Buffers Workspace::buffers() const {
-  driver::Buffers buffers;
+driver::UnsavedFiles Workspace::buffers() const {
+  driver::UnsavedFiles buffers;
   for (const auto &[file, document] : documents) buffers[document.path] = document.text;
   return buffers;
 }

@@ -10,7 +10,7 @@
 namespace crdt::lsp {
 
 /// Tables and fixes cost more than diagnostics, so they are worked out only when someone asks.
-enum class Purpose : std::uint8_t { Diagnostics, Table, Fixes };
+enum class ReportKind : std::uint8_t { Diagnostics, Table, Fixes };
 
 struct Document {
   std::string uri;
@@ -18,12 +18,12 @@ struct Document {
   std::string text;
   std::optional<std::int64_t> version;
   std::shared_ptr<frontend::Preamble> preamble = frontend::makePreamble();
-  /// Only those that hold for the present text of this and every other document.
-  std::map<Purpose, std::shared_ptr<const report::Report>> reports;
+  /// Only the reports that hold for the present text of this and every other document.
+  std::map<ReportKind, std::shared_ptr<const report::Report>> reports;
   /// The files that its last check read. Nothing while that is not known.
   std::optional<std::set<std::string>> inputs;
 
-  void remember(Purpose purpose, std::shared_ptr<const report::Report> report);
+  void remember(ReportKind kind, std::shared_ptr<const report::Report> report);
 };
 
 /// Files are named by their canonical paths. Not safe to share between threads without a lock.
@@ -32,14 +32,14 @@ struct Workspace {
 
   /// The file that is open under this URI, if there is one.
   std::optional<std::string> fileOf(const std::string &uri) const;
-  /// In the client's own spelling, if the file is open.
+  /// The file's URI, in the client's own spelling if the file is open.
   std::string uriOf(const std::string &file) const;
-  driver::Buffers buffers() const;
+  driver::UnsavedFiles buffers() const;
   /// The other documents whose reports may change with this file.
   std::vector<std::string> dependents(const std::string &file) const;
 };
 
-/// Null if the file compiled.
+/// The first of Clang's errors, or null if the file compiled.
 const report::Diagnostic *firstCompileError(const report::Report &report);
 
 } // namespace crdt::lsp

@@ -1,7 +1,7 @@
 // The crdt-* checks for `clang-tidy -load`. Each shows its share of one report, which is made once per file.
 #include "driver/Driver.h"
 #include "frontend/config/Config.h"
-#include "tidy/Command.h"
+#include "tidy/RecoverCommand.h"
 
 #include "clang-tidy/ClangTidyCheck.h"
 #include "clang-tidy/ClangTidyModule.h"
@@ -13,7 +13,7 @@ namespace {
 
 using clang::tidy::ClangTidyContext;
 
-/// clang-tidy makes a file's checks together and frees them before the next file, and this goes with them.
+/// One file's report. It lives as long as that file's checks, which clang-tidy frees before the next file.
 struct SharedReport {
   std::optional<report::Report> report;
 };
@@ -32,9 +32,9 @@ bool hasRefutedClaim(const report::Report &report) {
   return false;
 }
 
-class Check : public clang::tidy::ClangTidyCheck {
+class ReportCheck : public clang::tidy::ClangTidyCheck {
 public:
-  Check(llvm::StringRef name, ClangTidyContext *context, std::shared_ptr<SharedReport> shared)
+  ReportCheck(llvm::StringRef name, ClangTidyContext *context, std::shared_ptr<SharedReport> shared)
       : ClangTidyCheck(name, context), name(name), context(*context), shared(std::move(shared)) {}
 
   bool isLanguageVersionSupported(const clang::LangOptions &language) const override {
@@ -63,7 +63,7 @@ private:
   report::Report makeReport() const {
     const auto &given = context.getOptions().CheckOptions;
     const auto option = [&](llvm::StringRef key) { return given.lookup(("crdt." + key).str()).Value; };
-    driver::Options options;
+    driver::DriverOptions options;
     options.config = option("Config");
     options.cacheDirectory = option("CacheDir");
     const driver::Command command = recoverCommand(*preprocessor);
@@ -124,14 +124,14 @@ private:
   clang::Preprocessor *preprocessor = nullptr;
 };
 
-class Module : public clang::tidy::ClangTidyModule {
+class CrdtChecks : public clang::tidy::ClangTidyModule {
 public:
   void addCheckFactories(clang::tidy::ClangTidyCheckFactories &factories) override {
     const auto current = std::make_shared<std::weak_ptr<SharedReport>>();
     const auto makeCheck = [current](llvm::StringRef name, ClangTidyContext *context) {
       std::shared_ptr<SharedReport> shared = current->lock();
       if (!shared) *current = shared = std::make_shared<SharedReport>();
-      return std::make_unique<Check>(name, context, std::move(shared));
+      return std::make_unique<ReportCheck>(name, context, std::move(shared));
     };
     namespace checks = report::checks;
     for (const std::string_view name :
@@ -141,7 +141,8 @@ public:
 };
 
 // The registry links its entries through this object, so it cannot be const.
-llvm::Registry<clang::tidy::ClangTidyModule>::Add<Module> registration("crdt", "Checks that CRDTs converge.");
+llvm::Registry<clang::tidy::ClangTidyModule>::Add<CrdtChecks> registration("crdt",
+                                                                           "Checks that CRDTs converge.");
 
 } // namespace
 } // namespace crdt::tidy

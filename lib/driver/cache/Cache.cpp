@@ -1,7 +1,7 @@
 #include "driver/cache/Cache.h"
 
-#include "driver/Files.h"
-#include "driver/cache/Archive.h"
+#include "driver/base/Archive.h"
+#include "driver/base/FileAccess.h"
 
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/Path.h"
@@ -10,12 +10,12 @@ namespace crdt::driver {
 namespace {
 
 struct FileEntry {
-  Parsed parsed;
-  std::vector<Digest> states; ///< Of Parsed::filesRead.
+  ParseSummary parsed;
+  std::vector<ContentHash> states; ///< Of Parsed::filesRead.
 };
 
 /// The options, less the pointers and callbacks among them.
-class OptionsWriter : public BasicWriter<OptionsWriter> {
+class OptionsWriter : public BasicArchiveWriter<OptionsWriter> {
 public:
   void writeOther(const std::atomic<bool> *) {}
   template <std::same_as<prove::QuerySink> T> void writeOther(const T &) {}
@@ -23,18 +23,21 @@ public:
 };
 
 /// A link that is pointed elsewhere moves every location, even if the text is the same.
-Digest stateOfText(const std::string &real, std::string_view text) { return digestOf(real + digestOf(text)); }
+ContentHash stateOfText(const std::string &real, std::string_view text) {
+  return hashOf(real + hashOf(text));
+}
 
 } // namespace
 
-Cache::Cache(const Options &options) : directory(absolutePath(options.cacheDirectory)) {
+Cache::Cache(const std::string &directory, const check::Options &options, std::string_view wording)
+    : directory(absolutePath(directory)) {
   OptionsWriter writer;
-  writer(fingerprintOfTool(), options.check, options.allowUnknown, options.explain);
-  salt = digestOf(writer.bytes);
+  writer(fingerprintOfTool(), options, wording);
+  salt = hashOf(writer.bytes);
 }
 
 std::string Cache::pathOf(const std::string &key) const {
-  const Digest name = digestOf(salt + key);
+  const ContentHash name = hashOf(salt + key);
   return directory + "/" + name.substr(0, 2) + "/" + name.substr(2);
 }
 
@@ -44,7 +47,7 @@ std::optional<std::string> Cache::load(const std::string &key) const {
   const std::optional<std::string> bytes = llvm::expectedToOptional(readFile(path));
   if (!bytes || bytes->size() < salt.size()) return std::nullopt;
   std::string content = bytes->substr(salt.size());
-  if (!bytes->starts_with(digestOf(salt + key + content))) return std::nullopt;
+  if (!bytes->starts_with(hashOf(salt + key + content))) return std::nullopt;
   return content;
 }
 
@@ -52,7 +55,7 @@ void Cache::store(const std::string &key, const std::string &content) const {
   const std::string path = pathOf(key);
   if (llvm::sys::fs::create_directories(llvm::sys::path::parent_path(path), true, llvm::sys::fs::all_all))
     return;
-  llvm::consumeError(writeFile(path, digestOf(salt + key + content) + content));
+  llvm::consumeError(writeFile(path, hashOf(salt + key + content) + content));
 }
 
 std::string Cache::stateOf(const std::string &path) {
@@ -63,7 +66,7 @@ std::string Cache::stateOf(const std::string &path) {
   return state->second;
 }
 
-std::optional<Parsed> Cache::findFile(const std::string &setting) {
+std::optional<ParseSummary> Cache::findFile(const std::string &setting) {
   std::optional<FileEntry> entry = fromBytes<FileEntry>(load("file" + setting).value_or(""));
   if (!entry || entry->states.size() != entry->parsed.filesRead.size()) return std::nullopt;
   for (std::size_t i = 0; i < entry->states.size(); ++i)
@@ -73,11 +76,12 @@ std::optional<Parsed> Cache::findFile(const std::string &setting) {
   return std::move(entry->parsed);
 }
 
-void Cache::storeFile(const std::string &setting, const Parsed &parsed, const report::Sources &sources) {
+void Cache::storeFile(const std::string &setting, const ParseSummary &parsed,
+                      const report::Sources &sources) {
   FileEntry entry{parsed};
   for (const std::string &path : parsed.filesRead) entry.states.push_back(stateOf(path));
   for (const auto &[path, text] : sources)
-    if (const Digest state = stateOf(path); !state.empty() && state != stateOfText(path, *text)) return;
+    if (const ContentHash state = stateOf(path); !state.empty() && state != stateOfText(path, *text)) return;
   store("file" + setting, toBytes(entry));
 }
 

@@ -2,19 +2,20 @@
 // of its content. It appears by a rename, so no reader sees half of one. Whatever goes wrong is a miss.
 #pragma once
 
-#include "driver/Driver.h"
+#include "check/Check.h"
 #include "driver/cache/Fingerprint.h"
 #include "frontend/Frontend.h"
+#include "report/Report.h"
 
 #include <mutex>
 
 namespace crdt::driver {
 
 /// What parsing one file gave.
-struct Parsed {
+struct ParseSummary {
   struct Class {
     std::string fingerprint;
-    Outline outline;
+    CodeOutline outline;
   };
 
   std::vector<frontend::Problem> problems;
@@ -23,15 +24,16 @@ struct Parsed {
   std::vector<std::string> configuredClasses, otherClasses;
 };
 
-/// Safe to use from several threads at once. Files are taken not to change while it lives.
+/// Safe to use from several threads at once. Files are taken not to change while a Cache lives.
 class Cache {
 public:
-  explicit Cache(const Options &options);
+  /// `wording` holds the other options that a ClassReport depends on.
+  Cache(const std::string &directory, const check::Options &options, std::string_view wording);
 
   /// `setting` holds all that the parse depends on but the files that it reads or misses.
-  std::optional<Parsed> findFile(const std::string &setting);
+  std::optional<ParseSummary> findFile(const std::string &setting);
   /// `sources` holds files as they were parsed, in case they have changed since.
-  void storeFile(const std::string &setting, const Parsed &parsed, const report::Sources &sources);
+  void storeFile(const std::string &setting, const ParseSummary &parsed, const report::Sources &sources);
 
   std::optional<report::ClassReport> findClass(const std::string &fingerprint) const;
   void storeClass(const std::string &fingerprint, const report::ClassReport &report) const;
@@ -40,7 +42,7 @@ private:
   std::string pathOf(const std::string &key) const;
   std::optional<std::string> load(const std::string &key) const;
   void store(const std::string &key, const std::string &content) const;
-  /// Empty if there is nothing at the path.
+  /// A hash of the file's real path and text. Empty if there is nothing at the path.
   std::string stateOf(const std::string &path);
 
   std::string directory;

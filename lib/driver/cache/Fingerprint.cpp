@@ -1,7 +1,7 @@
 #include "driver/cache/Fingerprint.h"
 
-#include "driver/Files.h"
-#include "driver/cache/Archive.h"
+#include "driver/base/Archive.h"
+#include "driver/base/FileAccess.h"
 #include "ir/Builtin.h"
 
 #include "llvm/ADT/DenseMap.h"
@@ -15,7 +15,7 @@ namespace crdt::driver {
 namespace {
 
 /// A pointer is written as the place of its target in the module.
-class ClassWriter : public BasicWriter<ClassWriter> {
+class ClassWriter : public BasicArchiveWriter<ClassWriter> {
 public:
   explicit ClassWriter(const ir::Module &module) {
     for (const ir::Type &type : module.types) places.try_emplace(&type, places.size());
@@ -57,10 +57,10 @@ int appendBuildIds(dl_phdr_info *object, std::size_t, void *bytes) {
 std::string fingerprintOf(const ir::Class &checked) {
   ClassWriter writer(checked.module);
   writer(checked);
-  return digestOf(writer.bytes);
+  return hashOf(writer.bytes);
 }
 
-Outline outlineOf(const ir::Class &checked) {
+CodeOutline outlineOf(const ir::Class &checked) {
   std::set<std::uint64_t> hashes;
   for (const ir::Node &node : checked.module.nodes) {
     if (node.position.line == 0) continue;
@@ -79,9 +79,9 @@ std::string fingerprintOfTool() {
   std::ignore = llvm::sys::fs::file_size(program, size);
   std::string bytes = toBytes(size);
   dl_iterate_phdr(appendBuildIds, &bytes);
-  return digestOf(bytes);
+  return hashOf(bytes);
 #else
-  return digestOf(llvm::expectedToOptional(readFile(program)).value_or(__DATE__ __TIME__));
+  return hashOf(llvm::expectedToOptional(readFile(program)).value_or(__DATE__ __TIME__));
 #endif
 }
 

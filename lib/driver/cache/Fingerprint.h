@@ -12,8 +12,8 @@ namespace crdt::driver {
 std::string fingerprintOf(const ir::Class &checked);
 
 /// A sorted hash of each line of source that the class's code comes from, and of each constant on it.
-using Outline = std::vector<std::uint64_t>;
-Outline outlineOf(const ir::Class &checked);
+using CodeOutline = std::vector<std::uint64_t>;
+CodeOutline outlineOf(const ir::Class &checked);
 
 /// Differs between builds of this tool, and of the Clang and Z3 that it has loaded.
 std::string fingerprintOfTool();

@@ -1,4 +1,4 @@
-#include "driver/Files.h"
+#include "driver/base/FileAccess.h"
 
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/MemoryBuffer.h"

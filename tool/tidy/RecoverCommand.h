@@ -1,7 +1,7 @@
 // clang-tidy gives a check its AST but not its command line, and the driver parses for itself.
 #pragma once
 
-#include "driver/commands/Commands.h"
+#include "driver/commands/Command.h"
 
 namespace clang {
 class Preprocessor;

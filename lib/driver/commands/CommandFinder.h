@@ -1,5 +1,7 @@
-// Which flags a file is parsed with.
+// Finds the flags that a file is parsed with: in a compilation database, a list of flags, or the options.
 #pragma once
+
+#include "driver/commands/Command.h"
 
 #include "llvm/Support/Error.h"
 
@@ -10,16 +12,6 @@
 
 namespace crdt::driver {
 
-/// Paths are absolute. The arguments run from the compiler's name to the file, and Clang takes them all.
-struct Command {
-  std::string file;
-  std::string directory;
-  std::vector<std::string> arguments;
-  std::string fault; ///< Why there are no arguments, if there are none.
-
-  auto operator<=>(const Command &) const = default;
-};
-
 struct CommandOptions {
   /// Holds compile_commands.json. If empty, the nearest one above each file serves, if there is any.
   std::string buildDirectory;
@@ -29,21 +21,21 @@ struct CommandOptions {
 };
 
 /// Safe to use from several threads at once. A database is read again when its file changes.
-class Commands {
+class CommandFinder {
 public:
-  explicit Commands(CommandOptions options);
-  ~Commands();
+  explicit CommandFinder(CommandOptions options);
+  ~CommandFinder();
 
-  /// One for each distinct way in which the file is built, and never none: a file with no entry borrows the
-  /// flags of one near it. The file need not exist.
+  /// A command for each distinct way in which the file is built, and at least one: a file with no entry
+  /// borrows the flags of a file near it. The file need not exist.
   llvm::Expected<std::vector<Command>> forFile(const std::string &file);
 
   /// Every C++ file of the database in `buildDirectory`, sorted.
   llvm::Expected<std::vector<Command>> all();
 
 private:
-  struct Parts;
-  std::unique_ptr<Parts> parts;
+  struct Databases;
+  std::unique_ptr<Databases> databases;
 };
 
 /// Part `index`, from 0, of `count` parts that differ in size by one file at most.

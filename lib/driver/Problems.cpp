@@ -1,10 +1,9 @@
-#include "driver/Inputs.h"
+#include "driver/Problems.h"
 
-#include "driver/Files.h"
+#include "driver/base/FileAccess.h"
 #include "report/NoLint.h"
 
 #include "llvm/Support/FileSystem.h"
-#include "llvm/Support/Path.h"
 
 #include <algorithm>
 
@@ -23,27 +22,11 @@ std::string_view checkNameOf(frontend::Problem::Kind kind) {
 
 } // namespace
 
-const frontend::LoadedConfig &Configs::of(const std::string &file) {
-  const frontend::LoadedConfig *&found = byFolder[llvm::sys::path::parent_path(file).str()];
-  if (found) return *found;
-  const std::string path = named.empty() ? frontend::findConfig(file).value_or("") : absolutePath(named);
-  const auto [loaded, isNew] = byPath.try_emplace(path);
-  if (isNew && !path.empty()) loaded->second = frontend::loadConfig(path);
-  return *(found = &loaded->second);
-}
-
-frontend::Request requestFor(const Command &command, std::shared_ptr<const frontend::Config> config) {
-  return {.file = command.file,
-          .directory = command.directory,
-          .command = command.arguments,
-          .config = std::move(config)};
-}
-
 report::Diagnostic toolError(const std::string &file, std::string message) {
   return {std::string(report::checks::tool), report::Severity::Error, {file}, std::move(message)};
 }
 
-std::optional<report::Diagnostic> faultOf(const Command &command, const Buffers &buffers) {
+std::optional<report::Diagnostic> faultOf(const Command &command, const UnsavedFiles &buffers) {
   if (!command.fault.empty()) return toolError(command.file, command.fault);
   if (llvm::sys::fs::is_directory(command.file))
     return toolError(command.file, "this is a folder: name its files, or give a build folder with -p");

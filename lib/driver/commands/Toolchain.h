@@ -1,9 +1,12 @@
 // A build's compile command, made fit for Clang to parse with.
 #pragma once
 
-#include "driver/commands/Commands.h"
+#include "driver/commands/Command.h"
+
+#include "llvm/Support/Error.h"
 
 #include <map>
+#include <optional>
 
 namespace crdt::driver {
 

@@ -7,24 +7,24 @@
 // is parsed.
 #pragma once
 
-#include "driver/commands/Flags.h"
+#include "driver/commands/Toolchain.h"
 #include "frontend/config/Config.h"
 
 namespace crdt::driver {
 
-struct Scan {
+struct ScanResult {
   enum class Outcome : std::uint8_t { Parse, Preprocess, PassOver };
   Outcome outcome = Outcome::Parse;
   std::vector<std::string> files; ///< If it is passed over, and they were asked for: all that it could read.
 };
 
 /// Each command has its config, or null, at the same index.
-std::vector<Scan> scanForClasses(const std::vector<Command> &commands,
-                                 const std::vector<const frontend::Config *> &configs, Toolchain &toolchain,
-                                 bool listFiles);
+std::vector<ScanResult> scanForClasses(const std::vector<Command> &commands,
+                                       const std::vector<const frontend::Config *> &configs,
+                                       Toolchain &toolchain, bool listFiles);
 
 /// Settles Outcome::Preprocess, for a fraction of the cost of parsing. Safe to call from several threads at
 /// once.
-Scan preprocessForClasses(const Command &command, const frontend::Config *config);
+ScanResult preprocessForClasses(const Command &command, const frontend::Config *config);
 
 } // namespace crdt::driver

@@ -1,7 +1,7 @@
-#include "driver/commands/Flags.h"
+#include "driver/commands/Toolchain.h"
 
 #include "Build.h"
-#include "driver/Files.h"
+#include "driver/base/FileAccess.h"
 
 #include "clang/Basic/Diagnostic.h"
 #include "clang/Basic/TargetInfo.h"
@@ -39,7 +39,7 @@ namespace clangOptions = clang::driver::options;
 using Words = std::vector<std::string>;
 
 /// One option with its values, spelled canonically.
-struct Flag {
+struct CompilerFlag {
   llvm::opt::Option option;
   Words words;
   std::string value;
@@ -59,11 +59,11 @@ std::vector<const char *> pointersTo(llvm::ArrayRef<std::string> words) {
   return pointers;
 }
 
-std::vector<Flag> parseFlags(llvm::ArrayRef<std::string> words) {
+std::vector<CompilerFlag> parseFlags(llvm::ArrayRef<std::string> words) {
   unsigned missingAt = 0, missing = 0;
   const llvm::opt::InputArgList list = getDriverOptTable().ParseArgs(
       pointersTo(words), missingAt, missing, llvm::opt::Visibility(clangOptions::ClangOption));
-  std::vector<Flag> flags;
+  std::vector<CompilerFlag> flags;
   for (const llvm::opt::Arg *argument : list) {
     llvm::opt::ArgStringList spelled;
     argument->render(list, spelled);
@@ -73,19 +73,20 @@ std::vector<Flag> parseFlags(llvm::ArrayRef<std::string> words) {
   return flags;
 }
 
-bool isFolderFlag(const Flag &flag) {
+bool isFolderFlag(const CompilerFlag &flag) {
   using namespace clangOptions;
   return flag.isAnyOf({OPT_I, OPT_iquote, OPT_isystem, OPT_idirafter}) &&
          !startsWithAny(flag.value, {"=", "$SYSROOT"});
 }
 
-/// These vary from file to file, and Clang's driver need not be asked about them.
-bool isPlainFlag(const Flag &flag) {
+/// Macros and include folders vary from file to file, and Clang's driver need not be asked about them.
+bool isPlainFlag(const CompilerFlag &flag) {
   return isFolderFlag(flag) || flag.isAnyOf({clangOptions::OPT_D, clangOptions::OPT_U});
 }
 
-/// Inputs, outputs, warnings, code generation, plug-ins and modules, and whatever Clang does not know.
-bool isBesideThePoint(const Flag &flag) {
+/// Whether the flag is dropped: inputs, outputs, warnings, code generation, plug-ins and modules, and
+/// whatever Clang does not know.
+bool isBesideThePoint(const CompilerFlag &flag) {
   using namespace clangOptions;
   if (flag.option.matches(OPT_Wp_COMMA)) return llvm::StringRef(flag.value).starts_with("-M");
   return flag.option.hasFlag(Unsupported) || flag.option.hasFlag(Ignored) ||
@@ -124,14 +125,14 @@ bool isBesideThePoint(const Flag &flag) {
 }
 
 /// A precompiled header suits only the compiler that made it, so its text is read in its place.
-std::vector<Flag> withoutPrecompiled(std::vector<Flag> flags, const std::string &directory) {
+std::vector<CompilerFlag> withoutPrecompiled(std::vector<CompilerFlag> flags, const std::string &directory) {
   using namespace clangOptions;
   const auto exists = [&](const std::string &path) {
     return llvm::sys::fs::exists(absolutePath(path, directory));
   };
-  std::vector<Flag> kept;
+  std::vector<CompilerFlag> kept;
   for (std::size_t i = 0; i < flags.size(); ++i) {
-    Flag &flag = flags[i];
+    CompilerFlag &flag = flags[i];
     if (flag.option.matches(OPT_Xclang)) {
       if (startsWithAny(flag.value, {"-emit-", "-fno-pch"})) continue;
       if (startsWithAny(flag.value, {"-include-pch", "-load", "-add-plugin", "-plugin"})) {
@@ -252,8 +253,8 @@ llvm::Expected<Command> Toolchain::clean(const std::string &file, const std::str
   const bool fromBuild = namesCompiler(arguments);
   Command command{file, directory, compilerFor(takeCompiler(arguments))};
   if (llvm::Error error = expandResponseFiles(arguments, directory)) return error;
-  std::vector<Flag> flags = withoutPrecompiled(parseFlags(arguments), directory);
-  for (const Flag &flag : flags)
+  std::vector<CompilerFlag> flags = withoutPrecompiled(parseFlags(arguments), directory);
+  for (const CompilerFlag &flag : flags)
     if (!fromBuild && flag.option.matches(clangOptions::OPT_INPUT) && hasCxxExtension(flag.value) &&
         absolutePath(flag.value, directory) != file)
       return failure(
@@ -261,22 +262,22 @@ llvm::Expected<Command> Toolchain::clean(const std::string &file, const std::str
   std::erase_if(flags, isBesideThePoint);
 
   // Clang knows some of GCC's flags but not all of their values. A standard that it lacks is left to fail.
-  const auto isStandard = [](const Flag &flag) {
+  const auto isStandard = [](const CompilerFlag &flag) {
     return flag.isAnyOf({clangOptions::OPT_std_EQ, clangOptions::OPT_ansi});
   };
-  const auto isDoubtful = [&](const Flag &flag) {
+  const auto isDoubtful = [&](const CompilerFlag &flag) {
     return !isPlainFlag(flag) && !isStandard(flag) && !flag.option.matches(clangOptions::OPT_Xclang) &&
            flag.words[0] != "-Xclang" && !flag.option.matches(clangOptions::OPT_include);
   };
   Words trial = command.arguments;
-  for (const Flag &flag : flags)
+  for (const CompilerFlag &flag : flags)
     if (isDoubtful(flag)) llvm::append_range(trial, flag.words);
   const bool takesAll = trial == command.arguments || ask(directory, trial);
   trial = command.arguments;
   // What the build's compiler accepts should not fail on a warning that Clang makes an error by default.
   llvm::append_range(command.arguments, fromBuild ? Words{"-w", "-Wno-everything"} : Words{"-w"});
   if (!fromBuild && llvm::none_of(flags, isStandard)) command.arguments.emplace_back("-std=gnu++20");
-  for (const Flag &flag : flags) {
+  for (const CompilerFlag &flag : flags) {
     if (!takesAll && isDoubtful(flag)) {
       Words next = trial;
       llvm::append_range(next, flag.words);
@@ -297,7 +298,7 @@ SearchPath Toolchain::searchPath(const Command &command, const Words &extraFlags
   Words words(command.arguments.begin() + 1, command.arguments.end());
   llvm::append_range(words, extraFlags);
   Words question{command.arguments.front()}, folders;
-  for (const Flag &flag : parseFlags(words)) {
+  for (const CompilerFlag &flag : parseFlags(words)) {
     if (isFolderFlag(flag)) folders.push_back(absolutePath(flag.value, command.directory));
     if (!isPlainFlag(flag) && !flag.isAnyOf({clangOptions::OPT_INPUT, clangOptions::OPT_x}))
       llvm::append_range(question, flag.words);

@@ -1,4 +1,4 @@
-#include "tidy/Command.h"
+#include "tidy/RecoverCommand.h"
 
 #include "clang/Basic/TargetInfo.h"
 #include "clang/Frontend/CompilerInvocation.h"

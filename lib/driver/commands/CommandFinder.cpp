@@ -1,7 +1,7 @@
-#include "driver/commands/Commands.h"
+#include "driver/commands/CommandFinder.h"
 
-#include "driver/Files.h"
-#include "driver/commands/Flags.h"
+#include "driver/base/FileAccess.h"
+#include "driver/commands/Toolchain.h"
 #include "report/Source.h"
 
 #include "clang/Tooling/JSONCompilationDatabase.h"
@@ -19,14 +19,14 @@ namespace crdt::driver {
 namespace {
 
 using clang::tooling::CompileCommand;
-using Entries = std::map<std::string, std::vector<CompileCommand>>;
+using EntriesByFile = std::map<std::string, std::vector<CompileCommand>>;
 
 constexpr llvm::StringLiteral databaseName = "compile_commands.json", flagsName = "compile_flags.txt";
 
 /// Lets Clang's guesser choose among some entries.
-class Candidates : public clang::tooling::CompilationDatabase {
+class LenderCandidates : public clang::tooling::CompilationDatabase {
 public:
-  explicit Candidates(const Entries &entries) : entries(entries) {}
+  explicit LenderCandidates(const EntriesByFile &entries) : entries(entries) {}
 
   std::vector<CompileCommand> getCompileCommands(llvm::StringRef file) const override {
     const auto found = entries.find(file.str());
@@ -41,14 +41,14 @@ public:
   }
 
 private:
-  const Entries &entries;
+  const EntriesByFile &entries;
 };
 
 } // namespace
 
 struct Database {
   llvm::sys::fs::file_status status;
-  Entries entries;                            ///< Of C++ files, by real path.
+  EntriesByFile entries;                      ///< Of C++ files, by real path.
   std::map<std::string, std::string> lenders; ///< For a file with no entry, the one whose flags it takes.
 
   /// A file that mentions the header is likely to have the include paths that it needs.
@@ -56,16 +56,16 @@ struct Database {
     const auto [lender, isNew] = lenders.try_emplace(file);
     if (!isNew) return lender->second;
     const std::string name = llvm::sys::path::filename(file).str();
-    Entries includers;
+    EntriesByFile includers;
     for (const auto &entry : entries) {
       const std::string text = llvm::expectedToOptional(readFile(entry.first)).value_or("");
       const auto has = [&](const std::string &mention) { return text.find(mention) != std::string::npos; };
       if (has('"' + name + '"') || has('/' + name + '"') || has('<' + name + '>') || has('/' + name + '>'))
         includers.insert(entry);
     }
-    const Entries &choice = includers.empty() ? entries : includers;
+    const EntriesByFile &choice = includers.empty() ? entries : includers;
     const std::vector<CompileCommand> guessed =
-        clang::tooling::inferMissingCompileCommands(std::make_unique<Candidates>(choice))
+        clang::tooling::inferMissingCompileCommands(std::make_unique<LenderCandidates>(choice))
             ->getCompileCommands(file);
     return lender->second = guessed.empty() ? choice.begin()->first : guessed.front().Directory;
   }
@@ -73,7 +73,7 @@ struct Database {
 
 namespace {
 
-llvm::Expected<Entries> readEntries(const std::string &path) {
+llvm::Expected<EntriesByFile> readEntries(const std::string &path) {
   llvm::Expected<std::string> bytes = readFile(path);
   if (!bytes) return bytes.takeError();
   const auto broken = [&](const std::string &cause) {
@@ -95,7 +95,7 @@ llvm::Expected<Entries> readEntries(const std::string &path) {
 
   std::vector<CompileCommand> commands = database->getAllCompileCommands();
   if (commands.empty()) return broken("is empty");
-  Entries entries;
+  EntriesByFile entries;
   for (CompileCommand &command : commands) {
     if (command.CommandLine.size() < 2)
       return broken(fmt::format("has no whole command for '{}'", command.Filename));
@@ -125,11 +125,11 @@ void sortUnique(std::vector<Command> &commands) {
 
 } // namespace
 
-struct Commands::Parts {
+struct CommandFinder::Databases {
   CommandOptions options;
   std::mutex mutex;
   Toolchain toolchain;
-  std::map<std::string, Database> databases;
+  std::map<std::string, Database> byPath;
 
   llvm::Expected<std::string> namedDatabase() const {
     const std::string named = absolutePath(options.buildDirectory);
@@ -146,13 +146,13 @@ struct Commands::Parts {
   llvm::Expected<Database &> open(const std::string &path) {
     llvm::sys::fs::file_status status;
     const bool exists = !llvm::sys::fs::status(path, status);
-    if (const auto known = databases.find(path);
-        exists && known != databases.end() && known->second.status.getSize() == status.getSize() &&
+    if (const auto known = byPath.find(path);
+        exists && known != byPath.end() && known->second.status.getSize() == status.getSize() &&
         known->second.status.getLastModificationTime() == status.getLastModificationTime())
       return known->second;
-    llvm::Expected<Entries> entries = readEntries(path);
+    llvm::Expected<EntriesByFile> entries = readEntries(path);
     if (!entries) return entries.takeError();
-    return databases[path] = Database{status, std::move(*entries)};
+    return byPath[path] = Database{status, std::move(*entries)};
   }
 
   Command make(const std::string &file, const std::string &directory, std::vector<std::string> arguments) {
@@ -222,20 +222,20 @@ struct Commands::Parts {
   }
 };
 
-Commands::Commands(CommandOptions options) : parts(std::make_unique<Parts>()) {
-  parts->options = std::move(options);
+CommandFinder::CommandFinder(CommandOptions options) : databases(std::make_unique<Databases>()) {
+  databases->options = std::move(options);
 }
 
-Commands::~Commands() = default;
+CommandFinder::~CommandFinder() = default;
 
-llvm::Expected<std::vector<Command>> Commands::forFile(const std::string &file) {
-  const std::scoped_lock lock(parts->mutex);
-  return parts->forFile(absolutePath(file));
+llvm::Expected<std::vector<Command>> CommandFinder::forFile(const std::string &file) {
+  const std::scoped_lock lock(databases->mutex);
+  return databases->forFile(absolutePath(file));
 }
 
-llvm::Expected<std::vector<Command>> Commands::all() {
-  const std::scoped_lock lock(parts->mutex);
-  return parts->all();
+llvm::Expected<std::vector<Command>> CommandFinder::all() {
+  const std::scoped_lock lock(databases->mutex);
+  return databases->all();
 }
 
 std::vector<Command> shardOf(std::vector<Command> commands, unsigned index, unsigned count) {

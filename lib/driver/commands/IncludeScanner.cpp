@@ -1,7 +1,7 @@
-#include "driver/commands/Scanner.h"
+#include "driver/commands/IncludeScanner.h"
 
 #include "Build.h"
-#include "driver/Files.h"
+#include "driver/base/FileAccess.h"
 
 #include "clang/Frontend/CompilerInstance.h"
 #include "clang/Frontend/FrontendAction.h"
@@ -23,7 +23,7 @@ namespace {
 
 namespace scan = clang::dependency_directives_scan;
 
-struct Inclusion {
+struct IncludeDirective {
   std::string name;
   bool quoted = false;
   bool conditional = false;
@@ -31,9 +31,9 @@ struct Inclusion {
 
 struct ScannedFile {
   std::string path;
-  std::vector<Inclusion> inclusions;
-  std::vector<std::string> names; ///< Those of configured classes that it spells.
-  bool mayHoldMarks = false;      ///< Or cannot be followed.
+  std::vector<IncludeDirective> inclusions;
+  std::vector<std::string> names; ///< The names of configured classes that the file spells.
+  bool mayHoldMarks = false;      ///< Also set if its includes cannot be followed.
   bool includesMacro = false;
   bool pastesTokens = false;
   unsigned lastVisit = 0;
@@ -124,7 +124,7 @@ class IncludeGraph {
 public:
   explicit IncludeGraph(std::set<std::string> names) : names(std::move(names)) {}
 
-  /// All that the command could read. None if that cannot be told, or if something has marks.
+  /// All files that the command could read. None if they cannot be told, or if one of them has marks.
   std::optional<std::vector<const ScannedFile *>> reach(const Command &command, const SearchPath &path) {
     ScannedFile *main = open(command.file);
     if (!main || !path.isPlain) return std::nullopt;
@@ -144,7 +144,8 @@ public:
       const ScannedFile &file = *reached[next++];
       if (file.mayHoldMarks) return std::nullopt;
       const auto [targets, isNew] = edges.try_emplace(&file);
-      for (const Inclusion &inclusion : isNew ? llvm::ArrayRef(file.inclusions) : llvm::ArrayRef<Inclusion>())
+      for (const IncludeDirective &inclusion :
+           isNew ? llvm::ArrayRef(file.inclusions) : llvm::ArrayRef<IncludeDirective>())
         // A header that is yet to be generated may hold anything. Parsing reports that it is missing.
         if (!resolve(inclusion, llvm::sys::path::parent_path(file.path), path, targets->second.files))
           targets->second.lacksOne |= !inclusion.conditional;
@@ -157,13 +158,13 @@ public:
   bool isSpelled(const std::string &name) const { return spelled.contains(name); }
 
 private:
-  struct Targets {
+  struct IncludedFiles {
     std::vector<ScannedFile *> files;
     bool lacksOne = false;
   };
-  using Edges = llvm::DenseMap<const ScannedFile *, Targets>;
+  using Edges = llvm::DenseMap<const ScannedFile *, IncludedFiles>;
 
-  bool resolve(const Inclusion &inclusion, llvm::StringRef beside, const SearchPath &path,
+  bool resolve(const IncludeDirective &inclusion, llvm::StringRef beside, const SearchPath &path,
                std::vector<ScannedFile *> &found) {
     const std::size_t before = found.size();
     const auto look = [&](llvm::StringRef folder) {
@@ -214,9 +215,9 @@ std::set<std::string> classNamesOf(const frontend::Config *config) {
 }
 
 /// Lists the files that are really read.
-class ListFiles : public clang::PreprocessorFrontendAction {
+class ListFilesAction : public clang::PreprocessorFrontendAction {
 public:
-  explicit ListFiles(std::vector<std::string> &files) : files(files) {}
+  explicit ListFilesAction(std::vector<std::string> &files) : files(files) {}
 
   void ExecuteAction() override {
     clang::Preprocessor &preprocessor = getCompilerInstance().getPreprocessor();
@@ -234,15 +235,15 @@ private:
 
 } // namespace
 
-std::vector<Scan> scanForClasses(const std::vector<Command> &commands,
-                                 const std::vector<const frontend::Config *> &configs, Toolchain &toolchain,
-                                 bool listFiles) {
+std::vector<ScanResult> scanForClasses(const std::vector<Command> &commands,
+                                       const std::vector<const frontend::Config *> &configs,
+                                       Toolchain &toolchain, bool listFiles) {
   std::set<std::string> allNames;
   for (const frontend::Config *config : std::set(configs.begin(), configs.end()))
     allNames.merge(classNamesOf(config));
   IncludeGraph graph(allNames);
 
-  std::vector<Scan> scans(commands.size());
+  std::vector<ScanResult> scans(commands.size());
   std::vector<std::size_t> pasting;
   for (std::size_t i = 0; i < commands.size(); ++i) {
     if (commands[i].arguments.empty()) continue;
@@ -259,7 +260,7 @@ std::vector<Scan> scanForClasses(const std::vector<Command> &commands,
         llvm::any_of(extraFlags, definesOne))
       continue;
     const bool isExact = std::ranges::none_of(*reached, &ScannedFile::includesMacro);
-    scans[i].outcome = isExact ? Scan::Outcome::PassOver : Scan::Outcome::Preprocess;
+    scans[i].outcome = isExact ? ScanResult::Outcome::PassOver : ScanResult::Outcome::Preprocess;
     if (listFiles)
       for (const ScannedFile *file : *reached) scans[i].files.push_back(file->path);
     if (!isExact || std::ranges::any_of(*reached, &ScannedFile::pastesTokens)) pasting.push_back(i);
@@ -272,7 +273,7 @@ std::vector<Scan> scanForClasses(const std::vector<Command> &commands,
   return scans;
 }
 
-Scan preprocessForClasses(const Command &command, const frontend::Config *config) {
+ScanResult preprocessForClasses(const Command &command, const frontend::Config *config) {
   std::vector<std::string> arguments = command.arguments;
   if (config) arguments.insert(arguments.end() - 1, config->flags.begin(), config->flags.end());
   arguments.insert(arguments.begin() + 1, {"-fsyntax-only", "-fno-caret-diagnostics",
@@ -280,9 +281,9 @@ Scan preprocessForClasses(const Command &command, const frontend::Config *config
   const llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> disk = llvm::vfs::createPhysicalFileSystem();
   if (disk->setCurrentWorkingDirectory(command.directory)) return {};
   const auto manager = llvm::makeIntrusiveRefCnt<clang::FileManager>(clang::FileSystemOptions(), disk);
-  Scan scan{Scan::Outcome::PassOver};
+  ScanResult scan{ScanResult::Outcome::PassOver};
   clang::DiagnosticConsumer errors;
-  clang::tooling::ToolInvocation invocation(arguments, std::make_unique<ListFiles>(scan.files),
+  clang::tooling::ToolInvocation invocation(arguments, std::make_unique<ListFilesAction>(scan.files),
                                             manager.get());
   invocation.setDiagnosticConsumer(&errors);
   if (!invocation.run() || errors.getNumErrors()) return {};

@@ -13,12 +13,12 @@
 namespace crdt::driver {
 
 /// Threads with stacks large enough for deeply nested code, which LLVM's pool does not offer.
-class Workers {
+class WorkerPool {
 public:
-  /// There are fewer than `limit` if the process has too little address space for that many.
-  explicit Workers(unsigned limit);
+  /// There are fewer than `limit` threads if the process has too little address space for that many.
+  explicit WorkerPool(unsigned limit);
 
-  /// A task may add others. An urgent one goes before all that wait.
+  /// A task may add others. An urgent task goes before all tasks that wait.
   void add(std::function<void()> task, bool urgent = false);
 
   /// Runs the tasks, and returns once none is left.

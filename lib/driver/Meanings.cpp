@@ -1,4 +1,4 @@
-#include "driver/commands/Variants.h"
+#include "driver/Meanings.h"
 
 #include <algorithm>
 
@@ -20,28 +20,28 @@ bool refutesAnything(const report::ClassReport &told) {
       verdictsOf(told), [](const auto &verdict) { return std::get<2>(verdict) == report::Verdict::Refuted; });
 }
 
-/// Whether `rival`, of the same declaration, leaves nothing for `variant` to say.
-bool supersedes(const Variant &rival, bool isEarlier, const Variant &variant) {
-  const report::ClassReport &other = rival.report, &told = variant.report;
+/// Whether `rival`, of the same declaration, leaves nothing for `meaning` to say.
+bool supersedes(const ClassMeaning &rival, bool isEarlier, const ClassMeaning &meaning) {
+  const report::ClassReport &other = rival.report, &told = meaning.report;
   const bool agrees = verdictsOf(other) == verdictsOf(told);
   if (other.name != told.name) return told.generic && !other.generic && agrees;
   // A file that only includes the header cannot see the bodies that the class's own file has.
-  // Code that only the first one has is a meaning of its own.
+  // The meaning that lacks bodies is still shown if it has code that the other lacks.
   if (told.lacksBody != other.lacksBody)
     return told.lacksBody &&
-           (agrees || (!refutesAnything(told) && std::ranges::includes(rival.outline, variant.outline)));
+           (agrees || (!refutesAnything(told) && std::ranges::includes(rival.outline, meaning.outline)));
   return agrees && isEarlier;
 }
 
 } // namespace
 
-std::vector<std::size_t> variantsToShow(const std::vector<Variant> &variants) {
+std::vector<std::size_t> meaningsToShow(const std::vector<ClassMeaning> &meanings) {
   std::map<ir::Location, std::vector<std::size_t>> byDeclaration;
-  for (std::size_t i = 0; i < variants.size(); ++i) byDeclaration[variants[i].report.location].push_back(i);
+  for (std::size_t i = 0; i < meanings.size(); ++i) byDeclaration[meanings[i].report.location].push_back(i);
   std::vector<std::size_t> shown;
-  for (std::size_t i = 0; i < variants.size(); ++i)
-    if (std::ranges::none_of(byDeclaration[variants[i].report.location], [&](std::size_t other) {
-          return supersedes(variants[other], other < i, variants[i]);
+  for (std::size_t i = 0; i < meanings.size(); ++i)
+    if (std::ranges::none_of(byDeclaration[meanings[i].report.location], [&](std::size_t other) {
+          return supersedes(meanings[other], other < i, meanings[i]);
         }))
       shown.push_back(i);
   return shown;

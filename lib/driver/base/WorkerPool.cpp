@@ -1,4 +1,4 @@
-#include "driver/Workers.h"
+#include "driver/base/WorkerPool.h"
 
 #include <algorithm>
 #include <sys/resource.h>
@@ -14,10 +14,10 @@ static rlim_t affordableWorkers() {
   return std::max<rlim_t>(space.rlim_cur / (rlim_t{4} * workerStackSize), 1);
 }
 
-Workers::Workers(unsigned limit)
+WorkerPool::WorkerPool(unsigned limit)
     : limit(static_cast<unsigned>(std::clamp<rlim_t>(limit, 1, affordableWorkers()))) {}
 
-void Workers::add(std::function<void()> task, bool urgent) {
+void WorkerPool::add(std::function<void()> task, bool urgent) {
   const std::scoped_lock lock(mutex);
   tasks.insert(urgent ? tasks.begin() : tasks.end(), std::move(task));
   if (running) hire();
@@ -25,12 +25,12 @@ void Workers::add(std::function<void()> task, bool urgent) {
 }
 
 /// A worker that adds a task is about to be free, so the first task that waits needs no new thread.
-void Workers::hire() {
+void WorkerPool::hire() {
   while (threads.size() < limit && threads.size() + (busy ? 1 : 0) < busy + tasks.size())
     threads.emplace_back(std::optional(workerStackSize), [this] { work(); });
 }
 
-void Workers::work() {
+void WorkerPool::work() {
   std::unique_lock lock(mutex);
   while (true) {
     changed.wait(lock, [&] { return !tasks.empty() || busy == 0; });
@@ -46,7 +46,7 @@ void Workers::work() {
   }
 }
 
-void Workers::finish() {
+void WorkerPool::finish() {
   std::unique_lock lock(mutex);
   running = true;
   hire();

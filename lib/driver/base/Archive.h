@@ -1,7 +1,7 @@
 // Plain data to bytes and back.
 #pragma once
 
-#include "driver/cache/Fields.h"
+#include "driver/base/Reflection.h"
 
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/xxhash.h"
@@ -15,22 +15,22 @@
 namespace crdt::driver {
 
 /// 128 bits, in hexadecimal.
-using Digest = std::string;
+using ContentHash = std::string;
 
-inline Digest digestOf(std::string_view bytes) {
+inline ContentHash hashOf(std::string_view bytes) {
   const llvm::XXH128_hash_t hash = llvm::xxh3_128bits(llvm::arrayRefFromStringRef(bytes));
   return llvm::utohexstr(hash.high64, true, 16) + llvm::utohexstr(hash.low64, true, 16);
 }
 
 template <class T>
-concept Optional = requires(T value) { value.has_value(); };
+concept OptionalLike = requires(T value) { value.has_value(); };
 template <class T>
-concept Collection = requires(T value) { value.size(); };
+concept CollectionLike = requires(T value) { value.size(); };
 template <class T>
-concept Pair = std::is_same_v<T, std::pair<typename T::first_type, typename T::second_type>>;
+concept PairLike = std::is_same_v<T, std::pair<typename T::first_type, typename T::second_type>>;
 
 /// `Self` may write further types, such as pointers, in a `writeOther`.
-template <class Self> class BasicWriter {
+template <class Self> class BasicArchiveWriter {
 public:
   template <class... Ts> void operator()(const Ts &...values) { (write(values), ...); }
 
@@ -43,13 +43,13 @@ private:
     } else if constexpr (std::is_convertible_v<T, std::string_view>) {
       write(std::string_view(value).size());
       bytes += value;
-    } else if constexpr (Optional<T>) {
+    } else if constexpr (OptionalLike<T>) {
       write(value.has_value());
       if (value) write(*value);
-    } else if constexpr (Collection<T>) {
+    } else if constexpr (CollectionLike<T>) {
       write(value.size());
       for (const typename T::value_type &item : value) write(item);
-    } else if constexpr (Pair<T>) {
+    } else if constexpr (PairLike<T>) {
       (*this)(value.first, value.second);
     } else if constexpr (std::is_class_v<T>) {
       withFields(value, [&](const auto &...fields) { (*this)(fields...); });
@@ -60,26 +60,26 @@ private:
   }
 };
 
-class Writer : public BasicWriter<Writer> {};
+class ArchiveWriter : public BasicArchiveWriter<ArchiveWriter> {};
 
 template <class... Ts> std::string toBytes(const Ts &...values) {
-  Writer writer;
+  ArchiveWriter writer;
   writer(values...);
   return std::move(writer.bytes);
 }
 
-class Reader {
+class ArchiveReader {
 public:
-  explicit Reader(std::string_view bytes) : rest(bytes) {}
+  explicit ArchiveReader(std::string_view bytes) : rest(bytes) {}
 
   template <class T> void read(T &value) {
     if constexpr (std::is_same_v<T, std::string>) {
       value = take(readSize());
-    } else if constexpr (Optional<T>) {
+    } else if constexpr (OptionalLike<T>) {
       bool present = false;
       read(present);
       if (present) read(*(value = typename T::value_type{}));
-    } else if constexpr (Collection<T>) {
+    } else if constexpr (CollectionLike<T>) {
       value.resize(readSize());
       for (auto &item : value) read(item);
     } else if constexpr (std::is_class_v<T>) {
@@ -112,7 +112,7 @@ private:
 };
 
 template <class T> std::optional<T> fromBytes(std::string_view bytes) {
-  Reader reader(bytes);
+  ArchiveReader reader(bytes);
   T value{};
   reader.read(value);
   if (!reader.readAll()) return std::nullopt;
