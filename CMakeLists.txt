@@ -54,19 +54,7 @@ if(NOT APPLE)
   target_link_options(crdt_common INTERFACE LINKER:--build-id) # The cache tells builds apart by it.
 endif()
 
-# Makes the sources under a folder those of a target. A unity build takes each subfolder as one unit.
-function(crdt_sources target folder)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cpp)
-  list(FILTER sources EXCLUDE REGEX "/embedded/[^/]*$")
-  target_sources(${target} PRIVATE ${sources})
-  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-  foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH parent)
-    cmake_path(GET parent FILENAME group)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
-  endforeach()
-endfunction()
-
+include(cmake/Folders.cmake)
 add_subdirectory(lib)
 add_subdirectory(tool)
 if(CRDT_CHECK_BUILD_TESTS)
