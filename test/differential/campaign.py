@@ -1,216 +1,141 @@
-"""Compares crdt-check's verdicts on random classes and on mutants of the examples with native runs.
+"""Looks for wrong verdicts and crashes of crdt-check, on generated classes and on mutants of the examples.
 
-A verdict is wrong if it is `converges` and the oracle finds a divergence, or `diverges` and its reproducer
-does not exit 1. So is a proof, by the prover alone, of what diverges. Batches that are finished are kept in
-the work folder, so a long run can be stopped and resumed.
+A seed gives one base class. Most are composed from idioms and come in several forms; the rest are made of
+random statements. Results are kept in the work folder: the same command resumes a run, and a run of another
+build costs only that build's time. Each finding is written there too, as a file that stands alone.
 """
 
 import argparse
-import json
 import re
-import shutil
-import subprocess
 import sys
+import time
 from collections import Counter
-from dataclasses import asdict, dataclass, field
-from itertools import islice
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import reproducers
+from checker import Checker
+from compose import compose
+from forms import REWRITES, forms
 from generate import generate
-from mutate import mutants
-from subject import Subject, adapter
-from toolchain import HERE, INCLUDES, ROOT, Toolchain, Verdicts, run
+from idioms import IDIOMS
+from judge import Family, Fault, Finding, Tally, judge
+from mutate import compiling, mutants
+from subject import stand_alone
+from toolchain import ROOT, Toolchain
+from workshop import Workshop
 
-BATCH = 50
-
-
-@dataclass
-class Tally:
-    counts: dict[str, int] = field(default_factory=dict)
-    wrong: list[str] = field(default_factory=list)
-    doubts: list[str] = field(
-        default_factory=list
-    )  # Each `unknown`, and each history that the oracle missed.
-
-    def count(self, what: str, amount: int = 1) -> None:
-        self.counts[what] = self.counts.get(what, 0) + amount
+SEEDS_PER_RANDOM_CLASS = 5
+MOST_FINDINGS_SHOWN = 8
 
 
-def is_weaker(first: str, second: str) -> bool:
-    def parts(policy: str) -> tuple[bool, str]:
-        return not policy.endswith("ec"), "" if policy in ("ec", "cc") else policy.removesuffix("-ec")
-
-    (causal, conflicts), (more_causal, more_conflicts) = parts(first), parts(second)
-    fewer = (
-        conflicts in ("", more_conflicts)
-        or more_conflicts == "sc"
-        or (conflicts, more_conflicts) == ("psi-rb", "psi")
-    )
-    return first != second and causal <= more_causal and fewer
+def family_of(seed: int, rewrites: list[str], count: int) -> Family:
+    cycle, place = divmod(seed, SEEDS_PER_RANDOM_CLASS)
+    if place == SEEDS_PER_RANDOM_CLASS - 1:
+        return [generate(seed)]
+    return forms(f"c{seed}", compose(seed, IDIOMS[(seed - cycle) % len(IDIOMS)]), rewrites, count)
 
 
-def frontier(verdicts: Verdicts, name: str, verdict: str) -> list[str]:
-    """The policies that settle the rest: the strongest that diverge, or the weakest with another verdict."""
-    among = [policy for (owner, policy), given in verdicts.items() if owner == name and given == verdict]
-    if verdict == "diverges":
-        return [policy for policy in among if not any(is_weaker(policy, other) for other in among)]
-    return [policy for policy in among if not any(is_weaker(other, policy) for other in among)]
+def distinct(seeds: range, idiom: str, rewrites: list[str], count: int) -> list[Family]:
+    """Where a seed repeats an earlier class, a seed far beyond the range takes its place."""
+    families, seen = [], set()
+    for seed in seeds:
+        for spare in range(100):
+            family = family_of(seed + spare * SEEDS_PER_RANDOM_CLASS * len(IDIOMS) * 10_000, rewrites, count)
+            if family[0].source not in seen:
+                seen.add(family[0].source)
+                families.append(family)
+                break
+    return [family for family in families if re.search(idiom, " ".join(family[0].idioms))]
 
 
-def explore(
-    tools: Toolchain, folder: Path, policies: list[tuple[Subject, list[str]]], checked: bool
-) -> Verdicts:
-    """Runs the oracle. With checked containers, it sees most undefined behaviour as a failure."""
-    flags = ["-D_GLIBCXX_DEBUG"] if checked else []
-    name = "oracle-checked" if checked else "oracle"
-    core, source, program = tools.work / f"{name}.o", folder / "oracle.cc", folder / "oracle"
-    if tools.is_due(core):
-        tools.compile(*flags, "-O1", "-c", HERE / "oracle" / "Oracle.cc", "-o", core)
-    source.write_text(
-        "".join(subject.text() + adapter(subject, asked) for subject, asked in policies)
-        + f"int main() {{ {' '.join(f'{subject.name}::explore();' for subject, _ in policies)} }}\n"
-    )
-    header = tools.precompiled(name, '#include "Oracle.h"\n' + INCLUDES, "-fno-access-control", *flags)
-    tools.compile(*header, source, core, "-o", program)
-    lines = run([program]).splitlines()
-    program.unlink()
-    return {(name, policy): f"{verdict} {events}" for name, policy, verdict, events in map(str.split, lines)}
+def write_finding(folder: Path, finding: Finding) -> Path:
+    first = finding.subjects[0]
+    path = folder / f"{finding.fault.name.lower().replace('_', '-')}-{first.name}.cpp"
+    notes = [f"{finding.fault.value}: {finding.detail}", f"idioms: {', '.join(first.idioms)}"]
+    notes += [f"{each.name}: {'; '.join(each.rewrites)}" for each in finding.subjects if each.rewrites]
+    folder.mkdir(parents=True, exist_ok=True)
+    path.write_text("".join(f"// {note}\n" for note in notes) + stand_alone(finding.subjects))
+    return path
 
 
-def judge(tools: Toolchain, folder: Path, subjects: list[Subject], are_mutants: bool) -> Tally:
-    classes = "".join(subject.text() for subject in subjects)
-    source = folder / "classes.cpp"
-    source.write_text(INCLUDES + classes)
-    verdicts, reasons = tools.check(source, f"--reproducer={folder / 'reproducers'}")
-    tally = Tally({"classes": len(subjects), **Counter(verdicts.values())})
-    tally.doubts += [
-        f"{name} {policy}: unknown: {reasons[name, policy]}"
-        for name in sorted({name for name, _ in reasons})
-        for policy in frontier(verdicts, name, "unknown")
-    ]
-    tally.wrong += [
-        f"{subject.name}: no verdict" for subject in subjects if (subject.name, "ec") not in verdicts
-    ]
+def summarise(tallies: list[Tally], shop: Workshop, folder: Path) -> int:
+    """Returns the number of findings."""
+    counts = sum((tally.counts for tally in tallies), Counter[str]())
+    findings = [finding for tally in tallies for finding in tally.findings]
+    lines = [f"{write_finding(folder, each)}: {', '.join(each.subjects[0].idioms)}" for each in findings]
+    doubts = [f"{line}\n" for tally in tallies for line in tally.doubts]
+    (shop.tools.work / "doubts.txt").write_text("".join(doubts))
+    for line in lines[:MOST_FINDINGS_SHOWN]:
+        print(line)
+    if len(lines) > MOST_FINDINGS_SHOWN:
+        print(f"and {len(lines) - MOST_FINDINGS_SHOWN} more in {folder}")
 
-    asked = [
-        (
-            subject,
-            [
-                policy
-                for verdict in ("diverges", "converges", "unknown")
-                for policy in frontier(verdicts, subject.name, verdict)
-            ],
-        )
-        for subject in subjects
-    ]
-    # Checked containers are slow, and only a mutant can misuse one.
-    native = explore(tools, folder, asked, are_mutants)
-    for key in [(subject.name, policy) for subject, policies in asked for policy in policies]:
-        found, events = native.get(key, "failed 0").split()
-        label = f"{key[0]} {key[1]}: {verdicts[key]}"
-        tally.count(f"oracle: {verdicts[key]}, and it {found}")
-        if found == "agrees" and verdicts[key] == "converges":
-            tally.count(f"oracle: exhaustive up to {events} events")
-        if found == "failed" or (verdicts[key], found) == ("converges", "diverges"):
-            tally.wrong.append(f"{label}, but the oracle {found}")
-        elif (verdicts[key], found) in (("diverges", "agrees"), ("unknown", "diverges")):
-            tally.doubts.append(f"{label}, and the oracle {found}")
+    def row(*names: str) -> str:
+        return ", ".join(f"{name}: {counts[name]}" for name in names)
 
-    refuted = [
-        (subject.name, policy)
-        for subject in subjects
-        for policy in frontier(verdicts, subject.name, "diverges")
-    ]
-    tally.count("proofs tried of what diverges", len(refuted))
-    tally.wrong += [
-        f"{name} {policy}: diverges, but the prover alone proves it"
-        for name, policy in sorted(tools.prove_alone(source, refuted))
-    ]
-
-    count, passed = reproducers.passing(tools, folder / "reproducers", INCLUDES, classes)
-    tally.count("reproducers run", count)
-    tally.wrong += [f"{path.name} does not exit 1" for path in passed]
-    if not passed:
-        shutil.rmtree(folder / "reproducers", ignore_errors=True)
-    return tally
+    print(row("classes", "base classes"))
+    print(row("converges", "diverges", "unknown"))
+    print(row("oracle agrees", "oracle diverges", "oracle failed", "proofs tried of what diverges"))
+    print(row("reproducer fails", "reproducer passes", "reproducer uncertain"))
+    for fault in Fault:
+        print(f"{fault.value}: {sum(finding.fault == fault for finding in findings)}")
+    seconds = {**shop.seconds, "Python": time.process_time()}
+    total = sum(seconds.values())
+    print(f"processor time: {total:.0f} s, or {total / max(counts['classes'], 1):.3f} s a class")
+    print("  " + ", ".join(f"{stage} {spent:.0f} s" for stage, spent in seconds.items()))
+    print(f"findings: {len(findings)}")
+    return len(findings)
 
 
-def compiling(tools: Toolchain, folder: Path, subjects: list[Subject]) -> list[Subject]:
-    header = tools.precompiled("oracle", '#include "Oracle.h"\n' + INCLUDES, "-fno-access-control")
-    source = folder / "candidates.cc"
-    while True:
-        source.write_text(
-            "".join(f'#line 1 "{subject.name}"\n{subject.text()}{instances(subject)}' for subject in subjects)
-        )
-        done = subprocess.run(
-            tools.compile_command(*header, "-fsyntax-only", "-ferror-limit=0", source),
-            capture_output=True,
-            text=True,
-        )
-        broken = set(re.findall(r"^(m\d+):", done.stderr, re.MULTILINE))
-        if done.returncode == 0:
-            return subjects
-        assert broken, done.stderr
-        subjects = [subject for subject in subjects if subject.name not in broken]
-
-
-def instances(subject: Subject) -> str:
-    """A template must compile for numbers, and for a type that, like a stand-in, is only compared."""
-    parameters = subject.head()[1]
-    return "".join(
-        f"template class {subject.class_name()}<{', '.join([argument] * len(parameters.split(',')))}>;\n"
-        for argument in (["int", "std::pair<char, char>"] if parameters else [])
-    )
-
-
-def batch(tools: Toolchain, name: str, subjects: list[Subject], most: int | None = None) -> Tally:
-    """`most` is for mutants, of which those that compile are taken."""
-    folder, result = tools.work / name, tools.work / name / "tally.json"
-    if result.exists():
-        return Tally(**json.loads(result.read_text()))
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir()
-    if most is not None:
-        subjects = compiling(tools, folder, subjects)[:most]
-    tally = judge(tools, folder, subjects, most is not None)
-    tally.wrong = [f"{folder / 'classes.cpp'}: {line}" for line in tally.wrong]
-    result.write_text(json.dumps(asdict(tally), indent=1))
-    return tally
-
-
-def summarise(title: str, tallies: list[Tally]) -> None:
-    for what, count in sorted(sum((Counter(tally.counts) for tally in tallies), Counter()).items()):
-        print(f"{title}: {what}: {count}")
+def options_of_command() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    Toolchain.add_options(parser)
+    parser.add_argument("--tool", type=Path, help="crdt-check, in place of the build's")
+    parser.add_argument("--prover", type=Path, help="prove-only, in place of the build's")
+    parser.add_argument("--seeds", type=int, default=0, help="how many; each gives about five classes")
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--idiom", default="", help="take only the classes with an idiom that matches this")
+    parser.add_argument("--forms", type=int, default=7, help="the most that a class is written in")
+    parser.add_argument("--without", nargs="+", default=[], choices=REWRITES, help="rewrites to leave out")
+    parser.add_argument("--mutants", type=int, default=0, help="how many to make; some will not compile")
+    parser.add_argument("--jobs", type=int, default=1, help="how many batches to run at once")
+    parser.add_argument("--batch", type=int, default=50, help="how many base classes share a file")
+    parser.add_argument("--stop", action="store_true", help="after the first batch with a finding")
+    parser.add_argument("--findings", type=Path, help="a folder for them, in place of WORK/findings")
+    parser.add_argument("--time-limit", type=int, default=1, help="crdt-check's")
+    parser.add_argument("--search-depth", type=int, default=1, help="crdt-check's")
+    return parser.parse_args()
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    Toolchain.add_options(parser)
-    parser.add_argument("--classes", type=int, default=0, help="how many random classes")
-    parser.add_argument("--seed", type=int, default=0, help="that of the first")
-    parser.add_argument("--also", type=int, nargs="+", default=[], help="the seeds of further classes")
-    parser.add_argument("--mutants", type=int, default=0, help="how many mutants")
-    options = parser.parse_args()
+    options = options_of_command()
     tools = Toolchain.of(options)
+    shop = Workshop(tools)
+    tool = (options.tool or tools.build / "bin" / "crdt-check").resolve()
+    prover = (options.prover or tools.build / "test" / "bin" / "prove-only").resolve()
+    checker = Checker(shop, tool, prover, options.time_limit, options.search_depth, options.stop)
 
-    seeds = [*range(options.seed, options.seed + options.classes), *options.also]
-    generated = [
-        batch(tools, f"classes-{part[0]}-{part[-1] + 1}", [generate(seed) for seed in part])
-        for part in (seeds[start:start + BATCH] for start in range(0, len(seeds), BATCH))
+    seeds = range(options.first_seed, options.first_seed + options.seeds)
+    rewrites = [name for name in REWRITES if name not in options.without]
+    generated = distinct(seeds, options.idiom, rewrites, options.forms)
+    mutated = compiling(tools, mutants(ROOT / "examples")[:options.mutants]) if options.mutants else []
+    # Only a mutant is likely to misuse a container, so only mutants get the library's thorough checks.
+    batches = [
+        (families[start:start + options.batch], is_thorough)
+        for families, is_thorough in ((generated, False), ([[mutant] for mutant in mutated], True))
+        for start in range(0, len(families), options.batch)
     ]
-    mutated: list[Tally] = []
-    candidates = iter(mutants(ROOT / "examples") if options.mutants else [])
-    while (lacking := options.mutants - sum(tally.counts["classes"] for tally in mutated)) > 0 and (
-        some := list(islice(candidates, min(BATCH, 2 * lacking)))
-    ):
-        mutated.append(batch(tools, f"mutants-{some[0].name}-{some[-1].name}", some, lacking))
+    tallies: list[Tally] = []
 
-    summarise("random", generated)
-    summarise("mutants", mutated)
-    wrong = [line for tally in generated + mutated for line in tally.wrong]
-    print(*wrong, f"wrong verdicts: {len(wrong)}", sep="\n")
-    return 1 if wrong else 0
+    def run(batch: tuple[list[Family], bool]) -> None:
+        if not (options.stop and any(tally.findings for tally in tallies)):
+            tallies.append(judge(checker, *batch))
+            if sys.stderr.isatty():
+                print(f"batch {len(tallies)} of {len(batches)}", end="\r", file=sys.stderr)
+
+    with ThreadPoolExecutor(options.jobs) as pool:
+        list(pool.map(run, batches))
+    return 1 if summarise(tallies, shop, options.findings or tools.work / "findings") else 0
 
 
 if __name__ == "__main__":

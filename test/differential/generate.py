@@ -1,4 +1,4 @@
-"""Random well-typed classes of every style. The same seed gives the same class."""
+"""Classes of every style, made of random statements. The same seed gives the same class."""
 
 import random
 import re
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fields import KINDS, SEQUENCES, Kind
 from subject import APPLIES_ITSELF, Subject
 
-OPERATION_POLICIES = "ec, cc, rb_ec, psi_rb_ec, psi_ec, custom_ec, rb, psi_rb, psi, custom, sc"
+OPERATION_POLICIES = "ec cc rb_ec psi_rb_ec psi_ec custom_ec rb psi_rb psi custom sc".split()
 
 
 @dataclass
@@ -41,7 +41,7 @@ class Generator:
         self.risk = self.dice.choice([0.0, 0.2, 0.35, 0.5, 0.5, 0.7])
         kinds = [kind for kind in KINDS if kind.joins or self.style == "operation"]
         self.fields = [Field(n, self.dice.choice(kinds)) for n in range(self.dice.choice([1, 1, 2, 2, 3]))]
-        if seed % 5 == 4:
+        if self.chance(0.2):
             self.fields[0].kind = self.dice.choice(SEQUENCES)
         self.has_id = self.chance(0.3)
         self.members: list[str] = []
@@ -157,7 +157,7 @@ class Generator:
                     f"CRDT_CONFLICT static bool clash{i}{j}(const M{i} &x, const M{j} &y) "
                     f"{{ return {when}; }}"
                 )
-        marks = [f"CRDT_TYPE({OPERATION_POLICIES})"]
+        marks = [f"CRDT_TYPE({self.dice.choice(OPERATION_POLICIES)})"]
         marks += [f"CRDT_SYNC(op{i}, op{j})" for i, j in pairs if self.chance(0.5)]
         marks += ["CRDT_AT_LEAST_ONCE"] if self.chance(0.15) else []
         return " ".join(marks), f"switch (method) {{ {' '.join(cases)} }}"
@@ -198,7 +198,7 @@ class Generator:
             ]
             joins.insert(0, f"if ({self.dice.choice(shortcuts)}) return;")
         self.members.append(f"CRDT_MERGE void merge(const Random &other) {{ {' '.join(joins)} }}")
-        return "CRDT_TYPE(ec, cc)", ""
+        return f"CRDT_TYPE({self.dice.choice(['ec', 'cc'])})", ""
 
     def queries(self) -> None:
         for field in [field for field in self.fields if field.number == 0 or self.chance(0.8)]:
@@ -224,7 +224,7 @@ class Generator:
             f"{field.kind.type} f{field.number}_{{{field.kind.initial}}};" for field in self.fields
         ]
         body = "".join(f"  {member}\n" for member in self.members)
-        return Subject(self.name, f"struct {marks} Random {{\n{body}}};", writes)
+        return Subject(self.name, f"struct {marks} Random {{\n{body}}};", writes, ["random statements"])
 
 
 def generate(seed: int) -> Subject:

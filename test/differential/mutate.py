@@ -2,10 +2,11 @@
 
 import random
 import re
+import subprocess
 from pathlib import Path
 
-from generate import OPERATION_POLICIES
 from subject import CLASS, Subject
+from toolchain import INCLUDES, Toolchain
 
 SWAPS = {
     " < ": [" <= ", " > "],
@@ -62,16 +63,14 @@ def expanded(path: Path, included: set[Path]) -> str:
     return re.sub(r"^#.*", "", text, flags=re.MULTILINE)
 
 
-def under_every_policy(source: str) -> str:
+def last_class_alone(source: str) -> str:
     """Leaves the last class alone to be checked."""
     *parts, last = CLASS.finditer(source)
     body = source[last.start():]
-    policies = "ec, cc" if "CRDT_MERGE" in body else OPERATION_POLICIES
     before = source[:last.start()]
     if parts:
         before = re.sub(r"CRDT_(TYPE|SYNC)\([^)]*\)|CRDT_(?!REQUIRE)\w+", "", before)
-    body = body.replace("CRDT_INVARIANT", "")
-    return before + re.sub(r"CRDT_TYPE\([^)]*\)", f"CRDT_TYPE({policies})", body, count=1)
+    return before + body.replace("CRDT_INVARIANT", "").replace("CRDT_TYPE()", "CRDT_TYPE(ec)")
 
 
 def mutants(examples: Path) -> list[Subject]:
@@ -81,7 +80,7 @@ def mutants(examples: Path) -> list[Subject]:
         path for folder in ("paper", "catalogue", "invariants") for path in (examples / folder).rglob("*.cpp")
     ]
     for path in sorted(paths):
-        source = under_every_policy(expanded(path.resolve(), set()))
+        source = last_class_alone(expanded(path.resolve(), set()))
         for token in TOKEN.finditer(source):
             for replacement in SWAPS[token[0]]:
                 note = (
@@ -90,4 +89,27 @@ def mutants(examples: Path) -> list[Subject]:
                 flag = "" if token[0].startswith("CRDT_") else "/**/"
                 found.append(note + source[:token.start()] + flag + replacement + source[token.end():])
     random.Random(0).shuffle(found)
-    return [Subject(f"m{number}", source) for number, source in enumerate(found)]
+    return [Subject(f"m{number}", source, idioms=["mutant"]) for number, source in enumerate(found)]
+
+
+def instances(subject: Subject) -> str:
+    """A template must compile for numbers, and for a type that, like a stand-in, is only compared."""
+    parameters = subject.head()[1]
+    return "".join(
+        f"template class {subject.class_name()}<{', '.join([argument] * len(parameters.split(',')))}>;\n"
+        for argument in (["int", "std::pair<char, char>"] if parameters else [])
+    )
+
+
+def compiling(tools: Toolchain, subjects: list[Subject]) -> list[Subject]:
+    source = tools.work / "mutants.cc"
+    while True:
+        classes = [f'#line 1 "{subject.name}"\n{subject.text()}{instances(subject)}' for subject in subjects]
+        source.write_text(INCLUDES + "".join(classes))
+        command = tools.compile_command("-fsyntax-only", "-ferror-limit=0", source)
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode == 0:
+            return subjects
+        broken = set(re.findall(r"^(m\d+):", done.stderr, re.MULTILINE))
+        assert broken, done.stderr
+        subjects = [subject for subject in subjects if subject.name not in broken]

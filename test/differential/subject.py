@@ -4,16 +4,37 @@ The marks are read here with regular expressions, so that the oracle owes nothin
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from idioms import Declaration, declarations_for
+from toolchain import INCLUDES
 
 APPLIES_ITSELF = "/* applies itself */"
-# The first that applies. Only random classes have write sets, and none of their keys has a second mark.
+# The first that applies. No key of a class whose write sets are known has a second mark.
 ROLES = {"CRDT_FRESH": "f", "CRDT_CLOCK": "c", "CRDT_REPLICA_ID": "r", "CRDT_KEY": "k", "": "p"}
 METHOD = re.compile(
     r"((?:CRDT_(?:OPERATION|EFFECTOR|RED|UPDATE|DELTA|MERGE|QUERY|CONFLICT)\s+)+)"
     r"[^(){};]*?(\w+)\(([^()]*)\)\s*(const)?\s*(/\* applies itself \*/)?"
 )
 CLASS = re.compile(r"(?:template <([^>]*)>\s*)?(?:class|struct)\s+((?:CRDT_\w+(?:\([^)]*\))?\s+)+)(\w+)")
+# Slow to parse, so included only where one of their names is used.
+FURTHER_HEADERS = {
+    "chrono": "std::chrono",
+    "iostream": "std::clog",
+    "mutex": "std::(mutex|lock_guard|unique_lock|scoped_lock)",
+    "random": "std::minstd_rand",
+    "ranges": "std::views",
+    "sstream": "stringstream",
+}
+TWO_VALUED_ID = re.compile(r"CRDT_REPLICA_ID (bool|Side|Role) ")
+# As Declaration.make, for the types that need no declaration. Any other parameter is given the number itself.
+MAKERS = {
+    "std::string": "oracle::text(N)",
+    "std::string_view": "oracle::text(N)",
+    "std::vector<int>": "std::vector<int>(N != 0, N)",
+    "double": "oracle::real(N)",
+    "float": "oracle::real(N)",
+}
 
 
 @dataclass
@@ -21,6 +42,9 @@ class Subject:
     name: str  # Of the namespace that the source is put in.
     source: str  # It has no #include, and its last marked class is the one under test.
     writes: str = ""  # The cases of oracle::Subject::writes, if they are known.
+    idioms: list[str] = field(default_factory=list)
+    rewrites: list[str] = field(default_factory=list)  # What sets this form apart from the class's others.
+    is_right: bool = False  # It is known to converge, from the way it was made.
 
     def text(self) -> str:
         return f"namespace {self.name} {{\n{self.source}\n}} // namespace {self.name}\n"
@@ -30,6 +54,37 @@ class Subject:
 
     def class_name(self) -> str:
         return f"{self.name}::{self.head()[3]}"
+
+    def policies(self) -> list[str]:
+        return re.findall(r"CRDT_TYPE\((.*?)\)", self.head()[2])[0].replace("_", "-").split(", ")
+
+
+def family_name(name: str) -> str:
+    """The forms of class c7 are c7f0, c7f1 and so on."""
+    return name.partition("f")[0]
+
+
+def declarations(subjects: list[Subject]) -> dict[str, Declaration]:
+    return declarations_for(" ".join(subject.source for subject in subjects))
+
+
+def definitions(subjects: list[Subject]) -> str:
+    """The classes, after the declarations that they share."""
+    shared = "".join(declaration.code for declaration in declarations(subjects).values())
+    return shared + "".join(subject.text() for subject in subjects)
+
+
+def stand_alone(subjects: list[Subject]) -> str:
+    code = definitions(subjects)
+    further = [header for header, names in FURTHER_HEADERS.items() if re.search(names, code)]
+    return INCLUDES + "".join(f"#include <{header}>\n" for header in further) + code
+
+
+def value_of(parameter: str, number: str) -> str:
+    """The argument that a number stands for."""
+    type_ = " ".join(re.sub(r"CRDT_\w+|\bconst\b|&", " ", parameter).split()[:-1])
+    declared = declarations_for(type_).get(type_)
+    return re.sub(r"\bN\b", number, declared.make if declared else MAKERS.get(type_, "N"))
 
 
 @dataclass
@@ -41,13 +96,12 @@ class Method:
     applies_itself: bool
 
     def call(self) -> str:
-        def argument(index: int, parameter: str) -> str:
-            return f"oracle::text(a[{index}])" if "string" in parameter else f"a[{index}]"
+        arguments = [value_of(parameter, f"a[{index}]") for index, parameter in enumerate(self.parameters)]
+        return f"self.{self.name}({', '.join(arguments)})"
 
-        return f"self.{self.name}({', '.join(argument(*each) for each in enumerate(self.parameters))})"
-
-    def description(self) -> str:
+    def description(self, reads_wall_clock: bool = False) -> str:
         roles = "".join(next(ROLES[mark] for mark in ROLES if mark in each) for each in self.parameters)
+        roles += "w" if reads_wall_clock else ""
         flags = ["CRDT_RED" in self.marks, "CRDT_EFFECTOR" in self.marks, self.applies_itself]
         return f'{{"{roles}", {", ".join(str(flag).lower() for flag in flags)}}}'
 
@@ -71,7 +125,13 @@ def call_case(index: int, method: Method) -> str:
     return f"case {index}: {statement}; break;"
 
 
-def adapter(subject: Subject, policies: list[str]) -> str:
+def thresholds(subject: Subject) -> list[int]:
+    """The constants that are too many calls for a short history, and few enough for a long one."""
+    constants = re.findall(r"(?:[<>]=?|==|,) (\d+)\b", subject.source)
+    return sorted({number for number in map(int, constants) if 4 <= number <= 60})
+
+
+def adapter(subject: Subject) -> str:
     """A function `NAME::explore` that runs the oracle."""
     template, marks, name = subject.head().groups()
     methods = methods_of(subject)
@@ -88,7 +148,8 @@ def adapter(subject: Subject, policies: list[str]) -> str:
     numbers = {method.name: index for index, method in enumerate(calls)}
     pairs = [f"{{{numbers[a]}, {numbers[b]}}}" for a, b in re.findall(r"CRDT_SYNC\((\w+), (\w+)\)", marks)]
     arguments = f"<{', '.join('int' for _ in template.split(','))}>" if template else ""
-    takes_id = re.search(rf"\b{name}\(CRDT_REPLICA_ID", subject.source)
+    takes_id = re.search(rf"\b{name}\((CRDT_REPLICA_ID[^,)]*)", subject.source)
+    statics = [static for each in declarations([subject]).values() for static in each.statics]
     conflicts = [f"oracle::declares(&C::{method.name}, a, b)" for method in marked("CRDT_CONFLICT")]
     asks = [
         f"case {index}: return oracle::digest({query.call()}, out);" for index, query in enumerate(queries)
@@ -103,24 +164,29 @@ struct Receive {{
 void explore() {{
   oracle::explore("{subject.name}", {{
     {str(bool(merges)).lower()}, {str("CRDT_AT_LEAST_ONCE" in marks).lower()},
-    {{{", ".join(method.description() for method in calls)}}},
+    {str(bool(TWO_VALUED_ID.search(subject.source))).lower()}, {{{", ".join(map(str, thresholds(subject)))}}},
+    {{{", ".join(method.description("::now()" in subject.source) for method in calls)}}},
     {{{", ".join(method.description() for method in queries)}}},
     {{{", ".join(pairs)}}},
-    [](int id) -> void * {{ return new C({"id" if takes_id else ""}); }},
-    [](const void *at) -> void * {{ return new C(*(const C *)at); }},
-    [](const void *at, std::string &out) {{ oracle::digest(*(const C *)at, out); }},
-    [](int method, void *at, const int *a, oracle::Message &sent) {{
+    [](int id) -> void * {{
+      {"".join(f"{static} = {{}}; " for static in statics)}
+      return new C({value_of(takes_id[1], "id") if takes_id else ""});
+    }},
+    [](const void *at, oracle::Digest &out) {{
+      {"".join(f"oracle::digest({part}, out); " for part in ["*(const C *)at", *statics])}
+    }},
+    [](int method, void *at, const int *a, oracle::Message *sent) {{
       C &self = *(C *)at;
       switch (method) {{ {" ".join(call_case(*each) for each in enumerate(calls))} }}
     }},
-    [](int query, void *at, const int *a, std::string &out) {{
+    [](int query, void *at, const int *a, oracle::Digest &out) {{
       C &self = *(C *)at;
       switch (query) {{ {" ".join(asks)} }}
     }},
     {"[](void *at, const void *other) { Receive::into(at, *(const C *)other); }" if merges else "nullptr"},
     [](const oracle::Message &a, const oracle::Message &b) {{ return {" || ".join(conflicts) or "false"}; }},
     {writes if subject.writes else "nullptr"}}},
-    {{{", ".join(f'"{policy}"' for policy in policies)}}});
+    {{{", ".join(f'"{policy}"' for policy in subject.policies())}}});
 }}
 }}
 """

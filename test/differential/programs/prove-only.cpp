@@ -1,6 +1,6 @@
 // Runs the prover on the claims of a file, with no search before it that could hide a wrong proof.
 //
-// usage: prove-only FILE [NAMESPACE=POLICY...]
+// usage: prove-only FILE [--time-limit=SECONDS] [NAMESPACE=POLICY...]
 //
 // With questions, it asks only those, about the class in each namespace.
 #include "frontend/Frontend.h"
@@ -12,6 +12,7 @@
 #include <llvm/Support/FileSystem.h>
 
 #include <array>
+#include <chrono>
 
 namespace {
 
@@ -31,8 +32,9 @@ std::string wordsFor(const prove::Proof &proof) {
   return proof.invariants.empty() ? words : words + " with invariants";
 }
 
-void proveClaims(const ir::Class &checked, const std::vector<std::string> &policies, bool withInvariants) {
-  prove::Prover prover(checked, {.time = std::chrono::hours(1)}, nullptr);
+void proveClaims(const ir::Class &checked, const std::vector<std::string> &policies, bool withInvariants,
+                 std::chrono::seconds timeLimit) {
+  prove::Prover prover(checked, {.time = timeLimit}, nullptr);
   for (const std::string &name : policies) {
     const ir::Policy policy = ir::findPolicy(name).value_or(ir::policies.front());
     const prove::Proof proof = prover.converges(policy, checked.coordination, prove::Prover::Effort::Full);
@@ -49,8 +51,14 @@ int main(int count, char **words) {
   llvm::SmallString<128> directory;
   if (count < 2 || llvm::sys::fs::current_path(directory)) return 2;
   std::map<llvm::StringRef, std::vector<std::string>> questions;
-  for (const llvm::StringRef word : llvm::ArrayRef(words + 2, words + count))
-    questions[word.split('=').first].push_back(word.split('=').second.str());
+  unsigned seconds = 3600;
+  for (const llvm::StringRef word : llvm::ArrayRef(words + 2, words + count)) {
+    const auto [name, value] = word.split('=');
+    if (name != "--time-limit")
+      questions[name].push_back(value.str());
+    else if (value.getAsInteger(10, seconds))
+      return 2;
+  }
   const auto namespaceOf = [](llvm::StringRef name) { return name.split("::").first; };
 
   frontend::Request request{words[1], directory.str().str(), {"clang++", "-std=c++20", words[1]}};
@@ -65,6 +73,6 @@ int main(int count, char **words) {
     }
   for (const auto &checked : translation.classes)
     proveClaims(*checked, questions.empty() ? checked->claims : questions[namespaceOf(checked->name)],
-                questions.empty());
+                questions.empty(), std::chrono::seconds(seconds));
   return 0;
 }
