@@ -65,7 +65,8 @@ class Checker:
             answers.crashes[left[0].name] = trouble
             return
         known = len(answers.crashes)
-        first = [subject for subject in left if subject.name + "::" in trouble][:1] or left[:len(left) // 2]
+        named = [subject for subject in left if f"{subject.name}::" in trouble]
+        first = named[:1] or left[:len(left) // 2]
         self.halve(first, answers, ask)
         rest = [subject for subject in left if subject not in first]
         self.halve(rest, answers, ask, trouble if len(answers.crashes) == known else "")
@@ -77,7 +78,7 @@ class Checker:
         def ask(some: list[Subject]) -> str:
             done = self.run("crdt-check", some, self.command(), ["--", "-std=c++20", "-w"])
             if done.status not in (0, 1, 3) or not done.output:
-                return trouble_with("crdt-check", done)
+                return trouble_with("crdt-check", done, some)
             for entry in json.loads(done.output)["classes"]:
                 for result in entry["results"]:
                     key = entry["name"].split("::")[0], result["policy"]
@@ -96,14 +97,19 @@ class Checker:
             done = self.run("prover alone", some, [self.prover], [f"--time-limit={self.seconds}", *words])
             for key in re.findall(r"^(\w+)::.* (\S+): proved", done.output, re.MULTILINE):
                 answers.verdicts[key] = "converges"
-            return trouble_with("the prover alone", done) if done.status != 0 else ""
+            return trouble_with("the prover alone", done, some) if done.status != 0 else ""
 
         self.halve(list({subject.name: subject for subject, _ in questions}.values()), answers, ask)
         return answers
 
 
-def trouble_with(program: str, done: Finished) -> str:
+def trouble_with(program: str, done: Finished, subjects: list[Subject]) -> str:
+    """It names a class if the program's complaint points at one."""
     ending = f"signal {-done.status}" if done.status < 0 else f"exit status {done.status}"
-    problems = re.findall(r'"message": ?"(.*?)(?<!\\)"', done.output.partition('"problems"')[2])
-    said = problems or done.errors.splitlines()
+    problems = done.output.partition('"problems"')[2]
+    said = re.findall(r'"message": ?"(.*?)(?<!\\)"', problems) or done.errors.splitlines()
+    if line := re.search(r'(?:"line": ?|classes\.cpp:)(\d+)', problems + done.errors):
+        above = stand_alone(subjects).splitlines()[:int(line[1])]
+        begun = [subject for subject in subjects if f"namespace {subject.name} {{" in above]
+        ending += f" at {begun[-1].class_name()}" if begun else ""
     return f"{program} ends with {ending}{': ' + said[0][:200] if said else ''}"
