@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from compose import Call, Design, Variable
+from idioms import declarations_for
 from subject import APPLIES_ITSELF, Subject
 
 # Each rewrite, and its ways. A form has at most one way of each.
@@ -178,7 +179,8 @@ def forms(name: str, design: Design, rewrites: list[str], count: int) -> list[Su
         chosen = dice.sample(rewrites, min(len(rewrites), dice.choice([1, 2, 2, 3])))
         ways = {rewrite: dice.choice(REWRITES[rewrite]) for rewrite in chosen}
         texts.setdefault(Writer(design, ways).text(), [f"{rewrite}: {way}" for rewrite, way in ways.items()])
+    writes, idioms = write_sets(design), design.idioms
     return [
-        Subject(f"{name}f{index}", text, write_sets(design), design.idioms, made_by, design.is_right)
+        Subject(f"{name}f{index}", text, writes, idioms, made_by, design.is_right, declarations_for(text))
         for index, (text, made_by) in enumerate(texts.items())
     ]

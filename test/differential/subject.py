@@ -6,7 +6,7 @@ The marks are read here with regular expressions, so that the oracle owes nothin
 import re
 from dataclasses import dataclass, field
 
-from idioms import Declaration, declarations_for
+from idioms import Declaration
 from toolchain import INCLUDES
 
 APPLIES_ITSELF = "/* applies itself */"
@@ -45,6 +45,7 @@ class Subject:
     idioms: list[str] = field(default_factory=list)
     rewrites: list[str] = field(default_factory=list)  # What sets this form apart from the class's others.
     is_right: bool = False  # It is known to converge, from the way it was made.
+    declarations: dict[str, Declaration] = field(default_factory=dict)  # They precede its namespace.
 
     def text(self) -> str:
         return f"namespace {self.name} {{\n{self.source}\n}} // namespace {self.name}\n"
@@ -65,7 +66,7 @@ def family_name(name: str) -> str:
 
 
 def declarations(subjects: list[Subject]) -> dict[str, Declaration]:
-    return declarations_for(" ".join(subject.source for subject in subjects))
+    return {name: declared for subject in subjects for name, declared in subject.declarations.items()}
 
 
 def definitions(subjects: list[Subject]) -> str:
@@ -80,10 +81,10 @@ def stand_alone(subjects: list[Subject]) -> str:
     return INCLUDES + "".join(f"#include <{header}>\n" for header in further) + code
 
 
-def value_of(parameter: str, number: str) -> str:
+def value_of(subject: Subject, parameter: str, number: str) -> str:
     """The argument that a number stands for."""
     type_ = " ".join(re.sub(r"CRDT_\w+|\bconst\b|&", " ", parameter).split()[:-1])
-    declared = declarations_for(type_).get(type_)
+    declared = subject.declarations.get(type_)
     return re.sub(r"\bN\b", number, declared.make if declared else MAKERS.get(type_, "N"))
 
 
@@ -95,8 +96,8 @@ class Method:
     is_const: bool
     applies_itself: bool
 
-    def call(self) -> str:
-        arguments = [value_of(parameter, f"a[{index}]") for index, parameter in enumerate(self.parameters)]
+    def call(self, subject: Subject) -> str:
+        arguments = [value_of(subject, each, f"a[{index}]") for index, each in enumerate(self.parameters)]
         return f"self.{self.name}({', '.join(arguments)})"
 
     def description(self, reads_wall_clock: bool = False) -> str:
@@ -119,9 +120,9 @@ def methods_of(subject: Subject) -> list[Method]:
     ]
 
 
-def call_case(index: int, method: Method) -> str:
+def call_case(subject: Subject, index: int, method: Method) -> str:
     sends = "CRDT_DELTA" in method.marks or method.marks - {"CRDT_RED"} == {"CRDT_OPERATION"}
-    statement = f"oracle::post<Receive>({method.call()}, sent)" if sends else method.call()
+    statement = f"oracle::post<Receive>({method.call(subject)}, sent)" if sends else method.call(subject)
     return f"case {index}: {statement}; break;"
 
 
@@ -149,10 +150,11 @@ def adapter(subject: Subject) -> str:
     pairs = [f"{{{numbers[a]}, {numbers[b]}}}" for a, b in re.findall(r"CRDT_SYNC\((\w+), (\w+)\)", marks)]
     arguments = f"<{', '.join('int' for _ in template.split(','))}>" if template else ""
     takes_id = re.search(rf"\b{name}\((CRDT_REPLICA_ID[^,)]*)", subject.source)
-    statics = [static for each in declarations([subject]).values() for static in each.statics]
+    statics = [static for each in subject.declarations.values() for static in each.statics]
     conflicts = [f"oracle::declares(&C::{method.name}, a, b)" for method in marked("CRDT_CONFLICT")]
     asks = [
-        f"case {index}: return oracle::digest({query.call()}, out);" for index, query in enumerate(queries)
+        f"case {index}: return oracle::digest({query.call(subject)}, out);"
+        for index, query in enumerate(queries)
     ]
     writes = f"[](int method, const void *sent, const int *a, oracle::Writes &w) {{ {subject.writes} }}"
     return f"""
@@ -170,14 +172,14 @@ void explore() {{
     {{{", ".join(pairs)}}},
     [](int id) -> void * {{
       {"".join(f"{static} = {{}}; " for static in statics)}
-      return new C({value_of(takes_id[1], "id") if takes_id else ""});
+      return new C({value_of(subject, takes_id[1], "id") if takes_id else ""});
     }},
     [](const void *at, oracle::Digest &out) {{
       {"".join(f"oracle::digest({part}, out); " for part in ["*(const C *)at", *statics])}
     }},
     [](int method, void *at, const int *a, oracle::Message *sent) {{
       C &self = *(C *)at;
-      switch (method) {{ {" ".join(call_case(*each) for each in enumerate(calls))} }}
+      switch (method) {{ {" ".join(call_case(subject, *each) for each in enumerate(calls))} }}
     }},
     [](int query, void *at, const int *a, oracle::Digest &out) {{
       C &self = *(C *)at;
