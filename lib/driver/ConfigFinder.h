@@ -16,9 +16,16 @@ public:
   /// The result's `config` is null if no config applies to the file.
   const frontend::LoadedConfig &of(const std::string &file);
 
+  /// About files that look like configs and were not read.
+  const std::vector<frontend::Problem> &warnings() const { return ignored; }
+
 private:
+  /// The nearest config in or above the folder. Empty if there is none.
+  const std::string &nearest(const std::string &folder);
+
   std::string named;
-  std::map<std::string, const frontend::LoadedConfig *> byFolder;
+  std::vector<frontend::Problem> ignored;
+  std::map<std::string, std::string> byFolder;
   std::map<std::string, frontend::LoadedConfig> byPath;
 };
 

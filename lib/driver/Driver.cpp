@@ -3,22 +3,14 @@
 #include "driver/ConfigFinder.h"
 #include "driver/Problems.h"
 #include "driver/Run.h"
+#include "driver/base/Archive.h"
 #include "driver/base/WorkerPool.h"
 
 namespace crdt::driver {
 
-report::Report checkFile(const Command &command, const DriverOptions &options, const UnsavedFiles &buffers) {
-  return checkFiles({command}, options, {}, buffers).report;
-}
+namespace {
 
-report::Report checkFile(CommandFinder &commands, const std::string &file, const DriverOptions &options,
-                         const UnsavedFiles &buffers) {
-  llvm::Expected<std::vector<Command>> found = commands.forFile(file);
-  if (!found) return {.problems = {toolError(file, llvm::toString(found.takeError()))}};
-  return checkFile(found->front(), options, buffers);
-}
-
-DraftedConfig draftConfig(const std::vector<Command> &commands, const DriverOptions &options) {
+DraftedConfig draftInSubprocess(const std::vector<Command> &commands, const DriverOptions &options) {
   DraftedConfig drafted;
   ConfigFinder configs(options.config);
   std::vector<frontend::Request> requests;
@@ -41,6 +33,24 @@ DraftedConfig draftConfig(const std::vector<Command> &commands, const DriverOpti
   });
   worker.finish();
   return drafted;
+}
+
+} // namespace
+
+RunResult checkFiles(const std::vector<Command> &commands, const DriverOptions &options,
+                     const RunOptions &runOptions) {
+  Supervisor supervisor([&](const std::string &, RunJournal &journal) {
+    return attemptRun(commands, options, runOptions, journal);
+  });
+  return supervisor.run("", options.check.limits.cancel);
+}
+
+DraftedConfig draftConfig(const std::vector<Command> &commands, const DriverOptions &options) {
+  Subprocess subprocess(
+      [&](const std::string &, ParentProcess &) { return toBytes(draftInSubprocess(commands, options)); });
+  const std::variant<std::string, Crash> answer = subprocess.call("", [](const std::string &) {}, nullptr);
+  if (const auto *crash = std::get_if<Crash>(&answer)) return {.report = {{describeCrash(*crash, nullptr)}}};
+  return fromBytes<DraftedConfig>(std::get<std::string>(answer)).value();
 }
 
 } // namespace crdt::driver

@@ -1,18 +1,17 @@
-// From a file to its report. The command, the language server and the clang-tidy module all come this way:
+// From files to their report. The command, the language server and the clang-tidy module all come this way:
 //
 //   CommandFinder ─► Command ─► frontend ─► check ─► report::Report
 #pragma once
 
-#include "check/Check.h"
+#include "driver/RunResult.h"
 #include "driver/commands/CommandFinder.h"
-#include "report/Report.h"
 
 #include <functional>
 #include <map>
 #include <string>
 
 namespace crdt::frontend {
-struct Request;
+class Preamble;
 } // namespace crdt::frontend
 
 namespace crdt::driver {
@@ -26,21 +25,39 @@ struct DriverOptions {
   bool execute = false;
   std::string reproducerDirectory;
   std::string cacheDirectory;
-  /// If set, has the last word on each request to the front end, on the thread that parses.
-  std::function<void(frontend::Request &)> adjustRequest;
 };
 
 /// Unsaved text, by absolute path.
 using UnsavedFiles = std::map<std::string, std::string>;
 
-/// Checks the classes that the file declares or includes, and applies NOLINT comments. Every failure is one
-/// of the report's problems. The call brings its own large stack, and is safe to call from several threads at
-/// once. Once `limits.cancel` is set, the report is incomplete and must be dropped.
-report::Report checkFile(const Command &command, const DriverOptions &options,
-                         const UnsavedFiles &buffers = {});
+struct RunOptions {
+  unsigned jobs = 1;
+  bool passOver = false;        ///< Files that cannot contain a checked class are not parsed.
+  bool parseOnly = false;       ///< Classes are not checked.
+  bool isWhole = false;         ///< The run has all the files, so each class of `--config` must be in one.
+  bool isWholeDatabase = false; ///< So a class of the nearest config should be in one of the files too.
+  bool printIr = false;
+  bool printSummaries = false;
+  bool listDependencies = false;
+  std::string smtDirectory;
+  /// Hears of each file and class as work on it starts, on one thread at a time.
+  std::function<void(std::size_t done, std::size_t total, const std::string &name)> progress;
+  UnsavedFiles buffers;
+  std::shared_ptr<frontend::Preamble> preamble; ///< For a run of one file. May be null.
+};
 
-/// Checks the file with the first command that `commands` has for the file.
-report::Report checkFile(CommandFinder &commands, const std::string &file, const DriverOptions &options,
-                         const UnsavedFiles &buffers = {});
+/// Checks the classes that the files declare or include, and applies NOLINT comments. The work is done in a
+/// subprocess, and every failure, a crash too, is one of the report's problems. Once `limits.cancel` is set,
+/// the report is incomplete and must be dropped.
+RunResult checkFiles(const std::vector<Command> &commands, const DriverOptions &options,
+                     const RunOptions &runOptions);
+
+struct DraftedConfig {
+  std::string text;
+  report::Report report; ///< Holds problems only.
+};
+
+/// Drafts a config for the unmarked classes of these files, for `--init`.
+DraftedConfig draftConfig(const std::vector<Command> &commands, const DriverOptions &options);
 
 } // namespace crdt::driver

@@ -13,16 +13,28 @@
 namespace crdt::driver {
 namespace {
 
-struct FixChoice {
-  const report::ClassReport *told = nullptr;
-  const report::Diagnostic *diagnostic = nullptr; ///< Null if the class has no fix.
+llvm::Error rewrite(const std::string &path, const std::set<report::Edit> &edits,
+                    const report::SourceFiles &files) {
+  llvm::Expected<std::string> text = readFile(path);
+  if (!text) return text.takeError();
+  if (*text != files.text(path)) return failure("it changed during the check, or is not in UTF-8");
+  // A rename would replace even a read-only file.
+  const auto permissions = llvm::sys::fs::getPermissions(path);
+  if (!permissions || !(*permissions & llvm::sys::fs::all_write) || !llvm::sys::fs::can_write(path))
+    return failure("it is read-only");
+  if (llvm::sys::fs::file_status status; !llvm::sys::fs::status(path, status) && status.getLinkCount() > 1)
+    return failure("it has other names, by hard links, which would keep the old text");
+  std::size_t untouched = text->size();
+  for (const report::Edit &edit : llvm::reverse(edits)) {
+    const std::optional<std::size_t> offset = files.offsetOf(edit.location);
+    if (!offset || *offset + edit.location.length > untouched) return failure("two fixes overlap");
+    text->replace(untouched = *offset, edit.location.length, edit.text);
+  }
+  return replaceFile(realPath(path), *text);
+}
 
-  bool repairs() const { return diagnostic && diagnostic->severity != report::Severity::Remark; }
-  const report::Fix &fix() const { return diagnostic->fixes.front(); }
-};
+} // namespace
 
-/// The instantiations of a template share their marks. The fix of an instantiation that fails its claim is
-/// chosen. If none fails, a fix is chosen only if all instantiations have it.
 std::vector<FixChoice> chooseFixes(const report::Report &report, bool failedOnly) {
   std::map<ir::Location, std::vector<FixChoice>> byDeclaration;
   for (const report::ClassReport &told : report.classes) {
@@ -45,25 +57,19 @@ std::vector<FixChoice> chooseFixes(const report::Report &report, bool failedOnly
   return chosen;
 }
 
-llvm::Error rewrite(const std::string &path, const std::set<report::Edit> &edits,
-                    const report::SourceFiles &files) {
-  llvm::Expected<std::string> text = readFile(path);
-  if (!text) return text.takeError();
-  if (*text != files.text(path)) return failure("it changed during the check, or is not in UTF-8");
-  // A rename would replace even a read-only file.
-  const auto permissions = llvm::sys::fs::getPermissions(path);
-  if (!permissions || !(*permissions & llvm::sys::fs::all_write) || !llvm::sys::fs::can_write(path))
-    return failure("it is read-only");
-  std::size_t untouched = text->size();
-  for (const report::Edit &edit : llvm::reverse(edits)) {
-    const std::optional<std::size_t> offset = files.offsetOf(edit.location);
-    if (!offset || *offset + edit.location.length > untouched) return failure("two fixes overlap");
-    text->replace(untouched = *offset, edit.location.length, edit.text);
-  }
-  return writeFile(path, *text);
+void dropFixesInSystemHeaders(report::ClassReport &told, const std::set<std::string> &userFiles) {
+  const auto editsSystemHeader = [&](const report::Fix &fix) {
+    return llvm::any_of(fix.edits,
+                        [&](const report::Edit &edit) { return !userFiles.contains(edit.location.file); });
+  };
+  if (!told.suggestions) return;
+  for (report::Suggestion &suggestion : *told.suggestions)
+    if (editsSystemHeader(suggestion.fix)) suggestion.fix = {};
+  for (report::Diagnostic &diagnostic : told.diagnostics)
+    if (std::erase_if(diagnostic.fixes, editsSystemHeader) && diagnostic.fixes.empty())
+      diagnostic.notes.push_back(
+          {told.location, "the class is in a system header, which crdt-check does not edit"});
 }
-
-} // namespace
 
 AppliedFixes applyFixes(const report::Report &report, bool failedOnly) {
   const std::vector<FixChoice> chosen = chooseFixes(report, failedOnly);

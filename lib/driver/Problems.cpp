@@ -26,6 +26,11 @@ report::Diagnostic toolError(const std::string &file, std::string message) {
   return {std::string(report::checks::tool), report::Severity::Error, {file}, std::move(message)};
 }
 
+report::Diagnostic toolWarning(ir::Location location, std::string message) {
+  return {std::string(report::checks::tool), report::Severity::Warning, std::move(location),
+          std::move(message)};
+}
+
 std::optional<report::Diagnostic> faultOf(const Command &command, const UnsavedFiles &buffers) {
   if (!command.fault.empty()) return toolError(command.file, command.fault);
   if (llvm::sys::fs::is_directory(command.file))

@@ -10,6 +10,7 @@ namespace crdt::driver {
 std::optional<report::Diagnostic> faultOf(const Command &command, const UnsavedFiles &buffers);
 
 report::Diagnostic toolError(const std::string &file, std::string message);
+report::Diagnostic toolWarning(ir::Location location, std::string message);
 
 /// Adds each problem that NOLINT does not silence and that the report lacks.
 void addProblems(report::Report &report, const std::vector<frontend::Problem> &problems);

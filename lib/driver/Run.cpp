@@ -1,25 +1,17 @@
-// Workers parse files and check classes in any order, each into a slot of its own. The report is then put
-// together in the order of the files.
 #include "driver/Run.h"
 
 #include "check/Compiled.h"
+#include "driver/Collect.h"
 #include "driver/ConfigFinder.h"
-#include "driver/Meanings.h"
 #include "driver/Problems.h"
 #include "driver/base/Archive.h"
 #include "driver/base/FileAccess.h"
 #include "driver/base/WorkerPool.h"
-#include "driver/cache/Cache.h"
 #include "driver/cache/Fingerprint.h"
+#include "driver/commands/CompilerBranches.h"
 #include "driver/commands/IncludeScanner.h"
 #include "ir/Printer.h"
-#include "prove/Prover.h"
 #include "report/Describe.h"
-#include "report/NoLint.h"
-#include "report/Suggestions.h"
-
-#include "llvm/Support/CrashRecoveryContext.h"
-#include "llvm/Support/FileSystem.h"
 
 #include <fmt/format.h>
 
@@ -28,54 +20,47 @@ namespace {
 
 using Clock = std::chrono::steady_clock;
 
-struct FileWork {
-  const Command *command = nullptr;
-  const frontend::LoadedConfig *config = nullptr;
-  std::optional<report::Diagnostic> fault;
-  std::string setting; ///< The file's key in the cache.
-  bool preprocessFirst = false;
-  ParseSummary parsed;
-};
-
-struct ClassWork {
-  std::size_t firstFile = 0;
-  check::ClassResult result; ///< Kept only while something needs it.
-  std::optional<report::ClassReport> report;
-  std::optional<report::Diagnostic> fault;
-  std::string ir;
-  std::vector<std::pair<std::string, std::string>> queries;
-};
-
-/// Gives what went wrong, so that one file or class does not take the others with it.
-std::optional<std::string> guarded(llvm::function_ref<void()> work) {
-  std::optional<std::string> fault;
-  llvm::CrashRecoveryContext recovery;
-  const bool survived = recovery.RunSafely([&] {
-    try {
-      work();
-    } catch (const std::bad_alloc &) {
-      fault = "ran out of memory";
-    } catch (const std::exception &error) {
-      fault = fmt::format("failed ({})", error.what());
-    }
-  });
-  return survived ? fault : "crashed";
+/// All that a parse depends on, but for the files that it reads or misses. Clang drops an include folder that
+/// is another by its real path, and then never names it.
+std::string settingOf(const Command &command, const frontend::Config &config, const ResolvedFlags &resolved) {
+  std::vector<std::string> realFolders;
+  for (const std::string &folder : resolved.directories) realFolders.push_back(realPath(folder));
+  return toBytes(command, config, resolved.directories, realFolders, resolved.frontEndFlags);
 }
 
-std::string asFileName(std::string name) {
-  for (char &letter : name)
-    if (!llvm::isAlnum(letter) && letter != '-') letter = '_';
-  return llvm::StringRef(name).trim('_').take_front(80).str();
+/// Warns of what the build compiles and the parse has not seen.
+void addWarnings(const FileWork &file, const frontend::Translation &translation, ParseSummary &parsed) {
+  const Command &command = *file.command;
+  const auto error =
+      std::ranges::find(parsed.problems, frontend::Problem::Kind::Compile, &frontend::Problem::kind);
+  if (error != parsed.problems.end() && command.isDialect) {
+    parsed.warnings.push_back(
+        toolWarning({command.file}, "this file may hold a class, and is not checked: it is CUDA, HIP or "
+                                    "Objective-C++, and does not compile as C++"));
+    parsed.warnings.back().notes.push_back({error->location, error->message});
+    parsed.problems.clear();
+    return;
+  }
+  if (hasError(parsed.problems)) return;
+  if (!translation.classes.empty())
+    for (const std::string &flag : command.ignoredFlags)
+      parsed.warnings.push_back(toolWarning(
+          {}, fmt::format("Clang cannot follow the flag '{}', so the verdicts are about the code without it",
+                          flag)));
+  const CompilerBranches branches = findCompilerBranches(command, file.config->config.get(), translation);
+  for (const CompilerBranches::Warning &warning : branches.warnings)
+    parsed.warnings.push_back(toolWarning(warning.location, warning.message));
+  llvm::append_range(parsed.filesRead, branches.filesRead);
 }
 
 class Runner {
 public:
-  Runner(const DriverOptions &options, const RunOptions &runOptions, const UnsavedFiles &buffers)
-      : options(options), runOptions(runOptions), buffers(buffers), configs(options.config),
-        workers(runOptions.jobs), reproducers(options.reproducerDirectory) {
-    const bool needsClasses = options.execute || !options.reproducerDirectory.empty() || runOptions.printIr ||
-                              runOptions.printSummaries || runOptions.parseOnly ||
-                              !runOptions.smtDirectory.empty();
+  Runner(DriverOptions given, const RunOptions &runOptions, RunJournal &journal)
+      : options(std::move(given)), runOptions(runOptions), journal(journal), configs(options.config),
+        workers(journal.earlier.needsOneThread ? 1 : runOptions.jobs) {
+    options.check.limits.cancel = &journal.cancelled;
+    needsClasses = options.execute || !options.reproducerDirectory.empty() || runOptions.printIr ||
+                   runOptions.printSummaries || runOptions.parseOnly || !runOptions.smtDirectory.empty();
     if (!options.cacheDirectory.empty() && !needsClasses)
       cache.emplace(options.cacheDirectory, options.check, toBytes(options.allowUnknown, options.explain));
   }
@@ -87,9 +72,8 @@ public:
     if (options.execute && !runOptions.parseOnly)
       for (auto &[fingerprint, work] : classes) queueCheck(fingerprint, work);
     workers.finish();
-    for (const FileWork &file : files) collectFile(file);
-    collectClasses();
-    collectUndeclared();
+    addProblems(outcome.report, configs.warnings());
+    collectRun(slots, options, runOptions, journal, outcome);
     return std::move(outcome);
   }
 
@@ -98,16 +82,19 @@ private:
     const Clock::time_point start = Clock::now();
     std::vector<const frontend::Config *> configOfEach;
     for (const Command &command : commands) {
-      files.push_back({&command, &configs.of(command.file), faultOf(command, buffers)});
+      files.push_back({&command, &configs.of(command.file), faultOf(command, runOptions.buffers)});
       configOfEach.push_back(files.back().config->config.get());
     }
     Toolchain toolchain;
     std::vector<ScanResult> scans(commands.size());
     if (runOptions.passOver)
-      scans = scanForClasses(commands, configOfEach, toolchain, runOptions.listDependencies);
+      journal.attempt({RunTask::Stage::Scan}, [&] {
+        scans = scanForClasses(commands, configOfEach, toolchain, runOptions.listDependencies);
+      });
     for (std::size_t i = 0; i < files.size(); ++i) {
       FileWork &file = files[i];
       if (file.fault || hasError(file.config->problems)) continue;
+      noteFlags(file, toolchain);
       if (scans[i].outcome == ScanResult::Outcome::PassOver) {
         file.parsed.filesRead = std::move(scans[i].files);
         ++statistics.passedOver;
@@ -115,11 +102,6 @@ private:
       }
       // The cache keeps a parse but not a preprocessing, so with a cache it is better to parse.
       file.preprocessFirst = scans[i].outcome == ScanResult::Outcome::Preprocess && !cache;
-      if (cache && buffers.empty()) {
-        const frontend::Config config = configOfEach[i] ? *configOfEach[i] : frontend::Config();
-        file.setting = toBytes(commands[i], config.path, config.text, config.flags,
-                               toolchain.searchPath(commands[i], config.flags));
-      }
       ++total;
       workers.add([this, i] { workOnFile(i); });
     }
@@ -127,34 +109,67 @@ private:
     statistics.scan = Clock::now() - start;
   }
 
+  void noteFlags(FileWork &file, Toolchain &toolchain) {
+    const bool isCached = cache && runOptions.buffers.empty();
+    if (!isCached && !runOptions.listDependencies) return;
+    static const frontend::Config noConfig;
+    const frontend::Config &config = file.config->config ? *file.config->config : noConfig;
+    const ResolvedFlags resolved = toolchain.resolve(*file.command, config.flags);
+    if (isCached) file.setting = settingOf(*file.command, config, resolved);
+    outcome.dependencies.insert(file.command->flagFiles.begin(), file.command->flagFiles.end());
+    outcome.dependencies.insert(resolved.driverFiles.begin(), resolved.driverFiles.end());
+  }
+
   void workOnFile(std::size_t index) {
     FileWork &file = files[index];
-    if (!begin(file.command->file) || (!file.setting.empty() && recall(index))) return;
-    if (file.preprocessFirst && passOver(file)) return;
-    const Clock::time_point start = Clock::now();
+    const Command &command = *file.command;
+    if (!begin(command.file) || recall(index)) return;
+    const auto read = [&] {
+      if (!file.preprocessFirst || !passOver(file)) parse(index);
+    };
+    if (!journal.attempt(
+            {RunTask::Stage::Parse, std::to_string(index), "", {command.file}, command.directory}, read))
+      file.crashed = true;
+    if (file.crashed || isCancelled()) return;
+    journal.record({.files = {{index, file.parsed}}});
+  }
+
+  frontend::Translation translate(FileWork &file) {
     frontend::Request request = requestFor(*file.command, file.config->config);
-    request.buffers = buffers;
-    if (options.adjustRequest) options.adjustRequest(request);
-    frontend::Translation translation;
-    if (const auto fault = guarded([&] { translation = frontend::translate(request); })) {
-      file.fault =
-          toolError(file.command->file, fmt::format("crdt-check {} while reading this file", *fault));
-      return;
-    }
-    file.parsed = {std::move(translation.problems),    {}, std::move(translation.filesRead),
-                   std::move(translation.filesMissed), {}, std::move(translation.configuredClasses),
-                   std::move(translation.otherClasses)};
-    for (const auto &source : translation.sources) file.parsed.userFiles.push_back(source.first);
+    request.buffers = runOptions.buffers;
+    request.preamble = runOptions.preamble;
+    request.guardClass = [&](const std::string &name, const ir::Location &location,
+                             const std::function<void()> &work) {
+      if (!journal.attempt(
+              {RunTask::Stage::Lower, toBytes(name, location), name, location, request.directory}, work))
+        file.crashed = true;
+    };
+    return frontend::translate(request);
+  }
+
+  void parse(std::size_t index) {
+    FileWork &file = files[index];
+    const Clock::time_point start = Clock::now();
+    frontend::Translation translation = translate(file);
+    file.parsed = {.problems = std::move(translation.problems),
+                   .filesRead = std::move(translation.filesRead),
+                   .filesMissed = std::move(translation.filesMissed),
+                   .configuredClasses = std::move(translation.configuredClasses),
+                   .otherClasses = std::move(translation.otherClasses)};
+    for (const auto &[path, text] : translation.sources)
+      if (!translation.systemSources.contains(path)) file.parsed.userFiles.push_back(path);
     for (const auto &checked : translation.classes)
       file.parsed.classes.push_back({fingerprintOf(*checked), outlineOf(*checked)});
-    if (!file.setting.empty() && !hasError(file.parsed.problems) && !isCancelled())
+    const bool isSound = !hasError(file.parsed.problems) && !file.crashed;
+    addWarnings(file, translation, file.parsed);
+    if (!file.setting.empty() && isSound && !isCancelled())
       cache->storeFile(file.setting, file.parsed, translation.sources);
-    dropUnneededLists(file.parsed);
 
     const std::scoped_lock lock(mutex);
     ++statistics.parsed;
     statistics.parse += Clock::now() - start;
     outcome.report.sources.merge(translation.sources);
+    keepNeededLists(file.parsed);
     for (std::size_t i = 0; i < translation.classes.size(); ++i) {
       const auto [entry, isNew] = classes.try_emplace(file.parsed.classes[i].fingerprint, ClassWork{index});
       ClassWork &work = entry->second;
@@ -171,23 +186,38 @@ private:
   bool passOver(FileWork &file) {
     const Clock::time_point start = Clock::now();
     ScanResult scan = preprocessForClasses(*file.command, file.config->config.get());
-    file.parsed.filesRead = std::move(scan.files);
-    dropUnneededLists(file.parsed);
+    if (runOptions.listDependencies) file.parsed.filesRead = std::move(scan.files);
     const std::scoped_lock lock(mutex);
     statistics.scan += Clock::now() - start;
     if (scan.outcome == ScanResult::Outcome::PassOver) ++statistics.passedOver;
     return scan.outcome == ScanResult::Outcome::PassOver;
   }
 
-  /// Takes the file and all its classes from the cache, or nothing.
+  std::optional<ParseSummary> findFile(std::size_t index) {
+    if (needsClasses || !runOptions.buffers.empty()) return std::nullopt;
+    const auto &earlier = journal.earlier.finished.files;
+    if (const auto found = earlier.find(index); found != earlier.end()) return found->second;
+    return cache ? cache->findFile(files[index].setting) : std::nullopt;
+  }
+
+  std::optional<report::ClassReport> findClass(const std::string &fingerprint) const {
+    const auto &earlier = journal.earlier.finished.classes;
+    if (const auto found = earlier.find(fingerprint); found != earlier.end() && !needsClasses)
+      return found->second;
+    return cache ? cache->findClass(fingerprint) : std::nullopt;
+  }
+
+  /// Takes the file and all its classes from an earlier attempt or the cache, or else takes nothing.
   bool recall(std::size_t index) {
     const Clock::time_point start = Clock::now();
-    std::optional<ParseSummary> parsed = cache->findFile(files[index].setting);
+    std::optional<ParseSummary> parsed = findFile(index);
     const std::scoped_lock lock(mutex);
     std::map<std::string, ClassWork> recalled;
     for (std::size_t i = 0; parsed && i < parsed->classes.size(); ++i) {
       const std::string &fingerprint = parsed->classes[i].fingerprint;
-      if (!classes.contains(fingerprint) && !(recalled[fingerprint].report = cache->findClass(fingerprint)))
+      if (classes.contains(fingerprint)) continue;
+      if (!(recalled[fingerprint].report = findClass(fingerprint)) &&
+          !journal.earlier.crashed.contains({RunTask::Stage::Check, fingerprint}))
         parsed.reset();
     }
     statistics.cache += Clock::now() - start;
@@ -195,17 +225,20 @@ private:
     ++statistics.filesFromCache;
     statistics.classesFromCache += recalled.size();
     classes.merge(recalled);
-    for (const std::string &path : options.check.suggest ? parsed->userFiles : std::vector<std::string>())
+    keepNeededLists(files[index].parsed = std::move(*parsed));
+    for (const std::string &path : files[index].parsed.userFiles)
       if (!outcome.report.sources.contains(path))
         if (auto text = llvm::expectedToOptional(readFile(path)))
           outcome.report.sources[path] = std::make_shared<const std::string>(std::move(*text));
-    dropUnneededLists(files[index].parsed = std::move(*parsed));
     return true;
   }
 
-  void dropUnneededLists(ParseSummary &parsed) const {
-    parsed.filesMissed = parsed.userFiles = std::vector<std::string>();
+  /// The lists of files are long, and a run may have thousands of them. The caller holds the lock.
+  void keepNeededLists(ParseSummary &parsed) {
+    parsed.filesMissed = std::vector<std::string>();
     if (!runOptions.listDependencies) parsed.filesRead = std::vector<std::string>();
+    if (!options.check.suggest) parsed.userFiles = std::vector<std::string>();
+    slots.userFiles.insert(parsed.userFiles.begin(), parsed.userFiles.end());
   }
 
   /// Classes are checked before further files are parsed, so that few classes wait in memory.
@@ -217,16 +250,16 @@ private:
   void workOnClass(const std::string &fingerprint, ClassWork &work) {
     const std::shared_ptr<const ir::Class> checked = work.result.checked;
     if (!begin(checked->name)) return;
-    if (cache) work.report = cache->findClass(fingerprint);
+    work.report = findClass(fingerprint);
     const bool recalled = work.report.has_value();
     const Clock::time_point start = Clock::now();
-    if (const auto fault = recalled ? std::nullopt : guarded([&] { decide(work); })) {
-      work.fault = toolError("", fmt::format("crdt-check {} while checking '{}'", *fault, checked->name));
-      work.fault->location = checked->location;
-    }
+    if (!recalled)
+      journal.attempt({RunTask::Stage::Check, fingerprint, checked->name, checked->location},
+                      [&] { decide(work); });
+    const bool isNewVerdict = !recalled && work.report && !isCancelled();
+    if (isNewVerdict) journal.record({.classes = {{fingerprint, *work.report}}});
     // A verdict that the clock cut short might be another on a quieter machine.
-    if (cache && !recalled && work.report && Clock::now() - start < options.check.limits.timeForProofs() &&
-        !isCancelled())
+    if (cache && isNewVerdict && Clock::now() - start < options.check.limits.timeForProofs())
       cache->storeClass(fingerprint, *work.report);
 
     const std::scoped_lock lock(mutex);
@@ -250,7 +283,8 @@ private:
     std::optional<native::ExecuteResult> execution;
     if (options.execute) {
       const Clock::time_point start = Clock::now();
-      execution = check::refuteByExecuting(work.result, recipeOf(work), options.check.limits);
+      execution =
+          check::refuteByExecuting(work.result, recipeOf(files[work.firstFile]), options.check.limits);
       const std::scoped_lock lock(mutex);
       statistics.execute += Clock::now() - start;
     }
@@ -258,17 +292,7 @@ private:
                                                  execution ? &*execution : nullptr});
   }
 
-  native::BuildRecipe recipeOf(const ClassWork &work) const {
-    const FileWork &file = files[work.firstFile];
-    native::BuildRecipe recipe{file.command->file, file.command->directory, file.command->arguments};
-    if (const auto &config = file.config->config) {
-      recipe.command.insert(recipe.command.end() - 1, config->flags.begin(), config->flags.end());
-      for (const frontend::Word &source : config->sources) recipe.sources.push_back(source.text);
-    }
-    return recipe;
-  }
-
-  bool isCancelled() const { return options.check.limits.cancel && *options.check.limits.cancel; }
+  bool isCancelled() const { return journal.cancelled; }
 
   bool begin(const std::string &name) {
     const std::scoped_lock lock(mutex);
@@ -276,100 +300,18 @@ private:
     return !isCancelled();
   }
 
-  void collectFile(const FileWork &file) {
-    report::Report &report = outcome.report;
-    if (const auto &config = file.config->config) {
-      if (!report.sources.contains(config->path))
-        report.sources[config->path] = std::make_shared<const std::string>(config->text);
-      outcome.dependencies.insert(config->path);
-    }
-    addProblems(report, file.config->problems);
-    if (file.fault) addProblem(report, *file.fault);
-    addProblems(report, file.parsed.problems);
-    outcome.dependencies.insert(file.parsed.filesRead.begin(), file.parsed.filesRead.end());
-    const bool failed = file.fault || hasError(file.config->problems) || hasError(file.parsed.problems);
-    anyFailed |= failed;
-    if (!failed && file.parsed.classes.empty()) outcome.filesWithNoClass.push_back(file.command->file);
-  }
-
-  void collectClasses() {
-    std::set<std::string> seen;
-    std::vector<ClassWork *> ordered;
-    std::vector<ClassMeaning> meanings;
-    for (std::size_t i = 0; i < files.size(); ++i) {
-      for (const auto &[fingerprint, outline] : files[i].parsed.classes) {
-        if (!seen.insert(fingerprint).second) continue;
-        ClassWork &work = classes.at(fingerprint);
-        work.firstFile = i;
-        outcome.ir += work.ir;
-        if (work.fault) addProblem(outcome.report, *work.fault);
-        if (!work.report) continue;
-        ordered.push_back(&work);
-        meanings.push_back({*work.report, outline});
-      }
-    }
-    const std::vector<std::size_t> shown = meaningsToShow(meanings);
-    std::map<std::pair<ir::Location, std::string>, unsigned> counts;
-    for (const std::size_t i : shown) ++counts[{meanings[i].report.location, meanings[i].report.name}];
-    for (const std::size_t i : shown)
-      collectClass(*ordered[i], counts[{meanings[i].report.location, meanings[i].report.name}] > 1);
-  }
-
-  void collectClass(ClassWork &work, bool hasOtherMeanings) {
-    report::ClassReport &told = *work.report;
-    if (hasOtherMeanings) report::noteCompiledIn(told, files[work.firstFile].command->file);
-    if (!options.reproducerDirectory.empty()) {
-      auto paths = reproducers.add(*work.result.checked, check::refutationsIn(work.result), recipeOf(work));
-      if (paths)
-        report::noteReproducers(told, std::move(*paths));
-      else
-        addProblem(outcome.report, toolError("", llvm::toString(paths.takeError())));
-    }
-    if (!runOptions.smtDirectory.empty())
-      if (llvm::Error error = writeQueries(work))
-        addProblem(outcome.report, toolError("", llvm::toString(std::move(error))));
-    report::dropUnsafeFixes(told, outcome.report.sources);
-    report::applyNoLint(told.diagnostics, told.location, report::SourceFiles(outcome.report.sources));
-    outcome.report.classes.push_back(std::move(told));
-  }
-
-  llvm::Error writeQueries(const ClassWork &work) {
-    const std::string &folder = runOptions.smtDirectory;
-    if (const std::error_code error = llvm::sys::fs::create_directories(folder))
-      return failure(fmt::format("cannot create '{}': {}", folder, error.message()));
-    const std::string stem = asFileName(work.report->name);
-    for (const auto &[name, text] : work.queries)
-      if (llvm::Error error = writeFile(
-              fmt::format("{}/{}-{:04}-{}.smt2", folder, stem, ++queriesWritten[stem], asFileName(name)),
-              text))
-        return error;
-    return llvm::Error::success();
-  }
-
-  void collectUndeclared() {
-    if (!runOptions.isWhole || options.config.empty() || files.empty() || anyFailed) return;
-    std::set<std::string> configured, others;
-    for (const FileWork &file : files) {
-      configured.insert(file.parsed.configuredClasses.begin(), file.parsed.configuredClasses.end());
-      others.insert(file.parsed.otherClasses.begin(), file.parsed.otherClasses.end());
-    }
-    addProblems(outcome.report,
-                frontend::undeclaredClasses(*files.front().config->config, configured, others));
-  }
-
-  const DriverOptions &options;
+  DriverOptions options;
   const RunOptions &runOptions;
-  const UnsavedFiles &buffers;
+  RunJournal &journal;
   ConfigFinder configs;
   WorkerPool workers;
+  bool needsClasses = false; ///< A report alone does not serve, so nothing is recalled.
   std::optional<Cache> cache;
-  native::ReproducerFolder reproducers;
-  std::map<std::string, unsigned> queriesWritten;
-  bool anyFailed = false;
 
-  std::vector<FileWork> files;
-  std::mutex mutex;                         ///< Guards what follows, but for the content of a ClassWork.
-  std::map<std::string, ClassWork> classes; ///< By fingerprint.
+  std::mutex mutex; ///< Guards what follows, but for the content of a FileWork or a ClassWork.
+  RunWork slots;
+  std::vector<FileWork> &files = slots.files;
+  std::map<std::string, ClassWork> &classes = slots.classes;
   RunResult outcome;
   RunStatistics &statistics = outcome.statistics;
   std::size_t begun = 0;
@@ -378,9 +320,9 @@ private:
 
 } // namespace
 
-RunResult checkFiles(const std::vector<Command> &commands, const DriverOptions &options,
-                     const RunOptions &runOptions, const UnsavedFiles &buffers) {
-  return Runner(options, runOptions, buffers).run(commands);
+RunResult attemptRun(const std::vector<Command> &commands, const DriverOptions &options,
+                     const RunOptions &runOptions, RunJournal &journal) {
+  return Runner(options, runOptions, journal).run(commands);
 }
 
 } // namespace crdt::driver

@@ -31,26 +31,31 @@ void addIfWellFormed(const std::shared_ptr<const ir::Class> &checked, Translatio
                                          checked->name, fault->description)});
 }
 
-void translateClasses(ParsedFile &parsedFile, llvm::function_ref<bool(const Candidate &)> isWanted,
-                      Translation &result) {
+void translateClasses(const Request &request, ParsedFile &parsedFile,
+                      llvm::function_ref<bool(const Candidate &)> isWanted, Translation &result) {
+  const auto guarded = [&](const Candidate &candidate, const std::function<void()> &work) {
+    request.guardClass ? request.guardClass(candidate.name, locate(*candidate.written), work) : work();
+  };
   // All are marked before any is lowered, since lowering may read sources that change what names mean.
-  std::vector<MarkedClass> classes;
-  for (const Candidate &candidate : findCandidates(parsedFile, result))
-    if (isWanted(candidate))
-      if (std::optional<MarkedClass> marked = markClass(parsedFile, candidate, result.problems))
-        classes.push_back(std::move(*marked));
+  const std::vector<Candidate> candidates = findCandidates(parsedFile, result);
+  std::vector<std::optional<MarkedClass>> classes(candidates.size());
+  for (std::size_t i = 0; i < candidates.size(); ++i)
+    if (isWanted(candidates[i]))
+      guarded(candidates[i], [&] { classes[i] = markClass(parsedFile, candidates[i], result.problems); });
 
   const DefinitionFinder definitions{
       [&](const clang::FunctionDecl *function) { return parsedFile.define(*function); },
       [&](const clang::VarDecl *variable) { return parsedFile.define(*variable); }, &parsedFile.sema()};
-  parsedFile.withAccessChecks(false, [&] {
-    for (const MarkedClass &marked : classes) {
-      if (marked.record) {
-        lowerClass(marked, definitions, modelledLibrary());
-        addSpellings(marked);
-      }
-      addIfWellFormed(marked.checked, result);
+  const auto lower = [&](const MarkedClass &marked) {
+    if (marked.record) {
+      lowerClass(marked, definitions, modelledLibrary());
+      addSpellings(marked);
     }
+    addIfWellFormed(marked.checked, result);
+  };
+  parsedFile.withAccessChecks(false, [&] {
+    for (std::size_t i = 0; i < candidates.size(); ++i)
+      if (classes[i]) guarded(candidates[i], [&] { lower(*classes[i]); });
   });
   if (parsedFile.sourceErrors().empty()) return;
   llvm::append_range(result.problems, parsedFile.sourceErrors());
@@ -74,6 +79,7 @@ void dropRepeats(std::vector<Problem> &problems) {
 void addMissingSources(const Request &request, Translation &result) {
   const auto add = [&](const std::string &path) {
     if (result.sources.contains(path)) return;
+    result.systemSources.insert(path);
     if (const auto buffer = request.buffers.find(path); buffer != request.buffers.end())
       result.sources[path] = std::make_shared<std::string>(buffer->second);
     else if (const auto file = llvm::MemoryBuffer::getFile(path))
@@ -97,7 +103,8 @@ Translation translate(const Request &request) {
     return answer->second;
   };
   Translation result;
-  parse(request, result, [&](ParsedFile &parsedFile) { translateClasses(parsedFile, isWanted, result); });
+  parse(request, result,
+        [&](ParsedFile &parsedFile) { translateClasses(request, parsedFile, isWanted, result); });
   dropRepeats(result.problems);
   addMissingSources(request, result);
   return result;

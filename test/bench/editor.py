@@ -30,14 +30,22 @@ class Editing:
         )
 
 
-def resident_megabytes(process: int) -> float:
-    status = Path(f"/proc/{process}/status").read_text()
-    return int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) / 1024
+def processes_of(server: int) -> list[Path]:
+    """The server's folder in /proc, and those of the subprocesses in which it checks."""
+    children = [child for task in Path(f"/proc/{server}/task").iterdir()
+                for child in (task / "children").read_text().split()]
+    return [Path(f"/proc/{process}") for process in (server, *children)]
 
 
-def cpu_seconds(process: int) -> float:
-    fields = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / 100  # User and system time, in Linux's ticks.
+def resident_megabytes(server: int) -> float:
+    """Pages that the processes share count for each."""
+    statuses = [(process / "status").read_text() for process in processes_of(server)]
+    return sum(int(re.findall(r"VmRSS:\s*(\d+)", status)[0]) for status in statuses) / 1024
+
+
+def cpu_seconds(server: int) -> float:
+    stats = [(process / "stat").read_text().rpartition(")")[2].split() for process in processes_of(server)]
+    return sum(int(fields[11]) + int(fields[12]) for fields in stats) / 100  # User and system time, in ticks.
 
 
 def measure(tool: Path, source: Path, edits: int = 500, flags: tuple[str, ...] = ()) -> Editing:

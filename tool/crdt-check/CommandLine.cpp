@@ -2,7 +2,7 @@
 
 #include "Build.h"
 #include "driver/base/FileAccess.h"
-#include "driver/commands/Toolchain.h"
+#include "driver/commands/BuildCommand.h"
 #include "report/Source.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -204,6 +204,7 @@ llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words
               .passOver = !given.parseAll && (line.files.empty() || line.isBuildStep || line.quiet),
               .parseOnly = given.parseOnly,
               .isWhole = shard->count == 1 && !line.isBuildStep && line.depfile.empty(),
+              .isWholeDatabase = shard->count == 1 && line.files.empty() && line.depfile.empty(),
               .printIr = given.dumpIr,
               .printSummaries = given.dumpSummaries,
               .listDependencies = !line.depfile.empty(),

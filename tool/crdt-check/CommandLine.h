@@ -1,6 +1,6 @@
 #pragma once
 
-#include "driver/Run.h"
+#include "driver/Driver.h"
 
 #include <variant>
 

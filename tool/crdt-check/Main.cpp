@@ -1,21 +1,27 @@
 // The command: options in, a report out.
 #include "CommandLine.h"
+#include "Depfile.h"
 #include "driver/Fix.h"
 #include "driver/Problems.h"
+#include "driver/base/CrashHandlers.h"
 #include "driver/base/FileAccess.h"
+#include "driver/base/MemoryLimit.h"
+#include "driver/base/Subprocess.h"
 #include "lsp/Server.h"
 #include "report/Formats.h"
 #include "report/Wording.h"
 
-#include "llvm/Support/CrashRecoveryContext.h"
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/Path.h"
 #include "llvm/Support/Process.h"
 #include "llvm/Support/Program.h"
 #include "llvm/Support/raw_ostream.h"
 
+#include <csignal>
 #include <cstdlib>
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <unistd.h>
 
 namespace crdt::command {
 namespace {
@@ -104,23 +110,6 @@ void sayIfNoClass(const CommandLine &line, driver::RunResult &run) {
     say(report::Severity::Warning, "", "in any file of the compilation database");
 }
 
-llvm::Error writeDepfile(const CommandLine &line, const std::set<std::string> &dependencies) {
-  const auto escaped = [](llvm::StringRef path) {
-    std::string text;
-    for (const char letter : path)
-      text.append(letter == '$' ? "$" : letter == ' ' || letter == '#' ? "\\" : "") += letter;
-    return text;
-  };
-  const llvm::StringRef depfile = line.depfile;
-  std::string rule =
-      escaped(line.depfileTarget.empty() ? depfile.drop_back(llvm::sys::path::extension(depfile).size())
-                                         : llvm::StringRef(line.depfileTarget)) +
-      ":";
-  for (const std::string &path : dependencies)
-    if (llvm::sys::fs::exists(path)) rule += " \\\n  " + escaped(path);
-  return driver::writeFile(line.depfile, rule + "\n");
-}
-
 void writeStatistics(const driver::RunStatistics &spent, Clock::duration elapsed) {
   const auto row = [](std::string_view name, std::chrono::duration<double, std::milli> time,
                       const std::string &what) {
@@ -173,7 +162,7 @@ ExitStatus runCheck(const CommandLine &line, const std::vector<driver::Command> 
 
   sayIfNoClass(line, run);
   if (!line.depfile.empty())
-    if (llvm::Error error = writeDepfile(line, run.dependencies))
+    if (llvm::Error error = writeDepfile(line.depfile, line.depfileTarget, run.dependencies))
       run.report.problems.push_back(driver::toolError("", llvm::toString(std::move(error))));
   (line.format == Format::Text ? llvm::outs() : llvm::errs()) << run.ir;
   writeReport(line, run.report, llvm::outs());
@@ -204,12 +193,20 @@ ExitStatus printCommands(const std::vector<driver::Command> &commands) {
   return Success;
 }
 
+/// Makes a failed write an error that we report, and not the end of the process.
+void prepareOutput() {
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  // The next file to be opened would take the place of a closed stream, and receive what is meant for it.
+  for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO})
+    if (fcntl(stream, F_GETFD) < 0) open("/dev/null", O_RDONLY);
+}
+
 int runCommand(int argc, const char *const *argv) {
   const Clock::time_point start = Clock::now();
   const std::variant<CommandLine, ExitStatus> parsed = parseCommandLine(argc, argv);
   if (const auto *status = std::get_if<ExitStatus>(&parsed)) return *status;
   const auto &line = std::get<CommandLine>(parsed);
-  llvm::CrashRecoveryContext::Enable();
   if (line.task == Task::Serve || line.task == Task::ServeScript)
     return lsp::serve(line.commands, line.options,
                       line.task == Task::Serve ? lsp::ServerMode::Editor : lsp::ServerMode::Script);
@@ -228,10 +225,15 @@ int runCommand(int argc, const char *const *argv) {
 } // namespace crdt::command
 
 int main(int argc, char **argv) {
+  crdt::command::prepareOutput();
+  const crdt::driver::SpareStack spare(crdt::driver::mainStackSize());
+  crdt::driver::installCrashHandlers(nullptr);
+  crdt::driver::passInterruptionsToSubprocesses();
   int status = crdt::command::runCommand(argc, argv);
   llvm::outs().flush();
   if (const std::error_code error = llvm::outs().error()) {
-    llvm::errs() << "crdt-check: error: cannot write the output: " << error.message() << '\n';
+    if (error != std::errc::broken_pipe) // The reader, such as `head`, has had enough.
+      llvm::errs() << "crdt-check: error: cannot write the output: " << error.message() << '\n';
     status = crdt::command::Trouble;
   }
   // LLVM's static destructors would take longer than many a check.

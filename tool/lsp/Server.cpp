@@ -4,6 +4,7 @@
 #include "lsp/Server.h"
 
 #include "Build.h"
+#include "lsp/DocumentChecker.h"
 #include "lsp/Presenter.h"
 #include "lsp/Scheduler.h"
 #include "lsp/Transport.h"
@@ -34,7 +35,7 @@ json::Value capabilities() {
 json::Value fileWatchers() {
   json::Array watchers;
   for (const char *pattern :
-       {"**/compile_commands.json", "**/.crdt-check.yaml", "**/*.{h,hh,hpp,hxx,inl,ipp,tpp}"})
+       {"**/compile_commands.json", "**/.crdt-check.{yaml,yml}", "**/*.{h,hh,hpp,hxx,inl,ipp,tpp}"})
     watchers.push_back(json::Object{{"globPattern", pattern}});
   json::Object registration{{"id", "inputs"},
                             {"method", "workspace/didChangeWatchedFiles"},
@@ -54,7 +55,7 @@ std::string requestKey(const json::Value &id) { return llvm::formatv("request {0
 class LanguageServer : public MessageHandler {
 public:
   LanguageServer(const driver::CommandOptions &commandOptions, driver::DriverOptions options, ServerMode mode)
-      : transport(mode), commands(commandOptions), options(std::move(options)), mode(mode) {}
+      : transport(mode), checker(commandOptions, std::move(options)), mode(mode) {}
 
   int run() {
     transport.loop(*this);
@@ -101,8 +102,7 @@ private:
   std::chrono::milliseconds pause() const { return std::chrono::milliseconds(client.pauseMilliseconds); }
 
   Transport transport;
-  driver::CommandFinder commands;
-  const driver::DriverOptions options;
+  DocumentChecker checker;
   const ServerMode mode;
   Phase phase = Phase::Starting;
   bool exited = false;
@@ -304,17 +304,10 @@ std::shared_ptr<const report::Report> LanguageServer::reportOf(const std::string
   const Document &document = workspace.documents.at(file);
   if (document.reports.contains(kind)) return document.reports.at(kind);
 
-  driver::DriverOptions wanted = options;
-  wanted.check.matrix = kind == ReportKind::Table;
-  wanted.check.suggest = kind == ReportKind::Fixes;
-  wanted.check.limits.cancel = &cancelled;
-  wanted.adjustRequest = [preamble = document.preamble](frontend::Request &request) {
-    request.preamble = preamble;
-  };
   const std::string path = document.path;
   const driver::UnsavedFiles buffers = workspace.buffers();
   lock.unlock();
-  auto report = std::make_shared<const report::Report>(driver::checkFile(commands, path, wanted, buffers));
+  auto report = std::make_shared<const report::Report>(checker.check(path, kind, buffers, cancelled));
   lock.lock();
   if (cancelled) return nullptr;
   workspace.documents.at(file).remember(kind, report);
@@ -367,7 +360,6 @@ void LanguageServer::log(const std::string &message) {
 
 int serve(const driver::CommandOptions &commandOptions, const driver::DriverOptions &options,
           ServerMode mode) {
-  std::signal(SIGPIPE, SIG_IGN);
   return LanguageServer(commandOptions, options, mode).run();
 }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "driver/Driver.h"
-#include "frontend/Frontend.h"
 
 #include <optional>
 #include <set>
@@ -17,7 +16,6 @@ struct Document {
   std::string path; ///< As the client spells it.
   std::string text;
   std::optional<std::int64_t> version;
-  std::shared_ptr<frontend::Preamble> preamble = frontend::makePreamble();
   /// Only the reports that hold for the present text of this and every other document.
   std::map<ReportKind, std::shared_ptr<const report::Report>> reports;
   /// The files that its last check read. Nothing while that is not known.

@@ -1,6 +1,6 @@
 // The crdt-* checks for `clang-tidy -load`. Each shows its share of one report, which is made once per file.
 #include "driver/Driver.h"
-#include "frontend/config/Config.h"
+#include "driver/Fix.h"
 #include "tidy/RecoverCommand.h"
 
 #include "clang-tidy/ClangTidyCheck.h"
@@ -13,8 +13,12 @@ namespace {
 
 using clang::tidy::ClangTidyContext;
 
+/// The classes that this run of clang-tidy has been given a fix for.
+using FixedClasses = std::set<ir::Location>;
+
 /// One file's report. It lives as long as that file's checks, which clang-tidy frees before the next file.
 struct SharedReport {
+  std::shared_ptr<FixedClasses> fixed;
   std::optional<report::Report> report;
 };
 
@@ -30,6 +34,18 @@ bool hasRefutedClaim(const report::Report &report) {
       if (diagnostic.check == report::checks::diverges || diagnostic.check == report::checks::invariant)
         return true;
   return false;
+}
+
+/// clang-tidy applies the fixes of all the diagnostics of all its files, and several may concern one
+/// declaration.
+report::Report withOneFixPerClass(report::Report report, FixedClasses &fixed) {
+  std::set<const report::Diagnostic *> chosen;
+  for (const driver::FixChoice &choice : driver::chooseFixes(report, /*failedOnly=*/true))
+    if (fixed.insert(choice.told->location).second) chosen.insert(choice.diagnostic);
+  for (report::ClassReport &checked : report.classes)
+    for (report::Diagnostic &diagnostic : checked.diagnostics)
+      if (!chosen.contains(&diagnostic)) diagnostic.fixes.clear();
+  return report;
 }
 
 class ReportCheck : public clang::tidy::ClangTidyCheck {
@@ -53,10 +69,19 @@ public:
 
   void check(const clang::ast_matchers::MatchFinder::MatchResult &) override {
     if (preprocessor->getDiagnostics().hasUncompilableErrorOccurred()) return; // clang-tidy says so itself.
-    if (!shared->report) shared->report = makeReport();
-    for (const report::Diagnostic &problem : shared->report->problems) show(problem);
+    const bool isFirstCheck = !shared->report;
+    if (isFirstCheck) shared->report = makeReport();
+    for (const report::Diagnostic &problem : shared->report->problems) {
+      // A file that could not be checked must not pass just because the check that says so is off.
+      const bool isHidden =
+          problem.severity == report::Severity::Error && !context.isCheckEnabled(checkShowing(problem));
+      if (checkShowing(problem) == name ||
+          (isHidden && isFirstCheck && problem.check != report::checks::annotation))
+        show(problem);
+    }
     for (const report::ClassReport &checked : shared->report->classes)
-      for (const report::Diagnostic &diagnostic : checked.diagnostics) show(diagnostic);
+      for (const report::Diagnostic &diagnostic : checked.diagnostics)
+        if (checkShowing(diagnostic) == name) show(diagnostic);
   }
 
 private:
@@ -67,22 +92,25 @@ private:
     options.config = option("Config");
     options.cacheDirectory = option("CacheDir");
     const driver::Command command = recoverCommand(*preprocessor);
-    const bool hasConfig = !options.config.empty() || frontend::findConfig(command.file);
-    if (!hasConfig && !preprocessor->isMacroDefined("CRDT_TYPE")) return {}; // Not worth a second parse.
-    report::Report report = driver::checkFile(command, options);
+    // Marks may show only under CRDT_CHECKING, so clang-tidy's own parse cannot tell that there are none.
+    report::Report report = driver::checkFiles({command}, options, {.passOver = true}).report;
     if (!hasRefutedClaim(report)) return report;
     options.check.suggest = true; // Fixes cost a search of their own, so only files that need them pay.
-    return driver::checkFile(command, options);
+    return withOneFixPerClass(driver::checkFiles({command}, options, {}).report, *shared->fixed);
   }
 
   void show(const report::Diagnostic &diagnostic) {
-    if (checkShowing(diagnostic) != name || diagnostic.severity == report::Severity::Remark) return;
+    if (diagnostic.severity == report::Severity::Remark) return;
+    const bool isOurFailure =
+        diagnostic.check == report::checks::tool && diagnostic.severity == report::Severity::Error;
     const clang::SourceManager &sources = preprocessor->getSourceManager();
     const clang::SourceLocation place =
         locate(diagnostic.location, sources.getLocForStartOfFile(sources.getMainFileID()));
     {
-      const clang::DiagnosticBuilder warning = diag(place, "%0");
-      warning << diagnostic.message;
+      const clang::DiagnosticBuilder warning =
+          diag(place, "%0", isOurFailure ? clang::DiagnosticIDs::Error : clang::DiagnosticIDs::Warning);
+      const bool namesFile = diagnostic.location.line == 0 && !diagnostic.location.file.empty();
+      warning << (namesFile ? diagnostic.location.file + ": " : "") + diagnostic.message;
       if (!diagnostic.fixes.empty())
         for (const report::Edit &edit : diagnostic.fixes.front().edits) warning << hint(edit);
     }
@@ -128,9 +156,10 @@ class CrdtChecks : public clang::tidy::ClangTidyModule {
 public:
   void addCheckFactories(clang::tidy::ClangTidyCheckFactories &factories) override {
     const auto current = std::make_shared<std::weak_ptr<SharedReport>>();
-    const auto makeCheck = [current](llvm::StringRef name, ClangTidyContext *context) {
+    const auto makeCheck = [current, fixed = std::make_shared<FixedClasses>()](llvm::StringRef name,
+                                                                               ClangTidyContext *context) {
       std::shared_ptr<SharedReport> shared = current->lock();
-      if (!shared) *current = shared = std::make_shared<SharedReport>();
+      if (!shared) *current = shared = std::make_shared<SharedReport>(SharedReport{fixed});
       return std::make_unique<ReportCheck>(name, context, std::move(shared));
     };
     namespace checks = report::checks;

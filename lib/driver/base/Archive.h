@@ -6,7 +6,9 @@
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/Support/xxhash.h"
 
+#include <chrono>
 #include <cstring>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -24,6 +26,10 @@ inline ContentHash hashOf(std::string_view bytes) {
 
 template <class T>
 concept OptionalLike = requires(T value) { value.has_value(); };
+template <class T>
+concept DurationLike = std::is_same_v<T, std::chrono::duration<typename T::rep, typename T::period>>;
+template <class T>
+concept SharedText = std::is_same_v<T, std::shared_ptr<const std::string>>;
 template <class T>
 concept CollectionLike = requires(T value) { value.size(); };
 template <class T>
@@ -43,8 +49,10 @@ private:
     } else if constexpr (std::is_convertible_v<T, std::string_view>) {
       write(std::string_view(value).size());
       bytes += value;
-    } else if constexpr (OptionalLike<T>) {
-      write(value.has_value());
+    } else if constexpr (DurationLike<T>) {
+      write(value.count());
+    } else if constexpr (OptionalLike<T> || SharedText<T>) {
+      write(static_cast<bool>(value));
       if (value) write(*value);
     } else if constexpr (CollectionLike<T>) {
       write(value.size());
@@ -75,10 +83,19 @@ public:
   template <class T> void read(T &value) {
     if constexpr (std::is_same_v<T, std::string>) {
       value = take(readSize());
+    } else if constexpr (DurationLike<T>) {
+      value = T(next<typename T::rep>());
+    } else if constexpr (SharedText<T>) {
+      if (next<bool>()) value = std::make_shared<const std::string>(next<std::string>());
     } else if constexpr (OptionalLike<T>) {
-      bool present = false;
-      read(present);
-      if (present) read(*(value = typename T::value_type{}));
+      if (next<bool>()) value = next<typename T::value_type>();
+    } else if constexpr (requires { typename T::mapped_type; }) {
+      for (std::size_t left = readSize(); left != 0; --left) read(value[next<typename T::key_type>()]);
+    } else if constexpr (requires { typename T::key_type; }) {
+      for (std::size_t left = readSize(); left != 0; --left) value.insert(next<typename T::key_type>());
+    } else if constexpr (PairLike<T>) {
+      read(value.first);
+      read(value.second);
     } else if constexpr (CollectionLike<T>) {
       value.resize(readSize());
       for (auto &item : value) read(item);
@@ -93,9 +110,14 @@ public:
   bool readAll() const { return intact && rest.empty(); }
 
 private:
+  template <class T> T next() {
+    T value{};
+    read(value);
+    return value;
+  }
+
   std::size_t readSize() {
-    std::size_t size = 0;
-    read(size);
+    const auto size = next<std::size_t>();
     intact &= size <= rest.size();
     return intact ? size : 0;
   }

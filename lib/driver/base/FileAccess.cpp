@@ -1,13 +1,35 @@
 #include "driver/base/FileAccess.h"
 
+#include "llvm/Support/ConvertUTF.h"
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/MemoryBuffer.h"
 #include "llvm/Support/Path.h"
+#include "llvm/Support/Process.h"
 #include "llvm/Support/raw_ostream.h"
 
 #include <fmt/format.h>
 
 namespace crdt::driver {
+namespace {
+
+namespace fs = llvm::sys::fs;
+
+std::error_code writeAndClose(int descriptor, std::string_view bytes) {
+  llvm::raw_fd_ostream out(descriptor, /*shouldClose=*/false);
+  out << bytes;
+  out.flush();
+  const std::error_code error = out.error(),
+                        closing = llvm::sys::Process::SafelyCloseFileDescriptor(descriptor);
+  out.clear_error();
+  return error ? error : closing;
+}
+
+llvm::Error writeFailure(const std::string &path, std::error_code error) {
+  return error ? failure(fmt::format("cannot write '{}': {}", path, error.message()))
+               : llvm::Error::success();
+}
+
+} // namespace
 
 llvm::Error failure(const std::string &message) {
   return llvm::createStringError(llvm::inconvertibleErrorCode(), llvm::Twine(message));
@@ -37,8 +59,21 @@ llvm::Expected<std::string> readFile(const std::string &path) {
   return (*buffer)->getBuffer().str();
 }
 
-llvm::Error writeFile(const std::string &path, std::string_view bytes) {
-  namespace fs = llvm::sys::fs;
+llvm::Expected<std::string> readText(const std::string &path) {
+  llvm::Expected<std::string> bytes = readFile(path);
+  if (!bytes) return bytes;
+  std::string text;
+  if (const llvm::ArrayRef raw(bytes->data(), bytes->size());
+      !llvm::hasUTF16ByteOrderMark(raw) || !llvm::convertUTF16ToUTF8String(raw, text))
+    text = std::move(*bytes);
+  if (text.find('\0') != std::string::npos)
+    return failure(fmt::format("'{}' is not text: save it as UTF-8", path));
+  llvm::StringRef content = text;
+  content.consume_front("\xEF\xBB\xBF");
+  return content.str();
+}
+
+llvm::Error replaceFile(const std::string &path, std::string_view bytes) {
   int descriptor = -1;
   llvm::SmallString<256> draft;
   // The name is not made by createUniqueFile, which would replace every % in the path.
@@ -46,19 +81,24 @@ llvm::Error writeFile(const std::string &path, std::string_view bytes) {
   fs::createUniquePath(".crdt-check-%%%%%%%%%%%%", name, /*MakeAbsolute=*/false);
   llvm::sys::path::append(draft, llvm::sys::path::parent_path(path), name);
   std::error_code error = fs::openFileForWrite(draft, descriptor, fs::CD_CreateNew);
-  if (!error) {
-    llvm::raw_fd_ostream out(descriptor, /*shouldClose=*/true);
-    out << bytes;
-    out.close();
-    error = out.error();
-    out.clear_error();
-    if (const auto permissions = fs::getPermissions(path); permissions && !error)
-      error = fs::setPermissions(draft, *permissions);
-    if (!error) error = fs::rename(draft, path);
-    if (error) std::ignore = fs::remove(draft);
-  }
-  return error ? failure(fmt::format("cannot write '{}': {}", path, error.message()))
-               : llvm::Error::success();
+  if (error) return writeFailure(path, error);
+  fs::file_status old;
+  const bool replaces = !fs::status(path, old, /*Follow=*/false) && fs::is_regular_file(old);
+  if (replaces) std::ignore = fs::changeFileOwnership(descriptor, old.getUser(), old.getGroup());
+  error = writeAndClose(descriptor, bytes);
+  if (!error && replaces) error = fs::setPermissions(draft, old.permissions());
+  if (!error) error = fs::rename(draft, path);
+  if (error) std::ignore = fs::remove(draft);
+  return writeFailure(path, error);
+}
+
+llvm::Error writeFile(const std::string &path, std::string_view bytes) {
+  fs::file_status own;
+  if (fs::status(path, own, /*Follow=*/false) || (fs::is_regular_file(own) && own.getLinkCount() == 1))
+    return replaceFile(path, bytes);
+  int descriptor = -1;
+  const std::error_code error = fs::openFileForWrite(path, descriptor);
+  return writeFailure(path, error ? error : writeAndClose(descriptor, bytes));
 }
 
 } // namespace crdt::driver

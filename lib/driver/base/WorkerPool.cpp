@@ -1,21 +1,36 @@
 #include "driver/base/WorkerPool.h"
 
+#include "driver/base/CrashHandlers.h"
+#include "driver/base/MemoryLimit.h"
+
 #include <algorithm>
-#include <sys/resource.h>
+#include <utility>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace crdt::driver {
+namespace {
 
+constexpr std::size_t megabyte = std::size_t{1} << 20U;
 /// Address space only: pages are taken as they are touched.
-constexpr unsigned workerStackSize = 256U << 20;
+constexpr std::size_t fullStackSize = 256 * megabyte;
+constexpr std::size_t leastStackSize = 8 * megabyte;
+constexpr std::size_t memoryPerWorker = 4 * fullStackSize;
 
-static rlim_t affordableWorkers() {
-  rlimit space{RLIM_INFINITY, RLIM_INFINITY};
-  getrlimit(RLIMIT_AS, &space);
-  return std::max<rlim_t>(space.rlim_cur / (rlim_t{4} * workerStackSize), 1);
+} // namespace
+
+WorkerPool::WorkerPool(unsigned wanted) : limit(std::max(wanted, 1U)), stackSize(fullStackSize) {
+  const std::optional<std::uint64_t> memory = memoryLimit();
+  if (!memory) return;
+  limit = std::clamp<std::size_t>(*memory / memoryPerWorker, 1, limit);
+  if (*memory >= memoryPerWorker) return;
+  stackSize = std::max<std::size_t>(*memory / megabyte / 16 * megabyte, leastStackSize);
+#ifdef __GLIBC__
+  mallopt(M_ARENA_MAX, 1); // A heap of the worker's own would reserve 128 MB.
+#endif
 }
-
-WorkerPool::WorkerPool(unsigned limit)
-    : limit(static_cast<unsigned>(std::clamp<rlim_t>(limit, 1, affordableWorkers()))) {}
 
 void WorkerPool::add(std::function<void()> task, bool urgent) {
   const std::scoped_lock lock(mutex);
@@ -24,10 +39,33 @@ void WorkerPool::add(std::function<void()> task, bool urgent) {
   changed.notify_all();
 }
 
+bool WorkerPool::startThread() {
+  const auto run = [](void *self) -> void * {
+    auto &pool = *static_cast<WorkerPool *>(self);
+    const SpareStack spare(pool.stackSize);
+    pool.work();
+    return nullptr;
+  };
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, stackSize);
+  pthread_attr_setguardsize(&attributes, megabyte / 4); // A large frame would step over a single page.
+  pthread_t thread{};
+  const bool started = pthread_create(&thread, &attributes, run, this) == 0;
+  pthread_attr_destroy(&attributes);
+  if (started) threads.push_back(thread);
+  return started;
+}
+
 /// A worker that adds a task is about to be free, so the first task that waits needs no new thread.
 void WorkerPool::hire() {
-  while (threads.size() < limit && threads.size() + (busy ? 1 : 0) < busy + tasks.size())
-    threads.emplace_back(std::optional(workerStackSize), [this] { work(); });
+  while (threads.size() < limit && threads.size() + (busy ? 1 : 0) < busy + tasks.size()) {
+    if (startThread()) continue;
+    if (threads.empty() && stackSize / 2 >= leastStackSize)
+      stackSize /= 2;
+    else
+      limit = threads.size();
+  }
 }
 
 void WorkerPool::work() {
@@ -50,11 +88,16 @@ void WorkerPool::finish() {
   std::unique_lock lock(mutex);
   running = true;
   hire();
+  if (threads.empty()) {
+    lock.unlock();
+    work();
+    lock.lock();
+  }
   changed.wait(lock, [&] { return tasks.empty() && busy == 0; });
   running = false;
-  std::vector<llvm::thread> done = std::exchange(threads, {});
+  const std::vector<pthread_t> done = std::exchange(threads, {});
   lock.unlock();
-  for (llvm::thread &thread : done) thread.join();
+  for (const pthread_t thread : done) pthread_join(thread, nullptr);
 }
 
 } // namespace crdt::driver

@@ -1,38 +1,38 @@
 #pragma once
 
-#include <utility> // LLVM's header uses it, and does not include it.
-
-#include "llvm/Support/thread.h"
-
 #include <condition_variable>
 #include <deque>
 #include <functional>
 #include <mutex>
+#include <pthread.h>
 #include <vector>
 
 namespace crdt::driver {
 
-/// Threads with stacks large enough for deeply nested code, which LLVM's pool does not offer.
+/// Threads with stacks large enough for deeply nested code. LLVM's pool offers no such stacks, and ends the
+/// process if the system refuses it a thread.
 class WorkerPool {
 public:
-  /// There are fewer than `limit` threads if the process has too little address space for that many.
+  /// Under a limit on memory there are fewer than `limit` threads, and their stacks are smaller.
   explicit WorkerPool(unsigned limit);
 
   /// A task may add others. An urgent task goes before all tasks that wait.
   void add(std::function<void()> task, bool urgent = false);
 
-  /// Runs the tasks, and returns once none is left.
+  /// Runs the tasks, on the calling thread if no other can be started, and returns once none is left.
   void finish();
 
 private:
   void work();
   void hire();
+  bool startThread();
 
-  const unsigned limit;
+  std::size_t limit;
+  std::size_t stackSize;
   std::mutex mutex;
   std::condition_variable changed;
   std::deque<std::function<void()>> tasks;
-  std::vector<llvm::thread> threads;
+  std::vector<pthread_t> threads;
   std::size_t busy = 0;
   bool running = false;
 };

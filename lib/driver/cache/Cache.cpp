@@ -19,13 +19,16 @@ class OptionsWriter : public BasicArchiveWriter<OptionsWriter> {
 public:
   void writeOther(const std::atomic<bool> *) {}
   template <std::same_as<prove::QuerySink> T> void writeOther(const T &) {}
-  void writeOther(std::chrono::seconds time) { (*this)(time.count()); }
 };
 
 /// A link that is pointed elsewhere moves every location, even if the text is the same.
 ContentHash stateOfText(const std::string &real, std::string_view text) {
   return hashOf(real + hashOf(text));
 }
+
+constexpr std::string_view unreadableState = "unreadable";
+
+bool readsClock(llvm::StringRef source) { return source.contains("__DATE__") || source.contains("__TIME"); }
 
 } // namespace
 
@@ -55,14 +58,19 @@ void Cache::store(const std::string &key, const std::string &content) const {
   const std::string path = pathOf(key);
   if (llvm::sys::fs::create_directories(llvm::sys::path::parent_path(path), true, llvm::sys::fs::all_all))
     return;
-  llvm::consumeError(writeFile(path, hashOf(salt + key + content) + content));
+  llvm::consumeError(replaceFile(path, hashOf(salt + key + content) + content));
 }
 
 std::string Cache::stateOf(const std::string &path) {
   const std::scoped_lock lock(mutex);
   const auto [state, isNew] = states.try_emplace(path);
-  if (isNew && llvm::sys::fs::exists(path))
-    state->second = stateOfText(realPath(path), llvm::expectedToOptional(readFile(path)).value_or(""));
+  if (!isNew || !llvm::sys::fs::exists(path)) return state->second;
+  // Reading a pipe again would give other text, or never end.
+  const std::optional<std::string> text =
+      llvm::sys::fs::is_regular_file(path) ? llvm::expectedToOptional(readFile(path)) : std::nullopt;
+  state->second = text                                ? stateOfText(realPath(path), *text)
+                  : llvm::sys::fs::is_directory(path) ? hashOf(realPath(path))
+                                                      : std::string(unreadableState);
   return state->second;
 }
 
@@ -80,8 +88,11 @@ void Cache::storeFile(const std::string &setting, const ParseSummary &parsed,
                       const report::Sources &sources) {
   FileEntry entry{parsed};
   for (const std::string &path : parsed.filesRead) entry.states.push_back(stateOf(path));
+  if (llvm::is_contained(entry.states, unreadableState)) return;
   for (const auto &[path, text] : sources)
-    if (const ContentHash state = stateOf(path); !state.empty() && state != stateOfText(path, *text)) return;
+    if (const ContentHash state = stateOf(path);
+        (!state.empty() && state != stateOfText(path, *text)) || readsClock(*text))
+      return;
   store("file" + setting, toBytes(entry));
 }
 

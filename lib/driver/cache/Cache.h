@@ -20,7 +20,9 @@ struct ParseSummary {
 
   std::vector<frontend::Problem> problems;
   std::vector<Class> classes;
-  std::vector<std::string> filesRead, filesMissed, userFiles;
+  std::vector<report::Diagnostic> warnings; ///< About what the parse may have missed.
+  std::vector<std::string> filesRead, filesMissed;
+  std::vector<std::string> userFiles; ///< The files that were read and are no system headers.
   std::vector<std::string> configuredClasses, otherClasses;
 };
 

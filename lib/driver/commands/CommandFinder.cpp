@@ -1,12 +1,12 @@
 #include "driver/commands/CommandFinder.h"
 
 #include "driver/base/FileAccess.h"
+#include "driver/commands/BuildCommand.h"
 #include "driver/commands/Toolchain.h"
 #include "report/Source.h"
 
 #include "clang/Tooling/JSONCompilationDatabase.h"
 #include "llvm/ADT/StringExtras.h"
-#include "llvm/Support/ConvertUTF.h"
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/JSON.h"
 #include "llvm/Support/Path.h"
@@ -49,6 +49,7 @@ private:
 struct Database {
   llvm::sys::fs::file_status status;
   EntriesByFile entries;                      ///< Of C++ files, by real path.
+  EntriesByFile dialectEntries;               ///< Of files in CUDA, HIP or Objective-C++.
   std::map<std::string, std::string> lenders; ///< For a file with no entry, the one whose flags it takes.
 
   /// A file that mentions the header is likely to have the include paths that it needs.
@@ -73,17 +74,12 @@ struct Database {
 
 namespace {
 
-llvm::Expected<EntriesByFile> readEntries(const std::string &path) {
-  llvm::Expected<std::string> bytes = readFile(path);
-  if (!bytes) return bytes.takeError();
+llvm::Expected<Database> readDatabase(const std::string &path) {
+  std::string text;
+  if (llvm::Error error = readText(path).moveInto(text)) return error;
   const auto broken = [&](const std::string &cause) {
     return failure(fmt::format("the compilation database '{}' {}", path, cause));
   };
-  std::string text;
-  if (const llvm::ArrayRef raw(bytes->data(), bytes->size());
-      !llvm::hasUTF16ByteOrderMark(raw) || !llvm::convertUTF16ToUTF8String(raw, text))
-    text = std::move(*bytes);
-  if (text.starts_with(report::byteOrderMark)) text.erase(0, report::byteOrderMark.size());
   if (llvm::StringRef(text).trim().empty()) return broken("is empty");
   // Clang's reader takes any YAML, and stops in silence where a file was cut short.
   if (llvm::Error error = llvm::json::parse(report::validUtf8(text)).takeError())
@@ -95,18 +91,22 @@ llvm::Expected<EntriesByFile> readEntries(const std::string &path) {
 
   std::vector<CompileCommand> commands = database->getAllCompileCommands();
   if (commands.empty()) return broken("is empty");
-  EntriesByFile entries;
+  Database read;
   for (CompileCommand &command : commands) {
     if (command.CommandLine.size() < 2)
       return broken(fmt::format("has no whole command for '{}'", command.Filename));
     command.Directory = absolutePath(command.Directory, llvm::sys::path::parent_path(path).str());
     command.Filename = absolutePath(command.Filename, command.Directory);
     // Some versions of Bear also record the call that Clang's driver makes to the compiler proper.
-    if (compilesCxx(command.Filename, command.CommandLine) &&
-        !llvm::is_contained(command.CommandLine, "-cc1"))
-      entries[realPath(command.Filename)].push_back(std::move(command));
+    if (llvm::is_contained(command.CommandLine, "-cc1")) continue;
+    const std::string real = realPath(command.Filename);
+    switch (languageOf(command.Filename, command.Directory, command.CommandLine)) {
+    case SourceLanguage::Cxx: read.entries[real].push_back(std::move(command)); break;
+    case SourceLanguage::CxxDialect: read.dialectEntries[real].push_back(std::move(command)); break;
+    case SourceLanguage::Other: break;
+    }
   }
-  return entries;
+  return read;
 }
 
 /// The nearest database or list of flags in the folders above, or in a `build` of theirs. Empty if none.
@@ -150,18 +150,19 @@ struct CommandFinder::Databases {
         exists && known != byPath.end() && known->second.status.getSize() == status.getSize() &&
         known->second.status.getLastModificationTime() == status.getLastModificationTime())
       return known->second;
-    llvm::Expected<EntriesByFile> entries = readEntries(path);
-    if (!entries) return entries.takeError();
-    return byPath[path] = Database{status, std::move(*entries)};
+    llvm::Expected<Database> database = readDatabase(path);
+    if (!database) return database.takeError();
+    database->status = status;
+    return byPath[path] = std::move(*database);
   }
 
-  Command make(const std::string &file, const std::string &directory, std::vector<std::string> arguments) {
-    const auto isFlag = [](const std::string &word) { return !namesCompiler({word}); };
-    arguments.insert(std::ranges::find_if(arguments, isFlag), options.extraBefore.begin(),
-                     options.extraBefore.end());
-    arguments.insert(std::ranges::find(arguments, "--"), options.extraAfter.begin(),
-                     options.extraAfter.end());
-    llvm::Expected<Command> command = toolchain.clean(file, directory, std::move(arguments));
+  /// With a database, the user's flags after `--` are added to its own.
+  Command make(const std::string &file, const std::string &directory, std::vector<std::string> arguments,
+               bool addsUsersFlags = false) {
+    ExtraFlags extra{options.extraBefore, options.extraAfter};
+    if (addsUsersFlags && options.flags)
+      extra.after.insert(extra.after.begin(), options.flags->begin(), options.flags->end());
+    llvm::Expected<Command> command = toolchain.clean(file, directory, std::move(arguments), extra);
     return command ? std::move(*command) : Command{file, directory, {}, llvm::toString(command.takeError())};
   }
 
@@ -175,34 +176,34 @@ struct CommandFinder::Databases {
     if (path->ends_with(flagsName)) return withFlagsFrom(*path, file);
     llvm::Expected<Database &> database = open(*path);
     if (!database) return database.takeError();
-    if (database->entries.empty()) return std::vector{make(file, here, {})};
-
     const std::string real = realPath(file);
-    const bool listed = database->entries.contains(real);
+    const EntriesByFile &entries =
+        database->dialectEntries.contains(real) ? database->dialectEntries : database->entries;
+    if (entries.empty()) return std::vector{make(file, here, {}, /*addsUsersFlags=*/true)};
+
+    const bool listed = entries.contains(real);
     std::vector<Command> commands;
-    for (const CompileCommand &entry : database->entries.at(listed ? real : database->lenderTo(real)))
+    for (const CompileCommand &entry : entries.at(listed ? real : database->lenderTo(real)))
       if (listed || commands.empty()) commands.push_back(fromEntry(file, entry));
     sortUnique(commands);
     return commands;
   }
 
-  /// With a database, flags after `--` are added to its own.
   Command fromEntry(const std::string &file, const CompileCommand &entry) {
-    std::vector<std::string> arguments = entry.CommandLine;
-    if (options.flags)
-      arguments.insert(std::ranges::find(arguments, "--"), options.flags->begin(), options.flags->end());
-    return make(file, entry.Directory, std::move(arguments));
+    return make(file, entry.Directory, entry.CommandLine, /*addsUsersFlags=*/true);
   }
 
   llvm::Expected<std::vector<Command>> withFlagsFrom(const std::string &path, const std::string &file) {
-    llvm::Expected<std::string> text = readFile(path);
+    llvm::Expected<std::string> text = readText(path);
     if (!text) return text.takeError();
-    llvm::StringRef lines = *text;
-    lines.consume_front(report::byteOrderMark);
+    std::ranges::replace(*text, '\r', '\n');
     std::vector<std::string> flags;
-    for (const llvm::StringRef line : llvm::split(lines, '\n'))
+    for (const llvm::StringRef line : llvm::split(*text, '\n'))
       if (!line.trim().empty()) flags.push_back(line.trim().str());
-    return std::vector{make(file, llvm::sys::path::parent_path(path).str(), std::move(flags))};
+    Command command =
+        make(file, llvm::sys::path::parent_path(path).str(), std::move(flags), /*addsUsersFlags=*/true);
+    command.flagFiles.push_back(path);
+    return std::vector{std::move(command)};
   }
 
   llvm::Expected<std::vector<Command>> all() {
@@ -213,9 +214,11 @@ struct CommandFinder::Databases {
     llvm::Expected<Database &> database = open(*path);
     if (!database) return database.takeError();
     std::vector<Command> commands;
-    for (const auto &[real, entries] : database->entries)
-      for (const CompileCommand &entry : entries)
-        commands.push_back(fromEntry(entries.front().Filename, entry));
+    for (const EntriesByFile *kind : {&database->entries, &database->dialectEntries})
+      for (const auto &[real, entries] : *kind)
+        for (const CompileCommand &entry : entries)
+          commands.emplace_back(fromEntry(entries.front().Filename, entry)).isDialect =
+              kind == &database->dialectEntries;
     if (commands.empty()) return failure(fmt::format("the compilation database '{}' has no C++ file", *path));
     sortUnique(commands);
     return commands;

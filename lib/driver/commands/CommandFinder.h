@@ -30,7 +30,7 @@ public:
   /// borrows the flags of a file near it. The file need not exist.
   llvm::Expected<std::vector<Command>> forFile(const std::string &file);
 
-  /// Every C++ file of the database in `buildDirectory`, sorted.
+  /// Every file of the database in `buildDirectory` that is C++ or a dialect of it, sorted.
   llvm::Expected<std::vector<Command>> all();
 
 private:

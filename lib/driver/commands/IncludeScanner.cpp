@@ -1,18 +1,13 @@
 #include "driver/commands/IncludeScanner.h"
 
-#include "Build.h"
 #include "driver/base/FileAccess.h"
+#include "driver/commands/Preprocess.h"
 
-#include "clang/Frontend/CompilerInstance.h"
-#include "clang/Frontend/FrontendAction.h"
+#include "clang/Basic/TokenKinds.h"
 #include "clang/Lex/DependencyDirectivesScanner.h"
-#include "clang/Lex/Preprocessor.h"
-#include "clang/Tooling/Tooling.h"
 #include "llvm/ADT/DenseMap.h"
-
 #include "llvm/ADT/StringExtras.h"
 #include "llvm/ADT/StringMap.h"
-
 #include "llvm/Support/FileSystem.h"
 #include "llvm/Support/Path.h"
 
@@ -90,22 +85,34 @@ bool hasDisguisedInclude(std::string_view text) {
   return false;
 }
 
+/// Whether the directives open with `#ifndef X` and `#define X`.
+bool hasIncludeGuard(llvm::StringRef text, llvm::ArrayRef<scan::Directive> directives) {
+  const auto macroOf = [&](const scan::Directive &directive) {
+    return directive.Tokens.size() > 2 ? text.substr(directive.Tokens[2].Offset, directive.Tokens[2].Length)
+                                       : "";
+  };
+  return directives.size() > 2 && directives[0].Kind == scan::pp_ifndef &&
+         directives[1].Kind == scan::pp_define && macroOf(directives[0]) == macroOf(directives[1]);
+}
+
 void readDirectives(ScannedFile &file, llvm::StringRef text) {
   llvm::SmallVector<scan::Token> tokens;
   llvm::SmallVector<scan::Directive> directives;
 
   file.mayHoldMarks |=
       clang::scanSourceForDependencyDirectives(text, tokens, directives) || hasDisguisedInclude(text);
-  int depth = 0;
+  int depth = 0, guards = hasIncludeGuard(text, directives) ? 1 : 0;
   for (const scan::Directive &directive : directives) {
     switch (directive.Kind) {
     case scan::pp_if:
     case scan::pp_ifdef:
     case scan::pp_ifndef: ++depth; break;
-    case scan::pp_endif: --depth; break;
+    case scan::pp_else:
+    case scan::pp_elif: guards = std::min(guards, depth - 1); break;
+    case scan::pp_endif: guards = std::min(guards, --depth); break;
     case scan::pp_include:
     case scan::pp_include_next:
-    case scan::pp_import: readInclusion(file, text, directive, depth > 0); break;
+    case scan::pp_import: readInclusion(file, text, directive, depth > guards); break;
     case scan::pp_define:
       file.pastesTokens |= llvm::any_of(
           directive.Tokens, [](const scan::Token &token) { return token.is(clang::tok::hashhash); });
@@ -124,8 +131,13 @@ class IncludeGraph {
 public:
   explicit IncludeGraph(std::set<std::string> names) : names(std::move(names)) {}
 
+  struct Reach {
+    std::vector<const ScannedFile *> files;
+    bool mayLackHeader = false; ///< A header that is yet to be generated may hold anything.
+  };
+
   /// All files that the command could read. None if they cannot be told, or if one of them has marks.
-  std::optional<std::vector<const ScannedFile *>> reach(const Command &command, const SearchPath &path) {
+  std::optional<Reach> reach(const Command &command, const ResolvedFlags &path) {
     ScannedFile *main = open(command.file);
     if (!main || !path.isPlain) return std::nullopt;
     Edges &edges = edgesByPath[path.directories];
@@ -133,24 +145,23 @@ public:
     for (const std::string &name : path.forcedIncludes)
       if (!resolve({name, true}, command.directory, path, roots) || spellsMark(name)) return std::nullopt;
 
-    std::vector<const ScannedFile *> reached;
+    Reach reached;
     const auto add = [&, visit = ++visits](const std::vector<ScannedFile *> &files) {
       for (ScannedFile *file : files)
-        if (std::exchange(file->lastVisit, visit) != visit) reached.push_back(file);
+        if (std::exchange(file->lastVisit, visit) != visit) reached.files.push_back(file);
     };
     add(roots);
-    std::size_t next = 0;
-    while (next < reached.size()) {
-      const ScannedFile &file = *reached[next++];
-      if (file.mayHoldMarks) return std::nullopt;
-      const auto [targets, isNew] = edges.try_emplace(&file);
-      for (const IncludeDirective &inclusion :
-           isNew ? llvm::ArrayRef(file.inclusions) : llvm::ArrayRef<IncludeDirective>())
-        // A header that is yet to be generated may hold anything. Parsing reports that it is missing.
-        if (!resolve(inclusion, llvm::sys::path::parent_path(file.path), path, targets->second.files))
-          targets->second.lacksOne |= !inclusion.conditional;
-      if (targets->second.lacksOne && &file == main) return std::nullopt;
-      add(targets->second.files);
+    // First the files that are read whatever the conditions, since only those must find their own headers.
+    for (const bool conditional : {false, true}) {
+      for (std::size_t next = 0; next != reached.files.size();) {
+        const ScannedFile &file = *reached.files[next++];
+        if (file.mayHoldMarks) return std::nullopt;
+        const IncludedFiles &included = includedBy(file, path, edges);
+        reached.mayLackHeader |=
+            !conditional && (included.lacksOne || (&file == main && included.lacksQuoted));
+        add(conditional ? included.conditionally : included.always);
+        if (conditional) add(included.always);
+      }
     }
     return reached;
   }
@@ -159,12 +170,27 @@ public:
 
 private:
   struct IncludedFiles {
-    std::vector<ScannedFile *> files;
-    bool lacksOne = false;
+    std::vector<ScannedFile *> always, conditionally;
+    bool lacksOne = false;    ///< An #include that stands in no #if finds nothing.
+    bool lacksQuoted = false; ///< An #include "..." within an #if finds nothing.
   };
   using Edges = llvm::DenseMap<const ScannedFile *, IncludedFiles>;
 
-  bool resolve(const IncludeDirective &inclusion, llvm::StringRef beside, const SearchPath &path,
+  const IncludedFiles &includedBy(const ScannedFile &file, const ResolvedFlags &path, Edges &edges) {
+    const auto [entry, isNew] = edges.try_emplace(&file);
+    IncludedFiles &included = entry->second;
+    if (!isNew) return included;
+    for (const IncludeDirective &directive : file.inclusions) {
+      if (resolve(directive, llvm::sys::path::parent_path(file.path), path,
+                  directive.conditional ? included.conditionally : included.always))
+        continue;
+      included.lacksOne |= !directive.conditional;
+      included.lacksQuoted |= directive.quoted;
+    }
+    return included;
+  }
+
+  bool resolve(const IncludeDirective &inclusion, llvm::StringRef beside, const ResolvedFlags &path,
                std::vector<ScannedFile *> &found) {
     const std::size_t before = found.size();
     const auto look = [&](llvm::StringRef folder) {
@@ -207,33 +233,14 @@ private:
   unsigned visits = 0;
 };
 
+} // namespace
+
 std::set<std::string> classNamesOf(const frontend::Config *config) {
   std::set<std::string> names;
   if (config)
     for (const frontend::ClassConfig &entry : config->classes) names.insert(entry.identifier());
   return names;
 }
-
-/// Lists the files that are really read.
-class ListFilesAction : public clang::PreprocessorFrontendAction {
-public:
-  explicit ListFilesAction(std::vector<std::string> &files) : files(files) {}
-
-  void ExecuteAction() override {
-    clang::Preprocessor &preprocessor = getCompilerInstance().getPreprocessor();
-    preprocessor.SetMacroExpansionOnlyInDirectives();
-    preprocessor.EnterMainSourceFile();
-    preprocessor.LexTokensUntilEOF();
-    const clang::SourceManager &sources = preprocessor.getSourceManager();
-    for (const auto &file : llvm::make_range(sources.fileinfo_begin(), sources.fileinfo_end()))
-      files.push_back(file.first.getName().str());
-  }
-
-private:
-  std::vector<std::string> &files;
-};
-
-} // namespace
 
 std::vector<ScanResult> scanForClasses(const std::vector<Command> &commands,
                                        const std::vector<const frontend::Config *> &configs,
@@ -249,21 +256,25 @@ std::vector<ScanResult> scanForClasses(const std::vector<Command> &commands,
     if (commands[i].arguments.empty()) continue;
     const std::set<std::string> names = classNamesOf(configs[i]);
     const std::vector<std::string> extraFlags = configs[i] ? configs[i]->flags : std::vector<std::string>();
-    const auto reached = graph.reach(commands[i], toolchain.searchPath(commands[i], extraFlags));
+    const ResolvedFlags resolved = toolchain.resolve(commands[i], extraFlags);
+    const auto reached = graph.reach(commands[i], resolved);
     const auto definesOne = [&](const std::string &flag) {
       return flag.find('=') != std::string::npos && spellsAny(flag, names);
     };
     const auto spellsOne = [&](const ScannedFile *file) {
       return llvm::any_of(file->names, [&](const std::string &name) { return names.contains(name); });
     };
-    if (!reached || llvm::any_of(*reached, spellsOne) || llvm::any_of(commands[i].arguments, definesOne) ||
-        llvm::any_of(extraFlags, definesOne))
+    if (!reached || llvm::any_of(reached->files, spellsOne) ||
+        llvm::any_of(commands[i].arguments, definesOne) || llvm::any_of(extraFlags, definesOne) ||
+        llvm::any_of(resolved.frontEndFlags, definesOne))
       continue;
-    const bool isExact = std::ranges::none_of(*reached, &ScannedFile::includesMacro);
+    // The headers of a dialect's own toolkit are not on the search path.
+    const bool isExact = std::ranges::none_of(reached->files, &ScannedFile::includesMacro) &&
+                         (!reached->mayLackHeader || commands[i].isDialect);
     scans[i].outcome = isExact ? ScanResult::Outcome::PassOver : ScanResult::Outcome::Preprocess;
     if (listFiles)
-      for (const ScannedFile *file : *reached) scans[i].files.push_back(file->path);
-    if (!isExact || std::ranges::any_of(*reached, &ScannedFile::pastesTokens)) pasting.push_back(i);
+      for (const ScannedFile *file : reached->files) scans[i].files.push_back(file->path);
+    if (!isExact || std::ranges::any_of(reached->files, &ScannedFile::pastesTokens)) pasting.push_back(i);
   }
   // A name that no file spells may be put together by a macro.
   for (const std::size_t i : pasting)
@@ -274,27 +285,14 @@ std::vector<ScanResult> scanForClasses(const std::vector<Command> &commands,
 }
 
 ScanResult preprocessForClasses(const Command &command, const frontend::Config *config) {
-  std::vector<std::string> arguments = command.arguments;
-  if (config) arguments.insert(arguments.end() - 1, config->flags.begin(), config->flags.end());
-  arguments.insert(arguments.begin() + 1, {"-fsyntax-only", "-fno-caret-diagnostics",
-                                           "-resource-dir=" + std::string(build::clangResourceDirectory)});
-  const llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> disk = llvm::vfs::createPhysicalFileSystem();
-  if (disk->setCurrentWorkingDirectory(command.directory)) return {};
-  const auto manager = llvm::makeIntrusiveRefCnt<clang::FileManager>(clang::FileSystemOptions(), disk);
-  ScanResult scan{ScanResult::Outcome::PassOver};
-  clang::DiagnosticConsumer errors;
-  clang::tooling::ToolInvocation invocation(arguments, std::make_unique<ListFilesAction>(scan.files),
-                                            manager.get());
-  invocation.setDiagnosticConsumer(&errors);
-  if (!invocation.run() || errors.getNumErrors()) return {};
-
+  const auto files = filesReadBy(command, config ? config->flags : std::vector<std::string>());
+  if (!files) return {};
   const std::set<std::string> names = classNamesOf(config);
-  for (std::string &file : scan.files) {
-    const std::optional<std::string> text =
-        llvm::expectedToOptional(readFile(file = absolutePath(file, command.directory)));
+  for (const std::string &file : *files) {
+    const std::optional<std::string> text = llvm::expectedToOptional(readFile(file));
     if (!text || spellsAny(withoutSplices(*text), names)) return {};
   }
-  return scan;
+  return {ScanResult::Outcome::PassOver, *files};
 }
 
 } // namespace crdt::driver

@@ -3,8 +3,8 @@
 // A class is checked only if it has a mark, which needs the annotations header, or if the config names it. So
 // we follow every #include, whatever #if it stands in and to every folder that has its name, and look for
 // those words in the text. That reaches all the files that a compiler would, and more. Where the #include of
-// a macro gets in the way, the preprocessor can say which files are read. Any other doubt means that the file
-// is parsed.
+// a macro or of a missing file gets in the way, the preprocessor can say which files are read. Any other
+// doubt means that the file is parsed.
 #pragma once
 
 #include "driver/commands/Toolchain.h"
@@ -17,6 +17,9 @@ struct ScanResult {
   Outcome outcome = Outcome::Parse;
   std::vector<std::string> files; ///< If it is passed over, and they were asked for: all that it could read.
 };
+
+/// The bare names of the classes of `config`, which may be null.
+std::set<std::string> classNamesOf(const frontend::Config *config);
 
 /// Each command has its config, or null, at the same index.
 std::vector<ScanResult> scanForClasses(const std::vector<Command> &commands,

@@ -2,6 +2,8 @@
 
 #include "Build.h"
 #include "driver/base/FileAccess.h"
+#include "driver/commands/BuildCommand.h"
+#include "driver/commands/RecordingFileSystem.h"
 
 #include "clang/Basic/Diagnostic.h"
 #include "clang/Basic/TargetInfo.h"
@@ -9,11 +11,11 @@
 #include "clang/Frontend/CompilerInvocation.h"
 #include "clang/Lex/HeaderSearchOptions.h"
 #include "clang/Lex/PreprocessorOptions.h"
+#include "llvm/ADT/StringExtras.h"
 #include "llvm/Config/llvm-config.h"
 #include "llvm/Option/ArgList.h"
-#include "llvm/Support/CommandLine.h"
 #include "llvm/Support/Path.h"
-#include "llvm/Support/VirtualFileSystem.h"
+#include "llvm/Support/Program.h"
 
 #if LLVM_VERSION_MAJOR >= 22
 #include "clang/Driver/CreateInvocationFromArgs.h"
@@ -59,10 +61,11 @@ std::vector<const char *> pointersTo(llvm::ArrayRef<std::string> words) {
   return pointers;
 }
 
-std::vector<CompilerFlag> parseFlags(llvm::ArrayRef<std::string> words) {
+std::vector<CompilerFlag> parseFlags(llvm::ArrayRef<std::string> words,
+                                     unsigned visibility = clangOptions::ClangOption) {
   unsigned missingAt = 0, missing = 0;
-  const llvm::opt::InputArgList list = getDriverOptTable().ParseArgs(
-      pointersTo(words), missingAt, missing, llvm::opt::Visibility(clangOptions::ClangOption));
+  const llvm::opt::InputArgList list =
+      getDriverOptTable().ParseArgs(pointersTo(words), missingAt, missing, llvm::opt::Visibility(visibility));
   std::vector<CompilerFlag> flags;
   for (const llvm::opt::Arg *argument : list) {
     llvm::opt::ArgStringList spelled;
@@ -152,57 +155,107 @@ std::vector<CompilerFlag> withoutPrecompiled(std::vector<CompilerFlag> flags, co
   return kept;
 }
 
-llvm::Error expandResponseFiles(Words &words, const std::string &directory) {
-  if (llvm::none_of(words, [](const std::string &word) { return word.starts_with('@'); }))
-    return llvm::Error::success();
-  llvm::BumpPtrAllocator allocator;
-  llvm::cl::ExpansionContext expansion(allocator, llvm::cl::TokenizeGNUCommandLine);
-  llvm::SmallVector<const char *> expanded{llvm::ArrayRef<const char *>(pointersTo(words))};
-  if (llvm::Error error = expansion.setCurrentDir(directory).expandResponseFiles(expanded)) return error;
-  words = Words(expanded.begin(), expanded.end());
-  // CMake writes a module map only once the build has begun.
-  for (const std::string &word : words)
-    if (word.starts_with('@') && !word.ends_with(".modmap"))
-      return failure(
-          fmt::format("cannot read the response file '{}'", absolutePath(word.substr(1), directory)));
+/// Clang's spelling of one of cl's flags. Nothing for one that does not bear on what the code means.
+Words respellClFlag(const CompilerFlag &flag) {
+  using namespace clangOptions;
+  if (flag.option.matches(OPT__SLASH_std)) {
+    if (!flag.value.starts_with("c++")) return {};
+    return {"-std=" + (flag.value == "c++latest" || flag.value == "c++23preview" ? "c++2b" : flag.value)};
+  }
+  if (flag.option.matches(OPT_D)) { // cl takes `#` for `=`.
+    std::string definition = flag.value;
+    if (const std::size_t at = definition.find_first_of("#="); at != std::string::npos) definition[at] = '=';
+    return {"-D", definition};
+  }
+  if (flag.option.matches(OPT__SLASH_clang)) return {flag.value};
+  if (flag.option.matches(OPT__SLASH_imsvc)) return {"-isystem", flag.value};
+  if (flag.option.matches(OPT__SLASH_winsysroot)) return {"-Xmicrosoft-windows-sys-root", flag.value};
+  if (flag.option.matches(OPT__SLASH_J)) return {"-funsigned-char"};
+  if (flag.isAnyOf({OPT__SLASH_MDd, OPT__SLASH_MTd, OPT__SLASH_LDd})) return {"-D_DEBUG"};
+  return flag.option.hasVisibilityFlag(ClangOption) ? flag.words : Words();
+}
+
+Words respellClFlags(Words words, const std::string &file) {
+  // cl would take the `/Users/me/a.cpp` of another system for the flag /U.
+  for (std::string &word : words)
+    if (word.starts_with('/') && (word == file || hasCxxExtension(word)) && llvm::sys::fs::exists(word))
+      word = "input.cpp";
+  Words respelled;
+  for (const CompilerFlag &flag : parseFlags(words, clangOptions::CLOption))
+    if (!flag.isAnyOf({clangOptions::OPT_INPUT, clangOptions::OPT_UNKNOWN, clangOptions::OPT__DASH_DASH}))
+      llvm::append_range(respelled, respellClFlag(flag));
+  return respelled;
+}
+
+/// The build's flags and the user's extra ones, in Clang's spelling.
+llvm::Expected<BuildCommand> readAllFlags(const std::string &file, const std::string &directory,
+                                          Words arguments, const ExtraFlags &extra) {
+  const auto saysCl = [](const Words &words) { return llvm::is_contained(words, "--driver-mode=cl"); };
+  llvm::Expected<BuildCommand> build =
+      readBuildCommand(std::move(arguments), directory, saysCl(extra.before) || saysCl(extra.after));
+  if (!build) return build;
+  Words &flags = build->flags;
+  flags.erase(std::ranges::find(flags, "--"), flags.end());
+  if (build->takesClFlags) flags = respellClFlags(std::move(flags), file);
+  for (const Words *words : {&extra.before, &extra.after}) {
+    Words listed{"-w"}; // So that no word is taken for a compiler.
+    llvm::append_range(listed, *words);
+    llvm::Expected<BuildCommand> added = readBuildCommand(std::move(listed), directory);
+    if (!added) return added;
+    for (std::string &word : added->flags)
+      if (build->takesClFlags && looksLikeClFlag(word))
+        if (const Words respelled = respellClFlags({word}, file); !respelled.empty())
+          word = llvm::join(respelled, "");
+    flags.insert(words == &extra.before ? flags.begin() : flags.end(), added->flags.begin(),
+                 added->flags.end());
+    llvm::append_range(build->responseFiles, added->responseFiles);
+  }
+  return build;
+}
+
+/// A word that Clang takes for an input, and that is none.
+llvm::Error checkInput(const std::string &word, const Command &command, bool fromBuild) {
+  if (looksLikeClFlag(word))
+    return failure(fmt::format("'{}' looks like a flag for cl, but the compiler is not known to be cl: add "
+                               "--extra-arg-before=--driver-mode=cl",
+                               word));
+  if (!fromBuild && hasCxxExtension(word) && absolutePath(word, command.directory) != command.file)
+    return failure(
+        fmt::format("'{}' stands among the compiler's flags: files to check go before '--'", word));
   return llvm::Error::success();
 }
 
-/// Takes the launchers and the compiler off the front, and gives the compiler.
-std::string takeCompiler(Words &words) {
-  const auto isLauncher = [](llvm::StringRef word) {
-    const llvm::StringRef name = llvm::sys::path::stem(word);
-    return word.contains('=') || name.ends_with("ccache") ||
-           llvm::is_contained({"buildcache", "icecc", "icerun", "distcc", "gomacc", "env", "time"}, name);
-  };
-  const auto isFlag = [](const std::string &word) { return word.starts_with('-') || word.starts_with('@'); };
-  const auto flags = std::ranges::find_if(words, isFlag);
-  const auto compiler = std::find_if_not(words.begin(), flags, isLauncher);
-  std::string name = compiler == flags ? "" : *compiler;
-  words.erase(words.begin(), flags);
-  return name;
+/// Whether the code means something else once the flag is dropped.
+bool changesMeaning(const CompilerFlag &flag) {
+  return startsWithAny(flag.words[0], {"-fsingle-precision-constant", "-funsigned-bitfields",
+                                       "-fno-signed-bitfields", "-fexec-charset=", "-fwide-exec-charset=",
+                                       "-mint8", "-fshort-double", "--target=", "-target"});
+}
+
+/// `c++` and `cc` are links to the compiler that they stand for.
+std::string realNameOf(const std::string &compiler) {
+  const std::string name = llvm::sys::path::filename(compiler).str();
+  if (name != "c++" && name != "cc") return name;
+  const llvm::ErrorOr<std::string> path = llvm::sys::findProgramByName(compiler);
+  return path ? llvm::sys::path::filename(realPath(*path)).str() : name;
 }
 
 /// The driver looks for a standard library beside the compiler, so a toolchain of the user's own is kept.
-Words compilerFor(const std::string &compiler) {
+Words compilerFor(const BuildCommand &build) {
+  const std::string &compiler = build.compiler;
   const std::string real = llvm::sys::path::is_absolute(compiler) ? realPath(compiler) : "";
   const llvm::StringRef name = llvm::sys::path::filename(real);
   const bool isOwn = (name.contains("clang") || name.contains("g++") || name.contains("gcc")) &&
                      !real.starts_with("/usr/bin/") && llvm::sys::fs::exists(real);
-  Words words{isOwn ? real : std::string(build::llvmToolsDirectory) + "/clang++", "--driver-mode=g++"};
+  Words words{isOwn ? real : std::string(crdt::build::llvmToolsDirectory) + "/clang++", "--driver-mode=g++"};
   const std::string target = clang::driver::ToolChain::getTargetAndModeFromProgramName(compiler).TargetPrefix;
+  if (build.takesClFlags) words.emplace_back("--target=x86_64-pc-windows-msvc");
   if (llvm::Triple(target).getArch() != llvm::Triple::UnknownArch) words.push_back("--target=" + target);
   return words;
 }
 
-bool hasCxxExtension(llvm::StringRef file) {
-  return llvm::is_contained(
-      {".cpp", ".cc", ".cxx", ".c++", ".C", ".cp", ".CPP", ".CC", ".CXX", ".cppm", ".ixx"},
-      llvm::sys::path::extension(file));
-}
-
-std::optional<SearchPath> askDriver(const std::string &directory, Words arguments) {
-  arguments.insert(arguments.end(), {"-w", "-x", "c++", "-"});
+std::optional<ResolvedFlags> askDriver(const std::string &directory, Words arguments) {
+  arguments.insert(arguments.end(), {"-w", "-fno-color-diagnostics", "-x", "c++", "-"});
   clang::IgnoringDiagConsumer silence;
 #if LLVM_VERSION_MAJOR >= 21
   clang::DiagnosticOptions diagnosticOptions;
@@ -213,8 +266,10 @@ std::optional<SearchPath> askDriver(const std::string &directory, Words argument
   options.Diags = llvm::makeIntrusiveRefCnt<clang::DiagnosticsEngine>(
       llvm::makeIntrusiveRefCnt<clang::DiagnosticIDs>(), diagnosticOptions, &silence,
       /*ShouldOwnClient=*/false);
-  options.VFS = llvm::vfs::createPhysicalFileSystem();
-  std::ignore = options.VFS->setCurrentWorkingDirectory(directory);
+  const auto files = llvm::makeIntrusiveRefCnt<RecordingFileSystem>(directory);
+  Words frontEndFlags;
+  options.VFS = files;
+  options.CC1Args = &frontEndFlags;
   const auto invocation = clang::createInvocation(pointersTo(arguments), options);
   if (!invocation) return std::nullopt;
 #if LLVM_VERSION_MAJOR >= 21
@@ -228,7 +283,9 @@ std::optional<SearchPath> askDriver(const std::string &directory, Words argument
 
   const clang::HeaderSearchOptions &search = invocation->getHeaderSearchOpts();
   const clang::PreprocessorOptions &preprocessor = invocation->getPreprocessorOpts();
-  SearchPath path{.forcedIncludes = preprocessor.Includes};
+  ResolvedFlags path{.forcedIncludes = preprocessor.Includes,
+                     .frontEndFlags = std::move(frontEndFlags),
+                     .driverFiles = files->opened};
   llvm::append_range(path.forcedIncludes, preprocessor.MacroIncludes);
   path.isPlain = search.VFSOverlayFiles.empty() && preprocessor.ImplicitPCHInclude.empty() &&
                  preprocessor.RemappedFiles.empty() && !target->getTriple().isOSDarwin();
@@ -242,23 +299,33 @@ std::optional<SearchPath> askDriver(const std::string &directory, Words argument
 
 } // namespace
 
-const std::optional<SearchPath> &Toolchain::ask(const std::string &directory, const Words &arguments) {
+const std::optional<ResolvedFlags> &Toolchain::ask(const std::string &directory, const Words &arguments) {
   const auto [answer, isNew] = answers.try_emplace({directory, arguments});
   if (isNew) answer->second = askDriver(directory, arguments);
   return answer->second;
 }
 
 llvm::Expected<Command> Toolchain::clean(const std::string &file, const std::string &directory,
-                                         Words arguments) {
+                                         Words arguments, const ExtraFlags &extra) {
   const bool fromBuild = namesCompiler(arguments);
-  Command command{file, directory, compilerFor(takeCompiler(arguments))};
-  if (llvm::Error error = expandResponseFiles(arguments, directory)) return error;
-  std::vector<CompilerFlag> flags = withoutPrecompiled(parseFlags(arguments), directory);
-  for (const CompilerFlag &flag : flags)
-    if (!fromBuild && flag.option.matches(clangOptions::OPT_INPUT) && hasCxxExtension(flag.value) &&
-        absolutePath(flag.value, directory) != file)
-      return failure(
-          fmt::format("'{}' stands among the compiler's flags: files to check go before '--'", flag.value));
+  llvm::Expected<BuildCommand> build = readAllFlags(file, directory, std::move(arguments), extra);
+  if (!build) return build.takeError();
+  const auto [compiler, isNew] = realCompilers.try_emplace(build->compiler);
+  if (isNew) compiler->second = realNameOf(build->compiler);
+  Command command{.file = file,
+                  .directory = directory,
+                  .arguments = compilerFor(*build),
+                  .compiler = compiler->second,
+                  .flagFiles = std::move(build->responseFiles)};
+  std::vector<CompilerFlag> flags = withoutPrecompiled(parseFlags(build->flags), directory);
+  const auto noteIgnored = [&](const CompilerFlag &flag) {
+    if (changesMeaning(flag)) command.ignoredFlags.push_back(llvm::join(flag.words, " "));
+  };
+  for (const CompilerFlag &flag : flags) {
+    if (flag.option.matches(clangOptions::OPT_INPUT))
+      if (llvm::Error error = checkInput(flag.value, command, fromBuild)) return error;
+    if (isBesideThePoint(flag)) noteIgnored(flag);
+  }
   std::erase_if(flags, isBesideThePoint);
 
   // Clang knows some of GCC's flags but not all of their values. A standard that it lacks is left to fail.
@@ -267,7 +334,7 @@ llvm::Expected<Command> Toolchain::clean(const std::string &file, const std::str
   };
   const auto isDoubtful = [&](const CompilerFlag &flag) {
     return !isPlainFlag(flag) && !isStandard(flag) && !flag.option.matches(clangOptions::OPT_Xclang) &&
-           flag.words[0] != "-Xclang" && !flag.option.matches(clangOptions::OPT_include);
+           flag.words[0] != "-Xclang" && !flag.isAnyOf({clangOptions::OPT_include, clangOptions::OPT_config});
   };
   Words trial = command.arguments;
   for (const CompilerFlag &flag : flags)
@@ -281,7 +348,10 @@ llvm::Expected<Command> Toolchain::clean(const std::string &file, const std::str
     if (!takesAll && isDoubtful(flag)) {
       Words next = trial;
       llvm::append_range(next, flag.words);
-      if (!ask(directory, next)) continue;
+      if (!ask(directory, next)) {
+        noteIgnored(flag);
+        continue;
+      }
       trial = std::move(next);
     }
     llvm::append_range(command.arguments, flag.words);
@@ -294,7 +364,7 @@ llvm::Expected<Command> Toolchain::clean(const std::string &file, const std::str
   return command;
 }
 
-SearchPath Toolchain::searchPath(const Command &command, const Words &extraFlags) {
+ResolvedFlags Toolchain::resolve(const Command &command, const Words &extraFlags) {
   Words words(command.arguments.begin() + 1, command.arguments.end());
   llvm::append_range(words, extraFlags);
   Words question{command.arguments.front()}, folders;
@@ -303,30 +373,12 @@ SearchPath Toolchain::searchPath(const Command &command, const Words &extraFlags
     if (!isPlainFlag(flag) && !flag.isAnyOf({clangOptions::OPT_INPUT, clangOptions::OPT_x}))
       llvm::append_range(question, flag.words);
   }
-  SearchPath path = ask(command.directory, question).value_or(SearchPath{.isPlain = false});
+  ResolvedFlags path = ask(command.directory, question).value_or(ResolvedFlags{.isPlain = false});
   path.directories.insert(path.directories.begin(), folders.begin(), folders.end());
   path.directories.push_back(std::string(build::clangResourceDirectory) + "/include");
   path.isPlain &=
       llvm::none_of(path.directories, [](const std::string &folder) { return folder.ends_with(".hmap"); });
   return path;
-}
-
-bool compilesCxx(const std::string &file, const Words &arguments) {
-  for (std::size_t i = arguments.size(); i-- > 0;) {
-    if (!arguments[i].starts_with("-x")) continue;
-    const std::string language =
-        arguments[i] == "-x" && i + 1 < arguments.size() ? arguments[i + 1] : arguments[i].substr(2);
-    if (language != "none") return language.starts_with("c++");
-  }
-  const llvm::StringRef extension = llvm::sys::path::extension(file);
-  if (hasCxxExtension(file) || llvm::is_contained({".hpp", ".hh", ".hxx"}, extension)) return true;
-  Words words = arguments;
-  return (extension == ".c" || extension == ".h") &&
-         llvm::sys::path::filename(takeCompiler(words)).contains("++");
-}
-
-bool namesCompiler(const Words &arguments) {
-  return !arguments.empty() && !arguments[0].starts_with('-') && !arguments[0].starts_with('@');
 }
 
 } // namespace crdt::driver

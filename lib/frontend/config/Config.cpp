@@ -206,18 +206,6 @@ std::string ClassConfig::identifier() const {
   return parts ? parts->back().identifier : "";
 }
 
-std::optional<std::string> findConfig(const std::string &source) {
-  llvm::SmallString<256> start(source);
-  llvm::sys::path::remove_dots(start, true);
-  for (llvm::StringRef folder = llvm::sys::path::parent_path(start); !folder.empty();
-       folder = llvm::sys::path::parent_path(folder)) {
-    llvm::SmallString<256> path(folder);
-    llvm::sys::path::append(path, ".crdt-check.yaml");
-    if (llvm::sys::fs::exists(path)) return path.str().str();
-  }
-  return std::nullopt;
-}
-
 LoadedConfig parseConfig(const std::string &path, const std::string &bytes) {
   const auto config = std::make_shared<Config>();
   std::vector<Problem> problems;

@@ -46,9 +46,6 @@ struct LoadedConfig {
   std::vector<Problem> problems;
 };
 
-/// The nearest `.crdt-check.yaml` in the folders above `source`, an absolute path.
-std::optional<std::string> findConfig(const std::string &source);
-
 LoadedConfig loadConfig(const std::string &path);
 /// As loadConfig, for the bytes of a file that has been read.
 LoadedConfig parseConfig(const std::string &path, const std::string &bytes);

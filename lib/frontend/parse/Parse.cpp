@@ -239,7 +239,8 @@ private:
                                                   : llvm::MemoryBuffer::getMemBuffer(unsaved->second, path);
     if (!text) return &files;
     buffers_.push_back(std::move(*text));
-    std::vector<std::string> key = commandFor(request_);
+    // The compiler proper's flags also show what the driver took from its config files.
+    std::vector<std::string> key = invocation.getCC1CommandLine();
     key.push_back(request_.directory);
     request_.preamble->apply(key, invocation, system, *buffers_.back(), watched_->record);
     return new clang::FileManager(files.getFileSystemOpts(), system);

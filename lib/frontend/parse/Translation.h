@@ -7,6 +7,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -29,6 +30,10 @@ struct Request {
   std::map<std::string, std::string> buffers; ///< Unsaved text, by absolute path.
   /// If set, this function is asked about each class before it is lowered; false leaves the class out.
   std::function<bool(const std::string &name, const ir::Location &location)> wanted;
+  /// If set, is handed each piece of work on one class, to run it or else to leave the class out.
+  std::function<void(const std::string &name, const ir::Location &location,
+                     const std::function<void()> &work)>
+      guardClass;
   std::shared_ptr<Preamble> preamble; ///< May be null. Saves time from the second translation on.
 };
 
@@ -42,6 +47,7 @@ struct Translation {
   std::vector<std::string> otherClasses;      ///< The file's classes, if it lacks one of the config's.
   /// The text, as it was parsed, of each file that is no system header, by the path that locations hold.
   std::map<std::string, std::shared_ptr<const std::string>> sources;
+  std::set<std::string> systemSources; ///< Those of `sources` that are system headers.
 };
 
 } // namespace crdt::frontend

@@ -1,6 +1,7 @@
 """Sessions with the real server. Usage: sessions.py CRDT_CHECK TEST_CLASS"""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -139,6 +140,17 @@ class Projects(Session):
         client.save(self.header)
         self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-diverges"])
 
+    def test_parsed_headers_are_not_kept_when_the_compilers_config_file_changes(self):
+        self.header.write_text(GOOD.replace("+=", "STEP"))
+        self.write_database("--config=./clang.cfg")
+        (self.folder / "clang.cfg").write_text("-DSTEP==")
+        client = self.start()
+        client.open(self.source, '#include "Counter.h"\nint unused;\n')
+        self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-diverges"])
+        (self.folder / "clang.cfg").write_text("-DSTEP=+=")
+        client.save(self.source)
+        self.assertEqual(client.diagnostics(self.header), [])
+
     def test_a_finding_in_a_header_is_shown_there_once_until_its_users_close(self):
         self.header.write_text(BAD)
         other = self.folder / "other.cpp"
@@ -216,6 +228,18 @@ class Requests(Session):
             self.assertEqual(client.diagnostics(self.header), [])
             table = client.call("textDocument/hover", at(self.header, "".join(lines), "Counter {"))
             self.assertIn("converges", table["contents"]["value"])
+
+
+class Crashes(Session):
+    def test_the_server_shows_a_crash_and_lives_on(self):
+        client = Client(["env", "LD_PRELOAD=" + os.environ["FAULTS"], TOOL, "--lsp"])
+        self.addCleanup(self.stop, client)
+        client.open(self.header, BAD + "struct Holder { int doomedInParser; };\n")
+        (crash,) = client.diagnostics(self.header)
+        self.assertIn("crashed (segmentation fault)", crash["message"])
+        self.assertEqual(crash["range"]["start"]["line"], BAD.count("\n"))
+        client.change(self.header, BAD)
+        self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-diverges"])
 
 
 class Streams(Session):
