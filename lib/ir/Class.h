@@ -19,6 +19,14 @@ struct Parameter {
   const Type *type = nullptr; ///< Without reference or const.
   Role role = Role::Plain;
   Location location; ///< The start of its declaration, where a mark would go.
+
+  // What the marks mean for a type that brings its own code. Each of these may reach an Op::Unsupported.
+  /// Ids, fresh values, clocks and keys: `==`, as `bool(const T *, const T *)`. Null means structural.
+  const Function *equal = nullptr;
+  /// Clocks: `<`, likewise.
+  const Function *less = nullptr;
+  /// Fresh values and clocks: `void(T *)`, which builds `T{}` on zeroed memory. Null means that it is zero.
+  const Function *makeDefault = nullptr;
 };
 
 /// A marked method. Engines call `entry`, a wrapper that takes a pointer to zeroed storage for the result,

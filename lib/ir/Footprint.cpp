@@ -7,6 +7,7 @@
 #include <llvm/ADT/DenseSet.h>
 #include <llvm/ADT/STLExtras.h>
 #include <llvm/ADT/SmallVector.h>
+#include <llvm/Support/SaveAndRestore.h>
 
 #include <algorithm>
 #include <deque>
@@ -180,6 +181,8 @@ private:
 
   Links call(const Node &site, const Function &function, llvm::ArrayRef<Links> arguments) {
     Context &callee = calleeOf(site, function);
+    // The code of a context that other calls share may really run.
+    const llvm::SaveAndRestore promise(inPromise, inPromise && callee.caller == context);
     for (unsigned i = 0; i < arguments.size(); ++i)
       if (!arguments[i].empty()) store(slot(callee, i), arguments[i]);
     if (nesting < nestingLimit)
@@ -241,6 +244,10 @@ private:
     for (const Link &link : pointer) effect.insert(link.target);
   }
 
+  void noteChange(Places &effect, const Links &pointer) const {
+    if (!inPromise) note(effect, pointer);
+  }
+
   bool mayPoint(const Type *type) {
     if (!type || type->isScalar()) return false;
     const auto [known, isNew] = pointing.try_emplace(type, false);
@@ -271,6 +278,8 @@ private:
   Links visit(const Node &node) {
     ++nesting;
     llvm::SmallVector<Links, 2> operands;
+    // A promise is never run, so it changes nothing. Whether it is kept depends on what it reads.
+    const llvm::SaveAndRestore promise(inPromise, inPromise || node.op == Op::Require);
     for (const Node *operand : node.executed()) operands.push_back(visit(*operand));
     Links value = apply(node, operands);
     --nesting;
@@ -318,7 +327,7 @@ private:
         for (Link &link : load(pointer.target)) add(value, std::move(link));
       break;
     case Op::Store:
-      note(current->writes, operands[0]);
+      noteChange(current->writes, operands[0]);
       for (const Link &pointer : operands[0]) store(pointer.target, operands[1]);
       break;
     case Op::Begin:
@@ -337,7 +346,7 @@ private:
     case Op::Insert:
     case Op::Subscript:
     case Op::InsertAt:
-      note(node.op == Op::Subscript ? current->subscripts : current->writes, operands[0]);
+      noteChange(node.op == Op::Subscript ? current->subscripts : current->writes, operands[0]);
       for (const Link &element : children(operands[0], inside)) store(element.target, operands[1]);
       [[fallthrough]];
     case Op::Find:
@@ -350,7 +359,7 @@ private:
     case Op::Extract:
     case Op::Sort:
       note(current->reads, operands[0]);
-      note(current->writes, operands[0]);
+      noteChange(current->writes, operands[0]);
       if (node.type->kind == Kind::Iterator) return operands[0];
       break;
     case Op::Avoiding:
@@ -455,6 +464,7 @@ private:
   unsigned nesting = 0;
   unsigned round = 0;
   bool changed = false;
+  bool inPromise = false;
 };
 
 std::vector<const Method *> methodsOf(const Class &checked) {

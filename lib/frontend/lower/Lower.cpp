@@ -6,6 +6,7 @@
 #include "frontend/lower/FunctionLowering.h"
 #include "frontend/lower/Links.h"
 #include "frontend/lower/ObjectBuilder.h"
+#include "frontend/lower/OwnOperators.h"
 #include "frontend/lower/QueryAnswers.h"
 #include "frontend/parse/Locations.h"
 
@@ -75,7 +76,16 @@ private:
       made.parameters.push_back({parameter->getNameAsString(), context.cppTypes.lower(valueType(*parameter)),
                                  index < method.roles.size() ? method.roles[index] : ir::Role::Plain,
                                  locate(context.ast.getSourceManager(), parameter->getBeginLoc())});
+    for (auto [index, parameter] : llvm::enumerate(made.parameters))
+      if (parameter.role != ir::Role::Plain || isKey(method, index))
+        addOwnOperators(context, parameter, *declaration.getParamDecl(index));
     return made;
+  }
+
+  bool isKey(const MarkedMethod &method, std::size_t parameter) const {
+    return llvm::any_of(checked.coordination.keys, [&](const auto &key) {
+      return &marked.calls[key.first] == &method && key.second == parameter;
+    });
   }
 
   ir::Function &enter(ir::Method &method, SourceLocation location, Run run, bool isOpen = false) {
