@@ -1,25 +1,90 @@
 #include "frontend/library/LibraryModels.h"
 
+#include "frontend/library/Effects.h"
+#include "frontend/library/ModelledLibrary.h"
+
 #include <clang/AST/DeclCXX.h>
 #include <llvm/ADT/StringExtras.h>
+
+#include <atomic>
+#include <map>
 
 namespace crdt::frontend {
 namespace {
 
-using HandlerIndex = std::map<std::pair<Family, llvm::StringRef>, llvm::SmallVector<ModelHandler, 1>>;
+/// What `unusedModels` calls a family.
+const char *familyTitle(Family family) {
+  constexpr std::pair<Family, const char *> titles[] = {{Family::Inert, "inert"},
+                                                        {Family::Stream, "stream"},
+                                                        {Family::Exception, "exception"},
+                                                        {Family::Engine, "engine"},
+                                                        {Family::Functor, "functor"},
+                                                        {Family::Distribution, "distribution"},
+                                                        {Family::Time, "time"},
+                                                        {Family::Ordering, "ordering"},
+                                                        {Family::Atomic, "atomic"},
+                                                        {Family::String, "string"},
+                                                        {Family::StringStream, "stringstream"},
+                                                        {Family::Associative, "map"},
+                                                        {Family::Node, "node"},
+                                                        {Family::Bitset, "bitset"},
+                                                        {Family::Multi, "multimap"},
+                                                        {Family::Sequence, "sequence"},
+                                                        {Family::Adaptor, "adaptor"},
+                                                        {Family::Tuple, "tuple"},
+                                                        {Family::Optional, "optional"},
+                                                        {Family::Variant, "variant"},
+                                                        {Family::Iterator, "iterator"},
+                                                        {Family::Wrapper, "reverse_iterator"},
+                                                        {Family::Inserter, "inserter"},
+                                                        {Family::Bit, "bit"},
+                                                        {Family::Reference, "reference_wrapper"},
+                                                        {Family::SmartPointer, "pointer"},
+                                                        {Family::Binder, "binder"},
+                                                        {Family::Function, "function"},
+                                                        {Family::View, "view"}};
+  const auto *found = llvm::find_if(titles, [&](const auto &each) { return each.first == family; });
+  return found == std::end(titles) ? "other" : found->second;
+}
 
-const HandlerIndex &handlers() {
-  static const HandlerIndex index = [] {
-    HandlerIndex all;
+/// One name of one row of a table.
+struct NamedModel {
+  const LibraryModel *model = nullptr;
+  std::string title;
+  bool isAudited = false;
+  mutable std::atomic<bool> isUsed = false;
+};
+
+struct ModelIndex {
+  std::map<std::pair<const LibraryModel *, llvm::StringRef>, NamedModel> all;
+  std::map<std::pair<Family, llvm::StringRef>, llvm::SmallVector<const NamedModel *, 1>> byName;
+
+  ModelIndex() {
     for (auto tables : {algorithmTables, associativeTables, bitsetTables, callableTables, iteratorTables,
                         mutatorTables, numberTables, pointerTables, sequenceTables, sortingTables,
-                        streamTables, stringTables, platformTables, tupleTables, variantTables, viewTables})
+                        streamTables, stringTables, platformTables, tupleTables, variantTables, viewTables}) {
+      bool isAudited = false;
+      for (const ModelTable &table : tables())
+        for (const LibraryModel &model : table.models) isAudited |= model.accounted != UserCode::None;
       for (const ModelTable &table : tables())
         for (const LibraryModel &model : table.models)
           for (llvm::StringRef name : llvm::split(model.names, ' '))
-            all[{table.family, name}].push_back(model.handler);
-    return all;
-  }();
+            add(table.family, model, name, isAudited);
+    }
+  }
+
+  void add(Family family, const LibraryModel &model, llvm::StringRef name, bool isAudited) {
+    NamedModel &named = all[{&model, name}];
+    if (!named.model)
+      named.title = (family == Family::None ? "" : std::string(familyTitle(family)) + "::") + name.str();
+    named.model = &model;
+    named.isAudited = isAudited;
+    byName[{family, name}].push_back(&named);
+  }
+};
+
+const ModelIndex &modelIndex() {
+  static const ModelIndex index;
   return index;
 }
 
@@ -52,41 +117,82 @@ Code commonMember(ObjectBuilder &b, const LibraryCall &call) {
   return call[0].pointer;
 }
 
-} // namespace
-
-Code callLibrary(ObjectBuilder &b, const LibraryCall &call) {
-  auto attempt = [&](ModelHandler handler) -> Code {
-    try {
-      return b.compute([&] {
-        std::size_t firstSlot = b.function.slots.size();
-        if (Code result = handler(b, call)) return b.endTemporaryOwners(firstSlot, result);
-        throw MissingArgument();
-      });
-    } catch (const MissingArgument &) {
-      return nullptr;
-    }
-  };
-  if (Code result = attempt(commonMember)) return result;
-  bool isKnown = false;
-  for (Family family : familiesOf(call)) {
-    auto found = handlers().find({family, call.name});
-    if (found == handlers().end()) continue;
-    isKnown = true;
-    for (ModelHandler handler : found->second)
-      if (Code result = attempt(handler)) return result;
-  }
+/// The function as the user would write it.
+std::string qualifiedName(const LibraryCall &call) {
   clang::QualType owner = call.isMember ? call[0].type : call.owner;
   std::string scope =
       owner.isNull() ? (call.inRanges ? "std::ranges" : "std") : "std::" + classify(owner).name.str();
-  if (call.name == "(construct)") b.refuse("this constructor of '" + scope + "'");
-  if (call.name == "(convert)") b.refuse("this conversion of a '" + scope + "'");
-  b.refuse((isKnown ? "this overload of '" : "a call of '") + (call.inC ? "" : scope + "::") + call.name +
-           "'");
+  if (call.name == "(construct)" || call.name == "(convert)") return scope;
+  return (call.inC ? "" : scope + "::") + call.name;
+}
+
+bool consumesAll(const LibraryCall &call) {
+  // A postfix operator has a second operand that means nothing.
+  if (call.name == "operator++" || call.name == "operator--") return true;
+  for (std::size_t i = call.isMember ? 1 : 0; i < call.size(); ++i)
+    if (!call.isConsumed(i)) return false;
+  return true;
+}
+
+/// The code of the call, or null if the handler does not model this overload.
+Code attemptHandler(ObjectBuilder &b, const LibraryCall &call, ModelHandler handler, bool isAudited = true) {
+  call.consumed = 0;
+  try {
+    return b.compute([&] {
+      std::size_t firstSlot = b.function.slots.size();
+      Code result = handler(b, call);
+      if (!result || (isAudited && !consumesAll(call))) throw MissingArgument();
+      return b.endTemporaryOwners(firstSlot, result);
+    });
+  } catch (const MissingArgument &) {
+    return nullptr;
+  }
+}
+
+} // namespace
+
+Code callLibrary(ObjectBuilder &b, const LibraryCall &call) {
+  const std::string name = "'" + qualifiedName(call) + "'";
+  const std::string what = call.name == "(construct)" ? "a constructor of " + name
+                           : call.name == "(convert)" ? "a conversion of a " + name
+                                                      : "a call of " + name;
+  if (Code result = attemptHandler(b, call, commonMember)) {
+    return result;
+  }
+  bool isKnown = false;
+  for (Family family : familiesOf(call)) {
+    auto found = modelIndex().byName.find({family, call.name});
+    if (found == modelIndex().byName.end()) continue;
+    isKnown = true;
+    for (const NamedModel *named : found->second) {
+      Code result = attemptHandler(b, call, named->model->handler, named->isAudited);
+      if (!result) continue;
+      if (named->isAudited) expectAccounted(b, call, named->model->accounted, what);
+      if (named->isAudited && !includes(named->model->accounted, UserCode::Effects))
+        expectNoEffects(b, result, what);
+      named->isUsed.store(true, std::memory_order_relaxed);
+      return result;
+    }
+  }
+  if (call.name == "(construct)" || call.name == "(convert)") b.refuse("this" + what.substr(1));
+  b.refuse(isKnown ? "this overload of " + name : what);
+}
+
+std::vector<std::string> unusedModels() {
+  std::vector<std::string> titles;
+  for (const auto &[key, named] : modelIndex().all)
+    if (!named.isUsed.load(std::memory_order_relaxed)) titles.push_back(named.title);
+  llvm::sort(titles);
+  return titles;
 }
 
 Comparison relationOf(const LibraryCall &call) { return operatorNamed(call.name).value_or(clang::BO_EQ); }
 
-Code noEffect(ObjectBuilder &b, const LibraryCall &) { return b.unit(); }
+Code noEffect(ObjectBuilder &b, const LibraryCall &call) {
+  call.ignoreFrom(0);
+  return b.unit();
+}
+
 Code firstArgument(ObjectBuilder &, const LibraryCall &call) { return call[0].pointer; }
 
 void throwIf(ObjectBuilder &b, Code condition, llvm::StringRef name) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frontend/library/Classification.h"
+#include "frontend/library/UserCode.h"
 #include "frontend/lower/LibraryCall.h"
 #include "frontend/lower/ObjectBuilder.h"
 
@@ -10,12 +11,14 @@
 namespace crdt::frontend {
 
 /// Emits one call. A handler gives a pointer if the function returns a reference, Unit if it built its result
-/// in `call.into`, and otherwise the value. It gives null for an overload that it does not model.
+/// in `call.into`, and otherwise the value. It gives null for an overload that it does not model, and is
+/// taken to have done so unless it asks for every argument, by `call[i]` or `call.from(i)`.
 using ModelHandler = Code (*)(ObjectBuilder &, const LibraryCall &);
 
 struct LibraryModel {
   const char *names; ///< The functions that the handler models, separated by spaces.
   ModelHandler handler;
+  UserCode accounted = UserCode::None;
 };
 
 /// Runs the first handler that accepts the call, and refuses the call if none does.
@@ -49,6 +52,7 @@ std::vector<ModelTable> viewTables();
 inline constexpr const char *comparisonNames =
     "operator== operator!= operator< operator<= operator> operator>= operator<=>";
 Comparison relationOf(const LibraryCall &call);
+/// For a function that does nothing that code can see, whatever its arguments.
 Code noEffect(ObjectBuilder &b, const LibraryCall &call);
 Code firstArgument(ObjectBuilder &b, const LibraryCall &call);
 /// Throws the exception `std::name` if the condition holds.

@@ -3,9 +3,14 @@
 //   Classification   which family a type belongs to
 //   Layouts          each family's ir::Type
 //   LibraryModels    finds the model of a call, in the tables that most files of this folder hold
+//   UserCode         refuses a call that brings in code of the user's which its model does not account for
+//   Effects          refuses code whose effects would show how often a model runs it
 //   Ranges           the walks and container operations that models share
 //   Idioms           several calls that are lowered as one
 #pragma once
+
+#include <string>
+#include <vector>
 
 namespace crdt::frontend {
 
@@ -13,5 +18,9 @@ class StandardLibrary;
 
 /// The models of libstdc++, libc++ and the C library.
 const StandardLibrary &modelledLibrary();
+
+/// The modelled names, such as "map::find" or "sort", to which this process has not yet lowered a call. A
+/// name is listed once for each handler that it has, under the first family that the handler serves.
+std::vector<std::string> unusedModels();
 
 } // namespace crdt::frontend

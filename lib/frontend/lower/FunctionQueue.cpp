@@ -10,6 +10,7 @@
 #include <clang/Basic/SourceManager.h>
 
 #include <set>
+#include <utility>
 
 namespace crdt::frontend {
 namespace {
@@ -150,6 +151,7 @@ void FunctionQueue::finish() {
     for (Pending &pending : queue) pending.isWritten = !pending.isOpen;
     next = 0;
   }
+  for (const std::function<void()> &action : std::exchange(lastActions, {})) action();
   dropIdleGuards();
 }
 

@@ -61,6 +61,8 @@ public:
 
   /// Registers a Try node that has no source. `finish` drops its handler if its body cannot throw.
   void addGuard(ir::Node &guard);
+  /// Has `finish` run `action` once every function has its body.
+  void whenFinished(std::function<void()> action) { lastActions.push_back(std::move(action)); }
 
   /// Whether `code` reads no static, clock or random source, and cannot fail.
   bool isPure(ir::Code code);
@@ -86,6 +88,7 @@ private:
   std::map<const ir::Function *, Pending *> queued;
   std::vector<const clang::ValueDecl *> addressed;
   std::vector<ir::Node *> guards;
+  std::vector<std::function<void()>> lastActions;
   unsigned discoveries = 0;
 };
 

@@ -5,6 +5,7 @@
 #include "frontend/lower/Object.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -28,13 +29,27 @@ struct LibraryCall {
   bool returnsReference = false;
   bool isDiscarded = false; ///< The caller does not use the result.
   Code into = nullptr;      ///< Where a constructor may build its object.
+  /// A bit for each argument that the model has asked for. A model that overlooks an argument is refused.
+  mutable std::uint64_t consumed = 0;
 
   const Object &operator[](std::size_t index) const {
     if (index >= arguments.size()) throw MissingArgument();
+    consumed |= bitOf(index);
     return arguments[index];
   }
   std::size_t size() const { return arguments.size(); }
-  Objects from(std::size_t index) const { return Objects(arguments).drop_front(std::min(index, size())); }
+  Objects from(std::size_t index) const {
+    ignoreFrom(index);
+    return Objects(arguments).drop_front(std::min(index, size()));
+  }
+  /// Says that the arguments from `index` on change nothing that code can see.
+  void ignoreFrom(std::size_t index) const { consumed |= ~(bitOf(index) - 1); }
+  bool isConsumed(std::size_t index) const { return (consumed & bitOf(index)) != 0; }
+
+private:
+  static std::uint64_t bitOf(std::size_t index) {
+    return std::uint64_t{1} << std::min<std::size_t>(index, 63);
+  }
 };
 
 /// A call of `callee` whose arguments are still to be filled in.

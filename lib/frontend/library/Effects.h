@@ -1,0 +1,26 @@
+// What the user's code does when a model runs it. The standard seldom says how often a comparator or a hash
+// is called, so a model is right only if nobody can tell.
+#pragma once
+
+#include "frontend/lower/ObjectBuilder.h"
+
+#include <string>
+
+namespace crdt::frontend {
+
+/// Refuses `what` at each call in `code` whose callee reads a clock, or changes anything but the objects that
+/// it builds, assigns or steps. Also refuses the runs in which such a call throws.
+void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what);
+
+/// Leaves out each call in `code`, whose result nobody uses, that only works out a value from its operands:
+/// it has no effect, reads no static, cannot throw and asserts nothing.
+void dropIdleCalls(ObjectBuilder &b, Code code);
+
+/// Emits `body`, and refuses `what` in the runs in which it throws.
+void withoutThrows(ObjectBuilder &b, const std::string &what, ir::Builder::Statements body);
+
+/// A condition that is false in a history, and may be either in a proof. It guards what the standard allows
+/// and libstdc++ does not do.
+Code isOtherLibrary(ObjectBuilder &b);
+
+} // namespace crdt::frontend
