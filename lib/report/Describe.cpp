@@ -64,6 +64,7 @@ std::string_view ruleName(prove::Proof::Rule rule) {
   case prove::Proof::Rule::Semilattice:
     return "the merge is commutative, associative and idempotent, and updates only move the state up "
            "(semilattice)";
+  case prove::Proof::Rule::Composition: return "each part of the state converges by itself (composition)";
   case prove::Proof::Rule::Induction: break;
   }
   return "it holds from the start, and every step keeps it (induction)";

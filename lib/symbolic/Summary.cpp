@@ -8,10 +8,28 @@ namespace crdt::symbolic {
 
 Summaries::Summaries(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver,
                      Vocabulary::Settings settings)
-    : vocabulary(checked, terms, solver, std::move(settings), analyseComparator),
-      layout(vocabulary.layouts.of(vocabulary.checked.state)),
+    : ownVocabulary(
+          std::make_unique<Vocabulary>(checked, terms, solver, std::move(settings), analyseComparator)),
+      checked(checked), vocabulary(*ownVocabulary), layout(vocabulary.layouts.of(checked.state)),
       generic(vocabulary.layouts.unknown(layout, "state")) {
   findLocations(layout, 0);
+}
+
+Summaries::Summaries(const ir::Class &derived, Vocabulary &vocabulary)
+    : checked(derived), vocabulary(vocabulary), layout(vocabulary.layouts.of(checked.state)),
+      generic(vocabulary.layouts.unknown(layout, "state")) {
+  findLocations(layout, 0);
+}
+
+std::optional<unsigned> Summaries::locationAt(unsigned leaf) const {
+  const auto span = llvm::lower_bound(locationSpans, std::pair(leaf, 0U));
+  if (span == locationSpans.end() || span->first != leaf) return std::nullopt;
+  return span - locationSpans.begin();
+}
+
+void Summaries::define(Summary summary, RunMode mode) {
+  const ir::Method *method = summary.method;
+  summaries[{method, mode}] = std::move(summary);
 }
 
 void Summaries::findLocations(const Layout &part, unsigned offset) {
@@ -43,7 +61,8 @@ void Summaries::noteWrite(Evaluator &evaluator, unsigned cell, const Address &ad
 
 const Summary &Summaries::of(const ir::Method &method, RunMode mode) {
   if (auto known = summaries.find({&method, mode}); known != summaries.end()) return known->second;
-  if (&method != &vocabulary.checked.constructor) of(vocabulary.checked.constructor, RunMode::Caller);
+  if (!ownVocabulary) throw smt::LimitReached{"a method that cannot be proved part by part"};
+  if (&method != &checked.constructor) of(checked.constructor, RunMode::Caller);
   return summaries[{&method, mode}] = summarise(method, mode);
 }
 
@@ -91,13 +110,12 @@ TermList Summaries::exportValue(Evaluator &evaluator, const Place &root, const i
                                 TermSpan before) {
   TermList leaves = evaluator.paths.leavesOf(root.cell);
   const bool isState = &root == evaluator.pointers.replica;
-  const bool isAnswer =
-      !isState && llvm::is_contained(llvm::make_pointer_range(vocabulary.checked.queries), &method);
+  const bool isAnswer = !isState && llvm::is_contained(llvm::make_pointer_range(checked.queries), &method);
   const bool holdsObject = isState || method.returnsDelta;
   if (holdsObject) importPointers(evaluator, isState ? evaluator.paths.memory.part(root, 0) : root);
   const TermList anchored = evaluator.paths.leavesOf(root.cell);
 
-  const ir::Node site{.type = vocabulary.checked.state, .position = method.entry->position};
+  const ir::Node site{.type = checked.state, .position = method.entry->position};
   for (auto [index, leaf] : llvm::enumerate(root.layout->leaves)) {
     if (leaf.role == Leaf::Role::Sparse && holdsObject && leaves[index] != leaf.zero)
       forgetSparse(*root.layout, leaves, index - 2, site.position);
@@ -113,7 +131,7 @@ TermList Summaries::exportValue(Evaluator &evaluator, const Place &root, const i
       isKnown = equal(leaves[index], anchored[index]);
       std::copy_n(before.begin() + index, pointerKeyWidth + 1,
                   leaves.begin() + static_cast<std::ptrdiff_t>(index));
-    } else if (&method == &vocabulary.checked.constructor && !isKnown.isTrue()) {
+    } else if (&method == &checked.constructor && !isKnown.isTrue()) {
       // Wherever this pointer points, following it in a later call is a gap.
       leaves[index] = evaluator.choices.make(
           {Choice::Kind::Approximation, {site.position, "a pointer that the object keeps"}}, smt::Sort::Int,
@@ -128,7 +146,6 @@ TermList Summaries::exportValue(Evaluator &evaluator, const Place &root, const i
 
 Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
   smt::Terms &terms = vocabulary.terms;
-  const ir::Class &checked = vocabulary.checked;
   const bool isConstructor = &method == &checked.constructor;
   const bool isMerge = checked.merge && &method == &*checked.merge;
   const bool isEffector = mode == RunMode::Delivery && !isMerge;
@@ -214,7 +231,7 @@ Effect Summaries::apply(const Summary &summary, TermSpan state, llvm::ArrayRef<T
 }
 
 std::vector<unsigned> Summaries::leavesIn(const Summary &summary, TermSpan terms) const {
-  const bool isMerge = vocabulary.checked.merge && summary.method == &*vocabulary.checked.merge;
+  const bool isMerge = checked.merge && summary.method == &*checked.merge;
   const std::vector<const smt::Symbol *> symbols = smt::symbolsIn(terms);
   std::vector<unsigned> leaves;
   for (unsigned i = 0; i < generic.symbols.size(); ++i)

@@ -30,10 +30,15 @@ struct Summary {
 };
 
 class Summaries {
+  std::unique_ptr<Vocabulary> ownVocabulary; ///< Null for a derived class.
+
 public:
   Summaries(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Vocabulary::Settings settings);
+  /// For a class that is derived from that of `vocabulary`, and has no code: define() gives its summaries.
+  Summaries(const ir::Class &derived, Vocabulary &vocabulary);
 
   const Summary &of(const ir::Method &method, RunMode mode);
+  void define(Summary summary, RunMode mode);
 
   /// The effect on `state`. Clock readings and other choices are new in each use.
   Effect apply(const Summary &summary, TermSpan state, llvm::ArrayRef<TermList> arguments);
@@ -44,8 +49,11 @@ public:
   std::vector<unsigned> leavesIn(const Summary &summary, TermSpan terms) const;
   /// A choice on which `terms` depend, if any.
   const Choice *choiceIn(TermSpan terms) const;
+  /// The index in `locations` of the location that starts at `leaf` of the state, if one does.
+  std::optional<unsigned> locationAt(unsigned leaf) const;
 
-  Vocabulary vocabulary;
+  const ir::Class &checked;
+  Vocabulary &vocabulary;
   const Layout &layout;  ///< The layout of the state.
   const Unknown generic; ///< The state on which summaries are made.
   /// What a write set holds: a Bool leaf for each scalar, variant and sequence of the state, and one over

@@ -34,7 +34,7 @@ struct Obstacle {
 };
 
 struct Proof {
-  enum class Rule : std::uint8_t { NonInterference, DirectCommutation, Semilattice, Induction };
+  enum class Rule : std::uint8_t { NonInterference, DirectCommutation, Semilattice, Composition, Induction };
 
   std::optional<Obstacle> obstacle; ///< None if the claim was proved.
   std::vector<Rule> rules;

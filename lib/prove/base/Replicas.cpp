@@ -52,7 +52,7 @@ Term anyOf(smt::Terms &terms, llvm::ArrayRef<Hazard> hazards) {
 }
 
 Replicas::Replicas(symbolic::Summaries &summaries)
-    : vocabulary(summaries.vocabulary), checked(vocabulary.checked), terms(vocabulary.terms),
+    : vocabulary(summaries.vocabulary), checked(summaries.checked), terms(vocabulary.terms),
       solver(vocabulary.solver), summaries(summaries), layout(summaries.layout), idType(findIdType(checked)),
       footprints(checked), constant(layout.leaves.size(), true) {
   for (const ir::Method &effector : checked.effectors)
@@ -186,7 +186,7 @@ void Replicas::complete(SourceCall &call) {
     return;
   }
   call.sends = !call.effect.threw() && !equal(call.effect.result.front(), terms.number(0));
-  if (call.method->isEffector || footprints.appliesOwnMessage(*call.method)) return;
+  if (appliesOwnMessage(*call.method)) return;
   call.echo = deliver(call.effect.state, call.effect.result);
   call.after.state = symbolic::choose(call.sends, call.echo->state, call.effect.state);
 }

@@ -85,6 +85,9 @@ public:
   /// Whether no method changes a leaf after the constructor.
   bool isConstant(unsigned leaf) const { return constant[leaf]; }
   const ir::Footprint &footprintOf(const ir::Method &method) const { return footprints.of(method); }
+  bool appliesOwnMessage(const ir::Method &operation) const {
+    return footprints.appliesOwnMessage(operation);
+  }
   const Layout &layoutOf(const ir::Type *type) { return vocabulary.layouts.of(type); }
   Obstacle gapAt(const symbolic::Site &site) const;
 

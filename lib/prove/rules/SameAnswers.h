@@ -26,10 +26,10 @@ public:
   std::vector<unsigned> leavesReadBy(const ir::Method &query);
   /// The leaves by which a class with no query is compared.
   std::vector<unsigned> comparedFields() const;
-
-private:
   /// Whether a query has no exact summary, but reads only fields and walks them in a fixed order.
   bool goesByFootprint(const ir::Method &query);
+
+private:
   const std::vector<TermList> &argumentsOf(const ir::Method &query);
   Term sameAnswer(const ir::Method &query, const Party &first, const Party &second);
   bool requireDetermined(Ledger &ledger, const ir::Method &query, const Slice &slice,
