@@ -51,7 +51,7 @@ inputs = source / "test" / "driver" / "Inputs"
 config.substitutions += [
     ("%exits", shlex.quote(str(inputs / "exits"))),
     ("%database", shlex.join([sys.executable, str(inputs / "database.py")])),
-    ("%{faults}", shlex.join([str(llvm_tools / "clang++"), "-w", "-shared", "-fPIC", str(inputs / "faults.cpp"),
-                              "-o", "faults.so"])),
+    ("%{faults}", shlex.join([str(llvm_tools / "clang++"), "-w", "-shared", "-fPIC", "-o", "faults.so",
+                              str(inputs / "faults.cpp")])),
     ("%{fresh}", f"rm -rf %t && split-file %s %t && cd %t && cp {shlex.quote(str(inputs))}/counter.h ."),
 ]

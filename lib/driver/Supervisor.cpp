@@ -85,7 +85,11 @@ report::Diagnostic describeCrash(const Crash &crash, const RunTask *task) {
   for (const std::string &line : crash.trace)
     if (std::optional<report::Note> note = noteOfTraceLine(line, task ? task->directory : ""))
       problem.notes.push_back(std::move(*note));
-  if (problem.location.line == 0 && !problem.notes.empty()) problem.location = problem.notes.front().location;
+  // The outermost place is the parser's own. One in another file may be hidden from the user, as a library's
+  // is.
+  if (problem.location.line == 0 && !problem.notes.empty() &&
+      (!task || problem.notes.back().location.file == realPath(task->location.file)))
+    problem.location = problem.notes.back().location;
   if (const std::optional<std::uint64_t> limit = memoryLimit())
     problem.notes.push_back({{}, fmt::format("ulimit allows it {} MB of memory: try more", *limit >> 20U)});
   return problem;

@@ -59,10 +59,11 @@ private:
 };
 
 void writeTrace(LastWords &words) {
-  constexpr unsigned mostEntries = 4;
+  constexpr unsigned innerEntries = 3;
   FixedStream trace(words.trace);
   const auto *entry = static_cast<const llvm::PrettyStackTraceEntry *>(llvm::SavePrettyStackState());
-  for (unsigned i = 0; entry && i < mostEntries; ++i, entry = entry->getNextEntry()) entry->print(trace);
+  for (unsigned i = 0; entry; ++i, entry = entry->getNextEntry())
+    if (i < innerEntries || !entry->getNextEntry()) entry->print(trace);
 }
 
 /// `errno` tells of an allocation that failed in a library, which then used the null pointer or gave up.

@@ -13,8 +13,8 @@ struct LastWords {
   std::uintptr_t thread = 0; ///< The `currentThread()` that failed. 0 while none has.
   bool outOfMemory = false;
   std::array<char, 512> cause{}; ///< Completes "crdt-check ...", as in "ran out of memory".
-  std::array<char, 4096>
-      trace{}; ///< A line for each of the thread's llvm::PrettyStackTraceEntry, innermost first.
+  /// A line for each of the innermost llvm::PrettyStackTraceEntry of the thread, and one for the outermost.
+  std::array<char, 4096> trace{};
 };
 
 /// From now on a crash fills `words` and ends the process. If `words` is null, the cause goes to standard

@@ -74,6 +74,14 @@ struct Database {
 
 namespace {
 
+/// A command with no flag, and without its file, hides the real one in a script or a makefile.
+bool isCompileCommand(const CompileCommand &command) {
+  const auto isFlagOrFile = [&](llvm::StringRef word) {
+    return !namesCompiler({word.str()}) || word.ends_with(llvm::sys::path::filename(command.Filename));
+  };
+  return command.CommandLine.size() >= 2 && llvm::any_of(command.CommandLine, isFlagOrFile);
+}
+
 llvm::Expected<Database> readDatabase(const std::string &path) {
   std::string text;
   if (llvm::Error error = readText(path).moveInto(text)) return error;
@@ -93,7 +101,7 @@ llvm::Expected<Database> readDatabase(const std::string &path) {
   if (commands.empty()) return broken("is empty");
   Database read;
   for (CompileCommand &command : commands) {
-    if (command.CommandLine.size() < 2)
+    if (!isCompileCommand(command))
       return broken(fmt::format("has no whole command for '{}'", command.Filename));
     command.Directory = absolutePath(command.Directory, llvm::sys::path::parent_path(path).str());
     command.Filename = absolutePath(command.Filename, command.Directory);

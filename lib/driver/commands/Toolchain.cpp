@@ -117,6 +117,7 @@ bool isBesideThePoint(const CompilerFlag &flag) {
                                        "-fmodule-output",
                                        "-fmodule-header",
                                        "-fpch-",
+                                       "-include-pch",
                                        "-print-",
                                        "--print-",
                                        "-dump",
@@ -144,8 +145,7 @@ std::vector<CompilerFlag> withoutPrecompiled(std::vector<CompilerFlag> flags, co
       }
     } else if (flag.option.matches(OPT_include_pch)) {
       const std::string header = llvm::StringRef(flag.value).rsplit('.').first.str();
-      if (!exists(header)) continue;
-      flag.words = {"-Xclang", "-include", "-Xclang", header};
+      if (exists(header)) flag.words = {"-Xclang", "-include", "-Xclang", header};
     } else if (flag.option.matches(OPT_include) &&
                (exists(flag.value + ".gch") || exists(flag.value + ".pch"))) {
       flag.words = {"-Xclang", "-include", "-Xclang", flag.value};
@@ -229,7 +229,7 @@ llvm::Error checkInput(const std::string &word, const Command &command, bool fro
 bool changesMeaning(const CompilerFlag &flag) {
   return startsWithAny(flag.words[0], {"-fsingle-precision-constant", "-funsigned-bitfields",
                                        "-fno-signed-bitfields", "-fexec-charset=", "-fwide-exec-charset=",
-                                       "-mint8", "-fshort-double", "--target=", "-target"});
+                                       "-mint8", "-include-pch", "-fshort-double", "--target=", "-target"});
 }
 
 /// `c++` and `cc` are links to the compiler that they stand for.

@@ -9,9 +9,26 @@
 #include <clang/Parse/Parser.h>
 #include <clang/Sema/Sema.h>
 #include <llvm/Support/Path.h>
+#include <llvm/Support/PrettyStackTrace.h>
 
 namespace crdt::frontend {
 namespace {
+
+/// Tells the report of a crash how far the parser had come, in the form of Clang's own entries.
+class ParserPosition : public llvm::PrettyStackTraceEntry {
+public:
+  explicit ParserPosition(const clang::Parser &parser) : parser_(parser) {}
+
+  void print(llvm::raw_ostream &out) const override {
+    const clang::Token &token = parser_.getCurToken();
+    if (token.is(clang::tok::eof)) return;
+    token.getLocation().print(out, parser_.getPreprocessor().getSourceManager());
+    out << ": the parser had come this far\n";
+  }
+
+private:
+  const clang::Parser &parser_;
+};
 
 class MarkUseRecorder : public clang::PPCallbacks {
 public:
@@ -121,6 +138,7 @@ ParsedFile::ParsedFile(clang::CompilerInstance &compiler, CompileErrors &errors,
   if (!preprocessor.getCurrentLexer()) return;
 
   parser_->Initialize();
+  const ParserPosition position(*parser_);
   clang::Parser::DeclGroupPtrTy group;
   clang::Sema::ModuleImportState state{};
   if (!parser_->ParseFirstTopLevelDecl(group, state))
