@@ -12,7 +12,9 @@ from pathlib import Path
 
 from toolchain import ROOT, Toolchain
 
-RUNTIME = "".join(f'#include "{ROOT}/lib/native/embedded/{name}.h"\n' for name in ("Arguments", "Replay"))
+RUNTIME = "".join(
+    f'#include "{ROOT}/lib/native/embedded/{name}.h"\n' for name in ("MakeArguments", "Replay")
+)
 FIELDS = re.compile(r"^template <> struct crdt::runtime::Fields<(\w+)> \{.*?^\};\n", re.DOTALL | re.MULTILINE)
 
 
