@@ -113,6 +113,7 @@ Datum Executor::dispatch(const ir::Node &node) {
     if (!node.type->isScalar()) return heap.zero(*node.type);
     // Bytes may be copied without a value.
     return {node.type->kind == ir::Kind::Float ? Tag::Real : Tag::Int, node.type->bits != 8};
+  case ir::Op::Unspecified: return operand(node, 0);
   case ir::Op::Arbitrary: return reading(node);
   case ir::Op::MakeRecord:
   case ir::Op::MakeVariant:

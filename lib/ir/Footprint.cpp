@@ -362,6 +362,7 @@ private:
       noteChange(current->writes, operands[0]);
       if (node.type->kind == Kind::Iterator) return operands[0];
       break;
+    case Op::Unspecified:
     case Op::Avoiding:
     case Op::Block: return operands.empty() ? value : operands.back();
     case Op::If:

@@ -23,6 +23,7 @@ enum class Op : std::uint8_t {
   Constant,      ///< `integer` (Bool, Int), `real` (Float) or `text` (String).
   Zero,          ///< Zeroed memory: 0, "", empty, null, a singular iterator, alternative 0, field by field.
   Indeterminate, ///< A number, or an array of them, that nothing has set. `text` names it.
+  Unspecified,   ///< (value): itself when run, and any value of its type in a proof. `text` names its use.
   Arbitrary,     ///< Any Bool, Int or Float: a clock or random source, named by `text`.
   MakeRecord,    ///< (a value per field)
   MakeVariant,   ///< (value): alternative `index`.

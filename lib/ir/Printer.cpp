@@ -14,6 +14,7 @@ const char *mnemonicOf(Op op) {
   case Op::Constant: return "constant";
   case Op::Zero: return "zero";
   case Op::Indeterminate: return "indeterminate";
+  case Op::Unspecified: return "unspecified";
   case Op::Arbitrary: return "arbitrary";
   case Op::MakeRecord: return "make_record";
   case Op::MakeVariant: return "make_variant";

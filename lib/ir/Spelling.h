@@ -8,7 +8,7 @@
 namespace crdt::ir {
 
 struct TypeSpelling {
-  std::string text;     ///< Fully qualified, with `int` for each Opaque type. Empty if it has no name.
+  std::string text;     ///< Fully qualified, with a stand-in for each Opaque type. Empty if it has no name.
   bool isPublic = true; ///< Code outside the class may write `text`.
   /// The user's classes that a value of this type can hold. Indexes ClassSpelling::records.
   std::vector<unsigned> records;
@@ -53,6 +53,9 @@ struct ClassSpelling {
   TypeSpelling type;
   std::vector<RecordSpelling> records;
   std::vector<std::string> literals; ///< The strings and characters in the code that its methods reach.
+  /// The code moves from an Opaque value, so `crdt::runtime::StandIn` stands in for such types, and not
+  /// `int`.
+  bool movesOpaque = false;
   bool fileHasMain = false;
   bool fileHasClocks = false;  ///< The file includes <chrono>.
   bool fileHasEngines = false; ///< The file includes <random>.

@@ -97,6 +97,8 @@ const Type *TypeTable::owner(const Type *target) {
 }
 
 const Type *TypeTable::iterator(const Type *container) {
+  if (container->kind == Kind::Foreign)
+    return intern({Kind::Foreign, container->name + "::iterator", {container}});
   return intern({Kind::Iterator, "", {container}}, [&](Type &type) {
     type.name = container->name + "::iterator";
     type.element = container;

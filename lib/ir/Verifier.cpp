@@ -43,6 +43,7 @@ public:
     case Op::Throw:
     case Op::Unsupported: return takes(0);
     case Op::Indeterminate: return takes(0) && (isNumber(type) || type->flavour == Flavour::Array);
+    case Op::Unspecified: return takes(1) && has(0, type);
     case Op::Arbitrary: return takes(0) && isNumber(type);
     case Op::MakeRecord: return gives(Kind::Record) && fills(type->fields, type->fields.size());
     case Op::MakeVariant: return takes(1) && has(0, partOf(type, Kind::Variant, node.index));

@@ -78,6 +78,8 @@ const ir::Type *iteratorLayout(ClassContext &context, clang::QualType type, cons
   clang::QualType value = context.overloads.memberType(type, "value_type");
   if (value.isNull()) return context.cppTypes.foreign(type);
   const ir::Type *element = context.cppTypes.lower(value);
+  if (familyOf(value) == Family::Tuple && element->kind == ir::Kind::Foreign)
+    return context.cppTypes.foreign(type);
   if (name == "__wrap_iter" && element == context.types.character())
     return context.types.iterator(context.types.string());
   if (name.contains_insensitive("list"))

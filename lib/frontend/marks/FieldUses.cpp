@@ -132,6 +132,9 @@ private:
     const auto *local = llvm::dyn_cast_or_null<clang::VarDecl>(variable);
     if (!local || llvm::isa<clang::ParmVarDecl>(local)) return nullptr;
     const Expr *origin = ranges_.contains(local) ? ranges_.at(local) : local->getInit();
+    // In a template, `Type name(origin)` is a list that has no type.
+    if (const auto *list = llvm::dyn_cast_or_null<clang::ParenListExpr>(origin))
+      origin = list->getNumExprs() == 1 ? list->getExpr(0) : nullptr;
     // A variable that is no reference leads to the field only if it is an iterator or a pointer.
     const bool leads = local->getType()->isReferenceType() || (indirect && origin && isPosition(*origin));
     return leads ? rootOf(origin, false, depth) : nullptr;

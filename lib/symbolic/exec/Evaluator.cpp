@@ -32,6 +32,7 @@ TermList Evaluator::dispatch(const ir::Node &node) {
   case Op::Constant:
   case Op::Zero:
   case Op::Indeterminate:
+  case Op::Unspecified:
   case Op::Arbitrary:
   case Op::MakeRecord:
   case Op::MakeVariant:

@@ -32,6 +32,13 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
                    term);
     return value;
   }
+  case Op::Unspecified: {
+    Unknown some =
+        vocabulary.layouts.unknown(layout, "unspecified", Layouts::Sequences::Dense, choices.loopVariables);
+    for (const smt::Symbol *symbol : some.symbols)
+      if (symbol) vocabulary.choices[symbol->id] = {Choice::Kind::Approximation, {node.position, node.text}};
+    return std::move(some.leaves);
+  }
   case Op::Arbitrary:
     return {choices.make({Choice::Kind::Reading, {node.position, node.text}}, layout.leaves[0].sort,
                          layout.leaves[0].range)};
