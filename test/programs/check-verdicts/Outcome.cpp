@@ -14,6 +14,7 @@ const char *wordFor(prove::Proof::Rule rule) {
   case NonInterference: return "non-interference";
   case DirectCommutation: return "commutation";
   case Semilattice: return "semilattice";
+  case Composition: return "composition";
   case Induction: return "induction";
   }
   return "";
