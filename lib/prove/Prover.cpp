@@ -7,6 +7,8 @@
 
 #include <fmt/format.h>
 
+#include <new>
+
 namespace crdt::prove {
 namespace {
 
@@ -54,16 +56,21 @@ public:
 
 struct Prover::Parts {
   Parts(const ir::Class &checked, const Limits &limits, QuerySink sink)
-      : checked(checked), limits(limits), terms(limits.terms),
-        solver(terms, {limits.solverWork, [this] { checkLimits(); }, std::move(sink)}) {}
+      : checked(checked), limits(limits), terms(limits.terms, [this] { checkTime(); }),
+        solver(terms,
+               {limits.solverWork, [this] { checkLimits(); }, {deadline, limits.cancel}, std::move(sink)}) {}
+
+  void checkTime() const {
+    if (limits.cancel && *limits.cancel) throw smt::LimitReached{"a request to stop"};
+    if (threadTime() > deadline)
+      throw smt::LimitReached{fmt::format("the time limit of {} s", limits.time.count())};
+  }
 
   void checkLimits() const {
-    if (limits.cancel && *limits.cancel) throw smt::LimitReached{"a request to stop"};
     if (solver.work() > limits.workPerSecond * static_cast<std::uint64_t>(limits.time.count()))
       throw smt::LimitReached{
           fmt::format("the solver's work that a time limit of {} s allows", limits.time.count())};
-    if (threadTime() - start > limits.timeForProofs())
-      throw smt::LimitReached{fmt::format("the time limit of {} s", limits.time.count())};
+    checkTime();
   }
 
   Theory &theory(bool wrapsUnsignedSums = false) {
@@ -81,31 +88,40 @@ struct Prover::Parts {
     return entry->second ? &*entry->second : nullptr;
   }
 
-  /// Runs `work` within the limits, and gives the one that stopped it. Running out of the solver's allowance
-  /// leaves nothing half made; after any other limit, no more is tried.
-  std::optional<std::string> withinLimits(Effort effort, llvm::function_ref<void()> work) {
-    if (reached) return reached;
+  Obstacle stoppedBy(std::string detail) const {
+    return {.kind = Obstacle::Kind::Limit, .detail = std::move(detail), .location = checked.location};
+  }
+
+  void noteFailure(const std::string &cause) {
+    solverFailed = true;
+    ended = stoppedBy("the solver failed (" + cause + ")");
+  }
+
+  /// Runs `work` within the limits, and gives what stopped it. Running out of the solver's allowance leaves
+  /// nothing half made; after any other limit, or an error, no more is tried.
+  std::optional<Obstacle> withinLimits(Effort effort, llvm::function_ref<void()> work) {
+    if (ended) return ended;
     constexpr unsigned quickShare = 10;
     solver.allow(effort == Effort::Quick ? limits.proofWork / quickShare : limits.proofWork);
     try {
       work();
     } catch (const smt::Solver::WorkSpent &) {
-      return "the limit on the solver's work";
+      return stoppedBy("the limit on the solver's work");
     } catch (const smt::LimitReached &limit) {
-      reached = limit.limit;
+      ended = stoppedBy(limit.limit);
+    } catch (const smt::SolverFailed &failure) {
+      noteFailure(failure.cause);
+    } catch (const std::bad_alloc &) {
+      noteFailure("out of memory");
     }
-    return reached;
+    return ended;
   }
 
   Proof prove(Effort effort, llvm::function_ref<void(Proof &)> work) {
-    const Obstacle nothingYet{.kind = Obstacle::Kind::Limit, .location = checked.location};
-    Proof best{.obstacle = nothingYet};
-    const std::optional<std::string> limit = withinLimits(effort, [&] { work(best); });
+    Proof best{.obstacle = stoppedBy("")};
+    const std::optional<Obstacle> stop = withinLimits(effort, [&] { work(best); });
     // A construct with no model says more than the limit that the attempt to get round it ran into.
-    if (limit && best.obstacle && best.obstacle->kind != Obstacle::Kind::Unsupported) {
-      best.obstacle = nothingYet;
-      best.obstacle->detail = *limit;
-    }
+    if (stop && best.obstacle && best.obstacle->kind != Obstacle::Kind::Unsupported) best.obstacle = stop;
     return best;
   }
 
@@ -117,19 +133,20 @@ struct Prover::Parts {
       Proof other = prove(effort, [&](Proof &best) {
         if (Theory *sets = theory(membership)) work(*sets, best);
       });
-      if (other.proved()) plain = std::move(other);
+      if (other.proved() || solverFailed) plain = std::move(other);
     }
     return plain;
   }
 
   const ir::Class &checked;
   const Limits limits;
-  const std::chrono::nanoseconds start = threadTime();
+  const std::chrono::nanoseconds deadline = threadTime() + limits.timeForProofs();
   smt::Terms terms;
   smt::Solver solver;
   std::optional<Theory> unbounded, wrapping;
   std::map<symbolic::Membership, std::optional<Theory>> bySets;
-  std::optional<std::string> reached;
+  std::optional<Obstacle> ended; ///< The limit or error after which no more is tried.
+  bool solverFailed = false;
   /// The answers of writesMayMeet(), kept so that a history which has been found still replays once a limit
   /// is reached.
   std::map<std::pair<ir::Value, ir::Value>, bool> meetings;
@@ -184,16 +201,17 @@ bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {
 
 std::string Prover::printSummaries() {
   std::string text = "class " + parts->checked.name + "\n";
-  const std::optional<std::string> limit = parts->withinLimits(Effort::Full, [&] {
+  const std::optional<Obstacle> stop = parts->withinLimits(Effort::Full, [&] {
     // These are not a Theory's summaries, which are all made at once: a limit must leave the earlier methods.
     symbolic::Summaries summaries(parts->checked, parts->terms, parts->solver,
                                   {parts->limits.nesting, parts->limits.callDepth});
     symbolic::printSummaries(summaries, text);
   });
-  if (limit) text += "\nstopped at " + *limit + "\n";
+  if (stop) text += "\nstopped at " + stop->detail + "\n";
   return text + "\n";
 }
 
+bool Prover::solverFailed() const { return parts->solverFailed; }
 std::uint64_t Prover::solverWork() const { return parts->solver.work(); }
 unsigned Prover::solverQueries() const { return parts->solver.queries(); }
 std::chrono::nanoseconds Prover::solverTime() const { return parts->solver.time(); }

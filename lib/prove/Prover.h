@@ -35,6 +35,8 @@ public:
   /// What the symbolic evaluator makes of each method and loop, as `--dump-summaries` shows it.
   std::string printSummaries();
 
+  /// Whether the solver has had an error, or memory has run out. Another run may then give other answers.
+  bool solverFailed() const;
   std::uint64_t solverWork() const;
   unsigned solverQueries() const;
   std::chrono::nanoseconds solverTime() const;

@@ -1,21 +1,25 @@
 #pragma once
 
 #include "smt/Term.h"
+#include "smt/Watchdog.h"
 
 namespace crdt::smt {
 
 /// Z3, on quantifier-free formulas: it takes each binder for a constant.
+///
+/// Any method throws SolverFailed if Z3 reports an error. The backend must not be used after that.
 class Backend {
 public:
   enum class Result : std::uint8_t { Satisfiable, Unsatisfiable, Unknown };
 
-  explicit Backend(unsigned work);
+  Backend(unsigned work, Deadline deadline);
   ~Backend();
 
-  void push();
-  void pop();
+  /// Drops the formulas that have been added so far.
+  void start();
   void add(Term formula);
   void addRangeOf(Term term);
+  /// Unknown if the work runs out, or the deadline passes.
   Result check();
   /// Z3's resource count for all checks so far. It wraps.
   std::uint32_t resourcesUsed();
@@ -28,6 +32,8 @@ public:
 private:
   class Z3;
   std::unique_ptr<Z3> z3;
+  Watchdog watchdog;
+  bool hasScope = false;
 };
 
 } // namespace crdt::smt

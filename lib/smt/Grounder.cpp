@@ -206,6 +206,7 @@ Grounder::Universal Grounder::makeUniversal(Term exists) {
 
 void Grounder::match(const Universal &universal, const TermList &binding,
                      std::vector<TermList> &found) const {
+  terms.tick();
   if (found.size() >= mostMatches) return;
   const int next = positionIn(binding, Term());
   if (next < 0) return found.push_back(binding);

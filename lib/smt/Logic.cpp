@@ -62,11 +62,13 @@ Term resolvent(Term first, Term second) {
 }
 
 bool simplifyOne(Parts &parts) {
-  for (Term &part : parts)
+  for (Term &part : parts) {
+    part->owner->tick();
     if (const Term simpler = beside(parts, part); simpler != part) {
       part = simpler;
       return true;
     }
+  }
   if (parts.size() > mostPartsToResolve) return false;
   for (std::size_t i = 0; i < parts.size(); ++i)
     for (std::size_t j = 0; j < i; ++j)

@@ -61,6 +61,7 @@ Term Rewriter::operator()(Term term) {
   if (!concerns(term)) return term;
   if (auto known = results.find(term); known != results.end()) return known->second;
 
+  term->owner->tick();
   Term result;
   if (term->isBinder()) {
     result = rewriteBinder(term);
@@ -95,6 +96,7 @@ void visit(TermSpan terms, llvm::function_ref<bool(Term)> visitor) {
   llvm::SmallVector<Term, 32> waiting(terms.rbegin(), terms.rend());
   while (!waiting.empty()) {
     const Term term = waiting.pop_back_val();
+    term->owner->tick();
     if (seen.insert(term).second && visitor(term))
       waiting.append(term->operands.rbegin(), term->operands.rend());
   }

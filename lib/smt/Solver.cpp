@@ -17,15 +17,13 @@ constexpr std::uint64_t workPerTerm = 10;
 class Solver::Session {
 public:
   Session(Solver &solver, const std::string &name) : solver(solver), name(name), grounder(solver.terms) {
-    if (!solver.backend) solver.backend = std::make_unique<Backend>(solver.options.work);
-    backend().push();
+    if (!solver.backend)
+      solver.backend = std::make_unique<Backend>(solver.options.work, solver.options.deadline);
+    backend().start();
   }
   Session(const Session &) = delete;
   Session &operator=(const Session &) = delete;
-  ~Session() {
-    backend().pop();
-    solver.spent += std::chrono::steady_clock::now() - start;
-  }
+  ~Session() { solver.spent += std::chrono::steady_clock::now() - start; }
 
   Backend &backend() { return *solver.backend; }
 
@@ -72,6 +70,7 @@ private:
     if (solver.allowance < grounder.size()) throw WorkSpent();
     solver.allowance -= grounder.size();
     const Backend::Result result = backend().check();
+    if (result == Backend::Result::Unknown) solver.options.checkpoint();
     const std::uint32_t before = std::exchange(solver.resources, backend().resourcesUsed());
     solver.workDone += workPerTerm * grounder.size() + (solver.resources - before);
     return result;
@@ -88,16 +87,31 @@ private:
 Solver::Solver(Terms &terms, Options options) : terms(terms), options(std::move(options)) {}
 Solver::~Solver() = default;
 
+void Solver::inSession(const std::string &name, llvm::function_ref<void(Session &)> queries) {
+  if (failure) throw SolverFailed{*failure};
+  try {
+    Session session(*this, name);
+    queries(session);
+  } catch (const SolverFailed &failed) {
+    failure = failed.cause;
+    // Z3 may report an interruption as an error.
+    options.checkpoint();
+    throw;
+  }
+}
+
 Solver::Answer Solver::prove(const std::string &name, Term premise, Term goal, TermSpan watched) {
   const Term counterexample = premise && !goal;
   if (counterexample.is(Kind::Constant)) return {.proved = counterexample.isFalse()};
   if (auto known = answers.find(counterexample); known != answers.end()) return known->second;
 
-  Session session(*this, name);
-  session.assume(counterexample);
-  const Backend::Result result = session.check();
-  Answer answer{result == Backend::Result::Unsatisfiable, result == Backend::Result::Unknown, {}};
-  if (result == Backend::Result::Satisfiable && !watched.empty()) answer.values = session.valuesOf(watched);
+  Answer answer;
+  inSession(name, [&](Session &session) {
+    session.assume(counterexample);
+    const Backend::Result result = session.check();
+    answer = {result == Backend::Result::Unsatisfiable, result == Backend::Result::Unknown, {}};
+    if (result == Backend::Result::Satisfiable && !watched.empty()) answer.values = session.valuesOf(watched);
+  });
   return answers[counterexample] = answer;
 }
 
@@ -111,8 +125,7 @@ std::vector<bool> Solver::provesEach(const std::string &name, Term premise, Term
       open.push_back(goal);
   }
 
-  if (!open.empty()) {
-    Session session(*this, name);
+  const auto decideOpen = [&](Session &session) {
     session.assume(premise);
     while (!open.empty()) {
       // Each of these assumptions is stronger than the one before, so none has to be taken back.
@@ -128,7 +141,8 @@ std::vector<bool> Solver::provesEach(const std::string &name, Term premise, Term
           verdicts[{premise, goal}] = result == Backend::Result::Unsatisfiable;
       open = std::move(kept);
     }
-  }
+  };
+  if (!open.empty()) inSession(name, decideOpen);
 
   std::vector<bool> proved;
   for (Term goal : goals) proved.push_back(goal.isTrue() || verdicts.lookup({premise, goal}));

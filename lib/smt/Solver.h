@@ -1,24 +1,29 @@
 #pragma once
 
 #include "smt/Term.h"
+#include "smt/Watchdog.h"
 
 #include <llvm/ADT/DenseMap.h>
+#include <llvm/ADT/STLFunctionalExtras.h>
 
 #include <chrono>
 #include <functional>
+#include <optional>
 
 namespace crdt::smt {
 
 class Backend;
 
 /// Decides whether formulas follow from premises. "No" may only mean that no proof was found.
-/// Free variables stand for arbitrary constants.
+/// Free variables stand for arbitrary constants. An error of Z3 is never an answer: it throws SolverFailed.
 class Solver {
 public:
   struct Options {
     unsigned work = 0; ///< Z3's resource count for one query.
     /// Called before each query; throws LimitReached to stop.
     std::function<void()> checkpoint;
+    /// Ends a query that is under way. From then on, `checkpoint` must throw.
+    Deadline deadline;
     /// If set, takes each query as a name and SMT-LIB text.
     std::function<void(const std::string &, const std::string &)> sink;
   };
@@ -49,9 +54,13 @@ public:
 private:
   class Session;
 
+  /// Runs `queries` on an empty backend, unless that has ever failed.
+  void inSession(const std::string &name, llvm::function_ref<void(Session &)> queries);
+
   Terms &terms;
   Options options;
   std::unique_ptr<Backend> backend; ///< Made on first use, which many classes never reach.
+  std::optional<std::string> failure;
   llvm::DenseMap<Term, Answer> answers;
   llvm::DenseMap<std::pair<Term, Term>, bool> verdicts; ///< By premise and goal.
   std::uint64_t allowance = UINT64_MAX;

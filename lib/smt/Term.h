@@ -8,6 +8,7 @@
 #include <llvm/ADT/DenseMapInfo.h>
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <vector>
@@ -122,11 +123,25 @@ struct LimitReached {
   std::string limit;
 };
 
+/// Thrown when Z3 reports an error or is short of memory. Every later query of that Solver throws it again.
+struct SolverFailed {
+  std::string cause;
+};
+
 /// Owns terms and symbols. One thread at a time.
 class Terms {
 public:
-  explicit Terms(std::uint64_t limit);
+  /// `checkpoint` is called every few moments of work, and throws LimitReached to stop it.
+  Terms(std::uint64_t limit, std::function<void()> checkpoint);
   ~Terms();
+
+  /// Counts work towards the next checkpoint. Building a term counts; a long loop that builds none must too.
+  void tick(std::size_t work = 1) {
+    constexpr std::size_t workBetweenCheckpoints = 2048;
+    if ((ticks += work) < workBetweenCheckpoints) return;
+    ticks = 0;
+    checkpoint();
+  }
 
   Term truth(bool value) { return value ? yes : no; }
   Term number(Integer value);
@@ -153,6 +168,8 @@ public:
 private:
   struct Storage;
   std::unique_ptr<Storage> storage;
+  std::function<void()> checkpoint;
+  std::size_t ticks = 0;
   unsigned families = 0;
   Term yes, no;
 };

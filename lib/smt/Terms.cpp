@@ -108,7 +108,8 @@ struct Terms::Storage {
   }
 };
 
-Terms::Terms(std::uint64_t limit) : storage(std::make_unique<Storage>()) {
+Terms::Terms(std::uint64_t limit, std::function<void()> checkpoint)
+    : storage(std::make_unique<Storage>()), checkpoint(std::move(checkpoint)) {
   storage->limit = limit;
   yes = intern({.sort = Sort::Bool, .value = 1});
   no = intern({.sort = Sort::Bool, .value = 0});
@@ -117,6 +118,7 @@ Terms::Terms(std::uint64_t limit) : storage(std::make_unique<Storage>()) {
 Terms::~Terms() = default;
 
 Term Terms::intern(Node node) {
+  tick(1 + node.operands.size());
   node.hash = hashOf(node);
   if (auto found = storage->nodes.find_as(node); found != storage->nodes.end()) return Term(*found);
   if (storage->nodes.size() > storage->limit) throw LimitReached{"the limit on the size of formulas"};

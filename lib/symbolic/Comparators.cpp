@@ -1,7 +1,7 @@
 #include "symbolic/Comparators.h"
 
 #include "smt/Rewrite.h"
-#include "symbolic/loops/LoopSummariser.h"
+#include "symbolic/PureCall.h"
 
 namespace crdt::symbolic {
 namespace {
@@ -9,28 +9,10 @@ namespace {
 /// A function's answer as a formula over the codes of its keys, or null if it may do anything else.
 Term formulaOf(Vocabulary &vocabulary, const ir::Function &function, const Layout &key,
                llvm::ArrayRef<TermList> codes) {
-  LoopSummariser loops;
-  Evaluator evaluator(vocabulary, RunMode::Delivery, loops);
-  std::vector<TermList> arguments;
-  for (const TermList &code : codes) {
-    const Address address{&evaluator.paths.memory.allocate(key), {}};
-    evaluator.paths.store(address, vocabulary.layouts.decode(key, code), vocabulary.terms.truth(true));
-    arguments.push_back(evaluator.paths.memory.pointerTo(address));
-  }
-  const ir::Node site{.type = function.result, .position = function.position};
-  const Term answer = evaluator.call(function, arguments, site).front();
-
-  TermList troubles{evaluator.hazards.failed()};
-  for (const Hazard &gap : evaluator.hazards.gaps()) troubles.push_back(gap.when);
-  for (const Escape &thrown : evaluator.paths.escapes)
-    troubles.push_back(vocabulary.terms.all(thrown.flow.path));
-  const bool varies = llvm::any_of(smt::symbolsIn(answer), [&](const smt::Symbol *symbol) {
-    return vocabulary.choices.contains(symbol->id);
-  });
-  if (varies ||
-      !vocabulary.solver.proves("comparator", vocabulary.terms.truth(true), !vocabulary.terms.any(troubles)))
-    return {};
-  return answer;
+  std::vector<TermList> keys;
+  for (const TermList &code : codes) keys.push_back(vocabulary.layouts.decode(key, code));
+  const std::optional<PureCall> call = callPurely(vocabulary, function, key, keys);
+  return call ? call->result.front() : Term();
 }
 
 /// If keys that are equal may have different hashes, whether one is found depends on the buckets.
@@ -55,9 +37,7 @@ void findPayload(const Layout &key, Term relation, KeyOrder &order) {
   }
 }
 
-} // namespace
-
-KeyOrder analyseComparator(Vocabulary &vocabulary, const ir::Type &map) {
+KeyOrder findKeyOrder(Vocabulary &vocabulary, const ir::Type &map) {
   smt::Terms &terms = vocabulary.terms;
   const Layout &key = vocabulary.layouts.of(map.key);
   KeyOrder order{terms.variables(Layouts::codeWidth(key)), terms.variables(Layouts::codeWidth(key))};
@@ -90,6 +70,17 @@ KeyOrder analyseComparator(Vocabulary &vocabulary, const ir::Type &map) {
   }
   if (always(equal(order.equivalent, terms.equal(a, b)))) order.equivalent = {};
   return order;
+}
+
+} // namespace
+
+KeyOrder analyseComparator(Vocabulary &vocabulary, const ir::Type &map) {
+  try {
+    return findKeyOrder(vocabulary, map);
+  } catch (const smt::Solver::WorkSpent &) {
+    // The layout that waits for this answer outlives the proof, and must not be left half made.
+    return {.usable = false};
+  }
 }
 
 } // namespace crdt::symbolic

@@ -4,6 +4,8 @@
 #include "symbolic/loops/LoopSummariser.h"
 #include "symbolic/value/Substitution.h"
 
+#include <algorithm>
+
 namespace crdt::symbolic {
 
 Summaries::Summaries(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver,
@@ -12,7 +14,8 @@ Summaries::Summaries(const ir::Class &checked, smt::Terms &terms, smt::Solver &s
           std::make_unique<Vocabulary>(checked, terms, solver, std::move(settings), analyseComparator)),
       checked(checked), vocabulary(*ownVocabulary), layout(vocabulary.layouts.of(checked.state)),
       generic(vocabulary.layouts.unknown(layout, "state")) {
-  findLocations(layout, 0);
+  // Statics and globals, which follow the object in the state, are in no write set.
+  findLocations(*layout.parts.front().layout, 0);
 }
 
 Summaries::Summaries(const ir::Class &derived, Vocabulary &vocabulary)
@@ -148,12 +151,15 @@ Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
   smt::Terms &terms = vocabulary.terms;
   const bool isConstructor = &method == &checked.constructor;
   const bool isMerge = checked.merge && &method == &*checked.merge;
-  const bool isEffector = mode == RunMode::Delivery && !isMerge;
+  const bool takesMessages = mode == RunMode::Delivery && !isMerge;
   Summary summary{.method = &method};
-  if (isEffector) summary.sequences = Layouts::Sequences::Any;
+  // A message, unlike a state, may hold a sequence that a loop has filled.
+  if (takesMessages) summary.sequences = Layouts::Sequences::Any;
 
   LoopSummariser loops;
   Evaluator evaluator(vocabulary, mode, loops);
+  // A query may share a helper with an operation, but its callers promise nothing.
+  if (llvm::is_contained(llvm::make_pointer_range(checked.queries), &method)) evaluator.heedsPromises = false;
   Memory &memory = evaluator.paths.memory;
   const auto cellHolding = [&](const Layout &of, TermSpan leaves, llvm::StringRef name) -> const Place & {
     const Place &root = memory.allocate(of, name);
@@ -176,7 +182,7 @@ Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
     pointers.push_back(memory.pointerTo({&root, {}}));
   }
   const unsigned written = memory.allocateGhost(locations);
-  if (isEffector)
+  if (llvm::is_contained(llvm::make_pointer_range(checked.effectors), &method))
     evaluator.pointers.onWrite = [&](const Address &address, Term when) {
       noteWrite(evaluator, written, address, when);
     };
@@ -233,10 +239,13 @@ Effect Summaries::apply(const Summary &summary, TermSpan state, llvm::ArrayRef<T
 std::vector<unsigned> Summaries::leavesIn(const Summary &summary, TermSpan terms) const {
   const bool isMerge = checked.merge && summary.method == &*checked.merge;
   const std::vector<const smt::Symbol *> symbols = smt::symbolsIn(terms);
+  vocabulary.terms.tick(generic.symbols.size());
+  const auto isRead = [&](const smt::Symbol *symbol) {
+    return symbol && std::ranges::binary_search(symbols, symbol->id, {}, &smt::Symbol::id);
+  };
   std::vector<unsigned> leaves;
   for (unsigned i = 0; i < generic.symbols.size(); ++i)
-    if (llvm::is_contained(symbols, generic.symbols[i]) ||
-        (isMerge && llvm::is_contained(symbols, summary.arguments[0].symbols[i])))
+    if (isRead(generic.symbols[i]) || (isMerge && isRead(summary.arguments[0].symbols[i])))
       leaves.push_back(i);
   return leaves;
 }

@@ -56,7 +56,7 @@ public:
   Vocabulary &vocabulary;
   const Layout &layout;  ///< The layout of the state.
   const Unknown generic; ///< The state on which summaries are made.
-  /// What a write set holds: a Bool leaf for each scalar, variant and sequence of the state, and one over
+  /// What a write set holds: a Bool leaf for each scalar, variant and sequence of the object, and one over
   /// the keys of each map.
   Layout locations;
 

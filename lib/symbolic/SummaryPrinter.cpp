@@ -268,8 +268,8 @@ void printSummaries(Summaries &summaries, std::string &text) {
   print("effector", checked.effectors, RunMode::Delivery);
   if (checked.merge) print("merge", *checked.merge, RunMode::Delivery);
   print("query", checked.queries, RunMode::Caller);
-  print("invariant", checked.invariants, RunMode::Caller);
-  print("conflict", checked.conflicts, RunMode::Caller);
+  print("invariant", checked.invariants, RunMode::Delivery);
+  print("conflict", checked.conflicts, RunMode::Delivery);
 }
 
 } // namespace crdt::symbolic

@@ -48,7 +48,13 @@ def doubling(depth: int) -> str:
     return "inline long f0(long x) { return x % 7; }\n" + "".join(steps)
 
 
+def nested(depth: int) -> str:
+    levels = [f"struct S{n} {{ S{n - 1} left, right; }};\n" for n in range(1, depth + 1)]
+    return "struct S0 { int number; };\n" + "".join(levels)
+
+
 INPUTS = {
+    "fields": counter("total += amount;", nested(14), "S14 tree;"),
     "recursion": counter("total += deeper(amount);", "inline int deeper(int n) { return deeper(n) + 1; }"),
     "loop": counter("while (amount == amount) total ^= 1;"),
     "growth": counter("for (int i = 0;; ++i) seen.insert(i);", members="std::set<int> seen;"),

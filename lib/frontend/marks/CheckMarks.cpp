@@ -112,8 +112,6 @@ private:
                  member.parameters[i].contains(Mark::ReplicaId))
           error(location, "a parameter cannot be both {} and {}; keep one", name(Mark::ReplicaId),
                 name(mark));
-        else if (mark != Mark::Key && bareType(parameterType(member, i))->isBooleanType())
-          error(location, "{} needs a type with many values, and 'bool' has two; use an integer", name(mark));
       }
   }
 

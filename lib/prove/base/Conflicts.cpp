@@ -1,7 +1,5 @@
 #include "prove/base/Conflicts.h"
 
-#include "symbolic/value/Scalars.h"
-
 namespace crdt::prove {
 namespace {
 
@@ -46,19 +44,20 @@ Term writeSetsMeet(Replicas &replicas, const ir::Coordination &coordination, con
       if (call != first.index || otherCall != second.index) continue;
       const ir::Type *type = first.method->parameters[parameter].type;
       if (type == second.method->parameters[otherParameter].type)
-        conditions.push_back(symbolic::compare(replicas.vocabulary, ir::Op::Equal, replicas.layoutOf(type),
-                                               first.arguments[parameter], second.arguments[otherParameter]));
+        conditions.push_back(
+            replicas.marked.surelyEqual(type, first.arguments[parameter], second.arguments[otherParameter]));
     }
   return replicas.terms.any(conditions);
 }
 
 Term declaredToConflict(Replicas &replicas, const SourceCall &first, const SourceCall &second) {
-  TermList conditions;
+  // The methods may read statics, and nothing says at which replica they run.
+  const Party &judge = replicas.party("judge");
+  TermList conditions{!judge.given};
   for (const ir::Method &method : replicas.checked.conflicts)
     for (auto [one, other] : {std::pair(&first, &second), std::pair(&second, &first)}) {
-      const Effect effect =
-          replicas.summaries.apply(replicas.summaryOf(method), replicas.party("judge").state,
-                                   {one->effect.result, other->effect.result});
+      const Effect effect = replicas.summaries.apply(replicas.summaryOf(method), judge.state,
+                                                     {one->effect.result, other->effect.result});
       conditions.push_back(replicas.terms.all(
           {effect.result.front(), !effect.failed, !effect.threw(), !anyOf(replicas.terms, effect.gaps)}));
     }

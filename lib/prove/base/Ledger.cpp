@@ -78,20 +78,27 @@ bool Ledger::requireCallable() {
   proof.promises = constructor.promises;
 
   // A contradiction among the premises would prove anything.
-  const auto isPossible = [&](const ir::Method &method, Term condition) {
+  const auto isPossible = [&](const ir::Method &method, Term condition, const char *otherwise) {
     if (!replicas.solver.proves("promises-" + method.name, always, !condition)) return true;
-    proof.obstacle = {Obstacle::Kind::Unsupported,
-                      "a method that fails or breaks its promise on every call",
-                      {method.name},
-                      method.location};
+    proof.obstacle = {Obstacle::Kind::Unsupported, otherwise, {method.name}, method.location};
     return false;
   };
+  const char *const neverReturns = "a method that fails or breaks its promise on every call";
   const Party &first = replicas.initial("replica");
   const Party &second = replicas.initial("peer");
-  if (!isPossible(checked.constructor, first.given && second.given)) return false;
-  for (const ir::Method &method : checked.calls) {
+  if (!isPossible(checked.constructor, first.given && second.given, neverReturns) ||
+      (!replicas.hasSpareIds() &&
+       !isPossible(checked.constructor, first.given && second.given && replicas.distinct(first, second),
+                   "replica ids of which no two are both valid and distinct")))
+    return false;
+  for (auto [index, method] : llvm::enumerate(checked.calls)) {
     const Summary &summary = replicas.summaryOf(method);
-    if (!isPossible(method, !summary.effect.failed || anyOf(replicas.terms, summary.effect.gaps)))
+    if (!isPossible(method, !summary.effect.failed || anyOf(replicas.terms, summary.effect.gaps),
+                    neverReturns))
+      return false;
+    if (llvm::any_of(method.parameters, isToken) &&
+        !isPossible(method, replicas.call(index, replicas.party("source"), "source").wellFormed,
+                    "a method whose fresh and clock parameters no values can fit"))
       return false;
     for (const std::string &promise : summary.promises)
       if (!llvm::is_contained(proof.promises, promise)) proof.promises.push_back(promise);

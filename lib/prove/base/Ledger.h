@@ -29,7 +29,7 @@ public:
   bool require(const Obligation &obligation, unsigned weakest = 0);
   /// Requires that an effect reaches no gap, and if `delivery`, no failure.
   bool requireSafe(const Effect &effect, bool delivery, Obligation obligation);
-  /// Requires that the constructor has no gap, and that it and each call can keep its promises.
+  /// Requires that the constructor has no gap, that two replicas can exist, and that each call can be made.
   bool requireCallable();
 
   Proof proof;

@@ -11,19 +11,6 @@ const ir::Type *findIdType(const ir::Class &checked) {
   return id == parameters.end() ? nullptr : id->type;
 }
 
-/// Whether no part of `value` that has the layout `wanted` is `token`.
-Term partsDiffer(symbolic::Vocabulary &vocabulary, const Layout &layout, TermSpan value, const Layout &wanted,
-                 TermSpan token) {
-  if (&layout == &wanted) return !vocabulary.layouts.same(layout, value, token);
-  TermList conditions;
-  for (auto [index, part] : llvm::enumerate(layout.parts)) {
-    Term differs = partsDiffer(vocabulary, *part.layout, symbolic::partOf(value, part), wanted, token);
-    if (layout.isContainer()) differs = forAll(layout.keys, implies(value[0], differs));
-    conditions.push_back(differs);
-  }
-  return vocabulary.terms.all(conditions);
-}
-
 /// Makes `first` do what `second` does where `when` holds.
 void overlay(Effect &first, Term when, const Effect &second) {
   first.state = symbolic::choose(when, second.state, first.state);
@@ -72,9 +59,20 @@ Replicas::Replicas(symbolic::Summaries &summaries)
     sharedArguments.push_back(vocabulary.layouts.unknown(layoutOf(parameter.type), parameter.name).leaves);
 }
 
-Party Replicas::construct(const std::string &name) {
-  Party made;
-  if (idType) made.id = vocabulary.layouts.unknown(layoutOf(idType), name + ".id").leaves;
+const Summary &Replicas::summaryOf(const ir::Method &method) {
+  const auto isAmong = [&](const std::vector<ir::Method> &methods) {
+    return llvm::is_contained(llvm::make_pointer_range(methods), &method);
+  };
+  const bool hasCaller = !isAmong(checked.invariants) && !isAmong(checked.conflicts);
+  return summaries.of(method, hasCaller ? symbolic::RunMode::Caller : symbolic::RunMode::Delivery);
+}
+
+TermList Replicas::unknownId(const std::string &name) {
+  return idType ? vocabulary.layouts.unknown(layoutOf(idType), name + ".id").leaves : TermList();
+}
+
+Party Replicas::construct(TermList id) {
+  Party made{std::move(id)};
   std::vector<TermList> arguments = sharedArguments;
   for (auto [parameter, argument] : llvm::zip(checked.constructor.parameters, arguments))
     if (parameter.role != ir::Role::Plain)
@@ -89,7 +87,7 @@ Party Replicas::construct(const std::string &name) {
 
 const Party &Replicas::initial(const std::string &name) {
   auto [entry, isNew] = parties.try_emplace(name + " initially");
-  if (isNew) entry->second = construct(name);
+  if (isNew) entry->second = construct(unknownId(name));
   return entry->second;
 }
 
@@ -97,7 +95,7 @@ const Party &Replicas::party(const std::string &name, bool mayBeDelta) {
   auto [entry, isNew] = parties.try_emplace(mayBeDelta ? name + " or a delta" : name);
   Party &made = entry->second;
   if (!isNew) return made;
-  made = construct(name);
+  made = construct(unknownId(name));
   made.mayBeDelta = mayBeDelta;
   const TermList unknown = vocabulary.layouts.unknown(layout, name).leaves;
   for (unsigned leaf = 0; leaf < unknown.size(); ++leaf) {
@@ -115,19 +113,7 @@ const Party &Replicas::party(const std::string &name, bool mayBeDelta) {
 }
 
 Term Replicas::distinct(const Party &first, const Party &second) {
-  return idType ? !vocabulary.layouts.same(layoutOf(idType), first.id, second.id) : terms.truth(true);
-}
-
-Term Replicas::isToken(const ir::Parameter &parameter, TermSpan value) {
-  const Layout &of = layoutOf(parameter.type);
-  TermList conditions{!vocabulary.layouts.same(of, value, of.zero())};
-  if (parameter.role == ir::Role::Clock) {
-    conditions.push_back(
-        terms.less(vocabulary.layouts.encode(of, of.zero()), vocabulary.layouts.encode(of, value)));
-    if (parameter.type->kind == ir::Kind::Float)
-      conditions.push_back(less(value[0], terms.number(symbolic::notANumber)));
-  }
-  return terms.all(conditions);
+  return idType ? marked.differ(idType, first.id, second.id) : terms.truth(true);
 }
 
 Term Replicas::avoids(const SourceCall &call, const ir::Type *type, TermSpan value,
@@ -135,20 +121,19 @@ Term Replicas::avoids(const SourceCall &call, const ir::Type *type, TermSpan val
   TermList conditions;
   for (auto [parameter, argument] : llvm::zip(call.method->parameters, call.arguments))
     if (parameter.role != ir::Role::ReplicaId && &parameter != except)
-      conditions.push_back(
-          partsDiffer(vocabulary, layoutOf(parameter.type), argument, layoutOf(type), value));
+      conditions.push_back(marked.partsDiffer(layoutOf(parameter.type), argument, type, value));
   return terms.all(conditions);
 }
 
 Term Replicas::isFreshTo(const SourceCall &call, const SourceCall &other, bool onlyFresh) {
   TermList conditions;
   for (auto [parameter, token] : llvm::zip(call.method->parameters, call.arguments)) {
-    if (!prove::isToken(parameter)) continue;
+    if (!isToken(parameter)) continue;
     if (!onlyFresh)
       conditions.push_back(avoids(other, parameter.type, token, &call == &other ? &parameter : nullptr));
     for (auto [rival, value] : llvm::zip(other.method->parameters, other.arguments))
-      if (onlyFresh && prove::isToken(rival) && rival.type == parameter.type)
-        conditions.push_back(!vocabulary.layouts.same(layoutOf(rival.type), token, value));
+      if (onlyFresh && isToken(rival) && rival.type == parameter.type)
+        conditions.push_back(marked.differ(rival.type, token, value));
   }
   return terms.all(conditions);
 }
@@ -164,7 +149,8 @@ const SourceCall &Replicas::call(unsigned index, const Party &source, const std:
     made.arguments.push_back(
         isOwnId ? source.id
                 : vocabulary.layouts.unknown(layoutOf(parameter.type), name + "." + parameter.name).leaves);
-    if (prove::isToken(parameter)) conditions.push_back(isToken(parameter, made.arguments.back()));
+    if (isToken(parameter))
+      conditions.push_back(marked.isToken(parameter.type, parameter.role, made.arguments.back()));
   }
   made.wellFormed = terms.all(conditions) && isFreshTo(made, made);
   complete(made);

@@ -2,14 +2,12 @@
 #pragma once
 
 #include "ir/Footprint.h"
+#include "prove/base/MarkedValues.h"
 #include "prove/base/Proof.h"
 #include "symbolic/Summary.h"
 
 namespace crdt::prove {
 
-using smt::Term;
-using smt::TermList;
-using smt::TermSpan;
 using symbolic::Effect;
 using symbolic::Hazard;
 using symbolic::Layout;
@@ -66,9 +64,8 @@ public:
   };
   std::vector<Dispatch> dispatch(TermSpan message);
 
-  const Summary &summaryOf(const ir::Method &method) {
-    return summaries.of(method, symbolic::RunMode::Caller);
-  }
+  /// The summary of any method but an effector or the merge.
+  const Summary &summaryOf(const ir::Method &method);
   /// The summaries of the effectors, or of the merge.
   const std::vector<const Summary *> &deliveries() const { return deliverySummaries; }
   /// Whether the ids of two replicas differ; true if the class takes no ids.
@@ -80,8 +77,8 @@ public:
   /// Whether no fresh value of `call` is among the arguments of `other`; or, if `onlyFresh`, among its fresh
   /// ones.
   Term isFreshTo(const SourceCall &call, const SourceCall &other, bool onlyFresh = false);
-  /// Whether `value` is fit to be a Fresh or Clock argument.
-  Term isToken(const ir::Parameter &parameter, TermSpan value);
+  /// Whether every execution leaves ids unused, which a rule may give to replicas of its own (SpareIds.cpp).
+  bool hasSpareIds();
   /// Whether no method changes a leaf after the constructor.
   bool isConstant(unsigned leaf) const { return constant[leaf]; }
   const ir::Footprint &footprintOf(const ir::Method &method) const { return footprints.of(method); }
@@ -98,14 +95,18 @@ public:
   symbolic::Summaries &summaries;
   const Layout &layout; ///< The layout of the state.
   const ir::Type *idType = nullptr;
+  MarkedValues marked{vocabulary};
 
 private:
-  Party construct(const std::string &name);
+  Party construct(TermList id);
+  TermList unknownId(const std::string &name);
+  bool idsRangeOver(unsigned leaf);
   void complete(SourceCall &call);
 
   ir::Footprints footprints;
   std::vector<const Summary *> deliverySummaries;
   std::vector<bool> constant;
+  std::optional<bool> spareIds;
   std::vector<TermList> sharedArguments; ///< The constructor arguments that all replicas share.
   std::map<std::string, Party> parties;
   std::map<std::pair<unsigned, std::string>, SourceCall> calls;

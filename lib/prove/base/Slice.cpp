@@ -41,6 +41,7 @@ Slice::Slice(Replicas &replicas, std::vector<bool> wanted, const std::vector<boo
 }
 
 bool Slice::keepsBelow(unsigned leaf) const {
+  replicas->terms.tick(kept.size());
   for (unsigned inner = leaf + 1; inner < kept.size(); ++inner)
     if (kept[inner] && isBelow(replicas->layout, inner, leaf)) return true;
   return false;

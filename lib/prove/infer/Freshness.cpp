@@ -1,6 +1,17 @@
 #include "prove/infer/Freshness.h"
 
 namespace crdt::prove {
+namespace {
+
+FactInstance ofState(const Party &party, Term when = {}) { return {FactScope::Any, party, party, when}; }
+
+bool takesClock(const ir::Method &method, const ir::Type *type) {
+  return llvm::any_of(method.parameters, [&](const ir::Parameter &one) {
+    return one.role == ir::Role::Clock && one.type == type;
+  });
+}
+
+} // namespace
 
 Freshness::Freshness(Replicas &replicas, const UsageClasses &usages, const Subjects &subjects)
     : replicas(replicas), usages(usages), subjects(subjects) {}
@@ -22,9 +33,9 @@ std::vector<FactGroup> Freshness::guess(const ir::Type *type, TermSpan probe, bo
       TermList held;
       for (auto [column, part] : llvm::zip(llvm::ArrayRef(columns).drop_front(first), probe))
         if (column.term->sort == smt::Sort::Int && part->sort == smt::Sort::Int) held.push_back(column.term);
-      if (held.size() == probe.size() && llvm::is_contained(leadingUsages, columns[first].usage))
-        group.facts.push_back(
-            {isClock ? replicas.terms.less(held, probe) : !replicas.terms.equal(held, probe)});
+      if (held.size() < probe.size() || !llvm::is_contained(leadingUsages, columns[first].usage)) continue;
+      group.facts.push_back(
+          {isClock ? replicas.marked.isBelow(type, held, probe) : replicas.marked.differ(type, held, probe)});
     }
   }
   return groups;
@@ -35,51 +46,89 @@ Term Freshness::respects(const SourceCall &call, const ir::Type *type, TermSpan 
   TermList conditions;
   for (auto [parameter, argument] : llvm::zip(call.method->parameters, call.arguments))
     if (parameter.role == ir::Role::Clock && parameter.type == type)
-      conditions.push_back(replicas.terms.less(argument, probe));
+      conditions.push_back(replicas.marked.isBelow(type, argument, probe));
   return replicas.terms.all(conditions);
 }
 
-Freshness::Token Freshness::infer(const ir::Parameter &example, bool isClock) {
-  const Layout &layout = replicas.layoutOf(example.type);
-  Token token{replicas.vocabulary.layouts.unknown(layout, "token").leaves};
-  const bool isFlat = !token.probe.empty() && llvm::all_of(layout.leaves, [](const Leaf &leaf) {
-    return leaf.role == Leaf::Role::Scalar && leaf.sort == smt::Sort::Int;
-  });
-  token.facts = std::make_unique<Facts>(
-      replicas, subjects, isFlat ? guess(example.type, token.probe, isClock) : std::vector<FactGroup>());
-  if (token.facts->empty()) return token;
-
-  ir::Parameter kind = example;
-  kind.role = isClock ? ir::Role::Clock : ir::Role::Fresh;
-  const Term isToken = replicas.isToken(kind, token.probe);
-  const auto of = [](const Party &party, Term when = {}) {
-    return FactInstance{FactScope::Any, party, party, when};
-  };
+std::vector<InductionStep> Freshness::stepsAnywhere(const ir::Type *type, TermSpan probe, bool isClock,
+                                                    Respecting calls) {
+  const Term isToken = replicas.marked.isToken(type, isClock ? ir::Role::Clock : ir::Role::Fresh, probe);
   const Party &start = replicas.initial("replica");
   const Party &source = replicas.party("source");
   const Party &target = replicas.party("target");
-  std::vector<InductionStep> steps{{"construct", isToken && start.given, {}, {of(start)}}};
+  std::vector<InductionStep> steps{{"construct", isToken && start.given, {}, {ofState(start)}}};
   for (unsigned index = 0; index < replicas.checked.calls.size(); ++index) {
     const SourceCall &call = replicas.call(index, source, "source");
-    InductionStep step{
-        call.method->name,
-        replicas.terms.all({isToken, call.valid, respects(call, example.type, token.probe, isClock)}),
-        {of(source), of(target)},
-        {of(call.after)}};
+    Term respected = respects(call, type, probe, isClock);
+    if (calls == Respecting::CallsThatSend) respected = implies(call.sends, respected);
+    InductionStep step{call.method->name,
+                       replicas.terms.all({isToken, call.valid, respected}),
+                       {ofState(source), ofState(target)},
+                       {ofState(call.after)}};
     if (replicas.checked.message)
       step.goals.push_back(
-          of(target.with(replicas.deliver(target.state, call.effect.result).state), call.sends));
-    if (call.method->returnsDelta) step.goals.push_back(of(replicas.deltaOf(call), call.sends));
+          ofState(target.with(replicas.deliver(target.state, call.effect.result).state), call.sends));
+    if (call.method->returnsDelta) step.goals.push_back(ofState(replicas.deltaOf(call), call.sends));
     steps.push_back(std::move(step));
   }
   if (replicas.checked.merge) {
     const Party &other = replicas.party("other", replicas.checked.style == ir::Style::Delta);
     steps.push_back({replicas.checked.merge->name,
                      isToken,
-                     {of(target), of(other)},
-                     {of(target.with(replicas.merge(target.state, other.state).state))}});
+                     {ofState(target), ofState(other)},
+                     {ofState(target.with(replicas.merge(target.state, other.state).state))}});
   }
-  token.facts->keepInductive(steps);
+  return steps;
+}
+
+/// The steps of a replica whose own clock values are all below the probe, even in calls that sent nothing. Of
+/// the sources of the messages that it receives, only the facts in `anywhere` are known.
+std::vector<InductionStep> Freshness::stepsAtOwnReplica(const ir::Type *type, TermSpan probe,
+                                                        Facts &anywhere) {
+  const Term isToken = replicas.marked.isToken(type, ir::Role::Clock, probe);
+  const Party &start = replicas.initial("replica");
+  const Party &source = replicas.party("source");
+  const Party &target = replicas.party("target");
+  std::vector<InductionStep> steps{{"construct", isToken && start.given, {}, {ofState(start)}}};
+  for (unsigned index = 0; index < replicas.checked.calls.size(); ++index) {
+    const SourceCall &call = replicas.call(index, source, "source");
+    const Term given = replicas.terms.all(
+        {isToken, call.valid, respects(call, type, probe, true), anywhere.hold(ofState(source))});
+    steps.push_back({call.method->name, given, {ofState(source)}, {ofState(call.after)}});
+    InductionStep delivery{call.method->name,
+                           given && call.sends,
+                           {ofState(target)},
+                           {ofState(target.with(replicas.deliver(target.state, call.effect.result).state))}};
+    // The call's own clock value lies between the probe and the earlier ones at its source. An order that the
+    // user wrote may not be transitive.
+    if (takesClock(*call.method, type) && !replicas.marked.hasOwnOrder(type))
+      delivery.premises.push_back(ofState(source));
+    steps.push_back(std::move(delivery));
+  }
+  return steps;
+}
+
+Freshness::Token Freshness::infer(const ir::Type *type, bool isClock) {
+  const Layout &layout = replicas.layoutOf(type);
+  Token token{replicas.vocabulary.layouts.unknown(layout, "token").leaves};
+  const bool isFlat = !token.probe.empty() && llvm::all_of(layout.leaves, [](const Leaf &leaf) {
+    return leaf.role == Leaf::Role::Scalar && leaf.sort == smt::Sort::Int;
+  });
+  token.facts = std::make_unique<Facts>(
+      replicas, subjects, isFlat ? guess(type, token.probe, isClock) : std::vector<FactGroup>());
+  if (token.facts->empty()) return token;
+
+  bool mayBeUnfollowed = false;
+  for (auto [index, method] : llvm::enumerate(replicas.checked.calls))
+    if (isClock && replicas.checked.message && takesClock(method, type))
+      mayBeUnfollowed |= !replicas.call(index, replicas.party("source"), "source").sends.isTrue();
+  if (!mayBeUnfollowed) {
+    token.facts->keepInductive(stepsAnywhere(type, token.probe, isClock, Respecting::AllCalls));
+    return token;
+  }
+  Facts anywhere = *token.facts;
+  anywhere.keepInductive(stepsAnywhere(type, token.probe, isClock, Respecting::CallsThatSend));
+  token.facts->keepInductive(stepsAtOwnReplica(type, token.probe, anywhere));
   return token;
 }
 
@@ -88,12 +137,11 @@ Term Freshness::about(const SourceCall &call, const Party &party, ir::Role role)
   TermList conditions;
   for (auto [parameter, argument] : llvm::zip(call.method->parameters, call.arguments)) {
     if (isClock ? parameter.role != role : !isToken(parameter)) continue;
-    auto [entry, isNew] = tokens.try_emplace({parameter.type, isClock});
-    if (isNew) entry->second = infer(parameter, isClock);
-    if (!entry->second.facts || entry->second.facts->empty()) continue;
-    conditions.push_back(
-        smt::substitute(entry->second.facts->hold(FactInstance{FactScope::Any, party, party}),
-                        entry->second.probe, argument));
+    const std::pair key(parameter.type, isClock);
+    if (!tokens.contains(key)) tokens.emplace(key, infer(parameter.type, isClock));
+    const Token &token = tokens.at(key);
+    if (!token.facts->empty())
+      conditions.push_back(smt::substitute(token.facts->hold(ofState(party)), token.probe, argument));
   }
   return replicas.terms.all(conditions);
 }

@@ -3,7 +3,10 @@
 // Fix a value, and consider the states that only events which do not follow its event have shaped. No
 // argument of those is the value, so "this place never holds it" can be proved by induction like any
 // invariant. That fails by itself for a place that may hold a literal, a computed value or a replica id.
-// Likewise for a clock value, over the events that its event follows, whose clock values are all below it.
+//
+// Likewise for a clock value. The events that its event follows have clock values below it, and so have the
+// earlier calls at its own replica. But nothing follows an operation that sends no message, so such a call at
+// another replica may leave any clock value there, which a later message may carry.
 #pragma once
 
 #include "prove/infer/StateTables.h"
@@ -28,7 +31,12 @@ private:
   };
 
   Term about(const SourceCall &call, const Party &party, ir::Role role);
-  Token infer(const ir::Parameter &example, bool isClock);
+  Token infer(const ir::Type *type, bool isClock);
+  /// Which calls are known to respect the probe.
+  enum class Respecting : std::uint8_t { AllCalls, CallsThatSend };
+  std::vector<InductionStep> stepsAnywhere(const ir::Type *type, TermSpan probe, bool isClock,
+                                           Respecting calls);
+  std::vector<InductionStep> stepsAtOwnReplica(const ir::Type *type, TermSpan probe, Facts &anywhere);
   std::vector<FactGroup> guess(const ir::Type *type, TermSpan probe, bool isClock);
   Term respects(const SourceCall &call, const ir::Type *type, TermSpan probe, bool isClock);
 

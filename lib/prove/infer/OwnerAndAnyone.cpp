@@ -3,8 +3,33 @@
 #include "prove/infer/Guesser.h"
 
 namespace crdt::prove {
+namespace {
+
+/// Where there are few replicas, each may have fields of its own, as in `isPrimary ? primary : standby`.
+void addFieldsOwnedByOneId(Guesser &guesser) {
+  if (guesser.a.id.leaves.size() != 1 || guesser.replicas.hasSpareIds()) return;
+  const Term id = guesser.a.id.leaves.front();
+  std::vector<std::pair<std::string, ir::Integer>> names =
+      guesser.a.id.layout->leaves.front().type->enumerators;
+  if (names.empty()) names = {{"0", 0}, {"1", 1}, {"2", 2}};
+  constexpr std::size_t mostNames = 4;
+  names.resize(std::min(names.size(), id->sort == smt::Sort::Bool ? 2 : mostNames));
+
+  const Row mine = guesser.tables.anyRow(guesser.a, "r.", -1);
+  const Row theirs = guesser.tables.anyRow(guesser.b, "s.", -1);
+  for (const auto &[name, value] : names) {
+    const Term number =
+        id->sort == smt::Sort::Bool ? guesser.terms.truth(value != 0) : guesser.terms.number(value);
+    guesser.open(FactScope::Owner, {}, equal(id, number), {"r's id is " + name});
+    for (auto [own, other] : llvm::zip(mine.values, theirs.values))
+      if (guesser.isCount(own)) guesser.add(atMost(other.term, own.term), "{} <= {}", other.text, own.text);
+  }
+}
+
+} // namespace
 
 void guessOwnerAndAnyone(Guesser &guesser, int container, GuessBreadth breadth) {
+  if (container < 0) addFieldsOwnedByOneId(guesser);
   const std::vector<Column> id = guesser.tables.idOf(guesser.a, "r.");
   if (id.empty()) return;
   const Row row = guesser.tables.anyRow(guesser.b, "s.", container);

@@ -2,13 +2,18 @@
 
 namespace crdt::prove {
 
-InductionStep constructionStep(Replicas &replicas) {
+std::vector<InductionStep> constructionSteps(Replicas &replicas) {
+  const std::string &name = replicas.checked.constructor.name;
   const Party &first = replicas.initial("replica");
   const Party &second = replicas.initial("peer");
-  return {replicas.checked.constructor.name,
-          replicas.terms.all({first.given, second.given, replicas.distinct(first, second)}),
-          {},
-          coexist({first, second})};
+  std::vector<InductionStep> steps{
+      {name,
+       replicas.terms.all({first.given, second.given, replicas.distinct(first, second)}),
+       {},
+       coexist({first, second})}};
+  // The constructor's other arguments may leave no id for a second replica.
+  if (!replicas.hasSpareIds()) steps.push_back({name, first.given, {}, coexist(first)});
+  return steps;
 }
 
 void addSteps(Replicas &replicas, std::vector<InductionStep> &steps, const StateChange &change,
@@ -41,6 +46,21 @@ void addSteps(Replicas &replicas, std::vector<InductionStep> &steps, const State
     withPeer.goals.push_back({FactScope::Owner, peer, party, when});
   }
   steps.insert(steps.end(), {alone, withAnyone, withPeer});
+}
+
+void addImaginedSteps(Replicas &replicas, std::vector<InductionStep> &steps, const StateChange &change,
+                      bool withDeltas) {
+  const Party &anyone = replicas.party("anyone", withDeltas);
+  const Party &peer = replicas.party("peer");
+  const Term given = change.given(nullptr);
+  std::vector<Party> states = change.inputs;
+  states.push_back(change.owner);
+  steps.push_back({change.name, given, coexist({}, states), coexist({}, change.after)});
+  steps.push_back(
+      {change.name, given && peer.given, coexist(peer, states), {{FactScope::Owner, peer, change.after}}});
+  states.push_back(anyone);
+  steps.push_back(
+      {change.name, given && anyone.given, coexist({}, states), {{FactScope::Pair, change.after, anyone}}});
 }
 
 } // namespace crdt::prove

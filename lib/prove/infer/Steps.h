@@ -19,11 +19,15 @@ struct StateChange {
   Term sends;
 };
 
-/// The base case: the facts hold of two replicas that have just been constructed.
-InductionStep constructionStep(Replicas &replicas);
+/// The base cases: the facts hold of one replica, and of two, that have just been constructed.
+std::vector<InductionStep> constructionSteps(Replicas &replicas);
 /// Adds the steps which show that a change keeps the facts: of its replica alone, with any state, and with a
 /// peer.
 void addSteps(Replicas &replicas, std::vector<InductionStep> &steps, const StateChange &change,
               bool withDeltas);
+/// Likewise for a state that a proof only imagines. It may bear the id of a real replica, so it is never the
+/// replica of which an Owner fact speaks.
+void addImaginedSteps(Replicas &replicas, std::vector<InductionStep> &steps, const StateChange &change,
+                      bool withDeltas);
 
 } // namespace crdt::prove

@@ -30,6 +30,10 @@ void addBounds(Guesser &guesser, const Row &row, const Column &column) {
       named.push_back(equal(column.term, guesser.terms.number(value)));
     guesser.add(guesser.terms.any(named), "{} is one of its enumerators", column.text);
   }
+  if (row.container < 0 && column.term->sort == smt::Sort::Bool) {
+    const Term start = startOf(guesser, column);
+    guesser.add(equal(column.term, start), "{} is {}", column.text, textOf(start));
+  }
   if (!guesser.isOrdered(column)) return;
   const Term start = column.leaf >= 0 ? startOf(guesser, column) : zeroOf(column);
   guesser.add(atMost(start, column.term), "{} >= {}", column.text, textOf(start));

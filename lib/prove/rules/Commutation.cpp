@@ -36,7 +36,7 @@ bool Commutation::requirePure(Ledger &ledger, const SourceCall &call) {
   return ledger.require({Obstacle::Kind::SameEverywhere,
                          {call.method},
                          implies(observed, sameEverywhere),
-                         arrivalOf(call, false),
+                         arrivalAnywhereOf(call),
                          scalarsOf(call)}) &&
          ledger.require({Obstacle::Kind::SourceMatchesEffector,
                          {call.method},

@@ -7,6 +7,9 @@
 // all replicas start alike, that no effector fails or reads anything else, that an operation does to its
 // source what its message does, and that a message that comes again changes nothing.
 //
+// The further replica has an id of its own only if there are spare ids (SpareIds.cpp). Otherwise it is
+// imagined as the twin of any real replica, even of a source: it starts as that one did, and only receives.
+//
 // Commutation is shown by the paper's rule (NonInterference.h), or directly (DirectCommutation.cpp).
 #pragma once
 
@@ -48,10 +51,15 @@ private:
   Facts *invariantsAt(unsigned strength) override;
   std::shared_ptr<Facts> inferInvariants(bool fromConvergence) override;
   std::vector<InductionStep> steps(Guards *guards);
+  std::vector<InductionStep> imaginedSteps(unsigned strength) override;
+  StateChange deliveryOf(const SourceCall &call, Term given);
+  Term withFurtherReplica(unsigned strength, Term given, std::vector<Party> owners,
+                          llvm::ArrayRef<Party> others);
   Guards *guardsAt(unsigned strength);
   Term wasSent(const SourceCall &call, unsigned strength);
   Term firstArrival(const SourceCall &call, unsigned strength, Guards *known);
   std::function<Term(unsigned)> arrivalOf(const SourceCall &call, bool again);
+  std::function<Term(unsigned)> arrivalAnywhereOf(const SourceCall &call);
   Term race(const SourceCall &first, const SourceCall &second, unsigned strength);
   Term conflictOf(const SourceCall &first, const SourceCall &second);
   bool requireCommuting(Ledger &ledger, unsigned first, unsigned second);

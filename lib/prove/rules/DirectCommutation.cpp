@@ -30,23 +30,44 @@ std::shared_ptr<Facts> Commutation::inferInvariants(bool fromConvergence) {
   });
 }
 
+StateChange Commutation::deliveryOf(const SourceCall &call, Term given) {
+  return {call.method->name,
+          target(),
+          target().with(delivered(target().state, call)),
+          {call.source, call.after},
+          [known = given && target().given](const Party *) { return known; }};
+}
+
 std::vector<InductionStep> Commutation::steps(Guards *guards) {
-  std::vector<InductionStep> all{constructionStep(replicas)};
+  std::vector<InductionStep> all = constructionSteps(replicas);
   for (unsigned index = 0; index < operations(); ++index)
     addSteps(replicas, all, inference.changeBy(callAt(index, "source")), false);
   for (unsigned index = 0; index < operations(); ++index) {
     const SourceCall &call = callAt(index, "source");
     const Term given = replicas.checked.atLeastOnce ? wasSent(call, freshnessLevel)
-                                                    : firstArrival(call, freshnessLevel, guards);
-    addSteps(replicas, all,
-             {call.method->name,
-              target(),
-              target().with(delivered(target().state, call)),
-              {call.source, call.after},
-              [&](const Party *) { return given && target().given; }},
-             false);
+                                                    : firstArrival(call, freshnessLevel, guards) &&
+                                                          replicas.distinct(call.source, target());
+    addSteps(replicas, all, deliveryOf(call, given), false);
   }
   return all;
+}
+
+std::vector<InductionStep> Commutation::imaginedSteps(unsigned strength) {
+  Guards *guards = strength == guardedInvariantLevel ? guardsAt(invariantLevel) : nullptr;
+  std::vector<InductionStep> all;
+  for (unsigned index = 0; index < operations(); ++index) {
+    const SourceCall &call = callAt(index, "source");
+    addImaginedSteps(replicas, all, deliveryOf(call, firstArrival(call, freshnessLevel, guards)), false);
+  }
+  return all;
+}
+
+/// As withInvariants, beside a target that may be the further replica, which only follows some order.
+Term Commutation::withFurtherReplica(unsigned strength, Term given, std::vector<Party> owners,
+                                     llvm::ArrayRef<Party> others) {
+  if (!replicas.hasSpareIds()) return withImagined(strength, given, owners, others, target());
+  owners.push_back(target());
+  return withInvariants(strength, given, owners, others);
 }
 
 Guards *Commutation::guardsAt(unsigned strength) {
@@ -70,19 +91,32 @@ Term Commutation::wasSent(const SourceCall &call, unsigned strength) {
       {call.valid, call.sends, strength >= freshnessLevel ? inference.atSource(call) : terms.truth(true)});
 }
 
-/// What holds when a message first reaches the target, invariants aside.
+/// What holds when a message first reaches the target, ids and invariants aside.
 Term Commutation::firstArrival(const SourceCall &call, unsigned strength, Guards *known) {
-  TermList conditions{wasSent(call, strength), replicas.distinct(call.source, target())};
+  TermList conditions{wasSent(call, strength)};
   if (causal() && strength >= freshnessLevel) conditions.push_back(inference.unseenBy(call, target()));
   if (known) conditions.push_back(known->hold(call, target().state));
   return terms.all(conditions);
 }
 
+/// What holds when a message reaches a real replica, for the first time or `again`.
 std::function<Term(unsigned)> Commutation::arrivalOf(const SourceCall &call, bool again) {
   return [this, &call, again](unsigned strength) {
     if (strength > strongest()) return Term();
-    const Term given = again ? wasSent(call, strength) : firstArrival(call, strength, guardsAt(strength));
+    const Term given =
+        again ? wasSent(call, strength)
+              : firstArrival(call, strength, guardsAt(strength)) && replicas.distinct(call.source, target());
     return withInvariants(strength, given, target(), {call.source, call.after});
+  };
+}
+
+/// What holds when a message first reaches a real replica or the further one.
+std::function<Term(unsigned)> Commutation::arrivalAnywhereOf(const SourceCall &call) {
+  if (replicas.hasSpareIds()) return arrivalOf(call, false);
+  return [this, &call](unsigned strength) {
+    if (strength > strongest()) return Term();
+    return withImagined(strength, firstArrival(call, strength, guardsAt(strength)), {},
+                        {call.source, call.after}, target());
   };
 }
 
@@ -97,13 +131,11 @@ Term Commutation::race(const SourceCall &first, const SourceCall &second, unsign
     conditions.insert(conditions.end(),
                       {inference.unseenBy(first, second.source), inference.unseenBy(first, target()),
                        inference.unseenBy(second, target())});
-  if (causal())
-    return withInvariants(strength, terms.all(conditions), {first.source, second.source, target()});
+  if (causal()) return withFurtherReplica(strength, terms.all(conditions), {first.source, second.source}, {});
   // The second source and the target are each as they are now, but at different times.
   const Term earlier =
       withInvariants(strength, terms.all(conditions), second.source, {first.source, first.after});
-  return withInvariants(strength, earlier, target(),
-                        {first.source, first.after, second.source, second.after});
+  return withFurtherReplica(strength, earlier, {}, {first.source, first.after, second.source, second.after});
 }
 
 Term Commutation::conflictOf(const SourceCall &first, const SourceCall &second) {

@@ -13,6 +13,24 @@ Term ProofAttempt::withInvariants(unsigned strength, Term given, llvm::ArrayRef<
   return terms.all(conditions);
 }
 
+Term ProofAttempt::withImagined(unsigned strength, Term given, llvm::ArrayRef<Party> owners,
+                                llvm::ArrayRef<Party> others, llvm::ArrayRef<Party> imagined) {
+  if (strength > strongest()) return {};
+  TermList conditions{withInvariants(strength, given, owners, others)};
+  for (const Party &party : imagined) conditions.push_back(party.given);
+  if (const Facts *real = invariantsAt(strength)) {
+    if (!imaginedInvariants.contains(real)) {
+      Facts kept = *real;
+      kept.keepInductive(imaginedSteps(strength));
+      imaginedInvariants.emplace(real, std::move(kept));
+    }
+    std::vector<Party> states = others.vec();
+    llvm::append_range(states, imagined);
+    conditions.push_back(imaginedInvariants.at(real).hold(coexist(owners, states)));
+  }
+  return terms.all(conditions);
+}
+
 Term ProofAttempt::premiseOf(const SourceCall &call, unsigned strength) {
   return withInvariants(strength, strength == 0 ? call.valid : call.valid && inference.atSource(call),
                         call.source);

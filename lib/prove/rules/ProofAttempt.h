@@ -39,10 +39,16 @@ protected:
   virtual unsigned strongest() const = 0;
   /// Facts that hold in every reachable state. Those `fromConvergence` may rely on a proof of it.
   virtual std::shared_ptr<Facts> inferInvariants(bool fromConvergence) = 0;
+  /// The steps that lead from real states to those that the rule imagines, where there are no spare ids.
+  virtual std::vector<InductionStep> imaginedSteps(unsigned strength) = 0;
 
   /// `given`, and the invariants among parties; null past the strongest premise.
   Term withInvariants(unsigned strength, Term given, llvm::ArrayRef<Party> owners,
                       llvm::ArrayRef<Party> others = {});
+  /// As withInvariants, beside states that may be real or only imagined. Of those it assumes only the
+  /// invariants that imaginedSteps() keep too.
+  Term withImagined(unsigned strength, Term given, llvm::ArrayRef<Party> owners, llvm::ArrayRef<Party> others,
+                    llvm::ArrayRef<Party> imagined);
   /// What holds of a call at its source.
   Term premiseOf(const SourceCall &call, unsigned strength);
   bool requireModelled(Ledger &ledger, const SourceCall &call);
@@ -56,6 +62,9 @@ protected:
   const Slice slice;
   const GuessBreadth breadth;
   bool mayAssumeConvergence = true;
+
+private:
+  std::map<const Facts *, Facts> imaginedInvariants; ///< By the invariants of real states.
 };
 
 /// The attempt for an operation-based class.

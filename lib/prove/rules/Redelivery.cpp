@@ -23,7 +23,8 @@ bool Commutation::requireAbsorbed(Ledger &ledger, const SourceCall &call) {
   for (unsigned index = 0; index < operations(); ++index) {
     const SourceCall &later = callAt(index, "second");
     obligation.methods = {call.method, later.method};
-    obligation.goal = implies(observed && absorbs(target().state), absorbs(delivered(target().state, later)));
+    obligation.goal =
+        implies(observed && absorbs(target().state), absorbs(pureEffect(target().state, later)));
     obligation.premise = [&](unsigned strength) {
       if (strength > strongest()) return Term();
       // The target has the first message already, so over the causal base that does not follow the later

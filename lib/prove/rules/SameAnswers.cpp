@@ -107,14 +107,19 @@ bool SameAnswers::requireDetermined(Ledger &ledger, const Slice &slice, const Kn
   return true;
 }
 
-bool SameAnswers::agreeInitially() {
-  const Party &first = replicas.initial("replica");
-  const Party &second = replicas.initial("peer");
+bool SameAnswers::agreeInitially(const Slice &slice) {
+  // The initial state may be another replica's, and so a query may answer there that fails in its own.
+  const Party &first = replicas.party("first");
+  const Party &second = replicas.party("second");
+  const auto holdsStartOf = [&](const Party &party, const Party &start) {
+    return replicas.terms.all({party.given, start.given, slice.same(party.state, start.state)});
+  };
+  const Term given =
+      holdsStartOf(first, replicas.initial("replica")) && holdsStartOf(second, replicas.initial("peer"));
   return !replicas.checked.queries.empty() &&
          llvm::all_of(replicas.checked.queries, [&](const ir::Method &query) {
            return replicas.summaryOf(query).effect.gaps.empty() &&
-                  replicas.solver.proves("initial-answers", first.given && second.given,
-                                         sameAnswer(query, first, second));
+                  replicas.solver.proves("initial-answers", given, sameAnswer(query, first, second));
          });
 }
 

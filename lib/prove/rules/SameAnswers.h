@@ -20,8 +20,8 @@ public:
 
   /// Requires that any two replicas whose states agree in the slice give the same answers.
   bool requireDetermined(Ledger &ledger, const Slice &slice, const KnownFacts &knownFacts);
-  /// Whether all replicas start with the same answers.
-  bool agreeInitially();
+  /// Whether any two replicas give the same answers while each holds, in the slice, some initial state.
+  bool agreeInitially(const Slice &slice);
 
   std::vector<unsigned> leavesReadBy(const ir::Method &query);
   /// The leaves by which a class with no query is compared.

@@ -7,6 +7,10 @@
 // updates it has received. The laws are needed only of states that can exist together. A join of such states
 // is one of them, in the slice, since a further replica could merge its operands.
 //
+// That takes spare ids (SpareIds.cpp). With none, the two replicas are any two, even those that act, and the
+// join merges at each in turn, so that neither's own entry is passed over. Nor is there a further replica:
+// the laws may assume only the invariants that are shown to hold of joins too.
+//
 // With deltas, each state is the initial one joined with the deltas that it has received, in some order. The
 // laws then have a replica's state on the left, and say that order, repetition and grouping do not matter.
 // Under causal delivery it is enough that merging a delta is like merging the state that came with it.
@@ -57,7 +61,7 @@ private:
   }
 
   std::vector<InductionStep> steps() {
-    std::vector<InductionStep> all{constructionStep(replicas)};
+    std::vector<InductionStep> all = constructionSteps(replicas);
     const Party &other = sent("other");
     for (const unsigned index : updates()) {
       const SourceCall &update = updateAt(index);
@@ -81,20 +85,45 @@ private:
     return all;
   }
 
+  std::vector<InductionStep> imaginedSteps(unsigned /*strength*/) override {
+    const Party &other = sent("other");
+    const Party &holder = needsObservers ? anotherObserver() : observer();
+    const Term given = terms.all({target().given, other.given, holder.given, observersExist()});
+    std::vector<InductionStep> all;
+    addImaginedSteps(replicas, all,
+                     {merge().name,
+                      target(),
+                      holder.with(join(target().state, other.state)),
+                      {other},
+                      [&](const Party *) { return given; }},
+                     withDeltas());
+    return all;
+  }
+
+  const Party &observer() { return replicas.initial("observer"); }
+  const Party &anotherObserver() { return replicas.initial("another observer"); }
+  Term observersExist() {
+    if (!needsObservers) return terms.truth(true);
+    return terms.all(
+        {observer().given, anotherObserver().given, replicas.distinct(observer(), anotherObserver())});
+  }
+
   TermList join(TermSpan first, TermSpan second) {
-    return replicas
-        .merge(slice.normal(first, replicas.initial("observer").state),
-               slice.normal(second, replicas.initial("another observer").state))
-        .state;
+    const auto mergeAt = [&](const Party &own, const Party &other, TermSpan state) {
+      return replicas.merge(slice.normal(state, own.state), slice.normal(second, other.state)).state;
+    };
+    const TermList merged = mergeAt(observer(), anotherObserver(), first);
+    return needsObservers && !replicas.hasSpareIds() ? mergeAt(anotherObserver(), observer(), merged)
+                                                     : merged;
   }
 
   /// What holds of the given parties, and of the observers beside them.
   Term premise(unsigned strength, Term given, std::vector<Party> owners, llvm::ArrayRef<Party> others) {
-    if (!readsOutsideSlice()) return withInvariants(strength, given, owners, others);
-    for (const char *name : {"observer", "another observer"}) {
-      const Party &observer = replicas.initial(name);
-      for (const Party &other : others) given = given && replicas.distinct(observer, other);
-      owners.push_back(observer);
+    if (!needsObservers || !replicas.hasSpareIds())
+      return withInvariants(strength, given && observersExist(), owners, others);
+    for (const Party *idle : {&observer(), &anotherObserver()}) {
+      for (const Party &other : others) given = given && replicas.distinct(*idle, other);
+      owners.push_back(*idle);
     }
     return withInvariants(strength, given, owners, others);
   }
@@ -139,8 +168,11 @@ private:
 
   bool requireSafe(Ledger &ledger) override {
     const Party &other = sent("other");
+    const auto isReal = [&](unsigned strength) {
+      return withInvariants(strength, terms.truth(true), target(), other);
+    };
     if (!ledger.requireSafe(replicas.merge(target().state, other.state), true,
-                            {.methods = {&merge()}, .premise = among({target()}, {other})}))
+                            {.methods = {&merge()}, .premise = isReal}))
       return false;
     return llvm::all_of(updates(), [&](unsigned index) {
       const SourceCall &update = updateAt(index);
@@ -151,13 +183,17 @@ private:
     });
   }
 
-  bool requireLaw(Ledger &ledger, Kind kind, TermSpan left, TermSpan right, std::vector<Party> parties) {
+  bool requireLaw(Ledger &ledger, Kind kind, TermSpan left, TermSpan right,
+                  const std::vector<Party> &parties) {
     TermList watched;
     for (const Party &party : parties)
       for (auto [leaf, term] : llvm::zip(replicas.layout.leaves, party.state))
         if (leaf.type->kind == ir::Kind::Int && leaf.parameters.empty()) watched.push_back(term);
-    return ledger.require(
-        {kind, {&merge()}, slice.same(left, right), among({}, std::move(parties)), watched});
+    const auto mayBeJoins = [&](unsigned strength) {
+      return replicas.hasSpareIds() ? premise(strength, terms.truth(true), {}, parties)
+                                    : withImagined(strength, observersExist(), {}, {}, parties);
+    };
+    return ledger.require({kind, {&merge()}, slice.same(left, right), mayBeJoins, watched});
   }
 
   bool requireLawsOnStates(Ledger &ledger) {
@@ -214,7 +250,7 @@ private:
   /// Initial states may differ, as stamps (0, own id) do, if no query can tell, a join of two is one of them,
   /// and whatever an update changes is above them all.
   bool startsAreInterchangeable(Ledger &ledger) {
-    if (replicas.checked.style != ir::Style::State || !answers.agreeInitially()) return false;
+    if (replicas.checked.style != ir::Style::State || !answers.agreeInitially(slice)) return false;
     const Party &first = replicas.initial("replica");
     const Party &second = replicas.initial("peer");
     const TermList both = join(first.state, second.state);
@@ -233,10 +269,6 @@ private:
 
   bool requireAgreement(Ledger &ledger) override {
     ledger.proof.rules = {Proof::Rule::Semilattice};
-    if (replicas.idType && replicas.idType->kind == ir::Kind::Bool) {
-      ledger.proof.obstacle = {Kind::Unsupported, "a replica id of type bool", {}, replicas.checked.location};
-      return false;
-    }
     const Obligation startAlike = initialStatesAgree();
     if (!ledger.follows(startAlike) && !startsAreInterchangeable(ledger)) return ledger.require(startAlike);
 
@@ -248,6 +280,8 @@ private:
            (withDeltas() ? requireLawsOnDeltas(ledger) : requireLawsOnStates(ledger));
   }
 
+  const bool needsObservers =
+      readsOutsideSlice(); ///< Whether it matters to the join which replicas they are.
   std::map<bool, std::shared_ptr<Facts>> invariants;
 };
 

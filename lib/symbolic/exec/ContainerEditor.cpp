@@ -4,7 +4,7 @@
 
 namespace crdt::symbolic {
 
-TermList ContainerEditor::insert(const Extent &extent, TermSpan element) {
+TermList ContainerEditor::insert(const Extent &extent, TermSpan element, bool isLookup) {
   const Layout &layout = *extent.container.place->layout;
   const TermList given = vocabulary.layouts.keyOf(layout, element);
   const TermList found = extents.find(extent, given);
@@ -17,7 +17,8 @@ TermList ContainerEditor::insert(const Extent &extent, TermSpan element) {
   TermList value = paths.load(address);
   for (auto [held, fresh, leaf] : llvm::zip(value, element, address.place->layout->leaves))
     if (fresh != leaf.zero) held = ite(isNew, fresh, held);
-  pointers.write(address, value, terms.truth(true));
+  paths.store(address, value, terms.truth(true));
+  pointers.noteWrite(address, isLookup ? isNew : terms.truth(true));
   paths.store(extent.container, paths.loadLeaf(extent.container, 0) || terms.equal(layout.keys, key),
               terms.truth(true));
   return extents.iteratorTo(extent.container, key, terms.truth(false));

@@ -13,8 +13,8 @@ public:
   ContainerEditor(Paths &paths, Hazards &hazards, Staleness &staleness, Pointers &pointers, Extents &extents)
       : paths(paths), hazards(hazards), staleness(staleness), pointers(pointers), extents(extents) {}
 
-  /// Adds an element to a Map, unless its key is there.
-  TermList insert(const Extent &extent, TermSpan element);
+  /// Adds an element to a Map, unless its key is there. A lookup by `operator[]` is a write only if it adds.
+  TermList insert(const Extent &extent, TermSpan element, bool isLookup = false);
   /// Adds an element to a sequence, before `index` or at the end.
   TermList insertAt(const ir::Node &node, const Extent &extent, Term index, Term isEnd, TermSpan element);
   /// Adds an element to a sequence that is read as a set. A second element with the same key is a gap.

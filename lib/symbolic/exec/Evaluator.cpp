@@ -20,6 +20,7 @@ TermList Evaluator::evaluate(const ir::Node &node) {
   const llvm::SaveAndRestore deeper(nesting, nesting + 1);
   TermList value = dispatch(node);
   const std::size_t width = vocabulary.layouts.of(node.type).leaves.size();
+  terms.tick(1 + width);
   if (!paths.flow.live || width == 0) return vocabulary.zeroOf(node);
   if (value.size() != width) return hazards.unsupported(node, "a value used as another type");
   if (node.type->flavour == ir::Flavour::Owner) ownership.own(value);
@@ -218,7 +219,7 @@ void Evaluator::runTry(const ir::Node &node) {
 }
 
 void Evaluator::runRequire(const ir::Node &node) {
-  if (mode == RunMode::Delivery) return;
+  if (!heedsPromises) return;
   if (!llvm::is_contained(promises, node.text)) promises.push_back(node.text);
 
   // The program does not run the condition, so only what it did to ghost cells remains. A condition that

@@ -45,7 +45,8 @@ public:
   Extents extents{paths, hazards, choices};
   Iterators iterators{paths, hazards, staleness, extents};
   ContainerEditor editor{paths, hazards, staleness, pointers, extents};
-  std::vector<std::string> promises; ///< The text of each CRDT_REQUIRE that the run has reached.
+  std::vector<std::string> promises;            ///< The text of each CRDT_REQUIRE that the run has reached.
+  bool heedsPromises = mode == RunMode::Caller; ///< Otherwise a CRDT_REQUIRE is skipped.
 
 private:
   /// Gives the value of a node from the values of its operands.

@@ -9,7 +9,8 @@
 
 namespace crdt::symbolic {
 
-/// Whether code runs within the user's call, or on delivery.
+/// Whether code runs within the user's call, or on delivery. Invariants and conflict methods run as on
+/// delivery, since no caller promises anything for them.
 enum class RunMode : std::uint8_t { Caller, Delivery };
 
 /// A failure or a gap, and the condition under which a run reaches it.

@@ -280,7 +280,7 @@ TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList
     case Op::End: return extents.iteratorTo(container, {}, terms.truth(true));
     case Op::Size: return {extents.sizeOf(*extent)};
     case Op::Insert:
-    case Op::Subscript: return editor.insert(*extent, operands[1]);
+    case Op::Subscript: return editor.insert(*extent, operands[1], node.op == Op::Subscript);
     case Op::IteratorAt: {
       const Term length = extents.denseLength(node, container);
       if (layout.isMembership()) return vocabulary.zeroOf(node);

@@ -34,6 +34,10 @@ TermList Pointers::access(TermSpan pointer, const ir::Node &node, Action action)
 
 void Pointers::write(const Address &address, TermSpan value, Term when) {
   paths.store(address, value, when);
+  noteWrite(address, when);
+}
+
+void Pointers::noteWrite(const Address &address, Term when) const {
   if (onWrite && address.place->cell == replica->cell) onWrite(address, when);
 }
 

@@ -19,6 +19,8 @@ public:
   /// As through(), for an `action` that uses the object, which must then still exist.
   TermList access(TermSpan pointer, const ir::Node &node, Action action);
   void write(const Address &address, TermSpan value, Term when);
+  /// Tells `onWrite` of a write that the caller stores by itself.
+  void noteWrite(const Address &address, Term when) const;
   /// Notes a gap if `address` holds a container that is in `avoided`.
   void lookInto(const Address &address, const ir::Node &at);
 

@@ -27,6 +27,10 @@ Leaf &addLeaf(Layout &layout, smt::Terms &terms, Leaf::Role role, smt::Sort sort
 
 /// Appends the leaves of a field, alternative or element, and gives them back for more changes.
 llvm::MutableArrayRef<Leaf> addPart(Layout &layout, const Layout &part, int owner, unsigned ownerCase) {
+  // The count doubles with each level of a struct that holds two of the one below.
+  constexpr std::size_t mostParts = 20'000;
+  layout.partCount += 1 + part.partCount;
+  if (layout.partCount > mostParts) throw smt::LimitReached{"the limit on the number of fields in one value"};
   const auto offset = static_cast<unsigned>(layout.leaves.size());
   layout.parts.push_back({offset, &part});
   layout.height = std::max(layout.height, part.height);
@@ -114,6 +118,7 @@ const Layout &Layouts::of(const ir::Type *type) {
   if (isNew) {
     entry->second.type = type;
     fill(entry->second);
+    terms.tick(entry->second.leaves.size());
   }
   return entry->second;
 }

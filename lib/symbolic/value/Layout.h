@@ -67,7 +67,8 @@ struct Layout {
   TermList keys;           ///< A container's own parameters.
   /// The leaves of a Map's key that its comparator ignores, the last first. They are values like any other.
   std::vector<unsigned> payload;
-  unsigned height = 0; ///< How deeply containers nest within the value.
+  std::size_t partCount = 0; ///< The parts, their parts, and so on.
+  unsigned height = 0;       ///< How deeply containers nest within the value.
 
   bool isContainer() const {
     return !leaves.empty() && leaves.front().type == type && parts.size() == 1 &&

@@ -48,6 +48,7 @@ Term chooseLeaf(Term condition, Term then, Term otherwise) {
 } // namespace
 
 TermList choose(Term condition, TermSpan then, TermSpan otherwise) {
+  condition->owner->tick(then.size());
   TermList chosen;
   chosen.reserve(then.size());
   for (auto [one, other] : llvm::zip_equal(then, otherwise))

@@ -54,8 +54,6 @@ struct CRDT_TYPE() Signatures {
   void helper(CRDT_FRESH int) {}
   // CHECK-DAG: :[[@LINE+1]]:43: error: a parameter cannot be both CRDT_REPLICA_ID and CRDT_CLOCK
   CRDT_OPERATION Add both(CRDT_REPLICA_ID CRDT_CLOCK int) const { return {}; }
-  // CHECK-DAG: :[[@LINE+1]]:27: error: CRDT_FRESH needs a type with many values
-  CRDT_OPERATION Add coin(CRDT_FRESH bool) const { return {}; }
   // CHECK-DAG: :[[@LINE+1]]:36: error: CRDT_REQUIRE belongs in a constructor, operation or update, and 'at' is none
   CRDT_QUERY int at(int i) const { CRDT_REQUIRE(i > 0); return i; }
 };
