@@ -51,6 +51,7 @@ struct Statistics {
   std::chrono::nanoseconds search{}, proof{}, solver{}; ///< `proof` includes `solver`.
   std::uint64_t histories = 0;
   unsigned solverQueries = 0;
+  bool solverFailed = false; ///< Another run may then reach other verdicts, so none is to be cached.
 };
 
 struct ClassResult {

@@ -187,8 +187,12 @@ Finding Judge::findingFromBase(const Question &question) {
 
 Statistics Judge::statistics() const {
   const std::chrono::nanoseconds total = std::chrono::steady_clock::now() - started;
-  return {total - proofTime, proofTime, std::min(proofTime, prover.solverTime()), searcher.histories(),
-          prover.solverQueries()};
+  return {total - proofTime,
+          proofTime,
+          std::min(proofTime, prover.solverTime()),
+          searcher.histories(),
+          prover.solverQueries(),
+          prover.solverFailed()};
 }
 
 } // namespace crdt::check

@@ -258,9 +258,10 @@ private:
                       [&] { decide(work); });
     const bool isNewVerdict = !recalled && work.report && !isCancelled();
     if (isNewVerdict) journal.record({.classes = {{fingerprint, *work.report}}});
-    // A verdict that the clock cut short might be another on a quieter machine.
-    if (cache && isNewVerdict && Clock::now() - start < options.check.limits.timeForProofs())
-      cache->storeClass(fingerprint, *work.report);
+    // A verdict that the clock or an error of the solver cut short might be another in the next run.
+    const bool isRepeatable =
+        Clock::now() - start < options.check.limits.timeForProofs() && !work.result.statistics.solverFailed;
+    if (cache && isNewVerdict && isRepeatable) cache->storeClass(fingerprint, *work.report);
 
     const std::scoped_lock lock(mutex);
     ++(recalled ? statistics.classesFromCache : statistics.classesChecked);
