@@ -21,14 +21,26 @@ struct Options {
   prove::QuerySink querySink;
 };
 
+/// For which findings the compiled class is run. See Compiled.h.
+enum class ExecuteScope : std::uint8_t { None, Unknown, All };
+
 enum class Verdict : std::uint8_t { Proved, Refuted, Unknown };
+
+/// A verdict that running the compiled class contradicts, which is a fault of ours.
+struct Dispute {
+  Verdict verdict = Verdict::Proved;
+  search::History history; ///< The run's against a proof, or else the one that does not recur.
+  std::string instead;     ///< If the history does not recur: what the compiled class does.
+};
 
 /// Of convergence, or of one invariant.
 struct Finding {
   Verdict verdict = Verdict::Unknown;
   prove::Proof proof;                     ///< Unless refuted. Holds the obstacle if unknown.
   std::optional<search::History> history; ///< If refuted.
-  unsigned searchedEvents = 0; ///< If unknown: the search covered histories of up to this many events.
+  unsigned searchedEvents = 0;    ///< If unknown: the search covered histories of up to this many events.
+  std::optional<Dispute> dispute; ///< Leaves the verdict unknown.
+  std::string trial; ///< Under ExecuteScope::All, as a sentence: how far a run bears the verdict out.
 };
 
 struct PolicyResult {

@@ -11,20 +11,69 @@ template <class Result, class Visit> void forEachFinding(Result &result, Visit v
   }
 }
 
+constexpr std::string_view sharedStatics = "it may depend on statics, which replicas in one process share";
+
+void dispute(Finding &finding, search::History history, std::string instead) {
+  finding = {.dispute = Dispute{finding.verdict, std::move(history), std::move(instead)}};
+}
+
+void weighSearch(Finding &finding, const std::optional<search::History> &found, bool mayShareStatics) {
+  if (finding.verdict == Verdict::Unknown) {
+    if (found) finding = {Verdict::Refuted, {}, found};
+  } else if (!found) {
+    finding.trial = "running the compiled class found no history against this";
+  } else if (mayShareStatics) {
+    finding.trial = "running the compiled class cannot test this: " + std::string(sharedStatics);
+  } else {
+    dispute(finding, *found, "");
+  }
+}
+
+void weighRecurrence(Finding &finding, const native::Recurrence &recurrence, bool mayShareStatics) {
+  const std::string untested = "running the compiled class cannot test this history: ";
+  switch (recurrence.kind) {
+  case native::Recurrence::Kind::Recurs:
+    finding.trial = "running the compiled class confirms this history";
+    break;
+  case native::Recurrence::Kind::Untested: finding.trial = untested + recurrence.detail; break;
+  case native::Recurrence::Kind::Differs:
+    if (mayShareStatics)
+      finding.trial = untested + std::string(sharedStatics);
+    else
+      dispute(finding, *finding.history, recurrence.detail);
+    break;
+  }
+}
+
 } // namespace
 
-native::ExecuteResult refuteByExecuting(ClassResult &result, const native::BuildRecipe &recipe,
-                                        const Limits &limits) {
+native::ExecuteResult checkByExecuting(ClassResult &result, ExecuteScope scope,
+                                       const native::BuildRecipe &recipe, const Limits &limits) {
   std::vector<search::Question> questions;
-  std::vector<Finding *> findings;
+  std::vector<const search::History *> histories;
+  std::vector<Finding *> searched, replayed;
   forEachFinding(result, [&](const ir::Policy &policy, std::optional<unsigned> invariant, Finding &finding) {
-    if (finding.verdict != Verdict::Unknown) return;
-    questions.push_back({policy, result.checked->coordination, invariant});
-    findings.push_back(&finding);
+    if (scope != ExecuteScope::All && finding.verdict != Verdict::Unknown) return;
+    (finding.history ? replayed : searched).push_back(&finding);
+    if (finding.history)
+      histories.push_back(&*finding.history);
+    else
+      questions.push_back({policy, result.checked->coordination, invariant});
   });
-  native::ExecuteResult executed = native::execute(*result.checked, questions, recipe, limits);
+  native::ExecuteResult executed = native::execute(*result.checked, questions, histories, recipe, limits);
   for (std::size_t i = 0; i < executed.refutations.size(); ++i)
-    if (executed.refutations[i]) *findings[i] = {Verdict::Refuted, {}, executed.refutations[i]};
+    weighSearch(*searched[i], executed.refutations[i], executed.mayShareStatics);
+  for (std::size_t i = 0; i < executed.recurrences.size(); ++i)
+    weighRecurrence(*replayed[i], executed.recurrences[i], executed.mayShareStatics);
+
+  // Advice rests on the same proofs and histories as the verdicts do.
+  bool isDisputed = false;
+  forEachFinding(result, [&](const ir::Policy &, std::optional<unsigned>, const Finding &finding) {
+    isDisputed = isDisputed || finding.dispute;
+  });
+  if (!isDisputed) return executed;
+  result.suggestions.clear();
+  for (PolicyResult &under : result.results) under.remedy.reset();
   return executed;
 }
 

@@ -7,10 +7,10 @@
 
 namespace crdt::check {
 
-/// Runs the compiled class for each unknown finding of `result`, and refutes those that it can. Nothing else
-/// changes.
-native::ExecuteResult refuteByExecuting(ClassResult &result, const native::BuildRecipe &recipe,
-                                        const Limits &limits);
+/// Runs the compiled class, and refutes the unknown findings that it can. Under ExecuteScope::All it also
+/// tests each proof and each history; a finding that the run contradicts becomes unknown, and gets a Dispute.
+native::ExecuteResult checkByExecuting(ClassResult &result, ExecuteScope scope,
+                                       const native::BuildRecipe &recipe, const Limits &limits);
 
 /// Each history in `result`, in the order of the report.
 std::vector<native::Refutation> refutationsIn(const ClassResult &result);

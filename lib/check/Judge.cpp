@@ -141,6 +141,8 @@ const Judge::Ruling &Judge::decide(const Question &question) {
   if (open.ruling.verdict == Verdict::Unknown && !refute(open, std::nullopt) &&
       !std::exchange(open.searchedDeeply, true))
     refute(open, Stage::Deep);
+  if (open.ruling.verdict == Verdict::Unknown && !std::exchange(open.searchedFar, true))
+    refute(open, Stage::Far);
   return open.ruling;
 }
 

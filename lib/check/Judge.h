@@ -46,6 +46,7 @@ private:
     Ruling ruling;
     bool triedFully = false;
     bool searchedDeeply = false;
+    bool searchedFar = false;
     std::optional<search::History> history;
   };
 

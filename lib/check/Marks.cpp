@@ -22,7 +22,8 @@ public:
 
   std::optional<Suggestion> run() && {
     std::optional<Coordination> marks = cheapestProved();
-    if (!marks && gaveUp && !judge.firstDoubt(policy, everyMark())) marks = everyMark();
+    if (!marks && gaveUp && !judge.system().meter.interrupted() && !judge.firstDoubt(policy, everyMark()))
+      marks = everyMark();
     return marks ? std::optional(minimized(*marks)) : std::nullopt;
   }
 
@@ -62,11 +63,12 @@ private:
 
   /// CRDT_SYNC names operations, and so covers their overloads.
   template <class Body> void forEachOverloadPair(unsigned first, unsigned second, Body body) const {
-    for (unsigned mine = 0; mine < checked.calls.size(); ++mine)
+    for (unsigned mine = 0; mine < checked.calls.size(); ++mine) {
+      if (checked.calls[mine].name != checked.calls[first].name) continue;
       for (unsigned theirs = 0; theirs < checked.calls.size(); ++theirs)
-        if (checked.calls[mine].name == checked.calls[first].name &&
-            checked.calls[theirs].name == checked.calls[second].name)
+        if (checked.calls[theirs].name == checked.calls[second].name)
           body(std::pair(std::min(mine, theirs), std::max(mine, theirs)));
+    }
   }
 
   Coordination withPair(Coordination marks, unsigned first, unsigned second) const {
@@ -133,6 +135,10 @@ private:
   Suggestion minimized(const Coordination &marks) {
     Suggestion least{policy, marks};
     const auto tryWithout = [&](auto drop) {
+      if (judge.system().meter.interrupted()) {
+        least.provedMinimal = false;
+        return;
+      }
       Coordination fewer = least.coordination;
       drop(fewer);
       if (fewer == least.coordination) return;

@@ -70,6 +70,7 @@ private:
         work.firstFile = i;
         outcome.ir += work.ir;
         if (!work.report) continue;
+        for (const report::Diagnostic &dispute : work.report->disputes) addProblem(outcome.report, dispute);
         ordered.push_back(&work);
         meanings.push_back({*work.report, outline});
       }
@@ -98,12 +99,17 @@ private:
   }
 
   void writeReproducers(ClassWork &work) {
-    auto paths = reproducers.add(*work.result.checked, check::refutationsIn(work.result),
-                                 recipeOf(files[work.firstFile]));
-    if (paths)
-      report::noteReproducers(*work.report, std::move(*paths));
-    else
-      addProblem(outcome.report, toolError("", llvm::toString(paths.takeError())));
+    auto made = reproducers.add(*work.result.checked, check::refutationsIn(work.result),
+                                recipeOf(files[work.firstFile]));
+    if (!made) return addProblem(outcome.report, toolError("", llvm::toString(made.takeError())));
+    std::vector<std::string> written;
+    for (const auto &[path, text] : *made) {
+      if (llvm::Error error = writeFile(path, text))
+        addProblem(outcome.report, toolError("", llvm::toString(std::move(error))));
+      else
+        written.push_back(path);
+    }
+    report::noteReproducers(*work.report, std::move(written));
   }
 
   llvm::Error writeQueries(const ClassWork &work) {

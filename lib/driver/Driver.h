@@ -22,7 +22,7 @@ struct DriverOptions {
   std::string config;        ///< If empty, the nearest .crdt-check.yaml above the file, if there is any.
   bool allowUnknown = false; ///< `unknown` is a warning, not an error.
   bool explain = false;      ///< A proof's remark gets notes on what it used.
-  bool execute = false;
+  check::ExecuteScope execute = check::ExecuteScope::None;
   std::string reproducerDirectory;
   std::string cacheDirectory;
 };

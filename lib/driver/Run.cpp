@@ -59,7 +59,7 @@ public:
       : options(std::move(given)), runOptions(runOptions), journal(journal), configs(options.config),
         workers(journal.earlier.needsOneThread ? 1 : runOptions.jobs) {
     options.check.limits.cancel = &journal.cancelled;
-    needsClasses = options.execute || !options.reproducerDirectory.empty() || runOptions.printIr ||
+    needsClasses = executes() || !options.reproducerDirectory.empty() || runOptions.printIr ||
                    runOptions.printSummaries || runOptions.parseOnly || !runOptions.smtDirectory.empty();
     if (!options.cacheDirectory.empty() && !needsClasses)
       cache.emplace(options.cacheDirectory, options.check, toBytes(options.allowUnknown, options.explain));
@@ -69,7 +69,7 @@ public:
     plan(commands);
     workers.finish();
     // The file that a class is compiled from must not depend on which thread came first.
-    if (options.execute && !runOptions.parseOnly)
+    if (executes() && !runOptions.parseOnly)
       for (auto &[fingerprint, work] : classes) queueCheck(fingerprint, work);
     workers.finish();
     addProblems(outcome.report, configs.warnings());
@@ -179,7 +179,7 @@ private:
       if (runOptions.printIr) work.ir = ir::print(*work.result.checked);
       if (runOptions.printSummaries)
         work.ir += prove::Prover(*work.result.checked, options.check.limits, {}).printSummaries();
-      if (!runOptions.parseOnly && !options.execute) queueCheck(entry->first, work);
+      if (!runOptions.parseOnly && !executes()) queueCheck(entry->first, work);
     }
   }
 
@@ -282,10 +282,10 @@ private:
       };
     work.result = check::checkClass(work.result.checked, checkOptions);
     std::optional<native::ExecuteResult> execution;
-    if (options.execute) {
+    if (executes()) {
       const Clock::time_point start = Clock::now();
-      execution =
-          check::refuteByExecuting(work.result, recipeOf(files[work.firstFile]), options.check.limits);
+      execution = check::checkByExecuting(work.result, options.execute, recipeOf(files[work.firstFile]),
+                                          options.check.limits);
       const std::scoped_lock lock(mutex);
       statistics.execute += Clock::now() - start;
     }
@@ -293,6 +293,7 @@ private:
                                                  execution ? &*execution : nullptr});
   }
 
+  bool executes() const { return options.execute != check::ExecuteScope::None; }
   bool isCancelled() const { return journal.cancelled; }
 
   bool begin(const std::string &name) {

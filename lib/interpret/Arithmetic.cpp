@@ -101,6 +101,11 @@ Datum Executor::comparison(const ir::Node &node) {
   if (stopped()) return {};
   if (node.undefined) expectOneContainer(node, left, right);
   const Order order = heap.compare(left, right);
+  if (left.hasParts() && !takeStep(node)) return {};
+  if (invocation->trace && node.operands[0]->type->kind == ir::Kind::Int)
+    invocation->trace->compared.insert(
+        invocation->trace->compared.end(),
+        {{node.operands[0], left.integer()}, {node.operands[1], right.integer()}});
   if (node.op == ir::Op::Equal) return Datum::ofBool(order == Order::Equal);
   if (order == Order::Apart) return halt(Ending::Unsupported, node, "an ordering of addresses");
   if (invocation->trace && order == Order::Equal)
@@ -113,6 +118,7 @@ Datum Executor::builtin(const ir::Node &node) {
   for (const ir::Node *each : node.operands) {
     arguments.push_back(scalarValue(heap, evaluate(*each)));
     if (stopped()) return {};
+    if (arguments.back().isText()) nodes += arguments.back().text().size() / lettersPerWork;
   }
   nodes += 8;
   const Datum result =

@@ -10,9 +10,10 @@ namespace {
 /// Bounds a run that is long without any long loop, such as a recursion that branches.
 constexpr std::uint64_t workPerLoopStep = 100;
 
-/// Two that differ in parity and are a second apart if read as nanoseconds, then the extremes.
+/// Two that differ in parity and are a second apart if read as nanoseconds, then zero, and one that is
+/// more than a year later.
 Datum readingOf(const ir::Type &type, std::size_t pick) {
-  constexpr std::array<ir::Integer, 4> wide{1'000'000'000, 2'000'000'001, 0, 4'000'000'000'000};
+  constexpr std::array<ir::Integer, 4> wide{1'000'000'000, 2'000'000'001, 0, 40'000'000'000'000'000};
   constexpr std::array<ir::Integer, 4> narrow{1, 2, 0, 999'999'999};
   constexpr std::array<double, 4> fractions{0.25, 0.75, 0, 0.9375};
   if (type.kind == ir::Kind::Bool) return Datum::ofBool(pick % 2 != 0);
@@ -181,9 +182,7 @@ Datum Executor::dispatch(const ir::Node &node) {
   case ir::Op::Throw: return leave(node);
   case ir::Op::Try: return attempt(node);
   case ir::Op::Fail: return halt(node.undefined ? Ending::Undefined : Ending::Asserted, node, node.text);
-  case ir::Op::Require:
-    if (invocation->onDelivery || operand(node, 0).number != 0) return {};
-    return halt(Ending::BrokenPromise, node, node.text);
+  case ir::Op::Require: return invocation->onDelivery ? Datum{} : promise(node);
   case ir::Op::Sort:
   case ir::Op::Unsupported: return halt(Ending::Unsupported, node, node.text);
   }
@@ -272,6 +271,7 @@ Datum Executor::store(const ir::Node &node) {
   Cell *cell = pointer.op == ir::Op::Local ? &frame[pointer.index] : target(pointer, node);
   if (!cell) return {};
   const Datum value = operand(node, 1);
+  heap.beforeChange(*cell);
   if (pointer.op == ir::Op::Local) cell->fate = Fate::Alive;
   if (stopped() || (!cell->alive() && !follow(cell, node, "", "use of a dangling pointer or reference")))
     return {};
@@ -290,6 +290,7 @@ Datum Executor::release(const ir::Node &node) {
   if (!cell) return {};
   while (cell->parent) cell = cell->parent;
   if (cell == replica) return halt(Ending::Undefined, node, "deletion of what was not allocated");
+  heap.beforeChange(*cell);
   Heap::destroy(*cell);
   cell->datum = {Tag::Unset};
   return {};
@@ -392,6 +393,24 @@ Datum Executor::attempt(const ir::Node &node) {
     break;
   }
   return {};
+}
+
+/// The program never runs a promise's condition, so all that evaluating it does is undone.
+Datum Executor::promise(const ir::Node &node) {
+  const std::size_t shiftCount = shifts.size();
+  const std::size_t constantCount = constants.size();
+  const std::size_t readingCount = run->readings.size();
+  const std::size_t changeCount = invocation->trace ? invocation->trace->changes.size() : 0;
+  const Heap::Checkpoint checkpoint = heap.startJournal();
+  const bool kept = operand(node, 0).number != 0;
+  heap.rollBack(checkpoint);
+  shifts.resize(shiftCount);
+  constants.resize(constantCount);
+  run->readings.resize(readingCount);
+  if (invocation->trace) invocation->trace->changes.resize(changeCount);
+  const bool threw = flow == Flow::Throwing;
+  if (threw) flow = Flow::Normal;
+  return kept && !threw ? Datum{} : halt(Ending::BrokenPromise, node, node.text);
 }
 
 } // namespace crdt::interpret

@@ -54,6 +54,7 @@ private:
   Cell *makeFrame(const ir::Function &function);
   Datum leave(const ir::Node &node);
   Datum attempt(const ir::Node &node);
+  Datum promise(const ir::Node &node);
 
   Datum arithmetic(const ir::Node &node);
   Datum integerArithmetic(const ir::Node &node, ir::Integer left, ir::Integer right);

@@ -96,6 +96,7 @@ Datum Heap::zero(const ir::Type &type) {
   case ir::Kind::Iterator: return {Tag::NodeIterator};
   case ir::Kind::Variant: return Datum::at(Tag::Variant, makeCell(zero(*type.fields.front().type)));
   case ir::Kind::Record: {
+    if (exhausted()) break; // The number of cells can double with each level of nesting.
     const Datum made = makeRecord(type);
     for (std::uint32_t i = 0; i < made.size; ++i) place(made.cell[i], zero(*type.fields[i].type));
     return made;
@@ -165,6 +166,7 @@ void Heap::moveAway(Cell &cell) {
 }
 
 Cell *Heap::insert(Cell &container, std::uint32_t position, Datum element) {
+  beforeChange(container);
   unsigned depth = 0;
   for (const Cell *around = &container; around; around = around->parent) ++depth;
   tooDeep = tooDeep || depth > depthLimit;
@@ -194,6 +196,7 @@ Cell *Heap::insert(Cell &container, std::uint32_t position, Datum element) {
 }
 
 void Heap::erase(Cell &container, std::uint32_t position) {
+  beforeChange(container);
   Datum &datum = container.datum;
   const std::uint32_t last = --datum.size;
   cells += last - position;
@@ -206,8 +209,34 @@ void Heap::erase(Cell &container, std::uint32_t position) {
   for (std::uint32_t i = position; i < last; ++i) (datum.items[i] = datum.items[i + 1])->position = i;
 }
 
+Heap::Checkpoint Heap::startJournal() {
+  ++openJournals;
+  return {cellsBefore.size(), itemsBefore.size()};
+}
+
+void Heap::remember(Cell &cell) {
+  tooDeep = tooDeep || cellsBefore.size() > byteLimit / sizeof(Cell);
+  if (tooDeep) return;
+  ++cells;
+  cellsBefore.emplace_back(&cell, cell);
+  const Datum &datum = cell.datum;
+  for (std::uint32_t i = 0, count = datum.partCount(); i < count; ++i) {
+    if (datum.isContainer()) itemsBefore.emplace_back(datum.items + i, datum.items[i]);
+    remember(datum.part(i));
+  }
+}
+
+void Heap::rollBack(Checkpoint checkpoint) {
+  --openJournals;
+  for (; cellsBefore.size() > checkpoint.cells; cellsBefore.pop_back())
+    *cellsBefore.back().first = cellsBefore.back().second;
+  for (; itemsBefore.size() > checkpoint.items; itemsBefore.pop_back())
+    *itemsBefore.back().first = itemsBefore.back().second;
+}
+
 void Heap::spread(Cell &string) {
   if (string.datum.tag != Tag::Text) return;
+  beforeChange(string);
   const Datum letters = makeContainer(Tag::Letters, string.datum.size);
   for (std::uint32_t i = 0; i < letters.size; ++i)
     letters.items[i]->datum = Datum::ofInteger(string.datum.letters[i]);
@@ -225,7 +254,10 @@ std::string_view Heap::textOf(const Datum &string) {
 
 Order Heap::compare(const Datum &left, const Datum &right) {
   if (left.tag == Tag::Int || left.tag == Tag::Huge) return orderOf(left.integer(), right.integer());
-  if (left.isString() && right.isString()) return orderOf(textOf(left).compare(textOf(right)), 0);
+  if (left.isString() && right.isString()) {
+    cells += std::min(left.size, right.size) / lettersPerWork;
+    return orderOf(textOf(left).compare(textOf(right)), 0);
+  }
   if (left.isReference())
     return left.tag == right.tag && left.cell == right.cell && left.size == right.size ? Order::Equal
                                                                                        : Order::Apart;

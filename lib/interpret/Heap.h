@@ -9,6 +9,8 @@
 #include <limits>
 #include <span>
 #include <string_view>
+#include <utility>
+#include <vector>
 
 namespace crdt::interpret {
 
@@ -122,6 +124,9 @@ enum class Order : std::uint8_t {
   Apart,     ///< Different addresses.
 };
 
+/// Comparing or copying this many characters takes as long as evaluating one node.
+inline constexpr std::uint32_t lettersPerWork = 64;
+
 class Heap {
 public:
   explicit Heap(const ir::Module &module);
@@ -157,17 +162,34 @@ public:
 
   Order compare(const Datum &left, const Datum &right);
 
+  /// Where a journal of changes begins. Journals nest.
+  struct Checkpoint {
+    std::size_t cells = 0, items = 0;
+  };
+  Checkpoint startJournal();
+  /// Call this before a cell or any of its parts changes. `insert` and `erase` do so themselves.
+  void beforeChange(Cell &cell) {
+    if (openJournals > 0) remember(cell);
+  }
+  /// Undoes all changes since the checkpoint, and ends its journal.
+  void rollBack(Checkpoint checkpoint);
+
 private:
   static constexpr std::size_t byteLimit = 64U << 20U;
   static constexpr unsigned depthLimit = 300;
 
   Cell **makeItems(std::uint32_t capacity);
+  void remember(Cell &cell);
   Datum copyParts(const Datum &datum, unsigned depth, bool inContainer);
 
   llvm::BumpPtrAllocatorImpl<llvm::MallocAllocator, 1U << 17U> arena;
   std::vector<const ir::Type *> askedRecords;
   std::uint64_t cells = 0;
   bool tooDeep = false;
+
+  unsigned openJournals = 0;
+  std::vector<std::pair<Cell *, Cell>> cellsBefore;
+  std::vector<std::pair<Cell **, Cell *>> itemsBefore;
 };
 
 } // namespace crdt::interpret

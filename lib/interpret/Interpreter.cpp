@@ -94,16 +94,31 @@ std::optional<bool> Interpreter::sameAnswer(const ir::Method &query, std::string
                                             std::string_view first, std::string_view second) {
   // Identical answers are never held against a class, whatever its `==` makes of them.
   if (first == second) return true;
-  if (!query.sameAnswer) return alike(first, second);
+  return query.sameAnswer ? relates(*query.sameAnswer, state, first, second) : alike(first, second);
+}
+
+std::optional<bool> Interpreter::relates(const ir::Function &relation, std::string_view state,
+                                         std::string_view first, std::string_view second) {
   Run run;
   const Invocation invocation;
   Freezer &freezer = executor->freezer;
   executor->start(invocation, run);
-  executor->replica = freezer.thaw(state);
+  executor->replica = state.empty() ? nullptr : freezer.thaw(state);
   const std::array pointers{Datum::pointerTo(freezer.thaw(first)), Datum::pointerTo(freezer.thaw(second))};
-  const Datum same = executor->call(*query.sameAnswer, pointers);
-  if (executor->stopped()) return std::nullopt;
-  return same.number != 0;
+  const Datum related = executor->call(relation, pointers);
+  if (executor->stopped() || !run.readings.empty()) return std::nullopt;
+  return related.number != 0;
+}
+
+Run Interpreter::build(const ir::Function &builder, const ir::Type &type) {
+  Run run;
+  const Invocation invocation;
+  executor->start(invocation, run);
+  executor->replica = nullptr;
+  Cell *built = executor->heap.makeCell(executor->heap.zero(type));
+  executor->call(builder, std::array{Datum::pointerTo(built)});
+  if (run.ending == Ending::Returned) run.result = executor->freezer.freeze(*built);
+  return run;
 }
 
 bool Interpreter::alike(std::string_view first, std::string_view second) {

@@ -51,8 +51,13 @@ struct Trace {
     ir::Position position;
     ir::Value value;
   };
-  std::vector<Change> changes; ///< To the replica's state.
-  std::vector<Tie> ties;       ///< Ordering comparisons of equal scalars.
+  struct Operand {
+    const ir::Node *node = nullptr;
+    ir::Integer value = 0;
+  };
+  std::vector<Change> changes;   ///< To the replica's state.
+  std::vector<Tie> ties;         ///< Ordering comparisons of equal scalars.
+  std::vector<Operand> compared; ///< Both sides of each comparison of integers.
 };
 
 struct PassedValue {
@@ -111,6 +116,12 @@ public:
   /// Whether two results of `query` count as one answer. Nothing if the user's `==` does not say.
   std::optional<bool> sameAnswer(const ir::Method &query, std::string_view state, std::string_view first,
                                  std::string_view second);
+  /// Runs a `bool(const T *, const T *)`. Nothing if it does not return, or reads a clock. With no `state`,
+  /// it cannot use a static.
+  std::optional<bool> relates(const ir::Function &relation, std::string_view state, std::string_view first,
+                              std::string_view second);
+  /// Runs a `void(T *)` on zeroed memory, which becomes the result. It cannot use a static.
+  Run build(const ir::Function &builder, const ir::Type &type);
   /// Field by field, with pointers compared by their targets.
   bool alike(std::string_view first, std::string_view second);
 

@@ -4,11 +4,19 @@
 #include <llvm/Support/ConvertUTF.h>
 
 #include <algorithm>
+#include <cmath>
+#include <tuple>
 
 namespace crdt::ir {
 namespace {
 
 template <class T> int order(const T &left, const T &right) { return left < right ? -1 : right < left; }
+
+/// Values serve as keys, so their order is total: -0.0 is below 0.0, and a NaN is above all numbers.
+std::tuple<bool, double, bool> placeOfReal(double real) {
+  if (std::isnan(real)) return {true, 0, false};
+  return {false, real, !std::signbit(real)};
+}
 
 std::string joined(const std::vector<std::string> &parts) {
   return fmt::format("{}", fmt::join(parts, ", "));
@@ -106,7 +114,7 @@ std::string printElements(const Value &value, const Type &type) {
 int Value::compare(const Value &other) const {
   if (data.index() != other.data.index()) return order(data.index(), other.data.index());
   if (isInteger()) return order(integer(), other.integer());
-  if (isReal()) return order(real(), other.real());
+  if (isReal()) return order(placeOfReal(real()), placeOfReal(other.real()));
   if (isText()) return text().compare(other.text());
   if (isUnit()) return 0;
   if (which() != other.which()) return order(which(), other.which());

@@ -15,7 +15,8 @@
 namespace crdt::native {
 
 llvm::Expected<std::unique_ptr<Child>> Child::start(const std::vector<std::string> &command,
-                                                    const std::string &directory, Channel channel) {
+                                                    const std::string &directory, Channel channel,
+                                                    const std::string &temporaries) {
   std::array<int, 2> ends{};
   if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()) != 0)
     return llvm::errorCodeToError(llvm::errnoAsErrorCode());
@@ -35,8 +36,16 @@ llvm::Expected<std::unique_ptr<Child>> Child::start(const std::vector<std::strin
   words.reserve(command.size() + 1);
   for (const std::string &word : command) words.push_back(const_cast<char *>(word.c_str()));
   words.push_back(nullptr);
+  std::string setting = "TMPDIR=" + temporaries;
+  std::vector<char *> environment;
+  if (!temporaries.empty()) environment.push_back(setting.data());
+  for (char **entry = environ; *entry; ++entry)
+    if (temporaries.empty() || !std::string_view(*entry).starts_with("TMPDIR="))
+      environment.push_back(*entry);
+  environment.push_back(nullptr);
   pid_t process = 0;
-  const int error = posix_spawn(&process, words.front(), &actions, &attributes, words.data(), environ);
+  const int error =
+      posix_spawn(&process, words.front(), &actions, &attributes, words.data(), environment.data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
@@ -49,6 +58,12 @@ Child::~Child() {
   closed = false;
   if (process != 0) finish();
   close(socket);
+}
+
+void Child::hangUpAndWait() const {
+  shutdown(socket, SHUT_WR);
+  siginfo_t state{};
+  llvm::sys::RetryAfterSignal(-1, waitid, P_PID, process, &state, WEXITED | WNOWAIT);
 }
 
 void Child::write(std::string_view text) const {

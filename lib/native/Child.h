@@ -14,13 +14,20 @@ namespace crdt::native {
 class Child {
 public:
   /// What the socket is to the child. Its other standard streams lead nowhere.
-  enum class Channel : std::uint8_t { StandardError = 2, Descriptor3 = 3 };
+  enum class Channel : std::uint8_t { StandardInput = 0, StandardError = 2, Descriptor3 = 3 };
 
+  /// `temporaries`, unless empty, is the child's TMPDIR.
   static llvm::Expected<std::unique_ptr<Child>> start(const std::vector<std::string> &command,
-                                                      const std::string &directory, Channel channel);
+                                                      const std::string &directory, Channel channel,
+                                                      const std::string &temporaries = {});
   Child(const Child &) = delete;
   Child &operator=(const Child &) = delete;
   ~Child();
+
+  /// Of the process and of its group.
+  int id() const { return process; }
+  /// Ends the child's input, and waits for the child to exit. A signal handler may call this.
+  void hangUpAndWait() const;
 
   /// If the child has gone, the next read says so.
   void write(std::string_view text) const;

@@ -30,6 +30,17 @@ std::optional<std::string> writtenStatic(const ir::Class &checked) {
   return std::nullopt;
 }
 
+/// A constructor's code gives each static its first value, so only one that it also reads may change.
+bool constructorOrQueryMayChangeStatic(const ir::Class &checked) {
+  const ir::Footprints footprints(checked);
+  const auto isStatic = [](const ir::FieldPath &path) { return !path.empty() && path.front() != 0; };
+  const auto writesStatic = [&](const ir::Method &query) {
+    return std::ranges::any_of(footprints.of(query).writes, isStatic);
+  };
+  return std::ranges::any_of(footprints.of(checked.constructor).reads, isStatic) ||
+         std::ranges::any_of(checked.queries, writesStatic);
+}
+
 /// The operations that may apply their own messages through code that has no model.
 std::vector<unsigned> doubtfulOperations(const ir::Class &checked) {
   const ir::Footprints footprints(checked);
@@ -115,7 +126,8 @@ private:
     search::Searcher searcher(system, 1);
     const std::optional<search::Witness> witness =
         searcher.find(question, compiledPasses(limits.searchDepth));
-    std::optional<search::History> history = witness ? searcher.report(question, *witness) : std::nullopt;
+    std::optional<search::History> history;
+    if (witness) history = searcher.report(question, *witness);
     result.histories += searcher.histories();
     return history;
   }
@@ -149,8 +161,9 @@ private:
 } // namespace
 
 ExecuteResult execute(const ir::Class &checked, std::span<const search::Question> questions,
-                      const BuildRecipe &recipe, const Limits &limits) {
-  if (questions.empty()) return {};
+                      std::span<const search::History *const> histories, const BuildRecipe &recipe,
+                      const Limits &limits) {
+  if (questions.empty() && histories.empty()) return {};
   ExecuteResult result{obstacleOf(checked)};
   if (!result.obstacle.empty()) return result;
   for (const std::vector<ir::Method> *methods : {&checked.calls, &checked.queries})
@@ -159,6 +172,9 @@ ExecuteResult execute(const ir::Class &checked, std::span<const search::Question
   llvm::Expected<std::unique_ptr<Harness>> harness = Harness::build(checked, recipe);
   if (!harness) return {llvm::toString(harness.takeError())};
 
+  result.mayShareStatics = constructorOrQueryMayChangeStatic(checked);
+  for (const search::History *history : histories)
+    result.recurrences.push_back(playCompiled(checked, **harness, *history));
   Executor executor(checked, **harness, limits, result);
   std::vector<search::Question> fruitless;
   for (const search::Question &question : questions) {

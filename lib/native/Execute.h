@@ -3,6 +3,7 @@
 
 #include "limits/Limits.h"
 #include "native/BuildRecipe.h"
+#include "native/Recurrence.h"
 #include "search/History.h"
 #include "search/Scenario.h"
 
@@ -25,16 +26,20 @@ struct ExecuteResult {
   /// Why the class could not be run, perhaps with the compiler's message on further lines. Else empty.
   std::string obstacle;
   std::vector<std::optional<search::History>>
-      refutations;                  ///< One for each question, unless there is an obstacle.
+      refutations;                     ///< One for each question, unless there is an obstacle.
+  std::vector<Recurrence> recurrences; ///< One for each history, unless there is an obstacle.
+  /// A constructor or a query may change a static, which replicas in one process share.
+  bool mayShareStatics = false;
   std::vector<std::string> leftOut; ///< Methods for whose parameters no values could be made.
   std::optional<CrashWarning> crash;
   std::uint64_t histories = 0; ///< How many were run.
   bool outOfTime = false;      ///< Limits::time ended the search early.
 };
 
-/// Searches for a history that refutes each question. Deterministic, and safe to call from several threads
-/// at once.
+/// Searches for a history that refutes each question, and plays each of `histories`. Deterministic, and safe
+/// to call from several threads at once.
 ExecuteResult execute(const ir::Class &checked, std::span<const search::Question> questions,
-                      const BuildRecipe &recipe, const Limits &limits);
+                      std::span<const search::History *const> histories, const BuildRecipe &recipe,
+                      const Limits &limits);
 
 } // namespace crdt::native

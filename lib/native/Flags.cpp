@@ -8,6 +8,17 @@
 #include <array>
 
 namespace crdt::native {
+namespace {
+
+/// Our part of a generated program needs C++17.
+std::string withRecentStandard(llvm::StringRef flag) {
+  static constexpr std::array old{"98", "03", "0x", "11", "1y", "14"};
+  const auto [language, year] = flag.split("++");
+  const bool isOld = flag.ltrim('-').starts_with("std=") && llvm::is_contained(old, year);
+  return isOld ? language.str() + "++17" : flag.str();
+}
+
+} // namespace
 
 std::string absolutePath(const BuildRecipe &recipe, const std::string &path) {
   llvm::SmallString<256> absolute(path);
@@ -51,7 +62,7 @@ std::vector<std::string> meaningfulFlags(const BuildRecipe &recipe) {
       ++i;
     else if (!llvm::is_contained(dropped, word) && llvm::none_of(droppedPrefixes, startsWord) &&
              !llvm::sys::fs::equivalent(absolutePath(recipe, word.str()), recipe.file))
-      flags.push_back(word.str());
+      flags.push_back(withRecentStandard(word));
   }
   return flags;
 }

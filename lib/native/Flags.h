@@ -8,7 +8,8 @@
 namespace crdt::native {
 
 /// The flags of a file's command that bear on what the file means: not its inputs, outputs, warnings,
-/// instrumentation or level of optimisation. A flag and its value are two words, if they were.
+/// instrumentation or level of optimisation. A flag and its value are two words, if they were. A standard
+/// before C++17 is raised to that.
 std::vector<std::string> meaningfulFlags(const BuildRecipe &recipe);
 
 /// The file, then those of the config's sources that are not that file.

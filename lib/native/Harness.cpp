@@ -26,11 +26,15 @@ constexpr std::chrono::seconds replyPatience{10};
 constexpr std::chrono::seconds compilerPatience{300};
 constexpr unsigned commandsPerProcess = 3000;
 
-llvm::Error writeFile(const std::string &path, std::string_view text) {
-  return llvm::writeToOutput(path, [&](llvm::raw_ostream &out) {
-    out << text;
-    return llvm::Error::success();
-  });
+llvm::Error writeScratchFile(const std::string &path, std::string_view text) {
+  std::error_code error;
+  llvm::raw_fd_ostream out(path, error);
+  if (error) return llvm::createFileError(path, error);
+  out << text;
+  out.close();
+  error = out.error();
+  out.clear_error();
+  return error ? llvm::createFileError(path, error) : llvm::Error::success();
 }
 
 /// The flags were cleaned for our own Clang, so that compiler comes first.
@@ -86,45 +90,43 @@ std::string textOfWord(std::string_view word) {
 llvm::Expected<std::unique_ptr<Harness>> Harness::build(const ir::Class &checked, const BuildRecipe &recipe) {
   llvm::Expected<std::string> source = harnessSource(checked, recipe);
   if (!source) return source.takeError();
-  llvm::SmallString<128> folder;
-  if (const std::error_code error = llvm::sys::fs::createUniqueDirectory("crdt-check", folder))
-    return llvm::createStringError("no temporary folder could be made: " + error.message());
-  std::unique_ptr<Harness> harness(new Harness(folder.str().str()));
+  llvm::Expected<std::unique_ptr<ScratchFolder>> folder = ScratchFolder::create();
+  if (!folder) return folder.takeError();
+  std::unique_ptr<Harness> harness(new Harness(std::move(*folder)));
   if (llvm::Error error = harness->compile(*source, recipe)) return error;
   return harness;
 }
 
-Harness::~Harness() {
-  child.reset();
-  [[maybe_unused]] const std::error_code leftBehind = llvm::sys::fs::remove_directories(folder);
-}
-
 llvm::Error Harness::compile(const std::string &source, const BuildRecipe &recipe) const {
+  const std::string &path = folder->path;
   const std::optional<std::string> compiler = findCompiler();
   if (!compiler) return llvm::createStringError("no C++ compiler was found: install clang++ or g++");
-  if (const std::error_code error = llvm::sys::fs::create_directories(folder + "/include/crdt"))
+  if (const std::error_code error = llvm::sys::fs::create_directories(path + "/include/crdt"))
     return llvm::errorCodeToError(error);
-  if (llvm::Error error = writeFile(folder + "/include/crdt/annotations.h", annotationsHeader)) return error;
-  if (llvm::Error error = writeFile(folder + "/harness.cpp", source)) return error;
+  if (llvm::Error error = writeScratchFile(path + "/include/crdt/annotations.h", annotationsHeader))
+    return error;
+  if (llvm::Error error = writeScratchFile(path + "/harness.cpp", source)) return error;
 
   // Undefined behaviour in a call, and overflow anywhere, rule a history out, so they must not go unseen.
-  std::vector<std::string> command{*compiler, "-std=gnu++20", "-I" + folder + "/include"};
+  std::vector<std::string> command{*compiler, "-std=gnu++20", "-I" + path + "/include"};
   llvm::append_range(command, meaningfulFlags(recipe));
   command.insert(command.end(), {"-w", "-fno-access-control", "-D_GLIBCXX_DEBUG",
                                  "-D_LIBCPP_HARDENING_MODE=_LIBCPP_HARDENING_MODE_DEBUG",
                                  "-fsanitize=signed-integer-overflow", "-fsanitize-undefined-trap-on-error",
                                  "-ffunction-sections", "-Wl,--gc-sections", "-pthread",
-                                 folder + "/harness.cpp", "-o", folder + "/harness"});
+                                 path + "/harness.cpp", "-o", path + "/harness"});
   llvm::Expected<std::unique_ptr<Child>> running =
-      Child::start(command, recipe.directory, Child::Channel::StandardError);
+      Child::start(command, recipe.directory, Child::Channel::StandardError, path);
   if (!running) return running.takeError();
+  folder->setWorker(running->get());
   std::vector<std::string> errors;
   while (const std::optional<std::string> line = (*running)->readLine(compilerPatience))
     for (const char *sign : {"error: ", "undefined reference to "})
       if (const std::size_t at = line->find(sign);
           at != std::string::npos && errors.size() < 3 && line->find("linker command") == std::string::npos)
-        errors.push_back(line->starts_with(folder) || *sign == 'u' ? line->substr(at) : *line);
+        errors.push_back(line->starts_with(path) || *sign == 'u' ? line->substr(at) : *line);
   const Child::End end = (*running)->finish();
+  folder->setWorker(nullptr);
   if (!end.wasSilent && end.signal == 0 && end.status == 0) return llvm::Error::success();
   return llvm::createStringError("the program that calls it does not build\n" + llvm::join(errors, "\n"));
 }
@@ -136,6 +138,7 @@ std::chrono::nanoseconds Harness::processorTime() const {
 void Harness::restart() {
   usedByEarlierChildren = processorTime();
   child.reset();
+  folder->setWorker(nullptr);
   ++processNumber;
   commands = 0;
 }
@@ -146,10 +149,11 @@ void Harness::restartIfWorn() {
 
 Harness::Reply Harness::ask(const std::string &command) {
   if (!child) {
-    auto started = Child::start({folder + "/harness"}, folder, Child::Channel::Descriptor3);
+    auto started = Child::start({folder->path + "/harness"}, folder->path, Child::Channel::Descriptor3);
     if (!started)
       return {{"died"}, search::Failure{search::Failure::Kind::Crash, llvm::toString(started.takeError())}};
     child = std::move(*started);
+    folder->setWorker(child.get());
   }
   ++commands;
   child->write(command + '\n');

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "native/BuildRecipe.h"
-#include "native/Child.h"
+#include "native/ScratchFolder.h"
 #include "search/History.h"
 
 #include <memory>
@@ -18,7 +18,7 @@ public:
   static llvm::Expected<std::unique_ptr<Harness>> build(const ir::Class &checked, const BuildRecipe &recipe);
   Harness(const Harness &) = delete;
   Harness &operator=(const Harness &) = delete;
-  ~Harness();
+  ~Harness() { restart(); }
 
   struct Reply {
     std::vector<std::string> words;       ///< Never empty.
@@ -38,11 +38,11 @@ public:
   std::chrono::nanoseconds processorTime() const;
 
 private:
-  explicit Harness(std::string folder) : folder(std::move(folder)) {}
+  explicit Harness(std::unique_ptr<ScratchFolder> folder) : folder(std::move(folder)) {}
 
   llvm::Error compile(const std::string &source, const BuildRecipe &recipe) const;
 
-  std::string folder;
+  std::unique_ptr<ScratchFolder> folder;
   std::unique_ptr<Child> child;
   unsigned processNumber = 1;
   unsigned commands = 0; ///< That the present process has run.

@@ -3,6 +3,7 @@
 #include "ir/Footprint.h"
 #include "native/Flags.h"
 #include "native/Glue.h"
+#include "native/Recurrence.h"
 #include "native/Text.h"
 
 #include <fmt/format.h>
@@ -168,12 +169,8 @@ bool fails(const History &history, search::Failure::Kind kind) {
 
 std::string exemptions(const History &history) {
   std::string text;
-  const auto add = [&](bool applies, std::string_view reason) {
-    if (applies) text += comment(fmt::format("Not certain to fail: the history depends on {}.", reason));
-  };
-  add(history.dependsOnWalkOrder, "the order in which an unordered container is walked");
-  add(history.dependsOnStatics, "each replica having its own statics, which here they share");
-  add(fails(history, search::Failure::Kind::Undefined), "undefined behaviour");
+  for (const std::string_view cause : uncontrolledIn(history))
+    text += comment(fmt::format("Not certain to fail: the history depends on {}.", cause));
   return text.empty() ? text : "//\n" + text;
 }
 
@@ -293,10 +290,10 @@ std::string fileStem(std::string_view text) {
 
 } // namespace
 
-llvm::Expected<std::vector<std::string>> ReproducerFolder::add(const ir::Class &checked,
-                                                               std::span<const Refutation> refutations,
-                                                               const BuildRecipe &recipe) {
-  std::vector<std::string> paths;
+llvm::Expected<std::vector<ReproducerFolder::File>>
+ReproducerFolder::add(const ir::Class &checked, std::span<const Refutation> refutations,
+                      const BuildRecipe &recipe) {
+  std::vector<File> files;
   for (const auto &[policy, history] : refutations) {
     if (const std::error_code error = llvm::sys::fs::create_directories(directory))
       return llvm::createFileError(directory, error);
@@ -308,14 +305,9 @@ llvm::Expected<std::vector<std::string>> ReproducerFolder::add(const ir::Class &
     std::string name = stem;
     for (unsigned again = 2; !names.insert(llvm::StringRef(name).lower()).second; ++again)
       name = fmt::format("{}-{}", stem, again);
-    paths.push_back((std::filesystem::path(directory) / (name + ".cpp")).string());
-    const auto write = [&](llvm::raw_ostream &out) {
-      out << *text;
-      return llvm::Error::success();
-    };
-    if (llvm::Error error = llvm::writeToOutput(paths.back(), write)) return error;
+    files.push_back({(std::filesystem::path(directory) / (name + ".cpp")).string(), std::move(*text)});
   }
-  return paths;
+  return files;
 }
 
 } // namespace crdt::native

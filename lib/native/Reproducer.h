@@ -20,14 +20,17 @@ struct Refutation {
   const search::History &history;
 };
 
-/// Writes the reproducers of one run. Add classes in the order of the report, so that names are stable.
+/// Makes the reproducers of one run. Add classes in the order of the report, so that names are stable.
 class ReproducerFolder {
 public:
   explicit ReproducerFolder(std::string directory) : directory(std::move(directory)) {}
 
-  /// Writes a file for each refutation of a class, making the folder if need be, and gives their paths.
-  llvm::Expected<std::vector<std::string>>
-  add(const ir::Class &checked, std::span<const Refutation> refutations, const BuildRecipe &recipe);
+  struct File {
+    std::string path, text;
+  };
+  /// Gives a file to write for each refutation of a class, and makes the folder if need be.
+  llvm::Expected<std::vector<File>> add(const ir::Class &checked, std::span<const Refutation> refutations,
+                                        const BuildRecipe &recipe);
 
 private:
   std::string directory;

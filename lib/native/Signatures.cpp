@@ -33,33 +33,30 @@ bool canMake(const Type &type, unsigned depth) {
                              [&](const ir::Field &field) { return canMake(*field.type, depth + 1); });
 }
 
-/// Whether there are enough values for each call to have its own.
-bool hasManyValues(const Type &type) {
-  if (type.kind == Kind::Record)
-    return !type.fields.empty() && std::ranges::all_of(type.fields, [](const ir::Field &field) {
-      return hasManyValues(*field.type);
-    });
-  if (type.flavour == ir::Flavour::Array) return type.length > 0 && hasManyValues(*type.element);
-  return type.isScalar() && type.kind != Kind::Bool && type.enumerators.empty();
-}
-
 search::Signature signatureOf(const ir::Method &method) {
   search::Signature signature{method.parameters, isCallable(method)};
-  for (std::size_t i = 0; signature.callable && i < method.parameters.size(); ++i)
-    signature.parameters[i].type = sampledType(method, i);
+  for (std::size_t i = 0; signature.callable && i < method.parameters.size(); ++i) {
+    ir::Parameter &parameter = signature.parameters[i];
+    // The type's own `==` and `<` do not take the literals that stand for its values.
+    if (const Type *sampled = sampledType(method, i); sampled != parameter.type)
+      parameter = {parameter.name, sampled, parameter.role, parameter.location};
+  }
   return signature;
 }
 
 } // namespace
 
 bool isCallable(const ir::Method &method) {
-  if (method.cpp.parameters.size() < method.parameters.size()) return false;
-  for (std::size_t i = 0; i < method.parameters.size(); ++i) {
-    const Type &type = *sampledType(method, i);
-    if (!canMake(type, 0) || (method.parameters[i].role != ir::Role::Plain && !hasManyValues(type)))
-      return false;
-  }
+  if (method.cpp.parameters.size() < method.parameters.size() || !search::Signature::of(method).callable)
+    return false;
+  for (std::size_t i = 0; i < method.parameters.size(); ++i)
+    if (!canMake(*sampledType(method, i), 0)) return false;
   return true;
+}
+
+bool takesDeclaredValues(const ir::Method &method) {
+  const auto canMakeIt = [](const ir::Parameter &parameter) { return canMake(*parameter.type, 0); };
+  return isCallable(method) && std::ranges::all_of(method.parameters, canMakeIt);
 }
 
 search::Signatures signaturesOf(const ir::Class &checked) {

@@ -128,6 +128,9 @@ public:
     for (const check::PolicyResult &decided : result.results) {
       report.results.push_back(describePolicy(decided));
       if (decided.claimed) diagnose(decided, report.results.back());
+      addDispute(decided.policy, decided.convergence, "");
+      for (std::size_t i = 0; i < decided.invariants.size(); ++i)
+        addDispute(decided.policy, decided.invariants[i], checked.invariants[i].name);
     }
     if (options.execution) addTrouble(*options.execution);
     if (report.suggestions) addSuggestionDiagnostics(checked, report);
@@ -156,10 +159,12 @@ private:
     case check::Verdict::Refuted:
       told.verdict = Verdict::Refuted;
       told.story = tell(checked, *finding.history);
+      if (!finding.trial.empty()) told.story->advice.push_back(finding.trial);
       break;
     case check::Verdict::Unknown:
       const std::optional<prove::Obstacle> &obstacle = finding.proof.obstacle;
       told.reason = obstacle ? reasonOf(*obstacle) : "no proof was found";
+      if (finding.dispute) told.reason = "crdt-check's analysis and a run of the compiled class disagree";
       told.reasonLocation = obstacle ? orElse(obstacle->location, checked.location) : checked.location;
       told.searchedEvents = finding.searchedEvents;
       report.lacksBody |= obstacle && isMissingBody(*obstacle);
@@ -209,6 +214,8 @@ private:
     Diagnostic &proof = add(decided, checks::converges, Severity::Remark, checked.location,
                             fmt::format("'{}' converges under {}{}", checked.name, decided.policy.title,
                                         kept.empty() ? "" : ", and keeps " + listed(kept)));
+    if (!decided.convergence.trial.empty())
+      proof.notes.push_back({checked.location, decided.convergence.trial});
     if (!options.explain) return;
     const auto note = [&](std::string message) {
       Note next{checked.location, std::move(message)};
@@ -251,6 +258,7 @@ private:
 
   void addUnknown(const check::PolicyResult &decided, const std::string &claim, const check::Finding &finding,
                   const Finding &told) {
+    if (finding.dispute) return;
     Diagnostic &unknown =
         add(decided, checks::unknown, options.allowUnknown ? Severity::Warning : Severity::Error,
             told.reasonLocation, fmt::format("unknown whether {}: {}", claim, told.reason));
@@ -264,6 +272,31 @@ private:
     if (options.execution && options.execution->histories)
       unknown.notes.push_back({checked.location, extentOf(*options.execution)});
     unknown.notes.push_back({checked.location, "try to " + listed(thingsToTry(finding), "or")});
+  }
+
+  /// `invariant` is empty for convergence.
+  void addDispute(const ir::Policy &policy, const check::Finding &finding, const std::string &invariant) {
+    if (!finding.dispute) return;
+    const check::Dispute &dispute = *finding.dispute;
+    const bool wasProved = dispute.verdict == check::Verdict::Proved;
+    const std::string claim = invariant.empty()
+                                  ? (wasProved ? "converges" : "diverges")
+                                  : fmt::format("{} '{}'", wasProved ? "keeps" : "breaks", invariant);
+    const std::string run = wasProved ? "the compiled class goes wrong in this history"
+                                      : "when the compiled class plays this history, " + dispute.instead;
+    Story story = tell(checked, dispute.history);
+    story.cause.reset();
+    story.advice = {
+        "unless the class compiles to other code without CRDT_CHECKING, this is a bug in crdt-check: "
+        "please report it"};
+    report.disputes.push_back(
+        {.check = std::string(checks::tool),
+         .location = checked.location,
+         .message = fmt::format("crdt-check is at fault: it found that '{}' {} under {}, but {}",
+                                checked.name, claim, policy.title, run),
+         .notes = notesOf(story, checked.location),
+         .policy = std::string(policy.name),
+         .invariant = invariant});
   }
 
   void addTrouble(const native::ExecuteResult &execution) {

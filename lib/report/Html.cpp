@@ -2,6 +2,7 @@
 #include "Build.h"
 #include "report/Diagram.h"
 #include "report/Formats.h"
+#include "report/Passages.h"
 #include "report/Wording.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -184,18 +185,17 @@ private:
     put("<p class=\"lead\">{}</p>\n", asSentence(story.cause.value_or(story.outcome).message));
     out << "<div class=\"beside\">\n<div class=\"scroll\">" << diagramOf(story) << "</div>\n";
     std::map<std::string, Excerpt> excerpts;
-    for (const Story::Step &step : story.steps) {
-      show(excerpts, step.location);
-      if (step.number && step.location.line)
-        excerpts[step.location.file].badges[step.location.line] += fmt::format("<b>{}</b>", step.number);
-    }
+    for (const Story::Step &step : story.steps) show(excerpts, step.location);
+    const std::vector<Passage> passages = passagesOf(story);
+    for (const Passage &passage : passages)
+      if (const ir::Location &location = passage.first->location; location.line)
+        excerpts[location.file].badges[location.line] += fmt::format("<b>{}</b>", passage.numbers);
     show(excerpts, story.outcome.location);
     blame(excerpts, story.blamed());
     writeExcerpts(excerpts);
     out << "</div>\n<ul class=\"story\">\n";
     if (story.start) put("<li>{}</li>\n", story.start->message);
-    for (const Story::Step &step : story.steps)
-      if (step.number) put("<li><b>{}.</b> {}</li>\n", step.number, step.text);
+    for (const Passage &passage : passages) put("<li><b>{}.</b> {}</li>\n", passage.numbers, passage.text);
     put("<li class=\"outcome\">{}</li>\n</ul>\n", story.outcome.message);
     for (const std::string &advice : story.advice) put("<p class=\"advice\">{}</p>\n", asSentence(advice));
     if (const auto policy = ir::findPolicy(remedy))

@@ -112,6 +112,8 @@ struct ClassReport {
   std::vector<std::string> reproducers;
   std::string compiledIn; ///< The file that was compiled, if other files give the class other verdicts.
   std::vector<Diagnostic> diagnostics; ///< Without those that NOLINT silences.
+  /// Verdicts that running the compiled class contradicts. The driver makes these problems of the run.
+  std::vector<Diagnostic> disputes;
 };
 
 /// The text of files, as it was parsed, by the path that locations hold.

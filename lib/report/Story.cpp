@@ -1,5 +1,7 @@
 #include "report/Story.h"
 
+#include "report/Passages.h"
+#include "report/PrintedValues.h"
 #include "report/Wording.h"
 
 #include <algorithm>
@@ -22,6 +24,8 @@ std::vector<std::string> printArguments(const ir::Method &method, const std::vec
 /// Several arguments are hard to tell apart, so they get their parameters' names.
 std::string printCall(const ir::Method &method, const std::vector<ir::Value> &values) {
   std::vector<std::string> arguments = printArguments(method, values);
+  for (std::size_t i = 0; i < arguments.size(); ++i)
+    arguments[i] = abridged(arguments[i]) + sizeIfLong(arguments[i], values[i], *method.parameters[i].type);
   for (std::size_t i = 0; arguments.size() > 1 && i < arguments.size(); ++i)
     if (!method.parameters[i].name.empty()) arguments[i].insert(0, method.parameters[i].name + ": ");
   return fmt::format("{}({})", method.name, joined(arguments));
@@ -148,9 +152,10 @@ private:
       if (history.events[i].sent && history.events[i].replica != call.replica &&
           std::ranges::count(received, std::to_string(i + 1)) == 0)
         missed.push_back(std::to_string(i + 1));
-    if (received.empty()) return missed.empty() ? "" : ", not having received " + listed(missed, "or") + ",";
-    return ", having received " + listed(received) +
-           (missed.empty() ? "," : " but not " + listed(missed, "or") + ",");
+    if (received.empty())
+      return missed.empty() ? "" : ", not having received " + listed(withRanges(missed), "or") + ",";
+    return ", having received " + listed(withRanges(received)) +
+           (missed.empty() ? "," : " but not " + listed(withRanges(missed), "or") + ",");
   }
 
   void tellDelivery(const search::Step &step, Story::Step &told) {
@@ -210,7 +215,7 @@ private:
     const auto shown = [&](const search::Disagreement::Side &side) {
       story.answers.push_back({side.replica, question, side.answer});
       const bool throws = side.answer.starts_with("throws");
-      return fmt::format("{} {}{}{}", question, throws ? "" : "== ", side.answer,
+      return fmt::format("{} {}{}{}", question, throws ? "" : "== ", abridged(side.answer),
                          printReadings(side.readings));
     };
     const auto &[first, second] = std::tie(outcome.first, outcome.second);
@@ -262,7 +267,7 @@ private:
     story.answers.push_back({outcome.replica, question, "false"});
     story.outcome = {invariant.location,
                      fmt::format("{} {} {} == false{}", introduce(outcome.replica), verb, question,
-                                 state.empty() ? "" : ", in the state " + state)};
+                                 state.empty() ? "" : ", in the state " + abridged(state))};
   }
 
   void tellQueryCrash(const native::CrashWarning &crash) {
@@ -356,7 +361,27 @@ private:
                          : "return a delta that, merged into the old state, gives the new one";
   }
 
+  /// The shrinker has tried ordinary numbers in the place of each NaN.
+  void offerPromiseAgainstNaN(const ir::Method &method, const std::vector<ir::Value> &arguments) {
+    for (std::size_t i = 0; i < arguments.size(); ++i) {
+      const ir::Parameter &parameter = method.parameters[i];
+      const std::string path =
+          pathToNaN(arguments[i], *parameter.type, parameter.name.empty() ? "argument" : parameter.name);
+      if (path.empty()) continue;
+      const std::string promise =
+          checked.markedInConfig ? fmt::format("'require: {{{}: \"!std::isnan({})\"}}'", method.name, path)
+                                 : fmt::format("CRDT_REQUIRE(!std::isnan({}))", path);
+      std::string advice = fmt::format("this needs a NaN: if callers never pass one to '{}', promise {}",
+                                       method.name, promise);
+      if (std::ranges::count(story.advice, advice) == 0) story.advice.push_back(std::move(advice));
+    }
+  }
+
   void tellCaveats() {
+    for (const search::Replica &replica : history.replicas)
+      offerPromiseAgainstNaN(checked.constructor, replica.arguments);
+    for (const search::Event &event : history.events)
+      offerPromiseAgainstNaN(checked.calls[event.call], event.arguments);
     if (history.dependsOnWalkOrder)
       story.advice.emplace_back("this depends on the order of an unordered container, which can differ "
                                 "between replicas");
@@ -379,7 +404,7 @@ private:
   }
 
   std::string orderAt(unsigned replica) const {
-    return applied[replica].empty() ? "applies nothing" : "applies " + joined(applied[replica]);
+    return applied[replica].empty() ? "applies nothing" : "applies " + joined(withRanges(applied[replica]));
   }
   bool hasOneCaller() const {
     return std::ranges::all_of(history.events, [&](const search::Event &event) {
@@ -411,9 +436,8 @@ Story tell(const ir::Class &checked, const native::CrashWarning &crash) {
 std::vector<Note> notesOf(const Story &story, const ir::Location &blamed) {
   std::vector<Note> notes;
   if (story.start) notes.push_back(*story.start);
-  for (const Story::Step &step : story.steps)
-    if (step.number)
-      notes.push_back({step.location, fmt::format("{}. {}", step.number, step.text), step.replica});
+  for (const auto &[first, numbers, text] : passagesOf(story))
+    notes.push_back({first->location, fmt::format("{}. {}", numbers, text), first->replica});
   notes.push_back(story.outcome);
   if (story.cause) notes.push_back(*story.cause);
   for (const std::string &advice : story.advice) notes.push_back({blamed, advice});

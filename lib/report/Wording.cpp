@@ -1,5 +1,7 @@
 #include "report/Wording.h"
 
+#include <llvm/ADT/StringRef.h>
+
 #include <algorithm>
 
 namespace crdt::report {
@@ -40,6 +42,20 @@ std::string joined(const std::vector<std::string> &items, std::string_view separ
 std::string listed(const std::vector<std::string> &items, std::string_view conjunction) {
   if (items.size() < 2) return joined(items);
   return joined({items.begin(), items.end() - 1}) + " " + std::string(conjunction) + " " + items.back();
+}
+
+std::vector<std::string> withRanges(const std::vector<std::string> &items) {
+  constexpr std::size_t shortestRange = 5;
+  std::vector<std::string> folded;
+  for (std::size_t first = 0; first < items.size();) {
+    std::size_t count = 1;
+    if (std::size_t number = 0; !llvm::StringRef(items[first]).getAsInteger(10, number))
+      while (first + count < items.size() && items[first + count] == std::to_string(number + count)) ++count;
+    if (count < shortestRange) count = 1;
+    folded.push_back(count == 1 ? items[first] : items[first] + " to " + items[first + count - 1]);
+    first += count;
+  }
+  return folded;
 }
 
 std::string counted(std::size_t count, std::string_view singular, std::string_view plural) {

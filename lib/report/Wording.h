@@ -16,6 +16,9 @@ std::vector<std::string> inQuotes(std::vector<std::string> names);
 std::string listed(const std::vector<std::string> &items, std::string_view conjunction = "and");
 std::string joined(const std::vector<std::string> &items, std::string_view separator = ", ");
 
+/// Puts "3 to 32" in the place of each long run of consecutive numbers.
+std::vector<std::string> withRanges(const std::vector<std::string> &items);
+
 /// "1 file", "2 files". The plural adds an s unless it is given.
 std::string counted(std::size_t count, std::string_view singular, std::string_view plural = {});
 

@@ -1,6 +1,7 @@
 #include "search/CallMenu.h"
 
 #include <llvm/ADT/DenseSet.h>
+#include <llvm/ADT/STLExtras.h>
 
 #include <algorithm>
 
@@ -64,18 +65,6 @@ std::vector<int> ranksInUse(const Signatures &signatures, std::span<const EventR
   return ranks;
 }
 
-/// Two pairs or tuples may be distinct and yet agree in all but one part.
-void addNearTwins(Values &values, const ir::Type &type) {
-  if (values.empty() || (type.flavour != ir::Flavour::Pair && type.flavour != ir::Flavour::Tuple)) return;
-  const ir::Value whole = values.front();
-  const ir::Value ones = rankedValue(type, 1).value_or(whole);
-  for (std::size_t i = 0; i < type.fields.size(); ++i) {
-    Values parts(ones.parts().begin(), ones.parts().end());
-    parts[i] = whole.parts()[i];
-    values.push_back(ir::Value::ofParts(std::move(parts)));
-  }
-}
-
 } // namespace
 
 ValuePool CallMenu::knownAt(const Source &source) {
@@ -113,10 +102,9 @@ std::vector<Values> CallMenu::uniqueArguments(Breadth breadth, unsigned call, co
       if (auto value = rankedValue(*parameter.type, rank)) values.push_back(std::move(*value));
     if (ranks.empty()) {
       values.emplace_back();
-    } else if (breadth == Breadth::Wide) {
+    } else if (breadth == Breadth::Wide || values.empty()) {
       constexpr std::size_t unusualLimit = 24;
-      addNearTwins(values, *parameter.type);
-      if (!parameter.type->isScalar()) continue;
+      if (!values.empty()) llvm::append_range(values, nearTwinsOf(values.front(), *parameter.type));
       const Values unusual = valuesOf(*parameter.type, system.domain.wide(), unusualLimit);
       values.insert(values.end(), unusual.begin(), unusual.end());
     }
@@ -138,7 +126,7 @@ std::vector<Values> CallMenu::narrowArguments(Breadth breadth, unsigned call, co
   llvm::DenseSet<std::uint64_t> paths;
   const auto offer = [&](const Values &values, bool anyway) {
     EventRecord event{&system.internCall(call, values), 0, noReplica, source.seen};
-    if (!admitArguments(event, source.events)) return false;
+    if (!admitArguments(system, event, source.events)) return false;
     const StepResult result = system.call(source.state, *event.call, 0);
     const bool idle = result.state == source.state && result.sent == 0;
     if ((idle || (result.state == 0 && !result.fails)) && result.consulted == 0) return false;
@@ -214,6 +202,7 @@ const CallMenu::Offers &CallMenu::calls(Breadth breadth, unsigned call, const So
 
 std::vector<Values> CallMenu::settings(Breadth breadth) {
   const Signature &constructor = system.signatures.constructor;
+  if (!constructor.callable) return {};
   // A parameter may be the number of replicas, which must then be above every ordinary id.
   ValuePool pool;
   pool.add(ir::Value::ofInteger(ValueDomain::ordinaryIds + 1), ir::Kind::Int);
@@ -233,7 +222,7 @@ std::vector<Seat> CallMenu::seats(Breadth breadth, const Values &settings, std::
     const bool alsoWanted =
         breadth >= Breadth::Medium && system.takesIds() &&
         (id < count || id == ValueDomain::zeroId || (id > ValueDomain::zeroId && breadth == Breadth::Wide));
-    if (!found.empty() && !alsoWanted) continue;
+    if (!system.isUsableId(id) || (!found.empty() && !alsoWanted)) continue;
     if (std::ranges::any_of(taken, [&](const Seat &seat) { return seat.id == id; })) continue;
     interpret::forEachChoice(choices(breadth), [&](interpret::Choice choice) {
       const StepResult born = system.construct(settings, {id, choice});

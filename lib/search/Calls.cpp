@@ -5,36 +5,63 @@
 namespace crdt::search {
 namespace {
 
-void noteUnique(InternedCall &call, const Signature &signature) {
+void noteUnique(InternedCall &call, ArgumentComparer &comparer) {
+  const Signature &signature = *call.signature;
   for (unsigned i = 0; i < signature.parameters.size(); ++i) {
     const ir::Parameter &parameter = signature.parameters[i];
     if (parameter.role != ir::Role::Fresh && parameter.role != ir::Role::Clock) continue;
     call.unique.push_back(i);
     if (parameter.role == ir::Role::Clock) call.clocks.push_back(i);
-    const int sign = call.values[i].compare(ir::zeroOf(*parameter.type));
-    if (sign == 0 || (sign < 0 && parameter.role == ir::Role::Clock)) call.coherent = false;
+    if (!comparer.standsApartFromDefault(call.argument(i))) call.coherent = false;
     for (unsigned other = 0; other < signature.parameters.size(); ++other)
-      if (other != i && mentions(call.values[other], call.values[i])) call.coherent = false;
+      if (other != i && comparer.mayOccurIn(call.argument(i), call.argument(other))) call.coherent = false;
   }
 }
 
 } // namespace
 
+Signature Signature::of(const ir::Method &method) {
+  constexpr std::uint64_t mostParts = 10'000;
+  TypeSizes sizes;
+  const auto isSmall = [&](const ir::Parameter &parameter) { return sizes.of(*parameter.type) <= mostParts; };
+  return {method.parameters, std::ranges::all_of(method.parameters, isSmall)};
+}
+
 bool Signature::takes(ir::Role role) const {
   return std::ranges::find(parameters, role, &ir::Parameter::role) != parameters.end();
 }
 
-Signatures::Signatures(const ir::Class &checked) : constructor{checked.constructor.parameters} {
-  for (const ir::Method &call : checked.calls) calls.push_back({call.parameters});
-  for (const ir::Method &query : checked.queries) queries.push_back({query.parameters});
+Signatures::Signatures(const ir::Class &checked) : constructor(Signature::of(checked.constructor)) {
+  for (const ir::Method &call : checked.calls) calls.push_back(Signature::of(call));
+  for (const ir::Method &query : checked.queries) queries.push_back(Signature::of(query));
+}
+
+std::vector<unsigned> Signatures::callableCalls() const {
+  std::vector<unsigned> callable;
+  for (unsigned call = 0; call < calls.size(); ++call)
+    if (calls[call].callable) callable.push_back(call);
+  return callable;
+}
+
+std::vector<const ir::Parameter *> Signatures::idParameters() const {
+  std::vector<const ir::Parameter *> found;
+  const auto addFrom = [&](const Signature &signature) {
+    for (const ir::Parameter &parameter : signature.parameters)
+      if (signature.callable && parameter.role == ir::Role::ReplicaId &&
+          std::ranges::find(found, parameter.type, &ir::Parameter::type) == found.end())
+        found.push_back(&parameter);
+  };
+  addFrom(constructor);
+  std::ranges::for_each(calls, addFrom);
+  return found;
 }
 
 const InternedCall &CallTable::intern(unsigned method, const Values &values) {
   const auto [place, isNew] = calls.try_emplace({method, values});
   InternedCall &call = place->second;
   if (!isNew) return call;
-  call = {static_cast<std::uint32_t>(calls.size()), method, values};
-  noteUnique(call, signatures[method]);
+  call = {static_cast<std::uint32_t>(calls.size()), method, values, &signatures[method]};
+  noteUnique(call, comparer);
   Values unique;
   for (const unsigned each : call.unique) unique.push_back(values[each]);
   call.uniqueNumber = uniqueNumbers.try_emplace(std::move(unique), uniqueNumbers.size()).first->second;

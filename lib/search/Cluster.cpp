@@ -28,7 +28,7 @@ std::optional<StepResult> Cluster::call(Move &move, Change &change) {
     return std::nullopt;
   EventRecord event{&system.internCall(move.call, move.arguments), 0, move.replica, change.before.received};
   system.meter.charge(made.size() * 2);
-  if (!admitArguments(event, made)) return std::nullopt;
+  if (!admitArguments(system, event, made)) return std::nullopt;
   const StepResult result = system.call(change.before.state, *event.call, move.choice);
   event.sent = result.sent;
   if (!counts(result) || !admitMessage(system, question, event, made)) return std::nullopt;

@@ -17,7 +17,6 @@ public:
     Site before, after;
     Packet packet; ///< What the replica sent or took.
   };
-  static constexpr std::size_t eventLimit = 64;
 
   Cluster(System &system, const Question &question, const Values &settings, const std::vector<Seat> &seats);
 

@@ -20,6 +20,9 @@ constexpr unsigned repeatLimit = 2;
 constexpr unsigned blackBoxRepeatLimit = 1;
 constexpr unsigned none = ~0U;
 
+/// The place of a set of events in a table that has one for each.
+std::size_t placeOf(EventMask events) { return static_cast<std::size_t>(events); }
+
 /// A state in a closure, with the delivery that led to it.
 struct Reached {
   Handle state = 0;
@@ -40,12 +43,12 @@ struct Closure {
   std::optional<Reached> failure;
 
   bool holds(Handle state, EventMask received) const {
-    for (unsigned i = latest[received]; i != none; i = nodes[i].sibling)
+    for (unsigned i = latest[placeOf(received)]; i != none; i = nodes[i].sibling)
       if (nodes[i].state == state) return true;
     return false;
   }
   void add(Reached node) {
-    node.sibling = std::exchange(latest[node.received], static_cast<unsigned>(nodes.size()));
+    node.sibling = std::exchange(latest[placeOf(node.received)], static_cast<unsigned>(nodes.size()));
     nodes.push_back(node);
   }
 };
@@ -65,12 +68,13 @@ public:
         depth(depth), workLimit(workLimit), newcomers(depth + 1), sources(depth + 1) {}
 
   PassResult run() {
-    for (Values &settings : menu.settings(breadth)) {
-      scenario.settings = std::move(settings);
+    const std::vector<Values> usable = menu.settings(breadth);
+    for (const Values &settings : usable) {
+      scenario.settings = settings;
       seatings.clear();
       extend();
     }
-    result.complete = !done;
+    result.complete = !done && !usable.empty();
     return std::move(result);
   }
 
@@ -112,6 +116,15 @@ private:
       for (const Seat &seat : menu.seats(breadth, scenario.settings, scenario.replicas, std::max(depth, 2U)))
         place->second.push_back({seat, system.construct(scenario.settings, seat).state});
     return place->second;
+  }
+
+  /// Whether two more replicas could join now. Ids can run out, by their type or by a promise.
+  bool hasRoomForTwo() {
+    if (vacancies().empty()) return false;
+    scenario.replicas.push_back(vacancies().front().seat);
+    const bool hasRoom = !vacancies().empty();
+    scenario.replicas.pop_back();
+    return hasRoom;
   }
 
   void close(Closure &closure, unsigned replica, Seat seat, Cluster::Site start) {
@@ -206,7 +219,8 @@ private:
       const InternedCall *scripted = nullptr;
       for (const InternedCall *arguments : offers(call, source, closure.seat.id, scripted)) {
         EventRecord event{arguments, 0, closure.replica, source.received};
-        if (finished() || (independent && outOfOrder(*arguments)) || !admitArguments(event, events)) continue;
+        if (finished() || (independent && outOfOrder(*arguments)) || !admitArguments(system, event, events))
+          continue;
         interpret::forEachChoice(choices, [&](interpret::Choice choice) {
           const StepResult made = system.call(source.state, *arguments, choice);
           event.sent = made.sent;
@@ -263,6 +277,7 @@ private:
     const std::size_t postedBefore = posted.size();
     const auto count = static_cast<unsigned>(sites.size());
     judged = 0;
+    observersAbound = hasRoomForTwo();
     if (system.sendsStates() && system.seesInside()) postRelayedStates();
     for (const Newcomer &newcomer : vacancies()) watch(count, newcomer.seat, {system.core(newcomer.state)});
     for (unsigned replica = 0; replica < count; ++replica)
@@ -272,7 +287,9 @@ private:
     if (count == 0 && judged > 0)
       for (const Seat &seat : menu.seats(breadth, scenario.settings, {&closures[0].seat, 1}, 2))
         watch(count, seat, {system.core(system.construct(scenario.settings, seat).state)});
-    if (!done) compareClosures();
+    if (!done) compareClosures(false);
+    // Two states of one replica may differ while only the first agrees with the other replicas.
+    if (!done && !observersAbound) compareClosures(true);
     posted.resize(postedBefore);
   }
 
@@ -294,7 +311,7 @@ private:
 
   void watch(unsigned replica, Seat seat, Cluster::Site start) {
     // An observer is a new replica that makes no event. One that reaches `start` covers all that follows it.
-    for (unsigned i = 0; i < judged; ++i)
+    for (unsigned i = 0; observersAbound && i < judged; ++i)
       if (closures[i].replica == sites.size() && closures[i].holds(start.state, start.received)) return;
     if (judged == closures.size()) closures.emplace_back();
     Closure &closure = closures[judged++];
@@ -311,16 +328,16 @@ private:
 
   using End = std::pair<const Closure *, const Reached *>;
 
-  void compareClosures() {
+  void compareClosures(bool lastFirst) {
     if (question.invariant) return;
     firsts.assign(std::size_t{1} << events.size(), {});
     for (unsigned i = 0; i < judged; ++i) {
-      const Closure &closure = closures[i];
+      const Closure &closure = closures[lastFirst ? judged - 1 - i : i];
       for (const Reached &node : closure.nodes) {
-        End &first = firsts[node.received];
+        End &first = firsts[placeOf(node.received)];
         if (!first.first) first = {&closure, &node};
         // An observer stands for any number of replicas, and an old replica for itself alone.
-        if (first.first == &closure && closure.replica != sites.size()) continue;
+        if (first.first == &closure && (closure.replica != sites.size() || !observersAbound)) continue;
         if (system.difference(first.second->state, node.state, events))
           proposeEnds({first, {&closure, &node}});
         if (finished()) return;
@@ -400,6 +417,7 @@ private:
   Closure relay;
   std::deque<Closure> closures;
   unsigned judged = 0; ///< How many of `closures` are in use.
+  bool observersAbound = true;
   std::vector<End> firsts;
 };
 

@@ -7,7 +7,7 @@ namespace crdt::search {
 
 struct PassResult {
   std::optional<Witness> witness;
-  bool complete = false; ///< False if the pass found a witness, or ran out of work.
+  bool complete = false; ///< False if the pass found a witness, ran out of work or could build no replica.
   std::uint64_t histories = 0;
 };
 

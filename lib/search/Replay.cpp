@@ -19,16 +19,17 @@ using ir::Role;
 
 class Playback {
 public:
-  Playback(const System &system, Player &player, const Question &question)
+  Playback(System &system, Player &player, const Question &question)
       : checked(system.checked), signatures(system.signatures), domain(system.domain), player(player),
-        question(question) {}
+        question(question), comparer(system.checked, system.meter) {}
 
   std::optional<History> play(const Witness &witness) && {
     for (const Seat &seat : witness.scenario.replicas)
       if (!construct(witness.scenario.settings, seat)) return std::nullopt;
     for (const Move &move : witness.scenario.moves)
       if (failure || !make(move)) return std::nullopt;
-    if (!valuesKeepTheirRoles() || !conflictsAreOrdered() || !conclude(witness)) return std::nullopt;
+    if (!valuesKeepTheirRoles() || !conflictsAreOrdered() || !deliveriesAreOrdered() || !conclude(witness))
+      return std::nullopt;
     player.addCaveats(history);
     return std::move(history);
   }
@@ -53,25 +54,30 @@ private:
     Site site;
   };
 
-  bool giveIds(const Signature &signature, unsigned replica, Values &arguments) {
-    for (std::size_t i = 0; i < arguments.size(); ++i) {
-      const ir::Parameter &parameter = signature.parameters[i];
-      if (parameter.role != Role::ReplicaId) continue;
-      const std::optional<ir::Value> id = domain.id(*parameter.type, sites[replica].id);
-      for (unsigned other = 0; other < sites.size(); ++other)
-        if (other != replica && domain.id(*parameter.type, sites[other].id) == id) return false;
+  /// Whether the last replica has an id for each method that takes one, and no other replica has that id.
+  bool hasOwnIds() {
+    for (const ir::Parameter *parameter : signatures.idParameters()) {
+      const std::optional<ir::Value> id = domain.id(*parameter->type, sites.back().id);
       if (!id) return false;
-      arguments[i] = *id;
-      if (history.replicas[replica].id.isUnit()) history.replicas[replica].id = *id;
+      for (std::size_t other = 0; other + 1 < sites.size(); ++other)
+        if (comparer.mayEqual({*parameter, *id}, *domain.id(*parameter->type, sites[other].id))) return false;
     }
     return true;
+  }
+
+  void giveIds(const Signature &signature, unsigned replica, Values &arguments) {
+    for (std::size_t i = 0; i < arguments.size(); ++i) {
+      if (signature.parameters[i].role != Role::ReplicaId) continue;
+      arguments[i] = *domain.id(*signature.parameters[i].type, sites[replica].id);
+      if (history.replicas[replica].id.isUnit()) history.replicas[replica].id = arguments[i];
+    }
   }
 
   bool construct(const Values &settings, const Seat &seat) {
     Site &site = sites.emplace_back(Site{seat.id});
     Replica &replica = history.replicas.emplace_back(Replica{.arguments = settings});
-    if (!giveIds(signatures.constructor, static_cast<unsigned>(sites.size() - 1), replica.arguments))
-      return false;
+    if (!hasOwnIds()) return false;
+    giveIds(signatures.constructor, static_cast<unsigned>(sites.size() - 1), replica.arguments);
     site.state = player.construct(replica.arguments, seat, replica.readings);
     if (site.state == 0) return false;
     replica.initialState = player.printed(site.state);
@@ -101,7 +107,7 @@ private:
     Site &site = sites[move.replica];
     step.index = static_cast<unsigned>(history.events.size());
     Event &event = history.events.emplace_back(Event{move.call, move.replica, move.arguments});
-    if (!giveIds(signatures.calls[move.call], move.replica, event.arguments)) return false;
+    giveIds(signatures.calls[move.call], move.replica, event.arguments);
     const std::optional<Player::Played> played =
         player.call(site.state, move.call, event.arguments, move.choice, step.readings);
     if (!played) return false;
@@ -138,7 +144,7 @@ private:
     step.index = *packet.event;
     step.effector = made[step.index].effector;
     for (unsigned earlier = 0; earlier < step.index; ++earlier)
-      if (!received.contains(earlier) && mustPrecede(earlier, step.index)) return false;
+      if (!received.contains(earlier)) overtakings.emplace(earlier, step.index);
     const bool isNew = received.insert(step.index).second;
     return (isNew || checked.merge || checked.atLeastOnce) &&
            receive(move, made[step.index].sent, false, step);
@@ -157,8 +163,9 @@ private:
   bool conflict(unsigned first, unsigned second) {
     const Event &mine = history.events[first];
     const Event &theirs = history.events[second];
-    return mayConflict(player, question, {mine.call, mine.arguments, made[first].sent},
-                       {theirs.call, theirs.arguments, made[second].sent});
+    return mayConflict(player, comparer, question,
+                       {mine.call, signatures.calls[mine.call], mine.arguments, made[first].sent},
+                       {theirs.call, signatures.calls[theirs.call], theirs.arguments, made[second].sent});
   }
 
   bool haveOneSource(unsigned first, unsigned second) const {
@@ -179,33 +186,38 @@ private:
     return true;
   }
 
-  const ir::Parameter &parameterOf(unsigned event, std::size_t index) const {
-    return signatures.calls[history.events[event].call].parameters[index];
+  bool deliveriesAreOrdered() {
+    return std::ranges::none_of(overtakings,
+                                [&](const auto &pair) { return mustPrecede(pair.first, pair.second); });
+  }
+
+  Argument argumentOf(unsigned event, std::size_t index) const {
+    const Event &called = history.events[event];
+    return {signatures.calls[called.call].parameters[index], called.arguments[index]};
   }
 
   /// Whether an argument keeps the promise of CRDT_FRESH or CRDT_CLOCK, if it has either mark.
-  bool keepsItsRole(unsigned event, std::size_t index) const {
-    const ir::Parameter &parameter = parameterOf(event, index);
-    if (parameter.role != Role::Fresh && parameter.role != Role::Clock) return true;
-    const ir::Value &value = history.events[event].arguments[index];
-    const ir::Value zero = ir::zeroOf(*parameter.type);
-    if (parameter.role == Role::Clock ? !(zero < value) : zero == value) return false;
+  bool keepsItsRole(unsigned event, std::size_t index) {
+    const Argument mine = argumentOf(event, index);
+    if (mine.parameter.role != Role::Fresh && mine.parameter.role != Role::Clock) return true;
+    if (!comparer.standsApartFromDefault(mine)) return false;
     for (unsigned other = 0; other < made.size(); ++other) {
       const bool isEarlier =
           made[event].past.contains(other) || (other < event && haveOneSource(other, event));
       for (std::size_t i = 0; i < history.events[other].arguments.size(); ++i) {
-        const ir::Value &argument = history.events[other].arguments[i];
-        const Role role = parameterOf(other, i).role;
+        const Argument theirs = argumentOf(other, i);
+        const Role role = theirs.parameter.role;
         const bool mayUseIt = made[other].past.contains(event) && role != Role::Fresh && role != Role::Clock;
-        if ((other != event || i != index) && !mayUseIt && mentions(argument, value)) return false;
-        if (parameter.role == Role::Clock && role == Role::Clock && isEarlier && !(argument < value))
+        if ((other != event || i != index) && !mayUseIt && comparer.mayOccurIn(mine, theirs)) return false;
+        if (mine.parameter.role == Role::Clock && role == Role::Clock && isEarlier &&
+            !comparer.isBelow(theirs, mine))
           return false;
       }
     }
     return true;
   }
 
-  bool valuesKeepTheirRoles() const {
+  bool valuesKeepTheirRoles() {
     for (unsigned event = 0; event < made.size(); ++event)
       for (std::size_t i = 0; i < history.events[event].arguments.size(); ++i)
         if (!keepsItsRole(event, i)) return false;
@@ -234,17 +246,21 @@ private:
   const ValueDomain &domain;
   Player &player;
   const Question &question;
+  ArgumentComparer comparer;
 
   History history;
   std::vector<Site> sites;
   std::vector<Made> made;
   std::map<unsigned, Sent> sent; ///< By label.
+  /// Pairs of an earlier and a later event, where some replica took the later one without the earlier. They
+  /// are judged at the end, since a conflict may depend on the statics of any state in the history.
+  std::set<std::pair<unsigned, unsigned>> overtakings;
   std::optional<Failure> failure;
 };
 
 } // namespace
 
-std::optional<History> replay(const System &system, Player &player, const Question &question,
+std::optional<History> replay(System &system, Player &player, const Question &question,
                               const Witness &witness) {
   return Playback(system, player, question).play(witness);
 }

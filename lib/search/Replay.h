@@ -49,8 +49,9 @@ protected:
 };
 
 /// Plays a witness from the initial state. Gives nothing unless the policy allows each step, the callers keep
-/// their promises, and the witness goes wrong as it says. `system` gives only signatures and replica ids.
-std::optional<History> replay(const System &system, Player &player, const Question &question,
+/// their promises, and the witness goes wrong as it says. `system` gives only signatures and replica ids,
+/// and is charged for comparing arguments.
+std::optional<History> replay(System &system, Player &player, const Question &question,
                               const Witness &witness);
 
 } // namespace crdt::search

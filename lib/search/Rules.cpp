@@ -3,43 +3,47 @@
 namespace crdt::search {
 namespace {
 
-bool usesUniqueValueOf(const InternedCall &user, const InternedCall &owner) {
+bool usesUniqueValueOf(ArgumentComparer &comparer, const InternedCall &user, const InternedCall &owner) {
   for (const unsigned index : owner.unique)
-    for (const ir::Value &value : user.values)
-      if (mentions(value, owner.values[index])) return true;
+    for (unsigned used = 0; used < user.values.size(); ++used)
+      if (comparer.mayOccurIn(owner.argument(index), user.argument(used))) return true;
   return false;
 }
 
-bool clocksRise(const InternedCall &earlier, const InternedCall &later) {
+bool clocksRise(ArgumentComparer &comparer, const InternedCall &earlier, const InternedCall &later) {
   for (const unsigned before : earlier.clocks)
     for (const unsigned after : later.clocks)
-      if (earlier.values[before].compare(later.values[after]) >= 0) return false;
+      if (!comparer.isBelow(earlier.argument(before), later.argument(after))) return false;
   return true;
+}
+
+bool keyMayMeet(ArgumentComparer &comparer, Argument mine, Argument theirs) {
+  if (mine.value.isText() && theirs.value.isText()) return mine.value == theirs.value;
+  return mine.parameter.type->name == theirs.parameter.type->name && comparer.mayEqual(mine, theirs.value);
 }
 
 } // namespace
 
-bool keysMeet(const ir::Class &checked, const ir::Coordination &coordination, const MadeCall &first,
-              const MadeCall &second) {
-  const auto typeOf = [&](unsigned method, unsigned parameter) -> const std::string & {
-    return checked.calls[method].parameters[parameter].type->name;
-  };
+bool keysMayMeet(ArgumentComparer &comparer, const ir::Coordination &coordination, const MadeCall &first,
+                 const MadeCall &second) {
   for (const auto &[myMethod, mine] : coordination.keys)
     for (const auto &[theirMethod, theirs] : coordination.keys)
       if (myMethod == first.method && theirMethod == second.method &&
-          first.arguments[mine] == second.arguments[theirs] &&
-          (first.arguments[mine].isText() || typeOf(myMethod, mine) == typeOf(theirMethod, theirs)))
+          keyMayMeet(comparer, {first.signature.parameters[mine], first.arguments[mine]},
+                     {second.signature.parameters[theirs], second.arguments[theirs]}))
         return true;
   return false;
 }
 
 bool eventsMayConflict(System &system, const Question &question, const EventRecord &first,
                        const EventRecord &second) {
-  return mayConflict(system, question, {first.call->method, first.call->values, first.sent},
-                     {second.call->method, second.call->values, second.sent});
+  const auto made = [](const EventRecord &event) {
+    return MadeCall{event.call->method, *event.call->signature, event.call->values, event.sent};
+  };
+  return mayConflict(system, system.comparer, question, made(first), made(second));
 }
 
-bool admitArguments(EventRecord &event, std::span<const EventRecord> earlier) {
+bool admitArguments(System &system, EventRecord &event, std::span<const EventRecord> earlier) {
   event.past = event.seen;
   for (std::size_t i = 0; i < earlier.size(); ++i)
     if (within(maskOf(i), event.seen)) event.past |= earlier[i].past;
@@ -47,8 +51,11 @@ bool admitArguments(EventRecord &event, std::span<const EventRecord> earlier) {
   for (std::size_t i = 0; i < earlier.size(); ++i) {
     const InternedCall &theirs = *earlier[i].call;
     const bool follows = within(maskOf(i), event.past);
-    if (usesUniqueValueOf(theirs, mine) || (!follows && usesUniqueValueOf(mine, theirs))) return false;
-    if ((follows || earlier[i].replica == event.replica) && !clocksRise(theirs, mine)) return false;
+    if (usesUniqueValueOf(system.comparer, theirs, mine) ||
+        (!follows && usesUniqueValueOf(system.comparer, mine, theirs)))
+      return false;
+    if ((follows || earlier[i].replica == event.replica) && !clocksRise(system.comparer, theirs, mine))
+      return false;
   }
   return mine.coherent;
 }

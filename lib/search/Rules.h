@@ -9,25 +9,27 @@ namespace crdt::search {
 /// A call that was made, as far as conflicts depend on it.
 struct MadeCall {
   unsigned method = 0; ///< Indexes Class::calls.
+  const Signature &signature;
   const Values &arguments;
   Handle sent = 0;
 };
 
-/// Whether some CRDT_KEY argument of one call equals one of the other.
-bool keysMeet(const ir::Class &checked, const ir::Coordination &coordination, const MadeCall &first,
-              const MadeCall &second);
+/// Whether some CRDT_KEY argument of one call may equal one of the other. False is certain.
+bool keysMayMeet(ArgumentComparer &comparer, const ir::Coordination &coordination, const MadeCall &first,
+                 const MadeCall &second);
 
 /// Whether two calls may conflict. False is certain. `holder` is the System or Player that holds their
 /// messages.
 template <class Holder>
-bool mayConflict(Holder &holder, const Question &question, const MadeCall &first, const MadeCall &second) {
+bool mayConflict(Holder &holder, ArgumentComparer &comparer, const Question &question, const MadeCall &first,
+                 const MadeCall &second) {
   // Conflicts are not defined for updates, so a policy that has any is taken to order all of them.
   if (holder.checked.merge) return question.policy.conflict != ir::Conflict::Never;
   if (first.sent == 0 || second.sent == 0) return false;
   switch (question.policy.conflictBetween(first.method, second.method, question.coordination)) {
   case ir::ConflictCondition::Never: return false;
   case ir::ConflictCondition::WriteSetsMeet:
-    return keysMeet(holder.checked, question.coordination, first, second) ||
+    return keysMayMeet(comparer, question.coordination, first, second) ||
            holder.writesMayMeet(first.sent, second.sent);
   case ir::ConflictCondition::Declared: return holder.mayBeDeclaredToConflict(first.sent, second.sent);
   case ir::ConflictCondition::Always: break;
@@ -40,7 +42,7 @@ bool eventsMayConflict(System &system, const Question &question, const EventReco
 
 /// Fills in `event.past`, for an event that comes after `earlier`. False if its arguments break the promises
 /// of CRDT_FRESH and CRDT_CLOCK.
-bool admitArguments(EventRecord &event, std::span<const EventRecord> earlier);
+bool admitArguments(System &system, EventRecord &event, std::span<const EventRecord> earlier);
 
 /// Fills in `event.needs`, once `event.sent` is known. False if the event may conflict with an earlier one
 /// that its source has not received.

@@ -3,6 +3,7 @@
 #include "search/Cluster.h"
 #include "search/RandomWalk.h"
 #include "search/Shrinker.h"
+#include "search/ThresholdWalk.h"
 
 #include <algorithm>
 #include <array>
@@ -12,7 +13,8 @@ namespace crdt::search {
 bool Searcher::isNeedless(const Question &question, const Pass &pass) const {
   return std::ranges::any_of(fruitless, [&](const FruitlessPass &earlier) {
     const Pass &done = earlier.pass;
-    if (done.breadth.has_value() != pass.breadth.has_value() || !earlier.question.covers(question))
+    if (done.breadth.has_value() != pass.breadth.has_value() ||
+        done.seeksThresholds != pass.seeksThresholds || !earlier.question.covers(question))
       return false;
     if (earlier.complete) return done.breadth >= pass.breadth && done.events == pass.events;
     // A pass that ran out of work would run out again, and so would a wider or deeper one.
@@ -22,19 +24,20 @@ bool Searcher::isNeedless(const Question &question, const Pass &pass) const {
 }
 
 std::optional<History> Searcher::confirm(const Question &question, const Witness &witness) {
-  if (lastConfirmed && lastConfirmed->question == question && lastConfirmed->witness == witness)
-    return lastConfirmed->history;
+  for (const Confirmed &known : confirmed)
+    if (known.question == question && known.witness == witness) return known.history;
   std::optional<History> history = system.confirm(question, witness);
-  if (history) lastConfirmed = {question, witness, *history};
+  if (history) confirmed.push_back({question, witness, *history});
   return history;
 }
 
 std::optional<Witness> Searcher::run(const Question &question, const Pass &pass) {
   if (isNeedless(question, pass) || system.meter.interrupted()) return std::nullopt;
   const std::uint64_t workLimit = system.meter.work() + pass.work;
-  const PassResult result = pass.breadth
-                                ? explore(system, menu, question, *pass.breadth, pass.events, workLimit)
-                                : walkAtRandom(system, menu, question, pass.work, workLimit);
+  const PassResult result =
+      pass.breadth           ? explore(system, menu, question, *pass.breadth, pass.events, workLimit)
+      : pass.seeksThresholds ? walkToThresholds(system, menu, question, workLimit)
+                             : walkAtRandom(system, menu, question, pass.work, workLimit);
   std::optional<Witness> witness = accept(question, result);
   // Spend as much again on the scenarios that the pass did not get to.
   if (!witness && !result.complete && pass.breadth && pass.events > 1 && pass.work >= 10 * workSlice &&
@@ -104,15 +107,12 @@ Witness Searcher::shortened(const Question &question, Witness witness) {
   return witness;
 }
 
-std::optional<History> Searcher::report(const Question &question, Witness witness) {
+History Searcher::report(const Question &question, Witness witness) {
   witness = shortened(question, std::move(witness));
-  Witness neat = tidy(system, question, shrink(system, question, witness));
-  std::optional<History> history = confirm(question, neat);
-  if (history)
+  if (Witness neat = tidy(system, question, shrink(system, question, witness)); confirm(question, neat))
     witness = std::move(neat);
-  else
-    history = confirm(question, witness);
-  if (history) history->cause = system.causeOf(question, witness);
+  History history = *confirm(question, witness);
+  history.cause = system.causeOf(question, witness);
   return history;
 }
 

@@ -14,6 +14,7 @@ struct Pass {
   unsigned events = 0;            ///< In each scenario of an exhaustive pass.
   std::uint64_t work = 0;         ///< The budget, which also seeds random walks.
   bool required = false; ///< The user's search depth asks for this pass, so no sample stands in for it.
+  bool seeksThresholds = false; ///< The random walks are those of `walkToThresholds`.
 };
 
 /// Runs passes on one class. What it learns under one question serves later questions. One thread at a time.
@@ -29,9 +30,9 @@ public:
   /// A witness that makes the calls of a recent one, at other replicas or with other deliveries. Calls that
   /// went wrong under one policy often do under another.
   std::optional<Witness> adaptRecent(const Question &question);
-  /// The history of the shortest and simplest witness that can be found, starting from a confirmed one.
-  /// Nothing only if the class does not behave the same each time that it is run.
-  std::optional<History> report(const Question &question, Witness witness);
+  /// The history of the shortest and simplest witness that can be found, starting from one that this
+  /// searcher gave for the same question.
+  History report(const Question &question, Witness witness);
 
   /// The number of events up to which exhaustive passes were finished without a witness.
   unsigned eventsCovered(const Question &question) const;
@@ -63,7 +64,7 @@ private:
   CallMenu menu;
   std::vector<FruitlessPass> fruitless;
   std::vector<Witness> witnesses;
-  std::optional<Confirmed> lastConfirmed; ///< A witness is often reported just as it was found.
+  std::vector<Confirmed> confirmed; ///< A witness can still be reported when no time is left to replay it.
   std::uint64_t historyCount = 0;
 };
 

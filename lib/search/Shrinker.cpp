@@ -152,6 +152,7 @@ private:
   void redirectDeliveries() {
     const Scenario start = best.scenario;
     for (std::size_t taker = 0; system.sendsStates() && taker < start.moves.size(); ++taker) {
+      if (system.meter.spent(workLimit)) return;
       for (std::size_t giver = 0; start.moves[taker].kind == Move::Kind::Deliver && giver < taker; ++giver) {
         if (start.moves[giver].kind == Move::Kind::Deliver) continue;
         Scenario scenario = start;
@@ -269,6 +270,8 @@ private:
   }
 
   void simplifyValues() {
+    // Each try takes a pass over all the values, and so many cannot all get readable ones.
+    if (leaves().size() > 4 * readableCount) return;
     for (const Leaf &old : leaves()) {
       const std::set<Leaf> used = leaves();
       for (const Value &simpler : simplerThan(old.second)) {

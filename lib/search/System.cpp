@@ -3,6 +3,19 @@
 #include <algorithm>
 
 namespace crdt::search {
+namespace {
+
+/// What a large argument adds to the work of looking a call up.
+std::uint64_t bulkOf(std::span<const ir::Value> values) {
+  std::uint64_t size = values.size() / 8;
+  for (const ir::Value &value : values) {
+    if (value.isText()) size += value.text().size() / 64;
+    if (value.hasParts()) size += bulkOf(value.parts());
+  }
+  return size;
+}
+
+} // namespace
 
 std::uint64_t memoKey(std::uint32_t first, std::uint32_t second, unsigned small) {
   // The map's hash looks at the low bits, so they must depend on all three. An odd factor loses nothing.
@@ -14,23 +27,36 @@ std::uint64_t memoKey(std::uint32_t first, std::uint32_t second, unsigned small)
 System::System(const ir::Class &checked, Signatures signatures, ValueDomain domain, WorkMeter meter,
                Insight insight)
     : checked(checked), signatures(std::move(signatures)), domain(std::move(domain)), meter(std::move(meter)),
-      insight(insight), callTable(this->signatures.calls) {
-  const auto takesId = [](const Signature &signature) { return signature.takes(ir::Role::ReplicaId); };
-  hasIds = takesId(this->signatures.constructor) || std::ranges::any_of(this->signatures.calls, takesId);
+      insight(insight), callTable(this->signatures.calls, comparer) {
+  findUsableIds();
+}
+
+/// A replica needs an id for every method, even if it calls none: a type with two values allows two replicas.
+void System::findUsableIds() {
+  const std::vector<const ir::Parameter *> parameters = signatures.idParameters();
+  hasIds = !parameters.empty();
+  for (unsigned id = 0; id < ValueDomain::idCount; ++id) {
+    usableIds[id] = std::ranges::all_of(parameters, [&](const ir::Parameter *parameter) {
+      const std::optional<ir::Value> value = domain.id(*parameter->type, id);
+      for (unsigned lower = 0; value && lower < id; ++lower)
+        if (usableIds[lower] && comparer.mayEqual({*parameter, *value}, *domain.id(*parameter->type, lower)))
+          return false;
+      return value.has_value();
+    });
+  }
 }
 
 bool System::fillIds(const Signature &signature, unsigned id, Values &arguments) const {
+  if (!isUsableId(id)) return false;
   for (std::size_t i = 0; i < signature.parameters.size(); ++i) {
     if (signature.parameters[i].role != ir::Role::ReplicaId) continue;
-    std::optional<ir::Value> value = domain.id(*signature.parameters[i].type, id);
-    if (!value) return false;
-    arguments[i] = std::move(*value);
+    arguments[i] = *domain.id(*signature.parameters[i].type, id);
   }
   return true;
 }
 
 const InternedCall &System::internCall(unsigned method, const Values &values) {
-  meter.charge(15 * lookupCost);
+  meter.charge(15 * lookupCost + bulkOf(values));
   return callTable.intern(method, values);
 }
 

@@ -9,6 +9,7 @@
 
 #include <llvm/ADT/DenseMap.h>
 
+#include <bitset>
 #include <deque>
 #include <map>
 
@@ -18,9 +19,16 @@ namespace crdt::search {
 using Handle = std::uint32_t;
 
 /// A set of events, with one bit for each.
-using EventMask = std::uint64_t;
+__extension__ using EventMask = unsigned __int128;
+inline constexpr std::size_t eventLimit = 128;
 constexpr EventMask maskOf(std::size_t event) { return EventMask{1} << event; }
 constexpr bool within(EventMask part, EventMask whole) { return (part & ~whole) == 0; }
+/// The latest event in a set that is not empty.
+constexpr unsigned lastEventIn(EventMask events) {
+  unsigned event = 0;
+  while (events >>= 1U) ++event;
+  return event;
+}
 
 /// What came of running a constructor, a call or a delivery.
 struct StepResult {
@@ -71,12 +79,15 @@ public:
   const Signatures signatures;
   ValueDomain domain;
   WorkMeter meter;
+  ArgumentComparer comparer{checked, meter};
 
   bool seesInside() const { return insight == Insight::Full; }
   bool sendsStates() const { return checked.style != ir::Style::Operation; }
   bool takesIds() const { return hasIds; }
 
-  /// Puts replica id number `id` in each argument that takes one. False if some type has no such id.
+  /// Whether replica id number `id` gives each id parameter a value, and one that no lower number gives.
+  bool isUsableId(unsigned id) const { return usableIds[id]; }
+  /// Puts replica id number `id` in each argument that takes one. False unless the id is usable.
   bool fillIds(const Signature &signature, unsigned id, Values &arguments) const;
   const InternedCall &internCall(unsigned method, const Values &values);
 
@@ -102,6 +113,8 @@ public:
   virtual Handle view(Handle state) { return state; }
   /// The values that a state holds, as far as they are known.
   virtual const ValuePool &partsOf(Handle state) = 0;
+  /// The numbers above 2 with which the code compares a count, a size or a time, the likeliest first.
+  virtual std::vector<ir::Integer> thresholds() { return {}; }
 
   /// The history of a witness, if a replay that uses nothing remembered confirms it. See Replay.h.
   virtual std::optional<History> confirm(const Question &question, const Witness &witness) = 0;
@@ -135,8 +148,11 @@ protected:
   std::size_t comparisons() const { return differences.size(); }
 
 private:
+  void findUsableIds();
+
   Insight insight;
   bool hasIds = false;
+  std::bitset<ValueDomain::idCount> usableIds;
   CallTable callTable;
 
   std::map<std::tuple<unsigned, interpret::Choice, Values>, StepResult> births;

@@ -1,7 +1,12 @@
 #include "search/ValueDomain.h"
 
+#include "search/ArgumentComparer.h"
+
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <set>
 
 namespace crdt::search {
@@ -110,7 +115,9 @@ private:
     if (type.flavour == ir::Flavour::Array) parts.resize(type.length, second);
     if (type.kind == Kind::Map) {
       // Only the user's code knows how its comparator would arrange them.
-      if (type.compare || (type.isSet() ? first == second : first.parts()[0] == second.parts()[0])) return;
+      if (type.compare || (type.isSet() ? fieldsMayEqual(first, second)
+                                        : fieldsMayEqual(first.parts()[0], second.parts()[0])))
+        return;
       if (second < first) std::swap(parts[0], parts[1]);
     }
     addNew(values, Value::ofParts(std::move(parts)));
@@ -136,17 +143,27 @@ void combine(std::span<const Values> lists, std::span<const std::size_t> room, s
   }
 }
 
-std::optional<Value> ranked(const Type &type, int rank, bool isId) {
+/// The enumerators above zero, rising.
+std::optional<Value> rankedEnumerator(const Type &type, Integer rank) {
+  std::set<Integer> above;
+  for (const auto &[name, number] : type.enumerators)
+    if (number > 0) above.insert(number);
+  if (rank < 1 || rank > static_cast<Integer>(above.size())) return std::nullopt;
+  return Value::ofInteger(*std::next(above.begin(), static_cast<std::ptrdiff_t>(rank - 1)));
+}
+
+std::optional<Value> ranked(const Type &type, Integer rank, bool isId) {
   if (rank == 0) return ir::zeroOf(type);
+  if (isChoice(type)) return rankedEnumerator(type, rank);
   switch (type.kind) {
   case Kind::Bool: return rank == 1 ? std::optional(Value::ofInteger(1)) : std::nullopt;
   case Kind::Int: return fits(rank, type) ? std::optional(Value::ofInteger(rank)) : std::nullopt;
   case Kind::Opaque: return Value::ofInteger(rank);
-  case Kind::Float: return Value::ofReal(rank);
+  case Kind::Float: return realOf(static_cast<double>(rank), type);
   case Kind::String:
     if (rank < 0) return std::nullopt;
     if (isId) return Value::ofText(std::string(1, static_cast<char>('A' + rank - 1)));
-    return Value::ofText("t" + std::to_string(1000 + rank).substr(1));
+    return Value::ofText(rank < 1000 ? fmt::format("t{:03}", rank) : fmt::format("u{:019}", rank));
   case Kind::Record: {
     Values parts;
     for (const ir::Field &field : type.fields)
@@ -168,11 +185,33 @@ std::optional<Value> ranked(const Type &type, int rank, bool isId) {
   }
 }
 
-void collectWidths(const Type &type, unsigned depth, std::set<std::pair<unsigned, bool>> &widths) {
+void collectWidths(const Type &type, std::set<const Type *> &met,
+                   std::set<std::pair<unsigned, bool>> &widths) {
   if (type.kind == Kind::Int) widths.emplace(type.bits, type.isSigned);
-  if (type.isScalar() || depth > typeDepthLimit) return;
-  if (type.element) collectWidths(*type.element, depth + 2, widths);
-  for (const ir::Field &field : type.fields) collectWidths(*field.type, depth + 1, widths);
+  if (type.isScalar() || !met.insert(&type).second) return;
+  if (type.element) collectWidths(*type.element, met, widths);
+  for (const ir::Field &field : type.fields) collectWidths(*field.type, met, widths);
+}
+
+/// A sequence, set or map of `size` different elements.
+std::optional<Value> containerOfSize(const Type &type, std::size_t size) {
+  constexpr std::size_t mostScalars = 20'000;
+  // Only the user's code knows how its comparator would arrange the elements.
+  if (type.flavour == ir::Flavour::Array || type.compare ||
+      size * TypeSizes().of(*type.element) > mostScalars)
+    return std::nullopt;
+  Values elements;
+  for (std::size_t rank = 1; rank <= size; ++rank) {
+    if (type.kind == Kind::Map && !ranked(*type.key, rank, false)) return std::nullopt;
+    elements.push_back(ranked(*type.element, rank, false).value_or(ir::zeroOf(*type.element)));
+  }
+  const auto keyOf = [&](const Value &element) { return type.isSet() ? element : element.parts()[0]; };
+  const auto fallsOrTies = [&](const Value &left, const Value &right) {
+    return !(keyOf(left) < keyOf(right));
+  };
+  if (type.kind == Kind::Map && std::ranges::adjacent_find(elements, fallsOrTies) != elements.end())
+    return std::nullopt;
+  return Value::ofParts(std::move(elements));
 }
 
 } // namespace
@@ -193,8 +232,13 @@ void ValuePool::addParts(const Value &value, const Type &type) {
   if (type.kind == Kind::Variant) return addParts(value.held(), *type.fields[value.which()].type);
   if (type.kind == Kind::Iterator || type.kind == Kind::Foreign) return;
   if (type.kind != Kind::Pointer) addEntry({value, type.kind, &type});
-  for (std::size_t i = 0; i < value.parts().size(); ++i)
+  // A long container stands for itself by its two ends, where a limit on its size shows.
+  constexpr std::size_t end = 24;
+  const std::size_t count = value.parts().size();
+  for (std::size_t i = 0; i < count; ++i) {
+    if (type.kind != Kind::Record && i == end && count > 2 * end) i = count - end;
     addParts(value.parts()[i], type.kind == Kind::Record ? *type.fields[i].type : *type.element);
+  }
 }
 
 void ValuePool::addAll(const ValuePool &other) {
@@ -222,7 +266,7 @@ Values ValuePool::valuesFor(const Type &type) const {
     if (kind != type.kind || (kind == Kind::Int && !fits(value.integer(), type))) continue;
     if (kind == Kind::Float) {
       const Value rounded = realOf(value.real(), type);
-      if (std::isfinite(rounded.real())) values.push_back(rounded);
+      if (std::isfinite(rounded.real()) == std::isfinite(value.real())) values.push_back(rounded);
     } else if (!known || known == &type || (!type.name.empty() && known->name == type.name)) {
       values.push_back(value);
     }
@@ -251,12 +295,50 @@ std::vector<Values> combinations(std::span<const Values> lists, std::size_t limi
   return rows;
 }
 
-std::optional<Value> rankedValue(const Type &type, int rank) { return ranked(type, rank, false); }
+std::optional<Value> rankedValue(const Type &type, Integer rank) { return ranked(type, rank, false); }
 
-bool mentions(const Value &whole, const Value &part) {
-  if (whole == part) return true;
-  return whole.hasParts() &&
-         std::ranges::any_of(whole.parts(), [&](const Value &each) { return mentions(each, part); });
+std::optional<Value> valueOfSize(const Type &type, std::size_t size, char letter) {
+  constexpr std::size_t longestText = std::size_t{1} << 21U;
+  if (type.kind == Kind::String)
+    return size <= longestText ? std::optional(Value::ofText(std::string(size, letter))) : std::nullopt;
+  if (type.kind == Kind::Map || type.kind == Kind::Sequence) return containerOfSize(type, size);
+  for (std::size_t i = 0; type.kind == Kind::Record && i < type.fields.size(); ++i) {
+    const std::optional<Value> large = valueOfSize(*type.fields[i].type, size, letter);
+    if (!large) continue;
+    const Value rest = ranked(type, letter - 'a' + 1, false).value_or(ir::zeroOf(type));
+    Values parts(rest.parts().begin(), rest.parts().end());
+    parts[i] = *large;
+    return Value::ofParts(std::move(parts));
+  }
+  return std::nullopt;
+}
+
+Values nearTwinsOf(const Value &value, const Type &type) {
+  Values twins;
+  const std::optional<Value> ones = rankedValue(type, 1);
+  if (!ones || !value.hasParts() || (type.kind != Kind::Record && type.flavour != ir::Flavour::Array))
+    return twins;
+  constexpr std::size_t mostParts = 4;
+  const std::size_t count = value.parts().size();
+  for (std::size_t i = count; i-- > 0;) {
+    if (count > mostParts && i != 0 && i + 1 != count) continue;
+    const Value &part = value.parts()[i];
+    const Values inner = nearTwinsOf(part, type.kind == Kind::Record ? *type.fields[i].type : *type.element);
+    Values parts(ones->parts().begin(), ones->parts().end());
+    parts[i] = inner.empty() ? part : inner.front();
+    if (Value twin = Value::ofParts(std::move(parts)); twin != value && twin != *ones) addNew(twins, twin);
+  }
+  return twins;
+}
+
+std::uint64_t TypeSizes::of(const Type &type) {
+  constexpr std::uint64_t most = std::uint64_t{1} << 30U;
+  const auto [place, isNew] = known.try_emplace(&type, 1);
+  if (!isNew || type.isScalar()) return place->second;
+  std::uint64_t size = 1;
+  if (type.element) size += of(*type.element) * std::max(type.length, 1U);
+  for (const ir::Field &field : type.fields) size += of(*field.type);
+  return place->second = std::min(size, most);
 }
 
 ValueDomain::ValueDomain() {
@@ -269,10 +351,12 @@ ValueDomain::ValueDomain() {
 }
 
 void ValueDomain::widen() {
+  using Real = std::numeric_limits<double>;
   wideValues = likelyValues;
   for (const int number : {3, -2}) wideValues.add(Value::ofInteger(number), Kind::Int);
   wideValues.add(Value::ofInteger(3), Kind::Opaque);
-  for (const double real : {1.0, 0.3, 1e16, -1e16}) wideValues.add(Value::ofReal(real), Kind::Float);
+  for (const double real : {1.0, 0.3, 1e16, -1e16, -0.0, Real::infinity(), Real::quiet_NaN()})
+    wideValues.add(Value::ofReal(real), Kind::Float);
   for (const char *text : {"c", "ab", "A", "1"}) wideValues.add(Value::ofText(text), Kind::String);
 }
 
@@ -346,8 +430,9 @@ void ValueDomain::addEdges(const ir::Class &checked) {
     add((Integer{1} << bits) - 1);
   }
   std::set<std::pair<unsigned, bool>> widths;
+  std::set<const Type *> met;
   for (const ir::Method &call : checked.calls)
-    for (const ir::Parameter &parameter : call.parameters) collectWidths(*parameter.type, 0, widths);
+    for (const ir::Parameter &parameter : call.parameters) collectWidths(*parameter.type, met, widths);
   for (const auto &[bits, isSigned] : widths) {
     add((Integer{1} << (isSigned ? bits - 1 : bits)) - 1);
     if (isSigned) add(-(Integer{1} << (bits - 1)));
@@ -369,8 +454,10 @@ std::optional<Value> ValueDomain::id(const Type &type, unsigned number) const {
     return number < named.size() ? std::optional(named[number]) : std::nullopt;
   }
   if (number <= zeroId) return ranked(type, number == zeroId ? 0 : static_cast<int>(number + 1), true);
-  if (!type.isScalar()) return std::nullopt;
-  Values unusual = likelyValues.valuesFor(type);
+  const std::optional<Value> second = ranked(type, 2, true);
+  Values unusual = type.isScalar() ? likelyValues.valuesFor(type)
+                   : second        ? nearTwinsOf(*second, type)
+                                   : Values();
   for (unsigned usual = 0; usual <= zeroId; ++usual)
     if (const auto taken = id(type, usual)) std::erase(unusual, *taken);
   const unsigned index = number - zeroId - 1;

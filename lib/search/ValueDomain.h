@@ -4,6 +4,7 @@
 #include "ir/Class.h"
 #include "ir/Value.h"
 
+#include <map>
 #include <optional>
 #include <span>
 #include <vector>
@@ -47,10 +48,23 @@ std::vector<Values> combinations(std::span<const Values> lists, std::size_t limi
 
 /// Values that rise with `rank`, from `T{}` at 0, for fresh values and clocks. Nothing if the type has too
 /// few.
-std::optional<ir::Value> rankedValue(const ir::Type &type, int rank);
+std::optional<ir::Value> rankedValue(const ir::Type &type, ir::Integer rank);
 
-/// Whether `part` is `whole` or occurs in it.
-bool mentions(const ir::Value &whole, const ir::Value &part);
+/// Records or arrays that take one part from `value`, and all others from the value of rank 1. Two ids or
+/// stamps may be distinct, and yet agree in all but one part.
+Values nearTwinsOf(const ir::Value &value, const ir::Type &type);
+
+/// A string of `size` times `letter`, a container of `size` elements, or a record that holds one of those.
+std::optional<ir::Value> valueOfSize(const ir::Type &type, std::size_t size, char letter);
+
+/// Counts the parts of a value in which each container has one element, without making the value.
+class TypeSizes {
+public:
+  std::uint64_t of(const ir::Type &type);
+
+private:
+  std::map<const ir::Type *, std::uint64_t> known;
+};
 
 /// The values that are worth trying on one class.
 class ValueDomain {

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <utility>
 
 namespace crdt::search {
@@ -27,6 +28,8 @@ public:
     if (charged >= nextPoll && !interrupted()) nextPoll = charged + workSlice / 2;
     return stopped || charged >= limit;
   }
+  /// Like `interrupted`, but cheap, since it looks only after enough work has been done.
+  bool isOutOfTime() { return spent(std::numeric_limits<std::uint64_t>::max()); }
 
 private:
   std::function<bool()> mustStop;

@@ -4,6 +4,7 @@
 // CHECK: 'Text' diverges under causal consistency
 // CHECK: calls insert(
 // CHECK: text() ==
+// CHECK: this history was found by running the compiled class
 // RUN: %gxx -std=c++17 -I %annotations %t/Text-cc.cpp -o %t/run && not %t/run
 
 // Without the bug, it breaks only where delivery is not causal: the policy is kept.
@@ -32,6 +33,7 @@ public:
   }
 
   CRDT_EFFECTOR void apply(const std::string &message) {
+    asm volatile("" ::: "memory"); // This has no model, so only a run can show what follows.
     std::istringstream in(message);
     std::string verb;
     long id = 0, anchor = 0;

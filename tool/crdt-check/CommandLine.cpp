@@ -56,8 +56,9 @@ struct Switches {
                        cl::desc("Also show a table of every class under ec cc rb psi-rb psi sc")};
   cl::opt<bool> allowUnknown{"allow-unknown", cl::cat(checking),
                              cl::desc("Make 'unknown' a warning, which does not fail the run")};
-  cl::opt<bool> execute{"execute", cl::cat(checking),
-                        cl::desc("Where a verdict is unknown, compile the class and run it")};
+  cl::opt<std::string> execute{"execute", cl::ValueOptional, cl::value_desc("all"), cl::cat(checking),
+                               cl::desc("Where a verdict is unknown, compile the class and run it;\n"
+                                        "with =all, also test each proof and history that way")};
   cl::opt<bool> suggest{"suggest", cl::cat(checking),
                         cl::desc("Show the least coordination under which each class is right")};
   cl::opt<bool> fix{"fix", cl::cat(checking),
@@ -163,11 +164,22 @@ llvm::Error checkCombination(const Switches &given) {
   return llvm::Error::success();
 }
 
+/// The option also takes the words of a Boolean one.
+llvm::Expected<check::ExecuteScope> executeScopeOf(const cl::opt<std::string> &option) {
+  const std::string word = llvm::StringRef(option).lower();
+  if (!option.getNumOccurrences() || word == "false" || word == "0") return check::ExecuteScope::None;
+  if (word.empty() || word == "true" || word == "1") return check::ExecuteScope::Unknown;
+  if (word == "all") return check::ExecuteScope::All;
+  return llvm::createStringError("--execute takes no value, or 'all', and not '" + option + "'");
+}
+
 llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words> flags) {
   llvm::Expected<std::vector<ir::Policy>> claims = policiesNamed(given.policies);
   if (!claims) return claims.takeError();
   llvm::Expected<Shard> shard = given.shard.getNumOccurrences() ? shardNamed(given.shard) : Shard{};
   if (!shard) return shard.takeError();
+  llvm::Expected<check::ExecuteScope> execute = executeScopeOf(given.execute);
+  if (!execute) return execute.takeError();
   if (llvm::Error error = checkCombination(given)) return error;
 
   CommandLine line{.files = Words(given.files.begin(), given.files.end()),
@@ -194,7 +206,7 @@ llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words
       .config = given.config,
       .allowUnknown = given.allowUnknown,
       .explain = given.explain,
-      .execute = given.execute,
+      .execute = *execute,
       .reproducerDirectory = given.reproducer,
       .cacheDirectory = given.cache};
   line.options.check.limits.searchDepth = given.depth;

@@ -92,7 +92,9 @@ template <class T> bool sameFields(T &a, T &b, int depth) {
 
 template <class T> bool same(T &a, T &b, int depth) {
   if (++depth > deepest) return true;
-  if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T> || has<Traits, T>)
+  if constexpr (std::is_floating_point_v<T>)
+    return a == b || (__builtin_isnan(a) && __builtin_isnan(b));
+  else if constexpr (std::is_arithmetic_v<T> || std::is_enum_v<T> || has<Traits, T>)
     return a == b;
   else if constexpr (isText<T>)
     return a && b ? std::strcmp(a, b) == 0 : a == b;

@@ -4,13 +4,17 @@
 
 #include "Types.h"
 
+#include <csignal>
 #include <cstdlib>
 #include <cstring>
 #include <cxxabi.h>
+#include <exception>
 #include <new>
 #include <string>
 #include <sys/resource.h>
+#include <sys/wait.h>
 #include <typeinfo>
+#include <unistd.h>
 #include <vector>
 
 namespace crdt::runtime {
@@ -40,6 +44,44 @@ inline Readings unread() {
   return rest;
 }
 inline bool isPromising() { return context.role == Role::Call && onBrokenPromise; }
+
+/// A program never runs a promise's condition, which may write, as `map[key]` does. So a forked process
+/// evaluates it. A search does without that, for speed, and leaves it to the replay of what it finds.
+inline bool forksForPromises = true;
+inline bool isPromiseProcess = false;
+
+/// Lives for as long as one condition is evaluated.
+class PromiseTrial {
+public:
+  explicit PromiseTrial(const char *condition) : process(forksForPromises ? fork() : -1) {
+    if (process == 0) {
+      isPromiseProcess = true;
+      for (const int number : {SIGABRT, SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGALRM})
+        std::signal(number, [](int) { std::_Exit(1); });
+      std::set_terminate([] { std::_Exit(1); });
+      onBrokenPromise = [](const char *) { std::_Exit(1); };
+      alarm(5);
+    }
+    if (int status = 0; process > 0 && (waitpid(process, &status, 0) != process || status != 0))
+      onBrokenPromise(condition);
+  }
+  PromiseTrial(const PromiseTrial &) = delete;
+  PromiseTrial &operator=(const PromiseTrial &) = delete;
+  ~PromiseTrial() {
+    if (process == 0) std::_Exit(1); // The condition has thrown.
+  }
+
+  [[nodiscard]] bool isEvaluatedHere() const { return process <= 0; }
+
+private:
+  pid_t process;
+};
+
+inline bool settlePromise(bool kept, const char *condition) {
+  if (!kept) onBrokenPromise(condition);
+  if (isPromiseProcess) std::_Exit(0);
+  return true;
+}
 
 /// Within a handler: the type of the exception.
 inline std::string thrownType() {
@@ -255,5 +297,6 @@ template <class Self, class Method, class Owner> auto &ownerOf(Self &self, Metho
 #include <crdt/annotations.h>
 #undef CRDT_REQUIRE
 #define CRDT_REQUIRE(...)                                                                                    \
-  static_cast<void>(__builtin_is_constant_evaluated() || !::crdt::runtime::isPromising() || (__VA_ARGS__) || \
-                    (::crdt::runtime::onBrokenPromise(#__VA_ARGS__), true))
+  static_cast<void>(__builtin_is_constant_evaluated() || !::crdt::runtime::isPromising() ||                  \
+                    (::crdt::runtime::PromiseTrial(#__VA_ARGS__).isEvaluatedHere() &&                        \
+                     ::crdt::runtime::settlePromise(static_cast<bool>(__VA_ARGS__), #__VA_ARGS__)))

@@ -3,7 +3,8 @@
 // this process, and the command that is left unanswered is the one to blame.
 //
 // A command that makes a state gives it the number NEW, which is also that of the message of a call. No
-// command changes a state that has a number. EXACT is 1 if each delivery is to get a message of its own.
+// command changes a state that has a number. EXACT is 1 if each delivery is to get a message of its own, and
+// each promise a process.
 //
 //   new NEW EXACT ARGUMENTS READINGS         -> ok HEARD | excluded
 //   call NEW STATE METHOD ARGUMENTS READINGS -> sent EFFECTOR HEARD | silent HEARD | threw HEARD | excluded
@@ -209,7 +210,7 @@ private:
   }
 
   std::string add(std::size_t number, Words &words) {
-    rebuildsMessages = words.number() != 0;
+    forksForPromises = rebuildsMessages = words.number() != 0;
     const Data arguments = words.data();
     try {
       keepAs(number,

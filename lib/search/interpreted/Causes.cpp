@@ -4,7 +4,6 @@
 #include "search/Cluster.h"
 
 #include <algorithm>
-#include <bit>
 
 namespace crdt::search {
 namespace {
@@ -97,6 +96,8 @@ public:
   const Witness &witness;
   Cluster cluster;
   bool byQueries = true;
+  /// A long history has too many pairs of events to try them all.
+  const std::uint64_t workLimit = system.meter.work() + 200 * workSlice;
 
 private:
   /// Code may put a stamp together from several fields.
@@ -129,9 +130,7 @@ public:
   }
 
 private:
-  static unsigned eventIn(const Packet &packet) {
-    return static_cast<unsigned>(std::countr_zero(packet.carries));
-  }
+  static unsigned eventIn(const Packet &packet) { return lastEventIn(packet.carries); }
   const Packet &messageOf(unsigned event) const { return changeOf(event).packet; }
   const ir::Method &methodOf(unsigned event) const {
     return system.checked.calls[cluster.events()[event].call->method];
@@ -164,9 +163,9 @@ private:
     const unsigned event = eventIn(last.packet);
     const EventMask seen = cluster.events()[event].seen;
     if (const EventMask missing = seen & ~last.before.received)
-      return Cause{CauseKind::OvertakesCause, {static_cast<unsigned>(std::bit_width(missing) - 1), event}};
+      return Cause{CauseKind::OvertakesCause, {lastEventIn(missing), event}};
     if (const EventMask strangers = last.before.received & ~seen)
-      return Cause{CauseKind::EventsClash, {static_cast<unsigned>(std::bit_width(strangers) - 1), event}};
+      return Cause{CauseKind::EventsClash, {lastEventIn(strangers), event}};
     return std::nullopt;
   }
 
@@ -193,7 +192,7 @@ private:
       return std::ranges::find(order, first) < std::ranges::find(order, second);
     };
     for (unsigned second = eventCount(); second-- > 0;) {
-      for (unsigned first = second; first-- > 0;) {
+      for (unsigned first = second; first-- > 0 && !(confirmed && system.meter.spent(workLimit));) {
         if (precedes(mine, first, second) == precedes(theirs, first, second)) continue;
         for (const Cluster::Change &change : cluster.changes()) {
           if ((change.before.received & (maskOf(first) | maskOf(second))) != 0) continue;
@@ -316,9 +315,9 @@ private:
     for (std::size_t i = 0; i < cluster.moves().size(); ++i) {
       const Cluster::Change &change = cluster.changes()[i];
       if (cluster.moves()[i].kind != Move::Kind::Deliver || change.packet.isState) continue;
-      const auto event = static_cast<unsigned>(std::countr_zero(change.packet.carries));
+      const unsigned event = lastEventIn(change.packet.carries);
       if (const EventMask missing = cluster.events()[event].seen & ~change.before.received) {
-        const auto cause = static_cast<unsigned>(std::bit_width(missing) - 1);
+        const unsigned cause = lastEventIn(missing);
         return Cause{CauseKind::OvertakesCause,
                      {cause, event},
                      merge.location,

@@ -6,7 +6,8 @@ std::optional<FieldDifference> differingField(const ir::Value &first, const ir::
                                               const ir::Type &type) {
   if (first.isUnit() || second.isUnit()) return std::nullopt;
   FieldDifference whole{"", &type, first, second};
-  if (type.isScalar()) return first == second ? std::nullopt : std::optional(whole);
+  const bool areZeros = first.isReal() && first.real() == 0 && second.real() == 0;
+  if (type.isScalar()) return first == second || areZeros ? std::nullopt : std::optional(whole);
   if (first.which() != second.which() || first.parts().size() != second.parts().size()) return whole;
   for (std::size_t i = 0; i < first.parts().size(); ++i) {
     const ir::Value &mine = first.parts()[i];

@@ -2,17 +2,33 @@
 
 #include "search/interpreted/FieldDifference.h"
 #include "search/interpreted/MeteredInterpreter.h"
+#include "search/interpreted/Projections.h"
+
+#include <algorithm>
 
 namespace crdt::search {
 
 using interpret::Ending;
+
+namespace {
+
+/// Printing a value with a larger snapshot takes long, and nobody could read the text.
+constexpr std::size_t largestPrinted = std::size_t{1} << 16U;
+constexpr std::string_view tooLargeToPrint = "(too large to show)";
+
+} // namespace
 
 Handle InterpretedPlayer::keep(interpret::Snapshot snapshot, unsigned effector) {
   kept.push_back({std::move(snapshot), effector});
   return static_cast<Handle>(kept.size() - 1);
 }
 
+Handle InterpretedPlayer::keepState(interpret::Snapshot snapshot) {
+  return states.emplace_back(keep(std::move(snapshot)));
+}
+
 interpret::Run InterpretedPlayer::run(interpret::Invocation invocation, std::vector<Reading> &readings) {
+  if (deadline.interrupted()) return {.ending = Ending::Limit};
   interpret::Run ran = interpreter.run(invocation);
   for (const auto &[source, value] : ran.readings) readings.push_back({source->text, source->type, value});
   if (ran.walkedUnordered()) {
@@ -41,12 +57,13 @@ ir::Value InterpretedPlayer::objectIn(Handle state) {
 }
 
 std::string InterpretedPlayer::printed(Handle state) {
+  if (kept[state].snapshot.size() > largestPrinted) return std::string(tooLargeToPrint);
   return ir::printValue(objectIn(state), *checked.object());
 }
 
 Handle InterpretedPlayer::construct(const Values &arguments, Seat seat, std::vector<Reading> &readings) {
   interpret::Run ran = runWith(checked.constructor, 0, arguments, seat.choice, readings);
-  return ran.ending == Ending::Returned ? keep(std::move(ran.state)) : 0;
+  return ran.ending == Ending::Returned ? keepState(std::move(ran.state)) : 0;
 }
 
 std::optional<Player::Played> InterpretedPlayer::call(Handle state, unsigned method, const Values &arguments,
@@ -54,7 +71,7 @@ std::optional<Player::Played> InterpretedPlayer::call(Handle state, unsigned met
                                                       std::vector<Reading> &readings) {
   const interpret::Run ran = runWith(checked.calls[method], state, arguments, choice, readings);
   if (!ranToItsEnd(ran)) return std::nullopt;
-  Played played{.state = keep(ran.state), .threw = ran.ending == Ending::Threw};
+  Played played{.state = keepState(ran.state), .threw = ran.ending == Ending::Threw};
   if (!sendsSomething(checked, method, ran)) return played;
   played.effector = checked.merge ? 0 : ran.selector - 1;
   played.sent = keep(ran.result, played.effector);
@@ -72,7 +89,7 @@ std::optional<Player::Played> InterpretedPlayer::receive(Handle state, Handle pa
            .onDelivery = true,
            .choice = choice},
           readings);
-  Played played{.state = ranToItsEnd(ran) ? keep(ran.state) : state};
+  Played played{.state = ranToItsEnd(ran) ? keepState(ran.state) : state};
   if (ran.ending == Ending::Returned) return played;
   if (!ran.failed()) return std::nullopt;
   const Failure::Kind kind = ran.ending == Ending::Threw      ? Failure::Kind::Throw
@@ -106,7 +123,9 @@ bool InterpretedPlayer::compareAnswers(Handle first, Handle second, const Probe 
     interpret::Run ran = runWith(query, state, probe.arguments, choice, side.readings);
     if (ran.ending == Ending::Threw) side.answer = "throws " + std::string(ran.reason);
     if (ran.ending == Ending::Returned)
-      side.answer = ir::printValue(interpreter.valueOf(ran.result, *query.result), *query.result);
+      side.answer = ran.result.size() > largestPrinted
+                        ? std::string(tooLargeToPrint)
+                        : ir::printValue(interpreter.valueOf(ran.result, *query.result), *query.result);
     return ran;
   };
   const interpret::Run mine = ask(first, outcome.first, probe.first);
@@ -141,7 +160,15 @@ bool InterpretedPlayer::writesMayMeet(Handle first, Handle second) {
 }
 
 bool InterpretedPlayer::mayBeDeclaredToConflict(Handle first, Handle second) {
-  return mayDeclareConflict(interpreter, checked, kept[first].snapshot, kept[second].snapshot);
+  std::set<ir::FieldPath> read;
+  for (const ir::Method &conflict : checked.conflicts) addTouched(footprints.of(conflict), read);
+  for (; !states.empty(); states.pop_back())
+    if (!read.empty() || statics.empty())
+      statics.insert(interpreter.keepOnly(kept[states.back()].snapshot, read));
+  return deadline.interrupted() || std::ranges::any_of(statics, [&](const interpret::Snapshot &state) {
+           return mayDeclareConflict(interpreter, checked, state, kept[first].snapshot,
+                                     kept[second].snapshot);
+         });
 }
 
 } // namespace crdt::search

@@ -6,6 +6,7 @@
 #include <array>
 #include <deque>
 #include <functional>
+#include <set>
 
 namespace crdt::search {
 
@@ -23,15 +24,20 @@ inline bool sendsSomething(const ir::Class &checked, unsigned method, const inte
   return checked.merge ? checked.calls[method].returnsDelta : ran.selector != 0;
 }
 
-/// Whether some CRDT_CONFLICT method is not surely false of two messages, taken either way round.
+/// Whether some CRDT_CONFLICT method is not surely false of two messages, taken either way round. The
+/// methods read the statics of `state`.
 template <class AnyInterpreter>
-bool mayDeclareConflict(AnyInterpreter &interpreter, const ir::Class &checked, std::string_view first,
-                        std::string_view second) {
+bool mayDeclareConflict(AnyInterpreter &interpreter, const ir::Class &checked, std::string_view state,
+                        std::string_view first, std::string_view second) {
   using Pair = std::array<interpret::PassedValue, 2>;
   for (const Pair &messages : {Pair{{{first}, {second}}}, Pair{{{second}, {first}}}})
     for (const ir::Method &conflict : checked.conflicts)
       if (!interpreter
-               .run({.method = &conflict, .arguments = messages, .onDelivery = true, .discardsState = true})
+               .run({.method = &conflict,
+                     .state = state,
+                     .arguments = messages,
+                     .onDelivery = true,
+                     .discardsState = true})
                .surelyFalse())
         return true;
   return false;
@@ -39,10 +45,11 @@ bool mayDeclareConflict(AnyInterpreter &interpreter, const ir::Class &checked, s
 
 class InterpretedPlayer final : public Player {
 public:
-  /// The arguments must outlive this.
+  /// The arguments must outlive this. Once `deadline` is interrupted, no step is played.
   InterpretedPlayer(const ir::Class &checked, const ir::Footprints &footprints,
-                    interpret::Interpreter &interpreter, const WriteSetOracle &writeSets)
-      : Player(checked), footprints(footprints), interpreter(interpreter), writeSets(writeSets), kept(1) {}
+                    interpret::Interpreter &interpreter, const WriteSetOracle &writeSets, WorkMeter &deadline)
+      : Player(checked), footprints(footprints), interpreter(interpreter), writeSets(writeSets),
+        deadline(deadline), kept(1) {}
 
   Handle construct(const Values &arguments, Seat seat, std::vector<Reading> &readings) override;
   std::optional<Played> call(Handle state, unsigned method, const Values &arguments, interpret::Choice choice,
@@ -67,6 +74,7 @@ private:
   interpret::Run run(interpret::Invocation invocation, std::vector<Reading> &readings);
   interpret::Run runWith(const ir::Method &method, Handle state, const Values &values,
                          interpret::Choice choice, std::vector<Reading> &readings);
+  Handle keepState(interpret::Snapshot snapshot);
   ir::Value objectIn(Handle state);
   bool compareFields(Handle first, Handle second, Disagreement &outcome);
   bool compareAnswers(Handle first, Handle second, const Probe &probe, Disagreement &outcome);
@@ -74,6 +82,10 @@ private:
   const ir::Footprints &footprints;
   interpret::Interpreter &interpreter;
   const WriteSetOracle &writeSets;
+  WorkMeter &deadline;
+  std::vector<Handle> states; ///< Those of the history that `statics` does not cover yet.
+  std::set<interpret::Snapshot>
+      statics;           ///< The states of the history, with only the statics that conflict methods read.
   std::deque<Kept> kept; ///< By handle. The first is empty, which stands for zeroed memory.
   bool dependsOnWalkOrder = false;
   bool dependsOnStatics = false;

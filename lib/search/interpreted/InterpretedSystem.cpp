@@ -3,6 +3,7 @@
 #include "limits/ThreadTime.h"
 #include "search/interpreted/Causes.h"
 #include "search/interpreted/FieldDifference.h"
+#include "search/interpreted/Thresholds.h"
 
 #include <algorithm>
 
@@ -12,8 +13,10 @@ namespace {
 /// The work of turning one byte of a snapshot into values.
 constexpr std::uint64_t decodingCost = 6;
 
-WorkMeter meterFor(const Limits &limits) {
-  return WorkMeter([cancel = limits.cancel, deadline = threadTime() + limits.time] {
+constexpr std::chrono::milliseconds timeForLastReplay{300};
+
+WorkMeter meterFor(const Limits &limits, std::chrono::milliseconds extraTime = {}) {
+  return WorkMeter([cancel = limits.cancel, deadline = threadTime() + limits.time + extraTime] {
     return (cancel && cancel->load()) || threadTime() > deadline;
   });
 }
@@ -30,6 +33,7 @@ InterpretedSystem::InterpretedSystem(const ir::Class &checked, const Limits &lim
     : System(checked, Signatures(checked), ValueDomain::fromCode(checked), meterFor(limits), Insight::Full),
       interpreter(checked, limits, meter), footprints(checked), writeSets(std::move(writeSets)),
       replayInterpreter(checked, {limits.nesting, limits.callDepth, limits.loopSteps}),
+      replayDeadline(meterFor(limits, timeForLastReplay)),
       cores(interpreter, coreFields(checked, footprints)),
       views(interpreter, viewFields(checked, footprints)), queries(*this, interpreter) {
   for (const ir::Method &each : checked.calls)
@@ -44,8 +48,21 @@ StepResult InterpretedSystem::runConstructor(const Values &arguments, Seat seat)
       interpreter.argumentsFor(checked.constructor, arguments);
   const interpret::Run ran =
       interpreter.run({.method = &checked.constructor, .arguments = snapshots, .choice = seat.choice});
-  return {.state = ran.ending == interpret::Ending::Returned ? interpreter.intern(ran.state) : 0,
-          .consulted = ran.consulted};
+  const Handle state = ran.ending == interpret::Ending::Returned ? interpreter.intern(ran.state) : 0;
+  if (firstState == 0) firstState = state;
+  return {.state = state, .consulted = ran.consulted};
+}
+
+template <class Rerun> void InterpretedSystem::keepSample(const ir::Method &method, Rerun rerun) {
+  constexpr std::size_t samplesPerMethod = 24;
+  if (auto &kept = samples[&method]; kept.size() < samplesPerMethod) kept.emplace_back(rerun);
+}
+
+std::vector<ir::Integer> InterpretedSystem::thresholds() {
+  std::vector<interpret::Trace> traces;
+  for (const auto &[method, reruns] : samples)
+    for (const auto &rerun : reruns) traces.push_back(rerun());
+  return thresholdsOf(checked.module, traces);
 }
 
 interpret::Run InterpretedSystem::interpretCall(Handle state, const InternedCall &made,
@@ -62,6 +79,8 @@ interpret::Run InterpretedSystem::interpretCall(Handle state, const InternedCall
 }
 
 StepResult InterpretedSystem::runCall(Handle state, const InternedCall &made, interpret::Choice choice) {
+  keepSample(checked.calls[made.method],
+             [this, state, &made, choice] { return traceCall(state, made, choice); });
   const interpret::Run ran = interpretCall(state, made, choice, nullptr);
   StepResult result{.consulted = ran.consulted, .path = pathOf(ran)};
   if (!ranToItsEnd(ran)) return result;
@@ -91,6 +110,7 @@ interpret::Run InterpretedSystem::interpretDelivery(Handle state, const Packet &
 }
 
 StepResult InterpretedSystem::runDelivery(Handle state, const Packet &packet, interpret::Choice choice) {
+  keepSample(receiverOf(packet), [this, state, packet] { return traceDelivery(state, packet); });
   const interpret::Run ran = interpretDelivery(state, packet, choice, nullptr);
   return {.state = ran.ending == interpret::Ending::Returned ? interpreter.intern(ran.state) : 0,
           .fails = ran.failed(),
@@ -144,6 +164,7 @@ ValuePool InterpretedSystem::queryPool(Handle first, Handle second, std::span<co
 
 std::optional<Probe> InterpretedSystem::findProbe(Handle first, Handle second,
                                                   std::span<const EventRecord> events) {
+  if (meter.isOutOfTime()) return std::nullopt;
   if (checked.queries.empty()) {
     meter.charge(interpreter.snapshot(first).size() * decodingCost);
     const auto objectOf = [&](Handle state) { return interpreter.valueOf(state, *checked.state).held(); };
@@ -185,16 +206,20 @@ bool InterpretedSystem::compareWriteSets(Handle first, Handle second) {
 }
 
 bool InterpretedSystem::runConflictMethods(Handle first, Handle second) {
-  return mayDeclareConflict(interpreter, checked, interpreter.snapshot(first), interpreter.snapshot(second));
+  return mayDeclareConflict(interpreter, checked, interpreter.snapshot(firstState),
+                            interpreter.snapshot(first), interpreter.snapshot(second));
 }
 
 std::optional<History> InterpretedSystem::confirm(const Question &question, const Witness &witness) {
-  InterpretedPlayer player(checked, footprints, replayInterpreter, writeSets);
+  InterpretedPlayer player(checked, footprints, replayInterpreter, writeSets, replayDeadline);
   return replay(*this, player, question, witness);
 }
 
 std::optional<Cause> InterpretedSystem::causeOf(const Question &question, const Witness &witness) {
-  return findCause(*this, question, witness);
+  if (meter.interrupted()) return std::nullopt;
+  std::optional<Cause> cause = findCause(*this, question, witness);
+  // An experiment that the time limit cut short may have pointed anywhere.
+  return meter.interrupted() ? std::nullopt : cause;
 }
 
 } // namespace crdt::search

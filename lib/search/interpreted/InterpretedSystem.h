@@ -17,6 +17,7 @@ public:
   Handle core(Handle state) override { return cores.of(state); }
   Handle view(Handle state) override { return views.of(state); }
   const ValuePool &partsOf(Handle state) override;
+  std::vector<ir::Integer> thresholds() override;
   std::optional<History> confirm(const Question &question, const Witness &witness) override;
   std::optional<Cause> causeOf(const Question &question, const Witness &witness) override;
 
@@ -41,14 +42,19 @@ private:
                                interpret::Trace *trace);
   interpret::Run interpretDelivery(Handle state, const Packet &packet, interpret::Choice choice,
                                    interpret::Trace *trace);
+  template <class Rerun> void keepSample(const ir::Method &method, Rerun rerun);
   ValuePool queryPool(Handle first, Handle second, std::span<const EventRecord> events);
 
   const ir::Footprints footprints;
   WriteSetOracle writeSets;
   interpret::Interpreter replayInterpreter;
+  WorkMeter replayDeadline; ///< A little after the search's, so that what was found last can be confirmed.
   Projection cores, views;
   QueryRunner queries;
   bool someAnswerVaries = false;
+  Handle firstState = 0; ///< Conflict methods read its statics. The replay tries those of all states.
+  /// The first few runs of each call, effector and merge, from which to learn what the code compares.
+  std::map<const ir::Method *, std::vector<std::function<interpret::Trace()>>> samples;
   std::vector<bool> selfApplying; ///< For each of Class::calls.
   std::vector<std::vector<interpret::PassedValue>>
       callArguments;                          ///< By InternedCall::number, once it has run.

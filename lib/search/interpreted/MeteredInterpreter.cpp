@@ -32,6 +32,7 @@ Handle MeteredInterpreter::intern(std::string_view bytes) {
 
 interpret::Run MeteredInterpreter::run(const interpret::Invocation &invocation) {
   meter.charge(runOverhead);
+  if (meter.isOutOfTime()) return {.ending = interpret::Ending::Limit};
   interpret::Run ran = charged(interpreter->run(invocation));
   if (ran.ending != interpret::Ending::Limit || firstLimit) return ran;
   firstLimit = LimitHit{describeLimit(ran, runLimits), invocation.method->name,

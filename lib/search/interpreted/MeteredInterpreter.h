@@ -30,6 +30,7 @@ public:
   Handle intern(std::string_view bytes);
   std::string_view snapshot(Handle handle) const { return snapshots[handle]; }
 
+  /// Once time is up, each run ends at a limit before it starts.
   interpret::Run run(const interpret::Invocation &invocation);
   std::vector<interpret::PassedValue> argumentsFor(const ir::Method &method, const Values &values);
   ir::Value valueOf(Handle handle, const ir::Type &type);

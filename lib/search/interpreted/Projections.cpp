@@ -6,20 +6,23 @@ namespace crdt::search {
 namespace {
 
 void addSharedFields(const ir::Type &type, ir::FieldPath &path, std::set<ir::FieldPath> &fields) {
-  if (type.kind != ir::Kind::Record) fields.insert(path);
-  for (unsigned i = 0; type.kind == ir::Kind::Record && i < type.fields.size(); ++i) {
+  // Nested records can have very many fields. Keeping a local one only makes fewer states equal.
+  constexpr std::size_t mostFields = 1000;
+  const bool isSplit = type.kind == ir::Kind::Record && fields.size() < mostFields;
+  if (!isSplit) fields.insert(path);
+  for (unsigned i = 0; isSplit && i < type.fields.size(); ++i) {
     path.push_back(i);
     if (!type.fields[i].local) addSharedFields(*type.fields[i].type, path, fields);
     path.pop_back();
   }
 }
 
+} // namespace
+
 void addTouched(const ir::Footprint &footprint, std::set<ir::FieldPath> &fields) {
   for (const auto *paths : {&footprint.reads, &footprint.writes, &footprint.subscripts})
     fields.insert(paths->begin(), paths->end());
 }
-
-} // namespace
 
 Handle Projection::project(Handle state) {
   const Handle kept = interpreter.project(state, fields);

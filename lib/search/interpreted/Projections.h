@@ -23,6 +23,8 @@ private:
   std::vector<Handle> known; ///< By handle.
 };
 
+/// Adds the fields that a method reads or writes.
+void addTouched(const ir::Footprint &footprint, std::set<ir::FieldPath> &fields);
 /// The fields on which answers depend: see System::view.
 std::set<ir::FieldPath> viewFields(const ir::Class &checked, const ir::Footprints &footprints);
 /// Those, and the fields that deliveries and invariants touch: see System::core.

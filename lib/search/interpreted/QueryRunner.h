@@ -10,7 +10,7 @@ class QueryRunner {
 public:
   /// The arguments must outlive this.
   QueryRunner(System &system, MeteredInterpreter &interpreter)
-      : system(system), interpreter(interpreter), callTable(system.signatures.queries) {}
+      : system(system), interpreter(interpreter), callTable(system.signatures.queries, system.comparer) {}
 
   /// The probe, if the query gives different answers under some readings and orders of walks.
   std::optional<Probe> tellApart(Handle first, Handle second, unsigned query, const Values &arguments);

@@ -49,6 +49,7 @@ std::vector<Pass> passesOf(Stage stage, std::uint64_t weight, unsigned searchDep
   case Stage::Moderate:
     return {{Wide, 0, 2 * large},   {Thin, 3, 5 * large},     {Wide, 1, 3 * large},
             {Medium, 2, 3 * large}, {atRandom, 0, 5 * large}, {Thin, 4, 5 * large}};
+  case Stage::Far: return {{.work = 400 * workSlice, .seeksThresholds = true}};
   case Stage::Deep: break;
   }
   return deepPasses(searchDepth);

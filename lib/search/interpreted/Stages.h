@@ -10,6 +10,7 @@ enum class Stage : std::uint8_t {
   Shallow,  ///< Costs about as much as a quick proof.
   Moderate, ///< Costs much less than a full proof.
   Deep,     ///< For a claim that has no proof.
+  Far,      ///< Last of all: long histories and large arguments, which reach the code's thresholds.
 };
 
 /// From 1 to 5, by the amount of code. Large code is slower to run and far slower to prove, so it earns more
