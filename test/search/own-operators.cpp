@@ -69,7 +69,9 @@ template struct Names<int, long>;
 
 struct Stamp {
   int site, count;
-  bool operator<(const Stamp &other) const { return std::tie(count, site) < std::tie(other.count, other.site); }
+  bool operator<(const Stamp &other) const {
+    return std::tie(count, site) < std::tie(other.count, other.site);
+  }
 };
 
 // expect: Latest<true> sc=converges?

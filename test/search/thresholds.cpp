@@ -1,4 +1,5 @@
-// The search reaches the counts, sizes and times that the code compares with, and tells a long history briefly.
+// The search reaches the counts, sizes and times that the code compares with, and tells a long history
+// briefly.
 // RUN: check-verdicts %s
 // RUN: not %crdt-check --time-limit=300 %s -- -DTOLD | FileCheck %s
 #include <crdt/annotations.h>
