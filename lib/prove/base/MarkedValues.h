@@ -32,6 +32,10 @@ public:
   Term partsDiffer(const symbolic::Layout &layout, TermSpan value, const ir::Type *type, TermSpan token);
 
   bool hasOwnEquality(const ir::Type *type) const { return equalities.contains(type); }
+  /// Whether differ() holds only of values that are not equal.
+  bool knowsEquality(const ir::Type *type) const {
+    return !hasOwnEquality(type) || equalities.at(type).holds.isSet();
+  }
   bool hasOwnOrder(const ir::Type *type) const { return orders.contains(type); }
 
 private:

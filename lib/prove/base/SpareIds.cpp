@@ -62,6 +62,7 @@ bool Replicas::idsRangeOver(unsigned leaf) {
 
 bool Replicas::hasSpareIds() {
   if (!idType) return true;
+  if (!marked.knowsEquality(idType)) return false;
   if (spareIds) return *spareIds;
   const Party &known = initial("replica");
   const std::vector<const smt::Symbol *> tested = smt::symbolsIn(known.given);
