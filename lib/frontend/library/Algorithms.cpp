@@ -1,72 +1,11 @@
 // The algorithms that only read their ranges, in std and in std::ranges.
+#include "frontend/library/Effects.h"
 #include "frontend/library/Ranges.h"
 
 namespace crdt::frontend {
 
 using clang::BO_EQ;
 using clang::BO_LT;
-
-AlgorithmArguments::Range AlgorithmArguments::range() {
-  const Object &first = next();
-  if (call.inRanges && (!first.pointer || !isIterator(b, first))) return {first.lvalue(), {}, {}, {}};
-  if (familyOf(first.type) == Family::Unknown && !first.view)
-    b.refuse("an algorithm over '" + b.nameOf(first.type) + "'");
-  return {{}, first, next(), {}};
-}
-
-std::optional<Object> AlgorithmArguments::optional() {
-  return left() == 0 ? std::nullopt : std::optional(next());
-}
-
-void AlgorithmArguments::each(const Range &range, ElementVisitor visit) {
-  range.whole ? forEach(b, *range.whole, visit) : forEach(b, *range.first, *range.last, visit);
-}
-
-Object AlgorithmArguments::begin(const Range &range) {
-  Object cursor = range.whole ? beginOf(b, *range.whole) : duplicate(b, *range.first);
-  if (!range.whole) cursor.origin = range.first->origin;
-  cursor.expiring = false;
-  return cursor;
-}
-
-Object AlgorithmArguments::end(const Range &range) {
-  return range.whole ? endOf(b, *range.whole) : *range.last;
-}
-
-Code AlgorithmArguments::container(const Range &range) {
-  if (!range.whole) return wholeContainer(b, *range.first, *range.last);
-  return range.whole->pointer && isContainer(b, *range.whole) ? range.whole->pointer : nullptr;
-}
-
-clang::QualType AlgorithmArguments::valueType(const Range &range) {
-  if (range.whole) return elementType(b, range.whole->type);
-  clang::QualType iterator = range.first->type;
-  return iterator->isPointerType() ? iterator->getPointeeType()
-                                   : b.context.overloads.memberType(iterator, "value_type");
-}
-
-Code AlgorithmArguments::plainSet(const Range &range) {
-  Code set = container(range);
-  const ir::Type *type = set ? b.target(set) : nullptr;
-  return type && type->isSet() && type->ordered && !type->compare && !range.projection ? set : nullptr;
-}
-
-Object AlgorithmArguments::project(const Range &range, const Object &element) {
-  return range.projection ? b.invoke(*range.projection, element) : element;
-}
-
-Code AlgorithmArguments::related(const std::optional<Object> &function, Comparison otherwise,
-                                 const Object &left, const Object &right) {
-  return function ? holds(*function, {left, right}) : b.compare(otherwise, left, right);
-}
-
-Code AlgorithmArguments::written(const Object &output) {
-  return call.inRanges ? b.zero(b.lower(call.result)) : b.read(output);
-}
-
-Code AlgorithmArguments::finished(const Range &range) {
-  return call.inRanges && !call.isDiscarded ? b.read(end(range)) : b.unit();
-}
 
 namespace algorithms {
 namespace {
@@ -149,6 +88,14 @@ struct OrderArguments : AlgorithmArguments {
     });
   }
 
+  /// For `minmax` and `minmax_element`, which compare other pairs than the two searches that model them.
+  void expectStrictWeakOrder() {
+    if (isOrderedPlainly(within, comparator)) return;
+    frontend::expectStrictWeakOrder(
+        b, within, [&](const Object &left, const Object &right) { return relates(BO_LT, left, right); }, true,
+        "a least and a greatest element under a comparator that is no strict weak order");
+  }
+
   ObjectBuilder &b;
   Range within;
   Object value;
@@ -163,7 +110,9 @@ Code extremeOf(ObjectBuilder &b, OrderArguments &order, bool isLeast, bool takes
     Code isBetter = isLeast     ? order.relates(BO_LT, element, held)
                     : takesLast ? b.negate(order.relates(BO_LT, element, held))
                                 : order.relates(BO_LT, held, element);
-    b.when(isBetter, [&] { b.assign(best, cursor); });
+    // The library does not compare the first element with itself. Proofs do better with a loop that does.
+    b.when(ifNoticed(b, isBetter, [&] { return b.negate(samePlace(b, cursor, best)); }),
+           [&] { b.assign(best, cursor); });
   });
   return b.read(best);
 }
@@ -171,15 +120,20 @@ Code extremeOf(ObjectBuilder &b, OrderArguments &order, bool isLeast, bool takes
 Code extremeElement(ObjectBuilder &b, const LibraryCall &call) {
   OrderArguments order(b, call);
   if (call.name != "minmax_element") return extremeOf(b, order, call.name == "min_element", false);
+  if (call.inRanges) return nullptr;
+  order.expectStrictWeakOrder();
   Code least = b.hold(extremeOf(b, order, true, false));
-  return call.inRanges ? nullptr : b.pairOf(least, extremeOf(b, order, false, true));
+  return b.pairOf(least, extremeOf(b, order, false, true));
 }
 
-/// `min` or `max` of a braced list or a range.
+/// `min` or `max` of a braced list or a range. Under the name "minmax", the last of the greatest.
 Code extremeValue(ObjectBuilder &b, const LibraryCall &call) {
   LibraryCall overRange = call;
   overRange.inRanges = true;
   OrderArguments order(b, overRange);
+  if (order.left() != 0) throw MissingArgument();
+  call.ignoreFrom(0);
+  if (call.name == "minmax") order.expectStrictWeakOrder();
   Object best = b.keep(b.zero(b.lower(call.result)), call.result).lvalue();
   Code isFirst = b.spill(b.boolean(true));
   order.each(order.within, [&](const Object &element, unsigned) {
@@ -194,17 +148,21 @@ Code extremeValue(ObjectBuilder &b, const LibraryCall &call) {
   return b.read(best);
 }
 
+/// `min`, `max` and `minmax` of a braced list or a range.
+Code extremeValues(ObjectBuilder &b, const LibraryCall &call) {
+  if (call.name != "minmax") return call.returnsReference ? nullptr : extremeValue(b, call);
+  if (call[0].pointer || call.inRanges) return nullptr;
+  call.ignoreFrom(0);
+  LibraryCall part = call;
+  part.result = classify(call.result).types[0];
+  Code greatest = b.hold(extremeValue(b, part));
+  part.name = "min";
+  return b.pairOf(extremeValue(b, part), greatest);
+}
+
 Code choice(ObjectBuilder &b, const LibraryCall &call) {
   bool isClamp = call.name == "clamp";
-  if (!call.returnsReference && call.name != "minmax") return extremeValue(b, call);
-  if (!call[0].pointer) {
-    if (call.inRanges) return nullptr;
-    LibraryCall part = call;
-    part.result = classify(call.result).types[0];
-    Code greatest = b.hold(extremeValue(b, part));
-    part.name = "min";
-    return b.pairOf(extremeValue(b, part), greatest);
-  }
+  if (!call[0].pointer || (!call.returnsReference && call.name != "minmax")) return nullptr;
   AlgorithmArguments arguments(b, call);
   Object first = arguments.next().constant(), second = arguments.next().constant();
   Object third = isClamp ? arguments.next().constant() : second;
@@ -343,6 +301,8 @@ Code isPermutation(ObjectBuilder &b, const LibraryCall &call) {
   Code matches = b.spill(b.equal(length, distanceOf(b, otherFirst, arguments.end(right))));
   arguments.each(left, [&](const Object &element, unsigned) {
     Code balance = b.spill(b.integer(length->type, 0));
+    b.refuseIf(b.negate(arguments.related(function, BO_EQ, element, element)),
+               "a permutation of an element that is not equal to itself");
     for (const Range *range : {&left, &right})
       arguments.each(*range, [&](const Object &other, unsigned) {
         b.when(arguments.related(function, BO_EQ, element, other),
@@ -367,44 +327,25 @@ Code findFirstOf(ObjectBuilder &b, const LibraryCall &call) {
   return b.read(cursor);
 }
 
-/// `accumulate`, and the folds that may run in any order if their operation allows it.
-Code fold(ObjectBuilder &b, const LibraryCall &call) {
-  AlgorithmArguments arguments(b, call);
-  Range range = arguments.range();
-  bool isPaired = call.name == "inner_product" || (call.name == "transform_reduce" && isIterator(b, call[2]));
-  Object other = isPaired ? duplicate(b, arguments.next()) : Object();
-  Object total = arguments.left() == 0 ? b.create(call.result, {}).lvalue()
-                                       : b.create(call.result, arguments.next()).lvalue();
-  std::optional<Object> combine = arguments.optional(), transform = arguments.optional();
-  arguments.each(range, [&](const Object &element, unsigned) {
-    Object term = element;
-    if (isPaired) {
-      Object second = dereference(b, other);
-      term = transform ? b.invoke(*transform, {element, second}) : b.binary(clang::BO_Mul, element, second);
-      increment(b, other);
-    } else if (transform) {
-      term = b.invoke(*transform, element);
-    }
-    Object sum = b.context.isCxx20() ? Object{total.pointer, total.type, true, true} : total;
-    Object result = combine ? b.invoke(*combine, {sum, term}) : b.binary(clang::BO_Add, sum, term);
-    b.assign(total, result);
-  });
-  return b.context.cppTypes.mayReferToItself(call.result) ? nullptr : b.read(total);
-}
+constexpr UserCode uncounted = UserCode::Exact - UserCode::Effects;
 
 constexpr LibraryModel functions[] = {
-    {"any_of all_of none_of contains", anyOf},
-    {"count count_if", count},
-    {"find find_if find_if_not", find},
-    {"for_each", forEachElement},
-    {"is_permutation", isPermutation},
-    {"find_first_of", findFirstOf},
-    {"min_element max_element minmax_element", extremeElement},
-    {"min max minmax clamp", choice},
-    {"lower_bound upper_bound equal_range binary_search partition_point", bound},
-    {"adjacent_find is_sorted", adjacent},
-    {"equal mismatch lexicographical_compare", inStep},
-    {"accumulate reduce transform_reduce inner_product fold_left", fold},
+    {"any_of all_of none_of contains", anyOf, UserCode::Exact},
+    {"count count_if", count, UserCode::Exact},
+    {"find find_if find_if_not", find, UserCode::Exact},
+    {"for_each", forEachElement, UserCode::Exact},
+    {"is_permutation", isPermutation, uncounted},
+    {"find_first_of", findFirstOf, UserCode::Exact},
+    {"min_element max_element", extremeElement, UserCode::Exact},
+    {"minmax_element", extremeElement, uncounted},
+    {"min max minmax", choice, UserCode::Exact},
+    {"min max minmax", extremeValues, (UserCode::Readers - UserCode::Destructors) | UserCode::Swaps},
+    {"clamp", choice, uncounted},
+    {"lower_bound upper_bound binary_search partition_point", bound, UserCode::Exact},
+    {"equal_range", bound, uncounted},
+    {"adjacent_find is_sorted", adjacent, UserCode::Exact},
+    {"mismatch lexicographical_compare", inStep, UserCode::Exact},
+    {"equal", inStep, uncounted},
 };
 
 } // namespace

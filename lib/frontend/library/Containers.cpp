@@ -1,5 +1,9 @@
 // What sets, maps, sequences and strings have in common.
+#include "frontend/library/Effects.h"
 #include "frontend/library/Ranges.h"
+#include "frontend/lower/Links.h"
+
+#include <clang/AST/DeclCXX.h>
 
 namespace crdt::frontend {
 namespace {
@@ -65,8 +69,15 @@ Code containerClear(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 Code containerCompare(ObjectBuilder &b, const LibraryCall &call) {
-  if (Code plain = comparePlainly(b, call)) return plain;
   Comparison relation = relationOf(call);
+  // Before C++20 all four orders are made from `<` on the elements, under which a NaN is equivalent to any
+  // other.
+  bool usesLess = !isEquality(relation) && !b.context.isCxx20();
+  if (!usesLess || !holdsKind(b.target(call[0].pointer), ir::Kind::Float))
+    if (Code plain = comparePlainly(b, call)) return plain;
+  if (usesLess && (relation == clang::BO_GT || relation == clang::BO_LE))
+    return b.compareWithZero(relation == clang::BO_GT ? clang::BO_LT : clang::BO_GE,
+                             elementsOrdering(b, call[1], call[0]));
   if (!isEquality(relation)) return b.compareWithZero(relation, elementsOrdering(b, call[0], call[1]));
   Code same = elementsEqual(b, call[0], call[1]);
   return relation == clang::BO_EQ ? same : b.negate(same);
@@ -129,9 +140,41 @@ Code eraseWhere(ObjectBuilder &b, const Object &container, bool counts,
   return counts ? b.load(count) : b.unit();
 }
 
+Code removeWhere(ObjectBuilder &b, const LibraryCall &call, llvm::function_ref<Code(const Object &)> doomed) {
+  const Object &container = call[0];
+  const ir::Type *layout = b.target(container.pointer);
+  bool counts = !call.isDiscarded && !call.result->isVoidType();
+  if (hasStableIterators(layout)) return eraseWhere(b, container, counts, doomed);
+  expectMovableElements(b, container);
+  Code count = counts ? b.spill(b.integer(b.types.size(), 0)) : nullptr;
+  auto exact = [&] {
+    Object cursor = beginOf(b, container), last = endOf(b, container);
+    cursor.expiring = false;
+    Object kept = compactRange(b, cursor, last, [&](const Object &element, const Object &) {
+      return b.compute([&] { return doomed(element); });
+    });
+    Code gone = b.hold(distanceOf(b, kept, last));
+    repeat(b, gone, [&] { b.erase(b.previous(b.end(container.pointer))); });
+    if (counts) b.store(count, gone);
+  };
+  auto filter = [&] {
+    withoutThrows(b, "a test of which elements to erase that throws", [&] {
+      Code gone = eraseWhere(b, container, counts, doomed);
+      if (counts) b.store(count, gone);
+    });
+  };
+  layout->kind == ir::Kind::Sequence ? b.restate(container.pointer, exact, filter) : exact();
+  return counts ? b.load(count) : b.unit();
+}
+
 Code containerEraseIf(ObjectBuilder &b, const LibraryCall &call) {
-  return eraseWhere(b, call[0], !call.isDiscarded && !call.result->isVoidType(),
-                    [&](const Object &element) { return b.test(b.invoke(call[1], element)); });
+  return removeWhere(b, call, [&](const Object &element) { return b.test(b.invoke(call[1], element)); });
+}
+
+void moveAssign(ObjectBuilder &b, const Object &container, const Object &source) {
+  if (!source.temporary)
+    b.refuseIf(b.equal(container.pointer, source.pointer), "a container that is moved onto itself");
+  b.store(container.pointer, b.take(source, true));
 }
 
 void expectMovableElements(ObjectBuilder &b, const Object &container) {
@@ -153,10 +196,12 @@ void repeat(ObjectBuilder &b, Code count, ir::Builder::Statements body) {
 std::vector<Object> withoutPolicies(ObjectBuilder &b, clang::QualType container, Objects arguments) {
   std::vector<Object> kept = arguments.vec();
   LibraryType library = classify(container);
+  // Any other allocator than the standard one has state, or runs the user's code.
   auto isPolicy = [&](const Object &argument) {
-    return llvm::any_of(llvm::drop_begin(library.types, library.held().size()), [&](clang::QualType policy) {
-      return library.family != Family::Adaptor && b.sameType(policy, argument.type);
-    });
+    const clang::CXXRecordDecl *record = argument.type->getAsCXXRecordDecl();
+    return record && record->hasDefinition() && record->isEmpty() && library.family != Family::Adaptor &&
+           llvm::any_of(llvm::drop_begin(library.types, library.held().size()),
+                        [&](clang::QualType policy) { return b.sameType(policy, argument.type); });
   };
   while (!kept.empty() && (classify(kept.back().type).name == "allocator" ||
                            (library.family != Family::String && isPolicy(kept.back()))))

@@ -58,6 +58,14 @@ public:
     return (writes & elsewhere) != 0 || (givesValue && writes != 0);
   }
 
+  /// Whether a call that is made in vain may show.
+  bool isNoticeable() {
+    return hasEffects() || anyNode([](Code node) {
+             return node->op == Op::Throw || node->op == Op::Unsupported ||
+                    (node->op == Op::Fail && !node->undefined);
+           });
+  }
+
 private:
   void enter(const ir::Function &function) {
     auto [entry, isNew] = functions.try_emplace(&function);
@@ -174,15 +182,15 @@ const ir::Function &withThrowsRefused(ir::TypeTable &types, const ir::Node &call
 } // namespace
 } // namespace effects
 
-void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what) {
+void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what, bool mayThrow) {
   effects::eachCall(code, [&](ir::Node &call) {
-    b.context.functions.whenFinished([&call, &types = b.types, what] {
+    b.context.functions.whenFinished([&call, &types = b.types, what, mayThrow] {
       if (call.op != ir::Op::Call) return;
       const std::string running = what + " that runs '" + call.function->name + "', which ";
       effects::Reach reach(call);
       if (reach.hasEffects())
         effects::become(call, ir::Op::Unsupported, running + "has side effects");
-      else if (reach.anyNode([](Code node) { return node->op == ir::Op::Throw; }))
+      else if (!mayThrow && reach.anyNode([](Code node) { return node->op == ir::Op::Throw; }))
         call.function = &effects::withThrowsRefused(types, call, running + "throws");
     });
   });
@@ -191,16 +199,28 @@ void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what) {
 void dropIdleCalls(ObjectBuilder &b, Code code) {
   effects::eachCall(code, [&](ir::Node &call) {
     b.context.functions.whenFinished([&call] {
-      auto matters = [](Code node) {
-        using enum ir::Op;
-        return llvm::is_contained({Replica, Throw, Unsupported}, node->op) ||
-               (node->op == Fail && !node->undefined);
-      };
       if (call.op != ir::Op::Call) return;
-      if (effects::Reach reach(call); !reach.anyNode(matters) && !reach.hasEffects())
+      effects::Reach reach(call);
+      if (!reach.anyNode([](Code node) { return node->op == ir::Op::Replica; }) && !reach.isNoticeable())
         effects::become(call, ir::Op::Zero);
     });
   });
+}
+
+Code ifNoticed(ObjectBuilder &b, Code test, ir::Builder::Expression isDue) {
+  std::vector<const ir::Node *> calls;
+  effects::eachCall(test, [&](ir::Node &call) { calls.push_back(&call); });
+  if (calls.empty()) return test;
+  ir::Node *guarded = b.node(ir::Op::If, test->type, {b.compute(isDue), test, b.boolean(false)});
+  b.context.functions.whenFinished([guarded, test, calls] {
+    auto isNoticeable = [](Code call) {
+      return call->op != ir::Op::Call || effects::Reach(*call).isNoticeable();
+    };
+    if (llvm::any_of(calls, isNoticeable)) return;
+    guarded->op = ir::Op::Block;
+    guarded->operands = {test};
+  });
+  return guarded;
 }
 
 void withoutThrows(ObjectBuilder &b, const std::string &what, ir::Builder::Statements body) {

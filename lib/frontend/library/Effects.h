@@ -9,12 +9,16 @@
 namespace crdt::frontend {
 
 /// Refuses `what` at each call in `code` whose callee reads a clock, or changes anything but the objects that
-/// it builds, assigns or steps. Also refuses the runs in which such a call throws.
-void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what);
+/// it builds, assigns or steps. Unless `mayThrow`, also refuses the runs in which such a call throws.
+void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what, bool mayThrow = false);
 
 /// Leaves out each call in `code`, whose result nobody uses, that only works out a value from its operands:
 /// it has no effect, reads no static, cannot throw and asserts nothing.
 void dropIdleCalls(ObjectBuilder &b, Code code);
+
+/// `isDue && test`, or just `test` if nobody can tell that it ran: what it calls has no effect, cannot throw
+/// and asserts nothing.
+Code ifNoticed(ObjectBuilder &b, Code test, ir::Builder::Expression isDue);
 
 /// Emits `body`, and refuses `what` in the runs in which it throws.
 void withoutThrows(ObjectBuilder &b, const std::string &what, ir::Builder::Statements body);

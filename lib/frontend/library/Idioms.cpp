@@ -1,6 +1,6 @@
 #include "frontend/library/Idioms.h"
 
-#include "frontend/library/LibraryModels.h"
+#include "frontend/library/Ranges.h"
 #include "frontend/lower/Declarations.h"
 
 #include <clang/AST/ASTContext.h>
@@ -62,7 +62,7 @@ Code lowerEraseRemove(ObjectBuilder &b, LibraryCallLowering &libraryCalls, const
       !namesAnObject(receiver))
     return nullptr;
   const CallExpr *removal = asLibraryCall(invocation.getArg(0), {"remove", "remove_if"});
-  if (!removal || removal->getNumArgs() != 3 ||
+  if (!removal || removal->getNumArgs() != 3 || changesWhenCalled(b, removal->getArg(2)->getType()) ||
       !isEdgeOf(b.context.ast, removal->getArg(0), {"begin"}, receiver) ||
       !isEdgeOf(b.context.ast, removal->getArg(1), {"end"}, receiver) ||
       !isEdgeOf(b.context.ast, invocation.getArg(1), {"end", "cend"}, receiver))

@@ -12,6 +12,10 @@ bool isPlain(ObjectBuilder &b, const Object &iterator) {
   return b.target(iterator.pointer)->kind == ir::Kind::Iterator;
 }
 
+bool isOwnClass(const Object &iterator) {
+  return iterator.type->isRecordType() && familyOf(iterator.type) == Family::None;
+}
+
 bool isRandomAccess(const ir::Type *iterator) {
   return iterator->element->kind != ir::Kind::Map && iterator->element->flavour != ir::Flavour::List;
 }
@@ -60,6 +64,9 @@ Code distanceBetween(ObjectBuilder &b, const Object &first, const Object &last) 
                              : distanceBetween(b, baseOf(b, first), baseOf(b, last));
   if (LibraryType library = classify(first.type); library.view && library.name != "filter_view")
     return distanceBetween(b, viewIteratorBase(b, first), viewIteratorBase(b, last));
+  if (isOwnClass(first) &&
+      b.context.overloads.binary(clang::BO_Sub, b.placeholder(last.lvalue()), b.placeholder(first.lvalue())))
+    return b.coerce(b.read(b.binary(clang::BO_Sub, last.lvalue(), first.lvalue())), b.types.difference());
   Code count = b.spill(b.integer(b.types.difference(), 0));
   Object cursor = duplicate(b, first);
   b.loop([&](unsigned done) {
@@ -103,9 +110,9 @@ Code neighbour(ObjectBuilder &b, const LibraryCall &call) {
 Code distance(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() == 2) return distanceBetween(b, call[0], call[1]);
   if (isContainer(b, call[0]) && call[0].pointer) return b.size(call[0].pointer);
-  Code count = b.spill(b.integer(b.types.difference(), 0));
-  forEach(b, call[0], [&](const Object &, unsigned) { b.store(count, b.plus(b.load(count), 1)); });
-  return b.load(count);
+  if (familyOf(call[0].type) == Family::View) return sizeOfView(b, call[0], false);
+  Object first = beginOf(b, call[0]);
+  return distanceBetween(b, first, endOf(b, call[0]));
 }
 
 /// `std::begin(c)` and its like.
@@ -149,38 +156,42 @@ Code bitOf(ObjectBuilder &b, const Object &bit) {
 }
 
 constexpr LibraryModel common[] = {
-    {"operator++ operator--", step},
-    {"operator* operator->", target},
-    {"operator+ operator- operator+= operator-= operator[]", arithmetic},
-    {comparisonNames, compare},
+    {"operator++ operator--", step, UserCode::Exact - UserCode::Effects},
+    {"operator* operator->", target, UserCode::Exact - UserCode::Effects},
+    {"operator+ operator- operator+= operator-= operator[]", arithmetic, UserCode::Exact - UserCode::Effects},
+    {comparisonNames, compare, UserCode::Exact - UserCode::Effects},
     {"operator=",
      [](ObjectBuilder &b, const LibraryCall &call) {
        b.store(call[0].pointer, b.read(call[1]));
        return call[0].pointer;
-     }},
+     },
+     UserCode::Exact - UserCode::Effects},
 };
 
 constexpr LibraryModel plain[] = {
     {"(construct)",
-     [](ObjectBuilder &b, const LibraryCall &call) { return call.size() == 1 ? b.read(call[0]) : nullptr; }},
-    {"(convert)", [](ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }},
+     [](ObjectBuilder &b, const LibraryCall &call) { return call.size() == 1 ? b.read(call[0]) : nullptr; },
+     UserCode::Exact},
+    {"(convert)", [](ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }, UserCode::Exact},
 };
 
 constexpr LibraryModel wrappers[] = {
-    {"(construct)", wrap},
+    {"(construct)", wrap, UserCode::Exact - UserCode::Effects},
     {"base",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return call.returnsReference ? baseOf(b, call[0]).pointer : b.read(baseOf(b, call[0]));
-     }},
+     },
+     UserCode::Exact - UserCode::Effects},
 };
 
 constexpr LibraryModel inserters[] = {
-    {"(construct)", inserter},
+    {"(construct)", inserter, UserCode::Exact},
     {"operator* operator++",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return call.returnsReference ? call[0].pointer : b.read(call[0]);
-     }},
-    {"operator=", assignThrough},
+     },
+     UserCode::Exact},
+    {"operator=", assignThrough, UserCode::Exact},
 };
 
 constexpr LibraryModel bits[] = {
@@ -204,17 +215,18 @@ constexpr LibraryModel bits[] = {
 };
 
 constexpr LibraryModel functions[] = {
-    {"next prev advance", neighbour},
-    {"distance", distance},
-    {"begin end cbegin cend rbegin rend crbegin crend size ssize empty", viaMember},
-    {"make_reverse_iterator make_move_iterator", wrap},
-    {"inserter back_inserter front_inserter", inserter},
+    {"next prev advance", neighbour, UserCode::Exact - UserCode::Effects},
+    {"distance", distance, UserCode::Exact - UserCode::Effects},
+    {"begin end cbegin cend rbegin rend crbegin crend size ssize empty", viaMember, UserCode::Exact},
+    {"make_reverse_iterator make_move_iterator", wrap, UserCode::Exact - UserCode::Effects},
+    {"inserter back_inserter front_inserter", inserter, UserCode::Exact},
     {"iter_swap",
      [](ObjectBuilder &b, const LibraryCall &call) {
        Object first = dereference(b, call[0]);
        b.swap(first, dereference(b, call[1]));
        return b.unit();
-     }},
+     },
+     UserCode::Exact},
 };
 
 } // namespace
@@ -354,17 +366,37 @@ void put(ObjectBuilder &b, const Object &output, const Object &value) {
   call.name = library.name == "back_insert_iterator" ? "push_back"
               : library.name == "insert_iterator"    ? "insert"
                                                      : "push_front";
-  call.arguments = {container, value};
   Family family = familyOf(container.type);
+  // The inserter takes a value of the container's own type, which is made first.
+  QualType taken = b.context.overloads.memberType(container.type, "value_type");
+  bool converts = !taken.isNull() && (family == Family::None || b.isEmptiedByMove(value) ||
+                                      !b.context.traits.copiesPlainly(taken));
+  Object given = converts ? b.convert(value, taken) : value;
+  if (!given.expiring) given = given.constant();
+  call.arguments = {container, given};
   if (family == Family::None) {
     if (call.name == "insert") b.refuse("an inserter into '" + b.nameOf(container.type) + "'");
-    return static_cast<void>(b.callMember(container, call.name, value));
+    return static_cast<void>(b.callMember(container, call.name, given));
   }
   if (call.name != "insert" || family == Family::Associative) return b.emit(callLibrary(b, call));
   if (family == Family::Multi) b.refuse("a hinted insertion into a multiset or multimap");
   expectMovableElements(b, container);
   Code place = b.field(output.pointer, 1);
-  b.store(place, b.next(b.insertAt(b.load(place), b.make(elementType(b, container.type), value))));
+  b.store(place, b.next(b.insertAt(b.load(place), b.make(elementType(b, container.type), given))));
+}
+
+Object innermostIterator(ObjectBuilder &b, const Object &iterator) {
+  return familyOf(iterator.type) == Family::Wrapper ? innermostIterator(b, iterators::baseOf(b, iterator))
+                                                    : iterator;
+}
+
+Code isIteratorOf(ObjectBuilder &b, const Object &iterator, Code container) {
+  Object inner = innermostIterator(b, iterator);
+  if (!iterators::isPlain(b, inner) || !ir::sameLayout(b.target(inner.pointer)->element, b.target(container)))
+    return b.boolean(false);
+  bool isEdge = inner.origin && (inner.origin->op == ir::Op::Begin || inner.origin->op == ir::Op::End) &&
+                b.isStable(inner.origin->operands[0]);
+  return b.equal(isEdge ? inner.origin->operands[0] : b.container(b.read(inner)), container);
 }
 
 Code wholeContainer(ObjectBuilder &b, const Object &first, const Object &last) {

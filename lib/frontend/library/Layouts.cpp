@@ -1,6 +1,7 @@
 #include "frontend/library/Layouts.h"
 
 #include "frontend/library/Classification.h"
+#include "frontend/library/Effects.h"
 #include "frontend/lower/Declarations.h"
 #include "frontend/lower/ObjectBuilder.h"
 
@@ -20,7 +21,10 @@ const ir::Function *comparatorOf(ClassContext &context, const LibraryType &conta
       context.cppTypes.nameOf(comparator), context.locate(blamed->getLocation()), context.types.boolean(),
       {{"left", pointer}, {"right", pointer}}, [=](ObjectBuilder &b) {
         Object function = b.keep(b.zero(b.lower(comparator)), comparator).lvalue();
-        b.leave(b.test(b.invoke(function, {{b.parameter(0), key}, {b.parameter(1), key}})));
+        Code answer = b.compute(
+            [&] { return b.test(b.invoke(function, {{b.parameter(0), key}, {b.parameter(1), key}})); });
+        expectNoEffects(b, answer, "a comparison of keys");
+        b.leave(answer);
       });
 }
 
@@ -36,14 +40,22 @@ const ir::Function *hashOf(ClassContext &context, const LibraryType &container) 
       });
 }
 
+/// Whether all objects of a comparator's or a hash's type are alike, and are made and copied by no code.
+bool isStatelessFunction(ClassContext &context, clang::QualType type) {
+  if (!type->isRecordType() || !context.overloads.isComplete(type)) return false;
+  const clang::CXXRecordDecl &record = *type->getAsCXXRecordDecl();
+  return record.isEmpty() && (record.isLambda() || isLibrary(record) ||
+                              (context.traits.copiesPlainly(type) && !context.traits.needsDestructor(type) &&
+                               (context.traits.startsAsZero(type) || !record.hasDefaultConstructor())));
+}
+
 const ir::Type *containerLayout(ClassContext &context, clang::QualType type, const LibraryType &library) {
   bool isKeyed = library.family == Family::Associative || library.family == Family::Multi;
-  if (isKeyed || library.name == "priority_queue") {
-    clang::QualType comparator = isKeyed ? library.comparator() : library.types[2];
-    const clang::CXXRecordDecl *record = comparator->getAsCXXRecordDecl();
-    if (!record || !context.overloads.isComplete(comparator) || !comparator->getAsCXXRecordDecl()->isEmpty())
-      return context.cppTypes.foreign(type, " (whose comparator has state)");
-  }
+  if ((isKeyed || library.name == "priority_queue") &&
+      !isStatelessFunction(context, isKeyed ? library.comparator() : library.types[2]))
+    return context.cppTypes.foreign(type, " (whose comparator has state)");
+  if (isKeyed && library.isUnordered() && !isStatelessFunction(context, library.hasher()))
+    return context.cppTypes.foreign(type, " (whose hash has state)");
   const ir::Type *key = context.cppTypes.lower(library.types[0]);
   if (library.name == "array") {
     auto length = static_cast<std::uint64_t>(library.numbers[0]);
@@ -73,8 +85,10 @@ const ir::Type *containerLayout(ClassContext &context, clang::QualType type, con
 /// An iterator's C++ type does not name its container, so a container with the right layout is made up.
 const ir::Type *iteratorLayout(ClassContext &context, clang::QualType type, const LibraryType &library) {
   llvm::StringRef name = library.name;
-  if (name == "__normal_iterator" && familyOf(library.types[1]) != Family::View)
-    return context.types.iterator(context.cppTypes.lower(library.types[1]));
+  if (name == "__normal_iterator" && familyOf(library.types[1]) != Family::View) {
+    const ir::Type *container = context.cppTypes.lower(library.types[1]);
+    return container->kind == ir::Kind::Foreign ? container : context.types.iterator(container);
+  }
   clang::QualType value = context.overloads.memberType(type, "value_type");
   if (value.isNull()) return context.cppTypes.foreign(type);
   const ir::Type *element = context.cppTypes.lower(value);
@@ -111,6 +125,15 @@ const ir::Type *nodeLayout(ClassContext &context, clang::QualType type) {
                           context.cppTypes.lower(mapped)}));
 }
 
+/// The iterator at which a filter begins. Unit where the model keeps none.
+const ir::Type *rememberedLayout(ClassContext &context, const LibraryType &view) {
+  OverloadResolver::Operand begin =
+      context.overloads.callMember(context.overloads.placeholder(view.types[0]), "begin", {});
+  const ir::Type *iterator =
+      begin && view.name == "filter_view" ? context.cppTypes.lower(begin->getType()) : nullptr;
+  return iterator && iterator->kind == ir::Kind::Iterator ? iterator : context.types.unit();
+}
+
 const ir::Type *viewLayout(ClassContext &context, clang::QualType type, const LibraryType &library) {
   if (library.name == "span") {
     const ir::Type *iterator = context.types.iterator(
@@ -122,10 +145,19 @@ const ir::Type *viewLayout(ClassContext &context, clang::QualType type, const Li
   if (library.name == "take_view" || library.name == "drop_view") parts.push_back(context.types.difference());
   if (library.types.size() > 2) return context.cppTypes.foreign(type);
   if (library.types.size() == 2) parts.push_back(context.cppTypes.lower(library.types[1]));
+  if (remembersBegin(library)) parts.push_back(context.types.optional(rememberedLayout(context, library)));
   return context.types.tuple(ir::Flavour::Tuple, parts);
 }
 
 } // namespace
+
+bool remembersBegin(const LibraryType &view) {
+  if (view.name != "drop_view") return view.name == "filter_view" || view.name == "drop_while_view";
+  const LibraryType base = classify(view.types[0]);
+  return base.name != "span" &&
+         (base.name != "ref_view" ||
+          !llvm::is_contained({"vector", "deque", "array", "basic_string"}, classify(base.types[0]).name));
+}
 
 clang::QualType baseIteratorOf(ClassContext &context, clang::QualType viewIterator) {
   OverloadResolver::Operand base =

@@ -60,9 +60,10 @@ struct ModelIndex {
   std::map<std::pair<Family, llvm::StringRef>, llvm::SmallVector<const NamedModel *, 1>> byName;
 
   ModelIndex() {
-    for (auto tables : {algorithmTables, associativeTables, bitsetTables, callableTables, iteratorTables,
-                        mutatorTables, numberTables, pointerTables, sequenceTables, sortingTables,
-                        streamTables, stringTables, platformTables, tupleTables, variantTables, viewTables}) {
+    for (auto tables :
+         {algorithmTables, associativeTables, bitsetTables, callableTables, foldTables, iteratorTables,
+          mutatorTables, numberTables, pointerTables, sequenceTables, sortingTables, streamTables,
+          stringTables, platformTables, tupleTables, variantTables, viewTables}) {
       bool isAudited = false;
       for (const ModelTable &table : tables())
         for (const LibraryModel &model : table.models) isAudited |= model.accounted != UserCode::None;
@@ -159,6 +160,12 @@ Code callLibrary(ObjectBuilder &b, const LibraryCall &call) {
   if (Code result = attemptHandler(b, call, commonMember)) {
     return result;
   }
+  clang::QualType owner = call.isMember ? call[0].type : call.owner;
+  if (llvm::is_contained(
+          {Family::Associative, Family::Multi, Family::Sequence, Family::Adaptor, Family::Node},
+          familyOf(owner)) &&
+      b.lower(owner)->kind == ir::Kind::Foreign)
+    b.refuse("the elements of '" + b.lower(owner)->name + "'");
   bool isKnown = false;
   for (Family family : familiesOf(call)) {
     auto found = modelIndex().byName.find({family, call.name});

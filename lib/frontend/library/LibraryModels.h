@@ -35,6 +35,7 @@ std::vector<ModelTable> algorithmTables();
 std::vector<ModelTable> associativeTables();
 std::vector<ModelTable> bitsetTables();
 std::vector<ModelTable> callableTables();
+std::vector<ModelTable> foldTables();
 std::vector<ModelTable> iteratorTables();
 std::vector<ModelTable> mutatorTables();
 std::vector<ModelTable> numberTables();

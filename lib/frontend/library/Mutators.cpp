@@ -1,4 +1,5 @@
 // The algorithms that write, and those on sorted ranges.
+#include "frontend/library/Effects.h"
 #include "frontend/library/Ranges.h"
 
 namespace crdt::frontend {
@@ -20,6 +21,24 @@ Code isPicked(ObjectBuilder &b, const LibraryCall &call, const Range &range, con
   });
 }
 
+/// Refuses a copy whose output starts among the `count` elements from `first`. The library may copy those all
+/// at once, or overwrite each before it has read it.
+void expectNoOverlap(ObjectBuilder &b, const Object &first, ir::Builder::Expression count,
+                     const Object &output) {
+  Object source = familyOf(first.type) == Family::Wrapper && classify(first.type).name == "move_iterator"
+                      ? innermostIterator(b, first)
+                      : first;
+  const ir::Type *from = b.target(source.pointer), *to = b.target(output.pointer);
+  if (from->kind != ir::Kind::Iterator || to->kind != ir::Kind::Iterator ||
+      from->element->kind == ir::Kind::Map || from->element->flavour == ir::Flavour::List)
+    return;
+  b.when(isIteratorOf(b, output, b.container(b.read(source))), [&] {
+    Code offset = b.hold(b.distance(b.read(source), b.read(output)));
+    b.refuseIf(b.both(b.less(b.integer(offset->type, 0), offset), [&] { return b.less(offset, count()); }),
+               "a copy into the range that is being copied");
+  });
+}
+
 Code copy(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() < 2) return nullptr;
   AlgorithmArguments arguments(b, call);
@@ -27,6 +46,10 @@ Code copy(ObjectBuilder &b, const LibraryCall &call) {
   Object output = duplicate(b, arguments.next());
   std::optional<Object> sought = arguments.optional();
   range.projection = arguments.optional();
+  if (!sought && (!range.whole || (range.whole->pointer && isContainer(b, *range.whole)))) {
+    Object first = range.whole ? beginOf(b, *range.whole) : *range.first;
+    expectNoOverlap(b, first, [&] { return distanceOf(b, first, arguments.end(range)); }, output);
+  }
   arguments.each(range, [&](const Object &element, unsigned) {
     Code isKept = sought ? isPicked(b, call, range, *sought, element) : b.boolean(true);
     b.when(call.name.starts_with("remove") ? b.negate(isKept) : isKept,
@@ -39,6 +62,7 @@ Code copyCount(ObjectBuilder &b, const LibraryCall &call) {
   bool copies = call.name == "copy_n";
   Object cursor = duplicate(b, call[0]);
   Object output = copies ? duplicate(b, call[2]) : cursor;
+  if (copies) expectNoOverlap(b, cursor, [&] { return b.read(call[1]); }, output);
   repeat(b, b.read(call[1]), [&] {
     put(b, output,
         copies                  ? dereference(b, cursor)
@@ -90,20 +114,15 @@ Code compact(ObjectBuilder &b, const LibraryCall &call) {
   Range range = arguments.range();
   std::optional<Object> sought = arguments.optional();
   range.projection = arguments.optional();
+  // The library finds the first element that goes with one copy of the function, and goes on with another.
+  if (sought && call.name != "remove" && changesWhenCalled(b, sought->type))
+    b.refuse("a call of 'std::" + call.name + "' with a function that may change itself");
   Object cursor = arguments.begin(range), last = arguments.end(range);
-  Object output = duplicate(b, cursor), previous = duplicate(b, cursor);
-  stepThrough(b, cursor, last, [&](const Object &element, unsigned) {
-    Code goes = call.name != "unique"
-                    ? isPicked(b, call, range, sought.value_or(element), element)
-                    : b.both(b.negate(samePlace(b, previous, cursor)), [&] {
-                        Object kept = arguments.project(range, dereference(b, previous));
-                        return arguments.related(sought, BO_EQ, kept, arguments.project(range, element));
-                      });
-    b.when(b.negate(goes), [&] {
-      b.when(b.negate(samePlace(b, output, cursor)),
-             [&] { b.assign(dereference(b, output), element.moved()); });
-      b.assign(previous, output);
-      increment(b, output);
+  Object output = compactRange(b, cursor, last, [&](const Object &element, const Object &previous) {
+    if (call.name != "unique") return isPicked(b, call, range, sought.value_or(element), element);
+    return b.both(b.negate(samePlace(b, previous, cursor)), [&] {
+      Object kept = arguments.project(range, dereference(b, previous));
+      return arguments.related(sought, BO_EQ, kept, arguments.project(range, element));
     });
   });
   return call.inRanges ? b.tupleOf({b.read(output), b.read(last)}) : b.read(output);
@@ -151,6 +170,7 @@ Code rotate(ObjectBuilder &b, const LibraryCall &call) {
 Code copyBackward(ObjectBuilder &b, const LibraryCall &call) {
   if (call.inRanges) return nullptr;
   Object cursor = duplicate(b, call[1]), output = duplicate(b, call[2]);
+  expectNoOverlap(b, call[0], [&] { return distanceOf(b, call[0], call[1]); }, output);
   b.loop([&](unsigned done) {
     b.exitIf(samePlace(b, cursor, call[0]), done);
     decrement(b, cursor);
@@ -164,6 +184,7 @@ Code copyBackward(ObjectBuilder &b, const LibraryCall &call) {
 /// Swaps inwards from both ends, as libstdc++ and libc++ do.
 Code partition(ObjectBuilder &b, const LibraryCall &call) {
   if (call.inRanges) return nullptr;
+  b.refuseIf(isOtherLibrary(b), "the order in which 'std::partition' leaves its elements");
   Object low = duplicate(b, call[0]), high = duplicate(b, call[1]);
   auto passes = [&](const Object &cursor) {
     return AlgorithmArguments(b, call).holds(call[2], dereference(b, cursor));
@@ -207,8 +228,9 @@ Code partialSum(ObjectBuilder &b, const LibraryCall &call) {
     put(b, output, total);
     increment(b, cursor);
     stepThrough(b, cursor, call[1], [&](const Object &element, unsigned) {
-      b.assign(total, call.size() > 3 ? b.invoke(call[3], {total, element})
-                                      : b.binary(clang::BO_Add, total, element));
+      Object sum = b.context.isCxx20() ? total.moved() : total;
+      b.assign(total,
+               call.size() > 3 ? b.invoke(call[3], {sum, element}) : b.binary(clang::BO_Add, sum, element));
       put(b, output, total);
     });
   });
@@ -286,43 +308,65 @@ Code combineSorted(ObjectBuilder &b, const LibraryCall &call) {
     Code oneIsDone = b.hold(samePlace(b, one, oneEnd));
     Code otherIsDone = b.hold(samePlace(b, other, otherEnd));
     b.exitIf(b.select(oneIsDone, otherIsDone, b.boolean(false)), done);
-    Code takesOther = b.either(oneIsDone, [&] {
-      return b.both(b.negate(otherIsDone), [&] { return comesFirst(other, right, one, left); });
-    });
-    b.when(
-        takesOther, [&] { take(other, keeps.right); },
-        [&] {
-          Code takesOne = call.name == "merge"
-                              ? b.boolean(true)
-                              : b.either(otherIsDone, [&] { return comesFirst(one, left, other, right); });
-          b.when(
-              takesOne, [&] { take(one, keeps.left); },
-              [&] {
-                take(one, keeps.both);
-                take(other, false);
-              });
-        });
+    auto oneIsFirst = [&] {
+      return b.either(otherIsDone, [&] {
+        return b.both(b.negate(oneIsDone), [&] { return comesFirst(one, left, other, right); });
+      });
+    };
+    auto otherIsFirst = [&] {
+      return b.either(oneIsDone, [&] {
+        return b.both(b.negate(otherIsDone), [&] { return comesFirst(other, right, one, left); });
+      });
+    };
+    auto takeOne = [&] { take(one, keeps.left); };
+    auto takeOther = [&] { take(other, keeps.right); };
+    auto takeBoth = [&] {
+      take(one, keeps.both);
+      take(other, false);
+    };
+    // The order of the two tests is libstdc++'s, and shows if both would hold.
+    if (call.name == "merge")
+      b.when(otherIsFirst(), takeOther, takeOne);
+    else if (isTest)
+      b.when(otherIsFirst(), takeOther, [&] { b.when(oneIsFirst(), takeOne, takeBoth); });
+    else
+      b.when(oneIsFirst(), takeOne, [&] { b.when(otherIsFirst(), takeOther, takeBoth); });
   });
   return result();
 }
 
 constexpr LibraryModel functions[] = {
-    {"copy copy_if move remove_copy remove_copy_if", copy},
-    {"copy_n fill_n generate_n", copyCount},
-    {"transform", transform},
-    {"fill generate iota replace replace_if", overwrite},
-    {"remove remove_if unique", compact},
-    {"reverse reverse_copy", reverse},
-    {"rotate", rotate},
-    {"partition", partition},
-    {"copy_backward move_backward", copyBackward},
-    {"stable_partition", stablePartition},
-    {"partial_sum", partialSum},
-    {"set_union set_intersection set_difference set_symmetric_difference merge includes", combineSorted},
+    {"copy copy_if move remove_copy remove_copy_if", copy, UserCode::Exact},
+    {"copy_n fill_n generate_n", copyCount, UserCode::Exact},
+    {"transform", transform, UserCode::Exact},
+    {"fill generate iota replace replace_if", overwrite, UserCode::Exact},
+    {"remove remove_if unique", compact, UserCode::Exact},
+    {"reverse reverse_copy", reverse, UserCode::Exact},
+    {"rotate", rotate, UserCode::Readers},
+    {"partition", partition, UserCode::Exact},
+    {"copy_backward move_backward", copyBackward, UserCode::Exact},
+    {"stable_partition", stablePartition, UserCode::Readers},
+    {"partial_sum", partialSum, UserCode::Exact - UserCode::Destructors},
+    {"set_union set_intersection set_difference set_symmetric_difference merge includes", combineSorted,
+     UserCode::Exact},
 };
 
 } // namespace
 } // namespace mutators
+
+Object compactRange(ObjectBuilder &b, const Object &cursor, const Object &last,
+                    llvm::function_ref<Code(const Object &element, const Object &kept)> goes) {
+  Object output = duplicate(b, cursor), previous = duplicate(b, cursor);
+  stepThrough(b, cursor, last, [&](const Object &element, unsigned) {
+    b.when(b.negate(goes(element, previous)), [&] {
+      b.when(b.negate(samePlace(b, output, cursor)),
+             [&] { b.assign(dereference(b, output), element.moved()); });
+      b.assign(previous, output);
+      increment(b, output);
+    });
+  });
+  return output;
+}
 
 std::vector<ModelTable> mutatorTables() { return {{Family::None, mutators::functions}}; }
 

@@ -23,12 +23,18 @@ void advance(ObjectBuilder &b, const Object &iterator, Code count);
 Code distanceOf(ObjectBuilder &b, const Object &first, const Object &last);
 /// The container of which `first` and `last` were just made as the begin and the end, or null.
 Code wholeContainer(ObjectBuilder &b, const Object &first, const Object &last);
+/// The iterator within any reverse and move iterators.
+Object innermostIterator(ObjectBuilder &b, const Object &iterator);
+/// Whether `iterator` is one of the container's. A constant false if it cannot be.
+Code isIteratorOf(ObjectBuilder &b, const Object &iterator, Code container);
 /// `*output++ = value`.
 void put(ObjectBuilder &b, const Object &output, const Object &value);
 
 void forEach(ObjectBuilder &b, const Object &range, ElementVisitor visit);
 void forEach(ObjectBuilder &b, const Object &first, const Object &last, ElementVisitor visit);
 void forEachInView(ObjectBuilder &b, const Object &view, ElementVisitor visit);
+/// How many elements a view has, or with `stopsAtOne` whether it has any, as a size.
+Code sizeOfView(ObjectBuilder &b, const Object &view, bool stopsAtOne);
 Object viewIteratorBase(ObjectBuilder &b, const Object &iterator);
 Object dereferenceInView(ObjectBuilder &b, const Object &iterator);
 void stepInView(ObjectBuilder &b, const Object &iterator, bool backwards);
@@ -66,6 +72,8 @@ public:
   /// Compares by the user's `function` if there is one, and else by the operator `otherwise`.
   Code related(const std::optional<Object> &function, Comparison otherwise, const Object &left,
                const Object &right);
+  /// Whether the range is ordered by `<` or `>` on values that have a total order and no code of the user's.
+  bool isOrderedPlainly(const Range &range, const std::optional<Object> &comparator);
   /// The result of an algorithm that writes through `output`.
   Code written(const Object &output);
   /// The result of an algorithm that rearranges a range: nothing, or in `std::ranges` the range's end.
@@ -76,6 +84,20 @@ private:
   const LibraryCall &call;
   std::size_t taken = 0;
 };
+
+/// Whether a call of `function` may change it, so that its copies would go their own ways.
+bool changesWhenCalled(ObjectBuilder &b, clang::QualType function);
+/// Moves the elements that stay to the front, as `std::remove_if` does, and gives their end. `goes` is given
+/// an element, and the iterator to the last one that stayed or else to itself.
+Object compactRange(ObjectBuilder &b, const Object &cursor, const Object &last,
+                    llvm::function_ref<Code(const Object &element, const Object &kept)> goes);
+
+using Precedence = llvm::function_ref<Code(const Object &, const Object &)>;
+/// Refuses `what` unless `precedes` is a strict weak order on the range's elements. Under any other order,
+/// the result of an algorithm depends on which pairs it happens to compare. Unless `allowsTies`, also refuses
+/// if elements that differ are equivalent.
+void expectStrictWeakOrder(ObjectBuilder &b, const AlgorithmArguments::Range &range, Precedence precedes,
+                           bool allowsTies, const std::string &what);
 
 // What all containers share.
 Code containerBegin(ObjectBuilder &b, const LibraryCall &call);
@@ -94,6 +116,10 @@ Code eraseIterators(ObjectBuilder &b, const LibraryCall &call);
 /// Erases each element that `doomed` picks. If `counts` is set, gives how many were erased.
 Code eraseWhere(ObjectBuilder &b, const Object &container, bool counts,
                 llvm::function_ref<Code(const Object &)> doomed, ir::Op op = ir::Op::Erase);
+/// As `eraseWhere`, for the calls that the standard defines by `remove_if` where the container has no nodes.
+Code removeWhere(ObjectBuilder &b, const LibraryCall &call, llvm::function_ref<Code(const Object &)> doomed);
+/// Replaces a container by one that is moved from.
+void moveAssign(ObjectBuilder &b, const Object &container, const Object &source);
 /// Refuses unless the elements can be shifted about without running the user's code.
 void expectMovableElements(ObjectBuilder &b, const Object &container);
 void repeat(ObjectBuilder &b, Code count, ir::Builder::Statements body);

@@ -1,4 +1,5 @@
 // vector, deque, list, array, initializer_list, and the adaptors queue, stack and priority_queue.
+#include "frontend/library/Effects.h"
 #include "frontend/library/Ranges.h"
 #include "frontend/lower/Links.h"
 
@@ -29,7 +30,8 @@ Code emplaceAt(ObjectBuilder &b, const Object &container, Code place, Objects ar
     b.refuse("a sequence of '" + b.nameOf(element) + "', which may point into itself");
   return b.compute([&] {
     Code made = b.hold(b.insertAt(place, b.zero(type->element)));
-    b.construct(b.hold(b.element(made)), element, arguments);
+    withoutThrows(b, "a constructor that throws within its container",
+                  [&] { b.construct(b.hold(b.element(made)), element, arguments); });
     return made;
   });
 }
@@ -39,6 +41,7 @@ void fill(ObjectBuilder &b, const Object &container, Objects source) {
   auto add = [&](Objects arguments) { b.emit(emplaceAt(b, container, b.end(container.pointer), arguments)); };
   auto addElement = [&](const Object &element, unsigned) { add(element); };
   if (source.empty()) return;
+  if (source.size() > 2) b.refuse("this construction of a '" + b.nameOf(container.type) + "'");
   if (source[0].type->isIntegerType())
     return repeat(b, sizeOf(b, source[0]), [&] { source.size() > 1 ? add(source[1].constant()) : add({}); });
   source.size() == 1 ? forEach(b, source[0], addElement) : forEach(b, source[0], source[1], addElement);
@@ -50,8 +53,22 @@ Object filled(ObjectBuilder &b, QualType type, Objects source) {
   return made;
 }
 
+/// The elements that `assign` or `insert` is to add. The library reads them while it changes the container.
+Object added(ObjectBuilder &b, const Object &container, Objects source) {
+  if (source.size() == 2 && !source[0].type->isIntegerType())
+    b.refuseIf(isIteratorOf(b, source[0], container.pointer),
+               "a sequence that is given a range of its own elements");
+  Object made;
+  Code making = b.compute([&] {
+    made = filled(b, container.type, source);
+    return b.unit();
+  });
+  withoutThrows(b, "a throw while a sequence takes in a range", [&] { b.emit(making); });
+  return made;
+}
+
 Code construct(ObjectBuilder &b, const LibraryCall &call) {
-  std::vector<Object> source = withoutPolicies(b, call.result, call.arguments);
+  std::vector<Object> source = withoutPolicies(b, call.result, call.from(0));
   if (classify(call.result).name == "array") {
     if (!source.empty()) return nullptr;
     Object made = b.keep(b.zero(b.lower(call.result)), call.result).lvalue();
@@ -69,10 +86,14 @@ Code construct(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 Code assign(ObjectBuilder &b, const LibraryCall &call) {
-  bool steals = call.size() == 2 && call[1].expiring && b.sameType(call[0].type, call[1].type) &&
-                classify(call[0].type).name != "array";
-  if (!steals && !b.context.traits.assignsPlainly(elementType(b, call[0].type))) return nullptr;
-  b.store(call[0].pointer, steals ? b.take(call[1], true) : b.read(filled(b, call[0].type, call.from(1))));
+  if (classify(call[0].type).name == "array") return nullptr;
+  if (call.size() == 2 && call[1].expiring && b.sameType(call[0].type, call[1].type)) {
+    moveAssign(b, call[0], call[1]);
+    return call[0].pointer;
+  }
+  // The library assigns to the elements that it has, and constructs the rest.
+  expectAccounted(b, call[0].type, UserCode::Readers | UserCode::Swaps, "an assignment of a sequence");
+  b.store(call[0].pointer, b.read(added(b, call[0], call.from(1))));
   return call.name == "assign" ? b.unit() : call[0].pointer;
 }
 
@@ -106,15 +127,15 @@ Code insert(ObjectBuilder &b, const LibraryCall &call) {
                                           b.sameType(call[2].type, elementType(b, call[0].type)));
   if (isOne) return emplaceAt(b, call[0], b.read(call[1]), call.from(2));
   if (b.context.cppTypes.mayReferToItself(elementType(b, call[0].type))) return nullptr;
-  Object added = filled(b, call[0].type, call.from(2));
-  if (!call.isDiscarded) return insertAll(b, call[0], b.read(call[1]), added);
+  Object inserted = added(b, call[0], call.from(2));
+  if (!call.isDiscarded) return insertAll(b, call[0], b.read(call[1]), inserted);
   b.when(
       b.isEnd(b.read(call[1])),
       [&] {
-        b.walk(added.pointer,
+        b.walk(inserted.pointer,
                [&](Code iterator, unsigned) { b.append(call[0].pointer, b.load(b.element(iterator))); });
       },
-      [&] { b.emit(insertAll(b, call[0], b.read(call[1]), added)); });
+      [&] { b.emit(insertAll(b, call[0], b.read(call[1]), inserted)); });
   return b.unit();
 }
 
@@ -137,10 +158,10 @@ Code resize(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 Code eraseValue(ObjectBuilder &b, const LibraryCall &call) {
-  // A list's own `remove` may be given one of its elements.
-  Object value = call.isMember ? b.keep(b.read(call[1]), call[1].type).constant() : call[1];
-  return eraseWhere(b, call[0], !call.isDiscarded && !call.result->isVoidType(),
-                    [&](const Object &element) { return b.compare(clang::BO_EQ, element, value); });
+  // A list keeps the elements that it erases until the end, so it may be given one of them.
+  bool isList = b.target(call[0].pointer)->flavour == ir::Flavour::List;
+  Object value = isList ? b.keep(b.read(call[1]), call[1].type).constant() : call[1];
+  return removeWhere(b, call, [&](const Object &element) { return b.compare(clang::BO_EQ, element, value); });
 }
 
 Code ordered(ObjectBuilder &b, const LibraryCall &call, Comparison otherwise, const Object &left,
@@ -153,9 +174,19 @@ Code ordered(ObjectBuilder &b, const LibraryCall &call, Comparison otherwise, co
 /// call would tell them apart, so there is no model if the state may hold one.
 Code reorderList(ObjectBuilder &b, const LibraryCall &call) {
   if (linksInto(&b.context.state, b.target(call[0].pointer))) return nullptr;
+  const AlgorithmArguments::Range whole{call[0].lvalue(), {}, {}, {}};
+  std::optional<Object> comparator = call.size() > 1 ? std::optional(call[1]) : std::nullopt;
+  if (call.name == "sort" && !AlgorithmArguments(b, call).isOrderedPlainly(whole, comparator))
+    expectStrictWeakOrder(
+        b, whole,
+        [&](const Object &left, const Object &right) { return ordered(b, call, clang::BO_LT, left, right); },
+        true, "a sort whose comparator may leave the order open");
   Object result = b.keep(b.zero(b.target(call[0].pointer)), call[0].type).lvalue();
-  b.walk(call[0].pointer, [&](Code iterator, unsigned) {
-    Object element = elementOf(b, call[0], iterator);
+  // Reading the whole list marks its nodes as moved, so that a use of one is refused and not called
+  // undefined.
+  Object old = b.keep(b.read(call[0]), call[0].type).lvalue();
+  b.walk(old.pointer, [&](Code iterator, unsigned) {
+    Object element = elementOf(b, old, iterator);
     Code place = b.spill(b.begin(result.pointer));
     if (call.name == "sort")
       b.loop([&](unsigned done) {
@@ -172,6 +203,8 @@ Code reorderList(ObjectBuilder &b, const LibraryCall &call) {
 /// `splice` of a whole list. Code that splices one element goes on using its iterator, which has no model.
 Code splice(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() != 3) return nullptr;
+  if (!call[2].temporary)
+    b.undefinedIf(b.equal(call[0].pointer, call[2].pointer), "a list spliced into itself");
   b.expectWithin(b.read(call[1]), call[0].pointer);
   b.emit(insertAll(b, call[0], b.read(call[1]), b.keep(b.take(call[2].moved(), false), call[2].type)));
   return b.unit();
@@ -201,62 +234,78 @@ Code adaptorPush(ObjectBuilder &b, const LibraryCall &call) {
   Object made = b.create(element, call.from(1)).lvalue();
   Code place = b.spill(b.begin(call[0].pointer));
   auto precedes = [&](const Object &left, const Object &right) {
-    return b.compute(
+    Code answer = b.compute(
         [&] { return b.test(b.invoke(b.keep(b.zero(b.lower(comparator)), comparator), {left, right})); });
+    expectNoEffects(b, answer, "a comparison in a priority_queue");
+    return answer;
   };
-  b.loop([&](unsigned done) {
-    b.exitIf(b.isEnd(b.load(place)), done);
-    Object held = elementOf(b, call[0], b.load(place));
-    b.exitIf(precedes(made, held), done);
-    b.refuseIf(
-        b.both(b.negate(precedes(held, made)), [&] { return b.negate(b.equal(b.read(held), b.read(made))); }),
-        "the order of equivalent elements in a priority_queue");
-    b.store(place, b.next(b.load(place)));
+  const char *doubt = "the order of equivalent elements in a priority_queue";
+  Code isPlaced = b.spill(b.boolean(false));
+  b.walk(call[0].pointer, [&](Code iterator, unsigned) {
+    Object held = elementOf(b, call[0], iterator);
+    Code isBefore = b.hold(precedes(made, held));
+    Code differs = b.negate(b.equal(b.read(held), b.read(made)));
+    b.refuseIf(b.both(b.equal(isBefore, precedes(held, made)), [&] { return differs; }), doubt);
+    b.when(
+        isBefore, [&] { b.store(isPlaced, b.boolean(true)); },
+        [&] {
+          b.refuseIf(b.load(isPlaced), doubt);
+          b.store(place, b.next(iterator));
+        });
   });
   expectMovableElements(b, call[0]);
   return b.insertAt(b.load(place), b.read(made));
 }
 
 constexpr LibraryModel shared[] = {
-    {"size", containerSize},
-    {"empty", containerEmpty},
-    {comparisonNames, containerCompare},
-    {"front", [](ObjectBuilder &b,
-                 const LibraryCall &call) { return asResult(b, call, b.element(b.begin(call[0].pointer))); }},
-    {"back top", [](ObjectBuilder &b,
-                    const LibraryCall &call) { return asResult(b, call, b.element(lastOf(b, call[0]))); }},
-    {"pop pop_back pop_front", pop},
+    {"size", containerSize, UserCode::Exact},
+    {"empty", containerEmpty, UserCode::Exact},
+    {comparisonNames, containerCompare, UserCode::Exact - UserCode::Effects},
+    {"front",
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return asResult(b, call, b.element(b.begin(call[0].pointer)));
+     },
+     UserCode::Exact},
+    {"back top",
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return asResult(b, call, b.element(lastOf(b, call[0])));
+     },
+     UserCode::Exact},
+    {"pop pop_back pop_front", pop, UserCode::Exact},
 };
 
 constexpr LibraryModel members[] = {
-    {"(construct)", construct},
-    {"operator= assign", assign},
-    {"begin cbegin data", containerBegin},
-    {"end cend", containerEnd},
-    {"rbegin crbegin", containerReverseBegin},
-    {"rend crend", containerReverseEnd},
-    {"clear", containerClear},
-    {"at operator[]", at},
-    {"push_back push_front emplace_back emplace_front", push},
-    {"insert emplace", insert},
-    {"erase", eraseIterators},
-    {"resize", resize},
-    {"remove", eraseValue},
-    {"remove_if", containerEraseIf},
-    {"sort reverse", reorderList},
-    {"unique", unique},
-    {"splice", splice},
+    {"(construct)", construct, UserCode::Exact},
+    {"operator= assign", assign, UserCode::Exact},
+    {"begin cbegin data", containerBegin, UserCode::Exact},
+    {"end cend", containerEnd, UserCode::Exact},
+    {"rbegin crbegin", containerReverseBegin, UserCode::Exact},
+    {"rend crend", containerReverseEnd, UserCode::Exact},
+    {"clear", containerClear, UserCode::Exact},
+    {"at operator[]", at, UserCode::Exact},
+    {"push_back push_front emplace_back emplace_front", push, UserCode::Exact},
+    {"insert emplace", insert, UserCode::Exact},
+    {"erase", eraseIterators, UserCode::Exact},
+    {"resize", resize, UserCode::Exact - UserCode::Effects},
+    {"remove", eraseValue, UserCode::Exact},
+    {"remove_if", containerEraseIf, UserCode::Exact},
+    {"sort reverse", reorderList, UserCode::Exact - UserCode::Effects},
+    {"unique", unique, UserCode::Exact},
+    {"splice", splice, UserCode::Exact},
     {"fill",
      [](ObjectBuilder &b, const LibraryCall &call) {
        forEach(b, call[0], [&](const Object &element, unsigned) { b.assign(element, call[1]); });
        return b.unit();
-     }},
+     },
+     UserCode::Exact},
     {"reserve shrink_to_fit",
      [](ObjectBuilder &b, const LibraryCall &call) {
        if (!b.context.traits.copiesPlainly(call[0].type)) expectMovableElements(b, call[0]);
+       call.ignoreFrom(1);
        b.relocate(call[0].pointer);
        return b.unit();
-     }},
+     },
+     UserCode::Exact},
 };
 
 constexpr LibraryModel adaptors[] = {
@@ -265,17 +314,19 @@ constexpr LibraryModel adaptors[] = {
        bool isEmpty = call.size() == 0 || (call.size() == 1 && !isContainer(b, call[0]) &&
                                            familyOf(call[0].type) != Family::Adaptor);
        return isEmpty ? b.zero(b.lower(call.result)) : nullptr;
-     }},
-    {"push emplace", adaptorPush},
+     },
+     UserCode::Exact},
+    {"push emplace", adaptorPush, UserCode::Exact},
 };
 
 constexpr LibraryModel functions[] = {
-    {"erase", eraseValue},
-    {"get", get},
+    {"erase", eraseValue, UserCode::Exact},
+    {"get", get, UserCode::Exact},
     {"to_array",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return b.context.traits.copiesPlainly(call.result) ? b.take(call[0], false) : nullptr;
-     }},
+     },
+     UserCode::Exact},
 };
 
 } // namespace

@@ -1,4 +1,5 @@
 // sort and stable_sort.
+#include "frontend/library/Effects.h"
 #include "frontend/library/Ranges.h"
 #include "frontend/lower/Links.h"
 
@@ -11,22 +12,40 @@ namespace {
 using clang::BO_LT;
 using Range = AlgorithmArguments::Range;
 
-/// An insertion sort, which is stable. The real `sort` may order equivalent elements differently.
+constexpr const char *doubt = "a sort whose comparator may leave the order open";
+/// libstdc++'s `sort` is an insertion sort up to this length.
+constexpr int longestInsertionSort = 16;
+
+/// An insertion sort, which is stable. Refuses where another way to sort could give another order.
 void sortByInsertion(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &range,
-                     const std::optional<Object> &comparator) {
-  Object cursor = arguments.begin(range);
+                     const std::optional<Object> &comparator, bool isStable) {
+  auto precedes = [&](const Object &left, const Object &right) {
+    return b.compute([&] {
+      Object key = arguments.project(range, left.lvalue());
+      return arguments.related(comparator, BO_LT, key, arguments.project(range, right.lvalue()));
+    });
+  };
+  Object cursor = arguments.begin(range), last = arguments.end(range);
   Object first = duplicate(b, cursor);
-  stepThrough(b, cursor, arguments.end(range), [&](const Object &element, unsigned) {
-    if (!b.context.traits.copiesPlainly(element.type) || !b.context.traits.assignsPlainly(element.type))
-      b.refuse("a sort that moves its elements by the copy operations of '" + b.nameOf(element.type) + "'");
+  bool isPlain = arguments.isOrderedPlainly(range, comparator);
+  if (!isPlain) {
+    Code isOpen = isStable ? b.boolean(true) : b.either(isOtherLibrary(b), [&] {
+      return b.less(b.integer(b.types.difference(), longestInsertionSort), distanceOf(b, first, last));
+    });
+    b.when(isOpen, [&] { expectStrictWeakOrder(b, range, precedes, isStable, doubt); });
+  }
+  stepThrough(b, cursor, last, [&](const Object &element, unsigned) {
     Object place = duplicate(b, cursor);
+    // As libstdc++ does, this first asks whether the element precedes all that are sorted.
+    Code isLeast = isPlain ? b.boolean(false) : b.hold(b.both(b.negate(samePlace(b, place, first)), [&] {
+      return precedes(element, dereference(b, first));
+    }));
     b.loop([&](unsigned done) {
       b.exitIf(samePlace(b, place, first), done);
       Object later = dereference(b, place).lvalue();
       decrement(b, place);
       Object earlier = dereference(b, place).lvalue();
-      Object key = arguments.project(range, later);
-      b.exitIf(b.negate(arguments.related(comparator, BO_LT, key, arguments.project(range, earlier))), done);
+      b.exitIf(b.negate(b.either(isLeast, [&] { return precedes(later, earlier); })), done);
       b.exchange(earlier, later);
     });
   });
@@ -52,7 +71,6 @@ void sortWhole(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &ran
   auto each = [&](llvm::function_ref<void(const Object &)> visit) {
     arguments.each(range, [&](const Object &element, unsigned) { visit(element); });
   };
-  const char *doubt = "a sort whose comparator may leave the order open";
   each([&](const Object &x) {
     each([&](const Object &y) {
       Code isBefore = b.hold(precedes(x, y));
@@ -77,7 +95,7 @@ Code sort(ObjectBuilder &b, const LibraryCall &call) {
   Range range = arguments.range();
   std::optional<Object> comparator = arguments.optional();
   range.projection = arguments.optional();
-  auto exact = [&] { sortByInsertion(b, arguments, range, comparator); };
+  auto exact = [&] { sortByInsertion(b, arguments, range, comparator, call.name == "stable_sort"); };
   Code whole = range.projection ? nullptr : arguments.container(range);
   const clang::CXXRecordDecl *functor = comparator ? comparator->type->getAsCXXRecordDecl() : nullptr;
   auto isValue = [&](clang::QualType type) {
@@ -91,7 +109,7 @@ Code sort(ObjectBuilder &b, const LibraryCall &call) {
   return arguments.finished(range);
 }
 
-constexpr LibraryModel functions[] = {{"sort stable_sort", sort}};
+constexpr LibraryModel functions[] = {{"sort stable_sort", sort, UserCode::Readers}};
 
 } // namespace
 } // namespace sorting
