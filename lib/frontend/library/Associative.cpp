@@ -48,7 +48,7 @@ bool hasOwnHash(const Object &container) {
 void runHash(ObjectBuilder &b, const Object &container, const Object &key, bool isInserted) {
   if (!hasOwnHash(container)) return;
   Code hashing = b.block([&] { hashOf(b, container, key); });
-  dropIdleCalls(b, hashing);
+  screenHashing(b, hashing);
   expectNoEffects(b, hashing, "a hash of a key", isInserted);
   b.emit(hashing);
 }
@@ -303,9 +303,10 @@ Objects afterHint(ObjectBuilder &b, const LibraryCall &call) {
 
 void insertAll(ObjectBuilder &b, const Object &container, Objects source) {
   auto add = [&](const Object &element, unsigned) {
-    Making making = b.sameType(element.type, elementType(b, container.type)) ? Making::OnlyIfNew
-                    : classify(container.type).isUnordered()                 ? Making::UsuallyIfNew
-                                                                             : Making::UsuallyAlways;
+    bool isElement = b.sameType(element.type, elementType(b, container.type));
+    Making making = isElement && !element.expiring                        ? Making::OnlyIfNew
+                    : isElement || classify(container.type).isUnordered() ? Making::UsuallyIfNew
+                                                                          : Making::UsuallyAlways;
     b.emit(insertEntry(b, container, entryOf(b, container, element), ir::Op::Insert, making, false).iterator);
   };
   if (source.size() > 2) b.refuse("this construction of a '" + b.nameOf(container.type) + "'");
@@ -343,10 +344,13 @@ Code insert(ObjectBuilder &b, const LibraryCall &call) {
     return b.unit();
   }
   Objects arguments = afterHint(b, call);
-  if (familyOf(arguments[0].type) != Family::Node)
-    return call.templated.types.empty()
-               ? insertOne(b, call, entryOf(b, call[0], arguments), Making::OnlyIfNew)
-               : emplaceEntry(b, call, arguments);
+  if (familyOf(arguments[0].type) != Family::Node) {
+    bool isExpiring = arguments[0].expiring;
+    if (!call.templated.types.empty() || (isExpiring && classify(call[0].type).name == "unordered_map"))
+      return emplaceEntry(b, call, arguments);
+    return insertOne(b, call, entryOf(b, call[0], arguments),
+                     isExpiring ? Making::UsuallyIfNew : Making::OnlyIfNew);
+  }
   if (!call.isDiscarded) return nullptr;
   Code node = arguments[0].pointer;
   b.when(b.holds(node, 1), [&] {

@@ -196,12 +196,14 @@ void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what, bool 
   });
 }
 
-void dropIdleCalls(ObjectBuilder &b, Code code) {
+void screenHashing(ObjectBuilder &b, Code code) {
   effects::eachCall(code, [&](ir::Node &call) {
     b.context.functions.whenFinished([&call] {
       if (call.op != ir::Op::Call) return;
       effects::Reach reach(call);
-      if (!reach.anyNode([](Code node) { return node->op == ir::Op::Replica; }) && !reach.isNoticeable())
+      if (!reach.hasEffects() && reach.anyNode([](Code node) { return node->op == ir::Op::Replica; }))
+        effects::become(call, ir::Op::Unsupported, "a hash that reads a static variable");
+      else if (!reach.isNoticeable())
         effects::become(call, ir::Op::Zero);
     });
   });

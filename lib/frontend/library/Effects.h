@@ -12,9 +12,9 @@ namespace crdt::frontend {
 /// it builds, assigns or steps. Unless `mayThrow`, also refuses the runs in which such a call throws.
 void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what, bool mayThrow = false);
 
-/// Leaves out each call in `code`, whose result nobody uses, that only works out a value from its operands:
-/// it has no effect, reads no static, cannot throw and asserts nothing.
-void dropIdleCalls(ObjectBuilder &b, Code code);
+/// `code` works out a hash that nobody uses. Leaves out each of its calls that has no effect, cannot throw
+/// and asserts nothing. Refuses one that reads a static, since a key's hash could then change.
+void screenHashing(ObjectBuilder &b, Code code);
 
 /// `isDue && test`, or just `test` if nobody can tell that it ran: what it calls has no effect, cannot throw
 /// and asserts nothing.

@@ -198,7 +198,7 @@ constexpr LibraryModel bits[] = {
     {"(convert)", [](ObjectBuilder &b, const LibraryCall &call) { return bitOf(b, call[0]); }},
     {"(construct)",
      [](ObjectBuilder &b, const LibraryCall &call) { return call.size() == 1 ? b.read(call[0]) : nullptr; }},
-    {comparisonNames,
+    {"operator== operator<",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return b.compareValues(relationOf(call), bitOf(b, call[0]), bitOf(b, call[1]));
      }},

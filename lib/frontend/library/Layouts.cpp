@@ -131,6 +131,8 @@ const ir::Type *rememberedLayout(ClassContext &context, const LibraryType &view)
       context.overloads.callMember(context.overloads.placeholder(view.types[0]), "begin", {});
   const ir::Type *iterator =
       begin && view.name == "filter_view" ? context.cppTypes.lower(begin->getType()) : nullptr;
+  // Reverse iterators and those of views start with the iterator that they wrap.
+  while (iterator && iterator->flavour == ir::Flavour::Tuple) iterator = iterator->fields[0].type;
   return iterator && iterator->kind == ir::Kind::Iterator ? iterator : context.types.unit();
 }
 

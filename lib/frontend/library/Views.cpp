@@ -115,7 +115,9 @@ void expectSameBegin(ObjectBuilder &b, const Object &view, llvm::function_ref<Ob
   const std::string what = "a second use of a 'std::ranges::" + classify(view.type).name.str() +
                            "', which remembers where it began";
   bool keepsIterator = optional->fields[1].type->kind == ir::Kind::Iterator;
-  Code now = keepsIterator ? b.hold(b.read(begin())) : b.unit();
+  Code place = keepsIterator ? begin().pointer : nullptr;
+  while (place && b.target(place)->kind == ir::Kind::Record) place = b.field(place, 0);
+  Code now = place ? b.hold(b.load(place)) : b.unit();
   b.when(b.holds(memory, 1), [&] {
     b.refuseIf(keepsIterator ? b.negate(b.equal(b.load(b.alternative(memory, 1)), now)) : b.boolean(true),
                what);
