@@ -141,15 +141,21 @@ Executor::Lookup Executor::lookUpByFunction(const ir::Node &node, Cell &containe
     }
     return {index, false};
   }
-  for (std::uint32_t high = container.datum.size; index < std::min(high, container.datum.size);) {
-    const std::uint32_t middle = (index + std::min(high, container.datum.size)) / 2;
-    if (holds(keyAt(container, middle, map), *probe))
-      index = middle + 1;
-    else
-      high = middle;
-  }
-  if (index >= container.datum.size) return {container.datum.size, false};
-  return {index, !holds(*probe, keyAt(container, index, map))};
+  // A real tree asks one of two questions on its way down. Unless the elements that answer yes all come
+  // first, the shape of the tree decides.
+  const bool passesEquivalents = node.op == ir::Op::Insert || node.op == ir::Op::UpperBound;
+  const auto isPassed = [&](std::uint32_t at, bool withEquivalents) {
+    if (at >= container.datum.size) return false;
+    Cell &held = keyAt(container, at, map);
+    return withEquivalents ? !holds(*probe, held) : holds(held, *probe);
+  };
+  for (std::uint32_t i = 0; i < container.datum.size && !stopped(); ++i)
+    if (isPassed(i, passesEquivalents) && index++ != i)
+      halt(Ending::Unsupported, node, "a comparator that is no strict weak order");
+  if (node.op == ir::Op::Insert && index > 0 && !isPassed(index - 1, false)) return {index - 1, true};
+  if (passesEquivalents || !isPassed(index, true)) return {index, false};
+  if (!node.text.empty() && isPassed(index + 1, true)) halt(Ending::Unsupported, node, node.text);
+  return {index, true};
 }
 
 Datum Executor::onKey(const ir::Node &node) {

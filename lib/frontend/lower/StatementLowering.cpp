@@ -358,7 +358,8 @@ void StatementLowering::lowerRangeFor(const CXXForRangeStmt &loop) {
     if (const auto *full = dyn_cast<ExprWithCleanups>(range)) range = full->getSubExpr();
     Object walked;
     lifetimes.outliving(context.ast.getLValueReferenceType(rangeType), loop.getRangeInit(),
-                        [&] { walked = libraryCalls.libraryOperand(range).lvalue(); });
+                        [&] { walked = libraryCalls.libraryOperand(range); });
+    walked.expiring = false;
     // The loop works out its end once, and a change to a vector or deque invalidates that.
     bool losesEnd = llvm::is_contained({"vector", "deque"}, context.stdlib.classify(rangeType).name);
     Code last = losesEnd ? b.hold(b.end(walked.pointer)) : nullptr;
