@@ -1,8 +1,7 @@
 #include "prove/Prover.h"
 
 #include "limits/ThreadTime.h"
-#include "prove/Slicing.h"
-#include "prove/rules/ProofAttempt.h"
+#include "prove/PartwiseProver.h"
 #include "symbolic/SummaryPrinter.h"
 
 #include <fmt/format.h>
@@ -10,49 +9,6 @@
 #include <new>
 
 namespace crdt::prove {
-namespace {
-
-/// Asks an attempt for what is to be proved: convergence, or an invariant.
-using Claim = llvm::function_ref<Proof(ProofAttempt &)>;
-
-/// One reading of the class's arithmetic and sequences, and all that has been worked out under it.
-class Theory {
-public:
-  Theory(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, const Limits &limits,
-         bool wrapsUnsignedSums, symbolic::StandIns standIns)
-      : summaries(checked, terms, solver,
-                  {limits.nesting, limits.callDepth, wrapsUnsignedSums, std::move(standIns)}) {}
-
-  /// Tries each slice with ever wider guesses. Leaves in `best` the first proof, or else the obstacle in the
-  /// likeliest slice.
-  void search(Proof &best, const Discipline &discipline, GuessBreadth widest, llvm::ArrayRef<unsigned> extra,
-              Claim claim) {
-    const auto makeAttempt =
-        replicas.checked.style == ir::Style::Operation ? attemptByCommutation : attemptBySemilattice;
-    std::vector<Slice> slices = candidateSlices(replicas, answers, extra);
-    for (const GuessBreadth breadth : {GuessBreadth::Declared, GuessBreadth::Usual, GuessBreadth::Wide}) {
-      for (std::size_t index = 0; index < slices.size(); ++index) {
-        // The costly guesses are about laws, and seldom show that code with no model is out of reach.
-        const bool isUnmodelled = best.obstacle && best.obstacle->kind == Obstacle::Kind::Unsupported;
-        if (breadth == GuessBreadth::Wide && (isUnmodelled || !inference.canWiden())) return;
-        Proof proof = claim(*makeAttempt({inference, answers, discipline, slices[index], breadth}));
-        if (proof.proved() || index == 0) best = std::move(proof);
-        if (best.proved()) return;
-        if (index > 0 || breadth != GuessBreadth::Declared) continue;
-        if (Slice lenient = withoutZeroEntries(replicas, answers, slices.front()); lenient != slices.front())
-          slices.push_back(std::move(lenient));
-      }
-      if (breadth == widest) return;
-    }
-  }
-
-  symbolic::Summaries summaries;
-  Replicas replicas{summaries};
-  Inference inference{replicas};
-  SameAnswers answers{replicas};
-};
-
-} // namespace
 
 struct Prover::Parts {
   Parts(const ir::Class &checked, const Limits &limits, QuerySink sink)
@@ -73,10 +29,13 @@ struct Prover::Parts {
     checkTime();
   }
 
+  symbolic::Vocabulary::Settings settings(bool wrapsUnsignedSums, symbolic::StandIns standIns = {}) const {
+    return {limits.nesting, limits.callDepth, wrapsUnsignedSums, std::move(standIns)};
+  }
+
   Theory &theory(bool wrapsUnsignedSums = false) {
     std::optional<Theory> &known = wrapsUnsignedSums ? wrapping : unbounded;
-    return known ? *known
-                 : known.emplace(checked, terms, solver, limits, wrapsUnsignedSums, symbolic::StandIns());
+    return known ? *known : known.emplace(checked, terms, solver, settings(wrapsUnsignedSums));
   }
 
   /// Null if the class has no sequence to read in that way.
@@ -84,7 +43,7 @@ struct Prover::Parts {
     auto [entry, isNew] = bySets.try_emplace(membership);
     if (symbolic::StandIns standIns = isNew ? standInsFor(checked, membership) : symbolic::StandIns();
         !standIns.empty())
-      entry->second.emplace(checked, terms, solver, limits, false, std::move(standIns));
+      entry->second.emplace(checked, terms, solver, settings(false, std::move(standIns)));
     return entry->second ? &*entry->second : nullptr;
   }
 
@@ -138,12 +97,32 @@ struct Prover::Parts {
     return plain;
   }
 
+  /// Tries the class part by part, and if that gives no proof, as a whole.
+  Proof byPartsOr(const Discipline &discipline, Effort effort, std::optional<unsigned> invariant,
+                  llvm::function_ref<Proof()> asWhole) {
+    std::optional<Proof> byParts;
+    withinLimits(effort, [&] {
+      if (!partwise) partwise.emplace(theory());
+      byParts = partwise->prove(discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Usual,
+                                invariant, [&](auto work) { return prove(effort, work); });
+    });
+    if (byParts && byParts->proved()) {
+      isComposite = true;
+      return *byParts;
+    }
+    const Proof whole = asWhole();
+    // What is open in one part says more than the limit that the whole ran into.
+    return byParts && whole.obstacle && whole.obstacle->kind == Obstacle::Kind::Limit ? *byParts : whole;
+  }
+
   const ir::Class &checked;
   const Limits limits;
   const std::chrono::nanoseconds deadline = threadTime() + limits.timeForProofs();
   smt::Terms terms;
   smt::Solver solver;
   std::optional<Theory> unbounded, wrapping;
+  std::optional<PartwiseProver> partwise;
+  bool isComposite = false; ///< Whether some claim has been proved part by part.
   std::map<symbolic::Membership, std::optional<Theory>> bySets;
   std::optional<Obstacle> ended; ///< The limit or error after which no more is tried.
   bool solverFailed = false;
@@ -158,36 +137,41 @@ Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
 Prover::~Prover() = default;
 
 Proof Prover::converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort) {
-  const auto claim = [](ProofAttempt &attempt) { return attempt.converges(); };
-  Proof plain = parts->prove(effort, [&](Proof &best) {
-    parts->theory().search(best, {policy, coordination}, GuessBreadth::Declared, {}, claim);
-    if (best.proved()) return;
-    // An unsigned counter that goes down as well as up commutes only because both wrap.
-    if (parts->theory().summaries.vocabulary.subtractsUnsigned &&
-        parts->checked.style == ir::Style::Operation) {
-      Proof wrapped = best;
-      parts->theory(true).search(wrapped, {policy, coordination}, GuessBreadth::Declared, {}, claim);
-      if (wrapped.proved()) best = std::move(wrapped);
-    }
-    if (!best.proved() && effort == Effort::Full)
-      parts->theory().search(best, {policy, coordination}, GuessBreadth::Wide, {}, claim);
-  });
-  return parts->orBySets(std::move(plain), effort, [&](Theory &theory, Proof &best) {
-    theory.search(best, {policy, coordination},
-                  effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared, {}, claim);
-  });
+  const Discipline discipline{policy, coordination};
+  const auto asWhole = [&] {
+    Proof plain = parts->prove(effort, [&](Proof &best) {
+      parts->theory().search(best, discipline, GuessBreadth::Declared);
+      if (best.proved()) return;
+      // An unsigned counter that goes down as well as up commutes only because both wrap.
+      if (parts->theory().summaries.vocabulary.subtractsUnsigned &&
+          parts->checked.style == ir::Style::Operation) {
+        Proof wrapped = best;
+        parts->theory(true).search(wrapped, discipline, GuessBreadth::Declared);
+        if (wrapped.proved()) best = std::move(wrapped);
+      }
+      if (!best.proved() && effort == Effort::Full)
+        parts->theory().search(best, discipline, GuessBreadth::Wide);
+    });
+    return parts->orBySets(std::move(plain), effort, [&](Theory &theory, Proof &best) {
+      theory.search(best, discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared);
+    });
+  };
+  // With few calls, a quick proof of the whole costs less than finding the parts.
+  constexpr std::size_t manyCalls = 12;
+  if (effort == Effort::Quick && parts->checked.calls.size() < manyCalls) return asWhole();
+  return parts->byPartsOr(discipline, effort, std::nullopt, asWhole);
 }
 
 Proof Prover::keeps(unsigned invariant, const ir::Policy &policy, const ir::Coordination &coordination) {
+  const Discipline discipline{policy, coordination};
   const auto work = [&](Theory &theory, Proof &best) {
-    Replicas &replicas = theory.replicas;
-    const Summary &summary = replicas.summaryOf(parts->checked.invariants[invariant]);
-    theory.search(best, {policy, coordination}, GuessBreadth::Wide,
-                  replicas.summaries.leavesIn(summary, summary.effect.result),
-                  [&](ProofAttempt &attempt) { return attempt.keeps(invariant); });
+    theory.search(best, discipline, GuessBreadth::Wide, invariant);
   };
-  return parts->orBySets(parts->prove(Effort::Full, [&](Proof &best) { work(parts->theory(), best); }),
-                         Effort::Full, work);
+  const auto asWhole = [&] {
+    return parts->orBySets(parts->prove(Effort::Full, [&](Proof &best) { work(parts->theory(), best); }),
+                           Effort::Full, work);
+  };
+  return parts->isComposite ? parts->byPartsOr(discipline, Effort::Full, invariant, asWhole) : asWhole();
 }
 
 bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {

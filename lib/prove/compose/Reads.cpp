@@ -1,0 +1,48 @@
+#include "prove/compose/Reads.h"
+
+#include <algorithm>
+
+namespace crdt::prove {
+
+void addLeaves(LeafList &leaves, const LeafList &more) {
+  if (std::ranges::includes(leaves, more)) return;
+  LeafList both;
+  std::ranges::set_union(leaves, more, std::back_inserter(both));
+  leaves = std::move(both);
+}
+
+Reads::Reads(Replicas &replicas) : vocabulary(replicas.vocabulary) {
+  const auto declare = [](auto &leaves, const symbolic::Unknown &unknown, unsigned offset) {
+    for (auto [leaf, symbol] : llvm::enumerate(unknown.symbols))
+      if (symbol) leaves[symbol] = offset + leaf;
+  };
+  declare(stateLeaves, replicas.summaries.generic, 0);
+  for (auto [index, delivery] : llvm::enumerate(replicas.deliveries())) {
+    if (replicas.checked.merge)
+      declare(stateLeaves, delivery->arguments.front(), 0);
+    else
+      declare(messageLeaves, delivery->arguments.front(),
+              replicas.layoutOf(replicas.checked.message).parts[index + 1].offset);
+  }
+}
+
+const Reads::Found &Reads::in(Term term) {
+  if (const auto entry = known.find(term.get()); entry != known.end()) return entry->second;
+  Found found;
+  if (term.is(smt::Kind::Apply)) {
+    if (const auto leaf = stateLeaves.find(term->symbol); leaf != stateLeaves.end())
+      found.state = {leaf->second};
+    if (const auto leaf = messageLeaves.find(term->symbol); leaf != messageLeaves.end())
+      found.message = {leaf->second};
+    found.hasChoice = vocabulary.choices.contains(term->symbol->id);
+  }
+  for (Term operand : term->operands) {
+    const Found &inner = in(operand);
+    addLeaves(found.state, inner.state);
+    addLeaves(found.message, inner.message);
+    found.hasChoice |= inner.hasChoice;
+  }
+  return known[term.get()] = std::move(found);
+}
+
+} // namespace crdt::prove
