@@ -15,8 +15,23 @@ bool isIdentifying(Guesser &guesser, const Column &column) {
          llvm::is_contained(guesser.tokenUsages, column.usage);
 }
 
+/// Whether the bits that are set stand side by side.
+bool isRun(unsigned subset) {
+  return subset != 0 && std::has_single_bit((subset >> std::countr_zero(subset)) + 1);
+}
+
+/// Which dependencies to guess. A group has room for only so many, so the likeliest are guessed first.
+enum class Dependencies : std::uint8_t {
+  OfValuesOnStamps, ///< Of the columns that identify nothing, on neighbouring columns that do.
+  OfColumns,
+  OfColumnsAndWholes,
+};
+
 /// Rows that agree in some columns agree in the others: equal stamps carry equal values.
-void addDependencies(Guesser &guesser, const Row &first, const Row &second, bool sameKeys, bool withWholes) {
+void addDependencies(Guesser &guesser, const Row &first, const Row &second, bool sameKeys,
+                     Dependencies which) {
+  const bool onlyStamps = which == Dependencies::OfValuesOnStamps;
+  const bool withWholes = which == Dependencies::OfColumnsAndWholes;
   const std::vector<Column> mine = sameKeys ? first.values : first.columns();
   const std::vector<Column> theirs = sameKeys ? second.values : second.columns();
   std::vector<unsigned> marks;
@@ -24,7 +39,8 @@ void addDependencies(Guesser &guesser, const Row &first, const Row &second, bool
     if (guesser.changes(mine[i]) && isIdentifying(guesser, mine[i]) && marks.size() < 2 * mostDeterminants)
       marks.push_back(i);
   for (unsigned subset = sameKeys ? 0 : 1; subset < 1U << marks.size(); ++subset) {
-    if (std::popcount(subset) > static_cast<int>(mostDeterminants)) continue;
+    if (std::popcount(subset) > static_cast<int>(mostDeterminants) || (onlyStamps && !isRun(subset)))
+      continue;
     Term agree = guesser.terms.truth(true);
     std::vector<std::string> texts;
     bool isUnique = sameKeys;
@@ -37,7 +53,7 @@ void addDependencies(Guesser &guesser, const Row &first, const Row &second, bool
     }
     const std::string condition = texts.empty() ? "" : fmt::format(" where {}", fmt::join(texts, " and "));
     for (auto [one, other] : llvm::zip(mine, theirs))
-      if (isUnique && guesser.changes(one))
+      if (isUnique && guesser.changes(one) && !(onlyStamps && isIdentifying(guesser, one)))
         guesser.add(implies(agree, equal(one.term, other.term)), "{} == {}{}", one.text, other.text,
                     condition);
     for (auto [one, other] : llvm::zip(first.wholes, second.wholes))
@@ -54,7 +70,10 @@ void guessBetweenStates(Guesser &guesser, int container, GuessBreadth breadth) {
   const Row mine = guesser.tables.anyRow(guesser.a, "a.", container);
   const Row theirs = guesser.tables.row(guesser.b, "b.", container, mine.keys);
   guesser.open(FactScope::Pair, mine.variables, mine.present && theirs.present, {mine.text, theirs.text});
-  addDependencies(guesser, mine, theirs, true, breadth == GuessBreadth::Wide);
+  if (mine.values.size() > 2 * mostDeterminants)
+    addDependencies(guesser, mine, theirs, true, Dependencies::OfValuesOnStamps);
+  addDependencies(guesser, mine, theirs, true,
+                  breadth == GuessBreadth::Wide ? Dependencies::OfColumnsAndWholes : Dependencies::OfColumns);
 
   // Rows at different keys are compared only if a row holds more than a single key.
   if (breadth != GuessBreadth::Wide || mine.keys.empty() || (mine.keys.size() == 1 && mine.values.empty()))
@@ -66,7 +85,7 @@ void guessBetweenStates(Guesser &guesser, int container, GuessBreadth breadth) {
       FactScope::Pair, variables,
       guesser.terms.all({mine.present, other.present, !guesser.terms.equal(mine.variables, other.variables)}),
       {mine.text, other.text});
-  addDependencies(guesser, mine, other, false, false);
+  addDependencies(guesser, mine, other, false, Dependencies::OfColumns);
 }
 
 } // namespace crdt::prove

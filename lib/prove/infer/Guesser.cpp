@@ -5,6 +5,16 @@ namespace {
 
 constexpr std::size_t mostFactsPerGroup = 120;
 
+/// Whether `wanted` occurs in `terms` other than as a part of a sum.
+bool occursAsItIs(Term wanted, TermSpan terms) {
+  bool found = false;
+  smt::visit(terms, [&](Term term) {
+    found |= term == wanted;
+    return !term.is(smt::Kind::Add);
+  });
+  return found;
+}
+
 } // namespace
 
 bool Guesser::isWorthAdding(Term claim) const {
@@ -42,6 +52,8 @@ void Guesser::addComparisons(const Column &column, llvm::ArrayRef<Column> others
     if (!areAkin(column, other)) continue;
     if (!isOrdered(column)) add(equal(column.term, other.term), "{} == {}", column.text, other.text);
     if (isOrdered(column)) add(atMost(column.term, other.term), "{} <= {}", column.text, other.text);
+    if (llvm::is_contained(nextStamps, other.leaf))
+      add(less(column.term, other.term), "{} < {}", column.text, other.text);
     if (isOrdered(column) && bothWays)
       add(atMost(other.term, column.term), "{} >= {}", column.text, other.text);
   }
@@ -57,6 +69,23 @@ void Guesser::addStampComparisons(llvm::ArrayRef<Column> columns, llvm::ArrayRef
       if (isCount(major) && isCount(minor) && areAkin(major, others[i]) && areAkin(minor, others[i + 1]))
         add(pairAtMost(major, minor, others[i].term, others[i + 1].term), "({}, {}) <= ({}, {})", major.text,
             minor.text, others[i].text, others[i + 1].text);
+}
+
+std::vector<int> Guesser::findNextStamps() const {
+  std::vector<int> found;
+  for (const ir::Method &method : replicas.checked.calls) {
+    const Effect &effect = replicas.summaryOf(method).effect;
+    for (auto [leaf, before, after] : llvm::enumerate(replicas.summaries.generic.leaves, effect.state)) {
+      if (after == before || before->sort != smt::Sort::Int || !before->freeVariables.empty() ||
+          !occursAsItIs(before + 1, after))
+        continue;
+      TermList others = effect.state;
+      others.erase(others.begin() + static_cast<std::ptrdiff_t>(leaf));
+      if (occursAsItIs(before, others) || occursAsItIs(before, effect.result))
+        found.push_back(static_cast<int>(leaf));
+    }
+  }
+  return found;
 }
 
 std::vector<unsigned> Guesser::findTokenUsages() const {

@@ -23,7 +23,7 @@ public:
     if (isWorthAdding(claim)) groups.back().facts.push_back({claim, preamble + fmt::format(text, texts...)});
   }
   /// Guesses that `column` equals, or is at most, each of `others` that is akin to it; if `bothWays`, also at
-  /// least.
+  /// least. It may also be below a counter that holds the next stamp.
   void addComparisons(const Column &column, llvm::ArrayRef<Column> others, bool bothWays);
   /// Guesses that a stamp of two parts, as a hybrid clock has, is at most such a clock among `others`.
   void addStampComparisons(llvm::ArrayRef<Column> columns, llvm::ArrayRef<Column> others);
@@ -48,7 +48,10 @@ public:
 private:
   bool isWorthAdding(Term claim) const;
   std::vector<unsigned> findTokenUsages() const;
+  std::vector<int> findNextStamps() const;
 
+  /// The counters whose value a call hands out before it counts, as in `stamp = next++`.
+  const std::vector<int> nextStamps = findNextStamps();
   std::string preamble;
 };
 
