@@ -465,9 +465,46 @@ private:
   std::vector<TermList> laterKeys;
 };
 
+bool mentionsSlot(const ir::Node &node, std::size_t slot) {
+  return (node.op == ir::Op::Local && node.index == slot) ||
+         llvm::any_of(node.operands, [&](const ir::Node *operand) { return mentionsSlot(*operand, slot); });
+}
+
+/// The condition that picks one of several containers for an iterator of the loop; null if there is none.
+Term choiceOfContainer(Evaluator &evaluator, const ir::Node &loop) {
+  for (auto [index, slot] : llvm::enumerate(evaluator.frames.back().slots)) {
+    if (slot->layout->type->kind != ir::Kind::Iterator) continue;
+    const Term shape = evaluator.paths.leavesOf(slot->cell).front();
+    const std::optional<TermList> shapes = shapesOf(shape);
+    if (shapes && shapes->size() > 1 && !llvm::is_contained(*shapes, evaluator.terms.number(0)) &&
+        mentionsSlot(loop, index))
+      return shape[0];
+  }
+  return {};
+}
+
+/// Simplifies the function's pointers and iterators, on paths where `condition` has the given value.
+void settle(Evaluator &evaluator, Term condition, bool holds) {
+  smt::Rewriter settled(condition, evaluator.terms.truth(holds));
+  for (const Place *slot : evaluator.frames.back().slots)
+    if (slot->layout->type->kind == ir::Kind::Iterator || slot->layout->type->kind == ir::Kind::Pointer)
+      for (auto [leaf, term] : llvm::enumerate(settled(evaluator.paths.leavesOf(slot->cell))))
+        evaluator.paths.setLeaf(slot->cell, leaf, term);
+}
+
 } // namespace
 
 void LoopSummariser::run(Evaluator &evaluator, const ir::Node &loop) {
+  // A loop over `mine ? first : second` is one loop over each.
+  if (const Term condition = choiceOfContainer(evaluator, loop); condition.isSet()) {
+    const auto runWhere = [&](bool holds) {
+      settle(evaluator, condition, holds);
+      run(evaluator, loop);
+      return TermList();
+    };
+    evaluator.paths.branch(condition, [&] { return runWhere(true); }, [&] { return runWhere(false); });
+    return;
+  }
   LoopRun attempts(evaluator, loop, summaries);
   attempts.run();
   attempts.summary.position = loop.position;
