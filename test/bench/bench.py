@@ -20,7 +20,7 @@ from timing import Command, Cost, median, run, total
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
-SECTIONS = ["catalogue", "paper", "project", "operations", "suggest", "editor"]
+SECTIONS = ["catalogue", "paper", "project", "operations", "parts", "suggest", "editor"]
 
 
 @dataclass
@@ -180,6 +180,15 @@ class Benchmark:
         self.report_ratio("40 operations against 4", pairs, Comparison("", many, few), note)
         growth, detail = analysis[1] / analysis[0], f"{analysis[1]:.0f} ms against {analysis[0]:.0f} ms"
         self.report("likewise, search and proof alone", f"{pairs}", growth <= pairs, f"{growth:.3g}", detail)
+
+    def parts(self) -> None:
+        few, many = (
+            median([self.check(generate.document(self.scratch, n)) for _ in range(3)]) for n in (10, 100)
+        )
+        counts = verdicts(few) + verdicts(many)
+        if set(counts) != {"converges"}:
+            raise SystemExit(f"a document was not proved: {in_words(counts)}")
+        self.report_ratio("a document of 100 parts against 10", 12.0, Comparison("", many, few))
 
     def suggest(self) -> None:
         results = self.compare(

@@ -114,3 +114,69 @@ def wide_class(folder: Path, operations: int) -> Path:
     methods = "".join(OPERATION.format(number=number) for number in range(operations))
     source.write_text(WIDE_CLASS.format(operations=methods))
     return source
+
+
+DOCUMENT = """#include <crdt/annotations.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+#include <string>
+#include <tuple>
+
+struct Text {{
+  long version = 0;
+  int writer = 0;
+  std::string value;
+  void change(const std::string &next, int self) {{ *this = {{version + 1, self, next}}; }}
+  void merge(const Text &other) {{
+    if (std::tie(version, writer) < std::tie(other.version, other.writer)) *this = other;
+  }}
+  std::string read() const {{ return value; }}
+}};
+
+struct Votes {{
+  std::map<int, long> counts;
+  void change(const std::string &, int self) {{ ++counts[self]; }}
+  void merge(const Votes &other) {{
+    for (const auto &[id, count] : other.counts) counts[id] = std::max(counts[id], count);
+  }}
+  long read() const {{
+    long sum = 0;
+    for (const auto &[id, count] : counts) sum += count;
+    return sum;
+  }}
+}};
+
+struct Tags {{
+  std::set<std::string> tags;
+  void change(const std::string &tag, int) {{ tags.insert(tag); }}
+  void merge(const Tags &other) {{ tags.insert(other.tags.begin(), other.tags.end()); }}
+  std::set<std::string> read() const {{ return tags; }}
+}};
+
+struct CRDT_TYPE(ec) Document {{
+  explicit Document(CRDT_REPLICA_ID int self) : self(self) {{}}
+  CRDT_MERGE void merge(const Document &other) {{
+{merges}  }}
+  CRDT_LOCAL int self;
+{parts}}};
+"""
+
+PART = """  {kind} part{number};
+  CRDT_UPDATE void change{number}(const std::string &text) {{ part{number}.change(text, self); }}
+  CRDT_QUERY auto read{number}() const {{ return part{number}.read(); }}
+"""
+
+
+def document(folder: Path, parts: int) -> Path:
+    """Registers, counters and sets in turn, each with an update and a query of its own."""
+    source = folder / f"document{parts}.cpp"
+    kinds = ["Text", "Votes", "Tags"]
+    source.write_text(
+        DOCUMENT.format(
+            merges="".join(f"    part{number}.merge(other.part{number});\n" for number in range(parts)),
+            parts="".join(PART.format(kind=kinds[number % 3], number=number) for number in range(parts)),
+        )
+    )
+    return source
