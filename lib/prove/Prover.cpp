@@ -112,7 +112,9 @@ struct Prover::Parts {
     }
     const Proof whole = asWhole();
     // What is open in one part says more than the limit that the whole ran into.
-    return byParts && whole.obstacle && whole.obstacle->kind == Obstacle::Kind::Limit ? *byParts : whole;
+    return byParts && !solverFailed && whole.obstacle && whole.obstacle->kind == Obstacle::Kind::Limit
+               ? *byParts
+               : whole;
   }
 
   const ir::Class &checked;

@@ -96,7 +96,7 @@ public:
       if (whole.message) layOutMessage(calls);
       installAll(llvm::make_second_range(calls), checked.calls, RunMode::Caller);
       installAll(llvm::make_second_range(queries), checked.queries, RunMode::Caller);
-      installAll(invariants, checked.invariants, RunMode::Caller);
+      installAll(invariants, checked.invariants, RunMode::Delivery);
       known = std::move(part);
     }
     projection.part = known.get();
