@@ -15,6 +15,10 @@ std::partial_ordering fieldOrder(const ir::Value &first, const ir::Value &second
                                                 second.parts().begin(), second.parts().end(), fieldOrder);
 }
 
+bool isSameType(const ir::Type &first, const ir::Type &second) {
+  return &first == &second || (!first.name.empty() && first.name == second.name);
+}
+
 } // namespace
 
 bool fieldsMayEqual(const ir::Value &first, const ir::Value &second) {
@@ -68,7 +72,7 @@ bool ArgumentComparer::mayEqual(Argument argument, const ir::Value &other) {
 }
 
 bool ArgumentComparer::ownEqualFindsIn(Argument part, const ir::Value &whole, const ir::Type &type) {
-  if (&type == part.parameter.type) return mayEqual(part, whole);
+  if (isSameType(type, *part.parameter.type)) return mayEqual(part, whole);
   if (!whole.hasParts() || type.kind == ir::Kind::Iterator) return false;
   for (std::size_t i = 0; i < whole.parts().size(); ++i) {
     const ir::Type &partType = type.kind == ir::Kind::Record    ? *type.fields[i].type
@@ -86,7 +90,7 @@ bool ArgumentComparer::mayOccurIn(Argument part, Argument whole) {
 
 bool ArgumentComparer::isBelow(Argument earlier, Argument later) {
   const ir::Parameter &parameter = later.parameter;
-  if (!parameter.less || parameter.type != earlier.parameter.type)
+  if (!parameter.less || !isSameType(*parameter.type, *earlier.parameter.type))
     return std::is_lt(fieldOrder(earlier.value, later.value));
   return holds(*parameter.less, *parameter.type, earlier.value, later.value) == true &&
          holds(*parameter.less, *parameter.type, later.value, earlier.value) == false;

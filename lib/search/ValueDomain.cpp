@@ -197,7 +197,7 @@ void collectWidths(const Type &type, std::set<const Type *> &met,
 std::optional<Value> containerOfSize(const Type &type, std::size_t size) {
   constexpr std::size_t mostScalars = 20'000;
   // Only the user's code knows how its comparator would arrange the elements.
-  if (type.flavour == ir::Flavour::Array || type.compare ||
+  if (type.flavour == ir::Flavour::Array || type.compare || size > mostScalars ||
       size * TypeSizes().of(*type.element) > mostScalars)
     return std::nullopt;
   Values elements;

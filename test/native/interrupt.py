@@ -1,7 +1,7 @@
 """usage: interrupt.py SIGNAL NAME COMMAND...
 
-Signals the command once its temporary folder holds a file NAME, and a process besides the janitor works there.
-Fails unless the command ends by that signal, and leaves no file and no such process.
+Signals the command once its temporary folder holds a file NAME, and a process besides the janitor works
+there. Fails unless the command ends by that signal, and leaves no file and no such process.
 """
 
 import os
