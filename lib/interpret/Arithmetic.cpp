@@ -1,9 +1,11 @@
 #include "interpret/Executor.h"
 #include "ir/Builtin.h"
+#include "ir/Wrapping.h"
 
 #include <llvm/ADT/SmallVector.h>
 
 #include <cmath>
+#include <cstdint>
 
 namespace crdt::interpret {
 namespace {
@@ -57,8 +59,10 @@ Datum Executor::integerArithmetic(const ir::Node &node, ir::Integer left, ir::In
     wraps = wraps || !type.isSigned;
     break;
   case ir::Op::Multiply:
-    // Only two unsigned factors near the top of 64 bits can overflow an Integer.
-    if (left >> 32U > 0 && right >> 32U > 0) return halt(Ending::Overflow, node, "overflow");
+    if (!type.isSigned) {
+      const std::uint64_t product = static_cast<std::uint64_t>(left) * static_cast<std::uint64_t>(right);
+      return Datum::ofInteger(wrapped(product, type));
+    }
     exact = left * right;
     break;
   case ir::Op::Divide:
@@ -75,7 +79,8 @@ Datum Executor::integerArithmetic(const ir::Node &node, ir::Integer left, ir::In
     wraps = true;
   }
   if (exact >= type.lowest() && exact <= type.highest()) return Datum::ofInteger(exact);
-  return wraps ? Datum::ofInteger(wrapped(exact, type)) : halt(Ending::Overflow, node, "overflow");
+  return wraps || ir::wrapsAsHash(node) ? Datum::ofInteger(wrapped(exact, type))
+                                        : halt(Ending::Overflow, node, "overflow");
 }
 
 Datum Executor::cast(const ir::Node &node) {

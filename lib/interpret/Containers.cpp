@@ -107,6 +107,8 @@ Executor::Lookup Executor::lookUp(const ir::Node &node, Cell &container, const D
     if (order == Order::Equal) return {middle, true};
     if (order != Order::Less && order != Order::Greater) {
       if (!map.ordered) return lookUpByFunction(node, container, key);
+      // A NaN ties with any number. Among several, which one is found depends on the function and the tree.
+      if (key.tag == Tag::Real && container.datum.size == 1) return {0, true};
       halt(Ending::Unsupported, node, "keys that have no order");
       break;
     }

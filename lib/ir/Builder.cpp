@@ -61,7 +61,8 @@ Code Builder::indexed(Op op, const Type *type, std::vector<Code> operands, unsig
 Code Builder::zero(const Type *type) { return node(Op::Zero, type); }
 
 Code Builder::integer(const Type *type, Integer value) {
-  if (type->kind == Kind::Float) return real(type, static_cast<double>(value));
+  if (type->kind == Kind::Float)
+    return real(type, type->bits == 32 ? static_cast<float>(value) : static_cast<double>(value));
   if (!isNumeric(type)) refuse("a number of type '" + type->name + "'");
   Node *made = node(Op::Constant, type);
   made->integer = type->kind == Kind::Bool ? Integer{value != 0} : wrapInto(type, value);

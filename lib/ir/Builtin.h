@@ -12,6 +12,8 @@ namespace crdt::ir {
 struct Builtin {
   std::string_view name;
   Value (*evaluate)(std::span<const Value> arguments);
+  bool tellsZerosApart =
+      false; ///< Given -0.0 for 0.0, its result may differ in more than the sign of a zero.
 };
 
 } // namespace crdt::ir

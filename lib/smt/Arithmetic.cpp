@@ -58,8 +58,11 @@ Linear difference(Term first, Term second) {
 
 /// Whether comparing each branch with a constant settles one of them, so that the formula does not grow.
 bool picksConstant(Term choice, Term other) {
-  return other.is(Kind::Constant) && choice.is(Kind::Ite) &&
-         (choice[1].is(Kind::Constant) || choice[2].is(Kind::Constant));
+  if (!other.is(Kind::Constant) || !choice.is(Kind::Ite)) return false;
+  const auto isSettled = [&](Term branch) {
+    return branch.is(Kind::Constant) || branch->range.low > other->value || branch->range.high < other->value;
+  };
+  return isSettled(choice[1]) || isSettled(choice[2]);
 }
 
 Term compare(Kind kind, Term first, Term second) {

@@ -70,6 +70,9 @@ void ContainerEditor::erase(const ir::Node &node, const Extent &extent, TermSpan
 
 void ContainerEditor::sort(const ir::Node &node, const Address &container) {
   const Layout &layout = *container.place->layout;
+  const auto isReal = [](const Leaf &leaf) { return leaf.type->kind == ir::Kind::Float; };
+  if (vocabulary.tellsZerosApart && llvm::any_of(layout.leaves, isReal))
+    hazards.unsupported(node, "a sort in which 0.0 may tie with -0.0, in a class that can tell them apart");
   if (layout.isMembership()) {
     staleness.moveMembers(container, terms.truth(true));
     return setSorted(container, node.text.empty());

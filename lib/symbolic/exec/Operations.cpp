@@ -85,7 +85,7 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
 }
 
 TermList Evaluator::evaluateArithmetic(const ir::Node &node, std::vector<TermList> &operands) {
-  const Computed computed = calculate(vocabulary, node.op, *node.type, operands[0][0], operands[1][0]);
+  const Computed computed = calculate(vocabulary, node, operands[0][0], operands[1][0]);
   hazards.fail(computed.undefined, node, "undefined arithmetic");
   return {computed.value};
 }
@@ -254,6 +254,28 @@ TermList Evaluator::evaluateOnText(const ir::Node &node, Term text) {
   return iterator;
 }
 
+/// A NaN has no place among keys, and -0.0 takes that of 0.0. To insert either is a gap. A caller may still
+/// look one up, and a NaN then finds any key or none.
+void Evaluator::checkRealsInKey(const ir::Node &node, const Layout &map, TermList &key) {
+  const bool isLookup = node.op != Op::Insert && node.op != Op::Subscript && !node.forSubscript;
+  const Site site{node.position, "a key that may be a NaN"};
+  for (auto [index, leaf] : llvm::enumerate(map.key().leaves)) {
+    if (leaf.type->kind != ir::Kind::Float || leaf.isFixed() || llvm::is_contained(map.payload, index))
+      continue;
+    Term &real = key[index];
+    const Term isNaN = equal(real, terms.number(notANumber));
+    if (isLookup && hazards.mode == RunMode::Caller && leaf.parameters.empty()) {
+      real = ite(isNaN, choices.make({Choice::Kind::Approximation, site}, leaf.sort, leaf.range),
+                 unsignedZero(vocabulary, real));
+      continue;
+    }
+    hazards.unsupported(node, site.what, smt::exists(leaf.parameters, isNaN));
+    if (vocabulary.tellsZerosApart)
+      hazards.unsupported(node, "a key that may be -0.0, in a class that can tell that from 0.0",
+                          smt::exists(leaf.parameters, equal(real, vocabulary.real(-0.0))));
+  }
+}
+
 TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList> &operands) {
   if (node.operands[0]->type->kind == ir::Kind::Iterator) return evaluateIterator(node, operands);
   return pointers.access(operands[0], node, [&](const Address &container) -> TermList {
@@ -272,6 +294,8 @@ TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList
     if (layout.type->kind == ir::Kind::String) return evaluateOnText(node, paths.loadLeaf(container, 0));
     const std::optional<Extent> extent = extents.of(container, node);
     if (!extent) return vocabulary.zeroOf(node);
+    if (operands.size() > 1 && !layout.isSequence() && !layout.isMembership())
+      checkRealsInKey(node, layout, operands[1]);
     const Term zero = terms.number(0);
     switch (node.op) {
     case Op::Begin:

@@ -165,7 +165,7 @@ void Layouts::fillContainer(Layout &layout) {
   const TermList code = withPayload(terms, layout.keys, layout.payload);
 
   addLeaf(layout, terms, Leaf::Role::Present, smt::Sort::Bool).validKey =
-      isMap ? isCode(of(type.key), code) : terms.truth(true);
+      isMap ? isCode(of(type.key), code, !standsForSequence(type)) : terms.truth(true);
   if (!isMap) {
     addLeaf(layout, terms, Leaf::Role::Length, smt::Sort::Int, {0, INT64_MAX});
     addLeaf(layout, terms, Leaf::Role::Sparse, smt::Sort::Int, {0, sequenceKeyWidth - 1});
@@ -306,8 +306,11 @@ TermList Layouts::decode(const Layout &layout, TermSpan code) {
   return value;
 }
 
-Term Layouts::isCode(const Layout &layout, TermSpan code) {
+Term Layouts::isCode(const Layout &layout, TermSpan code, bool isKey) {
   if (layout.isContainer() || layout.leaves.empty()) return terms.truth(true);
+  if (layout.type->kind == ir::Kind::Float && isKey)
+    return within(code.front(), {-notANumber, notANumber - 1}) &&
+           !equal(code.front(), terms.number(negativeZero));
   if (layout.parts.empty()) return within(code.front(), rangeOf(*layout.type));
   const bool isVariant = layout.type->kind == ir::Kind::Variant;
   TermList conditions;
@@ -316,8 +319,8 @@ Term Layouts::isCode(const Layout &layout, TermSpan code) {
   for (auto [index, part] : llvm::enumerate(layout.parts)) {
     const TermSpan own = rest.take_front(codeWidth(*part.layout));
     const Term isHeld = isVariant ? equal(code.front(), terms.number(index)) : terms.truth(true);
-    conditions.push_back(
-        ite(isHeld, isCode(*part.layout, own), terms.equal(own, encode(*part.layout, part.layout->zero()))));
+    conditions.push_back(ite(isHeld, isCode(*part.layout, own, isKey),
+                             terms.equal(own, encode(*part.layout, part.layout->zero()))));
     rest = rest.drop_front(own.size());
   }
   return terms.all(conditions);

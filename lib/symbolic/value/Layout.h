@@ -111,7 +111,8 @@ public:
   TermList encode(const Layout &layout, TermSpan value);
   TermList decode(const Layout &layout, TermSpan code);
   static unsigned codeWidth(const Layout &layout);
-  Term isCode(const Layout &layout, TermSpan code);
+  /// A set's or map's keys hold neither a NaN nor -0.0, since inserting one is a gap. Other codes may.
+  Term isCode(const Layout &layout, TermSpan code, bool isKey = true);
   /// The values of a Map's parameters at a key, or at an element, which starts with its key.
   TermList keyOf(const Layout &map, TermSpan value);
 
@@ -137,6 +138,8 @@ private:
 
 /// A float is represented by its rank among all floats. NaN has this rank, above all the others.
 inline constexpr smt::Integer notANumber = smt::Integer{1} << 64;
+/// The rank of -0.0, in a class whose code can tell it from 0.0. In any other, both zeros have rank 0.
+inline constexpr smt::Integer negativeZero = -1;
 
 smt::Range rangeOf(const ir::Type &scalar);
 Term within(Term term, smt::Range range);

@@ -1,5 +1,7 @@
 #include "symbolic/value/Scalars.h"
 
+#include "ir/Wrapping.h"
+
 #include <llvm/Support/ErrorHandling.h>
 
 #include <cmath>
@@ -50,7 +52,7 @@ Term realSum(Vocabulary &vocabulary, const ir::Type &type, Term first, Term seco
     const Term nan = terms.number(notANumber);
     const auto grows = [&](Term base, Term step) {
       return implies(terms.all({less(vocabulary.real(-HUGE_VAL), base), less(base, nan),
-                                atMost(terms.number(0), step), less(step, nan)}),
+                                atMost(vocabulary.real(-0.0), step), less(step, nan)}),
                      atMost(base, result) && less(result, nan));
     };
     sum.axiom = grows(sum.parameters[0], sum.parameters[1]) && grows(sum.parameters[1], sum.parameters[0]);
@@ -114,6 +116,17 @@ Term integerResult(ir::Op op, const ir::Type &type, Term first, Term second) {
   return combine(op == ir::Op::BitOr ? smt::Combiner::BitOr : smt::Combiner::BitXor, {first, second});
 }
 
+/// Whether the term is a product that has wrapped round, perhaps with something added.
+bool isWrappedProduct(Term term, const ir::Type &type) {
+  const auto isProduct = [](Term part) {
+    return part.is(smt::Kind::Scale)
+               ? part->value > 0
+               : part.is(smt::Kind::Combine) && part->index == static_cast<unsigned>(smt::Combiner::Multiply);
+  };
+  if (!term.is(smt::Kind::Modulo) || term->value != Integer{1} << type.bits) return false;
+  return isProduct(term[0]) || (term[0].is(smt::Kind::Add) && llvm::any_of(term[0]->operands, isProduct));
+}
+
 Term holdsNoNaN(Vocabulary &vocabulary, const Layout &layout, TermSpan value) {
   TermList conditions;
   for (auto [leaf, term] : llvm::zip(layout.leaves, value))
@@ -124,7 +137,9 @@ Term holdsNoNaN(Vocabulary &vocabulary, const Layout &layout, TermSpan value) {
 
 } // namespace
 
-Computed calculate(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term first, Term second) {
+Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Term second) {
+  const ir::Op op = node.op;
+  const ir::Type &type = *node.type;
   const Term never = vocabulary.terms.truth(false);
   if (type.kind == ir::Kind::Float && op == ir::Op::Add)
     return {realSum(vocabulary, type, first, second), never};
@@ -135,7 +150,12 @@ Computed calculate(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term
   if (vocabulary.settings.wrapsUnsignedSums && !type.isSigned &&
       (op == ir::Op::Add || op == ir::Op::Subtract))
     return {modulo(op == ir::Op::Add ? first + second : first - second, Integer{1} << type.bits), never};
-  return {integerResult(op, type, first, second), never};
+  const Term exact = integerResult(op, type, first, second);
+  // A product may reach the sum through a variable.
+  const bool wraps =
+      ir::wrapsAsHash(node) || (op == ir::Op::Add && !type.isSigned &&
+                                (isWrappedProduct(first, type) || isWrappedProduct(second, type)));
+  return {wraps ? modulo(exact, Integer{1} << type.bits) : exact, never};
 }
 
 Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir::Type &to) {
@@ -144,7 +164,8 @@ Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir:
     if (to.kind == ir::Kind::Bool) return value;
     return ite(value, to.kind == ir::Kind::Float ? vocabulary.real(1) : terms.number(1), terms.number(0));
   }
-  if (to.kind == ir::Kind::Bool) return !equal(value, terms.number(0));
+  if (to.kind == ir::Kind::Bool)
+    return !equal(from.kind == ir::Kind::Float ? unsignedZero(vocabulary, value) : value, terms.number(0));
   if (from.kind == to.kind && from.kind == ir::Kind::Int)
     return rangeOf(from).within(rangeOf(to)) ? value : wrap(value, to);
   if (from.kind == to.kind && from.bits <= to.bits) return value;
@@ -152,6 +173,11 @@ Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir:
     return vocabulary.real(to.bits == 32 ? static_cast<float>(value->value)
                                          : static_cast<double>(value->value));
   return terms.apply(vocabulary.function(from.kind == ir::Kind::Int ? "fromInteger" : "fromReal", to), value);
+}
+
+Term unsignedZero(Vocabulary &vocabulary, Term real) {
+  if (!vocabulary.tellsZerosApart) return real;
+  return ite(equal(real, vocabulary.real(-0.0)), vocabulary.real(0), real);
 }
 
 Term fitsInteger(Vocabulary &vocabulary, Term real, const ir::Type &to) {
@@ -162,7 +188,12 @@ Term fitsInteger(Vocabulary &vocabulary, Term real, const ir::Type &to) {
   return above && less(real, vocabulary.real(static_cast<double>(to.highest() + 1)));
 }
 
-Term compare(Vocabulary &vocabulary, ir::Op op, const Layout &layout, TermSpan first, TermSpan second) {
+Term compare(Vocabulary &vocabulary, ir::Op op, const Layout &layout, TermList first, TermList second) {
+  for (auto [leaf, mine, theirs] : llvm::zip(layout.leaves, first, second)) {
+    if (leaf.type->kind != ir::Kind::Float || leaf.isFixed()) continue;
+    mine = unsignedZero(vocabulary, mine);
+    theirs = unsignedZero(vocabulary, theirs);
+  }
   if (op == ir::Op::Equal)
     return vocabulary.layouts.same(layout, first, second) && holdsNoNaN(vocabulary, layout, first);
   const TermList left = vocabulary.layouts.encode(layout, first);
@@ -171,7 +202,7 @@ Term compare(Vocabulary &vocabulary, ir::Op op, const Layout &layout, TermSpan f
       op == ir::Op::Less ? vocabulary.terms.less(left, right) : !vocabulary.terms.less(right, left);
   const Term numbers = holdsNoNaN(vocabulary, layout, first) && holdsNoNaN(vocabulary, layout, second);
   if (numbers.isTrue() || layout.type->kind == ir::Kind::Float) return numbers && ordered;
-  // How a NaN within a tuple compares depends on the language standard.
+  // A NaN within a tuple matters only if the members before it tie, which is left open here.
   TermList both = left;
   llvm::append_range(both, right);
   const ir::Type truth{.kind = ir::Kind::Bool, .name = layout.type->name};

@@ -11,13 +11,15 @@ struct Computed {
 };
 
 /// An arithmetic, bitwise or shift operation on two numbers. Sums and products are unbounded: the contract
-/// assumes that they do not overflow.
-Computed calculate(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term first, Term second);
+/// assumes that they do not overflow, unless they wrap as hashes do.
+Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Term second);
 
+/// A float as comparisons see it: -0.0 becomes 0.0.
+Term unsignedZero(Vocabulary &vocabulary, Term real);
 Term fitsInteger(Vocabulary &vocabulary, Term real, const ir::Type &to);
 Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir::Type &to);
 
 /// Compares two values by Op::Equal, Op::Less or Op::LessEqual.
-Term compare(Vocabulary &vocabulary, ir::Op op, const Layout &layout, TermSpan first, TermSpan second);
+Term compare(Vocabulary &vocabulary, ir::Op op, const Layout &layout, TermList first, TermList second);
 
 } // namespace crdt::symbolic

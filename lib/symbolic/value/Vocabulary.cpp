@@ -1,5 +1,6 @@
 #include "symbolic/value/Vocabulary.h"
 
+#include "ir/Builtin.h"
 #include "smt/Rewrite.h"
 
 #include <bit>
@@ -9,6 +10,14 @@ namespace crdt::symbolic {
 namespace {
 
 constexpr smt::Integer gapBetweenTexts = smt::Integer{1} << 40;
+
+bool seesSignOfZero(const ir::Node &node) {
+  if (node.op == ir::Op::CallBuiltin) return node.builtin->tellsZerosApart;
+  if (node.op != ir::Op::Divide || node.type->kind != ir::Kind::Float) return false;
+  const ir::Node *divisor = node.operands[1];
+  while (divisor->op == ir::Op::Cast) divisor = divisor->operands[0];
+  return divisor->type->kind == ir::Kind::Float && (divisor->op != ir::Op::Constant || divisor->real == 0);
+}
 
 } // namespace
 
@@ -21,6 +30,7 @@ Term KeyOrder::relate(Term relation, TermSpan one, TermSpan other) const {
 Vocabulary::Vocabulary(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Settings settings,
                        ComparatorAnalyser analyseComparator)
     : checked(checked), terms(terms), solver(solver), settings(std::move(settings)),
+      tellsZerosApart(llvm::any_of(checked.module.nodes, seesSignOfZero)),
       layouts(
           terms,
           [this](const ir::Type &map) {
@@ -47,7 +57,8 @@ Term Vocabulary::text(const std::string &literal) {
 Term Vocabulary::real(double literal) {
   if (std::isnan(literal)) return terms.number(notANumber);
   const smt::Integer magnitude = std::bit_cast<std::int64_t>(std::fabs(literal));
-  return terms.number(literal < 0 ? -magnitude : magnitude);
+  const bool isNegative = tellsZerosApart ? std::signbit(literal) : literal < 0;
+  return terms.number(isNegative ? negativeZero - magnitude : magnitude);
 }
 
 TermList Vocabulary::literal(const Layout &layout, const ir::Value &value) {

@@ -71,6 +71,9 @@ public:
   smt::Terms &terms;
   smt::Solver &solver;
   const Settings settings;
+  /// Whether any of the class's code can tell -0.0 from 0.0. If none can, states that differ only in the sign
+  /// of a zero give the same answers for ever, and proofs take them for one.
+  const bool tellsZerosApart;
   Layouts layouts;
   bool subtractsUnsigned = false;     ///< Whether any code that has been run so far does.
   std::map<unsigned, Choice> choices; ///< By symbol id.
