@@ -6,8 +6,12 @@
 #include <bit>
 #include <cerrno>
 #include <cmath>
+#include <cstdint>
 #include <cstdlib>
 #include <functional>
+#include <random>
+#include <sstream>
+#include <vector>
 
 namespace crdt::ir {
 namespace builtins {
@@ -85,6 +89,70 @@ Value search(Arguments a) {
   return Value::ofInteger((a[0].text().*Search)(a[1].text(), position(a[2])));
 }
 
+/// How far apart the first characters are in which two texts differ, as glibc's `memcmp` says it. If one text
+/// is a prefix of the other, `ofPrefix`.
+Value gap(const std::string &left, const std::string &right, Integer ofPrefix) {
+  const auto [mine, theirs] = std::ranges::mismatch(left, right);
+  if (mine == left.end() || theirs == right.end()) return Value::ofInteger(std::max<Integer>(ofPrefix, 1));
+  return Value::ofInteger(std::abs(static_cast<unsigned char>(*mine) - static_cast<unsigned char>(*theirs)));
+}
+
+Value letterOrLengthGap(Arguments a) {
+  const auto [shorter, longer] = std::minmax({a[0].text().size(), a[1].text().size()});
+  return gap(a[0].text(), a[1].text(), longer - shorter);
+}
+
+/// An engine that counts its steps.
+template <class Engine> struct Counted : Engine {
+  typename Engine::result_type operator()() {
+    ++steps;
+    return Engine::operator()();
+  }
+  std::uint64_t steps = 0;
+};
+
+struct Drawn {
+  Value value;
+  std::uint64_t position;
+};
+
+/// The arguments are the engine's name, seed and position, then the kind of distribution and its bounds.
+template <class Engine> Drawn drawFrom(Arguments a) {
+  Counted<Engine> engine{Engine(), position(a[2])};
+  if (const std::string &seed = a[1].text(); seed.starts_with(':')) {
+    std::istringstream text(seed.substr(1));
+    std::vector<std::uint64_t> numbers;
+    for (std::uint64_t number = 0; text >> number;) numbers.push_back(number);
+    std::seed_seq sequence(numbers.begin(), numbers.end());
+    engine.seed(sequence);
+  } else if (!seed.empty()) {
+    engine.seed(std::stoull(seed));
+  }
+  engine.discard(engine.steps);
+
+  const std::string &kind = a[3].text();
+  Value value;
+  if (kind.empty()) value = Value::ofInteger(engine());
+  if (kind == "bool") value = truth(std::generate_canonical<double, 53>(engine) < a[4].real());
+  if (kind == "double")
+    value = Value::ofReal(std::uniform_real_distribution(a[4].real(), a[5].real())(engine));
+  if (kind == "float")
+    value = Value::ofReal(std::uniform_real_distribution(static_cast<float>(a[4].real()),
+                                                         static_cast<float>(a[5].real()))(engine));
+  if (kind == "integer") {
+    const auto width = static_cast<std::uint64_t>(a[5].integer() - a[4].integer());
+    value = Value::ofInteger(a[4].integer() + std::uniform_int_distribution<std::uint64_t>(0, width)(engine));
+  }
+  return {value, engine.steps};
+}
+
+Drawn draw(Arguments a) {
+  const std::string &engine = a[0].text();
+  if (engine == "mt19937") return drawFrom<std::mt19937>(a);
+  if (engine == "mt19937_64") return drawFrom<std::mt19937_64>(a);
+  return engine == "minstd_rand" ? drawFrom<std::minstd_rand>(a) : drawFrom<std::minstd_rand0>(a);
+}
+
 template <double (*Function)(double)> Value ofOneReal(Arguments a) {
   return Value::ofReal(Function(a[0].real()));
 }
@@ -103,7 +171,9 @@ constexpr Builtin all[] = {
     {"replace", replace},
     {"character_at", characterAt},
     {"c_str", [](Arguments a) { return Value::ofText(a[0].text().substr(0, a[0].text().find('\0'))); }},
-
+    {"letter_gap", [](Arguments a) { return gap(a[0].text(), a[1].text(), 1); }},
+    {"letter_or_length_gap", letterOrLengthGap},
+    {"c_string_gap", [](Arguments a) { return gap(a[0].text() + '\0', a[1].text() + '\0', 1); }},
     {"starts_with", [](Arguments a) { return truth(a[0].text().starts_with(a[1].text())); }},
     {"ends_with", [](Arguments a) { return truth(a[0].text().ends_with(a[1].text())); }},
     {"find", search<&std::string::find>},
@@ -113,8 +183,8 @@ constexpr Builtin all[] = {
     {"find_first_not_of", search<&std::string::find_first_not_of>},
     {"find_last_not_of", search<&std::string::find_last_not_of>},
     {"integer_text", [](Arguments a) { return Value::ofText(fmt::format("{}", a[0].integer())); }},
-    {"fixed_text", [](Arguments a) { return Value::ofText(fmt::format("{:f}", a[0].real())); }},
-    {"general_text", [](Arguments a) { return Value::ofText(fmt::format("{:g}", a[0].real())); }},
+    {"fixed_text", [](Arguments a) { return Value::ofText(fmt::format("{:f}", a[0].real())); }, true},
+    {"general_text", [](Arguments a) { return Value::ofText(fmt::format("{:g}", a[0].real())); }, true},
     {"parse_signed", parsedValue<parseSigned>},
     {"parse_signed_length", parsedLength<parseSigned>},
     {"parse_signed_overflows", parseOverflows<parseSigned>},
@@ -131,9 +201,9 @@ constexpr Builtin all[] = {
     {"isupper", [](Arguments a) { return within(a[0], 'A', 'Z'); }},
     {"isspace", [](Arguments a) { return a[0].integer() == ' ' ? truth(true) : within(a[0], '\t', '\r'); }},
     {"popcount", [](Arguments a) { return Value::ofInteger(std::popcount(position(a[0]))); }},
-    {"isnan", [](Arguments a) { return truth(std::isnan(a[0].real())); }},
-    {"isinf", [](Arguments a) { return truth(std::isinf(a[0].real())); }},
-    {"isfinite", [](Arguments a) { return truth(std::isfinite(a[0].real())); }},
+    {"draw", [](Arguments a) { return draw(a).value; }},
+    {"position_after_draw", [](Arguments a) { return Value::ofInteger(draw(a).position); }},
+    {"signbit", [](Arguments a) { return truth(std::signbit(a[0].real())); }, true},
     {"floor", ofOneReal<std::floor>},
     {"ceil", ofOneReal<std::ceil>},
     {"round", ofOneReal<std::round>},
@@ -144,10 +214,8 @@ constexpr Builtin all[] = {
     {"log", ofOneReal<std::log>},
     {"log2", ofOneReal<std::log2>},
     {"log10", ofOneReal<std::log10>},
-    {"pow", ofTwoReals<std::pow>},
+    {"pow", ofTwoReals<std::pow>, true},
     {"fmod", ofTwoReals<std::fmod>},
-    {"fmax", ofTwoReals<std::fmax>},
-    {"fmin", ofTwoReals<std::fmin>},
 };
 
 } // namespace

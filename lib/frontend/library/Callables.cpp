@@ -14,8 +14,8 @@ Code hash(ObjectBuilder &b, const LibraryCall &call) {
   Code value = b.read(call[1]);
   if (value->type->kind == ir::Kind::String && familyOf(call[1].type) == Family::String)
     return b.builtin("hash_text", b.types.size(), {value});
-  bool isIdentity = value->type->kind == ir::Kind::Int || value->type->kind == ir::Kind::Bool;
-  return isIdentity ? b.coerce(value, b.types.size()) : nullptr;
+  const bool isNumber = call[1].type->isIntegralOrEnumerationType();
+  return isNumber ? b.builtin("hash", b.types.size(), {b.coerce(value, b.types.size())}) : nullptr;
 }
 
 Code applyFunctor(ObjectBuilder &b, const LibraryCall &call) {
@@ -45,6 +45,9 @@ Code applyFunctor(ObjectBuilder &b, const LibraryCall &call) {
                 .Default(BO_Xor);
   // The comparison objects of std::ranges are all made from `<` and `==`.
   if (call.inRanges && op == BO_GT) return b.compare(BO_LT, call[2], call[1]);
+  if (call.inRanges && op == BO_LE) return b.negate(b.compare(BO_LT, call[2], call[1]));
+  if (call.inRanges && op == BO_GE) return b.negate(b.compare(BO_LT, call[1], call[2]));
+  if (call.inRanges && op == BO_NE) return b.negate(b.compare(BO_EQ, call[1], call[2]));
   if (BinaryOperator::isComparisonOp(op)) return b.compare(op, call[1], call[2]);
   return resultOf(b, call, b.binary(op, call[1], call[2]));
 }
@@ -84,12 +87,12 @@ Code callFunction(ObjectBuilder &b, const LibraryCall &call) {
       });
     throwIf(inner, inner.boolean(true), "bad_function_call");
   };
-  Object answer = b.callOpen("call of a std::function", result, call.arguments, dispatch);
+  Object answer = b.callOpen("call of a std::function", result, call.from(0), dispatch);
   return call.returnsReference ? answer.pointer : b.read(answer);
 }
 
 Code compareWithNull(ObjectBuilder &b, const LibraryCall &call) {
-  Code isEmpty = b.holds(call[call[0].type->isNullPtrType() ? 1 : 0].pointer, 0);
+  Code isEmpty = b.holds(call.from(0)[call[0].type->isNullPtrType() ? 1 : 0].pointer, 0);
   return relationOf(call) == clang::BO_EQ ? isEmpty : b.negate(isEmpty);
 }
 
@@ -100,53 +103,66 @@ Object referent(ObjectBuilder &b, const Object &wrapper) {
   return {b.hold(b.read(wrapper)), classify(wrapper.type).types[0]};
 }
 
-constexpr LibraryModel functors[] = {{"(construct)", noEffect}, {"operator()", applyFunctor}};
+/// These models hand their operands on to the callable or operator that the library would.
+constexpr UserCode anything = UserCode::Exact | UserCode::Policies;
+
+constexpr LibraryModel functors[] = {{"(construct)", noEffect, anything},
+                                     {"operator()", applyFunctor, anything}};
 
 constexpr LibraryModel wrappers[] = {
-    {"(construct)", [](ObjectBuilder &b, const LibraryCall &call) { return wrap(b, call.result, call[0]); }},
+    {"(construct)", [](ObjectBuilder &b, const LibraryCall &call) { return wrap(b, call.result, call[0]); },
+     anything},
     {"operator=",
      [](ObjectBuilder &b, const LibraryCall &call) {
        b.store(call[0].pointer, wrap(b, call[0].type, call[1]));
        return call[0].pointer;
-     }},
-    {"operator()", callFunction},
+     },
+     anything},
+    {"operator()", callFunction, anything},
     {"(convert)",
-     [](ObjectBuilder &b, const LibraryCall &call) { return b.negate(b.holds(call[0].pointer, 0)); }},
-    {"operator== operator!=", compareWithNull},
+     [](ObjectBuilder &b, const LibraryCall &call) { return b.negate(b.holds(call[0].pointer, 0)); },
+     anything},
+    {"operator== operator!=", compareWithNull, anything},
 };
 
 constexpr LibraryModel references[] = {
-    {"(construct)", refer},
-    {"get (convert)", [](ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }},
+    {"(construct)", refer, anything},
+    {"get (convert)", [](ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }, anything},
     {"operator()",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return resultOf(b, call, b.invoke(referent(b, call[0]), call.from(1)));
-     }},
+     },
+     anything},
 };
 
 Code callBound(ObjectBuilder &b, const LibraryCall &call) {
   LibraryType library = classify(call[0].type);
-  Object result = b.invoke({b.field(call[0].pointer, 0), library.types[0]}, call.from(1));
+  Object result = b.invoke(call[0].part(b.field(call[0].pointer, 0), library.types[0]), call.from(1));
   return resultOf(b, call,
                   library.name.contains_insensitive("not") ? b.unary(clang::UO_LNot, result) : result);
 }
 
-constexpr LibraryModel binders[] = {{"operator()", callBound}};
+constexpr LibraryModel binders[] = {{"operator()", callBound, anything}};
 
 constexpr LibraryModel functions[] = {
     {"not_fn mem_fn",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return b.tupleOf({b.make(classify(call.result).types[0], call[0])});
-     }},
-    {"ref cref", refer},
-    {"invoke", [](ObjectBuilder &b,
-                  const LibraryCall &call) { return resultOf(b, call, b.invoke(call[0], call.from(1))); }},
+     },
+     anything},
+    {"ref cref", refer, anything},
+    {"invoke",
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return resultOf(b, call, b.invoke(call[0], call.from(1)));
+     },
+     anything},
     {"apply",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return familyOf(call[1].type) == Family::Tuple
                   ? resultOf(b, call, b.invoke(call[0], membersOf(b, call[1])))
                   : nullptr;
-     }},
+     },
+     anything},
 };
 
 } // namespace

@@ -15,17 +15,17 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
     {Family::Inert, "allocator monostate nullopt_t in_place_t in_place_type_t in_place_index_t "
                     "piecewise_construct_t _Swallow_assign __ignore_t __ignore_type _Ignore_type mutex "
                     "recursive_mutex shared_mutex timed_mutex shared_timed_mutex recursive_timed_mutex "
-                    "lock_guard unique_lock shared_lock scoped_lock defer_lock_t adopt_lock_t "
+                    "lock_guard unique_lock shared_lock scoped_lock defer_lock_t adopt_lock_t try_to_lock_t "
                     "condition_variable condition_variable_any integral_constant integer_sequence iterator "
                     "input_iterator_tag output_iterator_tag forward_iterator_tag bidirectional_iterator_tag "
-                    "random_access_iterator_tag default_delete binary_function unary_function seed_seq "
+                    "random_access_iterator_tag default_delete binary_function unary_function "
                     "_Setw _Setfill _Setprecision __iom_t4 __iom_t5 __iom_t6 __unspec _CmpUnspecifiedParam"},
     {Family::Stream, "basic_ostream basic_ofstream basic_osyncstream basic_istream basic_iostream basic_ios "
                      "ios_base ostream_iterator"},
     {Family::Exception, "exception logic_error runtime_error out_of_range invalid_argument domain_error "
                         "length_error range_error overflow_error underflow_error bad_optional_access "
                         "bad_variant_access bad_function_call bad_cast bad_alloc"},
-    {Family::Engine, "random_device mersenne_twister_engine linear_congruential_engine "
+    {Family::Engine, "random_device seed_seq mersenne_twister_engine linear_congruential_engine "
                      "subtract_with_carry_engine discard_block_engine shuffle_order_engine"},
     {Family::Functor, "less greater less_equal greater_equal equal_to not_equal_to compare_three_way plus "
                       "minus multiplies divides modulus negate logical_and logical_or logical_not bit_and "
@@ -33,7 +33,7 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
     {Family::Distribution, "uniform_int_distribution uniform_real_distribution bernoulli_distribution"},
     {Family::Time, "duration time_point"},
     {Family::Ordering, "strong_ordering weak_ordering partial_ordering"},
-    {Family::Atomic, "atomic"},
+    {Family::Atomic, "atomic atomic_flag"},
     {Family::String, "basic_string basic_string_view"},
     {Family::StringStream, "basic_stringstream basic_ostringstream basic_istringstream"},
     {Family::Associative, "set map unordered_set unordered_map"},
@@ -73,23 +73,15 @@ Family familyNamed(llvm::StringRef name) {
   return found == families.end() ? Family::Unknown : found->second;
 }
 
-llvm::StringRef outermostNamespace(const clang::Decl &declaration) {
-  const clang::NamespaceDecl *outermost = nullptr;
-  for (const clang::DeclContext *context = declaration.getDeclContext(); context;
-       context = context->getParent())
-    if (const auto *space = llvm::dyn_cast<clang::NamespaceDecl>(context)) outermost = space;
-  return outermost ? outermost->getName() : "";
+/// Whether a string or a string stream is of bytes that compare as `std::string`'s do, in ordinary memory.
+bool holdsPlainText(const LibraryType &text) {
+  const clang::QualType letter = text.types[0];
+  return letter->isCharType() && !letter->isSpecificBuiltinType(clang::BuiltinType::SChar) &&
+         llvm::none_of(llvm::drop_begin(text.types),
+                       [](clang::QualType policy) { return familyOf(policy) == Family::None; });
 }
 
 } // namespace
-
-bool isLogger(const clang::FunctionDecl &function) {
-  if (!function.getIdentifier() || !function.getReturnType()->isVoidType()) return false;
-  llvm::StringRef space = outermostNamespace(function), name = function.getName();
-  if (space == "fmt") return name == "print" || name == "println";
-  return space == "spdlog" &&
-         llvm::is_contained({"log", "trace", "debug", "info", "warn", "error", "critical"}, name);
-}
 
 LibraryType classify(clang::QualType type) {
   const clang::CXXRecordDecl *record = type.isNull() ? nullptr : type->getAsCXXRecordDecl();
@@ -110,7 +102,12 @@ LibraryType classify(clang::QualType type) {
   if (const auto *instance = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(record))
     library.addArguments(instance->getTemplateArgs().asArray());
   bool holdsText = library.family == Family::String || library.family == Family::StringStream;
-  if (holdsText && !library.types[0]->isCharType()) library.family = Family::Unknown;
+  if (holdsText && !holdsPlainText(library)) library.family = Family::Unknown;
+  const bool isGuard = library.name == "lock_guard" || library.name.ends_with("_lock");
+  if (isGuard &&
+      llvm::any_of(library.types, [](clang::QualType mutex) { return familyOf(mutex) != Family::Inert; }))
+    library.family = Family::Lock;
+  if (library.name == "atomic_flag") library.types.push_back(record->getASTContext().BoolTy);
   if (library.family == Family::SmartPointer) {
     bool hasOwnDeleter = library.types.size() > 1 && familyOf(library.types[1]) != Family::Inert;
     if (hasOwnDeleter || library.types[0]->isArrayType()) library.family = Family::Unknown;

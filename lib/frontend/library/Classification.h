@@ -9,7 +9,4 @@ namespace crdt::frontend {
 LibraryType classify(clang::QualType type);
 inline Family familyOf(clang::QualType type) { return classify(type).family; }
 
-/// Whether `function` is a logging function of spdlog or fmt.
-bool isLogger(const clang::FunctionDecl &function);
-
 } // namespace crdt::frontend

@@ -179,6 +179,8 @@ const ir::Function &withThrowsRefused(ir::TypeTable &types, const ir::Node &call
   return made;
 }
 
+bool throws(Code code) { return code->op == Op::Throw || llvm::any_of(code->executed(), throws); }
+
 } // namespace
 } // namespace effects
 
@@ -225,15 +227,22 @@ Code ifNoticed(ObjectBuilder &b, Code test, ir::Builder::Expression isDue) {
   return guarded;
 }
 
-void withoutThrows(ObjectBuilder &b, const std::string &what, ir::Builder::Statements body) {
+void onThrow(ObjectBuilder &b, ir::Builder::Statements body, ir::Builder::Statements handler) {
   const Code guarded = b.block(body);
   bool callsUser = false;
   effects::eachCall(guarded, [&](ir::Node &) { callsUser = true; });
-  if (!callsUser) return b.emit(guarded);
-  ir::Node *guard = b.node(ir::Op::Try, b.types.unit(), {guarded, b.block([&] { b.refuse(what); })});
+  if (!callsUser && !effects::throws(guarded)) return b.emit(guarded);
+  ir::Node *guard = b.node(ir::Op::Try, b.types.unit(), {guarded, b.block([&] {
+                                                           handler();
+                                                           b.raise({});
+                                                         })});
   guard->names = {"..."};
   b.context.functions.addGuard(*guard);
   b.emit(guard);
+}
+
+void withoutThrows(ObjectBuilder &b, const std::string &what, ir::Builder::Statements body) {
+  onThrow(b, body, [&] { b.refuse(what); });
 }
 
 Code isOtherLibrary(ObjectBuilder &b) {

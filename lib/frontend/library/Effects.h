@@ -20,6 +20,9 @@ void screenHashing(ObjectBuilder &b, Code code);
 /// and asserts nothing.
 Code ifNoticed(ObjectBuilder &b, Code test, ir::Builder::Expression isDue);
 
+/// Emits `body`. If it throws, `handler` runs before the exception goes on.
+void onThrow(ObjectBuilder &b, ir::Builder::Statements body, ir::Builder::Statements handler);
+
 /// Emits `body`, and refuses `what` in the runs in which it throws.
 void withoutThrows(ObjectBuilder &b, const std::string &what, ir::Builder::Statements body);
 

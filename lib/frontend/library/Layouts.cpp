@@ -183,8 +183,14 @@ const ir::Type *libraryLayout(ClassContext &context, clang::QualType type) {
   case Family::Inert:
   case Family::Stream:
   case Family::Exception:
-  case Family::Engine:
   case Family::Functor: return context.types.unit();
+  case Family::Engine:
+    return library.name == "random_device" ? context.types.unit()
+                                           : tuple({context.types.string(), context.types.size()});
+  case Family::Lock:
+    if (library.types.size() != 1)
+      return context.cppTypes.foreign(type, " (over several mutexes of the program's own)");
+    return tuple({context.types.pointer(first()), context.types.boolean()});
   case Family::Distribution:
     return library.types.empty() ? tuple({context.cppTypes.lower(context.ast.DoubleTy),
                                           context.cppTypes.lower(context.ast.DoubleTy)})

@@ -18,6 +18,7 @@ const char *familyTitle(Family family) {
                                                         {Family::Stream, "stream"},
                                                         {Family::Exception, "exception"},
                                                         {Family::Engine, "engine"},
+                                                        {Family::Lock, "lock"},
                                                         {Family::Functor, "functor"},
                                                         {Family::Distribution, "distribution"},
                                                         {Family::Time, "time"},
@@ -60,10 +61,10 @@ struct ModelIndex {
   std::map<std::pair<Family, llvm::StringRef>, llvm::SmallVector<const NamedModel *, 1>> byName;
 
   ModelIndex() {
-    for (auto tables :
-         {algorithmTables, associativeTables, bitsetTables, callableTables, foldTables, iteratorTables,
-          mutatorTables, numberTables, pointerTables, sequenceTables, sortingTables, streamTables,
-          stringTables, platformTables, tupleTables, variantTables, viewTables}) {
+    for (auto tables : {algorithmTables, associativeTables, bitsetTables, callableTables, foldTables,
+                        iteratorTables,  mutatorTables,     numberTables, pointerTables,  sequenceTables,
+                        sortingTables,   streamTables,      stringTables, platformTables, lockTables,
+                        randomTables,    timeTables,        tupleTables,  variantTables,  viewTables}) {
       bool isAudited = false;
       for (const ModelTable &table : tables())
         for (const LibraryModel &model : table.models) isAudited |= model.accounted != UserCode::None;

@@ -37,14 +37,17 @@ std::vector<ModelTable> bitsetTables();
 std::vector<ModelTable> callableTables();
 std::vector<ModelTable> foldTables();
 std::vector<ModelTable> iteratorTables();
+std::vector<ModelTable> lockTables();
 std::vector<ModelTable> mutatorTables();
 std::vector<ModelTable> numberTables();
 std::vector<ModelTable> pointerTables();
+std::vector<ModelTable> randomTables();
 std::vector<ModelTable> sequenceTables();
 std::vector<ModelTable> sortingTables();
 std::vector<ModelTable> streamTables();
 std::vector<ModelTable> stringTables();
 std::vector<ModelTable> platformTables();
+std::vector<ModelTable> timeTables();
 std::vector<ModelTable> tupleTables();
 std::vector<ModelTable> variantTables();
 std::vector<ModelTable> viewTables();
@@ -63,7 +66,13 @@ std::vector<Object> membersOf(ObjectBuilder &b, const Object &tuple);
 /// Compares two objects of one type with a single node, or gives null if that would miss the user's code.
 Code comparePlainly(ObjectBuilder &b, const LibraryCall &call);
 Code sizeOf(ObjectBuilder &b, const Object &number);
-/// The text of a string, a string view, a C string or a character.
+/// An `int` of which the standard says only that it is above 0. The library in use gives `usual`.
+Code somePositive(ObjectBuilder &b, Code usual);
+/// Whether nothing can read back what is written to the stream.
+bool isLog(ObjectBuilder &b, const Object &stream);
+/// Appends to a string stream.
+void writeText(ObjectBuilder &b, const Object &output, Code text);
+/// The characters of a string, a string view, a C string or a character. The result views nothing.
 Code textOf(ObjectBuilder &b, const Object &text);
 Code concatenate(ObjectBuilder &b, Code left, Code right);
 struct ParsedNumber {

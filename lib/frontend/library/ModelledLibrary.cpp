@@ -1,6 +1,7 @@
 #include "frontend/library/ModelledLibrary.h"
 
 #include "frontend/library/Classification.h"
+#include "frontend/library/Formatting.h"
 #include "frontend/library/Idioms.h"
 #include "frontend/library/Layouts.h"
 #include "frontend/library/LibraryModels.h"
@@ -22,7 +23,10 @@ class ModelledLibrary final : public StandardLibrary {
   Code variable(ObjectBuilder &b, const clang::VarDecl &variable) const override {
     return libraryVariable(b, variable);
   }
-  bool isLogger(const clang::FunctionDecl &function) const override { return frontend::isLogger(function); }
+  Code formatting(ObjectBuilder &b, LibraryCallLowering &libraryCalls,
+                  const clang::CallExpr &invocation) const override {
+    return lowerFormatting(b, libraryCalls, invocation);
+  }
   Code idiom(ObjectBuilder &b, LibraryCallLowering &libraryCalls, const clang::CallExpr &invocation,
              const clang::Expr *receiver) const override {
     return lowerEraseRemove(b, libraryCalls, invocation, receiver);

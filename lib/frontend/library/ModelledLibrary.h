@@ -6,6 +6,7 @@
 //   UserCode         refuses a call that brings in code of the user's which its model does not account for
 //   Effects          refuses code whose effects would show how often a model runs it
 //   Ranges           the walks and container operations that models share
+//   Formatting       the calls of fmt and spdlog
 //   Idioms           several calls that are lowered as one
 #pragma once
 

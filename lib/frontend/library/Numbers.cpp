@@ -3,6 +3,8 @@
 
 #include <llvm/ADT/StringSwitch.h>
 
+#include <limits>
+
 namespace crdt::frontend {
 namespace numbers {
 namespace {
@@ -14,17 +16,35 @@ Code asDouble(ObjectBuilder &b, const Object &number) {
 Code mathematical(ObjectBuilder &b, const LibraryCall &call) {
   if (!call.result->isArithmeticType()) return nullptr;
   std::vector<Code> operands;
-  for (const Object &argument : call.arguments) operands.push_back(asDouble(b, argument));
-  llvm::StringRef name = call.name;
-  name.consume_front("__builtin_");
+  for (const Object &argument : call.from(0)) operands.push_back(asDouble(b, argument));
+  const llvm::StringRef name = call.name;
   const ir::Type *real = b.types.real("double", 64), *whole = b.types.difference();
   if (name != "lround" && name != "llround")
-    return b.builtin(name, name.starts_with("is") ? b.types.boolean() : real, operands);
+    return b.builtin(name, name == "signbit" ? b.types.boolean() : real, operands);
   // Unlike a cast, rounding to an integer is defined for a number that does not fit.
   Code rounded = b.hold(b.builtin("round", real, operands));
   Code fits = b.both(b.lessEqual(b.integer(real, whole->lowest()), rounded),
                      [&] { return b.less(rounded, b.integer(real, -whole->lowest())); });
   return b.select(fits, b.coerce(rounded, whole), b.integer(whole, whole->lowest()));
+}
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// `isnan`, `isinf` and `isfinite` are made of comparisons, which a proof understands.
+Code classifyReal(ObjectBuilder &b, const LibraryCall &call) {
+  const Code number = asDouble(b, call[0]);
+  const Code lowest = b.real(number->type, -infinity), highest = b.real(number->type, infinity);
+  if (call.name == "isnan") return b.negate(b.equal(number, number));
+  if (call.name == "isinf")
+    return b.either(b.equal(number, lowest), [&] { return b.equal(number, highest); });
+  return b.both(b.less(lowest, number), [&] { return b.less(number, highest); });
+}
+
+/// `fmax` and `fmin`, which pass over a NaN.
+Code extremeReal(ObjectBuilder &b, const LibraryCall &call) {
+  const Code first = asDouble(b, call[0]), second = asDouble(b, call[1]);
+  const Code wins = call.name == "fmax" ? b.less(second, first) : b.less(first, second);
+  return b.select(b.either(wins, [&] { return b.negate(b.equal(second, second)); }), first, second);
 }
 
 Code magnitude(ObjectBuilder &b, Code number) {
@@ -42,9 +62,20 @@ Code characterClass(ObjectBuilder &b, const LibraryCall &call) {
   auto is = [&](const char *name) { return b.builtin(name, b.types.boolean(), {letter}); };
   if (call.name == "toupper") return b.select(is("islower"), b.plus(letter, 'A' - 'a'), letter);
   if (call.name == "tolower") return b.select(is("isupper"), b.plus(letter, 'a' - 'A'), letter);
-  if (call.name != "isalpha" && call.name != "isalnum") return is(call.name.c_str());
-  Code isLetter = b.either(is("islower"), [&] { return is("isupper"); });
-  return call.name == "isalpha" ? isLetter : b.either(isLetter, [&] { return is("isdigit"); });
+  Code matches = call.name == "isalpha" || call.name == "isalnum"
+                     ? b.either(is("islower"), [&] { return is("isupper"); })
+                     : is(call.name.c_str());
+  if (call.name == "isalnum") matches = b.either(matches, [&] { return is("isdigit"); });
+  // Any number but 0 means yes. glibc answers with the class's bit in its table.
+  const int bit = llvm::StringSwitch<int>(call.name)
+                      .Case("isalnum", 8)
+                      .Case("isupper", 256)
+                      .Case("islower", 512)
+                      .Case("isalpha", 1024)
+                      .Case("isdigit", 2048)
+                      .Default(8192);
+  return b.select(matches, somePositive(b, b.integer(b.types.standardInt(), bit)),
+                  b.integer(letter->type, 0));
 }
 
 /// `cmp_less` and its fellows compare integers of any types by their values.
@@ -93,12 +124,20 @@ Code midpoint(ObjectBuilder &b, const LibraryCall &call) {
   return b.select(b.lessEqual(from, to), upwards, minus(from, half(minus(from, to))));
 }
 
-Code read(ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }
+Code read(ObjectBuilder &b, const LibraryCall &call) {
+  call.ignoreFrom(1);
+  return b.read(call[0]);
+}
 
 constexpr LibraryModel functions[] = {
-    {"floor ceil round lround llround trunc fabs sqrt exp log log2 log10 pow fmod fmax fmin isnan isinf "
-     "isfinite",
-     mathematical},
+    {"floor ceil round lround llround trunc fabs sqrt exp log log2 log10 pow fmod signbit", mathematical},
+    {"isnan isinf isfinite", classifyReal},
+    {"fmax fmin", extremeReal},
+    {"__builtin_nanf",
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       call.ignoreFrom(0);
+       return b.real(b.lower(call.result), std::numeric_limits<double>::quiet_NaN());
+     }},
     {"abs labs llabs", absolute},
     {"cmp_equal cmp_not_equal cmp_less cmp_greater cmp_less_equal cmp_greater_equal", compareIntegers},
     {"gcd", greatestDivisor},
@@ -108,11 +147,19 @@ constexpr LibraryModel functions[] = {
      [](ObjectBuilder &b, const LibraryCall &call) {
        return b.builtin("popcount", b.types.standardInt(), {b.read(call[0])});
      }},
-    {"__builtin_expect to_underlying to_integer", read},
+    {"__builtin_expect to_underlying to_integer", read, UserCode::Exact},
 };
 
 } // namespace
 } // namespace numbers
+
+Code somePositive(ObjectBuilder &b, Code usual) {
+  const ir::Type *room = b.types.integer("unsigned int : 30", 30, false);
+  const Code aboveOne = b.coerce(b.arithmetic(ir::Op::Subtract, usual, b.integer(usual->type, 1)), room);
+  ir::Node *any = b.node(ir::Op::Unspecified, room, {aboveOne});
+  any->text = "the size of a result of which only the sign is specified";
+  return b.plus(b.coerce(any, usual->type), 1);
+}
 
 std::vector<ModelTable> numberTables() { return {{Family::None, numbers::functions}}; }
 

@@ -36,6 +36,8 @@ Code adopt(ObjectBuilder &b, QualType target, const Object &source, bool down = 
   Code pointer = b.take(source, false);
   QualType from = pointee(source.type);
   if (b.sameType(from, target)) return pointer;
+  if (b.context.traits.needsDestructor(from))
+    b.refuse("a smart pointer to a '" + b.nameOf(from) + "', whose destructor has effects");
   pointer = b.hold(pointer);
   return b.select(b.isZero(pointer), b.zero(type),
                   down ? b.downcast(pointer, from, target) : b.upcast(pointer, from, target));
@@ -57,9 +59,9 @@ Code make(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call.result) != Family::SmartPointer) return nullptr;
   QualType type = pointee(call.result);
   if (!b.context.cppTypes.livesInPlace(type))
-    return asResult(b, call, b.allocate(b.make(type, call.arguments)));
+    return asResult(b, call, b.allocate(b.make(type, call.from(0))));
   Code made = b.hold(b.allocate(b.zero(b.lower(type))));
-  b.construct(made, type, call.arguments);
+  b.construct(made, type, call.from(0));
   return asResult(b, call, made);
 }
 
@@ -69,14 +71,18 @@ Code compare(ObjectBuilder &b, const LibraryCall &call) {
   return b.compareValues(relationOf(call), left, adopt(b, target, call[1].lvalue()));
 }
 
-Code read(ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }
+/// The last arguments of an atomic operation are memory orders, which mean nothing to one thread.
+Code read(ObjectBuilder &b, const LibraryCall &call) {
+  call.ignoreFrom(1);
+  return b.read(call[0]);
+}
 
 Object plain(const Object &atomic) { return {atomic.pointer, classify(atomic.type).types[0]}; }
 
 Code update(ObjectBuilder &b, const LibraryCall &call) {
   using namespace clang;
   llvm::StringRef name = call.name;
-  Code old = b.hold(b.read(call[0]));
+  Code old = b.hold(read(b, call));
   if (name == "operator++" || name == "operator--")
     b.unary(name == "operator++" ? UO_PreInc : UO_PreDec, plain(call[0]));
   else if (name == "store" || name == "exchange" || name == "operator=")
@@ -94,54 +100,78 @@ Code update(ObjectBuilder &b, const LibraryCall &call) {
 
 /// A replica is one thread, and a weak exchange is retried until it behaves as a strong one.
 Code compareExchange(ObjectBuilder &b, const LibraryCall &call) {
-  Code matches = b.hold(b.equal(b.read(call[0]), b.read(call[1])));
+  const Code held = b.hold(read(b, call)), expected = b.hold(b.read(call[1]));
+  Code matches = b.equal(held, expected);
+  // It compares bytes, so a NaN equals itself and the two zeros differ.
+  if (held->type->kind == ir::Kind::Float) {
+    auto sign = [&](Code number) { return b.builtin("signbit", b.types.boolean(), {number}); };
+    matches =
+        b.select(b.equal(held, held), b.both(matches, [&] { return b.equal(sign(held), sign(expected)); }),
+                 b.negate(b.equal(expected, expected)));
+  } else if (b.context.traits.holdsFloat(call[1].type)) {
+    return nullptr;
+  }
+  matches = b.hold(matches);
   b.when(
       matches, [&] { b.store(call[0].pointer, b.read(call[2])); },
       [&] { b.store(call[1].pointer, b.read(call[0])); });
   return matches;
 }
 
+Code setFlag(ObjectBuilder &b, const LibraryCall &call) {
+  const Code old = b.hold(read(b, call));
+  b.store(call[0].pointer, b.boolean(call.name != "clear"));
+  return call.name == "clear" ? b.unit() : old;
+}
+
 constexpr LibraryModel smart[] = {
     {"(construct)",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return call.size() == 1 ? asResult(b, call, adopt(b, pointee(call.result), call[0])) : nullptr;
-     }},
-    {"operator= reset", reset},
+     },
+     UserCode::Exact},
+    {"operator= reset", reset, UserCode::Exact},
     {"get operator* operator->",
-     [](ObjectBuilder &b, const LibraryCall &call) { return borrow(b, call, b.read(call[0])); }},
+     [](ObjectBuilder &b, const LibraryCall &call) { return borrow(b, call, b.read(call[0])); },
+     UserCode::Exact},
     {"(convert)",
-     [](ObjectBuilder &b, const LibraryCall &call) { return b.negate(b.isZero(b.read(call[0]))); }},
+     [](ObjectBuilder &b, const LibraryCall &call) { return b.negate(b.isZero(b.read(call[0]))); },
+     UserCode::Exact},
     {"release",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return borrow(b, call, b.take(Object{call[0].pointer, call[0].type, true}, false));
-     }},
-    {"operator== operator!=", compare},
+     },
+     UserCode::Exact},
+    {"operator== operator!=", compare, UserCode::Exact},
 };
 
 constexpr LibraryModel atomics[] = {
-    {"(construct) load (convert)", read},
+    {"(construct) load test (convert)", read, UserCode::Exact},
     {"store exchange operator= operator++ operator-- operator+= operator-= operator&= operator|= operator^= "
      "fetch_add fetch_sub fetch_and fetch_or fetch_xor",
-     update},
-    {"compare_exchange_strong compare_exchange_weak", compareExchange},
+     update, UserCode::Exact},
+    {"test_and_set clear", setFlag},
+    {"compare_exchange_strong compare_exchange_weak", compareExchange, UserCode::Exact},
 };
 
 constexpr LibraryModel functions[] = {
-    {"make_unique make_shared", make},
+    {"make_unique make_shared", make, UserCode::Exact},
     {"dynamic_pointer_cast",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return b.isEmptiedByMove(call[0])
                   ? nullptr
                   : asResult(b, call,
                              b.dynamicCast(b.read(call[0]), pointee(call[0].type), pointee(call.result)));
-     }},
+     },
+     UserCode::Exact},
     {"static_pointer_cast const_pointer_cast",
      [](ObjectBuilder &b, const LibraryCall &call) {
        QualType target = pointee(call.result);
        return asResult(
            b, call,
            adopt(b, target, call[0], b.context.cppTypes.pathTo(target, pointee(call[0].type)).has_value()));
-     }},
+     },
+     UserCode::Exact},
 };
 
 } // namespace

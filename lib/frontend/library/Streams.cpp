@@ -1,5 +1,6 @@
 // Logs, which have no effect, and string streams.
 #include "frontend/library/LibraryModels.h"
+#include "frontend/lower/Declarations.h"
 
 #include <clang/AST/Decl.h>
 
@@ -63,12 +64,9 @@ private:
   Code pointer;
 };
 
-bool isLog(ObjectBuilder &b, const Object &stream) {
-  return b.target(stream.pointer)->kind == ir::Kind::Unit;
-}
-
 Code printed(ObjectBuilder &b, const Object &item) {
   if (item.function && item.function->getNameAsString() == "endl") return b.text("\n");
+  if (item.function && item.function->getNameAsString() == "flush") return b.text("");
   const ir::Type *type = b.target(item.pointer);
   if (type->kind == ir::Kind::String || item.type->isCharType()) return textOf(b, item);
   if (!item.type->isArithmeticType()) b.refuse("writing a '" + b.nameOf(item.type) + "' to a string stream");
@@ -77,22 +75,27 @@ Code printed(ObjectBuilder &b, const Object &item) {
 }
 
 Code write(ObjectBuilder &b, const LibraryCall &call) {
-  // For a temporary stream the library forwards to whichever `<<` fits, which may be the user's.
-  bool forwards = call[0].expiring && !call.isMember;
-  if (forwards) b.binary(clang::BO_Shl, call[0].lvalue(), call[1]);
-  if (forwards || isLog(b, call[0])) return call[0].pointer;
-  StringStream stream(b, call[0]);
-  b.refuseIf(b.either(b.load(stream.seeded()), [&] { return b.load(stream.ended()); }),
-             "output to a string stream that was given a text or read to its end");
-  b.store(stream.text(), concatenate(b, b.load(stream.text()), printed(b, call[1])));
-  return call[0].pointer;
+  const Object &stream = call[0], &item = call[1];
+  if (stream.expiring && !call.isMember) {
+    // For a temporary stream the library forwards to whichever `<<` fits, which may be the user's.
+    b.binary(clang::BO_Shl, stream.lvalue(), item);
+  } else if (item.type->isFunctionPointerType() && !(item.function && isLibrary(*item.function))) {
+    b.invoke(item, stream.lvalue()); // A manipulator of the user's.
+  } else if (!isLog(b, stream)) {
+    writeText(b, stream, printed(b, item));
+  } else if (item.type->isPointerType() || classify(item.type).name == "basic_string_view") {
+    b.emit(b.read(item)); // Even a log reads the text of a view, which may be gone.
+  }
+  return stream.pointer;
 }
 
 Code read(ObjectBuilder &b, const LibraryCall &call) {
   StringStream stream(b, call[0]);
   const Object &item = call[1];
   const ir::Type *type = b.target(item.pointer);
-  if (type->kind != ir::Kind::String && !item.type->isIntegerType()) return nullptr;
+  if (classify(item.type).name != "basic_string" &&
+      !(item.type->isBuiltinType() && item.type->isIntegerType()))
+    return nullptr;
   stream.extract(true, [&](Code left) {
     if (item.type->isCharType()) {
       b.store(item.pointer, b.builtin("character_at", b.types.character(), {left, stream.size(0)}));
@@ -129,16 +132,20 @@ Code getLine(ObjectBuilder &b, const LibraryCall &call) {
 
 Code contents(ObjectBuilder &b, const LibraryCall &call) {
   StringStream stream(b, call[0]);
-  if (call.size() == 1) return b.load(stream.text());
-  b.store(stream.text(), textOf(b, call[1]));
+  // Since C++20, an rvalue stream gives its text away.
+  const bool gives = call.size() == 1;
+  if (gives && (!call[0].expiring || call[0].type.isConstQualified())) return b.load(stream.text());
+  if (!gives && familyOf(call[1].type) != Family::String) return nullptr;
+  const Code old = gives ? b.hold(b.load(stream.text())) : b.unit();
+  b.store(stream.text(), gives ? b.text("") : b.take(call[1], true));
   b.clear(stream.consumed());
   b.store(stream.seeded(), b.negate(b.isEmpty(stream.text())));
-  return b.unit();
+  return old;
 }
 
 Code construct(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() != 1 || b.target(call[0].pointer)->kind != ir::Kind::String) return nullptr;
-  Code text = b.hold(b.read(call[0]));
+  Code text = b.hold(b.take(call[0], false));
   return b.tupleOf({text, b.integer(b.types.size(), 0), b.boolean(false), b.boolean(false),
                     b.negate(b.equal(text, b.text("")))});
 }
@@ -161,25 +168,40 @@ Code clearState(ObjectBuilder &b, const LibraryCall &call) {
 
 Code onLog(ObjectBuilder &b, const LibraryCall &call) {
   if (!isLog(b, call[0])) return nullptr;
+  call.ignoreFrom(1);
   return call.returnsReference ? call[0].pointer : call.isDiscarded ? b.unit() : nullptr;
 }
 
 Code print(ObjectBuilder &b, const LibraryCall &call) {
+  // A `%n` writes through its pointer, and `std::print` may take a string stream or run a formatter.
+  auto isOnlyShown = [&](const Object &item) {
+    if (!call.inC && (item.type->isRecordType() || item.type->isEnumeralType()))
+      return familyOf(item.type) == Family::String ||
+             (familyOf(item.type) == Family::Stream && isLog(b, item));
+    const clang::QualType target = item.type->getPointeeType();
+    return target.isNull() || target.isConstQualified() || !target->isIntegerType() || target->isCharType();
+  };
+  if (!llvm::all_of(call.from(0), isOnlyShown)) return nullptr;
   return call.isDiscarded || call.result->isVoidType() ? b.unit() : nullptr;
 }
 
 constexpr LibraryModel members[] = {
-    {"operator<<", write}, {"operator>>", read},
-    {"str", contents},     {"(convert) operator! fail eof good", state},
-    {"clear", clearState}, {"flush put write open close precision width fill setf", onLog},
+    {"operator<<", write, UserCode::Exact},
+    {"operator>>", read},
+    {"str", contents},
+    {"(convert) operator! fail eof good", state},
+    {"clear", clearState},
+    {"flush put write open close precision width fill setf", onLog},
 };
 
 constexpr LibraryModel logs[] = {
     {"(construct)",
      [](ObjectBuilder &b, const LibraryCall &call) {
        llvm::StringRef name = classify(call.result).name;
-       return name == "basic_ofstream" || (call.size() != 0 && isLog(b, call[0])) ? b.unit() : nullptr;
-     }},
+       return name == "basic_ofstream" || (call.size() != 0 && isLog(b, call[0])) ? noEffect(b, call)
+                                                                                  : nullptr;
+     },
+     UserCode::Exact},
 };
 constexpr LibraryModel stringStreams[] = {{"(construct)", construct}};
 
@@ -187,12 +209,24 @@ constexpr LibraryModel functions[] = {
     {"getline", getLine},
     {"endl flush", onLog},
     {"printf fprintf puts fputs putchar fputc perror fflush syslog print println __printf_chk __fprintf_chk",
-     print},
+     print, UserCode::Exact},
     {"setw setfill setprecision", noEffect},
 };
 
 } // namespace
 } // namespace streams
+
+bool isLog(ObjectBuilder &b, const Object &stream) {
+  return b.target(stream.pointer)->kind == ir::Kind::Unit;
+}
+
+void writeText(ObjectBuilder &b, const Object &output, Code text) {
+  streams::StringStream stream(b, output);
+  b.refuseIf(b.either(b.load(stream.seeded()), [&] { return b.load(stream.ended()); }),
+             "output to a string stream that was given a text or read to its end");
+  b.when(b.negate(b.load(stream.failed())),
+         [&] { b.store(stream.text(), concatenate(b, b.load(stream.text()), text)); });
+}
 
 std::vector<ModelTable> streamTables() {
   using namespace streams;

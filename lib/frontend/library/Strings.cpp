@@ -1,5 +1,8 @@
 // string and string_view. Most of what they do is a pure function of values.
 #include "frontend/library/Ranges.h"
+#include "frontend/lower/Declarations.h"
+
+#include <clang/AST/DeclCXX.h>
 
 namespace crdt::frontend {
 namespace strings {
@@ -16,31 +19,47 @@ Code sizeOr(ObjectBuilder &b, Objects arguments, std::size_t index, Code otherwi
   return index < arguments.size() ? sizeOf(b, arguments[index]) : otherwise;
 }
 
-/// Throws if `start` lies beyond the text.
+bool isOwnText(const Object &text) { return classify(text.type).name == "basic_string"; }
+Code narrowed(ObjectBuilder &b, Code piece) {
+  return b.context.textViews.mark(piece, TextViews::Role::Narrows);
+}
+
+/// A view of a string, or a copy of a view.
+Code viewOf(ObjectBuilder &b, const Object &text) {
+  if (b.target(text.pointer)->kind != ir::Kind::String) b.refuse("a view of a '" + b.nameOf(text.type) + "'");
+  return isOwnText(text) ? b.context.textViews.mark(b.read(text), TextViews::Role::Makes) : b.read(text);
+}
+
+/// Throws if `start` lies beyond the text. A slice of a view is a view.
 Code slice(ObjectBuilder &b, Code text, Code start, Code count) {
   if (start->op != ir::Op::Constant || start->integer != 0)
     throwIf(b, b.less(length(b, text), start), "out_of_range");
-  return b.builtin("substring", b.types.string(), {text, start, count});
+  return narrowed(b, b.builtin("substring", b.types.string(), {text, start, count}));
 }
 
 Code repeated(ObjectBuilder &b, Code count, Code letter) {
-  if (count->op != ir::Op::Constant)
+  if (count->op != ir::Op::Constant || count->integer > longestRepeat)
     b.refuseIf(b.less(sizeValue(b, longestRepeat), count), "a string of more than a million characters");
   return b.builtin("repeat", b.types.string(), {count, b.coerce(letter, b.types.character())});
+}
+
+Code prefix(ObjectBuilder &b, Code cString, const Object &count) {
+  b.refuseIf(b.less(length(b, cString), sizeOf(b, count)), "characters beyond the end of a C string");
+  return slice(b, cString, sizeValue(b, 0), sizeOf(b, count));
 }
 
 /// The text that the arguments of a constructor, `append`, `assign` or `insert` describe.
 Code described(ObjectBuilder &b, Objects source) {
   if (source.empty()) return b.text("");
-  if (source.size() == 1 && source[0].pointer) return textOf(b, source[0]);
+  if (source.size() == 1 && source[0].pointer)
+    return isOwnText(source[0]) ? b.take(source[0], false) : textOf(b, source[0]);
   if (source[0].type->isIntegerType()) return repeated(b, sizeOf(b, source[0]), b.read(source[1]));
   if (source.size() > 1 && source[1].type->isIntegerType()) {
     Code text = textOf(b, source[0]);
     if (familyOf(source[0].type) == Family::String)
       return slice(b, text, sizeOf(b, source[1]), sizeOr(b, source, 2, npos(b)));
     if (source.size() == 3) return slice(b, text, sizeOf(b, source[1]), sizeOf(b, source[2]));
-    b.refuseIf(b.less(length(b, text), sizeOf(b, source[1])), "characters beyond the end of a C string");
-    return slice(b, text, sizeValue(b, 0), sizeOf(b, source[1]));
+    return prefix(b, text, source[1]);
   }
   Code text = b.spill(b.text(""));
   auto add = [&](const Object &letter, unsigned) {
@@ -50,9 +69,42 @@ Code described(ObjectBuilder &b, Objects source) {
   return b.load(text);
 }
 
+Code construct(ObjectBuilder &b, const LibraryCall &call) {
+  if (classify(call.result).name == "basic_string")
+    return described(b, withoutPolicies(b, call.result, call.from(0)));
+  if (call.size() == 1) return viewOf(b, call[0]);
+  return call[1].type->isIntegerType() ? prefix(b, viewOf(b, call[0]), call[1]) : nullptr;
+}
+
 Code become(ObjectBuilder &b, const LibraryCall &call, Code text) {
   b.store(call[0].pointer, text);
   return call.returnsReference ? call[0].pointer : b.unit();
+}
+
+Code assign(ObjectBuilder &b, const LibraryCall &call) {
+  if (call.size() != 2 || !b.sameType(call[0].type, call[1].type))
+    return become(b, call, described(b, call.from(1)));
+  b.assign(call[0], call[1]);
+  return call[0].pointer;
+}
+
+/// An rvalue operand lends its buffer to the result. Of two, libstdc++ takes the left one's if it has room.
+Code join(ObjectBuilder &b, const LibraryCall &call) {
+  auto lends = [&](const Object &side) {
+    return isOwnText(side) && side.expiring && !side.type.isConstQualified();
+  };
+  if (!lends(call[0])) {
+    const Code left = b.hold(textOf(b, call[0]));
+    return concatenate(b, left, described(b, call[1]));
+  }
+  const Code right = b.hold(textOf(b, call[1]));
+  const Code joined = b.hold(concatenate(b, b.take(call[0], false), right));
+  if (b.isEmptiedByMove(call[1]) && isOwnText(call[1])) {
+    ir::Node *left = b.node(ir::Op::Unspecified, b.types.string(), {b.read(call[1])});
+    left->text = "a use of what a move has left behind";
+    b.store(call[1].pointer, left);
+  }
+  return joined;
 }
 
 Code splice(ObjectBuilder &b, const LibraryCall &call, Code start, Code count, Code inserted) {
@@ -70,7 +122,7 @@ Code insert(ObjectBuilder &b, const LibraryCall &call) {
 
 Code erase(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() > 1 && !call[1].type->isIntegerType()) return eraseIterators(b, call);
-  return splice(b, call, sizeOr(b, call.arguments, 1, sizeValue(b, 0)), sizeOr(b, call.arguments, 2, npos(b)),
+  return splice(b, call, sizeOr(b, call.from(0), 1, sizeValue(b, 0)), sizeOr(b, call.from(0), 2, npos(b)),
                 b.text(""));
 }
 
@@ -81,7 +133,7 @@ Code replace(ObjectBuilder &b, const LibraryCall &call) {
 
 Code trim(ObjectBuilder &b, const LibraryCall &call) {
   Code text = b.hold(b.read(call[0]));
-  Code count = sizeOr(b, call.arguments, 1, sizeValue(b, 1));
+  Code count = sizeOr(b, call.from(0), 1, sizeValue(b, 1));
   b.undefinedIf(b.less(length(b, text), count), "'" + call.name + "' on a string that is too short");
   if (call.name == "remove_prefix") return become(b, call, slice(b, text, count, npos(b)));
   return become(b, call,
@@ -103,7 +155,10 @@ Code character(ObjectBuilder &b, const LibraryCall &call) {
                       : isEdge             ? b.arithmetic(ir::Op::Subtract, size, sizeValue(b, 1))
                                            : sizeOf(b, call[1]));
   if (call.name == "at") throwIf(b, b.lessEqual(size, index), "out_of_range");
-  if (call.name == "operator[]") b.undefinedIf(b.less(size, index), "an index beyond the end of a string");
+  // Only a string, and not a view, has a null character at its end.
+  if (call.name == "operator[]")
+    b.undefinedIf(isOwnText(call[0]) ? b.less(size, index) : b.lessEqual(size, index),
+                  "an index beyond the end of a string");
   auto inPlace = [&] { return b.element(b.iteratorAt(call[0].pointer, index)); };
   if (call.name != "operator[]") return inPlace();
   return b.choose(b.less(index, size), inPlace, [&] { return b.spill(b.integer(b.types.character(), 0)); });
@@ -114,15 +169,24 @@ Code search(ObjectBuilder &b, const LibraryCall &call) {
   bool backwards = call.name == "rfind" || call.name.starts_with("find_last");
   return b.builtin(call.name, b.types.size(),
                    {b.read(call[0]), textOf(b, call[1]),
-                    sizeOr(b, call.arguments, 2, backwards ? npos(b) : sizeValue(b, 0))});
+                    sizeOr(b, call.from(0), 2, backwards ? npos(b) : sizeValue(b, 0))});
+}
+
+/// The result of `compare` or `strcmp`. Only its sign is specified; `distance` works out its size.
+Code ordering(ObjectBuilder &b, Code left, Code right, const char *distance) {
+  const ir::Type *number = b.types.standardInt();
+  const Code size = b.hold(somePositive(b, b.builtin(distance, number, {left, right})));
+  const Code zero = b.integer(number, 0);
+  return b.select(b.equal(left, right), zero,
+                  b.select(b.less(left, right), b.arithmetic(ir::Op::Subtract, zero, size), size));
 }
 
 Code compareMember(ObjectBuilder &b, const LibraryCall &call) {
   Code left = b.hold(call.size() == 2 ? b.read(call[0])
                                       : slice(b, b.read(call[0]), sizeOf(b, call[1]), sizeOf(b, call[2])));
   Code right = b.hold(described(b, call.from(call.size() == 2 ? 1 : 3)));
-  // The standard specifies only the sign of `compare`, and proofs handle an order better than a number.
-  return b.coerce(b.compareValues(clang::BO_Cmp, left, right), b.types.standardInt());
+  const bool isLibcxx = isInNamespace(*call.owner->getAsCXXRecordDecl(), "__1");
+  return ordering(b, left, right, isLibcxx ? "letter_gap" : "letter_or_length_gap");
 }
 
 Code toString(ObjectBuilder &b, const LibraryCall &call) {
@@ -151,29 +215,24 @@ Code prefixTest(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 Code cString(ObjectBuilder &b, const LibraryCall &call) {
-  bool isReadOnly =
-      classify(call[0].type).name == "basic_string" && b.lower(call.result)->kind == ir::Kind::String;
-  return isReadOnly ? b.builtin("c_str", b.types.string(), {b.read(call[0])}) : nullptr;
+  if (!isOwnText(call[0]) || b.lower(call.result)->kind != ir::Kind::String) return nullptr;
+  return narrowed(b, b.builtin("c_str", b.types.string(), {viewOf(b, call[0])}));
 }
 
+/// A range of the user's may supply the characters.
+constexpr UserCode anyRange = UserCode::Readers | UserCode::Copies;
+
 constexpr LibraryModel members[] = {
-    {"(construct)",
-     [](ObjectBuilder &b, const LibraryCall &call) {
-       return described(b, withoutPolicies(b, call.result, call.arguments));
-     }},
-    {"(convert)", [](ObjectBuilder &b, const LibraryCall &call) { return b.read(call[0]); }},
-    {"operator= assign",
-     [](ObjectBuilder &b, const LibraryCall &call) { return become(b, call, described(b, call.from(1))); }},
+    {"(construct)", construct, anyRange},
+    {"(convert)", [](ObjectBuilder &b, const LibraryCall &call) { return viewOf(b, call[0]); }},
+    {"operator= assign", assign, anyRange},
     {"operator+= append push_back",
      [](ObjectBuilder &b, const LibraryCall &call) {
        Code added = b.hold(described(b, call.from(1)));
        return become(b, call, concatenate(b, b.read(call[0]), added));
-     }},
-    {"operator+",
-     [](ObjectBuilder &b, const LibraryCall &call) {
-       Code right = b.hold(textOf(b, call[1]));
-       return concatenate(b, b.isEmptiedByMove(call[0]) ? b.take(call[0], false) : textOf(b, call[0]), right);
-     }},
+     },
+     anyRange},
+    {"operator+", join},
     {comparisonNames,
      [](ObjectBuilder &b, const LibraryCall &call) {
        return b.compareValues(relationOf(call), textOf(b, call[0]), textOf(b, call[1]));
@@ -190,8 +249,8 @@ constexpr LibraryModel members[] = {
     {"operator[] at front back", character},
     {"substr",
      [](ObjectBuilder &b, const LibraryCall &call) {
-       return slice(b, b.read(call[0]), sizeOr(b, call.arguments, 1, sizeValue(b, 0)),
-                    sizeOr(b, call.arguments, 2, npos(b)));
+       return slice(b, b.read(call[0]), sizeOr(b, call.from(0), 1, sizeValue(b, 0)),
+                    sizeOr(b, call.from(0), 2, npos(b)));
      }},
     {"find rfind find_first_of find_last_of find_first_not_of find_last_not_of", search},
     {"starts_with ends_with", prefixTest},
@@ -201,12 +260,16 @@ constexpr LibraryModel members[] = {
            b.equal(b.builtin("find", b.types.size(), {b.read(call[0]), textOf(b, call[1]), sizeValue(b, 0)}),
                    npos(b)));
      }},
-    {"insert", insert},
+    {"insert", insert, anyRange},
     {"erase", erase},
     {"replace", replace},
     {"pop_back remove_prefix remove_suffix", trim},
     {"resize", resize},
-    {"reserve shrink_to_fit", noEffect},
+    {"reserve shrink_to_fit",
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       b.relocate(call[0].pointer);
+       return noEffect(b, call);
+     }},
 };
 
 constexpr LibraryModel functions[] = {
@@ -215,12 +278,12 @@ constexpr LibraryModel functions[] = {
     {"strlen", [](ObjectBuilder &b, const LibraryCall &call) { return length(b, textOf(b, call[0])); }},
     {"strcmp",
      [](ObjectBuilder &b, const LibraryCall &call) {
-       return b.coerce(b.compareValues(clang::BO_Cmp, textOf(b, call[0]), textOf(b, call[1])),
-                       b.types.standardInt());
+       const Code left = b.hold(textOf(b, call[0]));
+       return ordering(b, left, b.hold(textOf(b, call[1])), "c_string_gap");
      }},
     {"operator\"\"s operator\"\"sv",
      [](ObjectBuilder &b, const LibraryCall &call) {
-       return familyOf(call.result) == Family::String ? described(b, call.arguments) : nullptr;
+       return familyOf(call.result) == Family::String ? described(b, call.from(0)) : nullptr;
      }},
 };
 
@@ -229,7 +292,7 @@ constexpr LibraryModel functions[] = {
 
 Code textOf(ObjectBuilder &b, const Object &text) {
   Code value = b.read(text);
-  if (value->type->kind == ir::Kind::String) return value;
+  if (value->type->kind == ir::Kind::String) return b.context.textViews.mark(value, TextViews::Role::Reads);
   if (!text.type->isCharType()) b.refuse("a string made from a '" + b.nameOf(text.type) + "'");
   return strings::repeated(b, strings::sizeValue(b, 1), value);
 }

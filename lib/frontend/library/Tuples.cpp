@@ -1,5 +1,10 @@
 // pair, tuple, and the rest of <utility>.
 #include "frontend/library/LibraryModels.h"
+#include "frontend/lower/OperandOrder.h"
+
+#include <llvm/ADT/Sequence.h>
+
+#include <algorithm>
 
 namespace crdt::frontend {
 namespace tuples {
@@ -17,7 +22,7 @@ std::optional<std::vector<std::vector<Object>>> distribute(ObjectBuilder &b, con
   bool unpacks =
       call.name == "(construct)" && call.size() == 1 && familyOf(call[0].type) == Family::Tuple &&
       (count != 1 || !b.sameType(call[0].type, classify(call.result).types[0].getNonReferenceType()));
-  std::vector<Object> given = unpacks ? membersOf(b, call[0]) : call.arguments;
+  std::vector<Object> given = unpacks ? membersOf(b, call[0]) : call.from(0).vec();
   if (given.size() != count) return std::nullopt;
   for (std::size_t i = 0; i < count; ++i) sources[i] = {given[i]};
   return sources;
@@ -25,14 +30,26 @@ std::optional<std::vector<std::vector<Object>>> distribute(ObjectBuilder &b, con
 
 Code build(ObjectBuilder &b, const LibraryCall &call, const std::vector<std::vector<Object>> &sources) {
   LibraryType library = classify(call.result);
-  if (b.context.cppTypes.livesInPlace(call.result) && call.into) {
-    for (unsigned i = 0; i < sources.size(); ++i)
+  const bool isPair = library.name == "pair";
+  const bool isInPlace = b.context.cppTypes.livesInPlace(call.result) && call.into;
+  // A tuple's members may be built in any order, and libstdc++ starts with the last.
+  std::vector<Code> parts;
+  for (const unsigned step : llvm::seq<unsigned>(sources.size())) {
+    const auto i = static_cast<unsigned>(isPair ? step : sources.size() - 1 - step);
+    parts.push_back(b.compute([&] {
+      if (!isInPlace) return b.make(library.types[i], sources[i]);
       b.construct(b.field(call.into, i), library.types[i], sources[i]);
+      return b.unit();
+    }));
+  }
+  groupOperands(b, parts, isPair ? Sequencing::Fixed : Sequencing::Open);
+  if (isInPlace) {
+    for (const Code part : parts) b.emit(part);
     return b.unit();
   }
-  std::vector<Code> parts;
-  for (unsigned i = 0; i < sources.size(); ++i) parts.push_back(b.make(library.types[i], sources[i]));
-  return library.name == "pair" ? b.pairOf(parts[0], parts[1]) : b.tupleOf(parts);
+  if (isPair) return b.pairOf(parts[0], parts[1]);
+  std::ranges::reverse(parts);
+  return b.tupleOf(parts);
 }
 
 Code construct(ObjectBuilder &b, const LibraryCall &call) {
@@ -42,7 +59,7 @@ Code construct(ObjectBuilder &b, const LibraryCall &call) {
 
 Code concatenateTuples(ObjectBuilder &b, const LibraryCall &call) {
   std::vector<std::vector<Object>> sources;
-  for (const Object &tuple : call.arguments) {
+  for (const Object &tuple : call.from(0)) {
     if (familyOf(tuple.type) != Family::Tuple) return nullptr;
     for (const Object &member : membersOf(b, tuple)) sources.push_back({member});
   }
@@ -83,6 +100,28 @@ Code orderFrom(ObjectBuilder &b, Objects left, Objects right) {
   });
 }
 
+/// Before C++20, all four orders of pairs and tuples are made from the members' `<`.
+Code lessFrom(ObjectBuilder &b, Objects left, Objects right, bool isPair) {
+  if (left.empty()) return b.boolean(false);
+  const Code before = b.compare(clang::BO_LT, left[0], right[0]);
+  if (isPair && left.size() == 1) return before;
+  return b.either(before, [&] {
+    return b.both(b.negate(b.compare(clang::BO_LT, right[0], left[0])),
+                  [&] { return lessFrom(b, left.drop_front(), right.drop_front(), isPair); });
+  });
+}
+
+/// The members as the library compares them: an array stands for the address of its first element.
+std::vector<Object> comparedMembers(ObjectBuilder &b, const Object &tuple, Comparison relation) {
+  std::vector<Object> members = membersOf(b, tuple);
+  for (Object &member : members) {
+    if (!member.type->isArrayType()) continue;
+    if (!isEquality(relation)) b.refuse("the order of the addresses of two arrays in a tuple");
+    member = b.keep(member.pointer, b.pointerTo(member.type));
+  }
+  return members;
+}
+
 Code equalFrom(ObjectBuilder &b, Objects left, Objects right) {
   if (left.empty()) return b.boolean(true);
   return b.both(b.compare(clang::BO_EQ, left[0], right[0]),
@@ -93,9 +132,11 @@ Code compare(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call[0].type) != Family::Tuple || familyOf(call[1].type) != Family::Tuple) return nullptr;
   if (Code plain = comparePlainly(b, call)) return plain;
   Comparison relation = relationOf(call);
-  std::vector<Object> left = membersOf(b, call[0]), right = membersOf(b, call[1]);
+  std::vector<Object> left = comparedMembers(b, call[0], relation),
+                      right = comparedMembers(b, call[1], relation);
   bool isPlain = llvm::equal(left, right, [&](const Object &one, const Object &other) {
     return b.sameType(one.type, other.type) &&
+           (isEquality(relation) || b.context.isCxx20() || !b.context.traits.holdsFloat(one.type)) &&
            (isEquality(relation) ? b.context.traits.equatesPlainly(one.type)
                                  : b.context.traits.ordersPlainly(one.type));
   });
@@ -109,8 +150,13 @@ Code compare(ObjectBuilder &b, const LibraryCall &call) {
     return b.compareValues(relation, first, values(right));
   }
   for (Object &member : llvm::concat<Object>(left, right)) member = member.constant();
-  if (!isEquality(relation)) return b.compareWithZero(relation, orderFrom(b, left, right));
-  return relation == clang::BO_EQ ? equalFrom(b, left, right) : b.negate(equalFrom(b, left, right));
+  using namespace clang;
+  if (isEquality(relation))
+    return relation == BO_EQ ? equalFrom(b, left, right) : b.negate(equalFrom(b, left, right));
+  if (b.context.isCxx20()) return b.compareWithZero(relation, orderFrom(b, left, right));
+  if (relation == BO_GT || relation == BO_LE) std::swap(left, right);
+  const Code isLess = lessFrom(b, left, right, classify(call[0].type).name == "pair");
+  return relation == BO_LT || relation == BO_GT ? isLess : b.negate(isLess);
 }
 
 Code swap(ObjectBuilder &b, const LibraryCall &call) {
@@ -124,16 +170,18 @@ Code swap(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 Code exchange(ObjectBuilder &b, const LibraryCall &call) {
+  if (b.context.cppTypes.mayReferToItself(call[0].type)) return nullptr;
   Object old = b.create(call[0].type, call[0].moved());
   b.assign(call[0], call[1]);
-  return b.context.cppTypes.mayReferToItself(old.type) ? nullptr : b.read(old);
+  return b.read(old);
 }
 
 Code compareOrdering(ObjectBuilder &b, const LibraryCall &call) {
   Comparison relation = relationOf(call);
-  if (familyOf(call[0].type) == Family::Ordering && familyOf(call[1].type) == Family::Ordering)
-    return b.compareValues(relation, b.read(call[0]), b.read(call[1]));
-  if (familyOf(call[0].type) == Family::Ordering) return b.compareWithZero(relation, b.read(call[0]));
+  const bool isLeft = familyOf(call[0].type) == Family::Ordering;
+  const bool isRight = familyOf(call[1].type) == Family::Ordering;
+  if (isLeft && isRight) return b.compareValues(relation, b.read(call[0]), b.read(call[1]));
+  if (isLeft) return b.compareWithZero(relation, b.read(call[0]));
   Code ordering = b.read(call[1]);
   Code reversed = b.select(b.equal(ordering, b.integer(ordering->type, 2)), ordering,
                            b.arithmetic(ir::Op::Subtract, b.integer(ordering->type, 0), ordering));
@@ -155,8 +203,9 @@ Code deriveComparison(ObjectBuilder &b, const LibraryCall &call) {
   return relation == BO_GT ? isGreater : b.negate(isGreater);
 }
 
-constexpr LibraryModel members[] = {
-    {"(construct)", construct}, {"operator=", assign}, {comparisonNames, compare}};
+constexpr LibraryModel members[] = {{"(construct)", construct, UserCode::Exact},
+                                    {"operator=", assign, UserCode::Exact},
+                                    {comparisonNames, compare, UserCode::Exact | UserCode::Policies}};
 
 constexpr LibraryModel orderings[] = {
     {comparisonNames, compareOrdering},
@@ -164,15 +213,16 @@ constexpr LibraryModel orderings[] = {
 };
 
 constexpr LibraryModel functions[] = {
-    {"make_pair make_tuple tie forward_as_tuple", construct},
-    {"tuple_cat", concatenateTuples},
-    {"get", get},
+    {"make_pair make_tuple tie forward_as_tuple", construct, UserCode::Exact | UserCode::Policies},
+    {"tuple_cat", concatenateTuples, UserCode::Exact},
+    {"get", get, UserCode::Exact | UserCode::Policies},
     {"move forward as_const",
-     [](ObjectBuilder &, const LibraryCall &call) { return call.size() == 1 ? call[0].pointer : nullptr; }},
-    {"addressof __builtin_addressof", firstArgument},
-    {"swap", swap},
-    {"operator!= operator> operator<= operator>=", deriveComparison},
-    {"exchange", exchange},
+     [](ObjectBuilder &, const LibraryCall &call) { return call.size() == 1 ? call[0].pointer : nullptr; },
+     UserCode::Exact | UserCode::Policies},
+    {"addressof __builtin_addressof", firstArgument, UserCode::Exact | UserCode::Policies},
+    {"swap", swap, UserCode::Exact},
+    {"operator!= operator> operator<= operator>=", deriveComparison, UserCode::Exact},
+    {"exchange", exchange, UserCode::Exact - UserCode::Destructors},
     {"is_eq", isOrdering<clang::BO_EQ>},
     {"is_neq", isOrdering<clang::BO_NE>},
     {"is_lt", isOrdering<clang::BO_LT>},

@@ -1,5 +1,8 @@
 // optional and variant.
+#include "frontend/library/Effects.h"
 #include "frontend/library/LibraryModels.h"
+
+#include <clang/AST/DeclCXX.h>
 
 namespace crdt::frontend {
 namespace variants {
@@ -13,9 +16,12 @@ Object contents(ObjectBuilder &b, const Object &optional) {
   return optional.part(b.hold(b.alternative(optional.pointer, 1)), classify(optional.type).types[0]);
 }
 
-/// Whether `source` is an optional whose contents, and not itself, go into an optional of `held`.
-bool unwraps(ObjectBuilder &b, QualType held, const Object &source) {
-  return familyOf(source.type) == Family::Optional && !b.sameType(held, source.type);
+/// Whether `source` is an optional whose contents, and not itself, go into another. The overloads that take
+/// the whole object have its type as their template argument.
+bool unwraps(ObjectBuilder &b, const LibraryCall &call, QualType held, const Object &source) {
+  const bool takesWhole =
+      !call.templated.types.empty() && b.sameType(call.templated.types[0].getNonReferenceType(), source.type);
+  return familyOf(source.type) == Family::Optional && !takesWhole && !b.sameType(held, source.type);
 }
 
 Code makeOptional(ObjectBuilder &b, const LibraryCall &call) {
@@ -25,7 +31,8 @@ Code makeOptional(ObjectBuilder &b, const LibraryCall &call) {
   if (isConstructor && (call.size() == 0 || isNullopt(call[0]))) return b.zero(type);
   if (isConstructor && classify(call[0].type).name == "in_place_t")
     return b.variant(type, 1, b.make(held, call.from(1)));
-  if (!isConstructor || !unwraps(b, held, call[0])) return b.variant(type, 1, b.make(held, call.arguments));
+  if (!isConstructor || !unwraps(b, call, held, call[0]))
+    return b.variant(type, 1, b.make(held, call.from(0)));
   return b.choose(
       engaged(b, call[0]), [&] { return b.variant(type, 1, b.make(held, contents(b, call[0]))); },
       [&] { return b.zero(type); });
@@ -38,23 +45,34 @@ Code assignOptional(ObjectBuilder &b, const LibraryCall &call) {
       b.store(call[0].pointer, b.variant(b.target(call[0].pointer), 1, b.make(held, source)));
     };
     bool isPlain = b.sameType(held, source.type)
-                       ? b.context.traits.assignsPlainly(held) && b.context.traits.copiesPlainly(held)
+                       ? b.context.traits.assignsPlainly(held) && b.context.traits.copiesPlainly(held) &&
+                             !b.isEmptiedByMove(source)
                        : b.lower(held)->isScalar();
     if (isPlain) return fill();
     b.when(engaged(b, call[0]), [&] { b.assign(contents(b, call[0]), source); }, fill);
   };
   if (isNullopt(call[1]))
     b.clear(call[0].pointer);
-  else if (unwraps(b, held, call[1]))
+  else if (unwraps(b, call, held, call[1]))
     b.when(engaged(b, call[1]), [&] { set(contents(b, call[1])); }, [&] { b.clear(call[0].pointer); });
   else
     set(call[1]);
   return call[0].pointer;
 }
 
-Code emplaceAs(ObjectBuilder &b, const LibraryCall &call, unsigned index, QualType held) {
-  b.store(call[0].pointer, b.variant(b.target(call[0].pointer), index, b.make(held, call.from(1))));
-  return b.alternative(call[0].pointer, index);
+/// The old value ends before the new one is made, so a throw leaves the optional empty.
+Code emplaceOptional(ObjectBuilder &b, const LibraryCall &call) {
+  const QualType held = classify(call[0].type).types[0];
+  const Code optional = call[0].pointer;
+  auto fill = [&] { b.store(optional, b.variant(b.target(optional), 1, b.make(held, call.from(1)))); };
+  // The bytes of a number outlive it, and `best.emplace(std::max(*best, offer))` relies on that.
+  if (!held.isDestructedType()) {
+    onThrow(b, fill, [&] { b.clear(optional); });
+  } else {
+    b.clear(optional);
+    fill();
+  }
+  return b.alternative(optional, 1);
 }
 
 Code valueOr(ObjectBuilder &b, const LibraryCall &call) {
@@ -127,10 +145,58 @@ Code makeVariant(ObjectBuilder &b, const LibraryCall &call) {
   return nullptr;
 }
 
+constexpr const char *valueless = "a throw that may leave a variant with no value";
+
+/// Whether the class has an `operator=` for values of another type.
+bool assignsOtherTypes(QualType type) {
+  const clang::CXXRecordDecl *record = type->getAsCXXRecordDecl();
+  if (!record || familyOf(type) != Family::None) return false;
+  return llvm::any_of(record->decls(), [](const clang::Decl *member) {
+    const auto *method = llvm::dyn_cast_or_null<clang::CXXMethodDecl>(member->getAsFunction());
+    return method && method->getOverloadedOperator() == clang::OO_Equal &&
+           !method->isCopyAssignmentOperator() && !method->isMoveAssignmentOperator();
+  });
+}
+
 Code assignVariant(ObjectBuilder &b, const LibraryCall &call) {
-  if (!b.context.traits.assignsPlainly(call[0].type)) return nullptr;
-  b.store(call[0].pointer, b.make(call[0].type, call[1]));
-  return call[0].pointer;
+  const Object &variant = call[0], &source = call[1];
+  if (!b.context.traits.assignsPlainly(variant.type)) return nullptr;
+  const std::optional<unsigned> index = indexOfType(b, variant.type, source.type);
+  if (!index && llvm::any_of(classify(variant.type).types, assignsOtherTypes)) return nullptr;
+  auto replace = [&] {
+    withoutThrows(b, valueless, [&] { b.store(variant.pointer, b.make(variant.type, source)); });
+  };
+  if (index && b.isEmptiedByMove(source))
+    b.when(
+        b.holds(variant.pointer, *index), [&] { b.assign(alternativeOf(b, variant, *index), source); },
+        replace);
+  else
+    replace();
+  return variant.pointer;
+}
+
+/// Emits a refusal for the runs in which `argument` is the object at `place`, or one of its fields.
+void expectApart(ObjectBuilder &b, Code place, const Object &argument) {
+  const ir::Type *type = b.target(place);
+  if (type == b.target(argument.pointer))
+    b.refuseIf(b.equal(place, argument.pointer), "an 'emplace' from the value that it replaces");
+  for (unsigned i = 0; type->kind == ir::Kind::Record && i < type->fields.size(); ++i)
+    expectApart(b, b.field(place, i), argument);
+}
+
+/// The old value may end before the new one is made, or after.
+Code emplaceVariant(ObjectBuilder &b, const LibraryCall &call) {
+  const Code variant = call[0].pointer;
+  const LibraryType library = classify(call[0].type);
+  const unsigned index = namedIndex(b, call[0].type, call.templated);
+  for (const Object &argument : call.from(1))
+    for (unsigned i = 0; argument.pointer && !argument.temporary && i < library.types.size(); ++i)
+      if (library.types[i].isDestructedType())
+        b.when(b.holds(variant, i), [&] { expectApart(b, b.alternative(variant, i), argument); });
+  withoutThrows(b, valueless, [&] {
+    b.store(variant, b.variant(b.target(variant), index, b.make(library.types[index], call.from(1))));
+  });
+  return b.alternative(variant, index);
 }
 
 Code compareVariants(ObjectBuilder &b, const LibraryCall &call) {
@@ -173,51 +239,53 @@ Code visitFrom(ObjectBuilder &b, const LibraryCall &call, const std::vector<Obje
   });
 }
 
+/// These models leave all that is done to the value held to that value's own operations.
+constexpr UserCode anything = UserCode::Exact | UserCode::Policies;
+
 constexpr LibraryModel optionals[] = {
-    {"(construct)", makeOptional},
-    {"operator=", assignOptional},
-    {"has_value (convert)", [](ObjectBuilder &b, const LibraryCall &call) { return engaged(b, call[0]); }},
+    {"(construct)", makeOptional, anything},
+    {"operator=", assignOptional, anything},
+    {"has_value (convert)", [](ObjectBuilder &b, const LibraryCall &call) { return engaged(b, call[0]); },
+     anything},
     {"operator* operator->",
-     [](ObjectBuilder &b, const LibraryCall &call) { return b.alternative(call[0].pointer, 1); }},
+     [](ObjectBuilder &b, const LibraryCall &call) { return b.alternative(call[0].pointer, 1); }, anything},
     {"value",
      [](ObjectBuilder &b, const LibraryCall &call) {
        throwIf(b, b.negate(engaged(b, call[0])), "bad_optional_access");
        return b.alternative(call[0].pointer, 1);
-     }},
-    {"value_or", valueOr},
+     },
+     anything},
+    {"value_or", valueOr, anything},
     {"reset",
      [](ObjectBuilder &b, const LibraryCall &call) {
        b.clear(call[0].pointer);
        return b.unit();
-     }},
-    {"emplace",
-     [](ObjectBuilder &b, const LibraryCall &call) {
-       return emplaceAs(b, call, 1, classify(call[0].type).types[0]);
-     }},
-    {comparisonNames, compareOptionals},
+     },
+     anything},
+    {"emplace", emplaceOptional, anything},
+    {comparisonNames, compareOptionals, anything},
 };
 
 constexpr LibraryModel members[] = {
-    {"(construct)", makeVariant},
-    {"operator=", assignVariant},
-    {"index", [](ObjectBuilder &b, const LibraryCall &call) { return b.which(call[0].pointer); }},
-    {"emplace",
-     [](ObjectBuilder &b, const LibraryCall &call) {
-       unsigned index = namedIndex(b, call[0].type, call.templated);
-       return emplaceAs(b, call, index, classify(call[0].type).types[index]);
-     }},
-    {comparisonNames, compareVariants},
+    {"(construct)", makeVariant, anything},
+    {"operator=", assignVariant, anything},
+    {"index", [](ObjectBuilder &b, const LibraryCall &call) { return b.which(call[0].pointer); }, anything},
+    {"valueless_by_exception", [](ObjectBuilder &b, const LibraryCall &) { return b.boolean(false); },
+     anything},
+    {"emplace", emplaceVariant, anything},
+    {comparisonNames, compareVariants, anything},
 };
 
 constexpr LibraryModel functions[] = {
-    {"make_optional", makeOptional},
-    {"get", get},
-    {"get_if", getIf},
+    {"make_optional", makeOptional, anything},
+    {"get", get, anything},
+    {"get_if", getIf, anything},
     {"holds_alternative",
      [](ObjectBuilder &b, const LibraryCall &call) {
        return b.holds(call[0].pointer, namedIndex(b, call[0].type, call.templated));
-     }},
-    {"visit", [](ObjectBuilder &b, const LibraryCall &call) { return visitFrom(b, call, {}); }},
+     },
+     anything},
+    {"visit", [](ObjectBuilder &b, const LibraryCall &call) { return visitFrom(b, call, {}); }, anything},
 };
 
 } // namespace

@@ -56,6 +56,11 @@ std::vector<Code> CallLowering::operandsFor(const FunctionDecl &callee,
   return operands;
 }
 
+bool CallLowering::passesStringStream(llvm::ArrayRef<Code> operands) {
+  const ir::Type *pointer = b.types.pointer(context.cppTypes.stringStream());
+  return llvm::any_of(operands, [&](Code operand) { return operand->type == pointer; });
+}
+
 Code CallLowering::finishCall(const ir::Function &callee, QualType result, std::vector<Code> operands,
                               Code into) {
   if (!context.cppTypes.livesInPlace(result)) return b.call(callee, std::move(operands));
@@ -78,13 +83,7 @@ Code CallLowering::lowerCall(const CallExpr &invocation, Code into) {
   if (expressions.isDiscarded(invocation))
     if (Code idiom = context.stdlib.idiom(b, libraryCalls, invocation, receiver)) return idiom;
   if (isLibrary(*callee)) return libraryCalls.lowerLibraryCall(invocation, receiver, into);
-  if (context.stdlib.isLogger(*callee)) {
-    for (const Expr *argument : arguments)
-      if (!isa<StringLiteral>(argument->IgnoreUnlessSpelledInSource()) &&
-          argument->HasSideEffects(context.ast))
-        expressions.discard(argument);
-    return b.unit();
-  }
+  if (Code written = context.stdlib.formatting(b, libraryCalls, invocation)) return written;
   if (Code plain = lowerBuiltInMember(invocation, receiver)) return plain;
   if (isa<CXXDestructorDecl>(callee)) b.refuse("an explicit call of a destructor");
   if (receiver && !takesReceiver(*callee)) expressions.discard(std::exchange(receiver, nullptr));
@@ -98,9 +97,7 @@ Code CallLowering::lowerCall(const CallExpr &invocation, Code into) {
   if (object) operands.insert(operands.begin(), object);
   groupOperands(b, operands, sequencingOf(invocation), object != nullptr);
   CallContext callContext;
-  callContext.takesStringStream = llvm::any_of(operands, [&](Code operand) {
-    return operand->type == b.types.pointer(context.cppTypes.stringStream());
-  });
+  callContext.takesStringStream = passesStringStream(operands);
   if (!object)
     return finishCall(functionFor(*callee, callContext), callee->getReturnType(), std::move(operands), into);
 

@@ -34,6 +34,8 @@ public:
 
   /// The lowered form of one of the user's functions. Refuses one that has no body.
   const ir::Function &functionFor(const clang::FunctionDecl &callee, CallContext callContext = {});
+  /// The value of CallContext::takesStringStream for a call with these operands.
+  bool passesStringStream(llvm::ArrayRef<Code> operands);
   /// Calls `callee`, passing it `into` first if its result lives in place.
   Code finishCall(const ir::Function &callee, clang::QualType result, std::vector<Code> operands, Code into);
   /// Emits the body of a dispatcher, for a receiver that is known to be a `dynamic` or derived from one.

@@ -5,6 +5,7 @@
 #include "frontend/lower/OverloadResolver.h"
 #include "frontend/lower/StandardLibrary.h"
 #include "frontend/lower/StaticVariables.h"
+#include "frontend/lower/TextViews.h"
 #include "frontend/lower/TypeLowering.h"
 #include "frontend/lower/TypeTraits.h"
 #include "frontend/marks/MarkedClass.h"
@@ -31,6 +32,7 @@ public:
   TypeLowering cppTypes;
   FunctionQueue functions;
   StaticVariables statics;
+  TextViews textViews;
   ir::Type &state;      ///< A replica: the checked object, then a field for each static that can change.
   unsigned nesting = 0; ///< How many statements and expressions enclose the one being lowered.
 

@@ -46,6 +46,9 @@ void Cleanups::unwind(std::size_t outerCleanups) {
 
 void Cleanups::destroy(Code pointer, QualType type) {
   if (!context.traits.needsDestructor(type)) return;
+  if (context.stdlib.familyOf(type) == Family::Lock)
+    return b.emit(context.stdlib.call(
+        b, {.name = "(destroy)", .arguments = {{pointer, type}}, .owner = type, .isMember = true}));
   const CXXRecordDecl *record = type->getAsCXXRecordDecl();
   if (!record) b.refuse("an array of objects whose destructor has effects");
   if (!context.traits.hasHarmlessDestructor(*record))

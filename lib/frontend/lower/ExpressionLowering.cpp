@@ -10,7 +10,6 @@
 #include "frontend/lower/ObjectBuilder.h"
 #include "frontend/lower/OperatorLowering.h"
 #include "frontend/lower/StatementLowering.h"
-#include "frontend/lower/TextViews.h"
 #include "frontend/lower/UnsetMemory.h"
 
 #include <clang/AST/ASTContext.h>
@@ -252,7 +251,6 @@ Code ExpressionLowering::self() {
 }
 
 Code ExpressionLowering::lowerName(const ValueDecl &named) {
-  textViews.expectViewUnchanged(named);
   if (Code place = frame.variables.lookup(&named)) return place;
   if (frame.closure) {
     llvm::DenseMap<const ValueDecl *, FieldDecl *> captures;

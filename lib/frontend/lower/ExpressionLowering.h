@@ -26,7 +26,6 @@ class Lifetimes;
 class ObjectBuilder;
 class OperatorLowering;
 class StatementLowering;
-class TextViews;
 class UnsetMemory;
 
 /// A method that returns Code emits nothing. A method that returns an Object, or nothing, emits its work.
@@ -77,7 +76,6 @@ private:
   LibraryCallLowering &libraryCalls;
   Cleanups &cleanups;
   Lifetimes &lifetimes;
-  TextViews &textViews;
   UnsetMemory &unsetMemory;
   Code aggregate = nullptr; ///< What `this` means in a default member initialiser of an aggregate.
   const clang::Expr *discarded = nullptr;

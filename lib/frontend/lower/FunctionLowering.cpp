@@ -4,22 +4,22 @@ namespace crdt::frontend {
 
 FunctionLowering::FunctionLowering(ClassContext &context, ir::Function &function)
     : b(*this, context, function), statements(*this), expressions(*this), operators(*this), calls(*this),
-      libraryCalls(*this), cleanups(*this), lifetimes(*this), textViews(*this), unsetMemory(*this) {}
+      libraryCalls(*this), cleanups(*this), lifetimes(*this), unsetMemory(*this) {}
 
 void FunctionLowering::write(const FunctionQueue::Generator &generator) {
+  b.context.textViews.restart(b.function);
   b.function.body = b.block([&] { cleanups.scoped([&] { generator(b); }); });
 }
 
 ExpressionLowering::ExpressionLowering(FunctionLowering &lowering)
     : b(lowering.b), context(lowering.b.context), frame(lowering.frame), statements(lowering.statements),
       operators(lowering.operators), calls(lowering.calls), libraryCalls(lowering.libraryCalls),
-      cleanups(lowering.cleanups), lifetimes(lowering.lifetimes), textViews(lowering.textViews),
-      unsetMemory(lowering.unsetMemory) {}
+      cleanups(lowering.cleanups), lifetimes(lowering.lifetimes), unsetMemory(lowering.unsetMemory) {}
 
 StatementLowering::StatementLowering(FunctionLowering &lowering)
     : b(lowering.b), context(lowering.b.context), frame(lowering.frame), expressions(lowering.expressions),
       libraryCalls(lowering.libraryCalls), cleanups(lowering.cleanups), lifetimes(lowering.lifetimes),
-      textViews(lowering.textViews), unsetMemory(lowering.unsetMemory) {}
+      unsetMemory(lowering.unsetMemory) {}
 
 OperatorLowering::OperatorLowering(FunctionLowering &lowering)
     : b(lowering.b), context(lowering.b.context), frame(lowering.frame), expressions(lowering.expressions),
@@ -38,10 +38,6 @@ Cleanups::Cleanups(FunctionLowering &lowering)
     : b(lowering.b), context(lowering.b.context), calls(lowering.calls) {}
 
 Lifetimes::Lifetimes(FunctionLowering &lowering)
-    : b(lowering.b), context(lowering.b.context), frame(lowering.frame), expressions(lowering.expressions),
-      textViews(lowering.textViews) {}
-
-TextViews::TextViews(FunctionLowering &lowering)
     : b(lowering.b), context(lowering.b.context), frame(lowering.frame), expressions(lowering.expressions) {}
 
 UnsetMemory::UnsetMemory(FunctionLowering &lowering)

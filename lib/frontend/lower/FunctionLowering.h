@@ -11,7 +11,6 @@
 #include "frontend/lower/ObjectBuilder.h"
 #include "frontend/lower/OperatorLowering.h"
 #include "frontend/lower/StatementLowering.h"
-#include "frontend/lower/TextViews.h"
 #include "frontend/lower/UnsetMemory.h"
 
 namespace crdt::frontend {
@@ -33,7 +32,6 @@ struct FunctionLowering {
   LibraryCallLowering libraryCalls;
   Cleanups cleanups;
   Lifetimes lifetimes;
-  TextViews textViews;
   UnsetMemory unsetMemory;
 };
 

@@ -138,11 +138,11 @@ Object ObjectBuilder::apply(const FunctionDecl &callee, Objects arguments, Code 
                        : context.cppTypes.livesInPlace(type) ? create(type, argument).pointer
                                                              : hold(make(type, argument)));
   }
-  if (!context.cppTypes.livesInPlace(result))
-    return resultObject(call(lowering.calls.functionFor(callee), std::move(operands)), result);
+  const ir::Function &lowered =
+      lowering.calls.functionFor(callee, {.takesStringStream = lowering.calls.passesStringStream(operands)});
+  if (!context.cppTypes.livesInPlace(result)) return resultObject(call(lowered, std::move(operands)), result);
   Object made{into ? into : declare(lower(result)), result, true, true};
-  emit(lowering.calls.finishCall(lowering.calls.functionFor(callee), result, std::move(operands),
-                                 made.pointer));
+  emit(lowering.calls.finishCall(lowered, result, std::move(operands), made.pointer));
   return made;
 }
 

@@ -16,7 +16,8 @@ namespace crdt::frontend {
 struct MissingArgument {};
 
 struct LibraryCall {
-  /// The function's name without its namespace. A constructor is "(construct)" and a conversion "(convert)".
+  /// The function's name without its namespace. A constructor is "(construct)", a destructor "(destroy)" and
+  /// a conversion "(convert)".
   std::string name;
   /// The receiver, if any, comes first. Arguments left to their defaults are absent.
   std::vector<Object> arguments;

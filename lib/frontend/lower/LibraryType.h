@@ -11,10 +11,11 @@ namespace crdt::frontend {
 enum class Family : std::uint8_t {
   None,         ///< A type that is not the library's.
   Unknown,      ///< Foreign: a library type that has no model.
-  Inert,        ///< Unit: tags, allocators, mutexes and locks.
+  Inert,        ///< Unit: tags, allocators, the library's mutexes and guards over them.
+  Lock,         ///< A guard over a mutex of the user's: a tuple of a pointer to that, and whether it is held.
   Stream,       ///< Unit: a log.
   Exception,    ///< Unit: a standard exception.
-  Engine,       ///< Unit: a source of random numbers.
+  Engine,       ///< A tuple of its seed and how many values it has given. A `random_device` is Unit.
   Functor,      ///< Unit: `std::less` and its like.
   Distribution, ///< A tuple of its two bounds.
   Time,         ///< The tick count of a duration or time point.

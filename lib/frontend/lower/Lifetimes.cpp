@@ -5,7 +5,6 @@
 #include "frontend/lower/FunctionFrame.h"
 #include "frontend/lower/Links.h"
 #include "frontend/lower/ObjectBuilder.h"
-#include "frontend/lower/TextViews.h"
 
 #include <clang/AST/ExprCXX.h>
 #include <llvm/Support/SaveAndRestore.h>
@@ -52,7 +51,6 @@ Object Lifetimes::materialize(const MaterializeTemporaryExpr &temporary) {
 
 void Lifetimes::outliving(QualType type, const Expr *source, ir::Builder::Statements initialization) {
   if (!isa_and_nonnull<ExprWithCleanups>(source)) return initialization();
-  textViews.expectViewOfLasting(type, source);
   if (!mayPoint(b.lower(type))) return initialization();
   Temporaries made;
   {
@@ -108,6 +106,7 @@ void Lifetimes::withLocals(ir::Builder::Statements body) {
   for (Code place : lent)
     if (place->index >= first) b.release(place);
   for (unsigned index : ownersFrom(first)) b.disown(b.slot(index));
+  context.textViews.endSlots(b, first, {});
 }
 
 std::vector<unsigned> Lifetimes::ownersFrom(std::size_t firstSlot) const {
@@ -120,6 +119,7 @@ std::vector<unsigned> Lifetimes::ownersFrom(std::size_t firstSlot) const {
 }
 
 Code Lifetimes::endTemporaryOwners(std::size_t firstSlot, Code result) {
+  context.textViews.endSlots(b, firstSlot, lasting);
   std::vector<unsigned> owners = ownersFrom(firstSlot);
   std::erase_if(owners, [&](unsigned index) { return llvm::is_contained(lasting, index); });
   if (owners.empty()) return result;

@@ -19,7 +19,6 @@ class ExpressionLowering;
 struct FunctionFrame;
 struct FunctionLowering;
 class ObjectBuilder;
-class TextViews;
 
 class Lifetimes {
 public:
@@ -54,7 +53,6 @@ private:
   ClassContext &context;
   FunctionFrame &frame;
   ExpressionLowering &expressions;
-  TextViews &textViews;
   Temporaries *temporaries = nullptr; ///< Collects the temporaries while `outliving` runs.
   std::vector<Code> lent;             ///< The slots of the lent locals.
   std::vector<unsigned> lasting; ///< The slots of variables, and of the temporaries that they keep alive.

@@ -57,6 +57,7 @@ public:
     for (const MarkedMethod &each : marked.conflicts) checked.conflicts.push_back(conflict(each));
     checked.constructor = constructor();
     context.functions.finish();
+    context.textViews.refuseStaleUses(checked);
   }
 
 private:
@@ -300,6 +301,10 @@ private:
     const CXXMethodDecl &declaration = *asked.declaration;
     ir::Function &entry = enter(method, declaration.getLocation(), [&](ObjectBuilder &b, Code) {
       std::vector<Object> all = operands(b, declaration);
+      // What a query writes to a stream that it is given is no log, but part of its answer.
+      for (Object &given : all)
+        if (context.stdlib.classify(given.type).name == "basic_ostream")
+          given.pointer = b.spill(b.zero(context.cppTypes.stringStream()));
       QualType type;
       Code result = b.hold(answer(b, b.apply(declaration, all), type));
       // What it leaves in a parameter is part of its answer.
@@ -373,7 +378,7 @@ private:
     return method;
   }
 
-  /// A string_view is lowered as a copy of its text, so one that outlived its string would go unnoticed.
+  /// Nothing is known of how long the text lasts that a caller's string_view shows.
   bool keepsTextView(QualType type) {
     llvm::SmallVector<QualType> seen = {type};
     for (std::size_t i = 0; i < seen.size(); ++i)

@@ -243,32 +243,6 @@ void ObjectBuilder::assign(const Object &destination, const Object &source) {
   binary(BO_Assign, destination.lvalue(), source);
 }
 
-void ObjectBuilder::swap(const Object &left, const Object &right) {
-  // Containers and smart pointers exchange their contents without touching them.
-  bool isPlain = losesContents(context.stdlib.classify(left.type));
-  if (!isPlain && (left.type->isRecordType() || left.type->isEnumeralType())) {
-    OverloadResolver::Operand first = placeholder(left.lvalue());
-    const Expr *found = context.overloads.callFree("swap", {first, placeholder(right.lvalue())});
-    const auto *call = found ? dyn_cast<CallExpr>(found->IgnoreImplicit()) : nullptr;
-    const FunctionDecl *callee = call ? call->getDirectCallee() : nullptr;
-    if (callee && !isLibrary(*callee)) return static_cast<void>(synthesized(found, "swap"));
-  }
-  exchange(left, right);
-}
-
-void ObjectBuilder::exchange(const Object &left, const Object &right) {
-  if (losesContents(context.stdlib.classify(left.type)) ||
-      (context.traits.copiesPlainly(left.type) && context.traits.assignsPlainly(left.type))) {
-    expectUnlinked(left);
-    Code first = hold(read(left));
-    store(left.pointer, read(right));
-    return store(right.pointer, first);
-  }
-  Object first = create(left.type, left.moved());
-  assign(left, right.moved());
-  assign(right, first);
-}
-
 Code ObjectBuilder::endTemporaryOwners(std::size_t firstSlot, Code result) {
   return lowering.lifetimes.endTemporaryOwners(firstSlot, result);
 }

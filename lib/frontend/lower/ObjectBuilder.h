@@ -62,7 +62,7 @@ public:
   /// The source itself if it has the type or derives from it, else a temporary made from the source.
   Object convert(const Object &source, clang::QualType type);
   void assign(const Object &destination, const Object &source);
-  /// Swaps by the type's own `swap` function if it has one, else as `exchange` does.
+  /// Swaps by the type's own `swap` function if it has one, else as `exchange` does. In Swaps.cpp.
   void swap(const Object &left, const Object &right);
   /// Swaps as `std::swap` does.
   void exchange(const Object &left, const Object &right);

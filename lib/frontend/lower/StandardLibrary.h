@@ -36,8 +36,9 @@ public:
   virtual Code call(ObjectBuilder &b, const LibraryCall &call) const = 0;
   /// The value of `std::nullopt`, `std::cout` or another of the library's variables.
   virtual Code variable(ObjectBuilder &b, const clang::VarDecl &variable) const = 0;
-  /// Whether `function` only writes a log, so that a call of it can be left out.
-  virtual bool isLogger(const clang::FunctionDecl &function) const = 0;
+  /// Lowers a call of fmt or spdlog that writes text. Gives null for any other call.
+  virtual Code formatting(ObjectBuilder &b, LibraryCallLowering &libraryCalls,
+                          const clang::CallExpr &invocation) const = 0;
   /// Lowers `invocation`, whose result is discarded, together with the calls in its arguments if they form a
   /// known idiom. Otherwise gives null.
   virtual Code idiom(ObjectBuilder &b, LibraryCallLowering &libraryCalls, const clang::CallExpr &invocation,

@@ -8,7 +8,6 @@
 #include "frontend/lower/LibraryCallLowering.h"
 #include "frontend/lower/Lifetimes.h"
 #include "frontend/lower/ObjectBuilder.h"
-#include "frontend/lower/TextViews.h"
 #include "frontend/lower/UnsetMemory.h"
 
 #include <clang/AST/ASTContext.h>
@@ -36,14 +35,14 @@ bool leavesUninitialized(ClassContext &context, const Expr *source) {
          (construction->getConstructor()->isTrivial() || context.traits.startsAsZero(source->getType()));
 }
 
-/// The target and the source of an assignment; nulls for any other expression.
-std::pair<const Expr *, const Expr *> sidesOfAssignment(const Expr *statement) {
+/// The right side of an assignment; null for any other expression.
+const Expr *sourceOfAssignment(const Expr *statement) {
   statement = statement->IgnoreImplicit()->IgnoreParens();
   if (const auto *builtIn = dyn_cast<BinaryOperator>(statement); builtIn && builtIn->getOpcode() == BO_Assign)
-    return {builtIn->getLHS(), builtIn->getRHS()};
+    return builtIn->getRHS();
   if (const auto *call = dyn_cast<CXXOperatorCallExpr>(statement); call && call->getOperator() == OO_Equal)
-    return {call->getArg(0), call->getArg(1)};
-  return {};
+    return call->getArg(1);
+  return nullptr;
 }
 
 /// The `*__begin` in the initialiser of a range-for's variable.
@@ -185,11 +184,9 @@ void StatementLowering::lowerStatement(const Stmt *node) {
 }
 
 void StatementLowering::lowerExpressionStatement(const Expr *statement) {
-  auto [assigned, source] = sidesOfAssignment(statement);
+  const Expr *source = sourceOfAssignment(statement);
   if (!source) return expressions.discard(statement);
   QualType type = statement->getType();
-  textViews.expectViewOfLasting(type, source);
-  textViews.rewatchView(assigned, source);
   lifetimes.outliving(type, statement, [&] { expressions.discard(statement); });
   lifetimes.lendAssigned(type, source);
 }
@@ -208,7 +205,6 @@ void StatementLowering::declareVariable(const VarDecl &variable) {
       b.store(isReady, b.boolean(true));
     });
   }
-  textViews.watchView(variable);
   Code place = nullptr;
   if (type->isReferenceType()) {
     lifetimes.outliving(type, source, [&] { place = b.hold(expressions.address(source)); });
@@ -394,7 +390,6 @@ void StatementLowering::lowerReturn(const ReturnStmt &exit) {
   const Expr *source = exit.getRetValue();
   QualType type = frame.declaration->getReturnType();
   const VarDecl *local = exit.getNRVOCandidate();
-  if (source) textViews.expectLasting(source);
   Code result = b.unit();
   if (frame.resultPointer) {
     if (!local || !local->isNRVOVariable()) expressions.initialize(frame.resultPointer, type, source);

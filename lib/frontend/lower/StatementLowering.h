@@ -27,7 +27,6 @@ struct FunctionFrame;
 struct FunctionLowering;
 class LibraryCallLowering;
 class Lifetimes;
-class TextViews;
 class UnsetMemory;
 
 class StatementLowering {
@@ -70,7 +69,6 @@ private:
   LibraryCallLowering &libraryCalls;
   Cleanups &cleanups;
   Lifetimes &lifetimes;
-  TextViews &textViews;
   UnsetMemory &unsetMemory;
   llvm::DenseMap<const clang::Decl *, Jump> labelsAhead; ///< The labels that a `goto` may jump forward to.
   std::optional<Jump> breakTarget, continueTarget;

@@ -1,51 +1,47 @@
 // A `string_view` or `const char *` is lowered as a copy of its text. That is exact only while the viewed
-// string lasts unchanged, so this class refuses the uses where it may not.
+// string lasts unchanged. Lowering notes where views are made and where slots end, and once the class is
+// lowered, each use of a view that may have outlived its text is refused.
 #pragma once
 
-#include "frontend/lower/Object.h"
+#include "ir/Builder.h"
+#include "ir/Class.h"
 
+#include <llvm/ADT/ArrayRef.h>
 #include <llvm/ADT/DenseMap.h>
 
-namespace clang {
-class VarDecl;
-} // namespace clang
+#include <cstddef>
+#include <cstdint>
+#include <vector>
 
 namespace crdt::frontend {
 
-class ClassContext;
-class ExpressionLowering;
-struct FunctionFrame;
-struct FunctionLowering;
-class ObjectBuilder;
-
-/// Each method does nothing for a type, expression or variable that is no view of text.
 class TextViews {
 public:
-  explicit TextViews(FunctionLowering &lowering);
+  /// What a node does to a view. A node with no role hands its view on, unless it is a builtin.
+  enum class Role : std::uint8_t {
+    Makes,   ///< A Load of a string, whose value is a view of that string.
+    Narrows, ///< A builtin whose value views what its first operand views.
+    Reads,   ///< A Load whose value is the characters alone, and no longer a view.
+  };
+  /// Gives `node` its role, and returns it.
+  ir::Code mark(ir::Code node, Role role);
 
-  /// Refuses to make a `type` that views a temporary string.
-  void expectViewOfLasting(clang::QualType type, const clang::Expr *source);
-  /// Refuses to return a view of a local or temporary string.
-  void expectLasting(const clang::Expr *returned);
-  /// Records which string a local view is about to be made from, and that string's text.
-  void watchView(const clang::VarDecl &view);
-  /// Updates the record of a local view that is about to be assigned `source`.
-  void rewatchView(const clang::Expr *target, const clang::Expr *source);
-  /// Emits a refusal for the runs in which the viewed string has changed since the view was made.
-  void expectViewUnchanged(const clang::ValueDecl &view);
+  /// Forgets the slots of a function that is about to be written anew.
+  void restart(const ir::Function &function) { slotEnds.erase(&function); }
+  /// Notes that the objects in the slots from `first` on, but for the `lasting`, have ended before any node
+  /// runs that `b` makes from now on.
+  void endSlots(const ir::Builder &b, std::size_t first, llvm::ArrayRef<unsigned> lasting);
+
+  /// Makes an Op::Unsupported of each use of a view, or of an iterator over characters, whose string may have
+  /// changed or ended, and of each view that outlasts the call that made it.
+  void refuseStaleUses(ir::Class &checked) const;
 
 private:
-  void aimWatch(const clang::ValueDecl *view, const clang::Expr *source);
-  bool isTextView(clang::QualType type) const;
-  const clang::Expr *originOfView(const clang::Expr *source) const;
-  const clang::Expr *viewedString(const clang::Expr *source) const;
+  class Tracker;
 
-  ObjectBuilder &b;
-  ClassContext &context;
-  FunctionFrame &frame;
-  ExpressionLowering &expressions;
-  /// For each local view, a slot with a pointer to the viewed string and the text that the string had.
-  llvm::DenseMap<const clang::ValueDecl *, Code> watches;
+  llvm::DenseMap<ir::Code, Role> roles;
+  /// By function and slot: how many nodes the module had when the slot ended, or 0 if it ends with the call.
+  llvm::DenseMap<const ir::Function *, std::vector<std::size_t>> slotEnds;
 };
 
 } // namespace crdt::frontend

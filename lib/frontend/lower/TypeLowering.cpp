@@ -152,6 +152,7 @@ bool TypeLowering::livesInPlace(clang::QualType type) {
   if (layout->kind == ir::Kind::Foreign) return false;
   // The library's own objects keep their pointers when they are moved, and so do their elements.
   Family family = context.stdlib.familyOf(type);
+  if (family == Family::Lock) return true;
   if (family == Family::Tuple)
     return llvm::any_of(context.traits.partsOf(type),
                         [&](clang::QualType part) { return livesInPlace(part); });

@@ -180,8 +180,12 @@ bool TypeTraits::everyPart(clang::QualType type, Question question) {
 
 bool TypeTraits::decide(clang::QualType type, Question question) {
   if (isOpaque(type)) return true;
+  if (question == Question::LacksFloat)
+    return !type->isFloatingType() &&
+           llvm::none_of(partsOf(type), [&](clang::QualType part) { return holdsFloat(part); });
   if (type->isReferenceType()) return question == Question::Copy || question == Question::Destroy;
   LibraryType library = stdlib.classify(type);
+  if (library.family == Family::Lock) return question == Question::Start;
   if (question == Question::Equate || question == Question::Order) {
     if (!comparesPlainly(type, question)) return false;
   } else if (library.family == Family::None) {
@@ -275,6 +279,10 @@ bool TypeTraits::comparesPlainly(clang::QualType type, Question question) {
   case Family::Variant: break;
   default: return false;
   }
+  // Op::Less stops at a NaN, as `<=>` does. Before C++20 the library takes a NaN for a tie, and goes on.
+  if (!isEquality && library.family != Family::None && holdsFloat(type) &&
+      !type->getAsCXXRecordDecl()->getASTContext().getLangOpts().CPlusPlus20)
+    return false;
   return !involvesUserType(type) || resolvesPlainly(type, question);
 }
 

@@ -24,6 +24,8 @@ public:
   bool startsAsZero(clang::QualType type) { return everyPart(type, Question::Start); }
   /// Whether the type is, or has as a field or array element, a number that a constructor could leave unset.
   bool holdsBareNumber(clang::QualType type);
+  /// Whether the type is a floating-point number, or holds one by value.
+  bool holdsFloat(clang::QualType type) { return !everyPart(type, Question::LacksFloat); }
   /// Whether `==` is Op::Equal.
   bool equatesPlainly(clang::QualType type) { return everyPart(type, Question::Equate); }
   /// Whether `<` is Op::Less.
@@ -36,7 +38,7 @@ public:
   llvm::SmallVector<clang::QualType> partsOf(clang::QualType type);
 
 private:
-  enum class Question : std::uint8_t { Copy, Assign, Destroy, Start, Equate, Order };
+  enum class Question : std::uint8_t { Copy, Assign, Destroy, Start, Equate, Order, LacksFloat };
 
   bool everyPart(clang::QualType type, Question question);
   bool decide(clang::QualType type, Question question);
