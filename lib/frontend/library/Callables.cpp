@@ -106,8 +106,7 @@ Object referent(ObjectBuilder &b, const Object &wrapper) {
 /// These models hand their operands on to the callable or operator that the library would.
 constexpr UserCode anything = UserCode::Exact | UserCode::Policies;
 
-constexpr LibraryModel functors[] = {{"(construct)", noEffect, anything},
-                                     {"operator()", applyFunctor, anything}};
+constexpr LibraryModel functors[] = {{"operator()", applyFunctor, anything}};
 
 constexpr LibraryModel wrappers[] = {
     {"(construct)", [](ObjectBuilder &b, const LibraryCall &call) { return wrap(b, call.result, call[0]); },

@@ -51,7 +51,7 @@ Code prefix(ObjectBuilder &b, Code cString, const Object &count) {
 /// The text that the arguments of a constructor, `append`, `assign` or `insert` describe.
 Code described(ObjectBuilder &b, Objects source) {
   if (source.empty()) return b.text("");
-  if (source.size() == 1 && source[0].pointer)
+  if (source.size() == 1 && classify(source[0].type).name != "initializer_list")
     return isOwnText(source[0]) ? b.take(source[0], false) : textOf(b, source[0]);
   if (source[0].type->isIntegerType()) return repeated(b, sizeOf(b, source[0]), b.read(source[1]));
   if (source.size() > 1 && source[1].type->isIntegerType()) {
