@@ -21,6 +21,10 @@ const std::map<std::string_view, std::string_view> &embeddedHeaders() {
 #include "embedded/MakeArguments.h.inc"
       },
       {
+          "StandIn.h",
+#include "embedded/StandIn.h.inc"
+      },
+      {
           "Clocks.h",
 #include "embedded/Clocks.h.inc"
       },
@@ -90,6 +94,7 @@ std::string runtimeText(const ir::Class &checked, const std::set<Runtime> &wante
   add(Runtime::Replay, "Replay.h");
   add(Runtime::Server, "Server.h");
   add(Runtime::Readings, "Readings.h");
+  if (checked.cpp.movesOpaque) appendHeader("StandIn.h", included, out);
   if (checked.cpp.fileHasClocks) add(Runtime::Readings, "Clocks.h");
   if (checked.cpp.fileHasEngines) add(Runtime::Readings, "Engines.h");
   return out;

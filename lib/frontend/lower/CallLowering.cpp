@@ -12,6 +12,7 @@
 #include "frontend/lower/UnsetMemory.h"
 
 #include <clang/AST/ASTContext.h>
+#include <clang/AST/Attr.h>
 #include <clang/AST/ExprCXX.h>
 
 namespace crdt::frontend {
@@ -40,6 +41,8 @@ const ir::Function &CallLowering::functionFor(const FunctionDecl &callee, CallCo
   const FunctionDecl *definition = context.definitions.function(&callee);
   if (!definition)
     b.refuse("a call of '" + callee.getQualifiedNameAsString() + "', whose body is not in this file");
+  if (definition->hasAttr<WeakAttr>() || definition->isMultiVersion())
+    b.refuse("a call of '" + callee.getQualifiedNameAsString() + "', whose body may be replaced by another");
   return context.functions.function(*definition, callContext);
 }
 
@@ -72,7 +75,9 @@ Code CallLowering::finishCall(const ir::Function &callee, QualType result, std::
 
 Code CallLowering::lowerCall(const CallExpr &invocation, Code into) {
   const FunctionDecl *callee = invocation.getDirectCallee();
-  if (!callee) return lowerIndirectCall(invocation);
+  // Clang names a callee for `(object.*&Class::method)()` too.
+  if (!callee || isa<BinaryOperator>(invocation.getCallee()->IgnoreParens()))
+    return lowerIndirectCall(invocation);
   llvm::ArrayRef<const Expr *> arguments = argumentsOf(invocation);
   const auto *access = dyn_cast<MemberExpr>(invocation.getCallee()->IgnoreParenImpCasts());
   const Expr *receiver = access ? access->getBase() : nullptr;
@@ -146,7 +151,7 @@ Code CallLowering::lowerBuiltInMember(const CallExpr &invocation, const Expr *re
     Object source = expressions.object(last);
     source.expiring = source.expiring && method->isMoveAssignmentOperator();
     Code place = first();
-    b.store(place, b.take(source, true));
+    b.assignPlainly(place, source);
     return place;
   }
   std::optional<BinaryOperatorKind> op =
@@ -169,12 +174,15 @@ void CallLowering::dispatchVirtual(const CXXMethodDecl &method, const CXXRecordD
   std::vector<BaseStep> derived = context.cppTypes.derivedFrom(dynamic);
   for (const BaseStep &step : derived) {
     const ir::Type *outer = b.lower(recordType(*step.derived));
+    if (outer->kind == ir::Kind::Foreign) continue; // No pointer to a base of it can have been made.
     b.when(b.isFieldOf(receiver, outer, step.index),
            [&] { dispatchVirtual(method, *step.derived, b.enclosing(receiver, outer, step.index)); });
   }
   const CXXMethodDecl *overrider = method.getCorrespondingMethodInClass(&dynamic);
   if (dynamic.isAbstract() || !overrider)
     b.refuse("a virtual call on an object that is still being constructed");
+  if (isRepeatedBase(dynamic, *method.getParent()))
+    b.refuse("a virtual call on a base that '" + dynamic.getNameAsString() + "' has more than once");
   QualType result = method.getReturnType();
   std::vector<Code> operands;
   for (unsigned i = 0; i < b.function.parameters; ++i) operands.push_back(b.parameter(i));
@@ -206,12 +214,15 @@ Code CallLowering::lowerIndirectCall(const CallExpr &invocation) {
 }
 
 Code CallLowering::lowerConstruction(const CXXConstructExpr &construction, Code into) {
+  bool isUnset = !construction.requiresZeroInitialization() && !unsetMemory.isZeroed(into) &&
+                 context.traits.holdsBareNumber(construction.getType());
+  return construct(construction, construction.getType(), into, isUnset);
+}
+
+Code CallLowering::construct(const CXXConstructExpr &construction, QualType type, Code into, bool isUnset) {
   const CXXConstructorDecl &constructor = *construction.getConstructor();
-  QualType type = construction.getType();
   const ir::Type *layout = b.lower(type);
   llvm::ArrayRef<const Expr *> arguments(construction.getArgs(), construction.getNumArgs());
-  bool isUnset = !construction.requiresZeroInitialization() && !unsetMemory.isZeroed(into) &&
-                 context.traits.holdsBareNumber(type);
   if (arguments.empty() && (constructor.isTrivial() || context.traits.startsAsZero(type)))
     return isUnset ? unsetMemory.uninitialized(type, b.nameOf(type)) : b.zero(layout);
   if (type->isArrayType()) {
@@ -219,7 +230,11 @@ Code CallLowering::lowerConstruction(const CXXConstructExpr &construction, Code 
     Code array = into ? into : b.declare(layout);
     b.clear(array);
     QualType item = context.ast.getAsArrayType(type)->getElementType();
-    b.walk(array, [&](Code iterator, unsigned) { b.construct(b.hold(b.element(iterator)), item, {}); });
+    b.walk(array, [&](Code iterator, unsigned) {
+      Code element = b.hold(b.element(iterator));
+      Code built = construct(construction, item, element, isUnset);
+      built->type->kind == ir::Kind::Unit ? b.emit(built) : b.store(element, built);
+    });
     return into ? b.unit() : b.load(array);
   }
   if (construction.isElidable()) return expressions.evaluate(arguments[0]->IgnoreImplicit(), into);
@@ -241,7 +256,7 @@ Code CallLowering::lowerConstruction(const CXXConstructExpr &construction, Code 
   if (layout->kind == ir::Kind::Opaque && arguments.empty()) return b.zero(layout);
   std::vector<Code> operands = operandsFor(constructor, arguments);
   groupOperands(b, operands, sequencingOf(construction));
-  Code place = into ? into : b.declare(layout);
+  Code place = b.placeFor(type, into);
   operands.insert(operands.begin(), place);
   b.clear(place);
   b.emit(b.call(functionFor(constructor, {.onUnsetMemory = isUnset}), std::move(operands)));

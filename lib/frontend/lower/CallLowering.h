@@ -45,6 +45,8 @@ public:
   unsigned constructionsInPlace() const { return constructorCalls; }
 
 private:
+  /// Builds a `type`, which is the construction's own type or that of an element of it.
+  Code construct(const clang::CXXConstructExpr &construction, clang::QualType type, Code into, bool isUnset);
   Code lowerIndirectCall(const clang::CallExpr &invocation);
   Code lowerBuiltInMember(const clang::CallExpr &invocation, const clang::Expr *receiver);
   std::vector<Code> operandsFor(const clang::FunctionDecl &callee,

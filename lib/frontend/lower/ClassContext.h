@@ -19,6 +19,8 @@ class ClassContext {
 public:
   /// Lowering recurses through nested statements and expressions, and deeper code would overflow the stack.
   static constexpr unsigned nestingLimit = 512;
+  /// Bounds the time and the memory that lowering one class takes.
+  static constexpr unsigned nodeLimit = 1'000'000;
 
   ClassContext(const MarkedClass &marked, const DefinitionFinder &definitions, const StandardLibrary &stdlib);
 

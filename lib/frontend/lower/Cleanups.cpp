@@ -2,6 +2,8 @@
 
 #include "frontend/lower/CallLowering.h"
 #include "frontend/lower/ClassContext.h"
+#include "frontend/lower/Declarations.h"
+#include "frontend/lower/HalfBuiltObjects.h"
 #include "frontend/lower/ObjectBuilder.h"
 
 #include <clang/AST/DeclCXX.h>
@@ -34,6 +36,10 @@ void Cleanups::guard(Code body, ir::Builder::Statements handler) {
   b.emit(made);
 }
 
+void Cleanups::refuseThrow(Code body, const std::string &construct) {
+  guard(body, [&] { b.refuse(construct); });
+}
+
 void Cleanups::destroyLater(const Object &object) { pending.push_back({object, b.spill(b.boolean(true))}); }
 
 void Cleanups::unwind(std::size_t outerCleanups) {
@@ -51,8 +57,16 @@ void Cleanups::destroy(Code pointer, QualType type) {
         b, {.name = "(destroy)", .arguments = {{pointer, type}}, .owner = type, .isMember = true}));
   const CXXRecordDecl *record = type->getAsCXXRecordDecl();
   if (!record) b.refuse("an array of objects whose destructor has effects");
-  if (!context.traits.hasHarmlessDestructor(*record))
-    b.emit(b.call(calls.functionFor(*record->getDestructor()), {pointer}));
+  if (b.target(pointer)->kind != ir::Kind::Record)
+    b.refuse("the destructor of '" + b.target(pointer)->name + "'");
+  if (!context.traits.hasHarmlessDestructor(*record)) {
+    Code call = b.call(calls.functionFor(*record->getDestructor()), {pointer});
+    if (isNoexcept(*context.definitions.function(record->getDestructor())))
+      b.emit(call);
+    else
+      refuseThrow(call, "an exception that leaves a destructor");
+  }
+  expectBasesEndAlone(b, *record);
   llvm::SmallVector<QualType> parts = context.traits.partsOf(type);
   for (auto i = static_cast<unsigned>(parts.size()); i-- > 0;) destroy(b.field(pointer, i), parts[i]);
 }

@@ -3,6 +3,7 @@
 
 #include "frontend/lower/Object.h"
 
+#include <string>
 #include <vector>
 
 namespace crdt::frontend {
@@ -30,6 +31,8 @@ public:
   void destroy(Code pointer, clang::QualType type);
   /// Emits `body`, with `handler` for any exception. The handler is dropped if `body` cannot throw.
   void guard(Code body, ir::Builder::Statements handler);
+  /// Emits `body`, and refuses `construct` in the runs in which `body` throws.
+  void refuseThrow(Code body, const std::string &construct);
 
 private:
   struct Cleanup {

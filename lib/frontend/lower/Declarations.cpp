@@ -5,6 +5,7 @@
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/Attr.h>
+#include <clang/AST/CXXInheritance.h>
 #include <clang/AST/DeclCXX.h>
 #include <clang/AST/DeclTemplate.h>
 #include <clang/AST/ExprCXX.h>
@@ -63,6 +64,40 @@ bool isInNamespace(const Decl &declaration, llvm::StringRef name) {
 bool takesReceiver(const FunctionDecl &function) {
   const auto *method = dyn_cast<CXXMethodDecl>(&function);
   return method && method->isImplicitObjectMemberFunction();
+}
+
+bool isConstantEvaluationTest(const FunctionDecl &function) {
+  return function.getIdentifier() && function.getName().ends_with("is_constant_evaluated") &&
+         isLibrary(function);
+}
+
+bool isNoexcept(const FunctionDecl &definition) {
+  const auto *signature = definition.getType()->getAs<FunctionProtoType>();
+  return signature && !isUnresolvedExceptionSpec(signature->getExceptionSpecType()) && signature->isNothrow();
+}
+
+bool isRepeatedBase(const CXXRecordDecl &derived, const CXXRecordDecl &base) {
+  CXXBasePaths paths;
+  return derived.isDerivedFrom(&base, paths) &&
+         paths.isAmbiguous(recordType(base)->getCanonicalTypeUnqualified());
+}
+
+bool convertsToBase(const CXXRecordDecl &derived, const CXXRecordDecl &base) {
+  if (declaresSameEntity(&derived, &base)) return true;
+  CXXBasePaths paths;
+  return derived.isDerivedFrom(&base, paths) && !isRepeatedBase(derived, base) &&
+         llvm::any_of(paths, [](const CXXBasePath &path) { return path.Access == AS_public; });
+}
+
+bool hasOwnAllocation(QualType type) {
+  const CXXRecordDecl *record = type->getAsCXXRecordDecl();
+  if (!record || !record->hasDefinition()) return false;
+  auto lacksBoth = [](const CXXRecordDecl *each) {
+    DeclarationNameTable &names = each->getASTContext().DeclarationNames;
+    return each->lookup(names.getCXXOperatorName(OO_New)).empty() &&
+           each->lookup(names.getCXXOperatorName(OO_Delete)).empty();
+  };
+  return !lacksBoth(record) || !record->getDefinition()->forallBases(lacksBoth);
 }
 
 llvm::ArrayRef<const Expr *> argumentsOf(const CallExpr &call) { return {call.getArgs(), call.getNumArgs()}; }

@@ -4,6 +4,7 @@
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Cleanups.h"
 #include "frontend/lower/Declarations.h"
+#include "frontend/lower/Exceptions.h"
 #include "frontend/lower/FunctionFrame.h"
 #include "frontend/lower/LibraryCallLowering.h"
 #include "frontend/lower/Lifetimes.h"
@@ -11,6 +12,7 @@
 #include "frontend/lower/OperatorLowering.h"
 #include "frontend/lower/StatementLowering.h"
 #include "frontend/lower/UnsetMemory.h"
+#include "frontend/marks/ReachedCode.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>
@@ -44,11 +46,15 @@ bool mentionsThis(const Stmt *node) {
          llvm::any_of(node->children(), [](const Stmt *child) { return child && mentionsThis(child); });
 }
 
-void addWithBases(ClassContext &context, QualType type, std::vector<std::string> &names) {
-  names.push_back(context.cppTypes.nameOf(type));
-  if (const CXXRecordDecl *record = type->getAsCXXRecordDecl())
-    for (const CXXBaseSpecifier &base : record->bases())
-      if (base.getAccessSpecifier() == AS_public) addWithBases(context, base.getType(), names);
+/// Lowered code takes the branches for run time, which are the wrong ones for what the compiler evaluates.
+void expectSameAtCompileTime(ObjectBuilder &b, const Expr &source) {
+  auto asksWhenItRuns = [](const Stmt *statement) {
+    const auto *choice = dyn_cast<IfStmt>(statement);
+    const auto *callee = dyn_cast_or_null<FunctionDecl>(usedBy(*statement));
+    return (choice && choice->isConsteval()) || (callee && isConstantEvaluationTest(*callee));
+  };
+  if (llvm::any_of(reachedCode(source), asksWhenItRuns))
+    b.refuse("a value that depends on whether the compiler evaluates it");
 }
 
 ir::Integer widen(const llvm::APSInt &number) {
@@ -97,7 +103,10 @@ Object ExpressionLowering::object(const Expr *expression) {
         isa<MaterializeTemporaryExpr>(inner) || (known != frame.evaluated.end() && known->second.temporary);
     return {b.hold(evaluate(expression)), type, expression->isXValue(), isTemporary};
   }
-  if (!context.cppTypes.livesInPlace(type)) return b.keep(evaluate(expression), type);
+  if (!context.cppTypes.livesInPlace(type)) {
+    if (context.traits.needsDestructor(type)) b.refuse("a temporary of type '" + b.lower(type)->name + "'");
+    return b.keep(evaluate(expression), type);
+  }
   Object made{b.declare(b.lower(type)), type, true, true};
   initialize(made.pointer, type, expression);
   if (context.traits.needsDestructor(type)) cleanups.destroyLater(made);
@@ -120,7 +129,8 @@ void ExpressionLowering::discard(const Expr *expression) {
     return cleanups.scoped([&] { discard(full->getSubExpr()); });
   if (const auto *temporary = dyn_cast<CXXBindTemporaryExpr>(inner)) inner = temporary->getSubExpr();
   llvm::SaveAndRestore unused(discarded, inner);
-  if (inner->isPRValue() && context.cppTypes.livesInPlace(inner->getType()))
+  if (inner->isPRValue() &&
+      (context.cppTypes.livesInPlace(inner->getType()) || context.traits.needsDestructor(inner->getType())))
     object(inner);
   else
     b.emit(evaluate(inner));
@@ -128,8 +138,23 @@ void ExpressionLowering::discard(const Expr *expression) {
 
 Code ExpressionLowering::constant(const Expr *expression) {
   Expr::EvalResult result;
-  if (!expression->EvaluateAsRValue(result, context.ast) || result.HasSideEffects) return nullptr;
+  if (!expression->EvaluateAsRValue(result, context.ast, isa<ConstantExpr>(expression)) ||
+      result.HasSideEffects)
+    return nullptr;
   return numberOf(b, result.Val, expression->getType());
+}
+
+Code ExpressionLowering::compileTimeValue(const VarDecl &variable) {
+  const Expr *source = variable.getInit();
+  if (!source || source->isValueDependent() ||
+      !(variable.hasGlobalStorage() || variable.isUsableInConstantExpressions(context.ast)))
+    return nullptr;
+  const APValue *known = variable.hasConstantInitialization() && variable.getType()->isScalarType()
+                             ? variable.evaluateValue()
+                             : nullptr;
+  if (Code number = known ? numberOf(b, *known, variable.getType()) : nullptr) return number;
+  expectSameAtCompileTime(b, *source);
+  return nullptr;
 }
 
 Code ExpressionLowering::lowerExpression(const Expr *e, Code into) {
@@ -137,13 +162,14 @@ Code ExpressionLowering::lowerExpression(const Expr *e, Code into) {
   if (const auto *invocation = dyn_cast<CallExpr>(e)) return calls.lowerCall(*invocation, into);
   if (const auto *construction = dyn_cast<CXXConstructExpr>(e))
     return calls.lowerConstruction(*construction, into);
-  if (const auto *operation = dyn_cast<BinaryOperator>(e)) return operators.lowerBinary(*operation);
+  if (const auto *operation = dyn_cast<BinaryOperator>(e)) return operators.lowerBinary(*operation, into);
   if (const auto *conditional = dyn_cast<AbstractConditionalOperator>(e))
     return operators.lowerConditional(*conditional, into);
   switch (e->getStmtClass()) {
   case Stmt::ParenExprClass: return evaluate(cast<ParenExpr>(e)->getSubExpr(), into);
   case Stmt::ConstantExprClass:
     if (Code number = e->isPRValue() ? constant(e) : nullptr) return number;
+    expectSameAtCompileTime(b, *e);
     return evaluate(cast<ConstantExpr>(e)->getSubExpr(), into);
   case Stmt::ExprWithCleanupsClass: return lowerFullExpression(cast<ExprWithCleanups>(e)->getSubExpr(), into);
   case Stmt::CXXBindTemporaryExprClass: return evaluate(cast<CXXBindTemporaryExpr>(e)->getSubExpr(), into);
@@ -162,10 +188,7 @@ Code ExpressionLowering::lowerExpression(const Expr *e, Code into) {
   case Stmt::UnaryOperatorClass: return operators.lowerUnary(*cast<UnaryOperator>(e));
   case Stmt::CXXRewrittenBinaryOperatorClass:
     return operators.lowerRewritten(*cast<CXXRewrittenBinaryOperator>(e));
-  case Stmt::StringLiteralClass:
-    if (cast<StringLiteral>(e)->getCharByteWidth() != 1) b.refuse("a wide string");
-    return e->isGLValue() ? b.spill(b.text(cast<StringLiteral>(e)->getString().str()))
-                          : b.text(cast<StringLiteral>(e)->getString().str());
+  case Stmt::StringLiteralClass: return lowerStringArray(*cast<StringLiteral>(e));
   case Stmt::PredefinedExprClass: return evaluate(cast<PredefinedExpr>(e)->getFunctionName());
   case Stmt::CXXNullPtrLiteralExprClass:
   case Stmt::GNUNullExprClass: return b.zero(b.lower(e->getType()));
@@ -184,7 +207,11 @@ Code ExpressionLowering::lowerExpression(const Expr *e, Code into) {
   }
   case Stmt::CXXStdInitializerListExprClass: {
     Code list = b.spill(b.zero(b.lower(e->getType())));
-    for (const Object &item : libraryCalls.libraryOperand(e).items) b.append(list, b.copy(item));
+    for (const Object &item : libraryCalls.libraryOperand(e).items) {
+      if (context.cppTypes.mayReferToItself(item.type) && !context.traits.copiesPlainly(item.type))
+        b.refuse("a list of '" + b.nameOf(item.type) + "', which may point into itself");
+      b.append(list, b.read(item));
+    }
     return b.load(list);
   }
   case Stmt::ArrayInitLoopExprClass:
@@ -196,15 +223,7 @@ Code ExpressionLowering::lowerExpression(const Expr *e, Code into) {
   case Stmt::LambdaExprClass: return lowerLambda(*cast<LambdaExpr>(e));
   case Stmt::CXXNewExprClass: return lowerNew(*cast<CXXNewExpr>(e));
   case Stmt::CXXThrowExprClass: return lowerThrow(*cast<CXXThrowExpr>(e));
-  case Stmt::CXXDeleteExprClass: {
-    const auto *deletion = cast<CXXDeleteExpr>(e);
-    Code pointer = b.hold(value(deletion->getArgument()));
-    b.when(b.negate(b.isZero(pointer)), [&] {
-      cleanups.destroy(pointer, deletion->getDestroyedType());
-      b.release(pointer);
-    });
-    return b.unit();
-  }
+  case Stmt::CXXDeleteExprClass: return lowerDelete(*cast<CXXDeleteExpr>(e));
   case Stmt::CXXTypeidExprClass: b.refuse("typeid");
   case Stmt::StmtExprClass:
     if (!e->getType()->isVoidType()) b.refuse("a statement expression");
@@ -278,7 +297,9 @@ Code ExpressionLowering::lowerStatic(const VarDecl &variable) {
       if (const APValue *number = definition->getInit() && !definition->getInit()->isValueDependent()
                                       ? definition->evaluateValue()
                                       : nullptr)
-        if (Code known = numberOf(b, *number, type)) return b.spill(known);
+        if (Code known = numberOf(b, *number, type))
+          return context.statics.addressOfNumber(b, variable, known);
+  if (variable.isWeak()) b.refuse("the weak variable '" + variable.getNameAsString() + "'");
   if (isLibrary(variable)) return b.spill(context.stdlib.variable(b, variable));
   const VarDecl *definition = variable.isStaticLocal() ? &variable : context.definitions.variable(&variable);
   if (!definition)
@@ -312,14 +333,21 @@ Code ExpressionLowering::lowerMember(const MemberExpr &access) {
   return named->getType()->isReferenceType() ? b.load(place) : place;
 }
 
-Code ExpressionLowering::lowerSubscript(const ArraySubscriptExpr &subscript) {
-  const Expr *base = subscript.getBase();
-  const auto *decay = dyn_cast<ImplicitCastExpr>(base);
-  if (decay && decay->getCastKind() == CK_ArrayToPointerDecay &&
-      b.lower(decay->getSubExpr()->getType())->kind != ir::Kind::String) {
+Code ExpressionLowering::arrayPosition(const Expr &element) {
+  const auto *subscript = dyn_cast<ArraySubscriptExpr>(element.IgnoreParens());
+  const auto *decay = subscript ? dyn_cast<ImplicitCastExpr>(subscript->getBase()) : nullptr;
+  if (!decay || decay->getCastKind() != CK_ArrayToPointerDecay ||
+      b.lower(decay->getSubExpr()->getType())->kind == ir::Kind::String)
+    return nullptr;
+  return b.compute([&] {
     Code array = b.hold(address(decay->getSubExpr()));
-    return b.element(b.iteratorAt(array, b.coerce(value(subscript.getIdx()), b.types.difference())));
-  }
+    return b.iteratorAt(array, b.coerce(value(subscript->getIdx()), b.types.difference()));
+  });
+}
+
+Code ExpressionLowering::lowerSubscript(const ArraySubscriptExpr &subscript) {
+  if (Code position = arrayPosition(subscript)) return b.element(position);
+  const Expr *base = subscript.getBase();
   Code start = b.hold(value(base));
   Code index = b.hold(b.coerce(value(subscript.getIdx()), b.types.difference()));
   if (start->type->kind == ir::Kind::Iterator) return b.element(b.advanced(start, index));
@@ -370,11 +398,17 @@ Code ExpressionLowering::lowerList(const Expr &list, llvm::ArrayRef<const Expr *
       fields.push_back(partType->isReferenceType() ? address(part) : value(part));
     return b.record(layout, std::move(fields));
   }
-  Code place = into ? into : b.declare(layout);
+  Code place = b.placeFor(type, into);
   b.clear(place);
+  bool hasPartToDestroy = false;
   for (unsigned i = 0; i < parts.size(); ++i) {
     llvm::SaveAndRestore inAggregate(aggregate, isa<CXXDefaultInitExpr>(parts[i]) ? place : aggregate);
-    initialize(b.field(place, i), partTypes[i], parts[i]);
+    Code part = b.block([&] { initialize(b.field(place, i), partTypes[i], parts[i]); });
+    if (hasPartToDestroy)
+      cleanups.refuseThrow(part, "an exception that destroys a half-built '" + layout->name + "'");
+    else
+      b.emit(part);
+    hasPartToDestroy = hasPartToDestroy || context.traits.needsDestructor(partTypes[i]);
   }
   return into ? b.unit() : b.load(place);
 }
@@ -393,6 +427,7 @@ Code ExpressionLowering::lowerLambda(const LambdaExpr &lambda) {
 Code ExpressionLowering::lowerNew(const CXXNewExpr &allocation) {
   if (allocation.isArray() || allocation.getNumPlacementArgs() != 0) b.refuse("an array or placement new");
   QualType type = allocation.getAllocatedType();
+  if (hasOwnAllocation(type)) b.refuse("the 'operator new' or 'operator delete' of '" + b.nameOf(type) + "'");
   if (context.traits.needsDestructor(type) && type->isRecordType() &&
       type->getAsCXXRecordDecl()->isPolymorphic())
     b.refuse("a new polymorphic object whose destructor has effects");
@@ -404,11 +439,33 @@ Code ExpressionLowering::lowerNew(const CXXNewExpr &allocation) {
   return place;
 }
 
+Code ExpressionLowering::lowerDelete(const CXXDeleteExpr &deletion) {
+  if (deletion.isArrayForm()) b.refuse("'delete[]'");
+  Code pointer = b.hold(value(deletion.getArgument()));
+  if (pointer->type->kind != ir::Kind::Pointer) b.refuse("a 'delete' of a pointer into a string or an array");
+  b.when(b.negate(b.isZero(pointer)), [&] {
+    cleanups.destroy(pointer, deletion.getDestroyedType());
+    b.release(pointer);
+  });
+  return b.unit();
+}
+
+/// An array of `const char` is lowered as its text, which is exact if the array's only null is its last
+/// element.
+Code ExpressionLowering::lowerStringArray(const StringLiteral &literal) {
+  if (literal.getCharByteWidth() != 1) b.refuse("a wide string");
+  const ConstantArrayType *array = context.ast.getAsConstantArrayType(literal.getType());
+  if (literal.getString().contains('\0') || (array && array->getSize() != literal.getLength() + 1))
+    b.refuse("an array of characters with a null before its end");
+  Code text = b.text(literal.getString().str());
+  return literal.isGLValue() ? b.spill(text) : text;
+}
+
 Code ExpressionLowering::lowerThrow(const CXXThrowExpr &exception) {
   std::vector<std::string> names;
   if (const Expr *thrown = exception.getSubExpr()) {
+    names = namesOfThrown(b, thrown->getType());
     discard(thrown);
-    addWithBases(context, thrown->getType(), names);
   }
   b.raise(std::move(names));
   return b.unit();

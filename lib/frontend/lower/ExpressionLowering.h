@@ -5,12 +5,14 @@
 
 namespace clang {
 class ArraySubscriptExpr;
+class CXXDeleteExpr;
 class CXXNewExpr;
 class CXXThrowExpr;
 class FieldDecl;
 class LambdaExpr;
 class MaterializeTemporaryExpr;
 class MemberExpr;
+class StringLiteral;
 class VarDecl;
 } // namespace clang
 
@@ -47,6 +49,11 @@ public:
   bool isDiscarded(const clang::Expr &expression) const { return discarded == &expression; }
   /// The number that Clang can work out for `expression`, or null.
   Code constant(const clang::Expr *expression);
+  /// The number to which the compiler initialises `variable`, or null if its initialiser is to be lowered.
+  Code compileTimeValue(const clang::VarDecl &variable);
+  /// The position that `&array[index]` forms, which may be the array's end. Null for any other operand of
+  /// `&`.
+  Code arrayPosition(const clang::Expr &element);
   /// A pointer to the variable or function that a name refers to.
   Code lowerName(const clang::ValueDecl &named);
 
@@ -64,7 +71,9 @@ private:
                   const clang::Expr *filler);
   Code lowerLambda(const clang::LambdaExpr &lambda);
   Code lowerNew(const clang::CXXNewExpr &allocation);
+  Code lowerDelete(const clang::CXXDeleteExpr &deletion);
   Code lowerThrow(const clang::CXXThrowExpr &exception);
+  Code lowerStringArray(const clang::StringLiteral &literal);
   Code self();
 
   ObjectBuilder &b;

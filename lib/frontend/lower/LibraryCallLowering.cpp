@@ -106,7 +106,7 @@ Code LibraryCallLowering::lowerLibraryCall(const CallExpr &invocation, const Exp
   const FunctionDecl &callee = *invocation.getDirectCallee();
   bool isConstant = invocation.getNumArgs() == 0 && !receiver && callee.isConstexpr() &&
                     invocation.getType()->isScalarType();
-  if (callee.getIdentifier() && callee.getName().ends_with("is_constant_evaluated")) return b.boolean(false);
+  if (isConstantEvaluationTest(callee)) return b.boolean(false);
   if (Code number = isConstant ? expressions.constant(&invocation) : nullptr) return number;
   LibraryCall modelled = describeCall(callee);
   modelled.isDiscarded = expressions.isDiscarded(invocation);

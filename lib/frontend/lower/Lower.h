@@ -1,8 +1,7 @@
 // Clang's AST to the intermediate language.
 //
-//   Lower.cpp          an entry wrapper for each marked method; QueryAnswers makes queries' results
-//   comparable ClassContext       what all functions of a class share: TypeLowering, TypeTraits,
-//   OverloadResolver,
+//   Lower.cpp          an entry wrapper for each marked method; QueryAnswers makes answers comparable
+//   ClassContext       what all functions of a class share: TypeLowering, TypeTraits, OverloadResolver,
 //                      FunctionQueue and StaticVariables
 //   FunctionLowering   one function, lowered by a class for each job: statements, expressions, calls...
 //   ObjectBuilder      C++'s operations on objects, in which the library's models are written

@@ -39,8 +39,11 @@ bool movesItsParts(QualType type, bool assigns) {
 }
 
 bool changesOnMove(ClassContext &context, QualType type, bool assigns) {
-  if (type.isConstQualified() || type->isReferenceType() || isOpaque(type)) return false;
-  if (losesContents(context.stdlib.classify(type))) return true;
+  if (type.isConstQualified() || type->isReferenceType() ||
+      context.cppTypes.lower(type)->kind == ir::Kind::Foreign)
+    return false;
+  // A type parameter may be a string.
+  if (isOpaque(type) || losesContents(context.stdlib.classify(type))) return true;
   return movesItsParts(type, assigns) && llvm::any_of(context.traits.partsOf(type), [&](QualType part) {
            return changesOnMove(context, part, assigns);
          });
@@ -65,6 +68,8 @@ ObjectBuilder::AtSource::AtSource(ObjectBuilder &b, SourceLocation location) : b
   if (b.context.nesting >= ClassContext::nestingLimit)
     b.refuse("code nested deeper than the limit of " + std::to_string(ClassContext::nestingLimit) +
              " levels");
+  if (b.types.module.nodes.size() >= ClassContext::nodeLimit)
+    b.refuse("more code than the limit of " + std::to_string(ClassContext::nodeLimit) + " operations");
   ++b.context.nesting;
   if (b.keepsPosition) return;
   if (ir::Position inner = b.context.locate(location); inner.line != 0) b.position = inner;
@@ -85,6 +90,12 @@ QualType ObjectBuilder::pointerTo(QualType type) const { return context.ast.getP
 Code ObjectBuilder::parameter(unsigned index) {
   fix(slot(index));
   return load(slot(index));
+}
+
+Code ObjectBuilder::unspecified(Code value, std::string use) {
+  ir::Node *made = node(ir::Op::Unspecified, value->type, {value});
+  made->text = std::move(use);
+  return made;
 }
 
 Code ObjectBuilder::pairOf(Code first, Code second) {
@@ -160,26 +171,33 @@ Code ObjectBuilder::take(const Object &source, bool assigns) {
   if (source.temporary) return read(source);
   return compute([&] {
     Code taken = hold(read(source));
-    emptyAfterMove(source.pointer, source.type, assigns);
+    emptyAfterMove(source.pointer, source.type, assigns ? Move::Assignment : Move::Construction);
     return taken;
   });
 }
 
-void ObjectBuilder::emptyAfterMove(Code pointer, QualType type, bool assigns) {
+void ObjectBuilder::emptyAfterMove(Code pointer, QualType type, Move move) {
+  bool assigns = move != Move::Construction;
   if (!changesOnMove(context, type, assigns)) return;
   LibraryType library = context.stdlib.classify(type);
-  if (losesContents(library) || target(pointer)->kind == ir::Kind::Foreign) return clear(pointer);
+  const ir::Type *layout = target(pointer);
+  if (library.family == Family::SmartPointer || library.family == Family::Function)
+    return move == Move::SelfAssignment ? void() : clear(pointer);
+  if (isOpaque(type) || losesContents(library)) {
+    // A proof has no way to say "any pointer", and the standard does promise an empty node handle.
+    if (library.family == Family::Node || holdsLink(layout)) return clear(pointer);
+    return store(pointer, unspecified(zero(layout), "a use of what a move has left behind"));
+  }
   llvm::SmallVector<QualType> parts = context.traits.partsOf(type);
-  if (target(pointer)->kind == ir::Kind::Sequence)
+  if (layout->kind == ir::Kind::Sequence)
     return walk(pointer,
-                [&](Code iterator, unsigned) { emptyAfterMove(hold(element(iterator)), parts[0], assigns); });
+                [&](Code iterator, unsigned) { emptyAfterMove(hold(element(iterator)), parts[0], move); });
   for (unsigned i = 0; i < parts.size(); ++i) {
-    if (target(pointer)->kind == ir::Kind::Record) {
-      emptyAfterMove(field(pointer, i), parts[i], assigns);
+    if (layout->kind == ir::Kind::Record) {
+      emptyAfterMove(field(pointer, i), parts[i], move);
     } else if (changesOnMove(context, parts[i], assigns)) {
       unsigned index = library.family == Family::Optional ? 1 : i;
-      when(holds(pointer, index),
-           [&] { emptyAfterMove(hold(alternative(pointer, index)), parts[i], assigns); });
+      when(holds(pointer, index), [&] { emptyAfterMove(hold(alternative(pointer, index)), parts[i], move); });
     }
   }
 }
@@ -190,6 +208,8 @@ Code ObjectBuilder::make(QualType type, Objects arguments) {
   if (arguments.empty() && context.traits.startsAsZero(type)) return zero(lower(type));
   if (arguments.size() == 1 && sameType(type, arguments[0].type) && context.traits.copiesPlainly(type))
     return take(arguments[0], false);
+  if (context.traits.needsDestructor(type))
+    refuse("this construction of a '" + nameOf(type) + "', whose destructor has effects");
   return compute([&] {
     unsigned callsBefore = lowering.calls.constructionsInPlace();
     Object made = create(type, arguments);
@@ -239,8 +259,24 @@ Object ObjectBuilder::convert(const Object &source, QualType type) {
 
 void ObjectBuilder::assign(const Object &destination, const Object &source) {
   if (sameType(destination.type, source.type) && context.traits.assignsPlainly(source.type))
-    return store(destination.pointer, take(source, true));
+    return assignPlainly(destination.pointer, source);
   binary(BO_Assign, destination.lvalue(), source);
+}
+
+void ObjectBuilder::assignPlainly(Code destination, const Object &source) {
+  auto transfer = [&] { store(destination, take(source, true)); };
+  if (!source.expiring || source.temporary || !changesOnMove(context, source.type, true)) return transfer();
+  destination = hold(destination);
+  when(
+      equal(destination, source.pointer),
+      [&] { emptyAfterMove(destination, source.type, Move::SelfAssignment); }, transfer);
+}
+
+Code ObjectBuilder::placeFor(QualType type, Code into) {
+  if (into) return into;
+  if (context.cppTypes.mayReferToItself(type))
+    refuse("this construction of a '" + nameOf(type) + "', which may point into itself");
+  return declare(lower(type));
 }
 
 Code ObjectBuilder::endTemporaryOwners(std::size_t firstSlot, Code result) {
@@ -321,15 +357,24 @@ Code ObjectBuilder::upcast(Code pointer, QualType derived, QualType base) {
 
 Code ObjectBuilder::downcast(Code pointer, QualType base, QualType derived) {
   std::optional<std::vector<BaseStep>> path = context.cppTypes.pathTo(derived, base);
-  if (!path) refuse("a cast from '" + nameOf(base) + "' to '" + nameOf(derived) + "'");
-  for (const BaseStep &step : llvm::reverse(*path))
-    pointer = enclosing(pointer, lower(recordType(*step.derived)), step.index);
-  return pointer;
+  if (!path || lower(derived)->kind == ir::Kind::Foreign)
+    refuse("a cast from '" + nameOf(base) + "' to '" + nameOf(derived) + "'");
+  return compute([&] {
+    for (const BaseStep &step : llvm::reverse(*path)) {
+      const ir::Type *outer = lower(recordType(*step.derived));
+      pointer = hold(pointer);
+      refuseIf(negate(isFieldOf(pointer, outer, step.index)), "a cast to a class that the object is not of");
+      pointer = enclosing(pointer, outer, step.index);
+    }
+    return pointer;
+  });
 }
 
 Code ObjectBuilder::dynamicCast(Code pointer, QualType base, QualType derived) {
   std::optional<std::vector<BaseStep>> path = context.cppTypes.pathTo(derived, base);
-  if (!path || lowering.frame.constructing || derived->getAsCXXRecordDecl()->getNumVBases() != 0)
+  if (!path || lowering.frame.constructing || lower(derived)->kind != ir::Kind::Record ||
+      derived->getAsCXXRecordDecl()->getNumVBases() != 0 ||
+      !convertsToBase(*derived->getAsCXXRecordDecl(), *base->getAsCXXRecordDecl()))
     refuse("this dynamic_cast");
   return compute([&] {
     pointer = hold(pointer);

@@ -5,6 +5,7 @@
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Object.h"
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <vector>
@@ -38,6 +39,9 @@ public:
   Code parameter(unsigned index);
   /// A pointer to the replica's state: the checked object, then the statics.
   Code replica() { return node(ir::Op::Replica, types.pointer(&context.state)); }
+  /// A value that the standard leaves open. A proof allows for any value of the type, and a history has
+  /// `value`. `use` names it for the user, as a noun phrase.
+  Code unspecified(Code value, std::string use);
   /// A pair or tuple, whose type follows from its parts.
   Code pairOf(Code first, Code second);
   Code tupleOf(const std::vector<Code> &parts);
@@ -62,6 +66,10 @@ public:
   /// The source itself if it has the type or derives from it, else a temporary made from the source.
   Object convert(const Object &source, clang::QualType type);
   void assign(const Object &destination, const Object &source);
+  /// As `assign`, for a source whose assignment runs none of the user's code.
+  void assignPlainly(Code destination, const Object &source);
+  /// Where to build a `type`: `into` if that is offered, else a new slot whose value will be read.
+  Code placeFor(clang::QualType type, Code into);
   /// Swaps by the type's own `swap` function if it has one, else as `exchange` does. In Swaps.cpp.
   void swap(const Object &left, const Object &right);
   /// Swaps as `std::swap` does.
@@ -110,7 +118,8 @@ private:
   /// Lowers an expression that OverloadResolver built, or refuses `what` if it could build none.
   Object synthesized(OverloadResolver::Operand expression, const std::string &what);
   void expectUnlinked(const Object &moved);
-  void emptyAfterMove(Code pointer, clang::QualType type, bool assigns);
+  enum class Move : std::uint8_t { Construction, Assignment, SelfAssignment };
+  void emptyAfterMove(Code pointer, clang::QualType type, Move move);
 
   bool keepsPosition = false; ///< An expression from OverloadResolver is blamed on the call that needed it.
 };

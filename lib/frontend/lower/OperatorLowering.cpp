@@ -80,6 +80,9 @@ Code OperatorLowering::lowerCast(const CastExpr &cast, Code into) {
   case CK_FloatingCast: {
     Code number = expressions.value(operand);
     if (Code truth = promotedBool(number)) number = truth;
+    // An enumeration over bool is an Int of one bit, to which a number would wrap.
+    if (cast.getCastKind() == CK_IntegralToBoolean || cast.getCastKind() == CK_FloatingToBoolean)
+      number = b.coerce(number, b.types.boolean());
     return b.coerce(number, b.lower(cast.getType()));
   }
   case CK_ArrayToPointerDecay: {
@@ -153,6 +156,8 @@ Code OperatorLowering::lowerUnary(const UnaryOperator &unary) {
       if (const auto *variable = dyn_cast<VarDecl>(name->getDecl());
           variable && variable->hasGlobalStorage() && variable->getType().isConstQualified())
         b.refuse("the address of the constant '" + variable->getNameAsString() + "'");
+    if (Code position = expressions.arrayPosition(*operand))
+      return b.coerce(position, b.types.pointer(position->type->element->element));
     return operand->getType()->isFunctionType() ? expressions.value(operand) : expressions.address(operand);
   case UO_Deref: return dereference(expressions.value(operand));
   case UO_Plus: return expressions.value(operand);
@@ -183,7 +188,9 @@ Code OperatorLowering::lowerStep(const UnaryOperator &unary) {
   if (old->type->kind == ir::Kind::Iterator) {
     b.store(place, unary.isIncrementOp() ? b.next(old) : b.previous(old));
   } else if (isNumber(old->type)) {
-    const ir::Type *promoted = old->type->bits < 32 ? b.types.standardInt() : old->type;
+    // A bit-field is narrower than its declared type, and wraps when it is stored.
+    const ir::Type *declared = b.lower(unary.getType());
+    const ir::Type *promoted = declared->bits < 32 ? b.types.standardInt() : declared;
     ir::Op op = unary.isIncrementOp() ? ir::Op::Add : ir::Op::Subtract;
     b.store(place, b.arithmetic(op, b.coerce(old, promoted), b.integer(promoted, 1)));
   } else {
@@ -220,11 +227,11 @@ Code OperatorLowering::calculate(BinaryOperatorKind op, Code left, Code right) {
   return b.arithmetic(*operation, left, right);
 }
 
-Code OperatorLowering::lowerBinary(const BinaryOperator &binary) {
+Code OperatorLowering::lowerBinary(const BinaryOperator &binary, Code into) {
   const Expr *left = binary.getLHS(), *right = binary.getRHS();
   if (binary.isAssignmentOp()) return lowerAssignment(binary);
   switch (binary.getOpcode()) {
-  case BO_Comma: expressions.discard(left); return expressions.evaluate(right);
+  case BO_Comma: expressions.discard(left); return expressions.evaluate(right, into);
   case BO_LAnd:
     if (Code promise = lowerPromise(binary)) return promise;
     return b.both(expressions.value(left), [&] { return expressions.value(right); });

@@ -27,7 +27,7 @@ public:
 
   Code lowerCast(const clang::CastExpr &cast, Code into);
   Code lowerUnary(const clang::UnaryOperator &unary);
-  Code lowerBinary(const clang::BinaryOperator &binary);
+  Code lowerBinary(const clang::BinaryOperator &binary, Code into);
   Code lowerRewritten(const clang::CXXRewrittenBinaryOperator &comparison);
   Code lowerConditional(const clang::AbstractConditionalOperator &conditional, Code into);
   /// An ir pointer to the target of a C++ pointer, whose value may be an iterator, a string or a function.

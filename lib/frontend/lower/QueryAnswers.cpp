@@ -1,8 +1,11 @@
 #include "frontend/lower/QueryAnswers.h"
 
 #include "frontend/lower/ClassContext.h"
+#include "frontend/lower/Declarations.h"
 #include "frontend/lower/Links.h"
 #include "frontend/lower/ObjectBuilder.h"
+
+#include <llvm/ADT/SetVector.h>
 
 namespace crdt::frontend {
 namespace {
@@ -26,10 +29,30 @@ public:
     return result;
   }
 
+  /// As `detach`, for what a pointer or a reference leads to, which may be a base of a larger object.
+  Code detachTarget(Code pointer) {
+    const clang::CXXRecordDecl *base = b.context.cppTypes.polymorphicClassOf(b.target(pointer));
+    if (!base) return detach(pointer);
+    const ir::Function &test = b.context.functions.generateOpen(
+        "whole " + b.target(pointer)->name, b.position, b.types.unit(), {{"answer", pointer->type}},
+        [base](ObjectBuilder &inner) {
+          for (const BaseStep &step : inner.context.cppTypes.derivedFrom(*base))
+            if (const ir::Type *outer = inner.lower(recordType(*step.derived));
+                outer->kind == ir::Kind::Record)
+              inner.refuseIf(inner.isFieldOf(inner.parameter(0), outer, step.index),
+                             "an answer that leads to a base of a '" + outer->name + "'");
+        });
+    return b.compute([&] {
+      pointer = b.hold(pointer);
+      b.emit(b.call(test, {pointer}));
+      return detach(pointer);
+    });
+  }
+
 private:
   Code detachParts(Code pointer, const ir::Type *type) {
     switch (type->kind) {
-    case ir::Kind::Pointer: return unless(b.isZero(b.load(pointer)), detach(b.load(pointer)));
+    case ir::Kind::Pointer: return unless(b.isZero(b.load(pointer)), detachTarget(b.load(pointer)));
     case ir::Kind::Iterator: return unless(b.isEnd(b.load(pointer)), detach(b.element(b.load(pointer))));
     case ir::Kind::Record: return detachRecord(pointer, type);
     case ir::Kind::Variant: return detachVariant(pointer, type);
@@ -99,6 +122,22 @@ QualType targetType(ClassContext &context, QualType type) {
   return isLink ? type->getPointeeType() : QualType();
 }
 
+/// Refuses an answer with a part whose layout leaves out what the caller could see of it.
+void expectComparable(ObjectBuilder &b, QualType answer) {
+  llvm::SetVector<const clang::Type *> held;
+  held.insert(answer.getCanonicalType().getTypePtr());
+  for (std::size_t i = 0; i < held.size(); ++i) {
+    QualType type(held[i], 0);
+    using enum Family;
+    if (llvm::is_contained({Exception, Engine, Function, View, ViewIterator},
+                           b.context.stdlib.familyOf(type)))
+      b.refuse("an answer that holds a '" + b.nameOf(type) + "'");
+    llvm::SmallVector<QualType> parts = b.context.traits.partsOf(type);
+    if (QualType target = targetType(b.context, type); !target.isNull()) parts = {target};
+    for (QualType part : parts) held.insert(part.getCanonicalType().getTypePtr());
+  }
+}
+
 bool hasOwnEquality(ClassContext &context, QualType type) {
   if (!type->isOverloadableType() || context.stdlib.familyOf(type) != Family::None ||
       context.traits.equatesPlainly(type))
@@ -166,7 +205,10 @@ void requireSame(ObjectBuilder &b, Code left, Code right, QualType type, unsigne
 
 } // namespace
 
-Code answerOf(ObjectBuilder &b, const Object &object) { return Detacher(b).detach(object.pointer); }
+Code answerOf(ObjectBuilder &b, const Object &object) {
+  expectComparable(b, object.type);
+  return object.temporary ? Detacher(b).detach(object.pointer) : Detacher(b).detachTarget(object.pointer);
+}
 
 const ir::Function *answerComparison(ClassContext &context, QualType type, const ir::Type *answer,
                                      ir::Position position) {

@@ -3,16 +3,20 @@
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Cleanups.h"
 #include "frontend/lower/Declarations.h"
+#include "frontend/lower/Exceptions.h"
 #include "frontend/lower/ExpressionLowering.h"
 #include "frontend/lower/FunctionFrame.h"
+#include "frontend/lower/HalfBuiltObjects.h"
 #include "frontend/lower/LibraryCallLowering.h"
 #include "frontend/lower/Lifetimes.h"
 #include "frontend/lower/ObjectBuilder.h"
 #include "frontend/lower/UnsetMemory.h"
 
 #include <clang/AST/ASTContext.h>
+#include <clang/AST/Attr.h>
 #include <clang/AST/ExprCXX.h>
 #include <clang/AST/StmtCXX.h>
+#include <clang/Basic/PrettyStackTrace.h>
 #include <llvm/Support/SaveAndRestore.h>
 
 namespace crdt::frontend {
@@ -33,6 +37,22 @@ bool leavesUninitialized(ClassContext &context, const Expr *source) {
   const auto *construction = dyn_cast<CXXConstructExpr>(source);
   return construction && construction->getNumArgs() == 0 && !construction->requiresZeroInitialization() &&
          (construction->getConstructor()->isTrivial() || context.traits.startsAsZero(source->getType()));
+}
+
+/// Whether the function is a constructor that runs destructors with effects if it throws.
+bool destroysPartsOnThrow(ClassContext &context, const FunctionDecl &function) {
+  const auto *constructor = dyn_cast<CXXConstructorDecl>(&function);
+  if (!constructor) return false;
+  QualType own = recordType(*constructor->getParent());
+  auto needsDestructor = [&](QualType type) { return context.traits.needsDestructor(type); };
+  return constructor->isDelegatingConstructor() ? needsDestructor(own)
+                                                : llvm::any_of(context.traits.partsOf(own), needsDestructor);
+}
+
+/// `[[likely]] case 1:` is a case like any other.
+const Stmt *withoutAttributes(const Stmt *statement) {
+  const auto *attributed = dyn_cast<AttributedStmt>(statement);
+  return attributed ? withoutAttributes(attributed->getSubStmt()) : statement;
 }
 
 /// The right side of an assignment; null for any other expression.
@@ -76,12 +96,13 @@ void StatementLowering::define(const FunctionDecl &definition, CallContext callC
     ObjectBuilder::AtSource end(b, definition.getEndLoc());
     b.fail("the end of '" + b.function.name + "' is reached without a return", true);
   });
-  const auto *signature = definition.getType()->getAs<FunctionProtoType>();
-  bool isNoexcept =
-      signature && !isUnresolvedExceptionSpec(signature->getExceptionSpecType()) && signature->isNothrow();
-  if (!isNoexcept) return b.emit(body);
-  cleanups.guard(body,
-                 [&] { b.fail("an exception leaves '" + b.function.name + "', which is noexcept", false); });
+  if (isNoexcept(definition))
+    cleanups.guard(
+        body, [&] { b.fail("an exception leaves '" + b.function.name + "', which is noexcept", false); });
+  else if (destroysPartsOnThrow(context, definition))
+    cleanups.refuseThrow(body, "an exception that destroys a half-built object");
+  else
+    b.emit(body);
 }
 
 void StatementLowering::bindParameters(const FunctionDecl &definition) {
@@ -111,6 +132,11 @@ void StatementLowering::initializeParts(const CXXConstructorDecl &constructor) {
         return unsetMemory.initializePart(frame.thisPointer, own, source);
       if (initializer->isBaseInitializer()) {
         QualType base(initializer->getBaseClass(), 0);
+        // Only the most derived class runs such an initialiser, and here each class has the base to itself.
+        if (const auto *built = dyn_cast<CXXConstructExpr>(source->IgnoreImplicit());
+            initializer->isBaseVirtual() && (!built || built->getNumArgs() != 0))
+          b.refuse("a virtual base that is given arguments");
+        expectBaseBuiltAlone(b, *constructor.getParent(), *source);
         return unsetMemory.initializePart(b.upcast(frame.thisPointer, own, base), base, source);
       }
       Code place = frame.thisPointer;
@@ -126,7 +152,10 @@ void StatementLowering::statement(const Stmt *statement) {
   if (!statement) return;
   b.attempt([&] {
     // An expression places itself; asking where a long one begins would recurse through it.
-    ObjectBuilder::AtSource here(b, isa<Expr>(statement) ? SourceLocation() : statement->getBeginLoc());
+    SourceLocation start = isa<Expr>(statement) ? SourceLocation() : statement->getBeginLoc();
+    ObjectBuilder::AtSource here(b, start);
+    std::optional<PrettyStackTraceLoc> trace;
+    if (start.isValid()) trace.emplace(context.ast.getSourceManager(), start, "while reading this statement");
     if (isa<LabelStmt, AttributedStmt, ReturnStmt>(statement) ||
         (frame.declaration && statement == frame.declaration->getBody()))
       return lowerStatement(statement);
@@ -196,17 +225,13 @@ void StatementLowering::declareVariable(const VarDecl &variable) {
   const Expr *source = variable.getInit();
   std::string name = variable.getNameAsString();
   if (variable.hasExternalStorage()) return;
-  if (variable.isStaticLocal()) {
-    StaticVariables::Storage entry = context.statics.storageOf(b, variable);
-    if (entry.initializer) return;
-    Code isReady = b.field(b.replica(), entry.guard);
-    return b.when(b.negate(b.load(isReady)), [&] {
-      unsetMemory.initializeZeroed(b.field(b.replica(), entry.field), type, source);
-      b.store(isReady, b.boolean(true));
-    });
-  }
+  if (variable.hasAttr<CleanupAttr>()) b.refuse("the 'cleanup' attribute");
+  if (type->isVariablyModifiedType()) b.refuse("an array of variable length");
+  if (variable.isStaticLocal()) return declareStatic(variable);
   Code place = nullptr;
-  if (type->isReferenceType()) {
+  if (Code number = expressions.compileTimeValue(variable)) {
+    place = b.spill(number, name);
+  } else if (type->isReferenceType()) {
     lifetimes.outliving(type, source, [&] { place = b.hold(expressions.address(source)); });
   } else if (frame.resultPointer && variable.isNRVOVariable()) {
     if (context.traits.needsDestructor(type)) b.refuse("a returned local whose destructor has effects");
@@ -224,6 +249,20 @@ void StatementLowering::declareVariable(const VarDecl &variable) {
   }
   frame.variables[&variable] = place;
   lifetimes.keepUntilScopeEnds(place);
+  declareBindings(variable);
+}
+
+void StatementLowering::declareStatic(const VarDecl &variable) {
+  StaticVariables::Storage entry = context.statics.storageOf(b, variable);
+  if (!entry.initializer)
+    b.when(b.negate(b.load(b.field(b.replica(), entry.guard))), [&] {
+      unsetMemory.initializeStatic(b.field(b.replica(), entry.field), variable);
+      b.store(b.field(b.replica(), entry.guard), b.boolean(true));
+    });
+  declareBindings(variable);
+}
+
+void StatementLowering::declareBindings(const VarDecl &variable) {
   if (const auto *decomposition = dyn_cast<DecompositionDecl>(&variable))
     for (const BindingDecl *binding : decomposition->bindings())
       if (const VarDecl *holder = binding->getHoldingVar()) declareVariable(*holder);
@@ -241,9 +280,11 @@ void StatementLowering::lowerCompound(const CompoundStmt &compound) {
   std::size_t outerCleanups = cleanups.depth();
   for (const Stmt *inner : compound.body()) {
     if (const auto *labelled = dyn_cast<LabelStmt>(inner)) {
-      if (cleanups.depth() != outerCleanups)
-        b.refuse("a label beside a variable whose destructor has effects");
-      before = {b.block([&] { b.scope(labelsAhead[labelled->getDecl()].label, emitBefore); })};
+      before = {b.block([&] {
+        b.scope(labelsAhead[labelled->getDecl()].label, emitBefore);
+        if (cleanups.depth() != outerCleanups)
+          b.refuse("a label beside a variable whose destructor has effects");
+      })};
       labelsAhead.erase(labelled->getDecl());
     }
     before.push_back(b.block([&] { statement(inner); }));
@@ -280,9 +321,9 @@ void StatementLowering::lowerSwitch(const SwitchStmt &choice) {
   for (const SwitchCase *each = choice.getSwitchCaseList(); each; each = each->getNextSwitchCase())
     ++unreached;
   for (const Stmt *&part : parts) {
-    if (!isa<SwitchCase>(part)) continue;
+    if (!isa<SwitchCase>(withoutAttributes(part))) continue;
     unsigned start = b.label();
-    for (const SwitchCase *each; (each = dyn_cast<SwitchCase>(part));
+    for (const SwitchCase *each; (each = dyn_cast<SwitchCase>(withoutAttributes(part)));
          part = each->getSubStmt(), --unreached) {
       if (isa<DefaultStmt>(each)) otherwise = start;
       if (isa<CaseStmt>(each)) cases.emplace_back(cast<CaseStmt>(each), start);
@@ -353,13 +394,19 @@ void StatementLowering::lowerRangeFor(const CXXForRangeStmt &loop) {
     const Expr *range = loop.getRangeInit();
     if (const auto *full = dyn_cast<ExprWithCleanups>(range)) range = full->getSubExpr();
     Object walked;
-    lifetimes.outliving(context.ast.getLValueReferenceType(rangeType), loop.getRangeInit(),
-                        [&] { walked = libraryCalls.libraryOperand(range); });
-    walked.expiring = false;
+    lifetimes.outliving(context.ast.getLValueReferenceType(rangeType), loop.getRangeInit(), [&] {
+      Code evaluation = b.compute([&] {
+        walked = libraryCalls.libraryOperand(range);
+        walked.expiring = false;
+        return b.unit();
+      });
+      cleanups.finishScope(evaluation, outerCleanups);
+    });
+    if (rangeType->isArrayType() && b.target(walked.pointer)->kind == ir::Kind::String)
+      b.refuse("a loop over an array of 'const char'");
     // The loop works out its end once, and a change to a vector or deque invalidates that.
     bool losesEnd = llvm::is_contained({"vector", "deque"}, context.stdlib.classify(rangeType).name);
     Code last = losesEnd ? b.hold(b.end(walked.pointer)) : nullptr;
-    outerCleanups = cleanups.depth();
     return context.stdlib.forEach(b, walked, [&](const Object &element, unsigned done) {
       bool isProxy = context.stdlib.familyOf(current->getType()) == Family::Bit &&
                      context.stdlib.familyOf(element.type) != Family::Bit;
@@ -412,10 +459,13 @@ void StatementLowering::lowerTry(const CXXTryStmt &attempt) {
   for (unsigned i = 0; i < attempt.getNumHandlers(); ++i) {
     const CXXCatchStmt &handler = *attempt.getHandler(i);
     const VarDecl *caught = handler.getExceptionDecl();
-    QualType type = caught ? caught->getType().getNonReferenceType() : QualType();
-    made->names.push_back(caught ? b.nameOf(type) : "...");
+    QualType type = handler.getCaughtType();
+    made->names.push_back(nameOfCaught(b, type));
     made->operands.push_back(b.block([&] {
-      if (context.stdlib.familyOf(type) == Family::Exception) frame.variables[caught] = b.spill(b.unit());
+      ObjectBuilder::AtSource here(b, handler.getCatchLoc());
+      expectPlainHandler(b, type);
+      if (caught && context.stdlib.familyOf(type.getNonReferenceType()) == Family::Exception)
+        frame.variables[caught] = b.spill(b.unit());
       statement(handler.getHandlerBlock());
     }));
   }

@@ -51,6 +51,8 @@ private:
   void lowerStatement(const clang::Stmt *statement);
   void lowerExpressionStatement(const clang::Expr *statement);
   void declareVariable(const clang::VarDecl &variable);
+  void declareStatic(const clang::VarDecl &variable);
+  void declareBindings(const clang::VarDecl &variable);
   void lowerCompound(const clang::CompoundStmt &compound);
   void lowerIf(const clang::IfStmt &choice);
   void lowerSwitch(const clang::SwitchStmt &choice);

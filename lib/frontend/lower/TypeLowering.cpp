@@ -3,10 +3,13 @@
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Declarations.h"
 #include "frontend/lower/Links.h"
+#include "frontend/marks/Members.h"
 #include "frontend/parse/Locations.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclCXX.h>
+
+#include <algorithm>
 
 namespace crdt::frontend {
 namespace {
@@ -26,8 +29,8 @@ TypeLowering::TypeLowering(ClassContext &context) : context(context), types(cont
 
 bool TypeLowering::isStateless(clang::QualType type) {
   return type->isRecordType() && context.stdlib.familyOf(type) == Family::None &&
-         context.traits.startsAsZero(type) && !context.traits.needsDestructor(type) &&
-         context.traits.copiesPlainly(type) &&
+         lower(type)->kind != ir::Kind::Foreign && context.traits.startsAsZero(type) &&
+         !context.traits.needsDestructor(type) && context.traits.copiesPlainly(type) &&
          llvm::all_of(context.traits.partsOf(type), [&](clang::QualType part) { return isStateless(part); });
 }
 
@@ -36,7 +39,16 @@ std::string TypeLowering::nameOf(clang::QualType type) const {
   policy.SuppressTagKeyword = true;
   policy.SuppressUnwrittenScope = true;
   if (isOpaque(type)) return type->getAsCXXRecordDecl()->getNameAsString();
+  if (hasHugeName(type)) return "a deeply nested type";
   return type.getCanonicalType().getUnqualifiedType().getAsString(policy);
+}
+
+std::string TypeLowering::uniqueNameOf(clang::QualType type) {
+  std::string name = nameOf(type);
+  std::vector<const clang::Type *> &bearers = namesakes[name];
+  auto index = llvm::find(bearers, type.getCanonicalType().getTypePtr()) - bearers.begin();
+  if (bearers.begin() + index == bearers.end()) bearers.push_back(type.getCanonicalType().getTypePtr());
+  return index == 0 ? name : name + " (" + std::to_string(index + 1) + ")";
 }
 
 const ir::Type *TypeLowering::lower(clang::QualType type) {
@@ -44,8 +56,24 @@ const ir::Type *TypeLowering::lower(clang::QualType type) {
   const clang::ArrayType *array = context.ast.getAsArrayType(type);
   if (array && isConstChar(array->getElementType())) return types.string();
   if (const ir::Type *known = lowered.lookup(type.getTypePtr())) return known;
-  const ir::Type *made = lowerAnew(type.getUnqualifiedType());
+  const ir::Type *made = hasHugeName(type) ? foreign(type) : lowerAnew(type.getUnqualifiedType());
+  partCounts.erase(made); // A type that holds itself was counted before it had all its fields.
+  if (countParts(made) > mostParts) {
+    made = foreign(type, " (which has more parts than the limit of " + std::to_string(mostParts) + ")");
+    partCounts[made] = mostParts + 1; // So that what holds it is Foreign too.
+    return lowered[type.getTypePtr()] = made;
+  }
   return lowered.try_emplace(type.getTypePtr(), made).first->second;
+}
+
+/// A container that can grow counts as one element.
+std::uint64_t TypeLowering::countParts(const ir::Type *layout) {
+  if (auto [known, isNew] = partCounts.try_emplace(layout, 1); !isNew) return known->second;
+  std::uint64_t count = 1;
+  for (const ir::Field &field : layout->fields) count += countParts(field.type);
+  if (layout->kind == ir::Kind::Map || layout->kind == ir::Kind::Sequence)
+    count += countParts(layout->element) * std::max(layout->length, 1U);
+  return partCounts[layout] = std::min(count, mostParts + 1);
 }
 
 const ir::Type *TypeLowering::foreign(clang::QualType type, const std::string &why) {
@@ -75,6 +103,8 @@ const ir::Type *TypeLowering::lowerAnew(clang::QualType type) {
   Family family = context.stdlib.familyOf(type);
   if (family == Family::None) return lowerRecord(type);
   const ir::Type *layout = context.stdlib.layoutOf(context, type);
+  if (family == Family::SmartPointer && hasOwnAllocation(context.stdlib.classify(type).types[0]))
+    return foreign(type, " (whose target has its own 'operator new' or 'operator delete')");
   if (family == Family::SmartPointer && layout->kind != ir::Kind::Foreign) sawSmartPointer = true;
   return layout;
 }
@@ -82,8 +112,16 @@ const ir::Type *TypeLowering::lowerAnew(clang::QualType type) {
 const ir::Type *TypeLowering::lowerBuiltin(clang::QualType type) {
   if (type->isVoidType() || type->isNullPtrType()) return types.unit();
   if (type->isBooleanType()) return types.boolean();
-  if (type->isIntegerType() && context.ast.getIntWidth(type) <= 64)
-    return types.integer(nameOf(type), context.ast.getIntWidth(type), type->isSignedIntegerType());
+  if (type->isIntegerType() && context.ast.getIntWidth(type) <= 64) {
+    unsigned bits = context.ast.getIntWidth(type);
+    bool isSigned = type->isSignedIntegerType();
+    // Integers are told apart by name, and the models' own `char`, `int` and `long` are those of x86-64.
+    std::string name = nameOf(type);
+    for (const ir::Type *own : {types.character(), types.standardInt(), types.difference(), types.size()})
+      if (own->name == name && (own->bits != bits || own->isSigned != isSigned))
+        name = (isSigned ? "int" : "uint") + std::to_string(bits) + "_t";
+    return types.integer(name, bits, isSigned);
+  }
   if (type == context.ast.FloatTy) return types.real("float", 32);
   if (type == context.ast.DoubleTy) return types.real("double", 64);
   return foreign(type);
@@ -117,6 +155,7 @@ const ir::Type *TypeLowering::lowerRecord(clang::QualType type) {
                          ? "lambda at line " + std::to_string(context.locate(record.getLocation()).line)
                          : nameOf(type);
   ir::Type &made = startLayout(type, ir::Kind::Record, std::move(name));
+  if (record.isPolymorphic()) polymorphicClasses[&made] = &record;
   for (const clang::CXXBaseSpecifier &base : record.bases()) {
     if (const clang::CXXRecordDecl *parent = base.getType()->getAsCXXRecordDecl(); parent->isPolymorphic()) {
       derivedClasses[parent].push_back({&record, static_cast<unsigned>(made.fields.size())});
@@ -141,6 +180,11 @@ const ir::Type *TypeLowering::lowerRecord(clang::QualType type) {
   return &made;
 }
 
+const clang::CXXRecordDecl *TypeLowering::polymorphicClassOf(const ir::Type *layout) const {
+  auto found = polymorphicClasses.find(layout);
+  return found == polymorphicClasses.end() ? nullptr : found->second;
+}
+
 const ir::Type *TypeLowering::stringStream() {
   return types.tuple(ir::Flavour::Tuple,
                      {types.string(), types.size(), types.boolean(), types.boolean(), types.boolean()});
@@ -162,6 +206,7 @@ bool TypeLowering::livesInPlace(clang::QualType type) {
 }
 
 bool TypeLowering::mayReferToItself(clang::QualType type) {
+  if (lower(type)->kind == ir::Kind::Foreign) return false;
   Family family = context.stdlib.familyOf(type);
   if (family == Family::Tuple || family == Family::Optional || family == Family::Variant)
     return llvm::any_of(context.traits.partsOf(type),

@@ -34,11 +34,16 @@ public:
   /// An array is as many values as it is long in every state that the search keeps, so longer ones are
   /// Foreign: a library type that has no model.
   static constexpr std::uint64_t longestArray = 4096;
+  /// A type with more parts than this, counting the parts of parts, is Foreign too. A few lines of C++ can
+  /// declare one with billions, and every later stage takes them one by one.
+  static constexpr std::uint64_t mostParts = 20'000;
 
   explicit TypeLowering(ClassContext &context);
 
   const ir::Type *lower(clang::QualType type);
   std::string nameOf(clang::QualType type) const;
+  /// As `nameOf`, with a number added for a type whose name another has taken, as local classes may.
+  std::string uniqueNameOf(clang::QualType type);
 
   /// The layout of a type that has no model. `why` is added to the name that the user will see.
   const ir::Type *foreign(clang::QualType type, const std::string &why = {});
@@ -62,6 +67,8 @@ public:
   std::optional<std::vector<BaseStep>> pathTo(clang::QualType derived, clang::QualType base);
   /// The classes lowered so far that derive directly from the polymorphic class `base`.
   std::vector<BaseStep> derivedFrom(const clang::CXXRecordDecl &base) { return derivedClasses[&base]; }
+  /// The polymorphic class that has this layout, or null.
+  const clang::CXXRecordDecl *polymorphicClassOf(const ir::Type *layout) const;
 
   /// The number of `callable` among the alternatives of a `std::function` type. The first use adds it.
   unsigned alternativeOf(clang::QualType function, clang::QualType callable);
@@ -74,11 +81,15 @@ private:
   const ir::Type *lowerEnum(clang::QualType type);
   const ir::Type *lowerRecord(clang::QualType type);
   bool isStateless(clang::QualType type);
+  std::uint64_t countParts(const ir::Type *layout);
 
   ClassContext &context;
   ir::TypeTable &types;
   llvm::DenseMap<const clang::Type *, const ir::Type *> lowered;
   std::map<const ir::Type *, bool> selfReferring;
+  llvm::DenseMap<const ir::Type *, std::uint64_t> partCounts;
+  std::map<std::string, std::vector<const clang::Type *>> namesakes;
+  std::map<const ir::Type *, const clang::CXXRecordDecl *> polymorphicClasses;
   std::map<const ir::Type *, std::vector<clang::QualType>> callables;
   std::map<const clang::CXXRecordDecl *, std::vector<BaseStep>> derivedClasses;
   bool sawSmartPointer = false;

@@ -5,7 +5,10 @@
 #include "frontend/lower/StandardLibrary.h"
 
 #include <clang/AST/ASTContext.h>
+#include <clang/AST/DeclTemplate.h>
 #include <clang/AST/ExprCXX.h>
+
+#include <array>
 
 namespace crdt::frontend {
 namespace traits {
@@ -116,8 +119,13 @@ bool assignsMemberwise(const CXXMethodDecl &method) {
          copied.size() == partCount(*method.getParent());
 }
 
-/// Whether a destructor's statement only calls `clear()` on a field, which nobody can then see.
+/// Whether a destructor's statement only sets a field to a constant, or calls `clear()` on one.
 bool onlyClearsField(const Stmt *statement) {
+  if (const auto *plain = dyn_cast<BinaryOperator>(statement); plain && plain->getOpcode() == BO_Assign) {
+    const FieldDecl *field = ownField(plain->getLHS());
+    return field && !field->getType()->isReferenceType() &&
+           plain->getRHS()->isEvaluatable(field->getASTContext());
+  }
   const auto *call = dyn_cast<CXXMemberCallExpr>(statement);
   const CXXMethodDecl *method = call ? call->getMethodDecl() : nullptr;
   const FieldDecl *field = method ? ownField(call->getImplicitObjectArgument()) : nullptr;
@@ -125,12 +133,12 @@ bool onlyClearsField(const Stmt *statement) {
          isLibrary(*method) && method->getNameAsString() == "clear";
 }
 
-/// The function that a comparison calls; null for a built-in one.
-const FunctionDecl *comparisonCallee(const Expr *comparison) {
-  comparison = comparison->IgnoreImplicit();
-  if (const auto *rewritten = dyn_cast<CXXRewrittenBinaryOperator>(comparison))
-    comparison = rewritten->getDecomposedForm().InnerBinOp->IgnoreImplicit();
-  const auto *call = dyn_cast<CallExpr>(comparison);
+/// The function that an operator calls; null for a built-in one.
+const FunctionDecl *operatorCallee(const Expr *operation) {
+  operation = operation->IgnoreImplicit();
+  if (const auto *rewritten = dyn_cast<CXXRewrittenBinaryOperator>(operation))
+    operation = rewritten->getDecomposedForm().InnerBinOp->IgnoreImplicit();
+  const auto *call = dyn_cast<CallExpr>(operation);
   return call ? call->getDirectCallee() : nullptr;
 }
 
@@ -159,23 +167,30 @@ llvm::SmallVector<clang::QualType> TypeTraits::partsOf(clang::QualType type) {
 }
 
 bool TypeTraits::holdsBareNumber(clang::QualType type) {
-  if (type->isArithmeticType() || type->isEnumeralType()) return true;
-  if (LibraryType library = stdlib.classify(type);
-      isOpaque(type) || (library.family != Family::None && library.name != "array"))
+  if (type->isArithmeticType() || type->isEnumeralType() || isOpaque(type)) return true;
+  if (LibraryType library = stdlib.classify(type); library.family != Family::None && library.name != "array")
     return false;
-  return llvm::any_of(partsOf(type), [&](clang::QualType part) { return holdsBareNumber(part); });
+  const clang::Type *key = type.getCanonicalType().getTypePtr();
+  if (auto known = bareNumbers.find(key); known != bareNumbers.end()) return known->second;
+  bool answer = llvm::any_of(partsOf(type), [&](clang::QualType part) { return holdsBareNumber(part); });
+  return bareNumbers[key] = answer;
 }
 
 bool TypeTraits::everyPart(clang::QualType type, Question question) {
   std::pair key(type.getCanonicalType().getTypePtr(), static_cast<unsigned>(question));
   if (auto known = answers.find(key); known != answers.end()) return known->second;
-  // A type that holds itself is plain unless another part says otherwise, so such a yes is provisional.
-  if (!open.insert(key).second) return metOpenQuestion = true;
+  // A type that holds itself is plain unless another part says otherwise.
+  if (!open.insert(key).second) return true;
+  std::size_t earlier = provisional.size();
   bool answer = decide(clang::QualType(key.first, 0), question);
   open.erase(key);
-  if (open.empty()) metOpenQuestion = false;
-  if (!answer || !metOpenQuestion) answers[key] = answer;
-  return answer;
+  if (answer) provisional.push_back(key);
+  while (!answer && provisional.size() > earlier) {
+    answers.erase(provisional.back());
+    provisional.pop_back();
+  }
+  if (open.empty()) provisional.clear();
+  return answers[key] = answer;
 }
 
 bool TypeTraits::decide(clang::QualType type, Question question) {
@@ -197,7 +212,9 @@ bool TypeTraits::decide(clang::QualType type, Question question) {
     if (library.family == Family::Variant) return startsAsZero(library.types[0]);
     if (library.family != Family::Tuple && library.name != "array" && library.name != "atomic") return true;
   } else if (question == Question::Destroy) {
-    return true; // A library type whose contents have destructors to run is Foreign.
+    // A library type whose contents have destructors to run is Foreign, and so stays as it was first built.
+    if (library.family == Family::Variant) return !needsDestructor(library.types[0]);
+    if (library.family != Family::Tuple && library.name != "array") return true;
   } else if (question == Question::Assign) {
     if (library.family == Family::Bit || library.family == Family::Inserter) return false;
     if (!copiesPlainly(type)) return false;
@@ -212,6 +229,7 @@ bool TypeTraits::ownCodeIsPlain(const clang::CXXRecordDecl &record, Question que
     if (record.hasInClassInitializer() || !record.hasDefaultConstructor()) return false;
     if (!record.hasUserProvidedDefaultConstructor()) return true;
   }
+  if (question != Question::Start && usesOwnTemplate(record, question)) return false;
   bool sawDefault = false;
   for (const clang::CXXMethodDecl *method : record.methods()) {
     const auto *constructor = llvm::dyn_cast<clang::CXXConstructorDecl>(method);
@@ -240,19 +258,51 @@ bool TypeTraits::ownCodeIsPlain(const clang::CXXRecordDecl &record, Question que
   return question != Question::Start || sawDefault;
 }
 
+/// A template such as `template <class U> Name(U &&)` beats the copy constructor for a source that is not
+/// const.
+bool TypeTraits::usesOwnTemplate(const clang::CXXRecordDecl &record, Question question) {
+  bool assigns = question == Question::Assign;
+  auto isRival = [&](const clang::Decl *member) {
+    const auto *pattern = llvm::dyn_cast<clang::FunctionTemplateDecl>(member);
+    const clang::FunctionDecl *function = pattern ? pattern->getTemplatedDecl() : nullptr;
+    return function && (assigns ? function->getOverloadedOperator() == clang::OO_Equal
+                                : llvm::isa<clang::CXXConstructorDecl>(function));
+  };
+  if (llvm::none_of(record.decls(), isRival)) return false;
+  clang::QualType type = recordType(record);
+  return llvm::any_of(std::array{false, true}, [&](bool expiring) {
+    OverloadResolver::Operand source = overloads.placeholder(type, expiring);
+    OverloadResolver::Operand copy =
+        assigns ? overloads.binary(clang::BO_Assign, overloads.placeholder(type), source)
+                : overloads.construct(type, source);
+    const auto *construction =
+        copy ? llvm::dyn_cast<clang::CXXConstructExpr>(copy->IgnoreImplicit()) : nullptr;
+    const clang::FunctionDecl *chosen = construction ? construction->getConstructor()
+                                        : copy       ? traits::operatorCallee(copy)
+                                                     : nullptr;
+    return chosen && chosen->getPrimaryTemplate();
+  });
+}
+
 bool TypeTraits::hasHarmlessDestructor(const clang::CXXRecordDecl &record) {
   const clang::CXXDestructorDecl *destructor = record.getDestructor();
   if (!destructor || !destructor->isUserProvided()) return true;
   const clang::FunctionDecl *definition = definitions.function(destructor);
   if (!definition || definition->isDefaulted()) return definition != nullptr;
   const auto *body = llvm::dyn_cast<clang::CompoundStmt>(definition->getBody());
-  return body && llvm::all_of(body->body(), traits::onlyClearsField);
+  if (!body || !llvm::all_of(body->body(), traits::onlyClearsField)) return false;
+  // Only the destructors of the object's parts could see what was cleared.
+  return body->body_empty() || llvm::none_of(partsOf(recordType(record)),
+                                             [&](clang::QualType part) { return needsDestructor(part); });
 }
 
 bool TypeTraits::involvesUserType(clang::QualType type) {
   LibraryType library = stdlib.classify(type);
   if (library.family == Family::None) return type->isOverloadableType() && !isOpaque(type);
-  return llvm::any_of(library.held(), [&](clang::QualType part) { return involvesUserType(part); });
+  const clang::Type *key = type.getCanonicalType().getTypePtr();
+  if (auto known = userTypes.find(key); known != userTypes.end()) return known->second;
+  bool answer = llvm::any_of(library.held(), [&](clang::QualType part) { return involvesUserType(part); });
+  return userTypes[key] = answer;
 }
 
 bool TypeTraits::comparesPlainly(clang::QualType type, Question question) {
@@ -299,7 +349,7 @@ bool TypeTraits::resolvesPlainly(clang::QualType type, Question question) {
       if (op == operators.front()) return false;
       continue;
     }
-    const clang::FunctionDecl *callee = traits::comparisonCallee(comparison);
+    const clang::FunctionDecl *callee = traits::operatorCallee(comparison);
     bool isPlain = !callee                                 ? type->isEnumeralType()
                    : stdlib.familyOf(type) != Family::None ? isLibrary(*callee)
                                                            : traits::comparesOwnType(*callee, type);

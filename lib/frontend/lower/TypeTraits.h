@@ -7,6 +7,8 @@
 #include <llvm/ADT/DenseMap.h>
 #include <llvm/ADT/DenseSet.h>
 
+#include <vector>
+
 namespace crdt::frontend {
 
 class StandardLibrary;
@@ -23,6 +25,7 @@ public:
   /// Whether `T()` is Op::Zero.
   bool startsAsZero(clang::QualType type) { return everyPart(type, Question::Start); }
   /// Whether the type is, or has as a field or array element, a number that a constructor could leave unset.
+  /// A type parameter may be one.
   bool holdsBareNumber(clang::QualType type);
   /// Whether the type is a floating-point number, or holds one by value.
   bool holdsFloat(clang::QualType type) { return !everyPart(type, Question::LacksFloat); }
@@ -43,6 +46,7 @@ private:
   bool everyPart(clang::QualType type, Question question);
   bool decide(clang::QualType type, Question question);
   bool ownCodeIsPlain(const clang::CXXRecordDecl &record, Question question);
+  bool usesOwnTemplate(const clang::CXXRecordDecl &record, Question question);
   bool comparesPlainly(clang::QualType type, Question question);
   bool resolvesPlainly(clang::QualType type, Question question);
   bool involvesUserType(clang::QualType type);
@@ -52,7 +56,9 @@ private:
   OverloadResolver &overloads;
   llvm::DenseMap<std::pair<const clang::Type *, unsigned>, bool> answers;
   llvm::DenseSet<std::pair<const clang::Type *, unsigned>> open;
-  bool metOpenQuestion = false;
+  /// The answers "yes" given while a question is open. They may rest on a guess that its answer is "yes" too.
+  std::vector<std::pair<const clang::Type *, unsigned>> provisional;
+  llvm::DenseMap<const clang::Type *, bool> bareNumbers, userTypes;
 };
 
 } // namespace crdt::frontend

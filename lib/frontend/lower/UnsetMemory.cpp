@@ -15,6 +15,8 @@ using namespace clang;
 Code UnsetMemory::uninitialized(QualType type, const std::string &name) {
   const ir::Type *layout = b.lower(type);
   if (!context.traits.holdsBareNumber(type)) return b.zero(layout);
+  if (layout->kind == ir::Kind::Opaque)
+    return b.unspecified(b.zero(layout), "a read of '" + name + "' before it has a value");
   if (layout->kind != ir::Kind::Record) return b.indeterminate(layout, name);
   std::vector<Code> fields;
   for (auto [field, part] : llvm::zip(layout->fields, context.traits.partsOf(type))) {
@@ -28,6 +30,11 @@ Code UnsetMemory::uninitialized(QualType type, const std::string &name) {
 void UnsetMemory::initializeZeroed(Code destination, QualType type, const Expr *expression) {
   llvm::SaveAndRestore known(zeroed, destination);
   expressions.initialize(destination, type, expression);
+}
+
+void UnsetMemory::initializeStatic(Code destination, const VarDecl &definition) {
+  if (Code number = expressions.compileTimeValue(definition)) return b.store(destination, number);
+  initializeZeroed(destination, definition.getType(), definition.getInit());
 }
 
 void UnsetMemory::unsetOmittedFields(const CXXConstructorDecl &constructor) {

@@ -7,6 +7,7 @@
 
 namespace clang {
 class CXXConstructorDecl;
+class VarDecl;
 } // namespace clang
 
 namespace crdt::frontend {
@@ -21,10 +22,12 @@ class UnsetMemory {
 public:
   explicit UnsetMemory(FunctionLowering &lowering);
 
-  /// The value left by a declaration that sets nothing: numbers are indeterminate, and the rest is zero.
+  /// The value left by a declaration that sets nothing: numbers are indeterminate, a type parameter is
+  /// unspecified, and the rest is zero.
   Code uninitialized(clang::QualType type, const std::string &name);
   /// As ExpressionLowering::initialize, for a destination that is on zeroed memory.
   void initializeZeroed(Code destination, clang::QualType type, const clang::Expr *expression);
+  void initializeStatic(Code destination, const clang::VarDecl &definition);
   /// Whether `place` is the destination of the `initializeZeroed` that is running.
   bool isZeroed(Code place) const { return place && place == zeroed; }
 

@@ -251,7 +251,10 @@ private:
       const clang::NamespaceDecl *library = parsedFile_.sema().getStdNamespace();
       return library && lookUpScope(parsedFile_.sema(), *library, member);
     };
-    std::string members;
+    // A copy of the type is not the same as a move of it, so neither may be trivial.
+    std::string members = fmt::format("public: {0}() = default; {0}(const {0} &); {0}({0} &&) noexcept; {0} "
+                                      "&operator=(const {0} &); {0} &operator=({0} &&) noexcept;",
+                                      name);
     for (const char *comparison : {"==", "!=", "<", ">", "<=", ">="})
       members += fmt::format("friend bool operator{0}(const {1} &, const {1} &) noexcept;", comparison, name);
     if (libraryHas("strong_ordering"))

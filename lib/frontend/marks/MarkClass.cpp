@@ -261,7 +261,7 @@ unsigned lineOfTypeTest(const ClassMarks &marks, const MemberFunction &construct
   std::vector<const clang::FunctionDecl *> roots{constructor.declaration};
   for (const MemberFunction &member : marks.members)
     if (!member.marks.empty()) roots.push_back(member.declaration);
-  const clang::Expr *test = findTypeTest(roots);
+  const clang::Expr *test = findTypeTest(*marks.candidate.record, roots);
   return test ? locate(marks.candidate.record->getASTContext().getSourceManager(), test->getBeginLoc()).line
               : 0;
 }

@@ -155,6 +155,15 @@ bool takes(ParsedFile &parsedFile, const clang::CXXMethodDecl &method,
   return true;
 }
 
+void addTypeArguments(llvm::ArrayRef<clang::TemplateArgument> arguments,
+                      std::vector<clang::QualType> &types) {
+  for (const clang::TemplateArgument &argument : arguments) {
+    if (argument.getKind() == clang::TemplateArgument::Type) types.push_back(argument.getAsType());
+    if (argument.getKind() == clang::TemplateArgument::Pack)
+      addTypeArguments(argument.pack_elements(), types);
+  }
+}
+
 } // namespace
 
 std::string MemberFunction::name() const {
@@ -210,6 +219,28 @@ std::vector<const clang::FieldDecl *> fieldsOf(const clang::CXXRecordDecl &recor
 
 clang::QualType bareType(clang::QualType type) {
   return type.getNonReferenceType().getCanonicalType().getUnqualifiedType();
+}
+
+std::vector<clang::QualType> componentsOf(clang::QualType type) {
+  std::vector<clang::QualType> components;
+  if (!type->getPointeeType().isNull()) components.push_back(type->getPointeeType());
+  if (type->isArrayType()) components.emplace_back(type->getArrayElementTypeNoTypeQual(), 0);
+  if (const auto *signature = type->getAs<clang::FunctionProtoType>()) {
+    components.push_back(signature->getReturnType());
+    llvm::append_range(components, signature->param_types());
+  }
+  if (const auto *instance =
+          llvm::dyn_cast_or_null<clang::ClassTemplateSpecializationDecl>(type->getAsCXXRecordDecl()))
+    addTypeArguments(instance->getTemplateArgs().asArray(), components);
+  return components;
+}
+
+bool hasHugeName(clang::QualType type) {
+  constexpr std::size_t mostComponents = 10'000;
+  std::vector<clang::QualType> all = {type};
+  for (std::size_t next = 0; next < all.size() && all.size() <= mostComponents; ++next)
+    llvm::append_range(all, componentsOf(all[next]));
+  return all.size() > mostComponents;
 }
 
 bool isSameOrDerived(clang::QualType type, clang::QualType base) {

@@ -42,6 +42,10 @@ std::vector<const clang::FieldDecl *> fieldsOf(const clang::CXXRecordDecl &recor
 
 /// The type without its reference, qualifiers or aliases.
 clang::QualType bareType(clang::QualType type);
+/// The types whose names appear within the name of `type`.
+std::vector<clang::QualType> componentsOf(clang::QualType type);
+/// Whether the type's name is too long to spell out. With aliases, each line of code can double its length.
+bool hasHugeName(clang::QualType type);
 bool isSameOrDerived(clang::QualType type, clang::QualType base);
 
 } // namespace crdt::frontend

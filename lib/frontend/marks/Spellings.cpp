@@ -1,4 +1,5 @@
 #include "frontend/marks/Spellings.h"
+#include "frontend/marks/Members.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/Attr.h>
@@ -32,24 +33,6 @@ bool isPublic(const clang::Decl *declaration) {
   if (const auto *instance = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(declaration))
     declaration = instance->getSpecializedTemplate();
   return declaration->getAccess() == clang::AS_public || declaration->getAccess() == clang::AS_none;
-}
-
-void addArguments(llvm::ArrayRef<clang::TemplateArgument> arguments, std::vector<QualType> &types) {
-  for (const clang::TemplateArgument &argument : arguments) {
-    if (argument.getKind() == clang::TemplateArgument::Type) types.push_back(argument.getAsType());
-    if (argument.getKind() == clang::TemplateArgument::Pack) addArguments(argument.pack_elements(), types);
-  }
-}
-
-/// The types whose names appear within the name of `type`.
-std::vector<QualType> componentsOf(QualType type) {
-  std::vector<QualType> components;
-  if (!type->getPointeeType().isNull()) components.push_back(type->getPointeeType());
-  if (type->isArrayType()) components.emplace_back(type->getArrayElementTypeNoTypeQual(), 0);
-  if (const auto *instance =
-          llvm::dyn_cast_or_null<clang::ClassTemplateSpecializationDecl>(type->getAsCXXRecordDecl()))
-    addArguments(instance->getTemplateArgs().asArray(), components);
-  return components;
 }
 
 bool isNameCharacter(char c) { return llvm::isAlnum(c) || c == '_' || c == ':' || !llvm::isASCII(c); }
@@ -94,6 +77,9 @@ public:
 
   void run() {
     ir::Class &checked = *marked.checked;
+    spelling.movesOpaque = std::ranges::any_of(checked.module.nodes, [](const ir::Node &node) {
+      return node.op == ir::Op::Unspecified && node.type->kind == ir::Kind::Opaque;
+    });
     spelling.type = spellWithRecords(declaredType(marked.record));
     spellMethod(marked.constructor, checked.constructor);
     spellMethods(marked.calls, checked.calls);
@@ -131,17 +117,19 @@ private:
   }
 
   std::string print(QualType type, std::string declarator = "") const {
+    if (hasHugeName(type)) return "";
     std::string text = std::move(declarator);
     type.getCanonicalType().getAsStringInternal(text, policy);
-    for (const std::string &standIn : standIns) replaceName(text, standIn, "int");
+    for (const std::string &standIn : standIns)
+      replaceName(text, standIn, spelling.movesOpaque ? "crdt::runtime::StandIn" : "int");
     return text;
   }
 
   ir::TypeSpelling spell(QualType type) {
     type = type.getNonReferenceType().getCanonicalType().getUnqualifiedType();
     ir::TypeSpelling spelled;
-    bool named = true;
-    inspect(type, spelled, named);
+    bool named = !hasHugeName(type);
+    if (named) inspect(type, spelled, named);
     if (named) spelled.text = print(type);
     return spelled;
   }
@@ -158,6 +146,7 @@ private:
   void gatherRecords(QualType type, llvm::SetVector<const CXXRecordDecl *> &held) const {
     type = type.getCanonicalType();
     const CXXRecordDecl *record = type->getAsCXXRecordDecl();
+    if (hasHugeName(type)) return;
     if (!record || !isUsers(record)) {
       for (QualType component : componentsOf(type)) gatherRecords(component, held);
       return;
@@ -171,7 +160,7 @@ private:
 
   std::optional<unsigned> numberOf(const CXXRecordDecl *record) {
     ir::RecordSpelling spelled{spell(declaredType(record)), {}};
-    // Two stand-ins are one `int`, so the text, and not the declaration, tells records apart.
+    // Two stand-ins are one type, so the text, and not the declaration, tells records apart.
     if (const auto known = numbers.find(spelled.type.text); known != numbers.end()) return known->second;
     if (spelled.type.text.empty() || !addMembers(record, spelled.type.isPublic, spelled)) return std::nullopt;
     const auto number = static_cast<unsigned>(spelling.records.size());

@@ -5,6 +5,13 @@
 
 #include <cassert>
 
+// The interpreter would run this initialiser too, if the fact uses a static.
+#ifdef CRDT_CHECKING
+#define RUN_BEFORE_MAIN(name)
+#else
+#define RUN_BEFORE_MAIN(name) const bool name##Ran = name().holds();
+#endif
+
 #define FACT(name)                                                                                           \
   void name##Holds();                                                                                        \
   struct CRDT_TYPE() name {                                                                                  \
@@ -12,7 +19,7 @@
     CRDT_MERGE void merge(const name &) {}                                                                   \
     CRDT_QUERY bool holds() const { return name##Holds(), true; }                                            \
   };                                                                                                         \
-  const bool name##Ran = name().holds();                                                                     \
+  RUN_BEFORE_MAIN(name)                                                                                      \
   void name##Holds()
 
 template <class Exception, class Action> bool throws(Action action) {
