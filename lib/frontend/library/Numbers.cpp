@@ -156,8 +156,7 @@ constexpr LibraryModel functions[] = {
 Code somePositive(ObjectBuilder &b, Code usual) {
   const ir::Type *room = b.types.integer("unsigned int : 30", 30, false);
   const Code aboveOne = b.coerce(b.arithmetic(ir::Op::Subtract, usual, b.integer(usual->type, 1)), room);
-  ir::Node *any = b.node(ir::Op::Unspecified, room, {aboveOne});
-  any->text = "the size of a result of which only the sign is specified";
+  const Code any = b.unspecified(aboveOne, "the size of a result of which only the sign is specified");
   return b.plus(b.coerce(any, usual->type), 1);
 }
 

@@ -99,11 +99,8 @@ Code join(ObjectBuilder &b, const LibraryCall &call) {
   }
   const Code right = b.hold(textOf(b, call[1]));
   const Code joined = b.hold(concatenate(b, b.take(call[0], false), right));
-  if (b.isEmptiedByMove(call[1]) && isOwnText(call[1])) {
-    ir::Node *left = b.node(ir::Op::Unspecified, b.types.string(), {b.read(call[1])});
-    left->text = "a use of what a move has left behind";
-    b.store(call[1].pointer, left);
-  }
+  if (b.isEmptiedByMove(call[1]) && isOwnText(call[1]))
+    b.store(call[1].pointer, b.unspecified(b.read(call[1]), "a use of what a move has left behind"));
   return joined;
 }
 
