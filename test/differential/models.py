@@ -213,7 +213,8 @@ def check_interpreter(tools: Toolchain, models: list[Model], excused: list[str])
     command: list[str | Path] = [tools.build / "test" / "bin" / "interpret-queries"]
     for may_be_refused in False, True:
         for standard in sorted({model.standard for model in models}):
-            part = [each for each in models if (each.standard, each.may_be_refused) == (standard, may_be_refused)]
+            kind = standard, may_be_refused
+            part = [model for model in models if (model.standard, model.may_be_refused) == kind]
             name = f"{'optional' if may_be_refused else 'required'}{standard[-2:]}.cpp"
             command += [standard, interpreted_file(tools, part, name)] if part else []
         command += [] if may_be_refused else ["--unused"]
@@ -232,7 +233,8 @@ def check_interpreter(tools: Toolchain, models: list[Model], excused: list[str])
         allowed = ["returns", "refused"] if model.may_be_refused else ["returns"]
         for given, value, (outcome, reason) in zip(model.inputs, model.values, ends):
             if outcome not in allowed:
-                wrong.append(f"{outcome}: {reason}\n  {model.line}\n  is {value} for {model.parameters} = {given}")
+                real = f"is {value} for {model.parameters} = {given}"
+                wrong.append(f"{outcome}: {reason}\n  {model.line}\n  {real}")
                 break
         agreed += all(outcome == "returns" for outcome, _ in ends)
     print(f"the interpreter agrees on {agreed} of {len(models)} lines, and may refuse the rest")
