@@ -32,7 +32,10 @@ bool Commutation::requirePure(Ledger &ledger, const SourceCall &call) {
   const Term sameEverywhere = slice.same(delivered(target().state, call), pureEffect(target().state, call));
   const TermList expected =
       symbolic::choose(call.sends, pureEffect(call.source.state, call), call.source.state);
-  const Term observed = replicas.initial("observer").given;
+  // With a spare id the observer is no call's source, so it takes no message for the echo of one of its own.
+  const Party &observer = replicas.initial("observer");
+  const Term observed =
+      replicas.hasSpareIds() ? observer.given && replicas.distinct(observer, call.source) : observer.given;
   return ledger.require({Obstacle::Kind::SameEverywhere,
                          {call.method},
                          implies(observed, sameEverywhere),

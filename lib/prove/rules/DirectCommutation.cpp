@@ -132,6 +132,10 @@ Term Commutation::race(const SourceCall &first, const SourceCall &second, unsign
                       {inference.unseenBy(first, second.source), inference.unseenBy(first, target()),
                        inference.unseenBy(second, target())});
   if (causal()) return withFurtherReplica(strength, terms.all(conditions), {first.source, second.source}, {});
+  // The further replica only receives, so with an id of its own it is neither source.
+  if (replicas.hasSpareIds())
+    for (const SourceCall *call : {&first, &second})
+      conditions.push_back(replicas.distinct(call->source, target()));
   // The second source and the target are each as they are now, but at different times.
   const Term earlier =
       withInvariants(strength, terms.all(conditions), second.source, {first.source, first.after});
