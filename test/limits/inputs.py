@@ -54,7 +54,7 @@ def nested(depth: int) -> str:
 
 
 INPUTS = {
-    "fields": counter("total += amount;", nested(14), "S14 tree;"),
+    "fields": counter("own = shared;", nested(12), "S12 own; static inline S12 shared;"),
     "recursion": counter("total += deeper(amount);", "inline int deeper(int n) { return deeper(n) + 1; }"),
     "loop": counter("while (amount == amount) total ^= 1;"),
     "growth": counter("for (int i = 0;; ++i) seen.insert(i);", members="std::set<int> seen;"),
