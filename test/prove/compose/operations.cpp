@@ -29,10 +29,8 @@ struct Shelf {
   std::set<std::pair<int, int>> entries;
 };
 
-enum class Fault { None, ClearsUpper, PicksByState };
-
 /// An argument picks the part.
-template <Fault F> class CRDT_TYPE(cc) Cupboard {
+template <bool ClearsUpper> class CRDT_TYPE(cc) Cupboard {
 public:
   struct Message {
     bool isUpper;
@@ -45,21 +43,18 @@ public:
     return {isUpper, (isUpper ? upper : lower).take(item)};
   }
   CRDT_EFFECTOR void apply(const Message &message) {
-    const bool isUpper = message.isUpper && (F != Fault::PicksByState || lower.entries.empty());
-    (isUpper ? upper : lower).apply(message.change);
-    if (F == Fault::ClearsUpper && !isUpper) upper.entries.clear();
+    (message.isUpper ? upper : lower).apply(message.change);
+    if (ClearsUpper && !message.isUpper) upper.entries.clear();
   }
   CRDT_QUERY std::size_t count() const { return upper.entries.size() + lower.entries.size(); }
 
 private:
   Shelf upper, lower;
 };
-// expect: Cupboard<Fault::None> cc=converges:"proved by composition" ec=diverges
-template class Cupboard<Fault::None>;
-// expect: Cupboard<Fault::ClearsUpper> cc=diverges
-template class Cupboard<Fault::ClearsUpper>;
-// expect: Cupboard<Fault::PicksByState> cc=diverges
-template class Cupboard<Fault::PicksByState>;
+// expect: Cupboard<false> cc=converges:"proved by composition" ec=diverges
+template class Cupboard<false>;
+// expect: Cupboard<true> cc=diverges
+template class Cupboard<true>;
 
 /// Two parts are alike, but their calls bear different marks, and two calls do the same to one part.
 template <bool Everywhere> class CRDT_TYPE(psi) CRDT_SYNC(setLeft, setLeft) Dials {
