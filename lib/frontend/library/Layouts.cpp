@@ -187,10 +187,13 @@ const ir::Type *libraryLayout(ClassContext &context, clang::QualType type) {
   case Family::Engine:
     return library.name == "random_device" ? context.types.unit()
                                            : tuple({context.types.string(), context.types.size()});
-  case Family::Lock:
-    if (library.types.size() != 1)
-      return context.cppTypes.foreign(type, " (over several mutexes of the program's own)");
-    return tuple({context.types.pointer(first()), context.types.boolean()});
+  case Family::Lock: {
+    std::vector<const ir::Type *> parts;
+    for (const clang::QualType mutex : library.types)
+      parts.push_back(context.types.pointer(context.cppTypes.lower(mutex)));
+    parts.push_back(context.types.boolean());
+    return tuple(parts);
+  }
   case Family::Distribution:
     return library.types.empty() ? tuple({context.cppTypes.lower(context.ast.DoubleTy),
                                           context.cppTypes.lower(context.ast.DoubleTy)})

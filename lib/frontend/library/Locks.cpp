@@ -7,18 +7,39 @@ namespace crdt::frontend {
 namespace locks {
 namespace {
 
-/// Calls `action`, or its shared form, on the mutex of a guard of this type.
-Object callMutex(ObjectBuilder &b, clang::QualType guard, Code mutex, const std::string &action) {
+/// Calls `action`, or its shared form, on a mutex of a guard of this type.
+Object callMutex(ObjectBuilder &b, clang::QualType guard, Code mutex, const std::string &action,
+                 unsigned index = 0) {
   const LibraryType library = classify(guard);
-  return b.callMember({b.hold(mutex), library.types[0]},
+  return b.callMember({b.hold(mutex), library.types[index]},
                       library.name == "shared_lock" ? action + "_shared" : action);
 }
 
-Code ownsOf(ObjectBuilder &b, const Object &guard) { return b.field(guard.pointer, 1); }
+unsigned mutexCount(const Object &guard) { return static_cast<unsigned>(classify(guard.type).types.size()); }
+Code ownsOf(ObjectBuilder &b, const Object &guard) { return b.field(guard.pointer, mutexCount(guard)); }
+
+/// As `std::lock` does when nothing is held: locks the first mutex, and tries each of the others once.
+void lockEach(ObjectBuilder &b, Objects mutexes) {
+  withoutThrows(b, "a throw while several mutexes are being locked", [&] {
+    b.callMember(mutexes.front(), "lock");
+    for (const Object &mutex : mutexes.drop_front())
+      b.refuseIf(b.negate(b.test(b.callMember(mutex, "try_lock"))), "a wait for one of several mutexes");
+  });
+}
+
+Code constructOverSeveral(ObjectBuilder &b, const LibraryCall &call) {
+  const bool adopts = classify(call[0].type).name == "adopt_lock_t";
+  const Objects mutexes = call.from(adopts ? 1 : 0);
+  if (!adopts) lockEach(b, mutexes);
+  std::vector<Code> parts;
+  for (const Object &mutex : mutexes) parts.push_back(mutex.pointer);
+  parts.push_back(b.boolean(true));
+  return b.record(b.lower(call.result), parts);
+}
 
 Code construct(ObjectBuilder &b, const LibraryCall &call) {
   const ir::Type *type = b.lower(call.result);
-  if (type->kind != ir::Kind::Record) return nullptr;
+  if (classify(call.result).types.size() > 1) return constructOverSeveral(b, call);
   if (b.sameType(call[0].type, call.result)) {
     const Code taken = b.hold(b.read(call[0]));
     b.clear(call[0].pointer);
@@ -47,16 +68,17 @@ Code lockOrUnlock(ObjectBuilder &b, const LibraryCall &call) {
 
 Code destroy(ObjectBuilder &b, const LibraryCall &call) {
   b.when(b.load(ownsOf(b, call[0])), [&] {
-    withoutThrows(b, "an 'unlock' that throws from the destructor of a guard",
-                  [&] { callMutex(b, call[0].type, b.load(b.field(call[0].pointer, 0)), "unlock"); });
+    withoutThrows(b, "an 'unlock' that throws from the destructor of a guard", [&] {
+      for (unsigned i = 0; i < mutexCount(call[0]); ++i)
+        callMutex(b, call[0].type, b.load(b.field(call[0].pointer, i)), "unlock", i);
+    });
   });
   return b.unit();
 }
 
-/// `std::lock` may lock and unlock any number of times.
 Code lockAll(ObjectBuilder &b, const LibraryCall &call) {
-  auto isOwn = [](const Object &mutex) { return familyOf(mutex.type) != Family::Inert; };
-  return llvm::any_of(call.from(0), isOwn) ? nullptr : b.unit();
+  lockEach(b, call.from(0));
+  return b.unit();
 }
 
 constexpr UserCode anyMutex = UserCode::Exact | UserCode::Policies;
@@ -74,7 +96,7 @@ constexpr LibraryModel mutexes[] = {
     {"try_lock try_lock_shared", [](ObjectBuilder &b, const LibraryCall &) { return b.boolean(true); }},
 };
 
-constexpr LibraryModel functions[] = {{"lock", lockAll},
+constexpr LibraryModel functions[] = {{"lock", lockAll, anyMutex},
                                       {"sleep_for sleep_until yield atomic_thread_fence", noEffect}};
 
 } // namespace

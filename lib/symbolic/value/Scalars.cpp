@@ -155,6 +155,8 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
   const bool wraps =
       ir::wrapsAsHash(node) || (op == ir::Op::Add && !type.isSigned &&
                                 (isWrappedProduct(first, type) || isWrappedProduct(second, type)));
+  // A sum that wraps commutes with the class's other sums only if the prover lets those wrap too.
+  vocabulary.subtractsUnsigned |= wraps && op == ir::Op::Add;
   return {wraps ? modulo(exact, Integer{1} << type.bits) : exact, never};
 }
 

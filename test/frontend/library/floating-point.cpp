@@ -94,3 +94,15 @@ template <class Number> struct CRDT_TYPE(ec) Scaled {
 };
 template struct Scaled<std::int64_t>;
 template struct Scaled<std::uint32_t>;
+
+// expect: Traffic<true> ec=converges
+// expect: Traffic<false> ec=diverges
+template <bool Adds> struct CRDT_TYPE(ec) Traffic {
+  CRDT_OPERATION CRDT_EFFECTOR void addPackets(std::uint64_t count, std::uint64_t size) {
+    bytes += count * size;
+  }
+  CRDT_OPERATION CRDT_EFFECTOR void addBytes(std::uint64_t count) { bytes = Adds ? bytes + count : count; }
+  std::uint64_t bytes = 0;
+};
+template struct Traffic<true>;
+template struct Traffic<false>;
