@@ -66,13 +66,13 @@ Code characterClass(ObjectBuilder &b, const LibraryCall &call) {
                      ? b.either(is("islower"), [&] { return is("isupper"); })
                      : is(call.name.c_str());
   if (call.name == "isalnum") matches = b.either(matches, [&] { return is("isdigit"); });
-  // Any number but 0 means yes. glibc answers with the class's bit in its table.
+  // Any number but 0 means yes. glibc answers with a bit of its table, but compilers turn `isdigit` into 1.
   const int bit = llvm::StringSwitch<int>(call.name)
                       .Case("isalnum", 8)
                       .Case("isupper", 256)
                       .Case("islower", 512)
                       .Case("isalpha", 1024)
-                      .Case("isdigit", 2048)
+                      .Case("isdigit", 1)
                       .Default(8192);
   return b.select(matches, somePositive(b, b.integer(b.types.standardInt(), bit)),
                   b.integer(letter->type, 0));
