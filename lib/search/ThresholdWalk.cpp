@@ -79,7 +79,16 @@ private:
       if (system.sendsStates() && dice.oneIn(2)) cluster.make({Move::Kind::Send, replica, ++lastLabel});
     }
     for (unsigned replica = 0; replica < seats.size(); ++replica) catchUp(cluster, replica);
+    repeatOldPackets(cluster, static_cast<unsigned>(dice.below(seats.size())));
     return cluster.witness();
+  }
+
+  /// The oldest packets are those that a replica with a bounded memory has forgotten.
+  void repeatOldPackets(Cluster &cluster, unsigned replica) {
+    constexpr std::size_t count = 4;
+    auto packet = cluster.packets().begin();
+    for (std::size_t i = 0; i < count && packet != cluster.packets().end(); ++i, ++packet)
+      cluster.make({Move::Kind::Deliver, replica, packet->first, anyReadings()});
   }
 
   void repeatCall(Cluster &cluster, unsigned replica) {

@@ -89,6 +89,21 @@ template <bool Expires> struct CRDT_TYPE(ec) Expiry {
 template struct Expiry<true>;
 template struct Expiry<false>;
 
+// A message that comes again after 20 others is no longer recognised.
+// expect: Window<true> cc=diverges:21
+// expect: Window<false> cc=converges?
+template <bool Forgets> struct CRDT_TYPE(cc) CRDT_AT_LEAST_ONCE Window {
+  CRDT_OPERATION CRDT_EFFECTOR void hit(CRDT_CLOCK long now) {
+    if (!recent.insert(now).second) return;
+    if (Forgets && recent.size() > 20) recent.erase(recent.begin());
+    ++hits;
+  }
+  std::set<long> recent;
+  int hits = 0;
+};
+template struct Window<true>;
+template struct Window<false>;
+
 // expect: Hall cc=converges cc.fits=violated:26 sc.fits=holds?
 struct CRDT_TYPE(cc) Hall {
   CRDT_OPERATION CRDT_EFFECTOR void enter() {
