@@ -75,7 +75,7 @@ struct Stamp {
 };
 
 // expect: Latest<true> sc=converges?
-// expect: Latest<false> sc=diverges:2
+// expect: Latest<false> sc=diverges:1
 template <bool ByOwnOrder> struct CRDT_TYPE(sc) Latest {
   CRDT_OPERATION Stamp touch(CRDT_CLOCK Stamp now) {
     last = now;
