@@ -89,11 +89,15 @@ template struct Highest<true>;
 // expect: Highest<false> ec=diverges?
 template struct Highest<false>;
 
-/// Nothing follows a call that sends nothing, so its clock binds only its own replica.
-template <bool SendsNote> struct CRDT_TYPE(cc) Notes {
+/// Nothing follows a call that sends nothing or throws, so its clock binds only its own replica.
+enum class Ending : bool { Silently, ByThrowing };
+struct Refused {};
+template <bool Sends, Ending Otherwise> struct CRDT_TYPE(cc) Notes {
   CRDT_OPERATION std::optional<long> note(CRDT_CLOCK long now) {
     noted = now;
-    return SendsNote ? std::optional(now) : std::nullopt;
+    if (Sends) return now;
+    if (Otherwise == Ending::ByThrowing) throw Refused();
+    return std::nullopt;
   }
   CRDT_OPERATION long share() const { return noted; }
   CRDT_OPERATION long stamp(CRDT_CLOCK long now) { return latest = now; }
@@ -101,29 +105,11 @@ template <bool SendsNote> struct CRDT_TYPE(cc) Notes {
   CRDT_LOCAL long noted = 0;
   long latest = 0;
 };
-// expect: Notes<true> cc=converges
-template struct Notes<true>;
-// expect: Notes<false> cc=diverges?
-template struct Notes<false>;
-
-/// Nor does anything follow an operation that throws.
-struct Refused {};
-template <bool Throws> struct CRDT_TYPE(cc) Retries {
-  CRDT_OPERATION long attempt(CRDT_CLOCK long now) {
-    tried = now;
-    if (Throws) throw Refused();
-    return now;
-  }
-  CRDT_OPERATION long retry() const { return tried; }
-  CRDT_OPERATION long stamp(CRDT_CLOCK long now) { return latest = now; }
-  CRDT_EFFECTOR void apply(long at) { latest = std::max(latest, at); }
-  CRDT_LOCAL long tried = 0;
-  long latest = 0;
-};
-// expect: Retries<false> cc=converges
-template struct Retries<false>;
-// expect: Retries<true> cc=diverges?
-template struct Retries<true>;
+// expect: Notes<true, *> cc=converges
+template struct Notes<true, Ending::Silently>;
+// expect: Notes<false, *> cc=diverges?
+template struct Notes<false, Ending::Silently>;
+template struct Notes<false, Ending::ByThrowing>;
 
 /// The replica's own later calls are above a call that sent nothing.
 template <long Lead> struct CRDT_TYPE(cc) Batched {
