@@ -9,6 +9,7 @@
 #include <clang/AST/ExprCXX.h>
 #include <clang/AST/StmtCXX.h>
 #include <fmt/format.h>
+#include <llvm/ADT/DenseMap.h>
 
 namespace crdt::frontend {
 namespace {
@@ -62,6 +63,8 @@ public:
   FieldUseFinder(const clang::CXXRecordDecl &record, const std::set<const clang::FunctionDecl *> &skipped,
                  unsigned depth)
       : record_(record), fields_(fieldsOf(record)), depth_(depth) {
+    for (const FieldDecl *field : fields_)
+      if (field->getDeclName()) fieldsByName_.try_emplace(field->getDeclName(), field);
     for (const clang::FunctionDecl *function : skipped)
       visited_.insert(asWritten(*function).getCanonicalDecl());
   }
@@ -101,9 +104,7 @@ private:
   }
 
   const FieldDecl *ownField(const Access &access) const {
-    const auto found =
-        llvm::find_if(fields_, [&](const FieldDecl *field) { return field->getDeclName() == access.name; });
-    return access.object || found == fields_.end() ? nullptr : *found;
+    return access.object ? nullptr : fieldsByName_.lookup(access.name);
   }
 
   /// The field within which `expression` lies. `indirect` says that it has been dereferenced.
@@ -261,6 +262,7 @@ private:
 
   const clang::CXXRecordDecl &record_;
   std::vector<const FieldDecl *> fields_;
+  llvm::DenseMap<clang::DeclarationName, const FieldDecl *> fieldsByName_;
   unsigned depth_;
   std::set<const clang::FunctionDecl *> visited_;
   std::map<const clang::VarDecl *, const Expr *> ranges_;

@@ -208,7 +208,6 @@ void addConditions(clang::QualType type, llvm::DenseSet<const clang::Type *> &se
       if (argument.getKind() == clang::TemplateArgument::Expression)
         llvm::append_range(code, reachedCode(*argument.getAsExpr()));
     }
-    return;
   }
 }
 
