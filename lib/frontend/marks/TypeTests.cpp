@@ -178,7 +178,7 @@ bool isTypeTest(const clang::Stmt &statement, const clang::CXXRecordDecl &checke
   if (const auto *reference = llvm::dyn_cast<clang::DeclRefExpr>(&statement))
     return isQualifiedByTest(*reference);
   if (const auto *size = llvm::dyn_cast<clang::UnaryExprOrTypeTraitExpr>(&statement))
-    return involvesStandIn(size->getTypeOfArgument());
+    return !size->getTypeOfArgument()->isPointerType() && involvesStandIn(size->getTypeOfArgument());
   if (const auto *constraint = llvm::dyn_cast<clang::ConceptSpecializationExpr>(&statement))
     return isOpenTrait(*constraint->getNamedConcept(), constraint->getTemplateArguments());
   if (const auto *trait = llvm::dyn_cast<clang::TypeTraitExpr>(&statement))
