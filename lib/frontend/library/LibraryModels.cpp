@@ -52,7 +52,6 @@ const char *familyTitle(Family family) {
 struct NamedModel {
   const LibraryModel *model = nullptr;
   std::string title;
-  bool isAudited = false;
   mutable std::atomic<bool> isUsed = false;
 };
 
@@ -64,23 +63,17 @@ struct ModelIndex {
     for (auto tables : {algorithmTables, associativeTables, bitsetTables, callableTables, foldTables,
                         iteratorTables,  mutatorTables,     numberTables, pointerTables,  sequenceTables,
                         sortingTables,   streamTables,      stringTables, platformTables, lockTables,
-                        randomTables,    timeTables,        tupleTables,  variantTables,  viewTables}) {
-      bool isAudited = false;
-      for (const ModelTable &table : tables())
-        for (const LibraryModel &model : table.models) isAudited |= model.accounted != UserCode::None;
+                        randomTables,    timeTables,        tupleTables,  variantTables,  viewTables})
       for (const ModelTable &table : tables())
         for (const LibraryModel &model : table.models)
-          for (llvm::StringRef name : llvm::split(model.names, ' '))
-            add(table.family, model, name, isAudited);
-    }
+          for (llvm::StringRef name : llvm::split(model.names, ' ')) add(table.family, model, name);
   }
 
-  void add(Family family, const LibraryModel &model, llvm::StringRef name, bool isAudited) {
+  void add(Family family, const LibraryModel &model, llvm::StringRef name) {
     NamedModel &named = all[{&model, name}];
     if (!named.model)
       named.title = (family == Family::None ? "" : std::string(familyTitle(family)) + "::") + name.str();
     named.model = &model;
-    named.isAudited = isAudited;
     byName[{family, name}].push_back(&named);
   }
 };
@@ -137,13 +130,13 @@ bool consumesAll(const LibraryCall &call) {
 }
 
 /// The code of the call, or null if the handler does not model this overload.
-Code attemptHandler(ObjectBuilder &b, const LibraryCall &call, ModelHandler handler, bool isAudited = true) {
+Code attemptHandler(ObjectBuilder &b, const LibraryCall &call, ModelHandler handler) {
   call.consumed = 0;
   try {
     return b.compute([&] {
       std::size_t firstSlot = b.function.slots.size();
       Code result = handler(b, call);
-      if (!result || (isAudited && !consumesAll(call))) throw MissingArgument();
+      if (!result || !consumesAll(call)) throw MissingArgument();
       return b.endTemporaryOwners(firstSlot, result);
     });
   } catch (const MissingArgument &) {
@@ -158,9 +151,7 @@ Code callLibrary(ObjectBuilder &b, const LibraryCall &call) {
   const std::string what = call.name == "(construct)" ? "a constructor of " + name
                            : call.name == "(convert)" ? "a conversion of a " + name
                                                       : "a call of " + name;
-  if (Code result = attemptHandler(b, call, commonMember)) {
-    return result;
-  }
+  if (Code result = attemptHandler(b, call, commonMember)) return result;
   clang::QualType owner = call.isMember ? call[0].type : call.owner;
   if (llvm::is_contained(
           {Family::Associative, Family::Multi, Family::Sequence, Family::Adaptor, Family::Node},
@@ -173,11 +164,10 @@ Code callLibrary(ObjectBuilder &b, const LibraryCall &call) {
     if (found == modelIndex().byName.end()) continue;
     isKnown = true;
     for (const NamedModel *named : found->second) {
-      Code result = attemptHandler(b, call, named->model->handler, named->isAudited);
+      Code result = attemptHandler(b, call, named->model->handler);
       if (!result) continue;
-      if (named->isAudited) expectAccounted(b, call, named->model->accounted, what);
-      if (named->isAudited && !includes(named->model->accounted, UserCode::Effects))
-        expectNoEffects(b, result, what);
+      expectAccounted(b, call, named->model->accounted, what);
+      if (!includes(named->model->accounted, UserCode::Effects)) expectNoEffects(b, result, what);
       named->isUsed.store(true, std::memory_order_relaxed);
       return result;
     }
