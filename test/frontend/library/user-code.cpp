@@ -172,8 +172,9 @@ struct CRDT_TYPE(ec) Scores {
 // Elements whose destructor has effects have no model, and nor have the iterators to them.
 // expect: Vault ec=unknown:"destructor with effects"
 struct Wiped {
+  static inline int ended = 0;
   int level = 0;
-  ~Wiped() { level = 0; }
+  ~Wiped() { ++ended; }
 };
 struct CRDT_TYPE(ec) Vault {
   CRDT_OPERATION CRDT_EFFECTOR void raise(int key) {
