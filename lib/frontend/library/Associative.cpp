@@ -159,10 +159,11 @@ Code at(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 /// The element that `erase` takes for a key. It takes all that are equivalent, which are several only if the
-/// comparator is no strict weak order.
+/// comparator is no strict weak order, or the key holds a NaN.
 Code findOnly(ObjectBuilder &b, const Object &container, const Object &key) {
   Code found = findDirectly(b, container, key);
-  if (!b.target(container.pointer)->compare) return found;
+  const ir::Type *map = b.target(container.pointer);
+  if (!map->compare && !holdsKind(map->key, ir::Kind::Float)) return found;
   ir::Node *only = b.search(ir::Op::Find, container.pointer, b.read(key));
   only->text = "an erasure by a key that is equivalent to several elements";
   return only;

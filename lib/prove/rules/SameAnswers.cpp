@@ -1,5 +1,7 @@
 #include "prove/rules/SameAnswers.h"
 
+#include "symbolic/value/Scalars.h"
+
 namespace crdt::prove {
 namespace {
 
@@ -18,7 +20,12 @@ bool SameAnswers::goesByFootprint(const ir::Method &query) {
   // States that are compared as sets may hold their sequences in different orders.
   const bool hasMembership =
       llvm::any_of(replicas.layout.leaves, [](const Leaf &leaf) { return leaf.role == Leaf::Role::Sorted; });
-  return !footprint.unsupported && !footprint.arbitrary && !footprint.unorderedWalk && !hasMembership;
+  // States that agree in a slice may likewise hold different NaNs.
+  const auto isReal = [](const Leaf &leaf) { return leaf.type->kind == ir::Kind::Float; };
+  const bool seesNaNs = llvm::any_of(replicas.layout.leaves, isReal) &&
+                        llvm::any_of(replicas.vocabulary.checked.module.nodes, symbolic::mayTellNaNsApart);
+  return !footprint.unsupported && !footprint.arbitrary && !footprint.unorderedWalk && !hasMembership &&
+         !seesNaNs;
 }
 
 std::vector<unsigned> SameAnswers::leavesReadBy(const ir::Method &query) {

@@ -74,11 +74,17 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
   case Op::CallBuiltin: {
     std::string name(node.builtin->name);
     TermList arguments;
+    Term takesNaN = terms.truth(false);
     for (unsigned i = 0; i < operands.size(); ++i) {
+      if (node.operands[i]->type->kind == ir::Kind::Float)
+        takesNaN = takesNaN || equal(operands[i][0], terms.number(notANumber));
       name += "_" + node.operands[i]->type->name;
       llvm::append_range(arguments, vocabulary.layouts.encode(layoutOf(i), operands[i]));
     }
-    return {terms.apply(vocabulary.function(name, *node.type), arguments)};
+    const Term result = terms.apply(vocabulary.function(name, *node.type), arguments);
+    if (takesNaN.isFalse() || !mayTellNaNsApart(node)) return {result};
+    const Choice why{Choice::Kind::Approximation, {node.position, "the sign of a NaN"}};
+    return {ite(takesNaN, choices.make(why, result->sort, result->range), result)};
   }
   default: llvm_unreachable("not an operation on values");
   }
@@ -255,9 +261,11 @@ TermList Evaluator::evaluateOnText(const ir::Node &node, Term text) {
 }
 
 /// A NaN has no place among keys, and -0.0 takes that of 0.0. To insert either is a gap. A caller may still
-/// look one up, and a NaN then finds any key or none.
+/// look one up, and a NaN then finds any key or none. A Find with a `text` is for an erasure, and a NaN would
+/// erase every key.
 void Evaluator::checkRealsInKey(const ir::Node &node, const Layout &map, TermList &key) {
-  const bool isLookup = node.op != Op::Insert && node.op != Op::Subscript && !node.forSubscript;
+  const bool isLookup =
+      node.op != Op::Insert && node.op != Op::Subscript && !node.forSubscript && node.text.empty();
   const Site site{node.position, "a key that may be a NaN"};
   for (auto [index, leaf] : llvm::enumerate(map.key().leaves)) {
     if (leaf.type->kind != ir::Kind::Float || leaf.isFixed() || llvm::is_contained(map.payload, index))

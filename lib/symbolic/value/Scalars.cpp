@@ -182,6 +182,11 @@ Term unsignedZero(Vocabulary &vocabulary, Term real) {
   return ite(equal(real, vocabulary.real(-0.0)), vocabulary.real(0), real);
 }
 
+bool mayTellNaNsApart(const ir::Node &node) {
+  const auto isReal = [](const ir::Node *part) { return part->type->kind == ir::Kind::Float; };
+  return node.op == ir::Op::CallBuiltin && !isReal(&node) && llvm::any_of(node.operands, isReal);
+}
+
 Term fitsInteger(Vocabulary &vocabulary, Term real, const ir::Type &to) {
   // Below the lowest 64-bit integer there is no room for a fraction.
   const auto lowest = static_cast<double>(to.lowest());

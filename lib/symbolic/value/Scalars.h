@@ -16,6 +16,8 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
 
 /// A float as comparisons see it: -0.0 becomes 0.0.
 Term unsignedZero(Vocabulary &vocabulary, Term real);
+/// Whether a node, such as `signbit` or `to_string`, may show the bits of a NaN. All NaNs have one rank.
+bool mayTellNaNsApart(const ir::Node &node);
 Term fitsInteger(Vocabulary &vocabulary, Term real, const ir::Type &to);
 Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir::Type &to);
 
