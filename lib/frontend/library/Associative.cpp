@@ -1,8 +1,11 @@
 // set, map, their unordered forms, multiset and multimap.
 #include "frontend/library/Effects.h"
 #include "frontend/library/Ranges.h"
+#include "frontend/library/SourceEffects.h"
 #include "frontend/lower/Declarations.h"
 #include "frontend/lower/Links.h"
+
+#include <clang/AST/Expr.h>
 
 namespace crdt::frontend {
 namespace associative {
@@ -48,7 +51,12 @@ bool hasOwnHash(const Object &container) {
 void runHash(ObjectBuilder &b, const Object &container, const Object &key, bool isInserted) {
   if (!hasOwnHash(container)) return;
   Code hashing = b.block([&] { hashOf(b, container, key); });
-  screenHashing(b, hashing);
+  OverloadResolver &overloads = b.context.overloads;
+  OverloadResolver::Operand hash =
+      overloads.call(overloads.placeholder(classify(container.type).hasher().withConst()),
+                     overloads.placeholder(key.type.withConst()));
+  const auto *call = hash ? llvm::dyn_cast<clang::CallExpr>(hash->IgnoreImplicit()) : nullptr;
+  screenHashing(b, hashing, call && call->getDirectCallee() && !mayHaveEffects(*call->getDirectCallee()));
   expectNoEffects(b, hashing, "a hash of a key", isInserted);
   b.emit(hashing);
 }

@@ -2,6 +2,7 @@
 
 #include "frontend/lower/Links.h"
 
+#include <llvm/ADT/DenseMap.h>
 #include <llvm/ADT/MapVector.h>
 
 #include <cstdint>
@@ -59,9 +60,10 @@ public:
   }
 
   /// Whether a call that is made in vain may show.
-  bool isNoticeable() {
-    return hasEffects() || anyNode([](Code node) {
-             return node->op == Op::Throw || node->op == Op::Unsupported ||
+  bool isNoticeable(bool mindsUnsupported = true) {
+    return hasEffects() || anyNode([&](Code node) {
+             return node->op == Op::Throw || node->op == Op::Subscript ||
+                    (mindsUnsupported && node->op == Op::Unsupported) ||
                     (node->op == Op::Fail && !node->undefined);
            });
   }
@@ -110,12 +112,12 @@ private:
         self.leaks |= operands[1];
       break;
     case Op::Insert:
-    case Op::Subscript:
     case Op::InsertAt: self.leaks |= operands[1]; [[fallthrough]];
     case Op::Erase:
     case Op::Extract:
     case Op::Release:
     case Op::Relocate: self.writes |= operands[0]; [[fallthrough]];
+    case Op::Subscript: // See LookupsOnly.
     case Op::Find:
     case Op::LowerBound:
     case Op::UpperBound: any = operands[0]; break;
@@ -181,6 +183,41 @@ const ir::Function &withThrowsRefused(ir::TypeTable &types, const ir::Node &call
 
 bool throws(Code code) { return code->op == Op::Throw || llvm::any_of(code->executed(), throws); }
 
+/// Copies functions so that `operator[]` is a lookup, and is refused in the runs in which it would insert.
+class LookupsOnly {
+public:
+  LookupsOnly(ir::TypeTable &types, std::string what) : types(types), what(std::move(what)) {}
+
+  const ir::Function &copy(const ir::Function &function) {
+    if (const ir::Function *known = copies.lookup(&function)) return *known;
+    ir::Function &made = types.module.functions.emplace_back(function);
+    copies[&function] = &made;
+    ir::Builder b(types, made);
+    made.body = copy(b, function.body);
+    return made;
+  }
+
+private:
+  Code copy(ir::Builder &b, Code node) {
+    ir::Node &made = types.module.nodes.emplace_back(*node);
+    for (Code &operand : made.operands) operand = copy(b, operand);
+    if (made.op == Op::Call) made.function = &copy(*made.function);
+    if (made.op != Op::Subscript) return &made;
+    b.position = made.position;
+    return b.contain(made.type, [&] {
+      const Code element = made.operands[1];
+      if (element->op != Op::MakeRecord) b.refuse(what);
+      const Code found = b.hold(b.find(made.operands[0], element->operands[0]));
+      b.refuseIf(b.isEnd(found), what);
+      return found;
+    });
+  }
+
+  ir::TypeTable &types;
+  std::string what;
+  llvm::DenseMap<const ir::Function *, const ir::Function *> copies;
+};
+
 } // namespace
 } // namespace effects
 
@@ -190,22 +227,23 @@ void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what, bool 
       if (call.op != ir::Op::Call) return;
       const std::string running = what + " that runs '" + call.function->name + "', which ";
       effects::Reach reach(call);
-      if (reach.hasEffects())
-        effects::become(call, ir::Op::Unsupported, running + "has side effects");
-      else if (!mayThrow && reach.anyNode([](Code node) { return node->op == ir::Op::Throw; }))
+      if (reach.hasEffects()) return effects::become(call, ir::Op::Unsupported, running + "has side effects");
+      if (reach.anyNode([](Code node) { return node->op == ir::Op::Subscript; }))
+        call.function = &effects::LookupsOnly(types, running + "adds a key by '[]'").copy(*call.function);
+      if (!mayThrow && reach.anyNode([](Code node) { return node->op == ir::Op::Throw; }))
         call.function = &effects::withThrowsRefused(types, call, running + "throws");
     });
   });
 }
 
-void screenHashing(ObjectBuilder &b, Code code) {
+void screenHashing(ObjectBuilder &b, Code code, bool looksHarmless) {
   effects::eachCall(code, [&](ir::Node &call) {
-    b.context.functions.whenFinished([&call] {
+    b.context.functions.whenFinished([&call, looksHarmless] {
       if (call.op != ir::Op::Call) return;
       effects::Reach reach(call);
       if (!reach.hasEffects() && reach.anyNode([](Code node) { return node->op == ir::Op::Replica; }))
         effects::become(call, ir::Op::Unsupported, "a hash that reads a static variable");
-      else if (!reach.isNoticeable())
+      else if (!reach.isNoticeable(!looksHarmless))
         effects::become(call, ir::Op::Zero);
     });
   });
@@ -246,7 +284,7 @@ void withoutThrows(ObjectBuilder &b, const std::string &what, ir::Builder::State
 }
 
 Code isOtherLibrary(ObjectBuilder &b) {
-  return b.negate(b.isZero(b.indeterminate(b.types.character(), "a choice that C++ leaves to the library")));
+  return b.unspecified(b.boolean(false), "a choice that C++ leaves to the library");
 }
 
 } // namespace crdt::frontend

@@ -13,8 +13,9 @@ namespace crdt::frontend {
 void expectNoEffects(ObjectBuilder &b, Code code, const std::string &what, bool mayThrow = false);
 
 /// `code` works out a hash that nobody uses. Leaves out each of its calls that has no effect, cannot throw
-/// and asserts nothing. Refuses one that reads a static, since a key's hash could then change.
-void screenHashing(ObjectBuilder &b, Code code);
+/// and asserts nothing. Refuses one that reads a static, since a key's hash could then change. If the hash
+/// `looksHarmless` in its source, what has no lowering in it does not count.
+void screenHashing(ObjectBuilder &b, Code code, bool looksHarmless);
 
 /// `isDue && test`, or just `test` if nobody can tell that it ran: what it calls has no effect, cannot throw
 /// and asserts nothing.

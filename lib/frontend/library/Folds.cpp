@@ -75,6 +75,8 @@ private:
         functor.types.empty() || functor.types[0]->isVoidType() || b.sameType(functor.types[0], call.result);
     if (functor.family != Family::Functor || !keepsType || !isInteger(term) || !isInteger(call.result))
       return false;
+    // A product of two narrower terms may wrap where the total would not.
+    if (functor.name == "multiplies" && !b.sameType(term, call.result)) return false;
     if (call.result->isBooleanType()) return functor.name == "logical_and" || functor.name == "logical_or";
     return llvm::is_contained({"plus", "multiplies", "bit_and", "bit_or", "bit_xor"}, functor.name);
   }

@@ -177,6 +177,14 @@ void walkPart(ObjectBuilder &b, const Object &view, LazyVisitor visit) {
   llvm::StringRef name = classify(view.type).name;
   bool counts = !name.contains("while"), takes = name.starts_with("take");
   Code progress = b.spill(counts ? b.load(b.field(view.pointer, 1)) : b.boolean(true));
+  // Of a range that knows its size, `take` settles at the start how many elements it has.
+  if (Object base = walkedBase(b, view);
+      counts && takes &&
+      b.context.overloads.callMember(b.context.overloads.placeholder(base.type), "size", {})) {
+    base.temporary = true;
+    Code size = b.hold(b.coerce(sizeOfView(b, base, false), b.types.difference()));
+    b.when(b.less(size, b.load(progress)), [&] { b.store(progress, size); });
+  }
   walk(b, walkedBase(b, view), false, [&](Reading element, unsigned done) {
     if (!counts)
       b.store(progress, b.both(b.load(progress), [&] { return b.test(applyTo(b, view, element())); }));
@@ -196,8 +204,10 @@ void walk(ObjectBuilder &b, const Object &range, bool backwards, LazyVisitor vis
   if (library.family != Family::View) return forEach(b, range, eagerly);
   if (isPairOfIterators(range)) return forEach(b, partOf(b, range, 0), partOf(b, range, 1), eagerly);
   if (name == "iota_view") return walkNumbers(b, range, backwards, visit);
-  if (remembersBegin(library) && !range.temporary)
-    expectSameBegin(b, range, [&] { return firstPassing(b, range); });
+  // A temporary is walked once, but may be the copy of a view that has begun.
+  if (remembersBegin(library))
+    b.when(range.temporary ? b.holds(b.field(range.pointer, 2), 1) : b.boolean(true),
+           [&] { expectSameBegin(b, range, [&] { return firstPassing(b, range); }); });
   if (name.starts_with("take") || name.starts_with("drop")) {
     if (backwards) b.refuse("a reversed 'std::ranges::" + name.str() + "'");
     return walkPart(b, range, visit);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <functional>
 #include <map>
@@ -21,10 +22,14 @@
 
 // A hash may throw, or change something.
 // expect: Guests<Mixed> ec=converges
+// expect: Guests<Rotated> ec=converges
 // expect: Guests<Picky> ec=diverges
 // expect: Guests<Tallied> ec=unknown:"side effects"
 struct Mixed {
   std::size_t operator()(int id) const { return static_cast<std::size_t>(id) * 31U; }
+};
+struct Rotated {
+  std::size_t operator()(int id) const { return std::rotl(static_cast<std::size_t>(id), 5); }
 };
 struct Picky {
   std::size_t operator()(int id) const { return id < 0 ? throw std::out_of_range("id") : 0; }
@@ -43,6 +48,7 @@ template <class Hash> struct CRDT_TYPE(ec) Guests {
   std::unordered_set<int, Hash> ids;
 };
 template struct Guests<Mixed>;
+template struct Guests<Rotated>;
 template struct Guests<Picky>;
 template struct Guests<Tallied>;
 
