@@ -1,6 +1,5 @@
 #include "interpret/Executor.h"
 #include "ir/Builtin.h"
-#include "ir/Wrapping.h"
 
 #include <llvm/ADT/SmallVector.h>
 
@@ -79,8 +78,8 @@ Datum Executor::integerArithmetic(const ir::Node &node, ir::Integer left, ir::In
     wraps = true;
   }
   if (exact >= type.lowest() && exact <= type.highest()) return Datum::ofInteger(exact);
-  return wraps || ir::wrapsAsHash(node) ? Datum::ofInteger(wrapped(exact, type))
-                                        : halt(Ending::Overflow, node, "overflow");
+  return wraps || node.wraps ? Datum::ofInteger(wrapped(exact, type))
+                             : halt(Ending::Overflow, node, "overflow");
 }
 
 Datum Executor::cast(const ir::Node &node) {

@@ -45,7 +45,8 @@ enum class Op : std::uint8_t {
 
   // Arithmetic, on two Ints or Floats of the node's type (a shift's count may be any Int). The front end
   // spells out promotions, so small types wrap through Cast. Add, Multiply and signed Subtract are assumed
-  // not to overflow; unsigned Subtract wraps. Integer division by zero and oversized shifts are undefined.
+  // not to overflow, unless `wraps` is set; unsigned Subtract wraps. Integer division by zero and oversized
+  // shifts are undefined.
   Add,
   Subtract,
   Multiply,
@@ -69,16 +70,16 @@ enum class Op : std::uint8_t {
   // Containers: `c` is a pointer to a Map, Sequence or String, `it` an iterator, `key` and `element` values.
   // Changes invalidate iterators and pointers as they do in C++. Using one of those is undefined, as is
   // stepping or reading outside the container.
-  Begin,      ///< (c)
-  End,        ///< (c)
-  IsEnd,      ///< (it)
-  Next,       ///< (it): the iterator after it.
-  Previous,   ///< (it)
-  Element,    ///< (it): a pointer to the element.
-  Container,  ///< (it): a pointer to its container.
-  Size,       ///< (c): an unsigned 64-bit Int.
-  Relocate,   ///< (c): Unit. It may reallocate or rehash, and keeps its elements.
-  Find,       ///< (c, key), Map: the iterator to it, or the end.
+  Begin,     ///< (c)
+  End,       ///< (c)
+  IsEnd,     ///< (it)
+  Next,      ///< (it): the iterator after it.
+  Previous,  ///< (it)
+  Element,   ///< (it): a pointer to the element.
+  Container, ///< (it): a pointer to its container.
+  Size,      ///< (c): an unsigned 64-bit Int.
+  Relocate,  ///< (c): Unit. It may reallocate or rehash, and keeps its elements.
+  Find, ///< (c, key), Map: the iterator to it, or the end. With `text`, unsupported if several may match.
   LowerBound, ///< (c, key), ordered Map.
   UpperBound, ///< (c, key), ordered Map.
   Insert,     ///< (c, element), Map: adds it unless its key is there. Gives the iterator to that key.
@@ -118,6 +119,7 @@ struct Node {
 
   unsigned index = 0;
   bool undefined = false;
+  bool wraps = false;        ///< An Add or Multiply that wraps round: see Wrapping.h.
   bool forSubscript = false; ///< A Find that is a step of `operator[]`.
   Integer integer = 0;
   double real = 0;

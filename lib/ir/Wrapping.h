@@ -1,19 +1,14 @@
+// Which sums wrap round. An unsigned product does, as hashes need, and so does addition to its result. Other
+// sums of 32 bits or more are assumed not to overflow.
 #pragma once
 
 #include "ir/Node.h"
 
-#include <algorithm>
-
 namespace crdt::ir {
 
-/// Whether a node is an unsigned product, or adds to one. Those wrap round, as hashes need; other sums and
-/// products are assumed not to overflow.
-inline bool wrapsAsHash(const Node &node) {
-  if (node.type->kind != Kind::Int || node.type->isSigned) return false;
-  if (node.op == Op::Block) return wrapsAsHash(*node.operands.back());
-  return node.op == Op::Multiply ||
-         (node.op == Op::Add &&
-          std::ranges::any_of(node.operands, [](const Node *operand) { return wrapsAsHash(*operand); }));
-}
+/// Sets Node::wraps on each unsigned product, and on each sum that one may reach through variables,
+/// parameters, results, references and the fields of the user's classes. The elements of containers are not
+/// followed, since one product would then make every counter in a map wrap.
+void markWrapping(Module &module);
 
 } // namespace crdt::ir

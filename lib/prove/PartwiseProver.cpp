@@ -62,7 +62,7 @@ std::optional<Proof> PartwiseProver::prove(const Discipline &discipline, GuessBr
     if (Proof proof = proveWith(memberships, false); proof.proved()) return proof;
   }
   // An unsigned counter that goes down as well as up commutes only because both wrap.
-  if (plain.summaries.vocabulary.subtractsUnsigned && plain.replicas.checked.style == ir::Style::Operation)
+  if (plain.summaries.vocabulary.hasWrapped && plain.replicas.checked.style == ir::Style::Operation)
     if (Proof proof = proveWith(memberships, true); proof.proved()) return proof;
   return first;
 }

@@ -145,8 +145,7 @@ Proof Prover::converges(const ir::Policy &policy, const ir::Coordination &coordi
       parts->theory().search(best, discipline, GuessBreadth::Declared);
       if (best.proved()) return;
       // An unsigned counter that goes down as well as up commutes only because both wrap.
-      if (parts->theory().summaries.vocabulary.subtractsUnsigned &&
-          parts->checked.style == ir::Style::Operation) {
+      if (parts->theory().summaries.vocabulary.hasWrapped && parts->checked.style == ir::Style::Operation) {
         Proof wrapped = best;
         parts->theory(true).search(wrapped, discipline, GuessBreadth::Declared);
         if (wrapped.proved()) best = std::move(wrapped);

@@ -9,6 +9,7 @@
 #include "frontend/lower/OwnOperators.h"
 #include "frontend/lower/QueryAnswers.h"
 #include "frontend/parse/Locations.h"
+#include "ir/Wrapping.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclCXX.h>
@@ -433,6 +434,7 @@ private:
 void lowerClass(const MarkedClass &marked, const DefinitionFinder &definitions,
                 const StandardLibrary &stdlib) {
   EntryWrappers(marked, definitions, stdlib).lower();
+  ir::markWrapping(marked.checked->module);
 }
 
 } // namespace crdt::frontend

@@ -1,7 +1,5 @@
 #include "symbolic/value/Scalars.h"
 
-#include "ir/Wrapping.h"
-
 #include <llvm/Support/ErrorHandling.h>
 
 #include <cmath>
@@ -116,17 +114,6 @@ Term integerResult(ir::Op op, const ir::Type &type, Term first, Term second) {
   return combine(op == ir::Op::BitOr ? smt::Combiner::BitOr : smt::Combiner::BitXor, {first, second});
 }
 
-/// Whether the term is a product that has wrapped round, perhaps with something added.
-bool isWrappedProduct(Term term, const ir::Type &type) {
-  const auto isProduct = [](Term part) {
-    return part.is(smt::Kind::Scale)
-               ? part->value > 0
-               : part.is(smt::Kind::Combine) && part->index == static_cast<unsigned>(smt::Combiner::Multiply);
-  };
-  if (!term.is(smt::Kind::Modulo) || term->value != Integer{1} << type.bits) return false;
-  return isProduct(term[0]) || (term[0].is(smt::Kind::Add) && llvm::any_of(term[0]->operands, isProduct));
-}
-
 Term holdsNoNaN(Vocabulary &vocabulary, const Layout &layout, TermSpan value) {
   TermList conditions;
   for (auto [leaf, term] : llvm::zip(layout.leaves, value))
@@ -146,18 +133,14 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
   if (type.kind == ir::Kind::Float) return {uninterpreted(vocabulary, op, type, {first, second}), never};
   if (op == ir::Op::Divide || op == ir::Op::Remainder) return division(vocabulary, op, type, first, second);
   if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shift(vocabulary, op, type, first, second);
-  vocabulary.subtractsUnsigned |= op == ir::Op::Subtract && !type.isSigned;
+  vocabulary.hasWrapped |= op == ir::Op::Subtract && !type.isSigned;
   if (vocabulary.settings.wrapsUnsignedSums && !type.isSigned &&
       (op == ir::Op::Add || op == ir::Op::Subtract))
     return {modulo(op == ir::Op::Add ? first + second : first - second, Integer{1} << type.bits), never};
   const Term exact = integerResult(op, type, first, second);
-  // A product may reach the sum through a variable.
-  const bool wraps =
-      ir::wrapsAsHash(node) || (op == ir::Op::Add && !type.isSigned &&
-                                (isWrappedProduct(first, type) || isWrappedProduct(second, type)));
   // A sum that wraps commutes with the class's other sums only if the prover lets those wrap too.
-  vocabulary.subtractsUnsigned |= wraps && op == ir::Op::Add;
-  return {wraps ? modulo(exact, Integer{1} << type.bits) : exact, never};
+  vocabulary.hasWrapped |= node.wraps && op == ir::Op::Add;
+  return {node.wraps ? modulo(exact, Integer{1} << type.bits) : exact, never};
 }
 
 Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir::Type &to) {

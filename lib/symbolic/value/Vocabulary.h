@@ -75,7 +75,7 @@ public:
   /// of a zero give the same answers for ever, and proofs take them for one.
   const bool tellsZerosApart;
   Layouts layouts;
-  bool subtractsUnsigned = false;     ///< Whether any code that has been run so far does.
+  bool hasWrapped = false; ///< Whether code has been run that has an unsigned difference or a sum that wraps.
   std::map<unsigned, Choice> choices; ///< By symbol id.
 
 private:

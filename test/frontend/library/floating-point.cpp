@@ -106,3 +106,40 @@ template <bool Adds> struct CRDT_TYPE(ec) Traffic {
 };
 template struct Traffic<true>;
 template struct Traffic<false>;
+
+// A sum wraps however the product reaches it.
+// expect: Carries<*Product> ec=diverges
+// expect: Carries<NoProduct*> ec=converges
+template <class Route> struct CRDT_TYPE(ec) Carries {
+  CRDT_OPERATION CRDT_EFFECTOR void write(bool given) {
+    if (Route::sum() < 5) last = given ? 1 : 2;
+  }
+  int last = 0;
+};
+constexpr std::uint32_t third = 0x55555555;
+struct StoredProduct {
+  static std::uint32_t sum() {
+    std::uint32_t hash = third;
+    hash *= 3;
+    hash += 2;
+    return hash;
+  }
+};
+struct PassedProduct {
+  std::uint32_t hash = third;
+  static void mix(std::uint32_t &seed) { seed *= 3; }
+  static std::uint32_t sum() {
+    PassedProduct state;
+    mix(state.hash);
+    return state.hash + 2;
+  }
+};
+struct NoProductNearby {
+  static std::uint32_t sum() {
+    std::uint32_t hash = third;
+    return hash + 2;
+  }
+};
+template struct Carries<StoredProduct>;
+template struct Carries<PassedProduct>;
+template struct Carries<NoProductNearby>;
