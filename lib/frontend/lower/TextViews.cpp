@@ -298,7 +298,7 @@ private:
     case Op::UpperBound:
     case Op::Insert:
     case Op::Subscript: {
-      const Links elements = below(operands[0], element);
+      Links elements = below(operands[0], element);
       expectLasting(node, load(container->isSet() ? elements : below(elements, 0), container->key));
       if (node.op == Op::Insert || node.op == Op::Subscript)
         for (const Link &place : elements) add(place.target, operands[1]);
