@@ -137,11 +137,11 @@ private:
     }
     if (repeats || dice.oneIn(3)) return std::nullopt;
     const ir::Integer amount = nearThreshold();
-    const std::optional<ir::Value> large =
+    std::optional<ir::Value> large =
         valueOfSize(type, static_cast<std::size_t>(amount), dice.oneIn(2) ? 'a' : 'b');
     if (large && (type.kind != ir::Kind::Record || dice.oneIn(2))) return large;
     // A time may have to lie a threshold after one of the simplest values, or a balance that far below zero.
-    return rankedValue(type, dice.oneIn(6) ? -amount : amount + static_cast<int>(dice.below(2)) * 2);
+    return rankedValue(type, dice.oneIn(6) ? -amount : amount + ir::Integer{dice.below(2)} * 2);
   }
 
   void catchUp(Cluster &cluster, unsigned replica) {

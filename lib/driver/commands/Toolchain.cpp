@@ -234,7 +234,7 @@ bool changesMeaning(const CompilerFlag &flag) {
 
 /// `c++` and `cc` are links to the compiler that they stand for.
 std::string realNameOf(const std::string &compiler) {
-  const std::string name = llvm::sys::path::filename(compiler).str();
+  std::string name = llvm::sys::path::filename(compiler).str();
   if (name != "c++" && name != "cc") return name;
   const llvm::ErrorOr<std::string> path = llvm::sys::findProgramByName(compiler);
   return path ? llvm::sys::path::filename(realPath(*path)).str() : name;

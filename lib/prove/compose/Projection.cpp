@@ -296,7 +296,7 @@ private:
   std::map<unsigned, CallDraft> projectCalls() {
     std::map<unsigned, CallDraft> calls;
     CallDraft *idle = nullptr;
-    const auto add = [&](CallDraft draft) {
+    const auto add = [&](CallDraft &&draft) {
       const unsigned signature = signatureOf(draft, draft.sendings);
       return &calls.try_emplace(signature, std::move(draft)).first->second;
     };
@@ -343,7 +343,7 @@ private:
 
   std::map<unsigned, Draft> projectQueries() {
     std::map<unsigned, Draft> queries;
-    const auto add = [&](Draft draft) {
+    const auto add = [&](Draft &&draft) {
       const unsigned signature = signatureOf(draft);
       queries.try_emplace(signature, std::move(draft));
     };
