@@ -15,7 +15,7 @@ from toolchain import ROOT, Toolchain
 RUNTIME = "".join(
     f'#include "{ROOT}/lib/native/embedded/{name}.h"\n' for name in ("MakeArguments", "Replay")
 )
-FIELDS = re.compile(r"^template <> struct crdt::runtime::Fields<(\w+)> \{.*?^\};\n", re.DOTALL | re.MULTILINE)
+FIELDS = re.compile(r"^template <> struct crdt::runtime::FieldList<(\w+)> \{.*?^\};\n", re.S | re.M)
 
 
 def own_part(text: str) -> str:

@@ -34,12 +34,12 @@ template struct Peak<Halved>;
 template struct Peak<AsText>;
 template struct Peak<Inverted>;
 
-// A number that is only copied keeps its sign.
+// A number that is only copied keeps its sign. The text of a NaN shows a sign that proofs do not follow.
 // expect: Latest<true> ec=converges
 // expect: Latest<false> ec=diverges
 template <bool TestsClock> struct CRDT_TYPE(ec) Latest {
   CRDT_OPERATION CRDT_EFFECTOR void write(CRDT_CLOCK int now, double given) {
-    if (TestsClock && now <= time) return;
+    if (std::isnan(given) || (TestsClock && now <= time)) return;
     time = now;
     value = given;
   }

@@ -33,7 +33,7 @@ template <bool Shown> struct CRDT_TYPE(ec) CountsOwn {
 };
 // expect: CountsOwn<false> ec=converges
 template struct CountsOwn<false>;
-// expect: CountsOwn<true> ec=diverges:"open same-everywhere"
+// expect: CountsOwn<true> ec=diverges:"open source (hit)"
 template struct CountsOwn<true>;
 
 template <bool Quiet> struct CRDT_TYPE(sc) Refuses {
