@@ -11,26 +11,13 @@
 #include <llvm/ADT/SmallString.h>
 #include <llvm/Support/FileSystem.h>
 
-#include <array>
 #include <chrono>
 
 namespace {
 
 using namespace crdt;
 
-std::string wordsFor(const prove::Proof &proof) {
-  constexpr std::array rules{"non-interference", "commutation", "semilattice", "induction"};
-  constexpr std::array obstacles{"unsupported", "limit",      "initial", "fails",       "same-everywhere",
-                                 "source",      "redelivery", "commute", "commutative", "associative",
-                                 "idempotent",  "moves-up",   "delta",   "invariant"};
-  if (const std::optional<prove::Obstacle> &open = proof.obstacle)
-    return fmt::format("open {} ({}) {} at line {}", obstacles.at(static_cast<std::size_t>(open->kind)),
-                       fmt::join(open->methods, ", "), open->detail, open->location.line);
-  std::string words = "proved by";
-  for (const prove::Proof::Rule rule : proof.rules)
-    words += fmt::format(" {}", rules.at(static_cast<std::size_t>(rule)));
-  return proof.invariants.empty() ? words : words + " with invariants";
-}
+const char *wordFor(const prove::Proof &proof) { return proof.proved() ? "proved" : "open"; }
 
 void proveClaims(const ir::Class &checked, const std::vector<std::string> &policies, bool withInvariants,
                  std::chrono::seconds timeLimit) {
@@ -38,10 +25,10 @@ void proveClaims(const ir::Class &checked, const std::vector<std::string> &polic
   for (const std::string &name : policies) {
     const ir::Policy policy = ir::findPolicy(name).value_or(ir::policies.front());
     const prove::Proof proof = prover.converges(policy, checked.coordination, prove::Prover::Effort::Full);
-    fmt::print("{} {}: {}.\n", checked.name, policy.name, wordsFor(proof));
+    fmt::print("{} {}: {}.\n", checked.name, policy.name, wordFor(proof));
     for (unsigned index = 0; withInvariants && index < checked.invariants.size(); ++index)
       fmt::print("{}::{} {}: {}.\n", checked.name, checked.invariants[index].name, policy.name,
-                 wordsFor(prover.keeps(index, policy, checked.coordination)));
+                 wordFor(prover.keeps(index, policy, checked.coordination)));
   }
 }
 
