@@ -43,7 +43,16 @@ enum class Flavour : std::uint8_t {
   Deque,
   List,
   Array,
-  Owner
+  Owner,
+  Payload ///< An Opaque that is one C++ type, such as a JSON document. Its own `==` and `<` obey no law.
+};
+
+/// What a change to a Map invalidates, beside the pointers and iterators to an element that it erases.
+enum class Stability : std::uint8_t {
+  Standard,   ///< As in `std::map`, or in `std::unordered_map` if the Map is not ordered.
+  Nodes,      ///< An insertion invalidates every iterator, the end included.
+  OpenTable,  ///< An insertion invalidates every pointer and iterator.
+  Rearranged, ///< An insertion or an erasure invalidates every pointer and iterator.
 };
 
 struct Field {
@@ -69,8 +78,11 @@ struct Type {
 
   /// Map: the key itself for a set, a Record {first, second} for a map. Others: see Kind.
   const Type *element = nullptr;
-  const Type *key = nullptr; ///< Map.
-  bool ordered = true;       ///< Map. An unordered one is walked in an arbitrary order.
+  const Type *key = nullptr;                 ///< Map.
+  bool ordered = true;                       ///< Map. An unordered one is walked in an arbitrary order.
+  Stability stability = Stability::Standard; ///< Map.
+  /// Map: C++ may give its iterators the type of a Sequence's, so they have the layout of those too.
+  bool sharesIteratorType = false;
   /// Map: `bool(const Key *, const Key *)`, "less" if ordered and "equal" if not. Null means structural.
   const Function *compare = nullptr;
   /// Unordered Map with `compare`: `size_t(const Key *)`. It has to agree with that.

@@ -29,10 +29,14 @@ bool layoutsMatch(const Type *left, const Type *right, TypePairs &assumed) {
   case Kind::Record:
   case Kind::Variant:
     return left->flavour != Flavour::Plain && left->flavour == right->flavour && fieldsMatch();
+  case Kind::Iterator:
+    if (left->element->sharesIteratorType || right->element->sharesIteratorType)
+      return left->element->element && right->element->element &&
+             layoutsMatch(left->element->element, right->element->element, assumed);
+    [[fallthrough]];
   case Kind::Map:
   case Kind::Sequence:
   case Kind::Pointer:
-  case Kind::Iterator:
     return left->ordered == right->ordered && layoutsMatch(left->element, right->element, assumed);
   }
   return false;
