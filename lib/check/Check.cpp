@@ -14,8 +14,8 @@ bool isClaimed(const ir::Policy &policy, const ir::Class &checked, const Options
 }
 
 bool isInMatrix(const ir::Policy &policy, const ir::Class &checked) {
-  if (policy.conflict == ir::Conflict::Never) return true;
-  return !checked.merge && policy.causal && policy.conflict != ir::Conflict::Declared;
+  if (policy.conflict == ir::Conflict::Never) return policy.base != ir::BaseOrder::Fifo;
+  return !checked.hasMerge() && policy.causal() && policy.conflict != ir::Conflict::Declared;
 }
 
 void fillFindings(Judge &judge, PolicyResult &result) {

@@ -9,7 +9,7 @@ using search::Question;
 using search::Stage;
 using search::Witness;
 
-ir::Policy baseOf(const ir::Policy &policy) { return *ir::findPolicy(policy.causal ? "cc" : "ec"); }
+ir::Policy baseOf(const ir::Policy &policy) { return *ir::findPolicy(policy.causal() ? "cc" : "ec"); }
 
 search::WriteSetOracle writeSetOracleOf(prove::Prover &prover) {
   return [&prover](const ir::Value &first, const ir::Value &second) {
@@ -147,7 +147,7 @@ const Judge::Ruling &Judge::decide(const Question &question) {
 }
 
 Finding Judge::finding(const Question &question) {
-  if (checked.merge && simplified(question).policy.conflict != ir::Conflict::Never)
+  if (checked.hasMerge() && simplified(question).policy.conflict != ir::Conflict::Never)
     return findingFromBase(question);
   const Ruling &ruling = decide(question);
   Case &closed = caseOf(question);

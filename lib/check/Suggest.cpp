@@ -13,7 +13,7 @@ ir::Policy named(std::string_view name) { return *ir::findPolicy(name); }
 /// The policy that has the conflicts of `causal` and no base order.
 std::optional<ir::Policy> withoutCausality(const ir::Policy &causal) {
   for (const ir::Policy &policy : ir::policies)
-    if (!policy.causal && policy.conflict == causal.conflict) return policy;
+    if (!policy.causal() && policy.conflict == causal.conflict) return policy;
   return std::nullopt;
 }
 
@@ -37,10 +37,11 @@ std::size_t burdenOf(const Suggestion &suggestion, const ir::Class &checked) {
 
 std::optional<ir::Policy> weakestProvedPolicy(Judge &judge) {
   const prove::Prover::Effort effort = judge.spareEffort();
-  if (std::optional<ir::Policy> base = provedBase(judge, effort); base || judge.checked.merge) return base;
+  if (std::optional<ir::Policy> base = provedBase(judge, effort); base || judge.checked.hasMerge())
+    return base;
   const ir::Coordination &marks = judge.checked.coordination;
   for (const ir::Policy &policy : ir::policies) {
-    if (!policy.causal || judge.firstDoubt(policy, marks, effort)) continue;
+    if (!policy.causal() || judge.firstDoubt(policy, marks, effort)) continue;
     const std::optional<ir::Policy> weaker = withoutCausality(policy);
     return weaker && !judge.firstDoubt(*weaker, marks, effort) ? *weaker : policy;
   }
@@ -51,8 +52,8 @@ std::vector<Suggestion> suggest(Judge &judge) {
   const ir::Class &checked = judge.checked;
   // Less than `cc` is only known to be too little if a history shows it.
   if (const std::optional<ir::Policy> base = provedBase(judge, prove::Prover::Effort::Full))
-    return {{*base, {}, !base->causal || judge.refutes(named("ec"), {})}};
-  if (checked.merge) return {};
+    return {{*base, {}, !base->causal() || judge.refutes(named("ec"), {})}};
+  if (checked.hasMerge()) return {};
 
   std::vector<Suggestion> causal;
   if (!checked.conflicts.empty() && !judge.firstDoubt(named("custom"), {}))
@@ -76,7 +77,7 @@ std::vector<Suggestion> suggest(Judge &judge) {
     const bool doesWithout = !judge.firstDoubt(weaker, each.coordination);
     if (doesWithout) suggestions.push_back({weaker, each.coordination, each.provedMinimal});
     // A class that claims causal delivery can count on it, and need not change its claim.
-    const auto isCausal = [](const std::string &claim) { return named(claim).causal; };
+    const auto isCausal = [](const std::string &claim) { return named(claim).causal(); };
     if (!doesWithout || std::ranges::any_of(checked.claims, isCausal)) suggestions.push_back(each);
   }
   return suggestions;

@@ -468,19 +468,10 @@ private:
   bool inPromise = false;
 };
 
-std::vector<const Method *> methodsOf(const Class &checked) {
-  std::vector<const Method *> methods{&checked.constructor};
-  for (const auto *group :
-       {&checked.calls, &checked.queries, &checked.invariants, &checked.effectors, &checked.conflicts})
-    for (const Method &method : *group) methods.push_back(&method);
-  if (checked.merge) methods.push_back(&*checked.merge);
-  return methods;
-}
-
 /// Those that can bear on the footprint of `method`, which comes last.
 std::vector<const Method *> methodsToAnalyse(const Class &checked, const Method &method) {
   std::vector<const Method *> methods;
-  if (holdsPointers(*checked.state)) methods = methodsOf(checked);
+  if (holdsPointers(*checked.state)) methods = checked.methods();
   methods.push_back(&method);
   return methods;
 }
@@ -506,13 +497,13 @@ bool meetInSharedField(const Type &state, const FieldPath &first, const FieldPat
 } // namespace
 
 Footprints::Footprints(const Class &checked) : checked(checked) {
-  const std::vector<const Method *> methods = methodsOf(checked);
+  const std::vector<const Method *> methods = checked.methods();
   Analysis analysis(checked, methods);
   for (std::size_t i = 0; i < methods.size(); ++i) footprints[methods[i]] = analysis.footprint(i);
 }
 
-Footprint Footprints::ofMergeOnBothSides() const {
-  const std::vector<const Method *> methods = methodsToAnalyse(checked, *checked.merge);
+Footprint Footprints::ofMergeOnBothSides(unsigned merge) const {
+  const std::vector<const Method *> methods = methodsToAnalyse(checked, checked.merges[merge]);
   return Analysis(checked, methods, true).footprint(methods.size() - 1);
 }
 

@@ -30,8 +30,9 @@ public:
 
   /// `method` is one of the class's own, and no copy.
   const Footprint &of(const Method &method) const { return footprints.at(&method); }
-  /// Also counts what the merge does to the other replica's state, as if it did that to its own.
-  Footprint ofMergeOnBothSides() const;
+  /// Also counts what the merge does to the other replica's state, as if it did that to its own. `merge`
+  /// indexes Class::merges, and takes another replica.
+  Footprint ofMergeOnBothSides(unsigned merge = 0) const;
   bool appliesOwnMessage(const Method &operation) const;
 
 private:

@@ -34,23 +34,28 @@ constexpr Precedence precedenceOf(bool seen, bool sameSource) {
   return sameSource ? Precedence::SameSource : Precedence::Seen;
 }
 
+/// The order in which every replica receives events, whether or not they conflict. Each contains the last.
+enum class BaseOrder : std::uint8_t { None, Fifo, Causal };
+
 /// A base order and a conflict relation. Of two conflicting events one has seen the other, and every
 /// replica applies them in that order.
 struct Policy {
   std::string_view name;
   std::string_view title;
-  bool causal = false;
+  BaseOrder base = BaseOrder::None;
   Conflict conflict = Conflict::Never;
 
   bool operator==(const Policy &other) const { return name == other.name; }
+
+  bool causal() const { return base == BaseOrder::Causal; }
 
   /// Whether the base order makes every replica receive an earlier event before a later one's message or
   /// delta.
   bool baseOrders(Precedence precedence) const {
     switch (precedence) {
     case Precedence::Unseen: break;
-    case Precedence::Seen:
-    case Precedence::SameSource: return causal;
+    case Precedence::Seen: return causal();
+    case Precedence::SameSource: return base != BaseOrder::None;
     }
     return false;
   }
@@ -77,23 +82,25 @@ struct Policy {
     const bool fewerConflicts = conflict == other.conflict || conflict == Conflict::Never ||
                                 other.conflict == Conflict::Always ||
                                 (conflict == Conflict::SyncedWrites && other.conflict == Conflict::Writes);
-    return fewerConflicts && (!causal || other.causal);
+    return fewerConflicts && base <= other.base;
   }
 };
 
 /// Every policy comes after all those that are weaker than it.
-inline constexpr std::array<Policy, 11> policies{{
-    {"ec", "eventual consistency", false, Conflict::Never},
-    {"cc", "causal consistency", true, Conflict::Never},
-    {"rb-ec", "RedBlue consistency without causal delivery", false, Conflict::BothRed},
-    {"psi-rb-ec", "synchronised pairs without causal delivery", false, Conflict::SyncedWrites},
-    {"psi-ec", "parallel snapshot isolation without causal delivery", false, Conflict::Writes},
-    {"custom-ec", "its declared conflicts without causal delivery", false, Conflict::Declared},
-    {"rb", "RedBlue consistency", true, Conflict::BothRed},
-    {"psi-rb", "parallel snapshot isolation of its synchronised pairs", true, Conflict::SyncedWrites},
-    {"psi", "parallel snapshot isolation", true, Conflict::Writes},
-    {"custom", "its declared conflicts", true, Conflict::Declared},
-    {"sc", "strong consistency", true, Conflict::Always},
+inline constexpr std::array<Policy, 12> policies{{
+    {"ec", "eventual consistency", BaseOrder::None, Conflict::Never},
+    {"fifo", "FIFO delivery", BaseOrder::Fifo, Conflict::Never},
+    {"cc", "causal consistency", BaseOrder::Causal, Conflict::Never},
+    {"rb-ec", "RedBlue consistency without causal delivery", BaseOrder::None, Conflict::BothRed},
+    {"psi-rb-ec", "synchronised pairs without causal delivery", BaseOrder::None, Conflict::SyncedWrites},
+    {"psi-ec", "parallel snapshot isolation without causal delivery", BaseOrder::None, Conflict::Writes},
+    {"custom-ec", "its declared conflicts without causal delivery", BaseOrder::None, Conflict::Declared},
+    {"rb", "RedBlue consistency", BaseOrder::Causal, Conflict::BothRed},
+    {"psi-rb", "parallel snapshot isolation of its synchronised pairs", BaseOrder::Causal,
+     Conflict::SyncedWrites},
+    {"psi", "parallel snapshot isolation", BaseOrder::Causal, Conflict::Writes},
+    {"custom", "its declared conflicts", BaseOrder::Causal, Conflict::Declared},
+    {"sc", "strong consistency", BaseOrder::Causal, Conflict::Always},
 }};
 
 /// Takes `psi_rb` for `psi-rb`.

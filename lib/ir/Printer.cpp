@@ -109,7 +109,7 @@ public:
     method("constructor", checked.constructor);
     methods(checked.style == Style::Operation ? "operation" : "update", checked.calls);
     methods("effector", checked.effectors);
-    if (checked.merge) method("merge", *checked.merge);
+    methods("merge", checked.merges);
     methods("query", checked.queries);
     methods("invariant", checked.invariants);
     methods("conflict", checked.conflicts);

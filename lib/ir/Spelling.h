@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -32,9 +33,32 @@ struct MethodSpelling {
   bool isPublic = true;    ///< Code outside the class reaches it by `name`.
   unsigned overloads = 1;  ///< How many methods bear its name, marked or not.
   bool isStatic = false;
+  /// The config defines it, in `owner`: see ClassSpelling::definitions. A call is `Owner{self}.name(...)`.
+  bool isDefined = false;
+  /// The object on which an encode or decode that is not static runs.
+  enum class Receiver : std::uint8_t {
+    Replica,
+    Argument,  ///< An encode with no parameter, called on the delta or answer that it encodes.
+    NewObject, ///< A decode that fills an object, which is built as its replica was.
+  };
+  Receiver receiver = Receiver::Replica;
   std::vector<ParameterSpelling> parameters;
   TypeSpelling result;
   std::string promise; ///< The config's `require`.
+};
+
+/// One of the C++ calls that build a replica.
+struct BuildStep {
+  enum class Kind : std::uint8_t {
+    Constructor,
+    Factory, ///< A static method that returns the object, or an `optional` of it.
+    Method,  ///< Called on the object that an earlier step has built.
+  };
+
+  Kind kind = Kind::Constructor;
+  MethodSpelling method; ///< Empty for a trivial default constructor.
+  /// For each of `method.parameters`, the ir::Parameter that it is given, or nothing for its default.
+  std::vector<std::optional<unsigned>> arguments;
 };
 
 struct RecordSpelling {
@@ -52,6 +76,10 @@ struct RecordSpelling {
 struct ClassSpelling {
   TypeSpelling type;
   std::vector<RecordSpelling> records;
+  std::vector<BuildStep> construction; ///< What Class::constructor does, from its parameters.
+  std::vector<BuildStep> loading;      ///< What Restart::load does, from its parameters.
+  /// The config's `define`, as C++ for global scope, after the user's files. Empty if there is none.
+  std::string definitions;
   std::vector<std::string> literals; ///< The strings and characters in the code that its methods reach.
   /// The code moves from an Opaque value, so `crdt::runtime::StandIn` stands in for such types, and not
   /// `int`.

@@ -205,12 +205,7 @@ std::optional<Malformation> verify(const Class &checked) {
   for (const Function &function : checked.module.functions)
     if (std::optional<Malformation> found = verify(function, checked.module)) return found;
 
-  std::vector<const Method *> methods{&checked.constructor};
-  if (checked.merge) methods.push_back(&*checked.merge);
-  for (const auto *role :
-       {&checked.calls, &checked.effectors, &checked.queries, &checked.invariants, &checked.conflicts})
-    for (const Method &method : *role) methods.push_back(&method);
-  for (const Method *method : methods)
+  for (const Method *method : checked.methods())
     if (!entryFits(*method))
       return Malformation{fmt::format("the entry of '{}' does not fit its parameters", method->name),
                           method->location};

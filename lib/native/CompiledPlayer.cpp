@@ -132,7 +132,7 @@ std::optional<search::Player::Played> CompiledPlayer::receive(Handle state, Hand
   if (reply.is("ok")) return Played{log.latest()};
   const Failure failure =
       blame(reply.death ? *reply.death : Failure{Failure::Kind::Throw, textOfWord(reply.words[1])},
-            checked.merge ? *checked.merge : checked.effectors[messages.at(payload).effector]);
+            checked.hasMerge() ? checked.merges.front() : checked.effectors[messages.at(payload).effector]);
   if (compiled.seeksCrashWarning) return std::nullopt;
   return Played{.state = state, .failure = failure};
 }

@@ -20,7 +20,7 @@ std::optional<std::string> writtenStatic(const ir::Class &checked) {
   std::vector<const ir::Method *> methods;
   for (const ir::Method &method : checked.calls) methods.push_back(&method);
   for (const ir::Method &method : checked.effectors) methods.push_back(&method);
-  if (checked.merge) methods.push_back(&*checked.merge);
+  if (checked.hasMerge()) methods.push_back(&checked.merges.front());
   for (const ir::Method *method : methods)
     for (const ir::FieldPath &path : footprints.of(*method).writes) {
       if (path.empty() || path.front() == 0) continue;

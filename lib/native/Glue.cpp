@@ -258,7 +258,7 @@ std::string Glue::receiverFor(const ir::Method &method, std::size_t number) {
 
 std::string Glue::receiver(bool mayUseName) {
   std::map<std::size_t, const ir::Method *> methods;
-  if (checked.merge) methods[0] = &*checked.merge;
+  if (checked.hasMerge()) methods[0] = &checked.merges.front();
   for (std::size_t i = 0; i < checked.effectors.size(); ++i) methods[i] = &checked.effectors[i];
   for (const ir::Method &operation : checked.calls)
     if (const std::optional<unsigned> own = ownEffector(checked, operation)) methods.erase(*own);

@@ -25,7 +25,7 @@ public:
         "  static Node::Message stateOf(Node &replica) {{ return {}; }}\n{}}};\n}}\n"
         "int main() {{ return crdt::runtime::Server<crdt::runtime::Glue>().serve(); }}\n",
         promises.empty() ? "" : fmt::format("struct CrdtPromises : CrdtChecked {{\n{}}};", promises),
-        receiver, checked.merge ? "replica.state()" : "{}", members);
+        receiver, checked.hasMerge() ? "replica.state()" : "{}", members);
   }
 
 private:

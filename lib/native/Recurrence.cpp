@@ -96,7 +96,7 @@ private:
     const bool isToFail =
         &step == &history.steps.back() && std::holds_alternative<search::Failure>(history.outcome);
     if (isToFail && !reply.is("excluded")) return Recurrence{Recurrence::Kind::Recurs};
-    return unexpected(checked.merge ? *checked.merge : checked.effectors[step.effector], reply);
+    return unexpected(checked.hasMerge() ? checked.merges.front() : checked.effectors[step.effector], reply);
   }
 
   Recurrence conclude(const search::Disagreement &outcome) {

@@ -134,7 +134,10 @@ struct Prover::Parts {
 };
 
 Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
-    : parts(std::make_unique<Parts>(checked, limits, std::move(sink))) {}
+    : parts(std::make_unique<Parts>(checked, limits, std::move(sink))) {
+  if (const ir::Method *method = checked.firstLifeMethod())
+    parts->ended = {Obstacle::Kind::Unsupported, "the role of '" + method->name + "'", {}, method->location};
+}
 
 Prover::~Prover() = default;
 

@@ -285,7 +285,7 @@ private:
 
   std::string explain(const search::Cause &cause) const {
     const std::string first = nameEvent(cause, 0), second = nameEvent(cause, 1);
-    const std::string merge = checked.merge ? inQuotes(checked.merge->name) : "the merge";
+    const std::string merge = checked.hasMerge() ? inQuotes(checked.merges.front().name) : "the merge";
     const std::string onTie = cause.tie ? " when the stamps tie" : "";
     switch (cause.kind) {
     case CauseKind::InitialStatesDiffer: return "the replicas start from different states";
@@ -398,7 +398,7 @@ private:
   }
 
   const ir::Method &receiverOf(const search::Step &step) const {
-    if (checked.merge) return *checked.merge;
+    if (checked.hasMerge()) return checked.merges.front();
     return step.effector < checked.effectors.size() ? checked.effectors[step.effector]
                                                     : checked.calls[history.events[step.index].call];
   }

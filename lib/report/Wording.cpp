@@ -72,7 +72,7 @@ std::string macroSpelling(std::string_view policy) {
 
 std::string demandOf(const ir::Policy &policy) {
   std::vector<std::string> demands;
-  if (policy.causal && policy.conflict != ir::Conflict::Always) demands.emplace_back("delivery is causal");
+  if (policy.causal() && policy.conflict != ir::Conflict::Always) demands.emplace_back("delivery is causal");
   if (policy.conflict != ir::Conflict::Never) demands.emplace_back(demandOf(policy.conflict));
   return listed(demands);
 }

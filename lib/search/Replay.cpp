@@ -91,7 +91,7 @@ private:
     case Move::Kind::Send:
       sent[move.label] = {std::nullopt, move.replica, static_cast<unsigned>(history.steps.size()),
                           sites[move.replica]};
-      return checked.merge.has_value();
+      return checked.hasMerge();
     case Move::Kind::Deliver: return deliver(move, step) && record(std::move(step));
     }
     llvm_unreachable("a move of no kind");
@@ -121,8 +121,8 @@ private:
       details.past.insert(made[earlier].past.begin(), made[earlier].past.end());
     made.push_back(std::move(details));
     if (event.sent) sent[move.label] = {step.index, move.replica};
-    if (event.sent || checked.merge) site.received.insert(step.index);
-    if (!event.sent || checked.merge) return true;
+    if (event.sent || checked.hasMerge()) site.received.insert(step.index);
+    if (!event.sent || checked.hasMerge()) return true;
     step.effector = played->effector;
     event.appliedAfter = !player.appliesOwnMessage(move.call);
     return !event.appliedAfter || receive(move, played->sent, false, step);
@@ -130,7 +130,7 @@ private:
 
   bool deliver(const Move &move, Step &step) {
     const auto found = sent.find(move.label);
-    if (found == sent.end() || (checked.merge && found->second.from == move.replica)) return false;
+    if (found == sent.end() || (checked.hasMerge() && found->second.from == move.replica)) return false;
     const Sent &packet = found->second;
     EventSet &received = sites[move.replica].received;
     step.from = packet.from;
@@ -146,7 +146,7 @@ private:
     for (unsigned earlier = 0; earlier < step.index; ++earlier)
       if (!received.contains(earlier)) overtakings.emplace(earlier, step.index);
     const bool isNew = received.insert(step.index).second;
-    return (isNew || checked.merge || checked.atLeastOnce) &&
+    return (isNew || checked.hasMerge() || checked.atLeastOnce) &&
            receive(move, made[step.index].sent, false, step);
   }
 

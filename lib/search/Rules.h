@@ -24,7 +24,7 @@ template <class Holder>
 bool mayConflict(Holder &holder, ArgumentComparer &comparer, const Question &question, const MadeCall &first,
                  const MadeCall &second) {
   // Conflicts are not defined for updates, so a policy that has any is taken to order all of them.
-  if (holder.checked.merge) return question.policy.conflict != ir::Conflict::Never;
+  if (holder.checked.hasMerge()) return question.policy.conflict != ir::Conflict::Never;
   if (first.sent == 0 || second.sent == 0) return false;
   switch (question.policy.conflictBetween(first.method, second.method, question.coordination)) {
   case ir::ConflictCondition::Never: return false;

@@ -73,6 +73,7 @@ std::optional<Witness> Searcher::recall(const Question &question) {
 }
 
 std::optional<Witness> Searcher::find(const Question &question, std::span<const Pass> passes) {
+  if (system.checked.firstLifeMethod()) return std::nullopt;
   for (const Pass &pass : passes)
     if (std::optional<Witness> witness = run(question, pass)) return witness;
   return std::nullopt;

@@ -150,7 +150,7 @@ TermList Summaries::exportValue(Evaluator &evaluator, const Place &root, const i
 Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
   smt::Terms &terms = vocabulary.terms;
   const bool isConstructor = &method == &checked.constructor;
-  const bool isMerge = checked.merge && &method == &*checked.merge;
+  const bool isMerge = checked.hasMerge() && &method == &checked.merges.front();
   const bool takesMessages = mode == RunMode::Delivery && !isMerge;
   Summary summary{.method = &method};
   // A message, unlike a state, may hold a sequence that a loop has filled.
@@ -237,7 +237,7 @@ Effect Summaries::apply(const Summary &summary, TermSpan state, llvm::ArrayRef<T
 }
 
 std::vector<unsigned> Summaries::leavesIn(const Summary &summary, TermSpan terms) const {
-  const bool isMerge = checked.merge && summary.method == &*checked.merge;
+  const bool isMerge = checked.hasMerge() && summary.method == &checked.merges.front();
   const std::vector<const smt::Symbol *> symbols = smt::symbolsIn(terms);
   vocabulary.terms.tick(generic.symbols.size());
   const auto isRead = [&](const smt::Symbol *symbol) {

@@ -50,8 +50,8 @@ struct Switches {
 
   cl::list<std::string> policies{
       "policy", cl::value_desc("a,b"), cl::CommaSeparated, cl::cat(checking),
-      cl::desc("Claim these in place of each class's own: ec, cc, rb, psi-rb, psi,\n"
-               "custom, sc, rb-ec, psi-rb-ec, psi-ec, custom-ec")};
+      cl::desc("Claim these in place of each class's own: ec, fifo, cc, rb, psi-rb,\n"
+               "psi, custom, sc, rb-ec, psi-rb-ec, psi-ec, custom-ec")};
   cl::opt<bool> matrix{"matrix", cl::cat(checking),
                        cl::desc("Also show a table of every class under ec cc rb psi-rb psi sc")};
   cl::opt<bool> allowUnknown{"allow-unknown", cl::cat(checking),

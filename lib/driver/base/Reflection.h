@@ -21,7 +21,7 @@ template <class T, class... Fields> constexpr std::size_t fieldCount() {
 /// Calls `visit` with all fields of `object`.
 template <class T, class Visit> void withFields(T &object, Visit visit) {
   constexpr std::size_t count = fieldCount<std::remove_const_t<T>>();
-  static_assert(count >= 1 && count <= 24, "add a case below");
+  static_assert(count >= 1 && count <= 32, "add a case below");
 #define CRDT_FIELDS(n, ...)                                                                                  \
   if constexpr (count == (n)) {                                                                              \
     auto &[__VA_ARGS__] = object;                                                                            \
@@ -51,6 +51,17 @@ template <class T, class Visit> void withFields(T &object, Visit visit) {
   CRDT_FIELDS(22, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v)
   CRDT_FIELDS(23, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w)
   CRDT_FIELDS(24, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x)
+  CRDT_FIELDS(25, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x, y)
+  CRDT_FIELDS(26, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x, y, z)
+  CRDT_FIELDS(27, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x, y, z, aa)
+  CRDT_FIELDS(28, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x, y, z, aa, ab)
+  CRDT_FIELDS(29, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x, y, z, aa, ab, ac)
+  CRDT_FIELDS(30, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x, y, z, aa, ab, ac,
+              ad)
+  CRDT_FIELDS(31, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x, y, z, aa, ab, ac,
+              ad, ae)
+  CRDT_FIELDS(32, a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x, y, z, aa, ab, ac,
+              ad, ae, af)
 #undef CRDT_FIELDS
 }
 

@@ -10,6 +10,8 @@
 #include <llvm/Support/MemoryBuffer.h>
 #include <llvm/Support/Path.h>
 
+#include <map>
+
 namespace crdt::frontend {
 namespace {
 
@@ -28,10 +30,14 @@ public:
     if (root.kind == YamlNode::Kind::Null) return;
     if (root.kind != YamlNode::Kind::Map)
       return fail(root.word, "a config file is a map, with the keys 'classes', 'flags' and 'sources'");
-    for (const YamlNode *entry : entries(root, {"classes", "flags", "sources"})) {
+    for (const YamlNode *entry :
+         entries(root, {"classes", "flags", "sources", "link", "functions", "types"})) {
       if (entry->key.text == "flags") readFlags(*entry);
       if (entry->key.text == "sources") readSources(*entry);
       if (entry->key.text == "classes") readClasses(*entry);
+      if (entry->key.text == "link") readLink(*entry);
+      if (entry->key.text == "functions") readFunctions(*entry);
+      if (entry->key.text == "types") readTypes(*entry);
     }
   }
 
@@ -55,6 +61,10 @@ private:
     return valid;
   }
 
+  static bool isMap(const YamlNode &node) {
+    return node.kind == YamlNode::Kind::Map || node.kind == YamlNode::Kind::Null;
+  }
+
   /// The scalars of a list. A single scalar counts as a list of one.
   std::vector<Word> words(const YamlNode &node, const Word &key) {
     if (node.kind == YamlNode::Kind::Scalar) return {node.word};
@@ -74,13 +84,15 @@ private:
     return resolvedPath(result);
   }
 
+  /// The path beside the config file, if there is anything there.
+  std::string anchored(llvm::StringRef path) const {
+    const std::string near = besideConfig(path);
+    return !path.empty() && llvm::sys::fs::exists(near) ? near : path.str();
+  }
+
   void readFlags(const YamlNode &node) {
     static constexpr std::array<llvm::StringRef, 6> takePaths{"-I",         "-isystem", "-iquote",
                                                               "-idirafter", "-include", "-imacros"};
-    const auto anchored = [&](llvm::StringRef path) {
-      const std::string near = besideConfig(path);
-      return !path.empty() && llvm::sys::fs::exists(near) ? near : path.str();
-    };
     for (const Word &word : words(node, node.key)) {
       const llvm::StringRef flag = word.text;
       const auto *option =
@@ -105,6 +117,55 @@ private:
     }
   }
 
+  void readLink(const YamlNode &node) {
+    for (const Word &word : words(node, node.key)) {
+      llvm::StringRef flag = word.text;
+      if (flag.consume_front("-L"))
+        config_.link.push_back("-L" + anchored(flag.ltrim()));
+      else
+        config_.link.push_back(flag.starts_with("-") ? word.text : anchored(flag));
+    }
+  }
+
+  void assume(ir::Assumption::Kind kind, const Word &name, std::string standsFor = {}) {
+    const bool isType = kind == ir::Assumption::Kind::Type;
+    const auto isSame = [&](const ir::Assumption &other) {
+      return (other.kind == ir::Assumption::Kind::Type) == isType &&
+             withoutSpaces(other.name) == withoutSpaces(name.text);
+    };
+    if (llvm::any_of(config_.assumptions, isSame))
+      return fail(name, fmt::format("'{}' is given twice in '{}'; keep one", name.text,
+                                    isType ? "types" : "functions"));
+    config_.assumptions.push_back({kind, name.text, std::move(standsFor), name.location});
+  }
+
+  void readFunctions(const YamlNode &node) {
+    using enum ir::Assumption::Kind;
+    static const std::map<std::string, ir::Assumption::Kind> kinds{
+        {"pure", Pure}, {"ignore", Ignore}, {"aborts", Aborts}, {"arbitrary", Arbitrary}, {"fresh", Fresh}};
+    if (!isMap(node))
+      return fail(node.key,
+                  "'functions' takes a list for each promise: write 'functions: {pure: [lib::hash]}'");
+    const auto keys = llvm::make_first_range(kinds);
+    for (const YamlNode *entry : entries(node, {keys.begin(), keys.end()}))
+      for (const Word &name : words(*entry, entry->key)) {
+        if (name.text.empty()) fail(name, "'functions' takes names, such as 'lib::hash'");
+        assume(kinds.at(entry->key.text), name);
+      }
+  }
+
+  void readTypes(const YamlNode &node) {
+    const std::string form =
+        "'types' takes a standard type for each class: write 'types: {lib::FlatMap: std::map}'";
+    if (!isMap(node)) return fail(node.key, form);
+    for (const YamlNode &entry : node.children) {
+      if (entry.kind != YamlNode::Kind::Scalar || !parseClassName(entry.key.text) ||
+          !parseClassName(entry.word.text))
+        fail(entry.key, form);
+      assume(ir::Assumption::Kind::Type, entry.key, entry.word.text);
+    }
+  }
+
   void readClasses(const YamlNode &node) {
     if (node.kind != YamlNode::Kind::List && node.kind != YamlNode::Kind::Null)
       return fail(node.key, "'classes' takes a list: start each class with '- name:'");
@@ -117,13 +178,16 @@ private:
   }
 
   void readClass(const YamlNode &node) {
-    std::vector<std::string> keys{"name", "require"};
+    std::vector<std::string> keys{"name", "require", "ensure", "define"};
     for (const MarkSpelling &spelling : markSpellings) keys.emplace_back(spelling.key);
     ClassConfig result;
     const std::size_t before = problems_.size();
     for (const YamlNode *entry : entries(node, keys)) {
       if (entry->key.text == "name") readName(*entry, result);
-      if (entry->key.text == "require") readPromises(*entry, result);
+      if (entry->key.text == "require") readConditions(*entry, "{inc: \"amount >= 0\"}", result.promises);
+      if (entry->key.text == "ensure")
+        readConditions(*entry, "{add: \"contains(item)\"}", result.postconditions);
+      if (entry->key.text == "define") readDefinitions(*entry, result);
       for (const MarkSpelling &spelling : markSpellings)
         if (entry->key.text == spelling.key) readMark(spelling, *entry, result);
     }
@@ -141,7 +205,14 @@ private:
   }
 
   void readMark(const MarkSpelling &spelling, const YamlNode &node, ClassConfig &result) {
-    if (spelling.mark == Mark::Sync) return readPairs(node, result);
+    if (spelling.mark == Mark::Sync) return readPairs(node, result.sync);
+    if (spelling.mark == Mark::Wins) return readPairs(node, result.wins);
+    if (spelling.mark == Mark::Model) {
+      if (node.kind != YamlNode::Kind::Scalar || !parseClassName(node.word.text))
+        return fail(node.key, "'model' takes one class, such as 'PlainSet<int>'; within { }, quote it");
+      result.model = node.word;
+      return;
+    }
     if (spelling.mark == Mark::AtLeastOnce) {
       const std::string value = llvm::StringRef(node.word.text).lower();
       result.atLeastOnce = value == "true" || value == "yes";
@@ -170,27 +241,41 @@ private:
                              word.text, key.text));
   }
 
-  void readPairs(const YamlNode &node, ClassConfig &result) {
+  void readPairs(const YamlNode &node, std::vector<std::pair<Word, Word>> &pairs) {
     const auto isPair = [](const YamlNode &item) {
       return item.kind == YamlNode::Kind::List && item.children.size() == 2;
     };
     if (node.kind == YamlNode::Kind::Scalar || !llvm::all_of(node.children, isPair))
-      return fail(node.key, "'sync' takes a list of pairs: write 'sync: [[add, remove]]'");
+      return fail(node.key,
+                  fmt::format("'{0}' takes a list of pairs: write '{0}: [[add, remove]]'", node.key.text));
     for (const YamlNode &item : node.children) {
       const std::vector<Word> pair = words(item, node.key);
       for (const Word &word : pair) checkSelector(word, node.key);
-      if (pair.size() == 2) result.sync.emplace_back(pair[0], pair[1]);
+      if (pair.size() == 2) pairs.emplace_back(pair[0], pair[1]);
     }
   }
 
-  void readPromises(const YamlNode &node, ClassConfig &result) {
+  void readConditions(const YamlNode &node, std::string_view example,
+                      std::vector<std::pair<Word, Word>> &conditions) {
     const std::string form =
-        "'require' takes a condition for each method: write 'require: {inc: \"amount >= 0\"}'";
-    if (node.kind != YamlNode::Kind::Map && node.kind != YamlNode::Kind::Null) return fail(node.key, form);
+        fmt::format("'{0}' takes a condition for each method: write '{0}: {1}'", node.key.text, example);
+    if (!isMap(node)) return fail(node.key, form);
     for (const YamlNode &entry : node.children) {
       checkSelector(entry.key, node.key);
       if (entry.kind != YamlNode::Kind::Scalar || entry.word.text.empty()) fail(entry.key, form);
-      result.promises.emplace_back(entry.key, entry.word);
+      conditions.emplace_back(entry.key, entry.word);
+    }
+  }
+
+  void readDefinitions(const YamlNode &node, ClassConfig &result) {
+    const std::string form =
+        "'define' takes a body for each signature, both in quotes: write '\"void put(int "
+        "key)\": \"self.add(key);\"'";
+    if (!isMap(node)) return fail(node.key, form);
+    for (const YamlNode &entry : node.children) {
+      if (entry.kind != YamlNode::Kind::Scalar || !llvm::StringRef(entry.key.text).contains('('))
+        fail(entry.key, form);
+      result.definitions.emplace_back(entry.key, entry.word);
     }
   }
 

@@ -3,6 +3,7 @@
 
 #include "frontend/config/Mark.h"
 #include "frontend/config/Problem.h"
+#include "ir/Class.h"
 
 #include <memory>
 #include <optional>
@@ -25,7 +26,11 @@ struct ClassConfig {
   /// Each word names a method, a field or a parameter, as its mark demands.
   std::vector<std::pair<Mark, Word>> marks;
   std::vector<std::pair<Word, Word>> sync;
-  std::vector<std::pair<Word, Word>> promises; ///< Each is a method and its `require` condition.
+  std::vector<std::pair<Word, Word>> promises;       ///< Each is a method and its `require` condition.
+  std::vector<std::pair<Word, Word>> postconditions; ///< Each is a method and its `ensure` condition.
+  std::vector<std::pair<Word, Word>> definitions;    ///< Each is a signature and a body, from `define`.
+  std::optional<Word> model;
+  std::vector<std::pair<Word, Word>> wins;
   bool atLeastOnce = false;
 
   /// The bare name: `Counter` for `lib::Counter<int>`. A file that lacks this word cannot declare the class.
@@ -38,6 +43,9 @@ struct Config {
   /// An include path that exists beside the config file has been made absolute.
   std::vector<std::string> flags;
   std::vector<Word> sources; ///< Absolute.
+  /// Flags for the linker. A folder or library that exists beside the config file has been made absolute.
+  std::vector<std::string> link;
+  std::vector<ir::Assumption> assumptions; ///< From `functions` and `types`, in the file's order.
   std::vector<ClassConfig> classes;
 };
 

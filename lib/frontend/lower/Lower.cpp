@@ -52,7 +52,12 @@ public:
     if (checked.style == ir::Style::Operation) addEffectors();
     for (const MarkedMethod &call : marked.calls)
       checked.calls.push_back(checked.style == ir::Style::Operation ? operation(call) : update(call));
-    if (marked.merge) checked.merge = merge(*marked.merge);
+    if (marked.merge) {
+      checked.merges = {merge(*marked.merge)};
+      checked.stateRoute.emplace();
+      for (auto [index, call] : llvm::enumerate(checked.calls))
+        if (call.returnsDelta) checked.deltaRoutes[static_cast<unsigned>(index)] = {};
+    }
     for (const MarkedMethod &each : marked.queries) checked.queries.push_back(query(each));
     for (const MarkedMethod &each : marked.invariants) checked.invariants.push_back(invariant(each));
     for (const MarkedMethod &each : marked.conflicts) checked.conflicts.push_back(conflict(each));

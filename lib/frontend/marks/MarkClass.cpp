@@ -297,6 +297,7 @@ std::optional<MarkedClass> markClass(ParsedFile &parsedFile, const Candidate &ca
   ClassMarks marks = readMarks(parsedFile, candidate);
   std::optional<MarkedClass> result = assemble(parsedFile, marks);
   llvm::append_range(problems, marks.problems);
+  if (result) std::tie(result->config, result->problems) = std::pair(parsedFile.config(), &problems);
   return result;
 }
 

@@ -1,6 +1,7 @@
 // What the marks say about one class, wherever they came from. Misused marks never get this far.
 #pragma once
 
+#include "frontend/config/Config.h"
 #include "ir/Class.h"
 
 #include <functional>
@@ -62,6 +63,9 @@ struct MarkedClass {
   std::optional<MarkedMethod> merge;
   /// The fields that the config calls local. CRDT_LOCAL is not here: it is an annotation on the field.
   std::set<const clang::FieldDecl *> localFields;
+
+  const Config *config = nullptr;           ///< Null if the file has none.
+  std::vector<Problem> *problems = nullptr; ///< Where lowering reports a faulty entry of the config.
 };
 
 } // namespace crdt::frontend

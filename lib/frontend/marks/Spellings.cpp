@@ -88,7 +88,7 @@ public:
     spellMethods(marked.conflicts, checked.conflicts);
     spellMethods(marked.effectors, checked.effectors);
     spellMethods(marked.calls, checked.effectors);
-    if (marked.merge && checked.merge) spellMethod(*marked.merge, *checked.merge);
+    if (marked.merge && checked.hasMerge()) spellMethod(*marked.merge, checked.merges.front());
     gatherLiterals();
     spelling.fileHasMain = declares(context.getTranslationUnitDecl(), "main");
     spelling.fileHasClocks = context.Idents.find("steady_clock") != context.Idents.end();

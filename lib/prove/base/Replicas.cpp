@@ -44,7 +44,8 @@ Replicas::Replicas(symbolic::Summaries &summaries)
       footprints(checked), constant(layout.leaves.size(), true) {
   for (const ir::Method &effector : checked.effectors)
     deliverySummaries.push_back(&summaries.of(effector, symbolic::RunMode::Delivery));
-  if (checked.merge) deliverySummaries.push_back(&summaries.of(*checked.merge, symbolic::RunMode::Delivery));
+  if (checked.hasMerge())
+    deliverySummaries.push_back(&summaries.of(checked.merges.front(), symbolic::RunMode::Delivery));
 
   std::vector<const Summary *> writers = deliverySummaries;
   for (const ir::Method &method : checked.calls) writers.push_back(&summaryOf(method));

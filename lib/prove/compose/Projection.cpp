@@ -72,7 +72,7 @@ public:
     };
     Draft constructor = projectConstructor();
     description.add(signatureOf(constructor));
-    std::optional<Draft> merge = whole.merge ? std::optional(projectMerge()) : std::nullopt;
+    std::optional<Draft> merge = whole.hasMerge() ? std::optional(projectMerge()) : std::nullopt;
     if (merge) description.add(signatureOf(*merge));
     std::map<unsigned, CallDraft> calls = projectCalls();
     describe(calls);
@@ -92,7 +92,7 @@ public:
     if (!known) {
       ir::Class &checked = part->checked;
       install(std::move(constructor), checked.constructor, RunMode::Caller);
-      if (merge) install(std::move(*merge), checked.merge.emplace(), RunMode::Delivery);
+      if (merge) install(std::move(*merge), checked.merges.emplace_back(), RunMode::Delivery);
       if (whole.message) layOutMessage(calls);
       installAll(llvm::make_second_range(calls), checked.calls, RunMode::Caller);
       installAll(llvm::make_second_range(queries), checked.queries, RunMode::Caller);
@@ -167,9 +167,9 @@ private:
   }
 
   Draft projectMerge() {
-    const Summary &original = partition.summaryOf(*whole.merge);
-    const ir::Parameter &other = whole.merge->parameters.front();
-    Draft draft = start(*whole.merge);
+    const Summary &original = partition.summaryOf(whole.merges.front());
+    const ir::Parameter &other = whole.merges.front().parameters.front();
+    Draft draft = start(whole.merges.front());
     draft.method.parameters = {{.name = other.name, .type = part->checked.object()}};
     draft.summary.arguments = {vocabulary.layouts.unknown(*state.narrow, other.name)};
     state.pair(original.arguments.front(), draft.summary.arguments.front(), counterparts);
@@ -445,7 +445,8 @@ Projector::Projector(Partition &partition)
     dispatches.push_back(blank.message ? partition.replicas.dispatch(partition.summaryOf(call).effect.result)
                                        : std::vector<Replicas::Dispatch>());
   blank.module = {.files = std::move(blank.module.files)};
-  for (auto *methods : {&blank.calls, &blank.queries, &blank.invariants, &blank.effectors, &blank.conflicts})
+  for (auto *methods :
+       {&blank.calls, &blank.queries, &blank.invariants, &blank.effectors, &blank.conflicts, &blank.merges})
     methods->clear();
   blank.coordination = {};
   blank.cpp = {};

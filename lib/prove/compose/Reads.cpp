@@ -18,7 +18,7 @@ Reads::Reads(Replicas &replicas) : vocabulary(replicas.vocabulary) {
   };
   declare(stateLeaves, replicas.summaries.generic, 0);
   for (auto [index, delivery] : llvm::enumerate(replicas.deliveries())) {
-    if (replicas.checked.merge)
+    if (replicas.checked.hasMerge())
       declare(stateLeaves, delivery->arguments.front(), 0);
     else
       declare(messageLeaves, delivery->arguments.front(),

@@ -71,9 +71,9 @@ std::vector<InductionStep> Freshness::stepsAnywhere(const ir::Type *type, TermSp
     if (call.method->returnsDelta) step.goals.push_back(ofState(replicas.deltaOf(call), call.sends));
     steps.push_back(std::move(step));
   }
-  if (replicas.checked.merge) {
+  if (replicas.checked.hasMerge()) {
     const Party &other = replicas.party("other", replicas.checked.style == ir::Style::Delta);
-    steps.push_back({replicas.checked.merge->name,
+    steps.push_back({replicas.checked.merges.front().name,
                      isToken,
                      {ofState(target), ofState(other)},
                      {ofState(target.with(replicas.merge(target.state, other.state).state))}});

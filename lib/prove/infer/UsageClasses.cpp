@@ -10,8 +10,9 @@ UsageClasses::UsageClasses(Replicas &replicas) : replicas(replicas) {
   if (checked.message) firstMessage = grow(replicas.layoutOf(checked.message).leaves.size() * slotsPerLeaf);
 
   for (auto [index, delivery] : llvm::enumerate(replicas.deliveries())) {
-    const unsigned offset = checked.merge ? 0 : replicas.layoutOf(checked.message).parts[index + 1].offset;
-    declare(delivery->arguments.front(), checked.merge ? 0 : firstMessage + slotOfLeaf(offset, 0));
+    const unsigned offset =
+        checked.hasMerge() ? 0 : replicas.layoutOf(checked.message).parts[index + 1].offset;
+    declare(delivery->arguments.front(), checked.hasMerge() ? 0 : firstMessage + slotOfLeaf(offset, 0));
     readMethod(*delivery);
   }
   readMethod(replicas.summaryOf(checked.constructor));

@@ -26,7 +26,7 @@ private:
   static constexpr unsigned bareLevel = 0, freshnessLevel = 1, guardLevel = 2, invariantLevel = 3,
                             guardedInvariantLevel = 4;
 
-  bool causal() const { return discipline.policy.causal; }
+  bool causal() const { return discipline.policy.causal(); }
   bool hasGuards() const { return causal() && mayAssumeConvergence; }
   unsigned operations() const { return replicas.checked.calls.size(); }
   const SourceCall &callAt(unsigned index, const char *name) {

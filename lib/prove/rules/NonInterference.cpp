@@ -14,7 +14,7 @@ Term commute(Replicas &replicas, const Slice &slice, const SourceCall &first, co
 bool doNotInterfere(Replicas &replicas, const Slice &slice, const Discipline &discipline, unsigned first,
                     unsigned second) {
   smt::Terms &terms = replicas.terms;
-  const bool causal = discipline.policy.causal;
+  const bool causal = discipline.policy.causal();
   const Party &target = replicas.party("target");
   const std::string name =
       "-" + replicas.checked.calls[first].name + "-" + replicas.checked.calls[second].name;

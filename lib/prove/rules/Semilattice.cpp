@@ -33,7 +33,8 @@ private:
 
   /// Whether deltas are merged in their own right, and not as the states that came with them.
   bool withDeltas() const {
-    return replicas.checked.style == ir::Style::Delta && (!discipline.policy.causal || !mayAssumeConvergence);
+    return replicas.checked.style == ir::Style::Delta &&
+           (!discipline.policy.causal() || !mayAssumeConvergence);
   }
   const ir::Method &merge() const { return *replicas.deliveries().front()->method; }
   const Party &target() { return replicas.party("target"); }

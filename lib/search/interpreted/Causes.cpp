@@ -223,7 +223,7 @@ private:
 class MergeInquiry : public Inquiry {
 public:
   MergeInquiry(InterpretedSystem &system, const Question &question, const Witness &witness)
-      : Inquiry(system, question, witness), merge(*system.checked.merge) {
+      : Inquiry(system, question, witness), merge(system.checked.merges.front()) {
     const std::vector<Seat> free =
         CallMenu(system).seats(Breadth::Thin, witness.scenario.settings, witness.scenario.replicas, 0);
     if (!free.empty()) stranger = system.construct(witness.scenario.settings, free.front()).state;

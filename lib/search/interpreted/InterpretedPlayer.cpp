@@ -73,7 +73,7 @@ std::optional<Player::Played> InterpretedPlayer::call(Handle state, unsigned met
   if (!ranToItsEnd(ran)) return std::nullopt;
   Played played{.state = keepState(ran.state), .threw = ran.ending == Ending::Threw};
   if (!sendsSomething(checked, method, ran)) return played;
-  played.effector = checked.merge ? 0 : ran.selector - 1;
+  played.effector = checked.hasMerge() ? 0 : ran.selector - 1;
   played.sent = keep(ran.result, played.effector);
   return played;
 }
@@ -81,14 +81,14 @@ std::optional<Player::Played> InterpretedPlayer::call(Handle state, unsigned met
 std::optional<Player::Played> InterpretedPlayer::receive(Handle state, Handle payload, bool isState,
                                                          interpret::Choice choice,
                                                          std::vector<Reading> &readings) {
-  const interpret::PassedValue argument{kept[payload].snapshot, isState || !checked.merge};
-  const interpret::Run ran =
-      run({.method = checked.merge ? &*checked.merge : &checked.effectors[kept[payload].effector],
-           .state = kept[state].snapshot,
-           .arguments = {&argument, 1},
-           .onDelivery = true,
-           .choice = choice},
-          readings);
+  const interpret::PassedValue argument{kept[payload].snapshot, isState || !checked.hasMerge()};
+  const interpret::Run ran = run(
+      {.method = checked.hasMerge() ? &checked.merges.front() : &checked.effectors[kept[payload].effector],
+       .state = kept[state].snapshot,
+       .arguments = {&argument, 1},
+       .onDelivery = true,
+       .choice = choice},
+      readings);
   Played played{.state = ranToItsEnd(ran) ? keepState(ran.state) : state};
   if (ran.ending == Ending::Returned) return played;
   if (!ran.failed()) return std::nullopt;

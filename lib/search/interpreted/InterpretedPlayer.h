@@ -21,7 +21,7 @@ using WriteSetOracle = std::function<WriteSetAnswer(const ir::Value &, const ir:
 /// Whether a run of one of Class::calls gave a message or a delta.
 inline bool sendsSomething(const ir::Class &checked, unsigned method, const interpret::Run &ran) {
   if (ran.ending != interpret::Ending::Returned) return false;
-  return checked.merge ? checked.calls[method].returnsDelta : ran.selector != 0;
+  return checked.hasMerge() ? checked.calls[method].returnsDelta : ran.selector != 0;
 }
 
 /// Whether some CRDT_CONFLICT method is not surely false of two messages, taken either way round. The

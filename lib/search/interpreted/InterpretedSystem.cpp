@@ -94,7 +94,7 @@ StepResult InterpretedSystem::runCall(Handle state, const InternedCall &made, in
 }
 
 const ir::Method &InterpretedSystem::receiverOf(const Packet &packet) const {
-  return checked.merge ? *checked.merge : checked.effectors[effectors.lookup(packet.payload)];
+  return checked.hasMerge() ? checked.merges.front() : checked.effectors[effectors.lookup(packet.payload)];
 }
 
 interpret::Run InterpretedSystem::interpretDelivery(Handle state, const Packet &packet,

@@ -42,7 +42,7 @@ std::set<ir::FieldPath> coreFields(const ir::Class &checked, const ir::Footprint
   std::set<ir::FieldPath> fields = viewFields(checked, footprints);
   for (const ir::Method &invariant : checked.invariants) addTouched(footprints.of(invariant), fields);
   for (const ir::Method &effector : checked.effectors) addTouched(footprints.of(effector), fields);
-  if (checked.merge) addTouched(footprints.ofMergeOnBothSides(), fields);
+  if (checked.hasMerge()) addTouched(footprints.ofMergeOnBothSides(), fields);
   return fields;
 }
 

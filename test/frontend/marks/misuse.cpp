@@ -9,7 +9,7 @@ struct Add { int amount; };
 struct Reset {};
 #define SOUND CRDT_OPERATION Add add() const { return {1}; } CRDT_EFFECTOR void apply(const Add &) {}
 
-// CHECK-DAG: misuse.cpp:[[@LINE+1]]:8: error: unknown policy 'psirb'; did you mean 'psi-rb'? The policies are ec, cc,
+// CHECK-DAG: misuse.cpp:[[@LINE+1]]:8: error: unknown policy 'psirb'; did you mean 'psi-rb'? The policies are ec, fifo, cc,
 struct CRDT_TYPE(ec, psirb) Policy { SOUND };
 
 // CHECK-DAG: :[[@LINE+1]]:8: error: 'Empty' has nothing to check: mark its methods with CRDT_OPERATION and CRDT_EFFECTOR
