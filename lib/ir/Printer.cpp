@@ -113,6 +113,8 @@ public:
     methods("query", checked.queries);
     methods("invariant", checked.invariants);
     methods("conflict", checked.conflicts);
+    life();
+    intent();
     for (const Function &function : checked.module.functions) define(function);
     return std::move(out);
   }
@@ -134,11 +136,55 @@ private:
     write(" }}\n");
   }
 
+  void codec(const std::string &cargo, const Codec &codec) {
+    method("encode " + cargo + " by", codec.encode);
+    method("decode " + cargo + " by", codec.decode);
+  }
+
+  void route(const std::string &cargo, const Route &route) {
+    if (route.codec) codec(cargo, *route.codec);
+    if (checked.merges.size() > 1) write("  merge {} by merge {}\n", cargo, route.merge + 1);
+  }
+
+  void life() {
+    if (checked.stateRoute) route("a state", *checked.stateRoute);
+    for (const auto &[call, each] : checked.deltaRoutes)
+      route("the delta of " + checked.calls[call].name, each);
+    for (const auto &[effector, each] : checked.messageCodecs)
+      codec(fmt::format("message {}", effector + 1), each);
+    for (const Exchange &exchange : checked.exchanges) {
+      method("digest", exchange.digest);
+      if (exchange.digestCodec) codec("a digest", *exchange.digestCodec);
+      method("since", exchange.since);
+      route("an answer", exchange.answer);
+    }
+    if (checked.restart) {
+      method("save", checked.restart->save);
+      method("load", checked.restart->load);
+    }
+    for (const Collector &collector : checked.collectors) {
+      method("collect", collector.method);
+      for (const unsigned effector : collector.effectors)
+        write("    once message {} is stable\n", effector + 1);
+    }
+  }
+
+  void intent() {
+    for (const Postcondition &each : checked.postconditions)
+      write("  ensure after {}: {}\n", checked.calls[each.call].name, each.text);
+    if (!checked.model) return;
+    method("model", checked.model->constructor);
+    methods("model call", checked.model->calls);
+    for (const Model::Query &query : checked.model->queries) method("model query", query.answer);
+    for (const auto &[winner, loser] : checked.model->wins)
+      write("  {} wins against {}\n", checked.calls[winner].name, checked.calls[loser].name);
+  }
+
   void methods(const char *role, const std::vector<Method> &all) {
     for (const Method &each : all) method(role, each);
   }
 
-  void method(const char *role, const Method &method) {
+  void method(const std::string &role, const Method &method) {
     write("  {} {}(", role, method.name);
     for (const Parameter &parameter : method.parameters)
       write("{}{}{}: {}", &parameter == method.parameters.data() ? "" : ", ", prefixOf(parameter.role),
