@@ -205,6 +205,15 @@ void ParsedFile::declare(const std::string &text) {
   parseText({text}, [&] { parseDeclarations(); });
 }
 
+void ParsedFile::declareAs(const std::string &text, const std::string &path) {
+  clang::SourceManager &manager = compiler_.getSourceManager();
+  parseFile(manager.createFileID(llvm::MemoryBuffer::getMemBufferCopy(text + "\n;;;", path),
+                                 clang::SrcMgr::C_User, 0, 0,
+                                 manager.getLocForEndOfFile(manager.getMainFileID())),
+            [&] { parseDeclarations(); });
+  instantiatePending();
+}
+
 void ParsedFile::withScope(const clang::DeclContext &scope, llvm::function_ref<void()> work) {
   if (scope.isTranslationUnit()) return work();
   const clang::Parser::ParseScope members(parser_.get(), clang::Scope::DeclScope);

@@ -55,6 +55,8 @@ public:
 
   /// Parses declarations at file scope.
   void declare(const std::string &text);
+  /// Likewise, for whole lines of C++. Locations name them as lines of the file at `path`.
+  void declareAs(const std::string &text, const std::string &path);
   /// The type that `text` names in `scope`, or null. Within a class template's instance, the template's
   /// parameters stand for their arguments.
   clang::QualType parseType(const Word &text, const clang::DeclContext &scope);
