@@ -104,6 +104,7 @@ private:
     case Kind::Variable: return call(fmt::format("any{}", term->id), Sort::Int, {});
     case Kind::Exists: return call(fmt::format("exists{}", term->id), Sort::Bool, {});
     case Kind::First: return call(fmt::format("first{}", term->id), Sort::Int, {});
+    case Kind::Nth: return call(fmt::format("nth{}", term->id), Sort::Int, {});
     case Kind::Sum: return call(fmt::format("sum{}", term->id), Sort::Int, {});
     case Kind::Digest: return call(fmt::format("digest{}", term->id), Sort::Int, {});
     }

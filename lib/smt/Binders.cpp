@@ -119,6 +119,39 @@ Term partOfFirst(TermSpan both, TermSpan operands, unsigned part) {
   return close({.kind = Kind::First, .index = part}, both, operands);
 }
 
+Term partOfNth(TermSpan both, TermSpan operands, unsigned part) {
+  if (operands[0].isFalse() || operands[2].is(Integer{0}))
+    return partOfFirst(both, operands.drop_back(), part);
+  return close({.kind = Kind::Nth, .index = part}, both, operands);
+}
+
+/// The one tuple of `variables` at which `condition` can hold; empty if its conjuncts do not name one.
+TermList onlyPointOf(Term condition, TermSpan variables) {
+  TermList point(variables.size());
+  for (Term part : conjunctsOf(condition))
+    if (const auto [variable, value] = solve(part, variables);
+        variable.isSet() && !mentionsAny(value, variables))
+      point[llvm::find(variables, variable) - variables.begin()] = value;
+  return llvm::is_contained(point, Term()) ? TermList() : point;
+}
+
+/// A count in which one tuple is a special case, as the count without that case and a correction. The sizes
+/// of a set before and after an insertion or erasure then share one sum. Null if there is no such tuple.
+Term withoutSpecialCase(TermSpan variables, Term body) {
+  Term special;
+  TermList point;
+  visit(body, [&](Term term) {
+    if (special.isSet() || term->isBinder() || !mentionsAny(term, variables)) return false;
+    if (term.is(Kind::And) || term.is(Kind::Equal)) point = onlyPointOf(term, variables);
+    if (!point.empty()) special = term;
+    return true;
+  });
+  if (!special.isSet()) return {};
+  const Term elsewhere = substitute(body, special, body->owner->truth(false));
+  return sumOver(variables, elsewhere) + substitute(body, variables, point) -
+         substitute(elsewhere, variables, point);
+}
+
 } // namespace
 
 Term exists(TermSpan variables, Term body) { return eliminate(variables.vec(), body, mostCaseSplits); }
@@ -134,6 +167,19 @@ TermList firstSuch(TermSpan variables, Term condition, TermSpan rivals, Term pre
   return parts;
 }
 
+TermList nthSuch(TermSpan variables, Term condition, TermSpan rivals, Term preferred, Term skipped) {
+  TermList both = variables.vec();
+  llvm::append_range(both, rivals);
+  TermList parts;
+  for (unsigned part = 0; part < variables.size(); ++part)
+    parts.push_back(partOfNth(both, {condition, preferred, skipped}, part));
+  return parts;
+}
+
+Term countOf(TermSpan variables, Term condition) {
+  return sumOver(variables, ite(condition, condition->owner->number(1), condition->owner->number(0)));
+}
+
 Term sumOver(TermSpan variables, Term body) {
   if (body.is(Integer{0}) || variables.empty()) return body;
   if (body.is(Kind::Ite) && body[2].is(Integer{0}))
@@ -143,6 +189,8 @@ Term sumOver(TermSpan variables, Term body) {
         std::erase(rest, variable);
         return sumOver(rest, substitute(body, variable, value));
       }
+  if (body->range.within({0, 1}))
+    if (const Term simpler = withoutSpecialCase(variables, body); simpler.isSet()) return simpler;
   return close({.kind = Kind::Sum}, variables, body);
 }
 
@@ -156,6 +204,7 @@ Term rebind(Term binder, TermSpan variables, TermSpan operands) {
   switch (binder->kind) {
   case Kind::Exists: return exists(variables, operands[0]);
   case Kind::First: return partOfFirst(variables, operands, binder->index);
+  case Kind::Nth: return partOfNth(variables, operands, binder->index);
   case Kind::Sum: return sumOver(variables, operands[0]);
   default: return digest(variables, operands);
   }

@@ -20,6 +20,15 @@ int positionIn(TermSpan variables, Term term) {
   return found == variables.end() ? -1 : static_cast<int>(found - variables.begin());
 }
 
+/// The position of the variable that `term` is, or to which it adds a ground offset, and that offset.
+std::pair<int, Term> asShifted(TermSpan variables, Term term) {
+  if (!term.is(Kind::Add) || term->freeVariables.size() != 1) return {positionIn(variables, term), {}};
+  const Term variable = term->freeVariables.front();
+  const Term offset = term - variable;
+  if (!offset->freeVariables.empty()) return {-1, {}};
+  return {positionIn(variables, variable), offset};
+}
+
 std::set<int> variablesOf(llvm::ArrayRef<int> pattern) {
   std::set<int> variables(pattern.begin(), pattern.end());
   variables.erase(-1);
@@ -28,7 +37,7 @@ std::set<int> variablesOf(llvm::ArrayRef<int> pattern) {
 
 std::vector<unsigned> idsOf(TermSpan terms) {
   std::vector<unsigned> ids;
-  for (Term term : terms) ids.push_back(term->id);
+  for (Term term : terms) ids.push_back(term.isSet() ? term->id : 0);
   return ids;
 }
 
@@ -84,6 +93,7 @@ void Grounder::discover(Term term) {
   if (term.is(Kind::Apply) || term.is(Kind::Variable) || term.is(Kind::Combine) || term->isBinder())
     atoms.push_back(term);
   if (term.is(Kind::First)) describeFirst(term);
+  if (term.is(Kind::Nth)) describeNth(term);
   if (term.is(Kind::Sum)) postponed.push_back(term);
   if (term.is(Kind::Combine)) describeMask(term);
   if ((term.is(Kind::Equal) || term.is(Kind::AtMost)) && term->highestLevel > 0 && generation == 0)
@@ -92,23 +102,60 @@ void Grounder::discover(Term term) {
     bounded.push_back(term);
 }
 
-void Grounder::describeFirst(Term first) {
-  const std::size_t width = arity(first) / 2;
-  const TermList bound = terms.bound(first->level, arity(first));
-  TermList winner;
-  for (unsigned part = 0; part < width; ++part) {
-    Node sibling = *first.get();
-    sibling.index = part;
-    winner.push_back(terms.intern(sibling));
+/// All parts of the tuple that a First or an Nth picks.
+TermList Grounder::tupleOf(Term part) {
+  TermList tuple;
+  for (unsigned index = 0; index < arity(part) / 2; ++index) {
+    Node sibling = *part.get();
+    sibling.index = index;
+    tuple.push_back(terms.intern(sibling));
   }
+  return tuple;
+}
+
+void Grounder::describeFirst(Term first) {
+  const TermList winner = tupleOf(first);
   if (!described.insert(winner.front()).second) return;
 
-  const TermList rival = terms.variables(width);
+  const TermList rival = terms.variables(winner.size());
   TermList contest = winner;
   llvm::append_range(contest, rival);
   const Term qualifies = open(first, 0, rival);
   const Term isBeaten = exists(rival, qualifies && open(first, 1, contest));
   addLemma(implies(exists(rival, qualifies), open(first, 0, winner) && !isBeaten));
+}
+
+void Grounder::describeNth(Term nth) {
+  const TermList picked = tupleOf(nth);
+  if (!described.insert(picked.front()).second) return;
+
+  const TermList rival = terms.variables(picked.size());
+  TermList contest = picked;
+  llvm::append_range(contest, rival);
+  const Term qualifies = open(nth, 0, rival);
+  const Term total = countOf(rival, qualifies);
+  const Term skipped = nth[2];
+  const Term isThere = atMost(terms.number(0), skipped) && less(skipped, total);
+  addLemma(implies(isThere, open(nth, 0, picked)));
+  compareSizes({rival, qualifies && implies(isThere, open(nth, 1, contest)), ite(isThere, skipped, total)});
+}
+
+/// A set has an element that another lacks if it is larger, or as large and lacks one of the other's.
+void Grounder::compareSizes(const Counted &set) {
+  if (counted.size() >= mostSums) return;
+  const std::vector<Counted> earlier = counted;
+  counted.push_back(set);
+  for (const Counted &other : earlier) {
+    if (other.variables.size() != set.variables.size() || !shareFamily(set.holds, other.holds)) continue;
+    const Term theirs = substitute(other.holds, other.variables, set.variables);
+    for (auto [extra, lacking, excess] :
+         {std::tuple(set.holds && !theirs, theirs && !set.holds, set.size - other.size),
+          std::tuple(theirs && !set.holds, set.holds && !theirs, other.size - set.size)}) {
+      const Term zero = terms.number(0);
+      addLemma(implies(less(zero, excess) || (equal(excess, zero) && exists(set.variables, lacking)),
+                       exists(set.variables, extra)));
+    }
+  }
 }
 
 void Grounder::describeSum(Term sum) {
@@ -119,6 +166,11 @@ void Grounder::describeSum(Term sum) {
   // A sum with no negative part is at least each part.
   addLemma(implies(exists(point, less(sum, body)), exists(point, less(body, zero))));
 
+  if (!counted.empty() && body->range.within({0, 1})) {
+    described.insert(sum);
+    addLemma(implies(less(zero, sum), exists(point, less(zero, body))));
+    return compareSizes({point, less(zero, body), sum});
+  }
   describeTotal(sum);
   const TermList earlier = sums;
   if (sums.size() < mostSums) sums.push_back(sum);
@@ -175,13 +227,17 @@ void Grounder::describeMask(Term mask) {
 Grounder::Universal Grounder::makeUniversal(Term exists) {
   const TermList variables = terms.bound(exists->level, arity(exists));
   Universal universal{.exists = exists, .neighbours = std::vector<TermList>(variables.size())};
-  std::set<Pattern> patterns;
+  std::map<std::tuple<unsigned, std::vector<int>, std::vector<unsigned>>, Pattern> patterns;
   visit(exists[0], [&](Term term) {
     if (!mentionsAny(term, variables)) return false;
     if (term.is(Kind::Apply) && term->symbol->family != 0) {
-      Pattern pattern{term->symbol->family, {}};
-      for (Term argument : term->operands) pattern.variables.push_back(positionIn(variables, argument));
-      patterns.insert(pattern);
+      Pattern pattern{term->symbol->family, {}, {}};
+      for (Term argument : term->operands) {
+        const auto [variable, offset] = asShifted(variables, argument);
+        pattern.variables.push_back(variable);
+        pattern.offsets.push_back(offset);
+      }
+      patterns.try_emplace({pattern.family, pattern.variables, idsOf(pattern.offsets)}, pattern);
     }
     if (term.is(Kind::Equal) || term.is(Kind::AtMost))
       for (unsigned side = 0; side < 2; ++side)
@@ -192,20 +248,20 @@ Grounder::Universal Grounder::makeUniversal(Term exists) {
   });
 
   // A pattern that binds only some of another's variables would tear tuples apart.
-  for (const Pattern &pattern : patterns) {
+  for (const Pattern &pattern : llvm::make_second_range(patterns)) {
     const std::set<int> mine = variablesOf(pattern.variables);
     const auto isWider = [&](const Pattern &other) {
       const std::set<int> theirs = variablesOf(other.variables);
       return theirs.size() > mine.size() &&
              std::includes(theirs.begin(), theirs.end(), mine.begin(), mine.end());
     };
-    if (!mine.empty() && llvm::none_of(patterns, isWider)) universal.patterns.push_back(pattern);
+    if (!mine.empty() && llvm::none_of(llvm::make_second_range(patterns), isWider))
+      universal.patterns.push_back(pattern);
   }
   return universal;
 }
 
-void Grounder::match(const Universal &universal, const TermList &binding,
-                     std::vector<TermList> &found) const {
+void Grounder::match(const Universal &universal, const TermList &binding, std::vector<TermList> &found) {
   terms.tick();
   if (found.size() >= mostMatches) return;
   const int next = positionIn(binding, Term());
@@ -219,8 +275,12 @@ void Grounder::match(const Universal &universal, const TermList &binding,
     if (known == places.end()) continue;
     for (TermSpan place : known->second) {
       TermList wider = binding;
-      for (auto [variable, argument] : llvm::zip(pattern.variables, place))
-        if (variable >= 0 && !wider[variable].isSet()) wider[variable] = argument;
+      for (auto [variable, offset, argument] : llvm::zip(pattern.variables, pattern.offsets, place)) {
+        if (variable < 0 || wider[variable].isSet()) continue;
+        wider[variable] = offset.isSet() ? argument - offset : argument;
+        if (!seen.contains(wider[variable]))
+          shifted.try_emplace(wider[variable], seen.lookup(argument).generation);
+      }
       if (wider[next].isSet()) match(universal, wider, found);
     }
   }
@@ -240,7 +300,9 @@ std::vector<Grounder::Instance> Grounder::pendingInstances() {
     std::set<std::vector<unsigned>> listed;
     for (TermList &binding : found) {
       unsigned latest = 0;
-      for (Term value : binding) latest = std::max(latest, seen.lookup(value).generation);
+      for (Term value : binding)
+        latest =
+            std::max(latest, seen.contains(value) ? seen.lookup(value).generation : shifted.lookup(value));
       if (latest < lastGeneration && !universal.done.contains(idsOf(binding)) &&
           listed.insert(idsOf(binding)).second)
         byGeneration[latest].push_back({index, std::move(binding), latest + 1});

@@ -39,11 +39,18 @@ public:
 private:
   enum Polarity : std::uint8_t { Positive = 1, Negative = 2, Both = 3 };
 
-  /// An application in a quantifier's body: for each argument, the variable that stands there, or -1.
+  /// An application in a quantifier's body: for each argument, the variable that stands there, or -1. An
+  /// argument may add a ground offset to its variable, as the index into a shifted sequence does.
   struct Pattern {
     unsigned family = 0;
     std::vector<int> variables;
-    auto operator<=>(const Pattern &) const = default;
+    TermList offsets; ///< Null where there is none.
+  };
+
+  /// A finite set of tuples, and a term for its size.
+  struct Counted {
+    TermList variables;
+    Term holds, size;
   };
 
   struct Universal {
@@ -71,11 +78,14 @@ private:
   void addLemma(Term lemma);
   TermList witnesses(std::size_t count);
   void describeFirst(Term first);
+  TermList tupleOf(Term part);
+  void describeNth(Term nth);
+  void compareSizes(const Counted &set);
   void describeSum(Term sum);
   void describeTotal(Term linear);
   void describeMask(Term mask);
   Universal makeUniversal(Term exists);
-  void match(const Universal &universal, const TermList &binding, std::vector<TermList> &found) const;
+  void match(const Universal &universal, const TermList &binding, std::vector<TermList> &found);
 
   Terms &terms;
   TermList lemmas, bounded, sums, masks;
@@ -86,6 +96,9 @@ private:
   llvm::DenseSet<Term> described;
   std::map<unsigned, std::vector<TermSpan>> places; ///< Argument tuples, by family.
   std::vector<Universal> universals;
+  std::vector<Counted> counted; ///< Empty until an Nth has been seen.
+  /// The generations of the terms that an offset has made from others, and that no lemma may have yet.
+  llvm::DenseMap<Term, unsigned> shifted;
   std::size_t instances = 0;
 };
 

@@ -36,6 +36,7 @@ enum class Kind : std::uint8_t {
   // Binders, of `value` variables.
   Exists,
   First,  ///< Part `index` of the tuple that meets a condition and is preferred to all others that do.
+  Nth,    ///< As First, for the tuple to which as many others are preferred as a third operand says.
   Sum,    ///< The sum, over all tuples, of a body that is zero almost everywhere.
   Digest, ///< Some function of the functions that the operands describe.
 };
@@ -108,7 +109,8 @@ struct Node {
   Range range;
 
   bool isBinder() const {
-    return kind == Kind::Exists || kind == Kind::First || kind == Kind::Sum || kind == Kind::Digest;
+    return kind == Kind::Exists || kind == Kind::First || kind == Kind::Nth || kind == Kind::Sum ||
+           kind == Kind::Digest;
   }
 };
 
@@ -197,7 +199,12 @@ Term forAll(TermSpan variables, Term body);
 /// The tuple of `variables` that meets `condition` and to which no tuple of `rivals` that does is
 /// `preferred`. That must be a strict total order. Unspecified if there is none.
 TermList firstSuch(TermSpan variables, Term condition, TermSpan rivals, Term preferred);
+/// As firstSuch, for the tuple to which `skipped` others are preferred. Only finitely many may meet
+/// `condition`.
+TermList nthSuch(TermSpan variables, Term condition, TermSpan rivals, Term preferred, Term skipped);
 Term sumOver(TermSpan variables, Term body);
+/// How many tuples meet `condition`, which only finitely many may.
+Term countOf(TermSpan variables, Term condition);
 Term digest(TermSpan variables, TermSpan bodies);
 
 /// An operand of a binder, with `values` for its variables.

@@ -114,8 +114,10 @@ TermPrinter::Text TermPrinter::composeFirst(Term first) {
   const std::string variables = list(TermSpan(both).take_front(width));
   const std::string rivals = list(TermSpan(both).drop_front(width));
   const std::string condition = list(first[0]);
-  return {fmt::format("first({}: {}; {} beats it if {}){}", variables, condition, rivals, list(first[1]),
-                      width > 1 ? "." + print(both[first->index]) : ""),
+  const std::string preferred = list(first[1]);
+  const std::string skipped = first.is(Kind::Nth) ? "; after " + list(first[2]) : "";
+  return {fmt::format("first({}: {}; {} beats it if {}{}){}", variables, condition, rivals, preferred,
+                      skipped, width > 1 ? "." + print(both[first->index]) : ""),
           bindsLikeAtom};
 }
 
@@ -156,7 +158,8 @@ TermPrinter::Text TermPrinter::compose(Term term) {
     return {fmt::format("floor({} / {})", operand(term[0], bindsLikeProduct), term->value), bindsLikeAtom};
   case Kind::Modulo: return {fmt::format("mod({}, {})", list(term[0]), term->value), bindsLikeAtom};
   case Kind::Exists: return composeBinder("some", term);
-  case Kind::First: return composeFirst(term);
+  case Kind::First:
+  case Kind::Nth: return composeFirst(term);
   case Kind::Sum: return composeBinder("sum", term);
   case Kind::Digest: return composeBinder("digest", term);
   }
