@@ -202,7 +202,8 @@ class Maker:
             f"long ask{at}(int x) const {{ {text.split(' ; ')[1]} }}"
             for at, text in enumerate(self.all_of("query"))
         ]
-        wins = self.dice.choice([[], [(0, 1)], [(0, 1)], [(1, 0)]]) if len(calls) > 1 else []
+        choices: list[list[tuple[int, int]]] = [[], [(0, 1)], [(0, 1)], [(1, 0)]]
+        wins = self.dice.choice(choices) if len(calls) > 1 else []
         cases = " ".join(
             f"if (method == {kind}) as<Plain>(self).call{kind}(x);" for kind in range(len(calls))
         )
