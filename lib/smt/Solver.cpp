@@ -4,6 +4,8 @@
 #include "smt/Grounder.h"
 #include "smt/Rewrite.h"
 
+#include <llvm/Support/SaveAndRestore.h>
+
 namespace crdt::smt {
 namespace {
 
@@ -31,7 +33,17 @@ public:
     if (grounder.size() == 0) findTotals(formula);
     formula = totals(formula);
     grounder.assume(formula);
-    backend().add(formula);
+    add(formula);
+  }
+
+  /// Where the formulas and lemmas so far apply these symbols.
+  TermList applicationsOf(llvm::ArrayRef<const Symbol *> symbols) const {
+    TermList found;
+    visit(added, [&](Term term) {
+      if (term.is(Kind::Apply) && llvm::is_contained(symbols, term->symbol)) found.push_back(term);
+      return !term->isBinder();
+    });
+    return found;
   }
 
   std::vector<Integer> valuesOf(TermSpan terms) { return backend().valuesOf(totals(terms)); }
@@ -55,6 +67,11 @@ public:
   }
 
 private:
+  void add(Term formula) {
+    added.push_back(formula);
+    backend().add(formula);
+  }
+
   /// Puts a sum in the place of a constant that equals it, so that the grounder sees which sums are compared.
   void findTotals(Term formula) {
     for (Term condition : conjunctsOf(formula))
@@ -65,7 +82,7 @@ private:
   }
 
   Backend::Result checkAsItIs() {
-    for (Term lemma : grounder.takeLemmas()) backend().add(lemma);
+    for (Term lemma : grounder.takeLemmas()) add(lemma);
     for (Term term : grounder.takeBounded()) backend().addRangeOf(term);
     if (solver.allowance < grounder.size()) throw WorkSpent();
     solver.allowance -= grounder.size();
@@ -80,7 +97,7 @@ private:
   const std::string &name;
   Grounder grounder;
   Rewriter totals;
-
+  TermList added;
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
 };
 
@@ -113,6 +130,39 @@ Solver::Answer Solver::prove(const std::string &name, Term premise, Term goal, T
     if (result == Backend::Result::Satisfiable && !watched.empty()) answer.values = session.valuesOf(watched);
   });
   return answers[counterexample] = answer;
+}
+
+std::optional<Solver::Model> Solver::smallCounterexample(Term premise, Term goal,
+                                                         llvm::ArrayRef<const Symbol *> shown) {
+  constexpr std::uint64_t littleWork = 20'000;
+  const llvm::SaveAndRestore ownAllowance(allowance, littleWork);
+  const llvm::SaveAndRestore uncounted(workDone);
+  std::optional<Model> model;
+  const auto shrink = [&](Session &session) {
+    session.assume(premise && !goal);
+    // Each bound is tighter than the one before, so none has to be taken back.
+    for (const Integer largest : {99, 3, 0}) {
+      if (session.check() != Backend::Result::Satisfiable) return;
+      model.emplace();
+      TermList numbers = session.applicationsOf(shown);
+      const std::size_t applications = numbers.size();
+      for (std::size_t i = 0; i < applications; ++i) llvm::append_range(numbers, numbers[i]->operands);
+      const std::vector<Integer> values = session.valuesOf(numbers);
+      for (std::size_t i = 0, next = applications; i < applications; next += numbers[i++]->operands.size())
+        (*model)[numbers[i]->symbol][llvm::ArrayRef(values).slice(next, numbers[i]->operands.size())] =
+            values[i];
+      for (Term number : numbers)
+        if (number->sort == Sort::Int)
+          session.assume(atMost(terms.number(-largest / 10), number) &&
+                         atMost(number, terms.number(largest)));
+    }
+  };
+  try {
+    inSession("instance", shrink);
+  } catch (const WorkSpent &) {
+    return model;
+  }
+  return model;
 }
 
 std::vector<bool> Solver::provesEach(const std::string &name, Term premise, TermSpan goals) {

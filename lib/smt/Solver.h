@@ -8,6 +8,7 @@
 
 #include <chrono>
 #include <functional>
+#include <map>
 #include <optional>
 
 namespace crdt::smt {
@@ -41,6 +42,12 @@ public:
 
   /// Which of many goals follow. One counterexample can rule out several.
   std::vector<bool> provesEach(const std::string &name, Term premise, TermSpan goals);
+
+  /// For each of some symbols, its values at the arguments where a formula applies it.
+  using Model = llvm::DenseMap<const Symbol *, std::map<std::vector<Integer>, Integer>>;
+  /// A would-be counterexample to show to users, in small numbers if those will do. None if that takes more
+  /// than a little work, which no limit counts.
+  std::optional<Model> smallCounterexample(Term premise, Term goal, llvm::ArrayRef<const Symbol *> shown);
 
   /// From now on, throws WorkSpent once its checks have covered this many terms in all.
   void allow(std::uint64_t work) { allowance = work; }

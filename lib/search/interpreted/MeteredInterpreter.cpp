@@ -34,6 +34,8 @@ interpret::Run MeteredInterpreter::run(const interpret::Invocation &invocation) 
   meter.charge(runOverhead);
   if (meter.isOutOfTime()) return {.ending = interpret::Ending::Limit};
   interpret::Run ran = charged(interpreter->run(invocation));
+  if (ranToItsEnd(ran)) finished.insert(invocation.method);
+  if (ran.ending == interpret::Ending::Unsupported) metUnsupported.insert(invocation.method);
   if (ran.ending != interpret::Ending::Limit || firstLimit) return ran;
   firstLimit = LimitHit{describeLimit(ran, runLimits), invocation.method->name,
                         ran.stoppedAt ? checked.module.locate(ran.stoppedAt->position) : ir::Location{}};

@@ -4,6 +4,7 @@
 #include "limits/Limits.h"
 #include "search/System.h"
 
+#include <llvm/ADT/SmallPtrSet.h>
 #include <llvm/ADT/StringRef.h>
 #include <llvm/Support/Allocator.h>
 
@@ -41,6 +42,10 @@ public:
 
   /// The first limit that any run hit.
   const std::optional<LimitHit> &limitHit() const { return firstLimit; }
+  /// Whether runs of this method have met code with no model, and none has come to its end.
+  bool neverFinished(const ir::Method &method) const {
+    return metUnsupported.contains(&method) && !finished.contains(&method);
+  }
 
 private:
   /// Charges the work that the interpreter did since the last time, and passes `result` on.
@@ -56,6 +61,7 @@ private:
   std::optional<interpret::Interpreter> interpreter;
   std::uint64_t workCharged = 0;
   std::optional<LimitHit> firstLimit;
+  llvm::SmallPtrSet<const ir::Method *, 8> finished, metUnsupported;
 
   llvm::BumpPtrAllocator storage;
   std::vector<std::string_view> snapshots; ///< By handle.
