@@ -119,7 +119,7 @@ class Benchmark:
         results = self.compare(marked_files("catalogue"), self.check, self.parse, self.options.rounds)
         counts = sum((verdicts(each.measured) for each in results), Counter[str]())
         note = f"{len(results)} files; with the classes that they nest, {in_words(counts)}"
-        self.report_ratio("a catalogue class, median", 1.0, results[len(results) // 2], note)
+        self.report_ratio("a catalogue class, median", 0.9, results[len(results) // 2], note)
         self.report_ratio("a catalogue class, worst", 2.0, results[-1], results[-1].name)
         self.keep_files("catalogue, mean", results)
 
@@ -167,8 +167,8 @@ class Benchmark:
         if verdicts(unchanged) != verdicts(cold):
             raise SystemExit("the cache changed the project's verdicts")
         baseline = total([plain, with_crdts])
-        self.report_ratio("500 files, cold", 0.15, Comparison("", cold, baseline), in_words(verdicts(cold)))
-        self.report_ratio("500 files, unchanged", 0.02, Comparison("", unchanged, baseline))
+        self.report_ratio("500 files, cold", 0.1, Comparison("", cold, baseline), in_words(verdicts(cold)))
+        self.report_ratio("500 files, unchanged", 0.005, Comparison("", unchanged, baseline))
 
     def operations(self) -> None:
         few, many = (
@@ -202,11 +202,12 @@ class Benchmark:
 
     def editor(self) -> None:
         sources = [EXAMPLES / "orset.cpp", *marked_files("paper"), *marked_files("catalogue")[::8]]
+        sources.append(generate.document(self.scratch, 100))
         results = []
         for source in sources:
             edits = editor.measure(self.options.tool, source, 5, tuple(self.flags))
             cost = Cost(statistics.mean(edits.cpu_seconds), statistics.median(edits.seconds), 0)
-            results.append(Comparison(str(source.relative_to(EXAMPLES)), cost, self.parse(source)))
+            results.append(Comparison(source.name, cost, self.parse(source)))
         results.sort(key=lambda each: each.cpu)
         self.report_ratio(
             "an edit to its diagnostics, median", 0.5, results[len(results) // 2], f"{len(results)} files"
@@ -224,6 +225,29 @@ class Benchmark:
         self.report(
             "growth of the server's memory", "1.05", late <= 1.05 * early, f"{late / early:.3g}", detail
         )
+
+    def folders(self) -> None:
+        """A file's own flags stand in a `// flags:` line, and its config in a .yaml file of its name."""
+
+        def flags_of(source: Path) -> list[str]:
+            own = " ".join(re.findall(r"^// flags: (.+)$", source.read_text(), re.MULTILINE))
+            return [*self.flags, "-std=c++20", *own.split()]
+
+        def check(source: Path) -> Cost:
+            config = source.with_suffix(".yaml")
+            options = [f"--config={config}"] if config.exists() else []
+            return run([self.options.tool, "--format=json", *options, source, "--", *flags_of(source)])
+
+        sources = sorted(path for folder in self.options.folder for path in folder.glob("*.cpp"))
+        results = [Comparison(each.name, check(each), self.parse(each, flags_of(each))) for each in sources]
+        results.sort(key=lambda each: each.wall)
+        rows = [("median", 1.5, results[len(results) // 2]), ("worst", 8.0, results[-1])]
+        undecided = [each for each in results if verdicts(each.measured)["unknown"]]
+        rows += [("worst with an `unknown`", 10.0, each) for each in undecided[-1:]]
+        for which, limit, each in rows:
+            times = f"{each.measured.wall:.2f} s against {each.baseline.wall:.2f} s"
+            work, note = f"a file of the folders, {which}, wall time", f"{each.name}, of {len(results)} files"
+            self.report(work, f"{limit}", each.wall <= limit, f"{each.wall:.3g}", f"{times}; {note}")
 
     def extra(self) -> None:
         """A run counts in full against every class in it, so name one class a run."""
@@ -278,7 +302,7 @@ def describe_machine(options: argparse.Namespace, load: float) -> str:
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all, unless --extra is given"
+        "sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all, unless --extra or --folder is given"
     )
     parser.add_argument("--tool", type=Path, default=ROOT / "build/bin/crdt-check")
     parser.add_argument("--compiler", default="clang++-19", help="the baseline")
@@ -295,9 +319,15 @@ def parse_options() -> argparse.Namespace:
         metavar="ARGUMENTS",
         help="also time the tool on outside code: --extra='--config=lib.yaml lib.h'. Repeatable",
     )
+    parser.add_argument(
+        "--folder", action="append", default=[], type=Path, help="also time each .cpp file in it. Repeatable"
+    )
     options = parser.parse_args()
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no section named {min(unknown)}; there are {', '.join(SECTIONS)}")
+    for folder in options.folder:
+        if not any(folder.glob("*.cpp")):
+            parser.error(f"no .cpp file in {folder}")
     if options.rounds < 1:
         parser.error("--rounds must be 1 or more")
     for program in (options.tool, options.compiler):
@@ -309,7 +339,8 @@ def parse_options() -> argparse.Namespace:
 def main() -> None:
     options = parse_options()
     load = os.getloadavg()[0]
-    sections = ["extra", *options.sections] if options.extra else options.sections or SECTIONS
+    outside = [name for name, given in (("extra", options.extra), ("folders", options.folder)) if given]
+    sections = [*outside, *options.sections] or SECTIONS
     with tempfile.TemporaryDirectory() as scratch:
         benchmark = Benchmark(options, Path(scratch))
         for section in sections:
