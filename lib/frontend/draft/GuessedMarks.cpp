@@ -2,6 +2,7 @@
 
 #include "frontend/marks/ClassMarks.h"
 #include "frontend/marks/FieldUses.h"
+#include "frontend/marks/TypeMatching.h"
 #include "frontend/parse/Locations.h"
 
 #include <clang/AST/ASTContext.h>
@@ -11,11 +12,6 @@
 
 namespace crdt::frontend {
 namespace {
-
-bool isStandard(clang::QualType type, llvm::StringRef name) {
-  const clang::CXXRecordDecl *record = bareType(type)->getAsCXXRecordDecl();
-  return record && record->isInStdNamespace() && record->getName() == name;
-}
 
 bool isAtom(clang::QualType type) {
   return bareType(type)->isIntegralOrEnumerationType() || isStandard(type, "basic_string");
@@ -216,7 +212,7 @@ private:
   void findEffectorsOf(const MemberFunction &operation) {
     if (resultOf(operation)->isVoidType() || resultOf(operation)->isReferenceType()) return;
     std::vector<const MemberFunction *> effectors;
-    for (const clang::QualType message : messagesOf(operation)) {
+    for (const clang::QualType message : messagesIn(resultOf(operation))) {
       const clang::CXXRecordDecl *record = message->getAsCXXRecordDecl();
       const auto found = llvm::find_if(methods_, [&](const MemberFunction *other) {
         return other != &operation && other->parameters.size() == 1 && changesState(*other) &&

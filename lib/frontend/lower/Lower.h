@@ -1,6 +1,7 @@
 // Clang's AST to the intermediate language.
 //
-//   Lower.cpp          an entry wrapper for each marked method; QueryAnswers makes answers comparable
+//   Lower.cpp          an entry wrapper for each marked method, through EntryWriter: see MessageEntries,
+//                      RouteEntries, Construction, ModelEntries, QueryAnswers and Postconditions
 //   ClassContext       what all functions of a class share: TypeLowering, TypeTraits, OverloadResolver,
 //                      FunctionQueue and StaticVariables
 //   FunctionLowering   one function, lowered by a class for each job: statements, expressions, calls...

@@ -7,6 +7,7 @@
 #include "frontend/lower/LibraryCallLowering.h"
 #include "frontend/lower/ObjectBuilder.h"
 #include "frontend/lower/OperandOrder.h"
+#include "frontend/lower/Postconditions.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>
@@ -280,16 +281,24 @@ Code OperatorLowering::lowerAssignment(const BinaryOperator &assignment) {
 Code OperatorLowering::lowerPromise(const BinaryOperator &conjunction) {
   const auto *marker = dyn_cast<CallExpr>(conjunction.getRHS()->IgnoreImplicit());
   const FunctionDecl *callee = marker ? marker->getDirectCallee() : nullptr;
-  if (!callee || !callee->getIdentifier() || callee->getName() != "require" ||
-      callee->getQualifiedNameAsString() != requireFunction)
-    return nullptr;
-  const Expr *condition = marker->getArg(0);
+  const auto calls = [&](llvm::StringRef function) {
+    return callee && callee->getIdentifier() && function.ends_with(callee->getName()) &&
+           callee->getQualifiedNameAsString() == function;
+  };
+  if (!calls(requireFunction) && !calls(ensureFunction)) return nullptr;
+  const Expr *condition = marker->getArg(0), *written = condition;
+  if (const auto *toBool = dyn_cast<CXXStaticCastExpr>(condition->IgnoreImplicit()))
+    written = toBool->getSubExpr();
+  std::string text = Lexer::getSourceText(CharSourceRange::getTokenRange(written->getSourceRange()),
+                                          context.ast.getSourceManager(), context.ast.getLangOpts())
+                         .str();
+  if (calls(ensureFunction)) {
+    markPostcondition(b, *condition, std::move(text));
+    return b.boolean(false);
+  }
   ir::Node *promise = b.node(ir::Op::Require, b.types.unit(),
                              {b.contain(b.types.boolean(), [&] { return expressions.value(condition); })});
-  if (const auto *toBool = dyn_cast<CXXStaticCastExpr>(condition->IgnoreImplicit()))
-    condition = toBool->getSubExpr();
-  promise->text = Lexer::getSourceText(CharSourceRange::getTokenRange(condition->getSourceRange()),
-                                       context.ast.getSourceManager(), context.ast.getLangOpts());
+  promise->text = std::move(text);
   b.emit(promise);
   return b.boolean(false);
 }

@@ -2,9 +2,11 @@
 
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Declarations.h"
+#include "frontend/lower/EntryWriter.h"
 #include "frontend/lower/Links.h"
 #include "frontend/lower/ObjectBuilder.h"
 
+#include <clang/AST/DeclCXX.h>
 #include <llvm/ADT/SetVector.h>
 
 namespace crdt::frontend {
@@ -203,7 +205,70 @@ void requireSame(ObjectBuilder &b, Code left, Code right, QualType type, unsigne
   });
 }
 
+bool isOutput(const clang::ParmVarDecl &parameter) {
+  return parameter.getType()->isLValueReferenceType() &&
+         !parameter.getType()->getPointeeType().isConstQualified();
+}
+
+/// A class's own iterator stands for its target, as the library's does; a view stands for its elements.
+Code returnedAnswer(ObjectBuilder &b, const Object &self, const Object &returned, QualType &type) {
+  ClassContext &context = b.context;
+  type = returned.type;
+  if (context.stdlib.familyOf(type) == Family::View) {
+    Code list = nullptr;
+    Code fill = b.block([&] {
+      context.stdlib.forEach(b, returned.lvalue(), [&](const Object &element, unsigned) {
+        if (answerComparison(b.context, element.type, b.lower(element.type), b.position))
+          b.refuse("this view");
+        Code item = answerOf(b, element);
+        list = b.declare(b.types.sequence(ir::Flavour::Vector, item->type));
+        b.append(list, item);
+      });
+    });
+    if (!list) b.refuse("an answer of type '" + b.nameOf(type) + "'");
+    b.clear(list);
+    b.emit(fill);
+    return b.load(list);
+  }
+  OverloadResolver &overloads = b.context.overloads;
+  bool isOwnIterator = type->isRecordType() && context.stdlib.familyOf(type) == Family::None &&
+                       holdsLink(b.lower(type)) &&
+                       overloads.unary(clang::UO_Deref, overloads.placeholder(type)) &&
+                       overloads.unary(clang::UO_PreInc, overloads.placeholder(type.getUnqualifiedType()));
+  if (!isOwnIterator) return answerOf(b, returned);
+  Code isEnd = b.hold(b.compare(clang::BO_EQ, returned,
+                                b.callMember(type.isConstQualified() ? self.constant() : self, "end")));
+  Code target = b.compute([&] {
+    Object element = b.unary(clang::UO_Deref, returned);
+    type = b.pointerTo(element.type);
+    return answerOf(b, element);
+  });
+  const ir::Type *optional = b.types.optional(target->type);
+  return b.select(isEnd, b.zero(optional), b.variant(optional, 1, target));
+}
+
 } // namespace
+
+Answer ask(ObjectBuilder &b, const clang::CXXMethodDecl &query, const Object &self,
+           std::vector<Object> arguments, const clang::CXXMethodDecl &shape) {
+  ClassContext &context = b.context;
+  // What a query writes to a stream that it is given is no log, but part of its answer.
+  for (Object &given : arguments)
+    if (context.stdlib.classify(given.type).name == "basic_ostream")
+      given.pointer = b.spill(b.zero(context.cppTypes.stringStream()));
+  const Object returned =
+      b.convert(EntryWriter::call(b, query, self, arguments), shape.getReturnType().getNonReferenceType());
+  QualType type;
+  std::vector<Code> parts = {b.hold(returnedAnswer(b, self, returned, type))};
+  const ir::Function *comparison = answerComparison(context, type, parts.front()->type, b.position);
+  for (auto [given, parameter] : llvm::zip(arguments, shape.parameters())) {
+    if (!isOutput(*parameter)) continue;
+    if (comparison || answerComparison(context, valueType(*parameter), parts.front()->type, b.position))
+      b.refuse("an output parameter beside a type with its own '=='");
+    parts.push_back(b.read(given));
+  }
+  return {parts.size() == 1 ? parts.front() : b.tupleOf(parts), comparison};
+}
 
 Code answerOf(ObjectBuilder &b, const Object &object) {
   expectComparable(b, object.type);

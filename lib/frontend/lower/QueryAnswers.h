@@ -5,6 +5,16 @@
 
 namespace crdt::frontend {
 
+struct Answer {
+  Code value = nullptr;
+  const ir::Function *comparison = nullptr; ///< As `answerComparison` gives it.
+};
+
+/// Calls a query on `self`. The answer is what it returns, with what it leaves in its parameters. `shape` is
+/// the query whose types the answer has: `query` itself, unless that is a model's.
+Answer ask(ObjectBuilder &b, const clang::CXXMethodDecl &query, const Object &self,
+           std::vector<Object> arguments, const clang::CXXMethodDecl &shape);
+
 /// The value of `object`, with each pointer and iterator in it replaced by its optional target.
 Code answerOf(ObjectBuilder &b, const Object &object);
 

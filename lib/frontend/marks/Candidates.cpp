@@ -32,18 +32,6 @@ clang::PrintingPolicy namingPolicy(const clang::ASTContext &context) {
   return policy;
 }
 
-std::string printedType(const clang::ASTContext &context, clang::QualType type) {
-  std::string text = type.getCanonicalType().getAsString(namingPolicy(context));
-  const auto *instance =
-      llvm::dyn_cast_or_null<clang::ClassTemplateSpecializationDecl>(type->getAsCXXRecordDecl());
-  if (instance && text.ends_with("<>")) {
-    text.resize(text.size() - 2);
-    llvm::raw_string_ostream out(text);
-    clang::printTemplateArgumentList(out, instance->getTemplateArgs().asArray(), namingPolicy(context));
-  }
-  return replaced(text, "std::basic_string<char>", "std::string");
-}
-
 std::string withIntForStandIns(std::string text) {
   for (std::size_t at = 0; (at = text.find(standInScope)) != std::string::npos;)
     text.replace(at, text.find_first_of(",> &*[)", at) - at, "int");
@@ -286,6 +274,18 @@ private:
 
 std::vector<Candidate> findCandidates(ParsedFile &parsedFile, Translation &result) {
   return CandidateFinder(parsedFile, result).run();
+}
+
+std::string printedType(const clang::ASTContext &context, clang::QualType type) {
+  std::string text = type.getCanonicalType().getAsString(namingPolicy(context));
+  const auto *instance =
+      llvm::dyn_cast_or_null<clang::ClassTemplateSpecializationDecl>(type->getAsCXXRecordDecl());
+  if (instance && text.ends_with("<>")) {
+    text.resize(text.size() - 2);
+    llvm::raw_string_ostream out(text);
+    clang::printTemplateArgumentList(out, instance->getTemplateArgs().asArray(), namingPolicy(context));
+  }
+  return replaced(text, "std::basic_string<char>", "std::string");
 }
 
 std::string displayName(const clang::ASTContext &context, clang::QualType type) {

@@ -23,6 +23,8 @@ struct Candidate {
 /// The classes to check, in source order. Adds to the problems and the class names of `result`.
 std::vector<Candidate> findCandidates(ParsedFile &parsedFile, Translation &result);
 
+/// The name by which the file knows a type.
+std::string printedType(const clang::ASTContext &context, clang::QualType type);
 /// The name of a type as a user would write it.
 std::string displayName(const clang::ASTContext &context, clang::QualType type);
 /// Rewrites `text` so that each stand-in type goes by its template parameter's name alone.

@@ -17,12 +17,13 @@ bool isOrdinaryMethod(const clang::DeclContext *function, bool orConstructor) {
          (orConstructor || !llvm::isa<clang::CXXConstructorDecl>(method));
 }
 
-bool canCarry(const clang::Decl &declaration, MarkSubject subject) {
+bool canCarry(const clang::Decl &declaration, Mark mark) {
   const auto *variable = llvm::dyn_cast<clang::VarDecl>(&declaration);
   const auto *record = llvm::dyn_cast<clang::CXXRecordDecl>(&declaration);
-  switch (subject) {
+  switch (spellingOf(mark).subject) {
   case MarkSubject::Class: return record && !record->isUnion();
-  case MarkSubject::Method: return isOrdinaryMethod(llvm::dyn_cast<clang::DeclContext>(&declaration), false);
+  case MarkSubject::Method:
+    return isOrdinaryMethod(llvm::dyn_cast<clang::DeclContext>(&declaration), mark == Mark::Load);
   case MarkSubject::Field:
     return llvm::isa<clang::FieldDecl>(declaration) || (variable && variable->isStaticDataMember());
   case MarkSubject::Parameter:
@@ -80,7 +81,7 @@ private:
   void notePlacement(const clang::Decl &declaration) {
     if (!declaration.hasAttr<clang::AnnotateAttr>()) return;
     for (const WrittenMark &written : marksOn(declaration))
-      if (canCarry(declaration, spellingOf(written.annotation.mark).subject))
+      if (canCarry(declaration, written.annotation.mark))
         placed_.insert(
             {written.annotation.mark, parsedFile_.sources().getExpansionLoc(written.range.getBegin())});
   }
@@ -94,9 +95,11 @@ private:
 std::string whereItGoes(const MarkSpelling &spelling) {
   switch (spelling.subject) {
   case MarkSubject::Class: {
-    const std::string_view rest = spelling.mark == Mark::Type   ? ""
-                                  : spelling.mark == Mark::Sync ? " CRDT_SYNC(add, remove)"
-                                                                : " CRDT_AT_LEAST_ONCE";
+    const std::string_view arguments = spelling.mark == Mark::Model         ? "(Plain)"
+                                       : spelling.mark == Mark::AtLeastOnce ? ""
+                                                                            : "(add, remove)";
+    const std::string rest =
+        spelling.mark == Mark::Type ? "" : fmt::format(" {}{}", spelling.macro, arguments);
     return fmt::format("between 'class' and the class's name: write 'class CRDT_TYPE(ec){} Name'", rest);
   }
   case MarkSubject::Method:
@@ -122,11 +125,11 @@ const clang::CXXRecordDecl *writtenClassOf(clang::QualType type) {
 /// The first mark on the class or a method of it that only a checked class has use for.
 std::optional<WrittenMark> firstMarkIn(const clang::CXXRecordDecl &record) {
   for (const WrittenMark &mark : marksOn(record))
-    if (canCarry(record, spellingOf(mark.annotation.mark).subject)) return mark;
+    if (canCarry(record, mark.annotation.mark)) return mark;
   for (const clang::Decl *member : record.decls())
     if (const clang::FunctionDecl *method = member->getAsFunction())
       for (const WrittenMark &mark : marksOn(*method))
-        if (canCarry(*method, spellingOf(mark.annotation.mark).subject)) return mark;
+        if (canCarry(*method, mark.annotation.mark)) return mark;
   return std::nullopt;
 }
 

@@ -297,7 +297,7 @@ void warnOfUnmarkedWriters(ClassMarks &marks) {
       if (!uses.written.contains(field) || !checked.contains(field) || hasMark(*field, Mark::Local) ||
           marks.localFields.contains(field))
         continue;
-      const std::string mark = marks.with(Mark::Merge).empty()
+      const std::string mark = !marks.with(Mark::Operation).empty()
                                    ? marks.nameOf(Mark::Operation) + " and " + marks.nameOf(Mark::Effector)
                                    : marks.nameOf(Mark::Update);
       marks.report(

@@ -1,6 +1,7 @@
 // Instantiates what the marks of a class name, and puts its MarkedClass together.
 #include "frontend/marks/ClassMarks.h"
 
+#include "frontend/marks/TypeMatching.h"
 #include "frontend/marks/TypeTests.h"
 #include "frontend/parse/Locations.h"
 #include "ir/Policy.h"
@@ -25,27 +26,37 @@ const clang::FunctionDecl *specializeFor(clang::Sema &sema, const clang::CXXReco
                                                                                               : nullptr;
 }
 
-/// An effector is instantiated for each message that no other takes. Another method template is taken with
-/// its default arguments, or else as the file instantiates it.
+/// The mark for which a method takes messages, if it does.
+std::optional<Mark> messageRoleOf(const MemberFunction &member) {
+  if (member.has(Mark::Effector) && !member.has(Mark::Operation)) return Mark::Effector;
+  if (member.has(Mark::Encode) && member.parameters.size() == 1) return Mark::Encode;
+  return std::nullopt;
+}
+
+/// An effector or an encode is instantiated for each message that no other takes. Another method template is
+/// taken with its default arguments, or else as the file instantiates it.
 std::vector<const clang::FunctionDecl *> specializationsOf(ParsedFile &parsedFile, const ClassMarks &marks,
                                                            const MemberFunction &member) {
   clang::FunctionTemplateDecl &method = *member.declaration->getDescribedFunctionTemplate();
+  const clang::CXXRecordDecl &owner =
+      isDefinedInConfig(*member.declaration) ? *marks.defined.holder : *marks.candidate.record;
   llvm::SetVector<const clang::FunctionDecl *> found;
-  if (member.has(Mark::Effector) && !member.has(Mark::Operation)) {
-    for (const MemberFunction *operation : marks.with(Mark::Operation)) {
-      if (operation->has(Mark::Effector) || operation->declaration->getReturnType()->isVoidType()) continue;
-      for (const clang::QualType message : messagesOf(*operation)) {
-        const auto applies = [&](const MemberFunction *other) {
+  if (const std::optional<Mark> role = messageRoleOf(member)) {
+    for (const MemberFunction &sender : marks.members) {
+      const bool sends =
+          sender.has(Mark::Delta) || (sender.has(Mark::Operation) && !sender.has(Mark::Effector));
+      if (!sends || resultType(sender)->isVoidType()) continue;
+      for (const clang::QualType message : messagesIn(resultType(sender))) {
+        const auto takes = [&](const MemberFunction *other) {
           return !other->has(Mark::Operation) && other->parameters.size() == 1 &&
-                 bareType(other->declaration->getParamDecl(0)->getType()) == message;
+                 parameterType(*other, 0) == message;
         };
-        if (llvm::none_of(marks.with(Mark::Effector), applies))
-          found.insert(specializeFor(parsedFile.sema(), *marks.candidate.record, method, message));
+        if (llvm::none_of(marks.with(*role), takes))
+          found.insert(specializeFor(parsedFile.sema(), owner, method, message));
       }
     }
   } else if (member.has(Mark::Merge)) {
-    found.insert(
-        specializeFor(parsedFile.sema(), *marks.candidate.record, method, typeOf(*marks.candidate.record)));
+    found.insert(specializeFor(parsedFile.sema(), owner, method, typeOf(*marks.candidate.record)));
   } else {
     clang::FunctionDecl *byDefault = nullptr;
     clang::sema::TemplateDeductionInfo info(method.getLocation());
@@ -60,16 +71,16 @@ std::vector<const clang::FunctionDecl *> specializationsOf(ParsedFile &parsedFil
   return {found.begin(), found.end()};
 }
 
-void expandTemplates(ParsedFile &parsedFile, ClassMarks &marks, bool effectors) {
+void expandTemplates(ParsedFile &parsedFile, ClassMarks &marks, bool takersOfMessages) {
   std::vector<MemberFunction> members;
   for (const MemberFunction &member : marks.members) {
     if (member.marks.empty() || !member.declaration->getDescribedFunctionTemplate() ||
-        (member.has(Mark::Effector) && !member.has(Mark::Operation)) != effectors) {
+        messageRoleOf(member).has_value() != takersOfMessages) {
       members.push_back(member);
       continue;
     }
     const std::vector<const clang::FunctionDecl *> found = specializationsOf(parsedFile, marks, member);
-    if (found.empty() && !effectors)
+    if (found.empty() && !(takersOfMessages && member.has(Mark::Effector)))
       marks.report(
           member.marks.begin()->second,
           fmt::format("'{}' is a template that this file does not instantiate; give its template parameters "
@@ -85,9 +96,9 @@ void expandTemplates(ParsedFile &parsedFile, ClassMarks &marks, bool effectors) 
 }
 
 void instantiateMarked(ParsedFile &parsedFile, ClassMarks &marks) {
-  // Effectors come second, since the types of the messages may have to be deduced.
-  for (const bool effectors : {false, true}) {
-    expandTemplates(parsedFile, marks, effectors);
+  // Methods that take messages come second, since the types of the messages may have to be deduced.
+  for (const bool takersOfMessages : {false, true}) {
+    expandTemplates(parsedFile, marks, takersOfMessages);
     for (const MemberFunction &member : marks.members) {
       if (member.marks.empty() || member.declaration->isTemplated()) continue;
       for (const clang::ParmVarDecl *parameter : member.declaration->parameters())
@@ -97,7 +108,7 @@ void instantiateMarked(ParsedFile &parsedFile, ClassMarks &marks) {
   }
 }
 
-void instantiateConstructor(ParsedFile &parsedFile, const MemberFunction &member) {
+void instantiateBuilder(ParsedFile &parsedFile, const MemberFunction &member) {
   auto &constructor = const_cast<clang::CXXMethodDecl &>(*member.declaration);
   for (clang::ParmVarDecl *parameter : constructor.parameters())
     if (parameter->hasDefaultArg())
@@ -151,111 +162,38 @@ MarkedClass uncheckable(const ClassMarks &marks, const std::string &obstacle) {
   return {.checked = checked};
 }
 
-ir::Role roleOf(const MarkSet &marks) {
-  if (marks.contains(Mark::ReplicaId)) return ir::Role::ReplicaId;
-  if (marks.contains(Mark::Clock)) return ir::Role::Clock;
-  return marks.contains(Mark::Fresh) ? ir::Role::Fresh : ir::Role::Plain;
+void addCall(ParsedFile &parsedFile, ClassMarks &marks, const MemberFunction &member, MarkedClass &marked) {
+  const auto index = static_cast<unsigned>(marked.calls.size());
+  ir::Coordination &coordination = marked.checked->coordination;
+  marked.calls.push_back(callableMethod(parsedFile, marks, member));
+  if (member.has(Mark::Red)) coordination.red.insert(index);
+  for (unsigned i = 0; i < member.parameters.size(); ++i)
+    if (member.parameters[i].contains(Mark::Key)) coordination.keys.emplace(index, i);
 }
 
-class MarkedClassAssembler {
-public:
-  MarkedClassAssembler(ParsedFile &parsedFile, ClassMarks &marks) : parsedFile_(parsedFile), marks_(marks) {}
-
-  MarkedClass run(const MemberFunction &constructor) {
-    MarkedClass result{marks_.candidate.record, describe(marks_)};
-    result.localFields = marks_.localFields;
-    result.constructor = convert(constructor, true);
-    if (constructor.declaration->isTrivial()) result.constructor.declaration = nullptr;
-    for (const MemberFunction &member : marks_.members) {
-      if (member.isCall()) {
-        addCall(member, *result.checked);
-        result.calls.push_back(convert(member, true));
-      } else if (member.has(Mark::Effector)) {
-        result.effectors.push_back(convert(member));
-      }
-      if (member.has(Mark::Merge)) result.merge = convert(member);
-      if (member.has(Mark::Query)) result.queries.push_back(convert(member));
-      if (member.has(Mark::Invariant)) result.invariants.push_back(convert(member));
-      if (member.has(Mark::Conflict)) result.conflicts.push_back(convert(member));
-    }
-    if (result.merge)
-      result.checked->style = marks_.with(Mark::Delta).empty() ? ir::Style::State : ir::Style::Delta;
-    for (const auto &[first, second] : marks_.sync) {
-      const std::vector<unsigned> seconds = operationsNamed(second);
-      for (const unsigned a : operationsNamed(first))
-        for (const unsigned b : seconds) result.checked->coordination.sync.insert(std::minmax(a, b));
-    }
-    return result;
+MarkedClass putTogether(ParsedFile &parsedFile, ClassMarks &marks, const MemberFunction &constructor) {
+  MarkedClass marked{marks.candidate.record, describe(marks)};
+  ir::Class &checked = *marked.checked;
+  marked.localFields = marks.localFields;
+  checked.cpp.definitions = marks.defined.source;
+  if (marks.with(Mark::Operation).empty())
+    checked.style = marks.with(Mark::Delta).empty() ? ir::Style::State : ir::Style::Delta;
+  matchRoutes(marks, marked);
+  planBuilding(parsedFile, marks, constructor, marked);
+  for (const MemberFunction &member : marks.members) {
+    if (member.isCall()) addCall(parsedFile, marks, member, marked);
+    if (member.has(Mark::Query)) marked.queries.push_back(plainMethod(member));
+    if (member.has(Mark::Invariant)) marked.invariants.push_back(plainMethod(member));
+    if (member.has(Mark::Conflict)) marked.conflicts.push_back(plainMethod(member));
   }
-
-private:
-  void addCall(const MemberFunction &member, ir::Class &checked) {
-    const auto index = static_cast<unsigned>(calls_.size());
-    calls_.push_back(&member);
-    if (member.has(Mark::Red)) checked.coordination.red.insert(index);
-    for (unsigned i = 0; i < member.parameters.size(); ++i)
-      if (member.parameters[i].contains(Mark::Key)) checked.coordination.keys.emplace(index, i);
+  for (const auto &[first, second] : marks.sync) {
+    const std::vector<unsigned> seconds = callsNamed(parsedFile, marks, second, Mark::Sync);
+    for (const unsigned a : callsNamed(parsedFile, marks, first, Mark::Sync))
+      for (const unsigned b : seconds) checked.coordination.sync.insert(std::minmax(a, b));
   }
-
-  MarkedMethod convert(const MemberFunction &member, bool asCall = false) {
-    MarkedMethod method{member.declaration};
-    for (const MarkSet &marks : member.parameters)
-      method.roles.push_back(asCall ? roleOf(marks) : ir::Role::Plain);
-    if (!asCall) return method;
-    method.isEffector = member.has(Mark::Effector);
-    method.returnsDelta = member.has(Mark::Delta);
-    if (member.promises.empty()) return method;
-    Word condition = member.promises.front();
-    for (const Word &more : llvm::drop_begin(member.promises))
-      condition.text = fmt::format("({}) && ({})", condition.text, more.text);
-    method.promiseText = condition.text;
-    const std::vector<Problem> errors = parsedFile_.attempt([&] {
-      parsedFile_.withAccessChecks(false, [&] {
-        method.promise = parsedFile_.parsePromise(*marks_.candidate.record, *member.declaration, condition);
-      });
-    });
-    if (!method.promise) reportPromise(member, condition, errors);
-    return method;
-  }
-
-  void reportPromise(const MemberFunction &member, const Word &condition,
-                     const std::vector<Problem> &errors) {
-    const bool isPlaced = !errors.empty() && errors.front().location.file == condition.location.file;
-    std::string reason = errors.empty() ? "it is not one expression" : errors.front().message;
-    if (parsedFile_.failedOnUnknownName() && !errors.empty()) {
-      std::vector<std::string> names;
-      for (unsigned i = 0; i < member.parameters.size(); ++i)
-        if (std::string name = parameterName(*member.declaration, i); !name.empty())
-          names.push_back(std::move(name));
-      for (const clang::FieldDecl *field : fieldsOf(*marks_.candidate.record))
-        names.push_back(field->getNameAsString());
-      reason += suggestNearest(llvm::StringRef(reason).split('\'').second.split('\'').first, names);
-    }
-    marks_.report(isPlaced ? errors.front().location : condition.location,
-                  fmt::format("in 'require': the condition for \"{}\" does not compile: {}",
-                              signatureOf(member), reason));
-  }
-
-  std::vector<unsigned> operationsNamed(const Word &word) {
-    std::string complaint;
-    std::vector<unsigned> indices;
-    for (const MemberFunction *member :
-         select(parsedFile_, marks_.members, parseSelector(word.text).value_or(Selector()), complaint))
-      if (member->has(Mark::Operation))
-        indices.push_back(static_cast<unsigned>(llvm::find(calls_, member) - calls_.begin()));
-    if (!indices.empty()) return indices;
-    if (complaint.empty())
-      complaint = fmt::format("has no operation '{}'; name a method marked {}", word.text,
-                              marks_.nameOf(Mark::Operation));
-    marks_.report(word.location,
-                  fmt::format("in {}: '{}' {}", marks_.nameOf(Mark::Sync), marks_.className(), complaint));
-    return {};
-  }
-
-  ParsedFile &parsedFile_;
-  ClassMarks &marks_;
-  std::vector<const MemberFunction *> calls_;
-};
+  marked.model = matchModel(parsedFile, marks);
+  return marked;
+}
 
 unsigned lineOfTypeTest(const ClassMarks &marks, const MemberFunction &constructor) {
   std::vector<const clang::FunctionDecl *> roots{constructor.declaration};
@@ -272,8 +210,11 @@ std::optional<MarkedClass> assemble(ParsedFile &parsedFile, ClassMarks &marks) {
   const MemberFunction *constructor = nullptr;
   const std::vector<Problem> errors = parsedFile.attempt([&] {
     instantiateMarked(parsedFile, marks);
+    narrowLoads(marks);
     constructor = chooseConstructor(marks);
-    if (constructor) instantiateConstructor(parsedFile, *constructor);
+    for (const MemberFunction &member : marks.members)
+      if (&member == constructor || (member.isBuilder() && !member.marks.empty()))
+        instantiateBuilder(parsedFile, member);
   });
   if (marks.hasErrors() || !constructor) return std::nullopt;
   if (!errors.empty() && marks.candidate.hasStandIns)
@@ -284,7 +225,7 @@ std::optional<MarkedClass> assemble(ParsedFile &parsedFile, ClassMarks &marks) {
   llvm::append_range(marks.problems, errors);
   if (errors.empty()) checkMarks(marks);
   if (marks.hasErrors()) return std::nullopt;
-  MarkedClass result = MarkedClassAssembler(parsedFile, marks).run(*constructor);
+  MarkedClass result = putTogether(parsedFile, marks, *constructor);
   if (marks.hasErrors()) return std::nullopt;
   warnOfUnmarkedWriters(marks);
   return result;

@@ -18,11 +18,13 @@ struct MemberFunction {
   bool isPublic = false;                             ///< Users of the class can call the method.
   MarkSet marks;
   std::vector<MarkSet> parameters;
-  std::vector<Word> promises;
+  std::vector<Word> promises, postconditions; ///< From the config.
 
   bool has(Mark mark) const { return marks.contains(mark); }
   bool isCall() const { return has(Mark::Operation) || has(Mark::Update) || has(Mark::Delta); }
   bool isConstructor() const { return llvm::isa<clang::CXXConstructorDecl>(declaration); }
+  /// Whether the method may take part in building a replica.
+  bool isBuilder() const { return isConstructor() || has(Mark::Setup) || has(Mark::Load); }
   std::string name() const;
 };
 

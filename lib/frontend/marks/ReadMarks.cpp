@@ -2,6 +2,7 @@
 #include "frontend/marks/ClassMarks.h"
 
 #include "frontend/marks/ClassInventory.h"
+#include "frontend/marks/TypeMatching.h"
 #include "frontend/parse/Locations.h"
 #include "ir/Policy.h"
 
@@ -23,12 +24,21 @@ void readClassMacro(ClassMarks &marks, const Annotation &annotation, const ir::L
       marks.claims.push_back({withoutSpaces(name), location});
     }
   }
-  if (annotation.mark != Mark::Sync) return;
+  if (annotation.mark == Mark::Model) {
+    if (!arguments || arguments->size() != 1 || marks.model)
+      return marks.report(location,
+                          "a class has one model, which is a class: write 'CRDT_MODEL(Plain)' once");
+    marks.model = {arguments->front(), location};
+  }
+  if (annotation.mark != Mark::Sync && annotation.mark != Mark::Wins) return;
+  const bool isSync = annotation.mark == Mark::Sync;
   if (arguments && arguments->size() == 2 && parseSelector(arguments->front()) &&
       parseSelector(arguments->back()))
-    marks.sync.emplace_back(Word{arguments->front(), location}, Word{arguments->back(), location});
+    (isSync ? marks.sync : marks.wins)
+        .emplace_back(Word{arguments->front(), location}, Word{arguments->back(), location});
   else
-    marks.report(location, "CRDT_SYNC takes the names of two operations: write 'CRDT_SYNC(add, remove)'");
+    marks.error(location, "{0} takes the names of two operations{1}: write '{0}(add, remove)'",
+                spellingOf(annotation.mark).macro, isSync ? "" : " or updates");
 }
 
 class ConfigMarkReader {
@@ -43,6 +53,7 @@ public:
       if (spellingOf(mark).subject == MarkSubject::Parameter) markParameter(mark, word);
     }
     for (const auto &[method, condition] : entry.promises) addPromise(method, condition);
+    for (const auto &[method, condition] : entry.postconditions) addPostcondition(method, condition);
     if (marks_.with(Mark::Query).empty() && !localPaths_.empty())
       checkLocalPaths(typeOf(*marks_.candidate.record), "", 0);
   }
@@ -59,10 +70,10 @@ private:
     return found;
   }
 
-  /// Narrows a name's overloads to the operations, updates and constructors, if it has any.
+  /// Narrows a name's overloads to the operations, updates and methods that build a replica, if it has any.
   static std::vector<MemberFunction *> preferCalls(std::vector<MemberFunction *> members) {
     const auto isOther = [](const MemberFunction *member) {
-      return !member->isCall() && !member->isConstructor();
+      return !member->isCall() && !member->isBuilder();
     };
     if (!llvm::all_of(members, isOther)) std::erase_if(members, isOther);
     return members;
@@ -71,7 +82,7 @@ private:
   void markMethods(Mark mark, const Word &word) {
     for (MemberFunction *member :
          find(parseSelector(word.text).value_or(Selector()), word, spellingOf(mark).key)) {
-      if (member->isConstructor())
+      if (member->isConstructor() && mark != Mark::Load)
         return lacks(word, spellingOf(mark).key, "has only constructors of that name");
       member->marks.emplace(mark, word.location);
     }
@@ -149,12 +160,21 @@ private:
   void addPromise(const Word &method, const Word &condition) {
     for (MemberFunction *member :
          preferCalls(find(parseSelector(method.text).value_or(Selector()), method, "require"))) {
-      if (!member->isCall() && !member->isConstructor())
+      if (!member->isCall() && !member->isBuilder())
         return marks_.report(method.location,
                              fmt::format("in 'require': '{}' is no constructor, operation or update; "
                                          "only their callers can make promises",
                                          member->name()));
       member->promises.push_back(condition);
+    }
+  }
+
+  void addPostcondition(const Word &method, const Word &condition) {
+    for (MemberFunction *member :
+         preferCalls(find(parseSelector(method.text).value_or(Selector()), method, "ensure"))) {
+      if (!member->isCall())
+        return marks_.error(method.location, "in 'ensure': '{}' is no operation or update", member->name());
+      member->postconditions.push_back(condition);
     }
   }
 
@@ -164,13 +184,35 @@ private:
   std::map<const clang::FieldDecl *, Word> localWords_;
 };
 
-/// A merge of the class's own replaces one that it inherits.
+/// A merge of the class's own replaces one that it inherits, if both take replicas or both take the same.
 void dropInheritedMerges(ClassMarks &marks) {
+  const auto takenBy = [&](const MemberFunction &merge) {
+    const clang::QualType own = bareType(typeOf(*marks.candidate.record));
+    const bool takesReplica = merge.parameters.size() != 1 || parameterType(merge, 0)->isDependentType() ||
+                              isSameOrDerived(own, parameterType(merge, 0));
+    return takesReplica ? own : parameterType(merge, 0);
+  };
   for (const MemberFunction *merge : marks.with(Mark::Merge))
     for (MemberFunction &member : marks.members)
       if (merge->declaration->getParent()->isDerivedFrom(member.declaration->getParent()) &&
-          member.marks.erase(Mark::Merge) != 0)
+          member.has(Mark::Merge) && takenBy(member) == takenBy(*merge)) {
+        member.marks.erase(Mark::Merge);
         member.isPublic = false;
+      }
+}
+
+/// A method that the config defines stands in for one of the class's that has its name and parameters.
+void addDefinedMethods(ParsedFile &parsedFile, ClassMarks &marks) {
+  const auto bare = [](const clang::ParmVarDecl *parameter) { return bareType(parameter->getType()); };
+  for (MemberFunction &defined : membersOf(parsedFile, *marks.defined.holder)) {
+    if (defined.isConstructor()) continue;
+    std::erase_if(marks.members, [&](const MemberFunction &member) {
+      return !isDefinedInConfig(*member.declaration) && member.name() == defined.name() &&
+             std::ranges::equal(member.declaration->parameters(), defined.declaration->parameters(), {}, bare,
+                                bare);
+    });
+    marks.members.push_back(std::move(defined));
+  }
 }
 
 } // namespace
@@ -191,6 +233,11 @@ std::string ClassMarks::nameOf(Mark mark) const {
   return candidate.config ? fmt::format("'{}'", spelling.key) : std::string(spelling.macro);
 }
 
+std::string ClassMarks::adviceToWrite(Mark mark, const std::string &signature) const {
+  return candidate.config ? fmt::format("write '{}' and name it in {}", signature, nameOf(mark))
+                          : fmt::format("write '{} {}'", nameOf(mark), signature);
+}
+
 std::vector<const MemberFunction *> ClassMarks::with(Mark mark) const {
   std::vector<const MemberFunction *> found;
   for (const MemberFunction &member : members)
@@ -206,10 +253,17 @@ ClassMarks readMarks(ParsedFile &parsedFile, const Candidate &candidate) {
     if (!entry->policies.empty()) marks.claims = entry->policies;
     if (!entry->policies.empty() || marks.claimLocation.line == 0) marks.claimLocation = entry->name.location;
     llvm::append_range(marks.sync, entry->sync);
+    llvm::append_range(marks.wins, entry->wins);
+    if (entry->model) marks.model = entry->model;
     marks.atLeastOnce |= entry->atLeastOnce;
   }
   if (!candidate.record) return marks;
   marks.members = membersOf(parsedFile, *candidate.record);
+  marks.defined = defineMethods(parsedFile, marks);
+  if (marks.defined.holder)
+    addDefinedMethods(parsedFile, marks);
+  else if (candidate.config && !candidate.config->definitions.empty())
+    return marks;
   if (candidate.config) ConfigMarkReader(parsedFile, marks).read(*candidate.config);
   dropInheritedMerges(marks);
   return marks;

@@ -1,4 +1,6 @@
 #include "frontend/marks/Spellings.h"
+
+#include "frontend/marks/DefinedMethods.h"
 #include "frontend/marks/Members.h"
 
 #include <clang/AST/ASTContext.h>
@@ -7,10 +9,12 @@
 #include <clang/AST/DeclTemplate.h>
 #include <clang/AST/ExprCXX.h>
 #include <clang/Basic/SourceManager.h>
+#include <fmt/format.h>
 #include <llvm/ADT/SetVector.h>
 #include <llvm/ADT/StringExtras.h>
 
 #include <algorithm>
+#include <array>
 #include <map>
 
 namespace crdt::frontend {
@@ -81,14 +85,15 @@ public:
       return node.op == ir::Op::Unspecified && node.type->kind == ir::Kind::Opaque;
     });
     spelling.type = spellWithRecords(declaredType(marked.record));
-    spellMethod(marked.constructor, checked.constructor);
+    spellMethod(marked.construction.front().method, checked.constructor);
+    spelling.construction = spellSteps(marked.construction);
     spellMethods(marked.calls, checked.calls);
     spellMethods(marked.queries, checked.queries);
     spellMethods(marked.invariants, checked.invariants);
     spellMethods(marked.conflicts, checked.conflicts);
-    spellMethods(marked.effectors, checked.effectors);
-    spellMethods(marked.calls, checked.effectors);
-    if (marked.merge && checked.hasMerge()) spellMethod(*marked.merge, checked.merges.front());
+    spellReceivers(checked);
+    spellLife(checked);
+    spellIntent(checked);
     gatherLiterals();
     spelling.fileHasMain = declares(context.getTranslationUnitDecl(), "main");
     spelling.fileHasClocks = context.Idents.find("steady_clock") != context.Idents.end();
@@ -191,23 +196,82 @@ private:
     return true;
   }
 
-  /// Lowering may reorder methods and add effectors, so they are matched by their names' places.
   void spellMethods(const std::vector<MarkedMethod> &methods, std::vector<ir::Method> &lowered) {
-    for (const MarkedMethod &method : methods) {
-      const auto found = std::ranges::find_if(lowered, [&](const ir::Method &candidate) {
-        return candidate.cpp.name.empty() && isLoweredFrom(candidate, method.declaration);
-      });
-      if (found != lowered.end()) spellMethod(method, *found);
-    }
+    for (auto [method, each] : llvm::zip(methods, lowered)) spellMethod(method, each);
   }
 
-  bool isLoweredFrom(const ir::Method &method, const CXXMethodDecl *declaration) const {
-    if (method.name != declaration->getNameAsString()) return false;
-    const clang::SourceManager &sources = context.getSourceManager();
-    return llvm::any_of(declaration->redecls(), [&](const clang::FunctionDecl *again) {
-      return sources.getExpansionLineNumber(again->getLocation()) == method.location.line ||
-             sources.getPresumedLineNumber(again->getLocation()) == method.location.line;
-    });
+  void spellReceivers(ir::Class &checked) {
+    auto effector = checked.effectors.begin();
+    for (const MarkedEffector &each : marked.effectors)
+      spellMethod(each.method.value_or(MarkedMethod()), *effector++);
+    for (const MarkedMethod &call : marked.calls)
+      if (call.isEffector) spellMethod(call, *effector++);
+    for (auto [merge, lowered] : llvm::zip(marked.merges, checked.merges)) spellMethod(merge.method, lowered);
+  }
+
+  void spellCodec(const MarkedCodec &codec, ir::Codec &lowered) {
+    using Receiver = ir::MethodSpelling::Receiver;
+    spellMethod(codec.encode, lowered.encode);
+    if (!codec.isOfState && codec.encode.declaration->param_empty())
+      lowered.encode.cpp.receiver = Receiver::Argument;
+    if (codec.decode) spellMethod(*codec.decode, lowered.decode);
+    if (codec.fillsNewObject) lowered.decode.cpp.receiver = Receiver::NewObject;
+  }
+
+  void spellCodec(const std::optional<MarkedCodec> &codec, std::optional<ir::Codec> &lowered) {
+    if (codec && lowered) spellCodec(*codec, *lowered);
+  }
+
+  void spellLife(ir::Class &checked) {
+    if (marked.stateRoute) spellCodec(marked.stateRoute->codec, checked.stateRoute->codec);
+    for (const auto &[call, route] : marked.deltaRoutes)
+      spellCodec(route.codec, checked.deltaRoutes.at(call).codec);
+    for (const auto &[effector, codec] : marked.messageCodecs)
+      spellCodec(codec, checked.messageCodecs.at(effector));
+    for (auto [exchange, lowered] : llvm::zip(marked.exchanges, checked.exchanges)) {
+      spellMethod(exchange.digest, lowered.digest);
+      spellCodec(exchange.digestCodec, lowered.digestCodec);
+      spellMethod(exchange.since, lowered.since);
+      spellCodec(exchange.answer.codec, lowered.answer.codec);
+    }
+    for (auto [collector, lowered] : llvm::zip(marked.collectors, checked.collectors))
+      spellMethod(collector.method, lowered.method);
+    if (!marked.restart) return;
+    spellMethod(marked.restart->save, checked.restart->save);
+    spellMethod(marked.restart->load, checked.restart->load);
+    spelling.loading = spellSteps(marked.restart->steps);
+  }
+
+  void spellIntent(ir::Class &checked) {
+    for (ir::Postcondition &each : checked.postconditions)
+      for (const ConfigCondition &condition : marked.calls[each.call].postconditions)
+        if (condition.text == each.text && marked.config && each.location.file == marked.config->path)
+          each.cpp = spellCondition(condition);
+    if (!marked.model) return;
+    ir::Model &model = *checked.model;
+    const auto spellOnModel = [&](const MarkedMethod &method, ir::Method &lowered) {
+      spellMethod(method, lowered);
+      lowered.cpp.isPublic =
+          isPublic(method.declaration) && isVisibleFrom(marked.model->record, method.declaration);
+    };
+    model.cpp = spellWithRecords(declaredType(marked.model->record));
+    for (auto [call, lowered] : llvm::zip(marked.model->calls, model.calls)) spellOnModel(call, lowered);
+    for (ir::Model::Query &query : model.queries)
+      spellOnModel(marked.model->queries.at(query.query), query.answer);
+  }
+
+  std::vector<ir::BuildStep> spellSteps(const std::vector<MarkedStep> &steps) {
+    using Kind = ir::BuildStep::Kind;
+    std::vector<ir::BuildStep> spelled;
+    for (const MarkedStep &step : steps) {
+      ir::Method method;
+      spellMethod(step.method, method);
+      const Kind kind = !spelled.empty()      ? Kind::Method
+                        : method.cpp.isStatic ? Kind::Factory
+                                              : Kind::Constructor;
+      spelled.push_back({kind, std::move(method.cpp), step.arguments});
+    }
+    return spelled;
   }
 
   void spellMethod(const MarkedMethod &method, ir::Method &lowered) {
@@ -221,7 +285,7 @@ private:
       if (method.roles[i] != ir::Role::Plain) cpp.parameters[i].defaultArgument.clear();
     cpp.result = spellWithRecords(declaration->getReturnType());
     cpp.owner = spell(declaredType(declaration->getParent()));
-    if (!method.promiseText.empty()) cpp.promise = inNamespacesOfClass(method.promiseText);
+    if (method.promise) cpp.promise = spellCondition(*method.promise);
     cpp.name = llvm::isa<clang::CXXConversionDecl>(declaration)
                    ? "operator " + print(declaration->getReturnType())
                    : declaration->getNameAsString();
@@ -232,11 +296,12 @@ private:
     cpp.pointerType = print(function, cpp.isStatic ? "(*)" : "(" + cpp.owner.text + "::*)");
     const auto overloads = declaration->getParent()->lookup(declaration->getDeclName());
     cpp.overloads = static_cast<unsigned>(std::distance(overloads.begin(), overloads.end()));
-    cpp.isPublic = isPublic(declaration) && isVisibleFrom(marked.record, declaration);
+    cpp.isDefined = isDefinedInConfig(*declaration);
+    cpp.isPublic = cpp.isDefined || (isPublic(declaration) && isVisibleFrom(marked.record, declaration));
   }
 
   /// A condition that finds, from anywhere, the names that it would find beside the class.
-  std::string inNamespacesOfClass(const std::string &condition) const {
+  std::string spellCondition(const ConfigCondition &condition) const {
     std::string directives;
     for (const clang::DeclContext *scope = marked.record; scope; scope = scope->getParent())
       if (const auto *named = llvm::dyn_cast<clang::NamespaceDecl>(scope); named && named->getIdentifier()) {
@@ -245,7 +310,22 @@ private:
         named->printQualifiedName(out, policy);
         out << "; ";
       }
-    return "[&] { " + directives + "return bool(" + condition + "\n); }()";
+    if (isDefinedInConfig(*condition.test)) directives += namesDefinedBy(*condition.test->getParent());
+    return "[&] { " + directives + "return bool(" + condition.text + "\n); }()";
+  }
+
+  /// Declares `self`, and a stand-in for each method that the config defines, within a method of the class.
+  std::string namesDefinedBy(const CXXRecordDecl &holder) const {
+    std::set<std::string> names;
+    for (const CXXRecordDecl *record :
+         std::array<const CXXRecordDecl *, 2>{&holder, holder.bases_begin()->getType()->getAsCXXRecordDecl()})
+      for (const CXXMethodDecl *method : record->methods())
+        if (method->getIdentifier()) names.insert(method->getNameAsString());
+    std::string text = fmt::format("auto &self = ({} &)*this; (void)self; ", spelling.type.text);
+    for (const std::string &name : names)
+      text += fmt::format("auto {0} = [&](auto &&...all) {{ return {1}{{self}}.{0}(all...); }}; (void){0}; ",
+                          name, print(declaredType(&holder)));
+    return text;
   }
 
   /// Whether looking the method's name up in `record` finds it, along public bases.

@@ -26,20 +26,20 @@ struct CRDT_TYPE() Messages {
   SOUND
   // CHECK-DAG: :[[@LINE+1]]:3: error: no effector takes the message 'Reset' of 'either'; write 'CRDT_EFFECTOR void apply(const Reset &)'
   CRDT_OPERATION std::variant<Add, Reset> either() const { return Reset{}; }
-  // CHECK-DAG: :[[@LINE+1]]:3: error: the operation 'silent' returns no message; return one, or add CRDT_EFFECTOR
-  CRDT_OPERATION void silent() {}
 };
 
 struct CRDT_TYPE() Effectors {
   SOUND
   // CHECK-DAG: :[[@LINE+1]]:3: error: 'apply' and 'again' both apply 'Add'
   CRDT_EFFECTOR void again(Add) {}
-  // CHECK-DAG: :[[@LINE+1]]:3: error: the effector 'two' must take one message
-  CRDT_EFFECTOR void two(int, int) {}
 };
 
 struct CRDT_TYPE() Signatures {
   SOUND
+  // CHECK-DAG: :[[@LINE+1]]:3: error: the operation 'silent' returns no message; return one, or add CRDT_EFFECTOR
+  CRDT_OPERATION void silent() {}
+  // CHECK-DAG: :[[@LINE+1]]:3: error: the effector 'two' must take one message
+  CRDT_EFFECTOR void two(int, int) {}
   // CHECK-DAG: :[[@LINE+1]]:3: error: CRDT_CONFLICT belongs on a test of two messages: write 'static bool clash(
   CRDT_CONFLICT bool clash(Add, Add) { return true; }
   // CHECK-DAG: :[[@LINE+1]]:3: error: CRDT_INVARIANT belongs on a test of the state: write 'bool holds() const'
@@ -50,7 +50,7 @@ struct CRDT_TYPE() Signatures {
   CRDT_QUERY static int shared() { return 0; }
   // CHECK-DAG: :[[@LINE+1]]:3: error: CRDT_RED belongs on an operation; add CRDT_OPERATION to 'red'
   CRDT_RED void red() {}
-  // CHECK-DAG: :[[@LINE+1]]:15: error: CRDT_FRESH belongs on a parameter of an operation or update, and 'helper' is none
+  // CHECK-DAG: :[[@LINE+1]]:15: error: CRDT_FRESH belongs on a parameter of a constructor, operation or update, and 'helper' is none
   void helper(CRDT_FRESH int) {}
   // CHECK-DAG: :[[@LINE+1]]:43: error: a parameter cannot be both CRDT_REPLICA_ID and CRDT_CLOCK
   CRDT_OPERATION Add both(CRDT_REPLICA_ID CRDT_CLOCK int) const { return {}; }
@@ -72,8 +72,8 @@ struct CRDT_TYPE() Generic {
 
 struct CRDT_TYPE() Mixed {
   SOUND
-  // CHECK-DAG: :[[@LINE+1]]:3: error: 'Mixed' mixes two styles: 'add' is operation-based and 'merge' is state-based
-  CRDT_MERGE void merge(const Mixed &) {}
+  // CHECK-DAG: :[[@LINE+1]]:3: error: 'Mixed' mixes two styles: 'add' is operation-based and 'touch' is state-based
+  CRDT_UPDATE void touch() {}
 };
 
 // CHECK-DAG: :[[@LINE+2]]:8: error: 'psi' is a policy for operation-based classes
@@ -85,7 +85,7 @@ struct CRDT_TYPE() NoUpdate { CRDT_MERGE void merge(const NoUpdate &) {} };
 
 struct CRDT_TYPE() Payload {
   CRDT_UPDATE void touch() {}
-  // CHECK-DAG: :[[@LINE+1]]:3: error: the merge must take another replica: write 'merge(const Payload &)'
+  // CHECK-DAG: :[[@LINE+1]]:3: error: the merge must take another replica, or what one sends: write 'merge(const Payload &)'
   CRDT_MERGE void merge(int) {}
 };
 
@@ -98,7 +98,7 @@ struct CRDT_TYPE() Idle {
 struct CRDT_TYPE() Twice {
   CRDT_UPDATE void touch() {}
   CRDT_MERGE void merge(const Twice &) {}
-  // CHECK-DAG: :[[@LINE+1]]:3: error: 'Twice' has more than one merge
+  // CHECK-DAG: :[[@LINE+1]]:3: error: 'merge' and 'merge' both merge 'Twice'; keep the mark for one
   CRDT_MERGE void merge(Twice &&) {}
 };
 
