@@ -29,6 +29,11 @@ bool isPlainRead(const ir::Node *node) {
   return node->operands.empty() && !node->function;
 }
 
+/// Whether `pointer` is the data of an empty vector, which the library may give as null, and `other` is null.
+bool mayBeNull(const Datum &pointer, const Datum &other) {
+  return pointer.tag == Tag::IndexIterator && pointer.size == 0 && !other.cell;
+}
+
 ir::Value scalarValue(Heap &heap, const Datum &datum) {
   if (datum.isString()) return ir::Value::ofText(std::string(heap.textOf(datum)));
   return datum.tag == Tag::Real ? ir::Value::ofReal(datum.real) : ir::Value::ofInteger(datum.integer());
@@ -104,6 +109,8 @@ Datum Executor::comparison(const ir::Node &node) {
   const Datum right = borrow(*node.operands[1]);
   if (stopped()) return {};
   if (node.undefined) expectOneContainer(node, left, right);
+  if (node.operands[0]->type->kind == ir::Kind::Pointer && (mayBeNull(left, right) || mayBeNull(right, left)))
+    return halt(Ending::Unsupported, node, "a test of whether the data of an empty vector is null");
   const Order order = heap.compare(left, right);
   if (left.hasParts() && !takeStep(node)) return {};
   if (invocation->trace && node.operands[0]->type->kind == ir::Kind::Int)

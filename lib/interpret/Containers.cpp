@@ -203,6 +203,17 @@ Datum Executor::step(const ir::Node &node, Cursor cursor) {
   return iteratorAt(*container, backwards && index < size ? size - 1 - index : index);
 }
 
+Datum Executor::iteratorTo(const ir::Node &node) {
+  const Datum pointer = operand(node, 0);
+  if (!pointer.cell) return halt(Ending::Unsupported, node, "arithmetic on a null pointer");
+  Cell *cell = follow(pointer.cell, node, "", "use of a dangling pointer or reference");
+  if (!cell) return {};
+  if (pointer.tag == Tag::IndexIterator) return iteratorAt(*cell, pointer.size);
+  if (!cell->parent || !isOneOf<Tag::Array, Tag::Vector, Tag::Letters>(cell->parent->datum.tag))
+    return halt(Ending::Unsupported, node, "arithmetic on a pointer to what is not in an array");
+  return iteratorAt(*cell->parent, cell->position);
+}
+
 Datum Executor::onIterator(const ir::Node &node) {
   const Datum iterator = operand(node, 0);
   const Datum added = node.op == ir::Op::InsertAt && !stopped() ? operand(node, 1) : Datum{};
@@ -218,8 +229,9 @@ Datum Executor::onIterator(const ir::Node &node) {
   default: break;
   }
   heap.spread(*container);
-  if (node.op == ir::Op::Element) {
+  if (node.op == ir::Op::Element || node.op == ir::Op::Address) {
     if (!atEnd) return Datum::pointerTo(container->datum.items[index]);
+    if (node.op == ir::Op::Address) return Datum::at(Tag::IndexIterator, container, index);
     // A string ends in a null character, which may be read.
     if (container->datum.tag == Tag::Letters) return Datum::pointerTo(heap.makeCell(Datum::ofInteger(0)));
     return halt(Ending::Undefined, node, "access past the end of a container");

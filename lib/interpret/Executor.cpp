@@ -81,6 +81,8 @@ Cell *Executor::target(const ir::Node &pointer, const ir::Node &user) {
   if (pointer.op == ir::Op::Local) return &slot(pointer.index);
   const Datum address = evaluate(pointer);
   if (address.tag == Tag::Pointer && address.cell && address.cell->alive() && !stopped()) return address.cell;
+  if (address.tag == Tag::IndexIterator && address.size == address.cell->datum.size)
+    halt(Ending::Undefined, user, "access past the end of an array");
   if (address.tag != Tag::Pointer) halt(Ending::Unsupported, user, "an address that has no model");
   return follow(address.cell, user, "use of a null pointer", "use of a dangling pointer or reference");
 }
@@ -157,10 +159,12 @@ Datum Executor::dispatch(const ir::Node &node) {
   case ir::Op::UpperBound:
   case ir::Op::Insert:
   case ir::Op::Subscript: return onKey(node);
+  case ir::Op::IteratorTo: return iteratorTo(node);
   case ir::Op::IsEnd:
   case ir::Op::Next:
   case ir::Op::Previous:
   case ir::Op::Element:
+  case ir::Op::Address:
   case ir::Op::Container:
   case ir::Op::Erase:
   case ir::Op::Extract:

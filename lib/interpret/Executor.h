@@ -85,6 +85,7 @@ private:
   Datum onContainer(const ir::Node &node);
   Datum onKey(const ir::Node &node);
   Datum onIterator(const ir::Node &node);
+  Datum iteratorTo(const ir::Node &node);
   Datum step(const ir::Node &node, Cursor cursor);
   Cursor cursorOf(Datum iterator, const ir::Node &user);
   bool walksBackwards(const Cell &container);

@@ -2,14 +2,21 @@
 
 #include "ir/Builtins.h"
 
+#include <llvm/ADT/STLExtras.h>
+
 #include <algorithm>
 #include <utility>
 
 namespace crdt::ir {
 namespace {
 
-bool isNumeric(const Type *type) {
-  return type->kind == Kind::Bool || type->kind == Kind::Int || type->kind == Kind::Float;
+/// Whether the operation goes through the pointer that is its first operand.
+bool followsPointer(Op op) {
+  using enum Op;
+  return llvm::is_contained({Release, Field, IsFieldOf, Enclosing, Which, Alternative, Load, Store, Begin, End, Size,
+                             Relocate, Find, LowerBound, UpperBound, Insert, Subscript, Sort, IteratorAt, IteratorTo,
+                             Restated, Avoiding},
+                            op);
 }
 
 Integer wrapInto(const Type *type, Integer value) {
@@ -44,6 +51,7 @@ void Builder::expect(Code operand, Kind kind) const {
 }
 
 Node *Builder::node(Op op, const Type *type, std::vector<Code> operands) {
+  if (followsPointer(op)) operands[0] = borrowed(operands[0]);
   Node &made = types.module.nodes.emplace_back();
   made.op = op;
   made.type = type;
@@ -63,7 +71,7 @@ Code Builder::zero(const Type *type) { return node(Op::Zero, type); }
 Code Builder::integer(const Type *type, Integer value) {
   if (type->kind == Kind::Float)
     return real(type, type->bits == 32 ? static_cast<float>(value) : static_cast<double>(value));
-  if (!isNumeric(type)) refuse("a number of type '" + type->name + "'");
+  if (!type->isNumber()) refuse("a number of type '" + type->name + "'");
   Node *made = node(Op::Constant, type);
   made->integer = type->kind == Kind::Bool ? Integer{value != 0} : wrapInto(type, value);
   return made;
@@ -83,14 +91,14 @@ Code Builder::text(std::string value) {
 }
 
 Code Builder::arbitrary(const Type *type, std::string source) {
-  if (!isNumeric(type)) refuse("a random value of type '" + type->name + "'");
+  if (!type->isNumber()) refuse("a random value of type '" + type->name + "'");
   Node *made = node(Op::Arbitrary, type);
   made->text = std::move(source);
   return made;
 }
 
 Code Builder::indeterminate(const Type *type, std::string name) {
-  if (!isNumeric(type) && type->flavour != Flavour::Array) return zero(type);
+  if (!type->isNumber() && type->flavour != Flavour::Array) return zero(type);
   Node *made = node(Op::Indeterminate, type);
   made->text = std::move(name);
   return made;
@@ -112,11 +120,16 @@ Code Builder::variant(const Type *type, unsigned index, Code held) {
 Code Builder::coerce(Code value, const Type *type) {
   const Type *from = value->type;
   if (from == type) return value;
-  if (isNumeric(from) && isNumeric(type)) {
+  if (from->isNumber() && type->isNumber()) {
     if (value->op == Op::Constant && from->kind != Kind::Float) return integer(type, value->integer);
     return node(Op::Cast, type, {value});
   }
-  if (sameLayout(from, type)) return value;
+  if (sameLayout(from, type)) return type->owning == Owning::None ? borrowed(value) : value;
+  if (from->kind == Kind::Pointer && type->kind == Kind::Iterator && type->element->kind == Kind::Sequence &&
+      sameLayout(from->element, type->element->element))
+    return iteratorTo(value);
+  if (from->kind == Kind::Iterator && type->kind == Kind::Pointer && from->element->kind == Kind::Sequence)
+    return coerce(node(Op::Address, types.pointer(from->element->element), {value}), type);
   if (from->kind == Kind::Iterator && type->kind == Kind::Pointer)
     return compute([&] {
       Code iterator = hold(value);
@@ -197,7 +210,20 @@ Code Builder::shared(const Function &initializer) {
   return made;
 }
 
-Code Builder::allocate(Code value) { return node(Op::Allocate, types.pointer(value->type), {value}); }
+Code Builder::allocate(Code value, bool isForOwner) {
+  return indexed(Op::Allocate, types.pointer(value->type), {value}, isForOwner ? 1 : 0);
+}
+
+Code Builder::borrowed(Code value) {
+  if (value->type->owning == Owning::None ||
+      !llvm::is_contained({Op::Load, Op::Zero, Op::Block, Op::If}, value->op))
+    return value;
+  Node &made = types.module.nodes.emplace_back(*value);
+  made.type = types.pointer(value->type->element);
+  if (value->op == Op::Block || value->op == Op::If) made.operands.back() = borrowed(made.operands.back());
+  if (value->op == Op::If) made.operands[1] = borrowed(made.operands[1]);
+  return &made;
+}
 
 const Type *Builder::target(Code pointer) const {
   expect(pointer, Kind::Pointer);
@@ -281,6 +307,7 @@ Code Builder::comparison(Op op, Code left, Code right) {
   if (kind == Kind::Foreign) refuse("a comparison of values of type '" + left->type->name + "'");
   if (op != Op::Equal && (kind == Kind::Pointer || kind == Kind::Iterator)) refuse("the order of addresses");
   if (kind == Kind::Iterator && right->type->kind == Kind::Pointer) left = coerce(left, right->type);
+  left = borrowed(left);
   return node(op, types.boolean(), {left, coerce(right, left->type)});
 }
 
@@ -345,6 +372,11 @@ Code Builder::previous(Code iterator) {
 Code Builder::element(Code iterator) {
   expect(iterator, Kind::Iterator);
   return node(Op::Element, types.pointer(iterator->type->element->element), {iterator});
+}
+
+Code Builder::iteratorTo(Code pointer) {
+  if (pointer->type->kind == Kind::Iterator) return pointer;
+  return node(Op::IteratorTo, types.iterator(types.sequence(Flavour::Vector, target(pointer))), {pointer});
 }
 
 Code Builder::container(Code iterator) {

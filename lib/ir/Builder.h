@@ -35,7 +35,7 @@ public:
   const Type *difference() { return integer("long", 64, true); }
   const Type *string();
   const Type *pointer(const Type *target);
-  const Type *owner(const Type *target);
+  const Type *owner(const Type *target, Owning owning);
   const Type *iterator(const Type *container);
   const Type *optional(const Type *held);
   const Type *tuple(Flavour flavour, const std::vector<const Type *> &parts);
@@ -87,7 +87,7 @@ public:
   Code indeterminate(const Type *type, std::string name);
   Code record(const Type *type, std::vector<Code> fields);
   Code variant(const Type *type, unsigned index, Code held);
-  /// Converts between numbers, and from an iterator into an array to a pointer.
+  /// Converts between numbers, and between an iterator into an array and a pointer.
   Code coerce(Code value, const Type *type);
 
   // Memory.
@@ -101,7 +101,9 @@ public:
   /// Whether two held pointers are sure to be equal.
   bool isSamePlace(Code left, Code right) const;
   Code shared(const Function &initializer);
-  Code allocate(Code value);
+  Code allocate(Code value, bool isForOwner = false);
+  /// The plain pointer to the target of an owning pointer that `value` loads. Any other value stays as it is.
+  Code borrowed(Code value);
   void release(Code pointer) { emit(node(Op::Release, types.unit(), {pointer})); }
   void disown(Code slot) { emit(node(Op::Disown, types.unit(), {slot})); }
   Code field(Code pointer, unsigned index);
@@ -139,6 +141,8 @@ public:
   Code next(Code iterator);
   Code previous(Code iterator);
   Code element(Code iterator);
+  /// The iterator at the element of an array to which `pointer` points. An iterator stays as it is.
+  Code iteratorTo(Code pointer);
   Code container(Code iterator);
   Code size(Code container);
   Code indexOf(Code iterator);

@@ -32,7 +32,7 @@ enum class Op : std::uint8_t {
   Local,       ///< A pointer to slot `index` of this call.
   Replica,     ///< A pointer to the Class::state of the replica that is running.
   Shared,      ///< A pointer to the constant that `function` builds at its argument. A run has one of each.
-  Allocate,    ///< (value): a pointer to a new cell.
+  Allocate,    ///< (value): a pointer to a new cell. If `index` is 1, an owning pointer is about to adopt it.
   Release,     ///< (pointer): ends the life of the allocation or slot around it. A Store revives a slot.
   Disown,      ///< (pointer to a slot): Unit. Its smart pointers have ended. Only proofs take notice.
   Field,       ///< (pointer to record): a pointer to field `index`.
@@ -40,8 +40,8 @@ enum class Op : std::uint8_t {
   Enclosing,   ///< (pointer to a field): a pointer to the record around it. For downcasts.
   Which,       ///< (pointer to variant): the number of its alternative, as an Int.
   Alternative, ///< (pointer to variant): a pointer to alternative `index`; undefined if another is held.
-  Load,        ///< (pointer)
-  Store,       ///< (pointer, value). Storing Zero clears a container.
+  Load,        ///< (pointer). An owning pointer that is loaded as a plain one is borrowed, and not moved.
+  Store,       ///< (pointer, value). Zero clears a container. An owning pointer adopts a plain one.
 
   // Arithmetic, on two Ints or Floats of the node's type (a shift's count may be any Int). The front end
   // spells out promotions, so small types wrap through Cast. Add, Multiply and signed Subtract are assumed
@@ -76,6 +76,8 @@ enum class Op : std::uint8_t {
   Next,      ///< (it): the iterator after it.
   Previous,  ///< (it)
   Element,   ///< (it): a pointer to the element.
+  Address,   ///< (it), Sequence: as Element, and at the end a pointer that is only good for IteratorTo and Equal.
+  IteratorTo, ///< (pointer to an element of an array or vector): the iterator at it. Others are unsupported.
   Container, ///< (it): a pointer to its container.
   Size,      ///< (c): an unsigned 64-bit Int.
   Relocate,  ///< (c): Unit. It may reallocate or rehash, and keeps its elements.

@@ -55,6 +55,16 @@ enum class Stability : std::uint8_t {
   Rearranged, ///< An insertion or an erasure invalidates every pointer and iterator.
 };
 
+/// How a Pointer owns its target.
+enum class Owning : std::uint8_t {
+  None,
+  Shared,   ///< A `shared_ptr`.
+  Sole,     ///< A `unique_ptr`.
+  Raw,      ///< A plain pointer in a class that frees it. A proof checks that it is the only owner.
+  SoleArray, ///< As Sole, and it points to the first element of an allocated Sequence.
+  RawArray,  ///< As Raw, likewise.
+};
+
 struct Field {
   std::string name;
   const Type *type = nullptr;
@@ -68,6 +78,7 @@ struct Field {
 struct Type {
   Kind kind = Kind::Unit;
   Flavour flavour = Flavour::Plain;
+  Owning owning = Owning::None;
   std::string name; ///< Fully qualified, as C++ spells it.
 
   unsigned bits = 0;     ///< Int, Float.
@@ -90,10 +101,9 @@ struct Type {
   unsigned length = 0; ///< Flavour::Array: its zero value has this many zero elements.
 
   bool isSet() const { return kind == Kind::Map && key == element; }
-  bool isScalar() const {
-    return kind == Kind::Bool || kind == Kind::Int || kind == Kind::Float || kind == Kind::String ||
-           kind == Kind::Opaque;
-  }
+  bool isNumber() const { return kind == Kind::Bool || kind == Kind::Int || kind == Kind::Float; }
+  bool isScalar() const { return isNumber() || kind == Kind::String || kind == Kind::Opaque; }
+  bool ownsArray() const { return owning == Owning::SoleArray || owning == Owning::RawArray; }
   Integer lowest() const { return isSigned ? -(Integer{1} << (bits - 1)) : 0; }
   Integer highest() const { return (Integer{1} << (isSigned ? bits - 1 : bits)) - 1; }
 };

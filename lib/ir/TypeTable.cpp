@@ -93,9 +93,11 @@ const Type *TypeTable::pointer(const Type *target) {
   });
 }
 
-const Type *TypeTable::owner(const Type *target) {
-  return intern({Kind::Pointer, target->name + " *", {target}}, [&](Type &type) {
-    type.flavour = Flavour::Owner;
+const Type *TypeTable::owner(const Type *target, Owning owning) {
+  return intern({Kind::Pointer, std::to_string(static_cast<int>(owning)), {target}}, [&](Type &type) {
+    type.name = target->name + " *";
+    type.flavour = owning == Owning::Raw || owning == Owning::RawArray ? Flavour::Plain : Flavour::Owner;
+    type.owning = owning;
     type.element = target;
   });
 }

@@ -10,10 +10,6 @@
 namespace crdt::ir {
 namespace {
 
-bool isNumber(const Type *type) {
-  return type->kind == Kind::Bool || type->kind == Kind::Int || type->kind == Kind::Float;
-}
-
 bool isIndexed(const Type *type) { return type->kind == Kind::Sequence || type->kind == Kind::String; }
 bool isContainer(const Type *type) { return type->kind == Kind::Map || isIndexed(type); }
 
@@ -37,14 +33,14 @@ public:
 
   bool hold() const {
     switch (node.op) {
-    case Op::Constant: return takes(0) && (isNumber(type) || gives(Kind::String));
+    case Op::Constant: return takes(0) && (type->isNumber() || gives(Kind::String));
     case Op::Zero:
     case Op::Fail:
     case Op::Throw:
     case Op::Unsupported: return takes(0);
-    case Op::Indeterminate: return takes(0) && (isNumber(type) || type->flavour == Flavour::Array);
+    case Op::Indeterminate: return takes(0) && (type->isNumber() || type->flavour == Flavour::Array);
     case Op::Unspecified: return takes(1) && has(0, type);
-    case Op::Arbitrary: return takes(0) && isNumber(type);
+    case Op::Arbitrary: return takes(0) && type->isNumber();
     case Op::MakeRecord: return gives(Kind::Record) && fills(type->fields, type->fields.size());
     case Op::MakeVariant: return takes(1) && has(0, partOf(type, Kind::Variant, node.index));
     case Op::Local:
@@ -75,7 +71,7 @@ public:
     case Op::BitXor: return takes(2) && gives(Kind::Int) && has(0, type) && has(1, type);
     case Op::ShiftLeft:
     case Op::ShiftRight: return takes(2) && gives(Kind::Int) && has(0, type) && has(1, Kind::Int);
-    case Op::Cast: return takes(1) && isNumber(operand(0)) && isNumber(type);
+    case Op::Cast: return takes(1) && operand(0)->isNumber() && type->isNumber();
     case Op::Not: return takes(1) && has(0, Kind::Bool) && gives(Kind::Bool);
     case Op::Equal: return compares();
     case Op::Less:
@@ -89,6 +85,9 @@ public:
     case Op::Next:
     case Op::Previous: return takes(1) && walked() && has(0, type);
     case Op::Element: return takes(1) && walked() && givesPointerTo(walked()->element);
+    case Op::Address: return takes(1) && walked() && isIndexed(walked()) && givesPointerTo(walked()->element);
+    case Op::IteratorTo:
+      return takes(1) && target() && gives(Kind::Iterator) && sameLayout(type->element->element, target());
     case Op::Container: return takes(1) && givesPointerTo(walked());
     case Op::Size: return takes(1) && onContainer() && gives(Kind::Int);
     case Op::Relocate: return takes(1) && onContainer() && gives(Kind::Unit);

@@ -244,7 +244,10 @@ const ir::Type *libraryLayout(ClassContext &context, clang::QualType type) {
     return tuple({context.types.pointer(first()), context.types.iterator(first())});
   case Family::Bit: return context.types.pointer(context.types.boolean());
   case Family::Reference: return context.types.pointer(first());
-  case Family::SmartPointer: return context.types.owner(first());
+  case Family::SmartPointer:
+    if (const clang::ArrayType *array = library.types[0]->getAsArrayTypeUnsafe())
+      return context.types.owner(context.cppTypes.lower(array->getElementType()), ir::Owning::SoleArray);
+    return context.types.owner(first(), library.name == "unique_ptr" ? ir::Owning::Sole : ir::Owning::Shared);
   case Family::View: return viewLayout(context, type, library);
   }
   return context.cppTypes.foreign(type);

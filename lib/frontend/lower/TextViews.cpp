@@ -313,6 +313,8 @@ private:
     case Op::Extract: end(operands[0], container->element); return operands[0];
     case Op::Next:
     case Op::Previous:
+    case Op::Address:
+    case Op::IteratorTo:
     case Op::Element: return operands[0];
     case Op::Container: return around(operands[0]);
     default: return std::nullopt;

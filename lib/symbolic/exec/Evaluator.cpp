@@ -62,6 +62,7 @@ TermList Evaluator::dispatch(const ir::Node &node) {
   case Op::Field:
   case Op::IsFieldOf:
   case Op::Enclosing:
+  case Op::IteratorTo:
   case Op::Which:
   case Op::Alternative:
   case Op::Load: return withOperands(node, &Evaluator::evaluateMemory);
@@ -72,6 +73,7 @@ TermList Evaluator::dispatch(const ir::Node &node) {
   case Op::Next:
   case Op::Previous:
   case Op::Element:
+  case Op::Address:
   case Op::Container:
   case Op::Size:
   case Op::Relocate:

@@ -11,6 +11,15 @@ namespace crdt::symbolic {
 
 using ir::Op;
 
+namespace {
+
+bool isContiguous(const Layout &layout) {
+  return layout.isSequence() &&
+         (layout.type->flavour == ir::Flavour::Array || layout.type->flavour == ir::Flavour::Vector);
+}
+
+} // namespace
+
 TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &operands) {
   const Layout &layout = vocabulary.layouts.of(node.type);
   const auto layoutOf = [&](unsigned operand) -> const Layout & {
@@ -70,6 +79,10 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
       return hazards.unsupported(node, "a comparison of sequences that are read as sets");
     if (layoutOf(0).type->kind == ir::Kind::Iterator)
       return {iterators.areEqual(node, operands[0], operands[1])};
+    if (layoutOf(0).type->kind == ir::Kind::Pointer) {
+      checkComparedPointer(node, operands[0], operands[1]);
+      checkComparedPointer(node, operands[1], operands[0]);
+    }
     return {compare(vocabulary, node.op, layoutOf(0), operands[0], operands[1])};
   case Op::CallBuiltin: {
     std::string name(node.builtin->name);
@@ -87,6 +100,18 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
     return {ite(takesNaN, choices.make(why, result->sort, result->range), result)};
   }
   default: llvm_unreachable("not an operation on values");
+  }
+}
+
+/// Notes a gap where the model cannot say whether `pointer` equals `other`.
+void Evaluator::checkComparedPointer(const ir::Node &node, TermSpan pointer, TermSpan other) {
+  const Term zero = terms.number(0);
+  for (const auto &[when, address] : paths.memory.targetsOf(pointer).value_or(std::vector<Memory::Target>())) {
+    const Place *outer = address.place ? address.place->parent : nullptr;
+    if (outer && outer->layout->isSequence())
+      hazards.unsupported(node, "a test of whether the data of an empty vector is null",
+                          when && equal(other[0], zero) && !paths.isValid(address) &&
+                              equal(paths.loadLeaf(address.parent(), lengthLeaf), zero));
   }
 }
 
@@ -155,6 +180,18 @@ TermList Evaluator::evaluateMemory(const ir::Node &node, std::vector<TermList> &
       hazards.fail(terms.truth(true), node, "a downcast to the wrong class");
       return vocabulary.zeroOf(node);
     });
+  case Op::IteratorTo:
+    if (const auto targets = paths.memory.targetsOf(operands[0]))
+      for (const auto &[when, address] : *targets)
+        if (!address.place) hazards.unsupported(node, "arithmetic on a null pointer", when);
+    return pointers.through(operands[0], node, [&](const Address &address) {
+      const Place *outer = address.place->parent;
+      if (!outer || !isContiguous(*outer->layout))
+        return hazards.unsupported(node, "arithmetic on a pointer to what is not in an array");
+      const Address array = address.parent();
+      const Term index = address.keys[array.keys.size()];
+      return extents.iteratorTo(array, index, atMost(extents.denseLength(node, array), index));
+    });
   case Op::Which:
     return pointers.access(operands[0], node, [&](const Address &address) -> TermList {
       if (address.place->layout->parts.empty()) return hazards.unsupported(node, "a recursive variant");
@@ -211,7 +248,7 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
     if (node.op == Op::Container) return paths.memory.pointerTo(container);
     ownership.use(*container.place, node);
     const Term isStale = !paths.isValid(element);
-    const bool mayBeEnd = node.op == Op::Previous || node.op == Op::IndexOf || node.op == Op::InsertAt;
+    const bool mayBeEnd = llvm::is_contained({Op::Previous, Op::IndexOf, Op::InsertAt, Op::Address}, node.op);
     hazards.fail(mayBeEnd ? !isEnd && isStale : isEnd || isStale, node, "an iterator that has no element");
     if (node.op == Op::Element) return paths.memory.pointerTo(element);
 
@@ -221,6 +258,11 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
     if (key.empty() && container.place->layout->isMembership())
       return hazards.unsupported(node, "a sequence of empty objects");
     if (node.op == Op::IndexOf) return {ite(isEnd, extents.denseLength(node, container), key[0])};
+    if (node.op == Op::Address) {
+      const Term length = extents.denseLength(node, container);
+      const Term index = isEnd == atMost(length, key[0]) ? key[0] : ite(isEnd, length, key[0]);
+      return paths.memory.pointerTo(paths.memory.element(container, index));
+    }
     const bool isSequence = container.place->layout->isSequence();
     if (node.op == Op::InsertAt && isSequence)
       return editor.insertAt(node, *extent, key[0], isEnd, operands[1]);

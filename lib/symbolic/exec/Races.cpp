@@ -64,7 +64,7 @@ void Races::touch(const Place &place, Use use) {
 
 void Races::touch(const Place &container, const ir::Node &operation) {
   using enum ir::Op;
-  if (operation.op == Element || operation.op == Container) return;
+  if (operation.op == Element || operation.op == Address || operation.op == Container) return;
   if (operation.op == Subscript || operation.forSubscript) return touch(container, Use::Subscript);
   const bool changes = llvm::is_contained({Insert, InsertAt, Erase, Extract, Sort, Relocate}, operation.op);
   touch(container, changes ? Use::Write : Use::Search);
