@@ -1,9 +1,11 @@
 // Builders of integer terms and comparisons. Sums are kept in one normal form, so reordered ones are equal.
+#include "smt/Bits.h"
 #include "smt/Term.h"
 
 #include <llvm/ADT/SmallVector.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace crdt::smt {
 namespace {
@@ -14,6 +16,21 @@ Integer exactProduct(Integer first, Integer second) {
       product <= -Range::endless)
     throw LimitReached{"the limit on the size of numbers"};
   return product;
+}
+
+/// A term as `(base / unit) mod count`. A count of 0 stands for no remainder.
+struct Digit {
+  Term base;
+  Integer unit = 1, count = 0;
+
+  explicit Digit(Term term) : base(term) {
+    if (base.is(Kind::Modulo)) count = std::exchange(base, base[0])->value;
+    if (base.is(Kind::Divide)) unit = std::exchange(base, base[0])->value;
+  }
+};
+
+bool isProductOf(Integer product, Integer first, Integer second) {
+  return product % first == 0 && product / first == second;
 }
 
 class Linear {
@@ -34,7 +51,9 @@ public:
   bool isConstant() const { return parts.empty(); }
   Integer offset() const { return constant; }
 
-  Term build(Terms &terms) const {
+  Term build(Terms &terms) {
+    while (joinDigits()) {
+    }
     if (parts.empty()) return terms.number(constant);
     llvm::SmallVector<Term, 4> scaled;
     for (auto [term, factor] : parts)
@@ -45,6 +64,26 @@ public:
   }
 
 private:
+  /// Puts two neighbouring digits of a number together, so that joining its bytes gives that number again.
+  bool joinDigits() {
+    for (const auto [lowTerm, lowFactor] : parts) {
+      if (!lowTerm.is(Kind::Modulo)) continue;
+      const Digit low(lowTerm);
+      for (const auto [highTerm, highFactor] : parts) {
+        const Digit high(highTerm);
+        if (high.base != low.base || !isProductOf(high.unit, low.unit, low.count) ||
+            !isProductOf(highFactor, lowFactor, low.count) || high.count >= Range::endless / low.count)
+          continue;
+        const Term whole = divide(low.base, low.unit);
+        add(lowTerm, -lowFactor);
+        add(highTerm, -highFactor);
+        add(high.count == 0 ? whole : modulo(whole, low.count * high.count), lowFactor);
+        return true;
+      }
+    }
+    return false;
+  }
+
   llvm::SmallVector<std::pair<Term, Integer>, 4> parts;
   Integer constant = 0;
 };
@@ -106,8 +145,26 @@ void gather(Combiner combiner, Term part, TermList &parts, Integer &constant) {
   }
 }
 
-Integer floorDivide(Integer value, Integer divisor) {
-  return value / divisor - (value % divisor < 0 ? 1 : 0);
+/// `term & mask` as arithmetic, if the mask picks out the low bits or a field of a byte or more. Else null.
+Term fieldUnder(Term term, Integer mask) {
+  constexpr Integer byte = 256;
+  const Integer unit = mask & -mask;
+  if (mask <= 0 || !exponentOf(mask + unit) || (unit != 1 && (unit < byte || mask / unit + 1 < byte))) return {};
+  return scale(modulo(divide(term, unit), mask / unit + 1), unit);
+}
+
+/// Splits a term into the multiples of `divisor` among its addends, divided by it, and the rest.
+std::pair<Term, Term> splitMultiples(Term term, Integer divisor) {
+  Terms &terms = *term->owner;
+  TermList multiples{terms.number(term.is(Kind::Add) && term->value % divisor == 0 ? term->value / divisor : 0)};
+  for (Term part : term.is(Kind::Add) ? term->operands : TermSpan(term))
+    if (part.is(Kind::Scale) && part->value % divisor == 0) multiples.push_back(scale(part[0], part->value / divisor));
+  const Term quotient = terms.add(multiples);
+  return {quotient, quotient.is(Integer{0}) ? term : term - scale(quotient, divisor)};
+}
+
+bool isScaledByFactorOf(Term term, Integer divisor) {
+  return term.is(Kind::Scale) && term->value > 0 && divisor % term->value == 0;
 }
 
 } // namespace
@@ -161,8 +218,12 @@ Term combine(Combiner combiner, TermSpan parts) {
   if (flat.empty() || (constant == 0 && neutral(combiner) != 0)) return terms.number(constant);
   llvm::sort(flat, [](Term first, Term second) { return first->id < second->id; });
 
+  if (combiner == Combiner::BitAnd && flat.size() == 1)
+    if (const Term field = fieldUnder(flat.front(), constant); field.isSet()) return field;
+
   const bool isProduct = combiner == Combiner::Multiply;
   if (!isProduct && constant != neutral(combiner)) flat.push_back(terms.number(constant));
+  if (neutral(combiner) == 0 && haveDisjointBits(flat)) return terms.add(flat);
   const Term whole =
       flat.size() == 1
           ? flat.front()
@@ -171,23 +232,44 @@ Term combine(Combiner combiner, TermSpan parts) {
 }
 
 Term divide(Term term, Integer divisor) {
+  Terms &terms = *term->owner;
   if (divisor == 1) return term;
-  if (term.is(Kind::Constant)) return term->owner->number(floorDivide(term->value, divisor));
-  return term->owner->intern({.kind = Kind::Divide, .value = divisor, .operands = term});
+  if (term.is(Kind::Constant)) return terms.number(floorDivide(term->value, divisor));
+  if (term->range.within({0, divisor - 1})) return terms.number(0);
+  if (const auto [quotient, rest] = splitMultiples(term, divisor); rest != term)
+    return quotient + divide(rest, divisor);
+  if (isScaledByFactorOf(term, divisor)) return divide(term[0], divisor / term->value);
+  if (term.is(Kind::Divide) && term->value < Range::endless / divisor) return divide(term[0], term->value * divisor);
+  if (term.is(Kind::Modulo) && term->value % divisor == 0)
+    return modulo(divide(term[0], divisor), term->value / divisor);
+  return terms.intern({.kind = Kind::Divide, .value = divisor, .operands = term});
 }
 
 Term modulo(Term term, Integer divisor) {
+  Terms &terms = *term->owner;
   if (term->range.within({0, divisor - 1})) return term;
+  if (term.is(Kind::Constant)) return terms.number(term->value - floorDivide(term->value, divisor) * divisor);
+  if (term.is(Kind::Modulo) && term->value % divisor == 0) return modulo(term[0], divisor);
   // (a mod n + b) mod n is (a + b) mod n, so wrapping counters commute without the solver.
   if (term.is(Kind::Add)) {
-    TermList parts{term->owner->number(term->value)};
+    TermList parts{terms.number(term->value)};
     for (Term part : term->operands)
       parts.push_back(part.is(Kind::Modulo) && part->value == divisor ? part[0] : part);
-    term = term->owner->add(parts);
+    if (const Term plain = terms.add(parts); plain != term) return modulo(plain, divisor);
   }
-  if (term.is(Kind::Constant))
-    return term->owner->number(term->value - floorDivide(term->value, divisor) * divisor);
-  return term->owner->intern({.kind = Kind::Modulo, .value = divisor, .operands = term});
+  if (const Term rest = splitMultiples(term, divisor).second; rest != term) return modulo(rest, divisor);
+  if (isScaledByFactorOf(term, divisor)) return scale(modulo(term[0], divisor / term->value), term->value);
+  return terms.intern({.kind = Kind::Modulo, .value = divisor, .operands = term});
+}
+
+Term shift(Term term, Term count, unsigned width) {
+  constexpr Integer longest = 64;
+  if (term.is(Integer{0})) return term;
+  if (!count.is(Kind::Constant) || count->value > longest)
+    return term->owner->intern({.kind = Kind::Shift, .value = width, .operands = {term, count}});
+  const Integer factor = Integer{1} << std::max<Integer>(count->value, 0);
+  if (width == 0) return divide(term, factor);
+  return scale(modulo(term, std::max<Integer>((Integer{1} << width) / factor, 1)), factor);
 }
 
 } // namespace crdt::smt

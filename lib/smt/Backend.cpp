@@ -101,6 +101,7 @@ private:
       return call(fmt::format("combine{}of{}", term->index, operands.size()), Sort::Int, operands);
     case Kind::Divide: return context(Z3_mk_div, operands[0], number(term->value));
     case Kind::Modulo: return context(Z3_mk_mod, operands[0], number(term->value));
+    case Kind::Shift: return call(fmt::format("shift{}", term->value), Sort::Int, operands);
     case Kind::Variable: return call(fmt::format("any{}", term->id), Sort::Int, {});
     case Kind::Exists: return call(fmt::format("exists{}", term->id), Sort::Bool, {});
     case Kind::First: return call(fmt::format("first{}", term->id), Sort::Int, {});

@@ -90,15 +90,16 @@ void Grounder::discover(Term term) {
       places[symbol.family].push_back(term->operands);
     if (symbol.axiom.isSet()) addLemma(substitute(symbol.axiom, symbol.parameters, term->operands));
   }
-  if (term.is(Kind::Apply) || term.is(Kind::Variable) || term.is(Kind::Combine) || term->isBinder())
+  const bool isOpen = term.is(Kind::Apply) || term.is(Kind::Combine) || term.is(Kind::Shift);
+  if (isOpen || term.is(Kind::Variable) || term->isBinder())
     atoms.push_back(term);
   if (term.is(Kind::First)) describeFirst(term);
   if (term.is(Kind::Nth)) describeNth(term);
   if (term.is(Kind::Sum)) postponed.push_back(term);
-  if (term.is(Kind::Combine)) describeMask(term);
+  bits.note(term);
   if ((term.is(Kind::Equal) || term.is(Kind::AtMost)) && term->highestLevel > 0 && generation == 0)
     postponed.push_back(term[0] - term[1]);
-  if (term->sort == Sort::Int && (term.is(Kind::Apply) || term.is(Kind::Combine) || term.is(Kind::Sum)))
+  if (term->sort == Sort::Int && (isOpen || term.is(Kind::Sum)))
     bounded.push_back(term);
 }
 
@@ -202,26 +203,6 @@ void Grounder::describeTotal(Term linear) {
   addLemma(implies(exists(point, !equal(body, zero)), !equal(atOne, zero)));
   addLemma(equal(total, atOne) ||
            terms.all({!terms.equal(one, another), !equal(atOne, zero), !equal(atAnother, zero)}));
-}
-
-/// If adding some masks to a value changes nothing, they can be left out beside it.
-void Grounder::describeMask(Term mask) {
-  const auto combiner = static_cast<Combiner>(mask->index);
-  if (combiner != Combiner::BitOr && combiner != Combiner::BitAnd) return;
-  const TermList earlier = masks;
-  if (masks.size() < mostSums) masks.push_back(mask);
-  for (Term other : earlier)
-    for (auto [part, whole] : {std::pair(mask, other), std::pair(other, mask)}) {
-      TermList rest = whole->operands.vec();
-      std::erase_if(rest, [&](Term operand) { return llvm::is_contained(part->operands, operand); });
-      if (part->index != whole->index || rest.size() + part->operands.size() != whole->operands.size())
-        continue;
-      rest.emplace_back();
-      for (Term value : part->operands) {
-        rest.back() = value;
-        addLemma(implies(equal(part, value), equal(whole, combine(combiner, rest))));
-      }
-    }
 }
 
 Grounder::Universal Grounder::makeUniversal(Term exists) {
@@ -347,7 +328,8 @@ bool Grounder::instantiate(ModelReader model) {
   instances += pending.size();
   if (!pending.empty() || !model) return !pending.empty();
 
-  // Lemmas on sums are many, and most proofs need none.
+  // Lemmas on bits and sums are many, and most proofs need none.
+  for (Term lemma : bits.against(model)) addLemma(lemma);
   for (Term linear : std::exchange(postponed, {}))
     linear.is(Kind::Sum) ? describeSum(linear) : describeTotal(linear);
   return !lemmas.empty();

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "smt/Bits.h"
 #include "smt/Term.h"
 
 #include <llvm/ADT/DenseMap.h>
@@ -83,12 +84,12 @@ private:
   void compareSizes(const Counted &set);
   void describeSum(Term sum);
   void describeTotal(Term linear);
-  void describeMask(Term mask);
   Universal makeUniversal(Term exists);
   void match(const Universal &universal, const TermList &binding, std::vector<TermList> &found);
 
   Terms &terms;
-  TermList lemmas, bounded, sums, masks;
+  TermList lemmas, bounded, sums;
+  BitLemmas bits{terms};
   TermList postponed; ///< Sums, and linear terms that may hold some.
   TermList atoms;     ///< The terms whose values make up a model.
   llvm::DenseMap<Term, Sighting> seen;

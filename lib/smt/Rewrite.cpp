@@ -21,6 +21,7 @@ Term rebuild(Term term, llvm::SmallVectorImpl<Term> &operands) {
   case Kind::Combine: return combine(static_cast<Combiner>(term->index), operands);
   case Kind::Divide: return divide(operands[0], term->value);
   case Kind::Modulo: return modulo(operands[0], term->value);
+  case Kind::Shift: return shift(operands[0], operands[1], static_cast<unsigned>(term->value));
   default: return term;
   }
 }

@@ -30,9 +30,10 @@ enum class Kind : std::uint8_t {
   AtMost,
   Add,     ///< The operands, plus `value`.
   Scale,   ///< The operand, times `value`.
-  Combine, ///< An associative and commutative Combiner, `index`, of which the solver knows no more.
+  Combine, ///< An associative and commutative Combiner, `index`, of which the solver knows only lemmas.
   Divide,  ///< The operand, divided by the positive `value`, rounding down.
   Modulo,
+  Shift, ///< The first operand, shifted by the second: down if `value` is 0, and otherwise up within that width.
   // Binders, of `value` variables.
   Exists,
   First,  ///< Part `index` of the tuple that meets a condition and is preferred to all others that do.
@@ -193,6 +194,12 @@ Term scale(Term term, Integer factor);
 Term combine(Combiner combiner, TermSpan parts);
 Term divide(Term term, Integer divisor);
 Term modulo(Term term, Integer divisor);
+/// The lowest `width` bits of `term` shifted up, or with no width `term` shifted down. A negative count is 0.
+Term shift(Term term, Term count, unsigned width = 0);
+/// Rounds down. `divisor` is positive.
+inline Integer floorDivide(Integer value, Integer divisor) {
+  return value / divisor - (value % divisor < 0 ? 1 : 0);
+}
 
 Term exists(TermSpan variables, Term body);
 Term forAll(TermSpan variables, Term body);

@@ -52,12 +52,25 @@ Range rangeOfAdd(const Node &node) {
 }
 
 Range rangeOfCombine(const Node &node) {
-  if (!llvm::all_of(node.operands, [](Term part) { return part->range.low >= 0; })) return {};
-  if (static_cast<Combiner>(node.index) == Combiner::Multiply) return {0, Range::endless};
+  const auto isNatural = [](Term part) { return part->range.low >= 0; };
+  const bool areNatural = llvm::all_of(node.operands, isNatural);
+  const auto combiner = static_cast<Combiner>(node.index);
+  if (combiner == Combiner::Multiply) return areNatural ? Range{0, Range::endless} : Range{};
+  if (combiner == Combiner::BitAnd && llvm::any_of(node.operands, isNatural)) {
+    Range range{0, Range::endless};
+    for (Term part : llvm::make_filter_range(node.operands, isNatural))
+      range.high = std::min(range.high, part->range.high);
+    return range;
+  }
   Integer mask = 0;
   for (Term part : node.operands)
-    while (mask < part->range.high) mask = mask * 2 + 1;
-  return {0, std::min(mask, Range::endless)};
+    while (!part->range.within({~mask, mask})) mask = mask * 2 + 1;
+  return {areNatural ? 0 : std::max(~mask, -Range::endless), std::min(mask, Range::endless)};
+}
+
+Range rangeOfQuotient(const Range &dividend, Integer divisor) {
+  return {dividend.low <= -Range::endless ? dividend.low : floorDivide(dividend.low, divisor),
+          dividend.high >= Range::endless ? dividend.high : floorDivide(dividend.high, divisor)};
 }
 
 Range rangeOf(const Node &node) {
@@ -74,7 +87,9 @@ Range rangeOf(const Node &node) {
     return {std::min({first, second, Range::endless - 1}), std::max({first, second, 1 - Range::endless})};
   }
   case Kind::Combine: return rangeOfCombine(node);
-  case Kind::Divide:
+  case Kind::Divide: return rangeOfQuotient(node.operands[0]->range, node.value);
+  case Kind::Shift:
+    if (node.value != 0) return {0, (Integer{1} << node.value) - 1};
     return {std::min<Integer>(node.operands[0]->range.low, 0),
             std::max<Integer>(node.operands[0]->range.high, 0)};
   case Kind::Modulo: return {0, node.value - 1};

@@ -118,6 +118,7 @@ void Evaluator::checkComparedPointer(const ir::Node &node, TermSpan pointer, Ter
 TermList Evaluator::evaluateArithmetic(const ir::Node &node, std::vector<TermList> &operands) {
   const Computed computed = calculate(vocabulary, node, operands[0][0], operands[1][0]);
   hazards.fail(computed.undefined, node, "undefined arithmetic");
+  if (computed.overflows.isSet() && mode == RunMode::Caller) hazards.breakPromise(computed.overflows);
   return {computed.value};
 }
 

@@ -1,5 +1,7 @@
 #include "symbolic/value/Scalars.h"
 
+#include "smt/Bits.h"
+
 #include <llvm/Support/ErrorHandling.h>
 
 #include <cmath>
@@ -14,8 +16,9 @@ Term wrap(Term value, const ir::Type &type) {
   if (value->range.within(range)) return value;
   const Integer period = Integer{1} << type.bits;
   smt::Terms &terms = *value->owner;
-  // The solver is far quicker on a choice than on a remainder, but small counters commute by the remainder.
-  if (type.bits >= 32 && value->range.within({range.low - period, range.high + period}))
+  // The solver is far quicker on a choice than on a remainder, but small counters commute by the remainder,
+  // and the bits of a mask show through it.
+  if (type.bits >= 32 && value->range.within({range.low - period, range.high + period}) && !smt::isBitwise(value))
     return ite(less(value, terms.number(range.low)), value + period,
                ite(less(terms.number(range.high), value), value + -period, value));
   return modulo(value + -range.low, period) + range.low;
@@ -28,8 +31,6 @@ const char *openOperationName(ir::Op op) {
   case ir::Op::Multiply: return "multiply";
   case ir::Op::Divide: return "divide";
   case ir::Op::Remainder: return "remainder";
-  case ir::Op::ShiftLeft: return "shiftLeft";
-  case ir::Op::ShiftRight: return "shiftRight";
   case ir::Op::Less: return "less";
   case ir::Op::LessEqual: return "lessEqual";
   default: llvm_unreachable("an operation that always has a formula");
@@ -79,20 +80,65 @@ Computed division(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term 
   return {op == ir::Op::Divide ? quotient : dividend - scale(quotient, divisor->value), undefined};
 }
 
-Computed shift(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term value, Term count) {
-  const Term undefined = !within(count, {0, type.bits - 1});
-  if (!undefined.isFalse() || !count.is(smt::Kind::Constant) ||
-      value->range.high > (Integer{1} << 110 >> count->value))
-    return {uninterpreted(vocabulary, op, type, {value, count}), undefined};
-  const Integer factor = Integer{1} << count->value;
-  return {op == ir::Op::ShiftRight ? divide(value, factor) : wrap(scale(value, factor), type), undefined};
+/// `value` modulo `size`, for a field of a packed number. A field is as good as a type of its width: counting
+/// in one of 32 bits or more is assumed not to overflow. Adds to `overflows` when it does.
+Term intoField(Term value, Integer size, Term &overflows, unsigned depth = 3) {
+  smt::Terms &terms = *value->owner;
+  if (value->range.within({0, size - 1}) || size < Integer{1} << 32) return modulo(value, size);
+  if (value.is(smt::Kind::Ite) && depth > 0) {
+    Term first = terms.truth(false);
+    Term second = first;
+    const Term field =
+        ite(value[0], intoField(value[1], size, first, depth - 1), intoField(value[2], size, second, depth - 1));
+    overflows = ite(value[0], first, second);
+    return overflows.isFalse() ? modulo(value, size) : field;
+  }
+  if (!value.is(smt::Kind::Add) || value->value != 1 || value->operands.size() != 1 || smt::isBitwise(value))
+    return modulo(value, size);
+  overflows = equal(value, terms.number(size));
+  return ite(within(value, {0, size}), value, modulo(value, size));
 }
 
-Term bitAnd(Term first, Term second) {
-  if (first.is(smt::Kind::Constant)) std::swap(first, second);
-  const bool keepsLowBits =
-      second.is(smt::Kind::Constant) && second->value > 0 && (second->value & (second->value + 1)) == 0;
-  return keepsLowBits ? modulo(first, second->value + 1) : combine(smt::Combiner::BitAnd, {first, second});
+Computed shifted(ir::Op op, const ir::Type &type, Term value, Term count) {
+  Computed result{.undefined = !within(count, {0, type.bits - 1})};
+  if (op == ir::Op::ShiftRight) {
+    result.value = shift(value, count);
+    return result;
+  }
+  if (!result.undefined.isFalse() || !count.is(smt::Kind::Constant)) {
+    result.value = wrap(shift(value, count, type.bits), type);
+    return result;
+  }
+  const Integer factor = Integer{1} << count->value;
+  const smt::Range room{type.lowest() / factor, type.highest() / factor};
+  if (value->range.within(room)) {
+    result.value = scale(value, factor);
+    return result;
+  }
+  result.overflows = value->owner->truth(false);
+  const Term field = intoField(value, room.high + 1, result.overflows);
+  if (!type.isSigned)
+    result.value = scale(field, factor);
+  else if (!result.overflows.isFalse())
+    result.value = ite(within(value, {0, room.high + 1}), scale(value, factor), wrap(shift(value, count, type.bits), type));
+  else
+    result.value = wrap(shift(value, count, type.bits), type);
+  return result;
+}
+
+/// Whether `low`, the value of `node`, has only bits below those of `high`. The range of a sum does not show
+/// that, but the type in which it was made does, since it is assumed not to overflow that type.
+bool fitsBelow(const ir::Node &node, Term low, Term high) {
+  if (node.op != ir::Op::Cast || low->range.low < 0) return false;
+  const ir::Type &narrow = *node.operands[0]->type;
+  return narrow.kind == ir::Kind::Int && !narrow.isSigned && (smt::possibleBits(high) & narrow.highest()) == 0;
+}
+
+/// Whether a product that wraps is a step of a hash. Its exact value would only slow the solver down.
+bool scrambles(Term value, Term factor) {
+  constexpr Integer leastMultiplier = 1 << 20;
+  return !value.is(smt::Kind::Constant) && factor.is(smt::Kind::Constant) && factor->value > leastMultiplier &&
+         factor->value % 2 != 0 && value->range.high > (Integer{1} << 32) / factor->value;
 }
 
 /// `a | b` and its like on promoted bools, which keep their meaning in logic.
@@ -110,7 +156,7 @@ Term integerResult(ir::Op op, const ir::Type &type, Term first, Term second) {
   if (op == ir::Op::Subtract) return type.isSigned ? first - second : wrap(first - second, type);
   if (op == ir::Op::Multiply) return combine(smt::Combiner::Multiply, {first, second});
   if (first->range.within({0, 1}) && second->range.within({0, 1})) return bitwiseOnTruths(op, first, second);
-  if (op == ir::Op::BitAnd) return bitAnd(first, second);
+  if (op == ir::Op::BitAnd) return combine(smt::Combiner::BitAnd, {first, second});
   return combine(op == ir::Op::BitOr ? smt::Combiner::BitOr : smt::Combiner::BitXor, {first, second});
 }
 
@@ -132,7 +178,12 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
     return {realSum(vocabulary, type, first, second), never};
   if (type.kind == ir::Kind::Float) return {uninterpreted(vocabulary, op, type, {first, second}), never};
   if (op == ir::Op::Divide || op == ir::Op::Remainder) return division(vocabulary, op, type, first, second);
-  if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shift(vocabulary, op, type, first, second);
+  if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shifted(op, type, first, second);
+  if ((op == ir::Op::BitOr || op == ir::Op::BitXor) &&
+      (fitsBelow(*node.operands[0], first, second) || fitsBelow(*node.operands[1], second, first)))
+    return {first + second, never};
+  if (node.wraps && op == ir::Op::Multiply && (scrambles(first, second) || scrambles(second, first)))
+    return {uninterpreted(vocabulary, op, type, {first.is(smt::Kind::Constant) ? second : first, first.is(smt::Kind::Constant) ? first : second}), never};
   vocabulary.hasWrapped |= op == ir::Op::Subtract && !type.isSigned;
   if (vocabulary.settings.wrapsUnsignedSums && !type.isSigned &&
       (op == ir::Op::Add || op == ir::Op::Subtract))
