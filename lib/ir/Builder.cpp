@@ -13,9 +13,10 @@ namespace {
 /// Whether the operation goes through the pointer that is its first operand.
 bool followsPointer(Op op) {
   using enum Op;
-  return llvm::is_contained({Release, Field, IsFieldOf, Enclosing, Which, Alternative, Load, Store, Begin, End, Size,
-                             Relocate, Find, LowerBound, UpperBound, Insert, Subscript, Sort, IteratorAt, IteratorTo,
-                             Restated, Avoiding},
+  return llvm::is_contained({Release,    Field,      IsFieldOf,  Enclosing, Which,     Alternative,
+                             Load,       Store,      Begin,      End,       Size,      Relocate,
+                             Find,       LowerBound, UpperBound, Insert,    Subscript, Sort,
+                             IteratorAt, IteratorTo, Restated,   Avoiding},
                             op);
 }
 

@@ -312,13 +312,16 @@ private:
       break;
     case Op::Allocate: return {{{}, allocation(node, operands[0])}};
     case Op::Field: return children(operands[0], node.index);
+    case Op::IteratorTo:
     case Op::Enclosing:
       for (const Link &link : operands[0]) {
         Place *field = link.target;
-        add(value, {{}, field->type && field->parent ? field->parent : field});
+        const bool isPart = field->type || (node.op == Op::IteratorTo && field->step == inside);
+        add(value, {{}, isPart && field->parent ? field->parent : field});
       }
       break;
     case Op::Alternative:
+    case Op::Address:
     case Op::Element: note(current->reads, operands[0]); return children(operands[0], inside);
     case Op::Load:
       note(current->reads, operands[0]);

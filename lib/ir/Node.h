@@ -70,17 +70,18 @@ enum class Op : std::uint8_t {
   // Containers: `c` is a pointer to a Map, Sequence or String, `it` an iterator, `key` and `element` values.
   // Changes invalidate iterators and pointers as they do in C++. Using one of those is undefined, as is
   // stepping or reading outside the container.
-  Begin,     ///< (c)
-  End,       ///< (c)
-  IsEnd,     ///< (it)
-  Next,      ///< (it): the iterator after it.
-  Previous,  ///< (it)
-  Element,   ///< (it): a pointer to the element.
-  Address,   ///< (it), Sequence: as Element, and at the end a pointer that is only good for IteratorTo and Equal.
+  Begin,      ///< (c)
+  End,        ///< (c)
+  IsEnd,      ///< (it)
+  Next,       ///< (it): the iterator after it.
+  Previous,   ///< (it)
+  Element,    ///< (it): a pointer to the element.
+  Address,    ///< (it), Sequence: as Element, and at the end a pointer that is only good for IteratorTo and
+              ///< Equal.
   IteratorTo, ///< (pointer to an element of an array or vector): the iterator at it. Others are unsupported.
-  Container, ///< (it): a pointer to its container.
-  Size,      ///< (c): an unsigned 64-bit Int.
-  Relocate,  ///< (c): Unit. It may reallocate or rehash, and keeps its elements.
+  Container,  ///< (it): a pointer to its container.
+  Size,       ///< (c): an unsigned 64-bit Int.
+  Relocate,   ///< (c): Unit. It may reallocate or rehash, and keeps its elements.
   Find, ///< (c, key), Map: the iterator to it, or the end. With `text`, unsupported if several may match.
   LowerBound, ///< (c, key), ordered Map.
   UpperBound, ///< (c, key), ordered Map.

@@ -53,6 +53,8 @@ const char *mnemonicOf(Op op) {
   case Op::Next: return "next";
   case Op::Previous: return "previous";
   case Op::Element: return "element";
+  case Op::Address: return "address";
+  case Op::IteratorTo: return "iterator_to";
   case Op::Container: return "container";
   case Op::Size: return "size";
   case Op::Relocate: return "relocate";

@@ -58,9 +58,9 @@ enum class Stability : std::uint8_t {
 /// How a Pointer owns its target.
 enum class Owning : std::uint8_t {
   None,
-  Shared,   ///< A `shared_ptr`.
-  Sole,     ///< A `unique_ptr`.
-  Raw,      ///< A plain pointer in a class that frees it. A proof checks that it is the only owner.
+  Shared,    ///< A `shared_ptr`.
+  Sole,      ///< A `unique_ptr`.
+  Raw,       ///< A plain pointer in a class that frees it. A proof checks that it is the only owner.
   SoleArray, ///< As Sole, and it points to the first element of an allocated Sequence.
   RawArray,  ///< As Raw, likewise.
 };

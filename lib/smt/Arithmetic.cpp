@@ -149,16 +149,19 @@ void gather(Combiner combiner, Term part, TermList &parts, Integer &constant) {
 Term fieldUnder(Term term, Integer mask) {
   constexpr Integer byte = 256;
   const Integer unit = mask & -mask;
-  if (mask <= 0 || !exponentOf(mask + unit) || (unit != 1 && (unit < byte || mask / unit + 1 < byte))) return {};
+  if (mask <= 0 || !exponentOf(mask + unit) || (unit != 1 && (unit < byte || mask / unit + 1 < byte)))
+    return {};
   return scale(modulo(divide(term, unit), mask / unit + 1), unit);
 }
 
 /// Splits a term into the multiples of `divisor` among its addends, divided by it, and the rest.
 std::pair<Term, Term> splitMultiples(Term term, Integer divisor) {
   Terms &terms = *term->owner;
-  TermList multiples{terms.number(term.is(Kind::Add) && term->value % divisor == 0 ? term->value / divisor : 0)};
+  TermList multiples{
+      terms.number(term.is(Kind::Add) && term->value % divisor == 0 ? term->value / divisor : 0)};
   for (Term part : term.is(Kind::Add) ? term->operands : TermSpan(term))
-    if (part.is(Kind::Scale) && part->value % divisor == 0) multiples.push_back(scale(part[0], part->value / divisor));
+    if (part.is(Kind::Scale) && part->value % divisor == 0)
+      multiples.push_back(scale(part[0], part->value / divisor));
   const Term quotient = terms.add(multiples);
   return {quotient, quotient.is(Integer{0}) ? term : term - scale(quotient, divisor)};
 }
@@ -239,7 +242,8 @@ Term divide(Term term, Integer divisor) {
   if (const auto [quotient, rest] = splitMultiples(term, divisor); rest != term)
     return quotient + divide(rest, divisor);
   if (isScaledByFactorOf(term, divisor)) return divide(term[0], divisor / term->value);
-  if (term.is(Kind::Divide) && term->value < Range::endless / divisor) return divide(term[0], term->value * divisor);
+  if (term.is(Kind::Divide) && term->value < Range::endless / divisor)
+    return divide(term[0], term->value * divisor);
   if (term.is(Kind::Modulo) && term->value % divisor == 0)
     return modulo(divide(term[0], divisor), term->value / divisor);
   return terms.intern({.kind = Kind::Divide, .value = divisor, .operands = term});

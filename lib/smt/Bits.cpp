@@ -23,7 +23,8 @@ unsigned widthOf(const Range &range) {
 }
 
 bool isBitOperation(Term term) {
-  return term.is(Kind::Shift) || (term.is(Kind::Combine) && term->index != static_cast<unsigned>(Combiner::Multiply));
+  return term.is(Kind::Shift) ||
+         (term.is(Kind::Combine) && term->index != static_cast<unsigned>(Combiner::Multiply));
 }
 
 TermList addendsOf(Term sum) {
@@ -105,7 +106,8 @@ void BitLemmas::note(Term term) {
 }
 
 void BitLemmas::addPosition(Term position) {
-  if (positions.size() < mostPositions / 2 && !llvm::is_contained(positions, position)) positions.push_back(position);
+  if (positions.size() < mostPositions / 2 && !llvm::is_contained(positions, position))
+    positions.push_back(position);
 }
 
 /// Says how an operation bears on the order of numbers, and notes the single bits that it names.
@@ -140,7 +142,8 @@ void BitLemmas::findEquations() {
     } else if (!(isMask(first) && isMask(second)) && !isBitwise(first) && !isBitwise(second)) {
       continue;
     }
-    if (comparison.is(Kind::Equal) && llvm::none_of(equations, [&](const Equation &known) { return known.term == comparison; }))
+    if (comparison.is(Kind::Equal) &&
+        llvm::none_of(equations, [&](const Equation &known) { return known.term == comparison; }))
       equations.push_back({comparison});
   }
 }
@@ -178,7 +181,9 @@ Term BitLemmas::bitOf(Term term, Term position) {
 
 Term BitLemmas::deriveBit(Term term, Term position) {
   const Term zero = terms.number(0);
-  const auto shiftedUp = [&](Term count) { return atMost(count, position) && bitOf(term[0], position - count); };
+  const auto shiftedUp = [&](Term count) {
+    return atMost(count, position) && bitOf(term[0], position - count);
+  };
   const std::optional<unsigned> exponent = exponentOf(term->value);
   switch (term->kind) {
   case Kind::Constant: return bitOfConstant(term->value, position);
@@ -187,7 +192,8 @@ Term BitLemmas::deriveBit(Term term, Term position) {
   case Kind::Scale: return exponent ? shiftedUp(terms.number(*exponent)) : bitOfAtom(term, position);
   case Kind::Divide: return exponent ? bitOf(term[0], position + *exponent) : bitOfAtom(term, position);
   case Kind::Modulo:
-    return exponent ? less(position, terms.number(*exponent)) && bitOf(term[0], position) : bitOfAtom(term, position);
+    return exponent ? less(position, terms.number(*exponent)) && bitOf(term[0], position)
+                    : bitOfAtom(term, position);
   case Kind::Shift: {
     const Term count = ite(atMost(zero, term[1]), term[1], zero);
     return term->value == 0 ? bitOf(term[0], position + count)

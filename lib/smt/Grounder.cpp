@@ -91,16 +91,14 @@ void Grounder::discover(Term term) {
     if (symbol.axiom.isSet()) addLemma(substitute(symbol.axiom, symbol.parameters, term->operands));
   }
   const bool isOpen = term.is(Kind::Apply) || term.is(Kind::Combine) || term.is(Kind::Shift);
-  if (isOpen || term.is(Kind::Variable) || term->isBinder())
-    atoms.push_back(term);
+  if (isOpen || term.is(Kind::Variable) || term->isBinder()) atoms.push_back(term);
   if (term.is(Kind::First)) describeFirst(term);
   if (term.is(Kind::Nth)) describeNth(term);
   if (term.is(Kind::Sum)) postponed.push_back(term);
   bits.note(term);
   if ((term.is(Kind::Equal) || term.is(Kind::AtMost)) && term->highestLevel > 0 && generation == 0)
     postponed.push_back(term[0] - term[1]);
-  if (term->sort == Sort::Int && (isOpen || term.is(Kind::Sum)))
-    bounded.push_back(term);
+  if (term->sort == Sort::Int && (isOpen || term.is(Kind::Sum))) bounded.push_back(term);
 }
 
 /// All parts of the tuple that a First or an Nth picks.

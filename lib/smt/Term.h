@@ -33,7 +33,8 @@ enum class Kind : std::uint8_t {
   Combine, ///< An associative and commutative Combiner, `index`, of which the solver knows only lemmas.
   Divide,  ///< The operand, divided by the positive `value`, rounding down.
   Modulo,
-  Shift, ///< The first operand, shifted by the second: down if `value` is 0, and otherwise up within that width.
+  Shift, ///< The first operand, shifted by the second: down if `value` is 0, and otherwise up within that
+         ///< width.
   // Binders, of `value` variables.
   Exists,
   First,  ///< Part `index` of the tuple that meets a condition and is preferred to all others that do.

@@ -157,7 +157,8 @@ TermPrinter::Text TermPrinter::compose(Term term) {
   case Kind::Divide:
     return {fmt::format("floor({} / {})", operand(term[0], bindsLikeProduct), term->value), bindsLikeAtom};
   case Kind::Modulo: return {fmt::format("mod({}, {})", list(term[0]), term->value), bindsLikeAtom};
-  case Kind::Shift: return {infix(term->operands, term->value == 0 ? " >> " : " << ", bindsLikeProduct).text, bindsLikeLogic};
+  case Kind::Shift:
+    return {infix(term->operands, term->value == 0 ? " >> " : " << ", bindsLikeProduct).text, bindsLikeLogic};
   case Kind::Exists: return composeBinder("some", term);
   case Kind::First:
   case Kind::Nth: return composeFirst(term);

@@ -93,7 +93,10 @@ Range rangeOf(const Node &node) {
     return {std::min<Integer>(node.operands[0]->range.low, 0),
             std::max<Integer>(node.operands[0]->range.high, 0)};
   case Kind::Modulo: return {0, node.value - 1};
-  case Kind::Sum: return {node.operands[0]->range.low >= 0 ? 0 : -Range::endless, Range::endless};
+  case Kind::Sum:
+    // No run has time to count further, so a size fits any 64-bit type.
+    if (node.operands[0]->range.within({0, 1})) return {0, Integer{1} << 62};
+    return {node.operands[0]->range.low >= 0 ? 0 : -Range::endless, Range::endless};
   default: return {};
   }
 }

@@ -1,5 +1,6 @@
 // unique_ptr, shared_ptr and atomic.
 #include "frontend/library/LibraryModels.h"
+#include "frontend/lower/RawBuffers.h"
 
 namespace crdt::frontend {
 namespace pointers {
@@ -8,22 +9,16 @@ namespace {
 using clang::QualType;
 
 QualType pointee(QualType pointer) {
-  return pointer->isPointerType() ? pointer->getPointeeType() : classify(pointer).types[0];
+  if (pointer->isPointerType()) return pointer->getPointeeType();
+  const QualType owned = classify(pointer).types[0];
+  return owned->isIncompleteArrayType() ? owned->getAsArrayTypeUnsafe()->getElementType() : owned;
 }
 
-/// Changes whether a pointer owns its target. `coerce` cannot, since it leaves a pointer's type alone.
-Code retyped(ObjectBuilder &b, Code pointer, const ir::Type *type) {
-  Code slot = b.declare(type);
+/// The smart pointer that adopts `pointer`. `coerce` cannot make one, since that takes a store.
+Code asResult(ObjectBuilder &b, const LibraryCall &call, Code pointer) {
+  Code slot = b.declare(b.lower(call.result));
   b.store(slot, pointer);
   return b.load(slot);
-}
-
-Code asResult(ObjectBuilder &b, const LibraryCall &call, Code pointer) {
-  return retyped(b, pointer, b.lower(call.result));
-}
-
-Code borrow(ObjectBuilder &b, const LibraryCall &call, Code owner) {
-  return retyped(b, owner, b.types.pointer(b.lower(pointee(call[0].type))));
 }
 
 /// A raw, smart or null pointer as a pointer to `target`, which is the same class, a base or (`down`)
@@ -58,9 +53,11 @@ Code reset(ObjectBuilder &b, const LibraryCall &call) {
 Code make(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call.result) != Family::SmartPointer) return nullptr;
   QualType type = pointee(call.result);
+  if (b.lower(call.result)->ownsArray())
+    return asResult(b, call, allocateArray(b, type, sizeOf(b, call[0]), [&] { return b.make(type, {}); }));
   if (!b.context.cppTypes.livesInPlace(type))
-    return asResult(b, call, b.allocate(b.make(type, call.from(0))));
-  Code made = b.hold(b.allocate(b.zero(b.lower(type))));
+    return asResult(b, call, b.allocate(b.make(type, call.from(0)), true));
+  Code made = b.hold(b.allocate(b.zero(b.lower(type)), true));
   b.construct(made, type, call.from(0));
   return asResult(b, call, made);
 }
@@ -132,14 +129,19 @@ constexpr LibraryModel smart[] = {
      UserCode::Exact},
     {"operator= reset", reset, UserCode::Exact},
     {"get operator* operator->",
-     [](ObjectBuilder &b, const LibraryCall &call) { return borrow(b, call, b.read(call[0])); },
+     [](ObjectBuilder &b, const LibraryCall &call) { return b.borrowed(b.read(call[0])); }, UserCode::Exact},
+    {"operator[]",
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return b.element(
+           b.advanced(b.iteratorTo(b.read(call[0])), b.coerce(b.read(call[1]), b.types.difference())));
+     },
      UserCode::Exact},
     {"(convert)",
      [](ObjectBuilder &b, const LibraryCall &call) { return b.negate(b.isZero(b.read(call[0]))); },
      UserCode::Exact},
     {"release",
      [](ObjectBuilder &b, const LibraryCall &call) {
-       return borrow(b, call, b.take(Object{call[0].pointer, call[0].type, true}, false));
+       return b.borrowed(b.take(Object{call[0].pointer, call[0].type, true}, false));
      },
      UserCode::Exact},
     {"operator== operator!=", compare, UserCode::Exact},

@@ -23,7 +23,7 @@ TermList Evaluator::evaluate(const ir::Node &node) {
   terms.tick(1 + width);
   if (!paths.flow.live || width == 0) return vocabulary.zeroOf(node);
   if (value.size() != width) return hazards.unsupported(node, "a value used as another type");
-  if (node.type->flavour == ir::Flavour::Owner) ownership.own(value);
+  if (vocabulary.layouts.of(node.type).type->flavour == ir::Flavour::Owner) ownership.own(value);
   return value;
 }
 
@@ -174,7 +174,7 @@ TermList Evaluator::call(const ir::Function &function, std::vector<TermList> arg
   for (const CallFrame &frame : llvm::reverse(frames))
     if (frame.function == &function && std::exchange(inner, frame.pathLength) != frame.pathLength)
       ++openRecursions;
-  if (openRecursions > mostOpenRecursions) return hazards.unsupported(at, "recursion");
+  if (openRecursions > mostOpenRecursions) return cutRecursion(at, arguments);
 
   CallFrame frame{&function, {}, paths.flow.path.size()};
   for (const ir::Slot &slot : function.slots)
@@ -228,6 +228,7 @@ void Evaluator::runRequire(const ir::Node &node) {
   // throws promises nothing.
   Flow before = paths.flow;
   const std::size_t mark = paths.escapes.size();
+  const llvm::SaveAndRestore promising(isInPromise, true);
   const Term kept = evaluate(*node.operands[0]).front();
   paths.escapes.resize(mark);
   if (paths.flow.live) {

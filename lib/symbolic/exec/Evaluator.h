@@ -4,8 +4,10 @@
 // other state of a run lies in its parts, each of which uses only those that are declared before it.
 #pragma once
 
+#include "symbolic/exec/Boxes.h"
 #include "symbolic/exec/ContainerEditor.h"
 #include "symbolic/exec/Iterators.h"
+#include "symbolic/exec/PackedArrays.h"
 #include "symbolic/exec/Races.h"
 
 namespace crdt::symbolic {
@@ -42,6 +44,8 @@ public:
   Ownership ownership{paths, hazards};
   Races races{paths, choices};
   Pointers pointers{paths, hazards, ownership};
+  Boxes boxes{paths, hazards, staleness, pointers};
+  PackedArrays packedArrays{paths, staleness};
   Extents extents{paths, hazards, choices};
   Iterators iterators{paths, hazards, staleness, extents};
   ContainerEditor editor{paths, hazards, staleness, pointers, extents};
@@ -64,11 +68,19 @@ private:
   void runRestated(const ir::Node &node);
   TermList runAvoiding(const ir::Node &node);
 
+  // Recursion.cpp: a call that is too deep to follow.
+  TermList cutRecursion(const ir::Node &call, llvm::ArrayRef<TermList> arguments);
+  TermList approximation(const Layout &layout, const Site &site);
+
   // Operations.cpp: the operations on values, memory and containers.
   TermList evaluateValue(const ir::Node &node, std::vector<TermList> &operands);
   TermList evaluateArithmetic(const ir::Node &node, std::vector<TermList> &operands);
   TermList evaluateMemory(const ir::Node &node, std::vector<TermList> &operands);
   TermList evaluateStore(const ir::Node &node, std::vector<TermList> &operands);
+  TermList loadFrom(const Address &address, const ir::Node &node);
+  void storeAt(const Address &address, const TermList &value, const ir::Node &node);
+  /// Before a container operation that may move or end elements.
+  void beforeChange(const Address &container, const ir::Node &node);
   TermList evaluateContainer(const ir::Node &node, std::vector<TermList> &operands);
   TermList evaluateIterator(const ir::Node &node, std::vector<TermList> &operands);
   void checkComparedPointer(const ir::Node &node, TermSpan pointer, TermSpan other);
@@ -86,6 +98,7 @@ private:
   const ir::Node *exceptionInHand = nullptr;
   std::map<const ir::Function *, Constant> constants;
   unsigned nesting = 0;
+  bool isInPromise = false;
   std::uint64_t steps = 0;
 };
 

@@ -41,13 +41,7 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
                    term);
     return value;
   }
-  case Op::Unspecified: {
-    Unknown some =
-        vocabulary.layouts.unknown(layout, "unspecified", Layouts::Sequences::Dense, choices.loopVariables);
-    for (const smt::Symbol *symbol : some.symbols)
-      if (symbol) vocabulary.choices[symbol->id] = {Choice::Kind::Approximation, {node.position, node.text}};
-    return std::move(some.leaves);
-  }
+  case Op::Unspecified: return approximation(layout, {node.position, node.text});
   case Op::Arbitrary:
     return {choices.make({Choice::Kind::Reading, {node.position, node.text}}, layout.leaves[0].sort,
                          layout.leaves[0].range)};
@@ -106,12 +100,16 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
 /// Notes a gap where the model cannot say whether `pointer` equals `other`.
 void Evaluator::checkComparedPointer(const ir::Node &node, TermSpan pointer, TermSpan other) {
   const Term zero = terms.number(0);
-  for (const auto &[when, address] : paths.memory.targetsOf(pointer).value_or(std::vector<Memory::Target>())) {
+  for (const auto &[when, address] :
+       paths.memory.targetsOf(pointer).value_or(std::vector<Memory::Target>())) {
     const Place *outer = address.place ? address.place->parent : nullptr;
     if (outer && outer->layout->isSequence())
       hazards.unsupported(node, "a test of whether the data of an empty vector is null",
                           when && equal(other[0], zero) && !paths.isValid(address) &&
                               equal(paths.loadLeaf(address.parent(), lengthLeaf), zero));
+    if (address.place && isBoxed(*packedArrays.originOf(address).value_or(address).place, true))
+      hazards.unsupported(node, "a comparison of the addresses behind shared pointers",
+                          when && !equal(other[0], zero));
   }
 }
 
@@ -154,20 +152,30 @@ TermList Evaluator::evaluateMemory(const ir::Node &node, std::vector<TermList> &
                             : hazards.unsupported(node, "a comparator that reads a global");
   case Op::Shared: return constantOf(node);
   case Op::Allocate: {
-    if (!choices.loopVariables.empty()) return hazards.unsupported(node, "an allocation in a loop");
+    const bool isInLoop = !choices.loopVariables.empty();
+    if (isInLoop && node.index == 0) return hazards.unsupported(node, "an allocation in a loop");
     const Address address{&paths.memory.allocate(vocabulary.layouts.of(node.operands[0]->type)), {}};
+    boxes.noteAllocation(*address.place, isInLoop);
     paths.store(address, operands[0], terms.truth(true));
     return paths.memory.pointerTo(address);
   }
   case Op::Release:
     return pointers.through(operands[0], node, [&](const Address &address) {
+      races.touch(*address.place, Races::Use::Write);
+      packedArrays.disturb(*address.place, true);
+      if (boxes.release(address, node)) return TermList();
       hazards.fail(terms.truth(pointers.replica && address.place->cell == pointers.replica->cell), node,
                    "a deletion of what was not allocated");
-      races.touch(*address.place, Races::Use::Write);
       staleness.release(address);
       return TermList();
     });
-  case Op::Disown: ownership.disown(*frames.back().slots[node.operands[0]->index]); return {};
+  case Op::Disown: {
+    const Place &slot = *frames.back().slots[node.operands[0]->index];
+    boxes.end({&slot, {}});
+    packedArrays.disturb(slot);
+    ownership.disown(slot);
+    return {};
+  }
   case Op::Field: return pointers.through(operands[0], node, partAt);
   case Op::IsFieldOf:
     return pointers.through(operands[0], node, [&](const Address &address) -> TermList {
@@ -206,35 +214,76 @@ TermList Evaluator::evaluateMemory(const ir::Node &node, std::vector<TermList> &
       return partAt(address);
     });
   case Op::Load:
-    return pointers.access(operands[0], node, [&](const Address &address) {
-      staleness.read(address, node);
-      races.touch(*address.place, Races::Use::Read);
-      pointers.lookInto(address, node);
-      return paths.load(address);
-    });
+    return pointers.access(operands[0], node,
+                           [&](const Address &address) { return loadFrom(address, node); });
   default: llvm_unreachable("not an operation on memory");
   }
 }
 
+TermList Evaluator::loadFrom(const Address &address, const ir::Node &node) {
+  const ir::Type &type = *address.place->layout->type;
+  if (const std::optional<Address> array = packedArrays.originOf(address)) {
+    pointers.expectAlive(*array, node);
+    const Term whole = loadFrom(*array, node).front();
+    if (!type.isScalar()) return {whole};
+    return {packedArrays.elementOf(*array->place->layout->type, whole, address.keys[sequenceKeyWidth])};
+  }
+  if (isBox(type) && node.type->owning == ir::Owning::None) {
+    races.touch(*address.place, Races::Use::Search);
+    return boxes.borrow(address, node);
+  }
+  if (boxes.move(address, node)) packedArrays.disturb(*address.place);
+  staleness.read(address, node);
+  races.touch(*address.place, Races::Use::Read);
+  pointers.lookInto(address, node);
+  return paths.load(address);
+}
+
+void Evaluator::storeAt(const Address &address, const TermList &value, const ir::Node &node) {
+  const Place &place = *address.place;
+  if (const std::optional<Address> array = packedArrays.originOf(address);
+      array && place.layout->type->isScalar()) {
+    pointers.expectAlive(*array, node);
+    const Term whole = packedArrays.withElement(*array->place->layout->type, paths.loadLeaf(*array, 0),
+                                                address.keys[sequenceKeyWidth], value.front());
+    return storeAt(*array, {whole}, node);
+  }
+  if (value.size() != place.layout->leaves.size() || isBoxed(place, true)) {
+    hazards.unsupported(node, isBoxed(place, true) ? "a change through a shared pointer that the object keeps"
+                                                   : "a value used as another type");
+    return;
+  }
+  const auto inCell =
+      llvm::ArrayRef(paths.memory.cell(place.cell).root->layout->leaves).drop_front(place.offset);
+  for (auto [index, leaf] : llvm::enumerate(place.layout->leaves))
+    if (leaf.role != inCell[index].role)
+      hazards.unsupported(node, "a change to a key that is in a container",
+                          smt::exists(leaf.parameters, !equal(paths.loadLeaf(address, index), value[index])));
+  pointers.lookInto(address, node);
+  if (place.layout->height > 0) extents.forgetOrder(place);
+  races.touch(place, Races::Use::Write);
+  boxes.end(address);
+  packedArrays.disturb(place);
+  staleness.overwrite(address);
+  pointers.write(address, value, terms.truth(true));
+}
+
 TermList Evaluator::evaluateStore(const ir::Node &node, std::vector<TermList> &operands) {
-  return pointers.access(operands[0], node, [&](const Address &address) -> TermList {
-    const Place &place = *address.place;
-    if (operands[1].size() != place.layout->leaves.size())
-      return hazards.unsupported(node, "a value used as another type");
-    const auto inCell =
-        llvm::ArrayRef(paths.memory.cell(place.cell).root->layout->leaves).drop_front(place.offset);
-    for (auto [index, leaf] : llvm::enumerate(place.layout->leaves))
-      if (leaf.role != inCell[index].role)
-        hazards.unsupported(
-            node, "a change to a key that is in a container",
-            smt::exists(leaf.parameters, !equal(paths.loadLeaf(address, index), operands[1][index])));
-    pointers.lookInto(address, node);
-    if (place.layout->height > 0) extents.forgetOrder(place);
-    races.touch(place, Races::Use::Write);
-    staleness.overwrite(address);
-    pointers.write(address, operands[1], terms.truth(true));
+  return pointers.access(operands[0], node, [&](const Address &address) {
+    storeAt(address, boxes.stored(*address.place, operands[1], node), node);
     return vocabulary.zeroOf(node);
   });
+}
+
+void Evaluator::beforeChange(const Address &container, const ir::Node &node) {
+  const bool removes = node.op == Op::Erase || node.op == Op::Extract;
+  if (!removes &&
+      !llvm::is_contained({Op::Insert, Op::Subscript, Op::InsertAt, Op::Sort, Op::Relocate}, node.op))
+    return;
+  if (isBoxed(*container.place, true))
+    hazards.unsupported(node, "a change through a shared pointer that the object keeps");
+  if (removes) boxes.end(container);
+  packedArrays.disturb(*container.place);
 }
 
 TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList> &operands) {
@@ -246,6 +295,7 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
   return pointers.through(iterator, node, [&](const Address &element) -> TermList {
     const Address container = element.parent();
     races.touch(*container.place, node);
+    beforeChange(container, node);
     if (node.op == Op::Container) return paths.memory.pointerTo(container);
     ownership.use(*container.place, node);
     const Term isStale = !paths.isValid(element);
@@ -329,10 +379,12 @@ void Evaluator::checkRealsInKey(const ir::Node &node, const Layout &map, TermLis
 
 TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList> &operands) {
   if (node.operands[0]->type->kind == ir::Kind::Iterator) return evaluateIterator(node, operands);
-  return pointers.access(operands[0], node, [&](const Address &container) -> TermList {
+  return pointers.access(operands[0], node, [&](const Address &given) -> TermList {
+    const Address container = isPacked(*given.place->layout->type) ? packedArrays.shadowOf(given) : given;
     const Layout &layout = *container.place->layout;
     pointers.lookInto(container, node);
     races.touch(*container.place, node);
+    beforeChange(container, node);
     if (node.op == Op::Sort) {
       editor.sort(node, container);
       return {};

@@ -1,5 +1,7 @@
 #include "symbolic/exec/Ownership.h"
 
+#include "symbolic/exec/Boxes.h"
+
 namespace crdt::symbolic {
 namespace {
 
@@ -28,10 +30,13 @@ void Ownership::disown(const Place &slot) {
 }
 
 void Ownership::use(const Place &place, const ir::Node &at) {
+  constexpr const char *freed = "a use of an object that its smart pointer may have freed";
+  // Another owner may keep the target of a box that has ended.
+  if (paths.memory.cell(place.cell).life == Memory::Life::Ended && isBoxed(place))
+    hazards.unsupported(at, freed);
   if (!owned.contains(place.cell)) return;
   std::vector<unsigned> asked;
-  hazards.unsupported(at, "a use of an object that its smart pointer may have freed",
-                      !isAlive(place.cell, asked));
+  hazards.unsupported(at, freed, !isAlive(place.cell, asked));
 }
 
 /// Whether a chain of smart pointers leads to `cell`. A cell that is already in `asked` counts as dead, which

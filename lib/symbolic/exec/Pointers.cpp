@@ -3,15 +3,16 @@
 namespace crdt::symbolic {
 
 TermList Pointers::through(TermSpan pointer, const ir::Node &node, Action action) {
-  const std::optional<std::vector<Memory::Target>> targets = paths.memory.targetsOf(pointer);
+  std::optional<std::vector<Memory::Target>> targets = paths.memory.targetsOf(pointer);
   if (!targets)
     return hazards.unsupported(node, "a pointer, reference or iterator whose target is not fixed");
   const std::size_t width = vocabulary.layouts.of(node.type).leaves.size();
+  // After a failure the value means nothing, so it may as well be that at another target.
+  for (const Memory::Target &target : *targets)
+    if (!target.address.place) hazards.fail(target.when, node, "a null pointer");
+  std::erase_if(*targets, [](const Memory::Target &target) { return !target.address.place; });
+  if (targets->empty()) return vocabulary.zeroOf(node);
   const auto at = [&](const Address &address) {
-    if (!address.place) {
-      hazards.fail(terms.truth(true), node, "a null pointer");
-      return vocabulary.zeroOf(node);
-    }
     TermList value = action(address);
     if (width == 0) value.clear();
     return value.size() == width ? value : hazards.unsupported(node, "a value used as another type");
@@ -26,10 +27,14 @@ TermList Pointers::through(TermSpan pointer, const ir::Node &node, Action action
 
 TermList Pointers::access(TermSpan pointer, const ir::Node &node, Action action) {
   return through(pointer, node, [&](const Address &address) {
-    hazards.fail(!paths.isValid(address), node, "a dangling reference");
-    ownership.use(*address.place, node);
+    expectAlive(address, node);
     return action(address);
   });
+}
+
+void Pointers::expectAlive(const Address &address, const ir::Node &node) {
+  ownership.use(*address.place, node);
+  hazards.fail(!paths.isValid(address), node, "a dangling reference");
 }
 
 void Pointers::write(const Address &address, TermSpan value, Term when) {

@@ -18,6 +18,7 @@ public:
   TermList through(TermSpan pointer, const ir::Node &node, Action action);
   /// As through(), for an `action` that uses the object, which must then still exist.
   TermList access(TermSpan pointer, const ir::Node &node, Action action);
+  void expectAlive(const Address &address, const ir::Node &node);
   void write(const Address &address, TermSpan value, Term when);
   /// Tells `onWrite` of a write that the caller stores by itself.
   void noteWrite(const Address &address, Term when) const;

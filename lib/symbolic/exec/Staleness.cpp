@@ -150,6 +150,11 @@ void Staleness::release(const Address &address) {
        [&](const Referrer &) { return terms.truth(true); });
 }
 
+void Staleness::invalidate(const Address &address, llvm::StringRef what,
+                           llvm::function_ref<bool(const Place &)> isHurt) {
+  mark(address, what, [&](const Referrer &referrer) { return terms.truth(isHurt(*referrer.target.place)); });
+}
+
 void Staleness::forget(unsigned cell, unsigned from, std::size_t count) {
   const auto known = notes.find(cell);
   if (known == notes.end()) return;

@@ -32,6 +32,10 @@ public:
   void relocate(const Address &container);
   void overwrite(const Address &address);
   void release(const Address &address);
+  /// Makes stale each pointer into `address` whose target `isHurt`. A use of one is a gap, described by
+  /// `what`.
+  void invalidate(const Address &address, llvm::StringRef what,
+                  llvm::function_ref<bool(const Place &)> isHurt);
 
   /// Notes a gap if a pointer within `address` is stale.
   void read(const Address &address, const ir::Node &at);

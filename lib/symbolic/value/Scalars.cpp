@@ -18,7 +18,8 @@ Term wrap(Term value, const ir::Type &type) {
   smt::Terms &terms = *value->owner;
   // The solver is far quicker on a choice than on a remainder, but small counters commute by the remainder,
   // and the bits of a mask show through it.
-  if (type.bits >= 32 && value->range.within({range.low - period, range.high + period}) && !smt::isBitwise(value))
+  if (type.bits >= 32 && value->range.within({range.low - period, range.high + period}) &&
+      !smt::isBitwise(value))
     return ite(less(value, terms.number(range.low)), value + period,
                ite(less(terms.number(range.high), value), value + -period, value));
   return modulo(value + -range.low, period) + range.low;
@@ -88,8 +89,8 @@ Term intoField(Term value, Integer size, Term &overflows, unsigned depth = 3) {
   if (value.is(smt::Kind::Ite) && depth > 0) {
     Term first = terms.truth(false);
     Term second = first;
-    const Term field =
-        ite(value[0], intoField(value[1], size, first, depth - 1), intoField(value[2], size, second, depth - 1));
+    const Term field = ite(value[0], intoField(value[1], size, first, depth - 1),
+                           intoField(value[2], size, second, depth - 1));
     overflows = ite(value[0], first, second);
     return overflows.isFalse() ? modulo(value, size) : field;
   }
@@ -120,7 +121,8 @@ Computed shifted(ir::Op op, const ir::Type &type, Term value, Term count) {
   if (!type.isSigned)
     result.value = scale(field, factor);
   else if (!result.overflows.isFalse())
-    result.value = ite(within(value, {0, room.high + 1}), scale(value, factor), wrap(shift(value, count, type.bits), type));
+    result.value = ite(within(value, {0, room.high + 1}), scale(value, factor),
+                       wrap(shift(value, count, type.bits), type));
   else
     result.value = wrap(shift(value, count, type.bits), type);
   return result;
@@ -131,14 +133,16 @@ Computed shifted(ir::Op op, const ir::Type &type, Term value, Term count) {
 bool fitsBelow(const ir::Node &node, Term low, Term high) {
   if (node.op != ir::Op::Cast || low->range.low < 0) return false;
   const ir::Type &narrow = *node.operands[0]->type;
-  return narrow.kind == ir::Kind::Int && !narrow.isSigned && (smt::possibleBits(high) & narrow.highest()) == 0;
+  return narrow.kind == ir::Kind::Int && !narrow.isSigned &&
+         (smt::possibleBits(high) & narrow.highest()) == 0;
 }
 
 /// Whether a product that wraps is a step of a hash. Its exact value would only slow the solver down.
 bool scrambles(Term value, Term factor) {
   constexpr Integer leastMultiplier = 1 << 20;
-  return !value.is(smt::Kind::Constant) && factor.is(smt::Kind::Constant) && factor->value > leastMultiplier &&
-         factor->value % 2 != 0 && value->range.high > (Integer{1} << 32) / factor->value;
+  return !value.is(smt::Kind::Constant) && factor.is(smt::Kind::Constant) &&
+         factor->value > leastMultiplier && factor->value % 2 != 0 &&
+         value->range.high > (Integer{1} << 32) / factor->value;
 }
 
 /// `a | b` and its like on promoted bools, which keep their meaning in logic.
@@ -183,7 +187,10 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
       (fitsBelow(*node.operands[0], first, second) || fitsBelow(*node.operands[1], second, first)))
     return {first + second, never};
   if (node.wraps && op == ir::Op::Multiply && (scrambles(first, second) || scrambles(second, first)))
-    return {uninterpreted(vocabulary, op, type, {first.is(smt::Kind::Constant) ? second : first, first.is(smt::Kind::Constant) ? first : second}), never};
+    return {uninterpreted(vocabulary, op, type,
+                          {first.is(smt::Kind::Constant) ? second : first,
+                           first.is(smt::Kind::Constant) ? first : second}),
+            never};
   vocabulary.hasWrapped |= op == ir::Op::Subtract && !type.isSigned;
   if (vocabulary.settings.wrapsUnsignedSums && !type.isSigned &&
       (op == ir::Op::Add || op == ir::Op::Subtract))

@@ -8,7 +8,8 @@ namespace crdt::symbolic {
 struct Computed {
   Term value;
   Term undefined; ///< When the operation has undefined behaviour.
-  Term overflows; ///< If set, when a count overflows its field of a packed number, as is assumed not to happen.
+  Term overflows; ///< If set, when a count overflows its field of a packed number, as is assumed not to
+                  ///< happen.
 };
 
 /// An arithmetic, bitwise or shift operation on two numbers. Sums and products are unbounded: the contract

@@ -2,6 +2,9 @@
 
 #include "ir/Builtin.h"
 #include "smt/Rewrite.h"
+#include "symbolic/value/Representations.h"
+
+#include <fmt/format.h>
 
 #include <bit>
 #include <cmath>
@@ -37,7 +40,7 @@ Vocabulary::Vocabulary(const ir::Class &checked, smt::Terms &terms, smt::Solver 
             const KeyOrder *order = keyOrderOf(map);
             return order ? order->payload : std::vector<unsigned>();
           },
-          this->settings.standIns),
+          withBoxesAndPackedArrays(checked, this->settings.standIns, madeTypes)),
       analyseComparator(analyseComparator), ranks{{"", 0}} {
   for (const ir::Node &node : checked.module.nodes)
     if (node.op == ir::Op::Constant && node.type->kind == ir::Kind::String) ranks.try_emplace(node.text);
@@ -62,6 +65,15 @@ Term Vocabulary::real(double literal) {
 }
 
 TermList Vocabulary::literal(const Layout &layout, const ir::Value &value) {
+  if (isPacked(*layout.type)) {
+    // With no arithmetic on them, the elements give a packed array no number that a proof could rely on.
+    std::string name = "packed";
+    for (const ir::Value &element : value.parts()) name += fmt::format(" {}", element.integer());
+    const bool isZero =
+        llvm::all_of(value.parts(), [](const ir::Value &element) { return element.integer() == 0; });
+    return {isZero ? terms.number(0) : terms.apply(function(name, *layout.type))};
+  }
+  if (isBox(*layout.type)) return layouts.unknown(layout, "value").leaves;
   switch (layout.type->kind) {
   case ir::Kind::Bool: return {terms.truth(value.integer() != 0)};
   case ir::Kind::Int:

@@ -5,6 +5,7 @@
 #include "smt/Solver.h"
 #include "symbolic/value/Layout.h"
 
+#include <deque>
 #include <optional>
 
 namespace crdt::symbolic {
@@ -74,6 +75,7 @@ public:
   /// Whether any of the class's code can tell -0.0 from 0.0. If none can, states that differ only in the sign
   /// of a zero give the same answers for ever, and proofs take them for one.
   const bool tellsZerosApart;
+  std::deque<ir::Type> madeTypes; ///< The parts of stand-ins that the class's module lacks.
   Layouts layouts;
   bool hasWrapped = false; ///< Whether code has been run that has an unsigned difference or a sum that wraps.
   std::map<unsigned, Choice> choices; ///< By symbol id.

@@ -1,0 +1,78 @@
+#include "symbolic/exec/PackedArrays.h"
+
+#include "symbolic/exec/Boxes.h"
+
+namespace crdt::symbolic {
+
+Address PackedArrays::shadowOf(const Address &array) {
+  if (array.keys.size() > sequenceKeyWidth) throw smt::LimitReached{"the limit on the nesting of containers"};
+  const Place *&shadow = shadows[array.place];
+  if (!shadow) {
+    const Layout &layout = vocabulary.layouts.of(array.place->layout->type->key);
+    shadow = &paths.memory.allocate(layout);
+    origins[shadow->cell] = array.place;
+    Flow filled;
+    paths.memory.setLeaf(filled, shadow->cell, 0, terms.truth(true));
+    paths.memory.freeze(filled, shadow->cell);
+  }
+  return paths.memory.element({shadow, {}}, array.keys);
+}
+
+std::optional<Address> PackedArrays::originOf(const Address &address) const {
+  const auto origin = origins.find(address.place->cell);
+  if (origin == origins.end()) return std::nullopt;
+  return Address{origin->second, TermSpan(address.keys).take_front(origin->second->parameters.size()).vec()};
+}
+
+/// The function that gives an element, and the one that packs them all.
+std::pair<const smt::Symbol *, const smt::Symbol *> PackedArrays::functionsOf(const ir::Type &packed) {
+  smt::Symbol &element = vocabulary.function("element of " + packed.name, *packed.element);
+  smt::Symbol &pack = vocabulary.function("packed", packed);
+  if (element.axiom.isSet()) return {&element, &pack};
+  const Term zero = terms.number(0);
+  element.parameters = terms.variables(2);
+  pack.parameters = terms.variables(packed.length);
+  const auto elementsOf = [&](Term array) {
+    TermList elements;
+    for (unsigned i = 0; i < packed.length; ++i)
+      elements.push_back(terms.apply(element, {array, terms.number(i)}));
+    return elements;
+  };
+  const Term array = element.parameters[0];
+  const TermList zeros(packed.length, zero);
+  element.axiom = equal(equal(array, zero), terms.equal(elementsOf(array), zeros)) &&
+                  equal(array, terms.apply(vocabulary.function("unpacked", packed), elementsOf(array)));
+  TermList fit;
+  for (Term part : pack.parameters) fit.push_back(within(part, element.range));
+  pack.axiom =
+      implies(terms.all(fit), terms.equal(elementsOf(terms.apply(pack, pack.parameters)), pack.parameters));
+  return {&element, &pack};
+}
+
+Term PackedArrays::elementOf(const ir::Type &packed, Term array, Term index) {
+  const auto [element, pack] = functionsOf(packed);
+  if (array.is(smt::Integer{0})) return array;
+  if (array->symbol == pack && index.is(smt::Kind::Constant) && index->range.within({0, packed.length - 1}))
+    return array[static_cast<std::size_t>(index->value)];
+  return terms.apply(*element, {array, index});
+}
+
+Term PackedArrays::withElement(const ir::Type &packed, Term array, Term index, Term element) {
+  TermList elements;
+  for (unsigned i = 0; i < packed.length; ++i)
+    elements.push_back(
+        ite(equal(index, terms.number(i)), element, elementOf(packed, array, terms.number(i))));
+  if (llvm::all_of(elements, [](Term one) { return one.is(smt::Integer{0}); })) return elements.front();
+  return terms.apply(*functionsOf(packed).second, elements);
+}
+
+void PackedArrays::disturb(const Place &place, bool endsIt) {
+  for (const auto &[cell, origin] : origins)
+    if (origin->isWithin(place) &&
+        (endsIt || origin->parameters.size() > place.parameters.size() || isBoxed(*origin)))
+      staleness.invalidate({paths.memory.cell(cell).root, {}},
+                           "a use of a pointer into an array that may have moved",
+                           [](const Place &) { return true; });
+}
+
+} // namespace crdt::symbolic
