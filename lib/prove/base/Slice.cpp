@@ -38,6 +38,29 @@ Slice::Slice(Replicas &replicas, std::vector<bool> wanted, const std::vector<boo
     for (int owner = leaves[leaf].owner; owner >= 0; owner = leaves[owner].owner)
       if (!isMapKeys(leaves[owner]) && !leaves[owner].isFixed()) waiting.push_back(owner);
   }
+  addWatermarks();
+}
+
+void Slice::addWatermarks() {
+  const Layout &layout = replicas->layout;
+  for (const Watermark &mark : findWatermarks(*replicas)) {
+    if (!kept[mark.set] && !kept[mark.level]) continue;
+    kept[mark.set] = kept[mark.level] = true;
+    watermarks.push_back(mark);
+  }
+  // The keys of a map that holds nothing else come and go with the way in which a set is split.
+  for (const Watermark &mark : watermarks)
+    for (const unsigned part : {mark.set, mark.level})
+      for (int owner = layout.leaves[part].owner; owner >= 0; owner = layout.leaves[owner].owner)
+        if (isMapKeys(layout.leaves[owner]) &&
+            llvm::none_of(llvm::seq<unsigned>(kept.size()),
+                          [&](unsigned inner) { return keeps(inner) && isBelow(layout, inner, owner); }))
+          kept[owner] = false;
+}
+
+bool Slice::isSpelledOut(unsigned leaf) const {
+  return llvm::any_of(watermarks,
+                      [&](const Watermark &mark) { return mark.set == leaf || mark.level == leaf; });
 }
 
 bool Slice::keepsBelow(unsigned leaf) const {
@@ -57,7 +80,9 @@ Slice Slice::ignoringZeroEntries(unsigned leaf) const {
   return slice;
 }
 
-Term Slice::same(TermSpan first, TermSpan second) const {
+Term Slice::same(TermSpan one, TermSpan other) const {
+  const TermList first = spelledOut(replicas->layout, watermarks, one);
+  const TermList second = spelledOut(replicas->layout, watermarks, other);
   // One quantifier for each container, so that one witness serves all its leaves.
   std::map<unsigned, std::pair<TermSpan, TermList>> byContainer;
   for (auto [index, leaf] : llvm::enumerate(replicas->layout.leaves)) {
@@ -73,8 +98,9 @@ Term Slice::same(TermSpan first, TermSpan second) const {
   return replicas->terms.all(all);
 }
 
-TermList Slice::normal(TermSpan state, TermSpan donor) const {
+TermList Slice::normal(TermSpan stored, TermSpan donor) const {
   const Layout &layout = replicas->layout;
+  const TermList state = spelledOut(layout, watermarks, stored);
   TermList result = donor.vec();
   for (auto [index, leaf] : llvm::enumerate(layout.leaves)) {
     if (kept[index]) {

@@ -4,7 +4,7 @@
 // and still agree after the same delivery. Choosing one is only a matter of finding a proof.
 #pragma once
 
-#include "prove/base/Replicas.h"
+#include "prove/base/Watermarks.h"
 
 namespace crdt::prove {
 
@@ -14,23 +14,28 @@ public:
   Slice(Replicas &replicas, std::vector<bool> wanted, const std::vector<bool> &barred);
 
   bool operator==(const Slice &other) const { return kept == other.kept; }
-  bool keeps(unsigned leaf) const { return kept[leaf]; }
+  /// Whether states that agree in the slice are equal in a leaf. They need not be in the parts of a
+  /// Watermark.
+  bool keeps(unsigned leaf) const { return kept[leaf] && !isSpelledOut(leaf); }
   /// Whether the slice tells an entry of the map at `leaf` that is all zero from no entry.
   bool countsZeroEntries(unsigned leaf) const;
   Slice ignoringZeroEntries(unsigned leaf) const;
 
   /// Whether two states agree in the slice.
-  Term same(TermSpan first, TermSpan second) const;
-  /// A state that depends on `state` only through the slice. What lies outside comes from `donor`.
-  TermList normal(TermSpan state, TermSpan donor) const;
+  Term same(TermSpan one, TermSpan other) const;
+  /// A state that depends on `stored` only through the slice. What lies outside comes from `donor`.
+  TermList normal(TermSpan stored, TermSpan donor) const;
   /// The names of the object's fields that the slice leaves out whole, though some method changes them.
   std::vector<std::string> ignoredFields() const;
 
 private:
   bool keepsBelow(unsigned leaf) const;
+  bool isSpelledOut(unsigned leaf) const;
+  void addWatermarks();
 
   Replicas *replicas;
   std::vector<bool> kept;
+  std::vector<Watermark> watermarks;
 };
 
 /// Whether `leaf` lies within the container or variant that starts at `owner`.

@@ -1,6 +1,7 @@
 #include "prove/compose/Projection.h"
 
 #include "prove/compose/Narrowing.h"
+#include "symbolic/value/Substitution.h"
 
 #include <llvm/ADT/SetVector.h>
 
@@ -144,7 +145,7 @@ private:
   /// Gives a draft those parameters of `original` that `used` mentions, and those that `isNeeded` asks for.
   void takeParameters(Draft &draft, const Summary &original, TermSpan used,
                       llvm::function_ref<bool(unsigned)> isNeeded = {}) {
-    const std::vector<const smt::Symbol *> symbols = smt::symbolsIn(used);
+    const std::vector<const smt::Symbol *> symbols = symbolic::symbolsBehind(vocabulary, used);
     for (auto [index, parameter, argument] :
          llvm::enumerate(original.method->parameters, original.arguments)) {
       const auto isUsed = [&](const smt::Symbol *symbol) { return llvm::is_contained(symbols, symbol); };
@@ -214,7 +215,7 @@ private:
     rewrite(summary, translated);
     if (doesNothing(summary.effect)) summary.written = part->summaries->locations.zero();
 
-    const std::vector<const smt::Symbol *> used = smt::symbolsIn(termsOf(summary));
+    const std::vector<const smt::Symbol *> used = symbolic::symbolsBehind(vocabulary, termsOf(summary));
     llvm::BitVector wanted;
     for (const smt::Symbol *symbol : argument.symbols) wanted.push_back(llvm::is_contained(used, symbol));
     const Narrowing payload(*argument.layout, wanted, false, vocabulary.layouts, projector.types);
@@ -223,10 +224,11 @@ private:
     summary.arguments = {vocabulary.layouts.unknown(*payload.narrow, name, summary.sequences)};
     Counterparts narrowed;
     payload.pair(argument, summary.arguments.front(), narrowed);
-    smt::Rewriter renamed(1, [&](const smt::Symbol &symbol, TermSpan arguments) {
-      const smt::Symbol *counterpart = narrowed.lookup(&symbol);
-      return counterpart ? terms.apply(*counterpart, arguments) : Term();
-    });
+    smt::Rewriter renamed =
+        symbolic::throughAxioms(vocabulary, [&](const smt::Symbol &symbol, TermSpan arguments) {
+          const smt::Symbol *counterpart = narrowed.lookup(&symbol);
+          return counterpart ? terms.apply(*counterpart, arguments) : Term();
+        });
     rewrite(summary, renamed);
 
     const std::size_t alternative = &effector - whole.effectors.data() + 1;
@@ -435,8 +437,10 @@ private:
   std::unique_ptr<PartClass> part = std::make_unique<PartClass>(projector.blank);
   Counterparts counterparts;
   /// Turns a term about the whole state into one about the part's.
-  smt::Rewriter translated{
-      1, [this](const smt::Symbol &symbol, TermSpan arguments) { return translate(symbol, arguments); }};
+  smt::Rewriter translated =
+      symbolic::throughAxioms(vocabulary, [this](const smt::Symbol &symbol, TermSpan arguments) {
+        return translate(symbol, arguments);
+      });
 };
 
 Projector::Projector(Partition &partition)

@@ -1,5 +1,7 @@
 #include "prove/compose/Reads.h"
 
+#include "symbolic/value/Substitution.h"
+
 #include <algorithm>
 
 namespace crdt::prove {
@@ -30,11 +32,15 @@ const Reads::Found &Reads::in(Term term) {
   if (const auto entry = known.find(term.get()); entry != known.end()) return entry->second;
   Found found;
   if (term.is(smt::Kind::Apply)) {
-    if (const auto leaf = stateLeaves.find(term->symbol); leaf != stateLeaves.end())
-      found.state = {leaf->second};
-    if (const auto leaf = messageLeaves.find(term->symbol); leaf != messageLeaves.end())
-      found.message = {leaf->second};
     found.hasChoice = vocabulary.choices.contains(term->symbol->id);
+    const bool hasAxiom = found.hasChoice && term->symbol->axiom.isSet();
+    for (const smt::Symbol *symbol :
+         hasAxiom ? symbolic::symbolsBehind(vocabulary, term) : std::vector{term->symbol}) {
+      if (const auto leaf = stateLeaves.find(symbol); leaf != stateLeaves.end())
+        addLeaves(found.state, {leaf->second});
+      if (const auto leaf = messageLeaves.find(symbol); leaf != messageLeaves.end())
+        addLeaves(found.message, {leaf->second});
+    }
   }
   for (Term operand : term->operands) {
     const Found &inner = in(operand);

@@ -18,14 +18,21 @@ void Signatures::Description::declare(const symbolic::Unknown &unknown) {
 
 void Signatures::Description::add(TermSpan terms) {
   symbolic::Vocabulary &vocabulary = signatures.vocabulary;
+  TermList all = terms.vec();
   smt::Rewriter standardise(1, [&](const smt::Symbol &symbol, TermSpan arguments) {
-    if (!standard.contains(&symbol) && vocabulary.choices.contains(symbol.id))
+    if (!standard.contains(&symbol) && vocabulary.choices.contains(symbol.id)) {
       standard.try_emplace(&symbol, &signatures.symbolAt(standard.size(), symbol, true));
+      // Choices are alike only if their axioms are.
+      if (symbol.axiom.isSet())
+        all.insert(all.end(), {vocabulary.terms.apply(symbol, symbol.parameters), symbol.axiom});
+    }
     const smt::Symbol *replacement = standard.lookup(&symbol);
     return replacement ? vocabulary.terms.apply(*replacement, arguments) : Term();
   });
   add(terms.size());
-  for (Term term : terms) add(standardise(term).get());
+  std::size_t done = 0;
+  while (done < all.size()) add(standardise(all[done++]).get());
+  add(done);
 }
 
 void Signatures::Description::add(const Layout &layout) {

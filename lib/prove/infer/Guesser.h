@@ -11,8 +11,8 @@ namespace crdt::prove {
 class Guesser {
 public:
   Guesser(Replicas &replicas, const UsageClasses &usages, const Subjects &subjects)
-      : replicas(replicas), terms(replicas.terms), usages(usages), tables(replicas, usages),
-        a(subjects.first), b(subjects.second) {}
+      : replicas(replicas), terms(replicas.terms), usages(usages),
+        tables(replicas, usages, findWatermarks(replicas)), a(subjects.first), b(subjects.second) {}
 
   /// Starts a group of guesses that are made for all `variables` that meet `guard`, which `conditions` put in
   /// words.

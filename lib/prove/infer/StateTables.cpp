@@ -19,8 +19,8 @@ std::vector<Column> Row::columns() const {
   return all;
 }
 
-StateTables::StateTables(Replicas &replicas, const UsageClasses &usages)
-    : replicas(replicas), usages(usages) {
+StateTables::StateTables(Replicas &replicas, const UsageClasses &usages, std::vector<Watermark> watermarks)
+    : watermarks(std::move(watermarks)), replicas(replicas), usages(usages) {
   for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves)) {
     if (startsContainer(leaf) && leaf.parameters.size() <= symbolic::pointerKeyWidth &&
         (leaf.isFixed() || !replicas.isConstant(index)))
@@ -60,6 +60,12 @@ Row StateTables::row(const Subjects::Subject &subject, const std::string &name, 
     row.present = atKeys(subject.state.leaves[container]);
     field = fieldName(replicas, container);
     row.text = fmt::format("{}{} has ({})", name, field, fmt::join(keyTexts, ", "));
+    for (const Watermark &mark : watermarks) {
+      if (static_cast<int>(mark.set) != container) continue;
+      row.present = atKeys(mark.covers(replicas.layout, subject.state.leaves));
+      row.text = fmt::format("{}{} or {} covers ({})", name, field, fieldName(replicas, mark.level),
+                             fmt::join(keyTexts, ", "));
+    }
     prefix = fmt::format("{}{}[{}]", name, field, fmt::join(keyTexts, ", "));
   }
   for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves)) {

@@ -1,6 +1,7 @@
 // The state as a set of tables, from which guesses at facts are put together.
 #pragma once
 
+#include "prove/base/Watermarks.h"
 #include "prove/infer/Facts.h"
 #include "prove/infer/UsageClasses.h"
 
@@ -35,7 +36,8 @@ struct Row {
 
 class StateTables {
 public:
-  StateTables(Replicas &replicas, const UsageClasses &usages);
+  /// The rows of the set of one of `watermarks` are all the tuples that the watermark covers.
+  StateTables(Replicas &replicas, const UsageClasses &usages, std::vector<Watermark> watermarks = {});
 
   /// The row of `container` at `keys` in a subject's state, which texts call `name`.
   Row row(const Subjects::Subject &subject, const std::string &name, int container,
@@ -50,6 +52,7 @@ public:
 
   /// -1, then the Present leaf of each container that some method changes.
   std::vector<int> containers{-1};
+  const std::vector<Watermark> watermarks;
 
 private:
   TermList keysOf(int container) const;

@@ -47,12 +47,17 @@ public:
   TermSpan pathWithin(const Flow &flow, std::size_t skipped = 0) const;
   /// Whether a cell outlives an iteration.
   bool persists(unsigned cell) const;
+  /// Whether a cell holds the evaluator's own flags, and no variable of the code.
+  bool isNote(unsigned cell) const {
+    return paths.memory.cell(cell).life == Memory::Life::Ghost || paths.memory.cell(cell).owner != cell;
+  }
 
   Evaluator &evaluator;
   Paths &paths;
   const ir::Node &loop;
   const Flow entry;
   const std::size_t firstEscape;
+  const unsigned firstSymbol = evaluator.terms.nextSymbolId(); ///< Later symbols were made within the loop.
   /// The leaves that the body changes. A Shape leaf comes with the shapes that it may take, among which a
   /// null term stands for those that are not known.
   std::map<Spot, TermList> changed;

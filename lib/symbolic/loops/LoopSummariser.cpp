@@ -1,6 +1,7 @@
 #include "symbolic/loops/LoopSummariser.h"
 
 #include "smt/Rewrite.h"
+#include "symbolic/loops/ByInvariants.h"
 #include "symbolic/loops/Followers.h"
 
 #include <llvm/Support/SaveAndRestore.h>
@@ -13,9 +14,10 @@ constexpr unsigned mostOpenIterations = 3;
 
 class LoopRun {
 public:
-  LoopRun(Evaluator &evaluator, const ir::Node &loop, std::vector<LoopSummary> &innerLoops)
+  LoopRun(Evaluator &evaluator, const ir::Node &loop, std::vector<LoopSummary> &innerLoops,
+          LoopInvariants &invariants)
       : evaluator(evaluator), paths(evaluator.paths), extents(evaluator.extents), terms(evaluator.terms),
-        loop(loop), iteration(evaluator, loop, innerLoops) {}
+        loop(loop), iteration(evaluator, loop, innerLoops), invariants(invariants) {}
 
   LoopSummary summary; ///< Only the attempt that succeeds writes here.
 
@@ -35,7 +37,7 @@ public:
       if (inStep(counter.spot,
                  [&](const Followers &followers) { return count(counter.spot, counter.stride, followers); }))
         return;
-    if (evaluator.hazards.mode == RunMode::Caller && approximate()) return;
+    if (runWithoutCursor()) return;
     summary.driver = LoopDriver::Unrolled;
     unroll(mostOpenIterations);
   }
@@ -48,9 +50,7 @@ private:
 
   /// Adds a leaf to the summary, unless it belongs to one of the evaluator's own flags.
   void noteChange(Spot spot, ClosedForm form) {
-    const Memory::Cell &cell = paths.memory.cell(spot.first);
-    if (cell.life != Memory::Life::Ghost && cell.owner == spot.first)
-      summary.changes.push_back({variableAt(spot), form});
+    if (!iteration.isNote(spot.first)) summary.changes.push_back({variableAt(spot), form});
   }
 
   void noteDriver(LoopDriver driver, llvm::ArrayRef<Spot> spots, const Followers &followers) {
@@ -389,7 +389,7 @@ private:
   /// Turns the generic iteration into the early exits of the whole loop, and leaves the evaluator past the
   /// last element, on the paths that take none.
   void addUp(const Walk &range) {
-    const std::vector<Carried> carried = iteration.carried();
+    std::vector<Carried> carried = iteration.carried();
     Folds folds(evaluator.vocabulary, evaluator.choices, loop, range, carried);
     const auto exits = llvm::MutableArrayRef(paths.escapes).drop_front(iteration.firstEscape);
     summary.mayLeaveEarly = !exits.empty();
@@ -397,41 +397,56 @@ private:
     for (const Escape &one : exits)
       conditions.push_back(folds.during(terms.all(iteration.pathWithin(one.flow, 1))));
 
-    const Term stops = range.domain && terms.any(conditions);
-    const Term anyStop = smt::exists(range.key, stops);
-    const TermList rival = terms.variables(range.key.size());
-    smt::Rewriter atStop(range.key, firstSuch(range.key, stops, rival, range.before(rival, range.key)));
-    for (auto [one, condition] : llvm::zip(exits, conditions)) {
-      const auto settle = [&](Term term) { return atStop(folds.during(term)); };
+    TermList folded;
+    for (std::size_t index = 0; index < carried.size(); ++index) folded.push_back(folds.after(index));
+    TermList lasts = folded;
+    std::optional<EarlyExit> exit = inferWalk(iteration, invariants, range, folds, carried, lasts);
+    if (!exit) {
+      const Term stops = range.domain && terms.any(conditions);
+      const TermList rival = terms.variables(range.key.size());
+      smt::Rewriter atStop(range.key, firstSuch(range.key, stops, rival, range.before(rival, range.key)));
+      exit = {smt::exists(range.key, stops),
+              [atStop, &folds](Term term) mutable { return atStop(folds.during(term)); }};
+    }
+    for (Escape &one : exits) {
+      const Term condition = terms.all(iteration.pathWithin(one.flow, 1));
       one.flow.path = iteration.entry.path;
-      rewriteFlow(one.flow, settle);
-      for (Term &leaf : one.value) leaf = settle(leaf);
-      one.flow.path.push_back(anyStop);
-      if (exits.size() > 1) one.flow.path.push_back(atStop(condition));
+      rewriteFlow(one.flow, exit->settle);
+      for (Term &leaf : one.value) leaf = exit->settle(leaf);
+      one.flow.path.push_back(exit->happens);
+      if (exits.size() > 1) one.flow.path.push_back(exit->settle(condition));
     }
 
     paths.flow = iteration.entry;
-    if (!exits.empty()) paths.flow.path.push_back(!anyStop);
-    for (auto [index, leaf] : llvm::enumerate(carried)) {
-      const Term value = folds.after(index);
-      noteChange({leaf.cell, leaf.leaf}, folds.formOf(index));
+    if (!exits.empty()) paths.flow.path.push_back(!exit->happens);
+    for (auto [index, leaf, value] : llvm::enumerate(carried, lasts)) {
+      if (index < folded.size())
+        noteChange({leaf.cell, leaf.leaf},
+                   value == folded[index] ? folds.formOf(index) : ClosedForm::Unknown);
       iteration.put({leaf.cell, leaf.leaf},
                     shapesOf(value) ? value : asOneOf(value, iteration.changed[{leaf.cell, leaf.leaf}]));
     }
   }
 
-  /// Approximates a loop that has no cursor: it leaves from some iteration, before which all that it changes
-  /// is unknown.
-  bool approximate() {
+  /// Runs a loop that has no cursor by its invariants. Failing that, within the user's call, it leaves from
+  /// some iteration, before which all that it changes is unknown.
+  bool runWithoutCursor() {
     const Walk nowhere{.key = {terms.variable()}, .domain = terms.truth(true)};
     within(nowhere, {}, [&] {
       iteration.runBody();
       return true;
     });
     if (paths.escapes.size() == iteration.firstEscape) return false;
+    const std::vector<Carried> carried = iteration.carried();
+    if (runToFixedPoint(iteration, invariants, nowhere.key)) {
+      summary.driver = LoopDriver::Approximated;
+      for (const Carried &leaf : carried) noteChange({leaf.cell, leaf.leaf}, ClosedForm::Unknown);
+      return true;
+    }
+    if (evaluator.hazards.mode != RunMode::Caller || paths.escapes.size() == iteration.firstEscape)
+      return false;
 
     llvm::DenseMap<const smt::Symbol *, Term> unknowns;
-    const std::vector<Carried> carried = iteration.carried();
     summary.driver = LoopDriver::Approximated;
     for (const Carried &leaf : carried) {
       unknowns[leaf.self->symbol] = approximation(evaluator.choices, loop, leaf, {});
@@ -458,6 +473,7 @@ private:
   smt::Terms &terms;
   const ir::Node &loop;
   Iteration iteration;
+  LoopInvariants &invariants;
   std::size_t firstAdvance = 0;
   const Followers alone{iteration};
   std::vector<Counter> counters;
@@ -492,6 +508,21 @@ void settle(Evaluator &evaluator, Term condition, bool holds) {
         evaluator.paths.setLeaf(slot->cell, leaf, term);
 }
 
+/// All that the current paths hold, and the escapes from `firstEscape` on.
+TermList termsIn(const Paths &paths, std::size_t firstEscape) {
+  TermList all;
+  const auto add = [&](const Flow &flow) {
+    llvm::append_range(all, flow.path);
+    for (const auto &[cell, leaves] : flow.cells) llvm::append_range(all, *leaves);
+  };
+  add(paths.flow);
+  for (const Escape &one : llvm::drop_begin(paths.escapes, firstEscape)) {
+    add(one.flow);
+    llvm::append_range(all, one.value);
+  }
+  return all;
+}
+
 } // namespace
 
 void LoopSummariser::run(Evaluator &evaluator, const ir::Node &loop) {
@@ -505,8 +536,12 @@ void LoopSummariser::run(Evaluator &evaluator, const ir::Node &loop) {
     evaluator.paths.branch(condition, [&] { return runWhere(true); }, [&] { return runWhere(false); });
     return;
   }
-  LoopRun attempts(evaluator, loop, summaries);
+  const std::size_t firstEscape = evaluator.paths.escapes.size();
+  const llvm::SaveAndRestore deeper(depth, depth + 1);
+  LoopRun attempts(evaluator, loop, summaries, invariants);
   attempts.run();
+  if (depth == 1 && !invariants.empty())
+    invariants.publish(evaluator.vocabulary, termsIn(evaluator.paths, firstEscape));
   attempts.summary.position = loop.position;
   summaries.push_back(std::move(attempts.summary));
 }

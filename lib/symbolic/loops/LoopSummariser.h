@@ -1,6 +1,7 @@
 #pragma once
 
 #include "symbolic/exec/Evaluator.h"
+#include "symbolic/loops/LoopInvariants.h"
 #include "symbolic/loops/LoopSummary.h"
 
 namespace crdt::symbolic {
@@ -18,6 +19,10 @@ public:
 
   /// One for each time that a loop was run, but for the runs in an enclosing loop's abandoned attempts.
   std::vector<LoopSummary> summaries;
+
+private:
+  LoopInvariants invariants;
+  unsigned depth = 0; ///< How many loops are being run.
 };
 
 } // namespace crdt::symbolic
