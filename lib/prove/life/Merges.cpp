@@ -1,0 +1,82 @@
+// The merges of a core class: first that of a whole state, then one for each digest and its answer.
+//
+// The first merge is all that happens between one replica's state and another's: encode, decode and the
+// merge that takes the result. A class that sends no whole states gets an imagined one, the answer to the
+// digest of a new replica. That adds executions and takes none away, so it needs no proof of its own, and its
+// hazards are left out. rules/CatchUp.cpp shows that each real answer does what the first merge does.
+#include "prove/life/Reduction.h"
+
+namespace crdt::prove {
+
+Effect Reduction::catchUp(const ir::Exchange &exchange, TermSpan other, TermSpan earlier) {
+  Episode episode(written);
+  TermList asker = earlier.vec();
+  TermList sender = other.vec();
+  TermList state = generic;
+  TermList value = episode.run(exchange.digest, asker);
+  value = wire.carry(episode, exchange.digestCodec, asker, value, exchange.digest.result);
+  value = episode.run(exchange.since, sender, {value});
+  value = wire.carry(episode, exchange.answer.codec, sender, value, exchange.since.result);
+  episode.run(checked.merges[exchange.answer.merge], state, {value});
+  return episode.effect(std::move(state));
+}
+
+/// What `digest` and `since` do to their own replicas. Their hazards are those of the merge.
+void Reduction::addAsking(const ir::Exchange &exchange) {
+  const ir::Footprints footprints(checked);
+  for (const ir::Method *method : {&exchange.digest, &exchange.since}) {
+    const ir::Footprint &footprint = footprints.of(*method);
+    if (footprint.writes.empty() && footprint.subscripts.empty() && !footprint.unsupported) continue;
+    std::vector<TermList> arguments;
+    for (const ir::Parameter &parameter : method->parameters)
+      arguments.push_back(arbitraryValue(vocabulary, vocabulary.layouts.of(parameter.type), *method,
+                                         symbolic::Layouts::Sequences::Any));
+    TermList state = generic;
+    Episode(written).run(*method, state, arguments);
+    addQuietCall(quietCall(*method, Episode(written).effect(std::move(state))));
+  }
+}
+
+/// The replica `generic` as if it were new. Nothing rests on how good a likeness this is.
+TermList Reduction::blankState() {
+  TermList state = written.of(checked.constructor, symbolic::RunMode::Caller).effect.state;
+  for (auto [leaf, own] : llvm::zip(state, generic))
+    if (!smt::symbolsIn(leaf).empty()) leaf = own;
+  return state;
+}
+
+void Reduction::addMerges() {
+  const auto start = [&](const ir::Method &like, std::initializer_list<const char *> states) {
+    CoreMethod merge{{.name = like.name, .location = like.location, .entry = like.entry}};
+    for (const char *name : states) {
+      merge.method.parameters.push_back({.name = name, .type = checked.object()});
+      merge.summary.arguments.push_back(vocabulary.layouts.unknown(written.layout, name));
+    }
+    return merge;
+  };
+  if (!checked.stateRoute && checked.exchanges.empty()) return;
+  const ir::Route &route = checked.stateRoute ? *checked.stateRoute : checked.exchanges.front().answer;
+  CoreMethod whole = start(checked.merges[route.merge], {"other"});
+  const TermList other = whole.summary.arguments.front().leaves;
+  Episode episode(written);
+  TermList state = generic;
+  if (checked.stateRoute) {
+    const TermSpan object = symbolic::partOf(other, written.layout.parts.front());
+    episode.run(checked.merges[route.merge], state,
+                {wire.carry(episode, route.codec, other, object, checked.object())});
+  } else {
+    state = catchUp(checked.exchanges.front(), other, blankState()).state;
+  }
+  whole.summary.effect = episode.effect(std::move(state));
+  merges.push_back(std::move(whole));
+
+  for (const ir::Exchange &exchange : checked.exchanges) {
+    CoreMethod answer = start(exchange.since, {"other", "earlier"});
+    const std::vector<symbolic::Unknown> &arguments = answer.summary.arguments;
+    answer.summary.effect = catchUp(exchange, arguments[0].leaves, arguments[1].leaves);
+    merges.push_back(std::move(answer));
+    addAsking(exchange);
+  }
+}
+
+} // namespace crdt::prove
