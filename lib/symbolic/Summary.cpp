@@ -24,6 +24,21 @@ Summaries::Summaries(const ir::Class &derived, Vocabulary &vocabulary)
   findLocations(layout, 0);
 }
 
+Summaries::Summaries(const ir::Class &derived, const Summaries &written)
+    : checked(derived), vocabulary(written.vocabulary), layout(written.layout), generic(written.generic),
+      locations(written.locations), locationSpans(written.locationSpans) {}
+
+bool Summaries::takesStates(const ir::Method &method) const {
+  return llvm::is_contained(llvm::make_pointer_range(checked.merges), &method) &&
+         method.parameters.front().type == checked.object();
+}
+
+/// Whether the result is an object of the class that some replica takes in, as a delta or a decoded state is.
+bool Summaries::givesObject(const ir::Method &method) const {
+  return method.result == checked.object() &&
+         !llvm::is_contained(llvm::make_pointer_range(checked.queries), &method);
+}
+
 std::optional<unsigned> Summaries::locationAt(unsigned leaf) const {
   const auto span = llvm::lower_bound(locationSpans, std::pair(leaf, 0U));
   if (span == locationSpans.end() || span->first != leaf) return std::nullopt;
@@ -114,13 +129,14 @@ TermList Summaries::exportValue(Evaluator &evaluator, const Place &root, const i
   TermList leaves = evaluator.paths.leavesOf(root.cell);
   const bool isState = &root == evaluator.pointers.replica;
   const bool isAnswer = !isState && llvm::is_contained(llvm::make_pointer_range(checked.queries), &method);
-  const bool holdsObject = isState || method.returnsDelta;
+  const bool holdsObject = isState || givesObject(method);
+  const bool isKept = isState || (holdsObject && method.returnsDelta);
   if (holdsObject) importPointers(evaluator, isState ? evaluator.paths.memory.part(root, 0) : root);
   const TermList anchored = evaluator.paths.leavesOf(root.cell);
 
   const ir::Node site{.type = checked.state, .position = method.entry->position};
   for (auto [index, leaf] : llvm::enumerate(root.layout->leaves)) {
-    if (leaf.role == Leaf::Role::Sparse && holdsObject && leaves[index] != leaf.zero)
+    if (leaf.role == Leaf::Role::Sparse && isKept && leaves[index] != leaf.zero)
       forgetSparse(*root.layout, leaves, index - 2, site.position);
     if (leaf.role == Leaf::Role::Sorted) {
       const Term hasOrder =
@@ -148,14 +164,33 @@ TermList Summaries::exportValue(Evaluator &evaluator, const Place &root, const i
 }
 
 Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
-  smt::Terms &terms = vocabulary.terms;
-  const bool isConstructor = &method == &checked.constructor;
-  const bool isMerge = checked.hasMerge() && &method == &checked.merges.front();
-  const bool takesMessages = mode == RunMode::Delivery && !isMerge;
+  const bool isMerge = takesStates(method);
   Summary summary{.method = &method};
   // A message, unlike a state, may hold a sequence that a loop has filled.
-  if (takesMessages) summary.sequences = Layouts::Sequences::Any;
+  if (mode == RunMode::Delivery && !isMerge) summary.sequences = Layouts::Sequences::Any;
+  std::vector<TermList> arguments;
+  for (const ir::Parameter &parameter : method.parameters) {
+    // The other replica shares the state's families, so that a fact about one is tried at the keys of both.
+    summary.arguments.push_back(vocabulary.layouts.unknown(
+        isMerge ? layout : vocabulary.layouts.of(parameter.type), parameter.name, summary.sequences));
+    arguments.push_back(summary.arguments.back().leaves);
+  }
+  evaluate(summary, mode, &method == &checked.constructor ? layout.zero() : generic.leaves, arguments);
+  return summary;
+}
 
+Effect Summaries::run(const ir::Method &method, RunMode mode, TermSpan state, llvm::ArrayRef<TermList> arguments) {
+  of(checked.constructor, RunMode::Caller);
+  Summary summary{.method = &method};
+  evaluate(summary, mode, state, arguments);
+  return std::move(summary.effect);
+}
+
+void Summaries::evaluate(Summary &summary, RunMode mode, TermSpan before, llvm::ArrayRef<TermList> arguments) {
+  smt::Terms &terms = vocabulary.terms;
+  const ir::Method &method = *summary.method;
+  const bool isConstructor = &method == &checked.constructor;
+  const bool buildsState = isConstructor || (checked.restart && &method == &checked.restart->load);
   LoopSummariser loops;
   Evaluator evaluator(vocabulary, mode, loops);
   // A query may share a helper with an operation, but its callers promise nothing.
@@ -167,18 +202,15 @@ Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
         std::make_shared<const TermList>(leaves.take_front(of.leaves.size()).vec());
     return root;
   };
-  const TermList before = isConstructor ? layout.zero() : generic.leaves;
-  evaluator.pointers.replica = &cellHolding(layout, before, {});
-  if (!isConstructor) importPointers(evaluator, memory.part(*evaluator.pointers.replica, 0));
+  evaluator.pointers.replica = &cellHolding(layout, buildsState ? layout.zero() : before.vec(), {});
+  if (!buildsState) importPointers(evaluator, memory.part(*evaluator.pointers.replica, 0));
   const Place &result = memory.allocate(vocabulary.layouts.of(method.entry->slots[0].type->element));
   std::vector<TermList> pointers{memory.pointerTo({&result, {}})};
-  for (const ir::Parameter &parameter : method.parameters) {
-    // The other replica shares the state's families, so that a fact about one is tried at the keys of both.
-    const Layout &own = vocabulary.layouts.of(parameter.type);
-    summary.arguments.push_back(
-        vocabulary.layouts.unknown(isMerge ? layout : own, parameter.name, summary.sequences));
-    const Place &root = cellHolding(own, summary.arguments.back().leaves, parameter.name);
-    if (isMerge) importPointers(evaluator, root);
+  for (auto [parameter, argument] : llvm::zip_equal(method.parameters, arguments)) {
+    const Place &root = cellHolding(vocabulary.layouts.of(parameter.type), argument, parameter.name);
+    if (mode == RunMode::Delivery && parameter.type == checked.object() &&
+        !llvm::is_contained(llvm::make_pointer_range(checked.effectors), &method))
+      importPointers(evaluator, root);
     pointers.push_back(memory.pointerTo({&root, {}}));
   }
   const unsigned written = memory.allocateGhost(locations);
@@ -195,7 +227,7 @@ Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
     if (mode == RunMode::Delivery)
       effect.failures.push_back({terms.all(thrown.flow.path), {thrown.node->position, "a throw of " + type}});
     thrown.flow.cells.erase(result.cell);
-    if (method.returnsDelta) {
+    if (givesObject(method)) {
       std::swap(thrown.flow, evaluator.paths.flow);
       importPointers(evaluator, result);
       std::swap(thrown.flow, evaluator.paths.flow);
@@ -214,7 +246,6 @@ Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
   summary.written = memory.leavesOf(evaluator.paths.flow, written);
   summary.promises = std::move(evaluator.promises);
   summary.loops = std::move(loops.summaries);
-  return summary;
 }
 
 smt::Rewriter Summaries::bind(const Summary &summary, TermSpan state, llvm::ArrayRef<TermList> arguments) {
@@ -237,7 +268,8 @@ Effect Summaries::apply(const Summary &summary, TermSpan state, llvm::ArrayRef<T
 }
 
 std::vector<unsigned> Summaries::leavesIn(const Summary &summary, TermSpan terms) const {
-  const bool isMerge = checked.hasMerge() && summary.method == &checked.merges.front();
+  const llvm::ArrayRef<Unknown> others =
+      takesStates(*summary.method) ? llvm::ArrayRef(summary.arguments) : llvm::ArrayRef<Unknown>();
   const std::vector<const smt::Symbol *> symbols = smt::symbolsIn(terms);
   vocabulary.terms.tick(generic.symbols.size());
   const auto isRead = [&](const smt::Symbol *symbol) {
@@ -245,7 +277,7 @@ std::vector<unsigned> Summaries::leavesIn(const Summary &summary, TermSpan terms
   };
   std::vector<unsigned> leaves;
   for (unsigned i = 0; i < generic.symbols.size(); ++i)
-    if (isRead(generic.symbols[i]) || (isMerge && isRead(summary.arguments[0].symbols[i])))
+    if (isRead(generic.symbols[i]) || llvm::any_of(others, [&](const Unknown &other) { return isRead(other.symbols[i]); }))
       leaves.push_back(i);
   return leaves;
 }

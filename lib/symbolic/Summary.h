@@ -27,6 +27,7 @@ struct Summary {
   TermList written; ///< What an effector writes: a term for each leaf of Summaries::locations.
   std::vector<std::string> promises;
   std::vector<LoopSummary> loops;
+  bool isQuiet = false; ///< A call that is no event, such as a restart. No other replica learns of it.
 };
 
 class Summaries {
@@ -36,16 +37,23 @@ public:
   Summaries(const ir::Class &checked, smt::Terms &terms, smt::Solver &solver, Vocabulary::Settings settings);
   /// For a class that is derived from that of `vocabulary`, and has no code: define() gives its summaries.
   Summaries(const ir::Class &derived, Vocabulary &vocabulary);
+  /// Likewise, for a derived class that has the state of the class as it is `written`.
+  Summaries(const ir::Class &derived, const Summaries &written);
 
   const Summary &of(const ir::Method &method, RunMode mode);
   void define(Summary summary, RunMode mode);
 
   /// The effect on `state`. Clock readings and other choices are new in each use.
   Effect apply(const Summary &summary, TermSpan state, llvm::ArrayRef<TermList> arguments);
+  /// Runs the code of `method` on the given terms. Unlike a summary, this sees what is known of them, such as
+  /// the length of a sequence. Restart::load takes the old state, and does not read it.
+  Effect run(const ir::Method &method, RunMode mode, TermSpan state, llvm::ArrayRef<TermList> arguments);
   /// Turns the terms of a summary into those of a use.
   smt::Rewriter bind(const Summary &summary, TermSpan state, llvm::ArrayRef<TermList> arguments);
 
-  /// Which leaves of the state `terms`, from a summary, depend on; for a merge, in either replica.
+  /// Whether `method` is a merge whose arguments are states, as `layout` has them.
+  bool takesStates(const ir::Method &method) const;
+  /// Which leaves of the state `terms`, from a summary, depend on; for a merge, in any replica.
   std::vector<unsigned> leavesIn(const Summary &summary, TermSpan terms) const;
   /// A choice on which `terms` depend, if any.
   const Choice *choiceIn(TermSpan terms) const;
@@ -64,6 +72,8 @@ private:
   void findLocations(const Layout &part, unsigned offset);
   void noteWrite(Evaluator &evaluator, unsigned cell, const Address &address, Term when) const;
   Summary summarise(const ir::Method &method, RunMode mode);
+  void evaluate(Summary &summary, RunMode mode, TermSpan before, llvm::ArrayRef<TermList> arguments);
+  bool givesObject(const ir::Method &method) const;
   void importPointers(Evaluator &evaluator, const Place &object) const;
   void findAnchors(Evaluator &evaluator);
   void forgetSparse(const Layout &of, TermList &leaves, unsigned first, ir::Position position);

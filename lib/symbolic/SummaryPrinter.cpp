@@ -266,7 +266,7 @@ void printSummaries(Summaries &summaries, std::string &text) {
   print("constructor", checked.constructor, RunMode::Caller);
   print(checked.style == ir::Style::Operation ? "operation" : "update", checked.calls, RunMode::Caller);
   print("effector", checked.effectors, RunMode::Delivery);
-  if (checked.hasMerge()) print("merge", checked.merges.front(), RunMode::Delivery);
+  print("merge", checked.merges, RunMode::Delivery);
   print("query", checked.queries, RunMode::Caller);
   print("invariant", checked.invariants, RunMode::Delivery);
   print("conflict", checked.conflicts, RunMode::Delivery);

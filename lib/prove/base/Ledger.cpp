@@ -43,10 +43,10 @@ bool Ledger::require(const Obligation &obligation, unsigned weakest) {
   return false;
 }
 
-bool Ledger::requireSafe(const Effect &effect, bool delivery, Obligation obligation) {
+bool Ledger::requireSafe(const Effect &effect, Obligation obligation) {
   obligation.kind = Obstacle::Kind::NeverFails;
   const Term gap = anyOf(replicas.terms, effect.gaps);
-  obligation.goal = delivery ? !gap && !anyOf(replicas.terms, effect.failures) : !gap;
+  obligation.goal = !gap && !anyOf(replicas.terms, effect.failures);
   if (follows(obligation)) return true;
 
   for (const Hazard &hazard : effect.gaps) {
@@ -55,7 +55,7 @@ bool Ledger::requireSafe(const Effect &effect, bool delivery, Obligation obligat
     proof.obstacle = replicas.gapAt(hazard.site);
     return false;
   }
-  for (const Hazard &hazard : delivery ? llvm::ArrayRef(effect.failures) : llvm::ArrayRef<Hazard>()) {
+  for (const Hazard &hazard : effect.failures) {
     obligation.goal = !hazard.when;
     if (require(obligation)) continue;
     if (proof.obstacle && proof.obstacle->kind == Obstacle::Kind::NeverFails) {
@@ -71,7 +71,7 @@ bool Ledger::requireCallable() {
   const ir::Class &checked = replicas.checked;
   const Term always = replicas.terms.truth(true);
   const Summary &constructor = replicas.summaryOf(checked.constructor);
-  if (!requireSafe(constructor.effect, false,
+  if (!requireSafe(constructor.effect,
                    {.methods = {&checked.constructor},
                     .premise = [&](unsigned level) { return level == 0 ? always : Term(); }}))
     return false;

@@ -27,8 +27,8 @@ public:
   bool follows(const Obligation &obligation, unsigned weakest = 0, unsigned strongest = UINT_MAX);
   /// Proves the obligation, or else notes it as the obstacle.
   bool require(const Obligation &obligation, unsigned weakest = 0);
-  /// Requires that an effect reaches no gap, and if `delivery`, no failure.
-  bool requireSafe(const Effect &effect, bool delivery, Obligation obligation);
+  /// Requires that an effect reaches no gap, and none of its Effect::failures.
+  bool requireSafe(const Effect &effect, Obligation obligation);
   /// Requires that the constructor has no gap, that two replicas can exist, and that each call can be made.
   bool requireCallable();
 

@@ -26,15 +26,25 @@ struct Obstacle {
     UpdateMovesUp,
     DeltaMatchesUpdate,
     InvariantKept, ///< `methods` holds the invariant, then what may break it.
+    DecodeUndoesEncode, ///< All else is proved. `methods` holds an encode and its decode.
+    ChangesNothing,     ///< A restart, housekeeping or the like leaves what replicas share as it is.
+    AnswerIsComplete,   ///< The answer to a digest does what the sender's whole state would.
+    MergeMatchesMessages, ///< `methods` holds the merge, then an operation or update.
+    CollectionIsUnseen, ///< `methods` holds the collector, then what may notice that it has run.
+    PostconditionHolds, ///< `detail` is the condition.
+    FollowsModel,
   };
   Kind kind = Kind::Unsupported;
   std::string detail;
   std::vector<std::string> methods;
   ir::Location location;
+  std::string instance; ///< Calls and states, in the user's names, on which the obligation was left open.
 };
 
 struct Proof {
-  enum class Rule : std::uint8_t { NonInterference, DirectCommutation, Semilattice, Composition, Induction };
+  enum class Rule : std::uint8_t { NonInterference, DirectCommutation, Semilattice, Composition, Induction,
+    Codec, Restart, CatchUp, Housekeeping, StableCollection, Snapshots,
+    Simulation, LatestWrite, };
 
   std::optional<Obstacle> obstacle; ///< None if the claim was proved.
   std::vector<Rule> rules;

@@ -3,14 +3,6 @@
 namespace crdt::prove {
 namespace {
 
-const ir::Type *findIdType(const ir::Class &checked) {
-  std::vector<ir::Parameter> parameters = checked.constructor.parameters;
-  for (const ir::Method &method : checked.calls) llvm::append_range(parameters, method.parameters);
-  const auto id =
-      llvm::find_if(parameters, [](const ir::Parameter &one) { return one.role == ir::Role::ReplicaId; });
-  return id == parameters.end() ? nullptr : id->type;
-}
-
 /// Makes `first` do what `second` does where `when` holds.
 void overlay(Effect &first, Term when, const Effect &second) {
   first.state = symbolic::choose(when, second.state, first.state);
@@ -22,6 +14,15 @@ void overlay(Effect &first, Term when, const Effect &second) {
 }
 
 } // namespace
+
+const ir::Type *idTypeOf(const ir::Class &checked) {
+  std::vector<ir::Parameter> parameters = checked.constructor.parameters;
+  for (const ir::Method &method : checked.calls) llvm::append_range(parameters, method.parameters);
+  if (checked.restart) llvm::append_range(parameters, checked.restart->load.parameters);
+  const auto id =
+      llvm::find_if(parameters, [](const ir::Parameter &one) { return one.role == ir::Role::ReplicaId; });
+  return id == parameters.end() ? nullptr : id->type;
+}
 
 bool isToken(const ir::Parameter &parameter) {
   return parameter.role == ir::Role::Fresh || parameter.role == ir::Role::Clock;
@@ -40,12 +41,10 @@ Term anyOf(smt::Terms &terms, llvm::ArrayRef<Hazard> hazards) {
 
 Replicas::Replicas(symbolic::Summaries &summaries)
     : vocabulary(summaries.vocabulary), checked(summaries.checked), terms(vocabulary.terms),
-      solver(vocabulary.solver), summaries(summaries), layout(summaries.layout), idType(findIdType(checked)),
-      footprints(checked), constant(layout.leaves.size(), true) {
-  for (const ir::Method &effector : checked.effectors)
-    deliverySummaries.push_back(&summaries.of(effector, symbolic::RunMode::Delivery));
-  if (checked.hasMerge())
-    deliverySummaries.push_back(&summaries.of(checked.merges.front(), symbolic::RunMode::Delivery));
+      solver(vocabulary.solver), summaries(summaries), layout(summaries.layout), idType(idTypeOf(checked)),
+ constant(layout.leaves.size(), true) {
+  for (const ir::Method &delivery : llvm::concat<const ir::Method>(checked.effectors, checked.merges))
+    deliverySummaries.push_back(&summaries.of(delivery, symbolic::RunMode::Delivery));
 
   std::vector<const Summary *> writers = deliverySummaries;
   for (const ir::Method &method : checked.calls) writers.push_back(&summaryOf(method));
@@ -56,8 +55,25 @@ Replicas::Replicas(symbolic::Summaries &summaries)
   for (std::size_t index = 0; index < constant.size(); ++index)
     if (const int owner = layout.leaves[index].owner; owner >= 0 && !constant[owner]) constant[index] = false;
 
-  for (const ir::Parameter &parameter : checked.constructor.parameters)
-    sharedArguments.push_back(vocabulary.layouts.unknown(layoutOf(parameter.type), parameter.name).leaves);
+  // The summary of a restart speaks of these too.
+  for (const symbolic::Unknown &argument : summaryOf(checked.constructor).arguments)
+    sharedArguments.push_back(argument.leaves);
+}
+
+const ir::Footprints &Replicas::footprintsOf(const ir::Class &owner) {
+  return footprints.try_emplace(&owner, owner).first->second;
+}
+
+const ir::Footprint &Replicas::footprintOf(const ir::Method &method) {
+  // Where pointers may lead is known only from all of the class's code, which a derived class lacks.
+  for (const ir::Method &query : vocabulary.checked.queries)
+    if (query.entry == method.entry) return footprintsOf(vocabulary.checked).of(query);
+  return footprintsOf(checked).of(method);
+}
+
+bool Replicas::appliesOwnMessage(const ir::Method &operation) {
+  if (operation.isEffector || operation.isConst) return operation.isEffector;
+  return footprintsOf(checked).appliesOwnMessage(operation);
 }
 
 const Summary &Replicas::summaryOf(const ir::Method &method) {
@@ -110,6 +126,13 @@ const Party &Replicas::party(const std::string &name, bool mayBeDelta) {
       made.given = made.given && forAll(described.parameters, equal(unknown[leaf], made.state[leaf]));
     made.state[leaf] = unknown[leaf];
   }
+  return made;
+}
+
+Party Replicas::earlier(const Party &party) {
+  Party made = party.with(this->party("earlier").state);
+  for (unsigned leaf = 0; leaf < constant.size(); ++leaf)
+    if (constant[leaf]) made.state[leaf] = party.state[leaf];
   return made;
 }
 
@@ -189,7 +212,7 @@ std::vector<Replicas::Dispatch> Replicas::dispatch(TermSpan message) {
   const Layout &variant = layoutOf(checked.message);
   const std::optional<TermList> alternatives = symbolic::shapesOf(message.front());
   std::vector<Dispatch> found;
-  for (auto [index, effector] : llvm::enumerate(deliverySummaries)) {
+  for (auto [index, effector] : llvm::enumerate(llvm::ArrayRef(deliverySummaries).take_front(checked.effectors.size()))) {
     const Term alternative = terms.number(index + 1);
     if (alternatives && !llvm::is_contained(*alternatives, alternative)) continue;
     const Term when = equal(message.front(), alternative);
@@ -212,7 +235,7 @@ Effect Replicas::deliver(TermSpan state, TermSpan message) {
 }
 
 Effect Replicas::merge(TermSpan state, TermSpan other) {
-  return summaries.apply(*deliverySummaries.front(), state, other.vec());
+  return summaries.apply(wholeMerge(), state, other.vec());
 }
 
 Obstacle Replicas::gapAt(const symbolic::Site &site) const {

@@ -55,7 +55,10 @@ public:
   Party deltaOf(const SourceCall &update);
 
   Effect deliver(TermSpan state, TermSpan message);
+  /// Merges a whole state, or a delta that is an object of the class.
   Effect merge(TermSpan state, TermSpan other);
+  /// The replica `party` at some earlier time.
+  Party earlier(const Party &party);
   /// Which effectors may take `message`: for each, when it does, and its argument.
   struct Dispatch {
     const Summary *effector = nullptr;
@@ -66,8 +69,13 @@ public:
 
   /// The summary of any method but an effector or the merge.
   const Summary &summaryOf(const ir::Method &method);
-  /// The summaries of the effectors, or of the merge.
+  /// The summaries of the effectors, and then of the merges.
   const std::vector<const Summary *> &deliveries() const { return deliverySummaries; }
+  const Summary &wholeMerge() const { return *deliverySummaries[checked.effectors.size()]; }
+  /// The merges that answer a digest. Each takes the sender's state, and the earlier() one that was digested.
+  llvm::ArrayRef<const Summary *> catchUps() const {
+    return llvm::ArrayRef(deliverySummaries).take_back(checked.hasMerge() ? checked.merges.size() - 1 : 0);
+  }
   /// Whether the ids of two replicas differ; true if the class takes no ids.
   Term distinct(const Party &first, const Party &second);
   /// Whether no part of the call's arguments that has type `type` is `value`. A replica id is no such
@@ -81,10 +89,8 @@ public:
   bool hasSpareIds();
   /// Whether no method changes a leaf after the constructor.
   bool isConstant(unsigned leaf) const { return constant[leaf]; }
-  const ir::Footprint &footprintOf(const ir::Method &method) const { return footprints.of(method); }
-  bool appliesOwnMessage(const ir::Method &operation) const {
-    return footprints.appliesOwnMessage(operation);
-  }
+  const ir::Footprint &footprintOf(const ir::Method &method);
+  bool appliesOwnMessage(const ir::Method &operation);
   const Layout &layoutOf(const ir::Type *type) { return vocabulary.layouts.of(type); }
   Obstacle gapAt(const symbolic::Site &site) const;
 
@@ -103,7 +109,9 @@ private:
   bool idsRangeOver(unsigned leaf);
   void complete(SourceCall &call);
 
-  ir::Footprints footprints;
+  const ir::Footprints &footprintsOf(const ir::Class &owner);
+
+  std::map<const ir::Class *, ir::Footprints> footprints;
   std::vector<const Summary *> deliverySummaries;
   std::vector<bool> constant;
   std::optional<bool> spareIds;
@@ -112,6 +120,8 @@ private:
   std::map<std::pair<unsigned, std::string>, SourceCall> calls;
 };
 
+/// The type of the replica ids that the class takes, if any.
+const ir::Type *idTypeOf(const ir::Class &checked);
 /// The path of fields to a leaf, from the object.
 std::string fieldName(const Replicas &replicas, unsigned leaf);
 /// Whether a parameter is fresh or a clock.

@@ -10,7 +10,6 @@ namespace crdt::prove {
 
 void Reduction::addHousekeeping() {
   for (const ir::Collector &collector : checked.collectors) {
-    if (collector.stableMessage && departures.omitsStableCollectors) continue;
     // These are no event's arguments, so they may equal a fresh value that is yet to come.
     std::vector<TermList> arguments;
     for (auto [index, parameter] : llvm::enumerate(collector.method.parameters))
@@ -20,7 +19,11 @@ void Reduction::addHousekeeping() {
     Episode episode(written);
     TermList state = generic;
     episode.run(collector.method, state, arguments);
-    addQuietCall(quietCall(collector.method, episode.effect(std::move(state))));
+    CoreMethod call = quietCall(collector.method, episode.effect(std::move(state)));
+    if (collector.stableMessage && departures.omitsStableCollectors)
+      omitted.push_back(std::move(call));
+    else
+      addQuietCall(std::move(call));
   }
 }
 

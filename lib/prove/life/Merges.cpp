@@ -54,7 +54,13 @@ void Reduction::addMerges() {
     }
     return merge;
   };
-  if (!checked.stateRoute && checked.exchanges.empty()) return;
+  if (!checked.stateRoute && checked.exchanges.empty()) {
+    if (checked.style != ir::Style::State) return;
+    const ir::Method &unused = checked.merges.front();
+    Effect &effect = merges.emplace_back(start(unused, {"other"})).summary.effect = Episode(written).effect(generic);
+    effect.gaps.push_back({terms.truth(true), {unused.entry->position, "a merge that nothing is sent to"}});
+    return;
+  }
   const ir::Route &route = checked.stateRoute ? *checked.stateRoute : checked.exchanges.front().answer;
   CoreMethod whole = start(checked.merges[route.merge], {"other"});
   const TermList other = whole.summary.arguments.front().leaves;

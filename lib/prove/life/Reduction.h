@@ -70,6 +70,7 @@ private:
   const Departures departures;
   Wire wire{written, departures.trustsCodecs};
   std::vector<CoreMethod> calls, effectors, merges;
+  std::vector<CoreMethod> omitted; ///< The collectors that are left to another rule.
   std::deque<ir::Type> types;
 };
 

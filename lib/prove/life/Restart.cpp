@@ -38,7 +38,7 @@ void Reduction::addRestart(const ir::Restart &restart) {
       written.apply(constructor, written.layout.zero(), argumentsFor(checked.constructor.parameters));
   std::vector<unsigned> constants;
   for (unsigned leaf = 0; leaf < generic.size(); ++leaf)
-    if (llvm::all_of(llvm::concat<const CoreMethod>(calls, effectors, merges), [&](const CoreMethod &writer) {
+    if (llvm::all_of(llvm::concat<const CoreMethod>(calls, effectors, merges, omitted), [&](const CoreMethod &writer) {
           return writer.summary.effect.state[leaf] == generic[leaf];
         }))
       constants.push_back(leaf);

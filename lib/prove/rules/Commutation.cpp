@@ -11,16 +11,21 @@ bool Commutation::requireSafe(Ledger &ledger) {
       const Term premise = premiseOf(call, strength);
       return premise.isSet() ? premise && call.sends : premise;
     };
-    if (call.echo && !ledger.requireSafe(*call.echo, true, obligation)) return false;
+    if (call.echo && !ledger.requireSafe(*call.echo, obligation)) return false;
     obligation.premise = arrivalOf(call, false);
-    if (!ledger.requireSafe(replicas.deliver(target().state, call.effect.result), true, obligation))
+    if (!ledger.requireSafe(replicas.deliver(target().state, call.effect.result), obligation))
       return false;
     obligation.premise = arrivalOf(call, true);
     if (replicas.checked.atLeastOnce &&
-        !ledger.requireSafe(replicas.deliver(target().state, call.effect.result), true, obligation))
+        !ledger.requireSafe(replicas.deliver(target().state, call.effect.result), obligation))
       return false;
   }
-  return true;
+  if (!replicas.checked.hasMerge()) return true;
+  const Party &other = replicas.party("other");
+  const auto areReal = [&](unsigned strength) { return withInvariants(strength, terms.truth(true), target(), other); };
+  return ledger.requireSafe(replicas.merge(target().state, other.state),
+                            {.methods = {replicas.wholeMerge().method}, .premise = areReal}) &&
+         requireCatchUpsSafe(ledger);
 }
 
 /// The effector's result in the slice, as a function of the slice and the message alone.
@@ -52,14 +57,17 @@ bool Commutation::requireAgreement(Ledger &ledger) {
   if (!ledger.require(initialStatesAgree())) return false;
   for (unsigned index = 0; index < operations(); ++index) {
     const SourceCall &call = callAt(index, "source");
-    if (!requirePure(ledger, call) || (replicas.checked.atLeastOnce && !requireAbsorbed(ledger, call)))
-      return false;
+    const bool isSound = replicas.summaryOf(*call.method).isQuiet
+                             ? requireQuiet(ledger, call)
+                             : requirePure(ledger, call) &&
+                                   (!replicas.checked.atLeastOnce || requireAbsorbed(ledger, call));
+    if (!isSound) return false;
   }
   for (unsigned first = 0; first < operations(); ++first)
     for (unsigned second = causal() ? first : 0; second < operations(); ++second)
       if (!discipline.orders(first, second) && !requireCommuting(ledger, first, second)) return false;
   if (ledger.proof.rules.empty()) ledger.proof.rules.push_back(Proof::Rule::DirectCommutation);
-  return true;
+  return !replicas.checked.hasMerge() || requireMergesUnite(ledger);
 }
 
 std::unique_ptr<ProofAttempt> attemptByCommutation(ProofAttempt::Setting setting) {

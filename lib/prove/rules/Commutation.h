@@ -10,9 +10,11 @@
 // The further replica has an id of its own only if there are spare ids (SpareIds.cpp). Otherwise it is
 // imagined as the twin of any real replica, even of a source: it starts as that one did, and only receives.
 //
-// Commutation is shown by the paper's rule (NonInterference.h), or directly (DirectCommutation.cpp).
+// Commutation is shown by the paper's rule (NonInterference.h), or directly (DirectCommutation.cpp). Merges
+// beside the operations have a rule of their own (Snapshots.cpp).
 #pragma once
 
+#include "prove/rules/Lockstep.h"
 #include "prove/rules/ProofAttempt.h"
 
 namespace crdt::prove {
@@ -21,6 +23,8 @@ class Commutation final : public ProofAttempt {
 public:
   using ProofAttempt::ProofAttempt;
 
+  Arrival arrivalInOrder(const SourceCall &call) override;
+
 private:
   /// The strengths of a premise. Each adds one kind of fact to the one before.
   static constexpr unsigned bareLevel = 0, freshnessLevel = 1, guardLevel = 2, invariantLevel = 3,
@@ -28,11 +32,13 @@ private:
 
   bool causal() const { return discipline.policy.causal(); }
   bool hasGuards() const { return causal() && mayAssumeConvergence; }
+  bool fifo() const { return discipline.policy.base == ir::BaseOrder::Fifo; }
+  /// Whether the invariants of the strongest premise rely on convergence.
+  bool leansOnConvergence() const { return mayAssumeConvergence && (causal() || !replicas.catchUps().empty()); }
   unsigned operations() const { return replicas.checked.calls.size(); }
   const SourceCall &callAt(unsigned index, const char *name) {
     return replicas.call(index, replicas.party(name), name);
   }
-  const Party &target() { return replicas.party("target"); }
   TermList delivered(TermSpan state, const SourceCall &call) {
     return replicas.deliver(state, call.effect.result).state;
   }
@@ -46,16 +52,22 @@ private:
   // Redelivery.cpp: a message that comes again changes nothing.
   bool requireAbsorbed(Ledger &ledger, const SourceCall &call);
 
+  // Snapshots.cpp: a merge does what the messages do that it stands for.
+  bool requireMergesUnite(Ledger &ledger);
+  Term withSnapshot(const SourceCall &call, const Party &snapshot, unsigned strength);
+
   // DirectCommutation.cpp: what may be assumed when messages arrive, and that two of them commute.
   unsigned strongest() const override;
   Facts *invariantsAt(unsigned strength) override;
   std::shared_ptr<Facts> inferInvariants(bool fromConvergence) override;
-  std::vector<InductionStep> steps(Guards *guards);
+  std::vector<InductionStep> steps(bool fromConvergence);
   std::vector<InductionStep> imaginedSteps(unsigned strength) override;
   StateChange deliveryOf(const SourceCall &call, Term given);
   Term withFurtherReplica(unsigned strength, Term given, std::vector<Party> owners,
                           llvm::ArrayRef<Party> others);
   Guards *guardsAt(unsigned strength);
+  /// Null where the policy gives no such order, or the guards say more.
+  Lockstep *lockstepAt(unsigned strength);
   Term wasSent(const SourceCall &call, unsigned strength);
   Term firstArrival(const SourceCall &call, unsigned strength, Guards *known);
   std::function<Term(unsigned)> arrivalOf(const SourceCall &call, bool again);
@@ -66,6 +78,7 @@ private:
 
   std::map<bool, std::shared_ptr<Facts>> invariants; ///< By whether they rely on convergence.
   std::shared_ptr<Guards> inferredGuards;
+  std::optional<Lockstep> lockstep;
   std::map<std::pair<const SourceCall *, const SourceCall *>, Term> conflicts;
 };
 

@@ -3,7 +3,7 @@
 //
 // Arbitrary states cover the reachable ones, so the rule is sound as long as each premise holds of every real
 // race. The premises grow in strength, and in cost: the marks and promises alone; where fresh values cannot
-// be (Freshness.h); guards (Guards.h); inferred invariants (Guesses.h); and invariants that rely on the
+// be (Freshness.h); guards (Guards.h), or what each source's own order gives (Lockstep.h); inferred invariants (Guesses.h); and invariants that rely on the
 // guards.
 #include "prove/rules/Commutation.h"
 #include "prove/rules/NonInterference.h"
@@ -12,7 +12,7 @@ namespace crdt::prove {
 
 unsigned Commutation::strongest() const {
   if (breadth == GuessBreadth::Declared) return guardLevel;
-  return hasGuards() ? guardedInvariantLevel : invariantLevel;
+  return leansOnConvergence() ? guardedInvariantLevel : invariantLevel;
 }
 
 Facts *Commutation::invariantsAt(unsigned strength) {
@@ -20,14 +20,12 @@ Facts *Commutation::invariantsAt(unsigned strength) {
 }
 
 std::shared_ptr<Facts> Commutation::inferInvariants(bool fromConvergence) {
-  fromConvergence = fromConvergence && hasGuards();
+  fromConvergence = fromConvergence && leansOnConvergence();
   std::shared_ptr<Facts> &known = invariants[fromConvergence];
   if (known) return known;
-  const std::string base = causal() ? "causal" : "unordered";
-  return known = inference.invariants(fromConvergence ? "" : base, breadth, false, [&] {
-    return steps(fromConvergence ? guardsAt(breadth == GuessBreadth::Declared ? guardLevel : invariantLevel)
-                                 : nullptr);
-  });
+  const std::string base = causal() ? "causal" : fifo() ? "fifo" : "unordered";
+  return known = inference.invariants(fromConvergence ? "" : base, breadth, false,
+                                      [&] { return steps(fromConvergence); });
 }
 
 StateChange Commutation::deliveryOf(const SourceCall &call, Term given) {
@@ -38,7 +36,9 @@ StateChange Commutation::deliveryOf(const SourceCall &call, Term given) {
           [known = given && target().given](const Party *) { return known; }};
 }
 
-std::vector<InductionStep> Commutation::steps(Guards *guards) {
+std::vector<InductionStep> Commutation::steps(bool fromConvergence) {
+  Guards *guards =
+      fromConvergence ? guardsAt(breadth == GuessBreadth::Declared ? guardLevel : invariantLevel) : nullptr;
   std::vector<InductionStep> all = constructionSteps(replicas);
   for (unsigned index = 0; index < operations(); ++index)
     addSteps(replicas, all, inference.changeBy(callAt(index, "source")), false);
@@ -47,8 +47,18 @@ std::vector<InductionStep> Commutation::steps(Guards *guards) {
     const Term given = replicas.checked.atLeastOnce ? wasSent(call, freshnessLevel)
                                                     : firstArrival(call, freshnessLevel, guards) &&
                                                           replicas.distinct(call.source, target());
-    addSteps(replicas, all, deliveryOf(call, given), false);
+    if (!call.sends.isFalse()) addSteps(replicas, all, deliveryOf(call, given), false);
   }
+  if (!replicas.checked.hasMerge()) return all;
+  const Party &other = replicas.party("other");
+  addSteps(replicas, all,
+           {replicas.wholeMerge().method->name,
+            target(),
+            target().with(replicas.merge(target().state, other.state).state),
+            {other},
+            [&](const Party *) { return other.given && target().given; }},
+           false);
+  addCatchUpSteps(all, fromConvergence, false);
   return all;
 }
 
@@ -86,6 +96,11 @@ Guards *Commutation::guardsAt(unsigned strength) {
   return known.get();
 }
 
+Lockstep *Commutation::lockstepAt(unsigned strength) {
+  if (strength < freshnessLevel || !(fifo() || (causal() && replicas.checked.hasMerge()))) return nullptr;
+  return lockstep ? &*lockstep : &lockstep.emplace(replicas, inference.usages());
+}
+
 Term Commutation::wasSent(const SourceCall &call, unsigned strength) {
   return terms.all(
       {call.valid, call.sends, strength >= freshnessLevel ? inference.atSource(call) : terms.truth(true)});
@@ -96,6 +111,7 @@ Term Commutation::firstArrival(const SourceCall &call, unsigned strength, Guards
   TermList conditions{wasSent(call, strength)};
   if (causal() && strength >= freshnessLevel) conditions.push_back(inference.unseenBy(call, target()));
   if (known) conditions.push_back(known->hold(call, target().state));
+  if (const Lockstep *own = lockstepAt(strength)) conditions.push_back(own->inStep(call.source, target().state));
   return terms.all(conditions);
 }
 
@@ -108,6 +124,15 @@ std::function<Term(unsigned)> Commutation::arrivalOf(const SourceCall &call, boo
               : firstArrival(call, strength, guardsAt(strength)) && replicas.distinct(call.source, target());
     return withInvariants(strength, given, target(), {call.source, call.after});
   };
+}
+
+/// Under any policy, a replica may happen to receive events in causal order.
+ProofAttempt::Arrival Commutation::arrivalInOrder(const SourceCall &call) {
+  return {target(), delivered(target().state, call), [this, &call](unsigned strength) {
+            const Term given = arrivalOf(call, false)(strength);
+            if (!given.isSet() || strength < freshnessLevel) return given;
+            return withInvariants(strength, given && inference.unseenBy(call, target()), {target(), call.source});
+          }};
 }
 
 /// What holds when a message first reaches a real replica or the further one.
@@ -127,6 +152,9 @@ Term Commutation::race(const SourceCall &first, const SourceCall &second, unsign
   TermList conditions{wasSent(first, strength), wasSent(second, strength), replicas.isFreshTo(second, first),
                       replicas.isFreshTo(first, second, !causal()), !conflictOf(first, second)};
   if (strength >= freshnessLevel) conditions.push_back(inference.unseenBy(second, first.source));
+  if (fifo()) conditions.push_back(replicas.distinct(first.source, second.source));
+  if (const Lockstep *own = lockstepAt(strength))
+    for (const SourceCall *call : {&first, &second}) conditions.push_back(own->inStep(call->source, target().state));
   if (strength >= freshnessLevel && causal())
     conditions.insert(conditions.end(),
                       {inference.unseenBy(first, second.source), inference.unseenBy(first, target()),

@@ -15,6 +15,8 @@ bool doNotInterfere(Replicas &replicas, const Slice &slice, const Discipline &di
                     unsigned second) {
   smt::Terms &terms = replicas.terms;
   const bool causal = discipline.policy.causal();
+  // The induction has no step for a merge.
+  if (replicas.checked.hasMerge()) return false;
   const Party &target = replicas.party("target");
   const std::string name =
       "-" + replicas.checked.calls[first].name + "-" + replicas.checked.calls[second].name;
@@ -24,6 +26,8 @@ bool doNotInterfere(Replicas &replicas, const Slice &slice, const Discipline &di
                       surelyConflict(replicas, discipline, one, other, target)});
   };
   const auto areApart = [&](const SourceCall &one, const SourceCall &other) {
+    if (discipline.policy.base == ir::BaseOrder::Fifo)
+      return replicas.distinct(one.source, other.source) && replicas.isFreshTo(one, other, true);
     if (!causal) return replicas.isFreshTo(one, other, true);
     return terms.all({replicas.distinct(one.source, other.source), replicas.isFreshTo(one, other),
                       replicas.isFreshTo(other, one)});

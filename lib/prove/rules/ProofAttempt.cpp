@@ -42,8 +42,15 @@ bool ProofAttempt::requireModelled(Ledger &ledger, const SourceCall &call) {
     return withInvariants(
         strength, strength == 0 ? call.wellFormed : call.wellFormed && inference.atSource(call), call.source);
   };
-  return ledger.requireSafe(call.effect, false,
+  return ledger.requireSafe(call.effect,
                             {.methods = {call.method}, .premise = premise, .watched = scalarsOf(call)});
+}
+
+bool ProofAttempt::requireQuiet(Ledger &ledger, const SourceCall &call) {
+  return ledger.require({Obstacle::Kind::ChangesNothing,
+                         {call.method},
+                         slice.same(call.source.state, call.after.state),
+                         [&](unsigned strength) { return premiseOf(call, strength); }});
 }
 
 Obligation ProofAttempt::initialStatesAgree() {

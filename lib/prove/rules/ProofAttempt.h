@@ -2,6 +2,7 @@
 
 #include "prove/base/Conflicts.h"
 #include "prove/infer/Inference.h"
+#include "prove/life/Episode.h"
 #include "prove/rules/SameAnswers.h"
 
 namespace crdt::prove {
@@ -27,6 +28,30 @@ public:
 
   Proof converges();
   Proof keeps(unsigned invariant);
+  /// Proves that a call reaches none of the hazards in `breaches`, as life/Postconditions.h gives them.
+  Proof ensures(unsigned call, const Episode &breaches);
+
+  /// A replica that receives events in causal order, as it takes the next: a call at an arbitrary source.
+  struct Arrival {
+    Party before;
+    TermList after;
+    std::function<Term(unsigned strength)> premise;
+  };
+  /// Needs a proof of convergence, and spare ids.
+  virtual Arrival arrivalInOrder(const SourceCall &call) = 0;
+
+  /// `given`, and the invariants among parties; null past the strongest premise.
+  Term withInvariants(unsigned strength, Term given, llvm::ArrayRef<Party> owners,
+                      llvm::ArrayRef<Party> others = {});
+  /// What holds of a call at its source.
+  Term premiseOf(const SourceCall &call, unsigned strength);
+
+  Inference &inference;
+  SameAnswers &answers;
+  Replicas &replicas;
+  smt::Terms &terms;
+  const Discipline discipline;
+  const Slice slice;
 
 protected:
   /// Requires that every call and delivery has a model wherever it is reached, and that no delivery fails.
@@ -42,32 +67,50 @@ protected:
   /// The steps that lead from real states to those that the rule imagines, where there are no spare ids.
   virtual std::vector<InductionStep> imaginedSteps(unsigned strength) = 0;
 
-  /// `given`, and the invariants among parties; null past the strongest premise.
-  Term withInvariants(unsigned strength, Term given, llvm::ArrayRef<Party> owners,
-                      llvm::ArrayRef<Party> others = {});
   /// As withInvariants, beside states that may be real or only imagined. Of those it assumes only the
   /// invariants that imaginedSteps() keep too.
   Term withImagined(unsigned strength, Term given, llvm::ArrayRef<Party> owners, llvm::ArrayRef<Party> others,
                     llvm::ArrayRef<Party> imagined);
-  /// What holds of a call at its source.
-  Term premiseOf(const SourceCall &call, unsigned strength);
   bool requireModelled(Ledger &ledger, const SourceCall &call);
+  /// Requires that a quiet call changes nothing in the slice.
+  bool requireQuiet(Ledger &ledger, const SourceCall &call);
   Obligation initialStatesAgree();
+  const Party &target() { return replicas.party("target"); }
 
-  Inference &inference;
-  SameAnswers &answers;
-  Replicas &replicas;
-  smt::Terms &terms;
-  const Discipline discipline;
-  const Slice slice;
+  // Join.cpp: the merge as a function of two slices.
+  const Party &observer() { return replicas.initial("observer"); }
+  const Party &anotherObserver() { return replicas.initial("another observer"); }
+  Term observersExist();
+  TermList join(TermSpan first, TermSpan second);
+  /// As withInvariants, with the observers beside the given parties.
+  Term withObservers(unsigned strength, Term given, std::vector<Party> owners, llvm::ArrayRef<Party> others);
+  /// As withObservers, beside states that only a further replica may have.
+  Term withFurtherStates(unsigned strength, Term given, const std::vector<Party> &owners,
+                         std::vector<Party> others, llvm::ArrayRef<Party> further);
+  /// Requires that merging `other` is the join.
+  bool requireJoin(Ledger &ledger, const Party &other);
+  bool readsOutsideSlice();
+
+  // CatchUp.cpp: digests and their answers.
+  Effect catchUp(const Summary &exchange);
+  Term digestIsOld(bool fromConvergence);
+  void addCatchUpSteps(std::vector<InductionStep> &steps, bool fromConvergence, bool withDeltas);
+  bool requireCatchUpsSafe(Ledger &ledger);
+  bool requireCatchUpsComplete(Ledger &ledger);
+
   const GuessBreadth breadth;
   bool mayAssumeConvergence = true;
+  /// Whether it matters to the join which replicas the observers are.
+  const bool needsObservers = replicas.checked.hasMerge() && readsOutsideSlice();
 
 private:
+  /// Starts an induction over executions. Leaves the obstacle in `ledger` if there can be none.
+  bool startInduction(Ledger &ledger);
+
   std::map<const Facts *, Facts> imaginedInvariants; ///< By the invariants of real states.
 };
 
-/// The attempt for an operation-based class.
+/// The attempt for an operation-based class, which may have merges too.
 std::unique_ptr<ProofAttempt> attemptByCommutation(ProofAttempt::Setting setting);
 /// The attempt for a state-based or delta class.
 std::unique_ptr<ProofAttempt> attemptBySemilattice(ProofAttempt::Setting setting);

@@ -91,8 +91,7 @@ bool SameAnswers::requireDetermined(Ledger &ledger, const ir::Method &query, con
     const Term known = knownFacts(strength, {first, replicas.party("second")});
     return known.isSet() ? known && alike : known;
   };
-  if (!ledger.requireSafe(replicas.summaries.apply(summary, first.state, argumentsOf(query)), false,
-                          obligation))
+  if (!ledger.requireSafe(replicas.summaries.apply(summary, first.state, argumentsOf(query)), obligation))
     return false;
   obligation.goal = sameAnswer(query, first, second);
   return isFunctionOfSlice || ledger.require(obligation);

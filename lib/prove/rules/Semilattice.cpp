@@ -1,15 +1,14 @@
 // Convergence of state-based and delta classes.
 //
-// Let the join of two states be their merge, run on the slice of each with all else taken from two replicas
-// that never act. It is a function of the slices alone, and every real merge is shown to agree with it. If it
-// is commutative, associative and idempotent, and no update moves a state down, then by induction each state
-// is the join of the initial one and the states that its updates produced, which depends only on which
-// updates it has received. The laws are needed only of states that can exist together. A join of such states
-// is one of them, in the slice, since a further replica could merge its operands.
+// The join of two states is their merge as a function of the slices alone, and every real merge is shown to
+// agree with it (Join.cpp). If it is commutative, associative and idempotent, no update moves a state down,
+// and no quiet call moves it at all, then by induction each state is the join of the initial one and the
+// states that its updates produced, which depends only on which updates it has received. The laws are needed
+// only of states that can exist together. A join of such states is one of them, in the slice, since a further
+// replica could merge its operands.
 //
-// That takes spare ids (SpareIds.cpp). With none, the two replicas are any two, even those that act, and the
-// join merges at each in turn, so that neither's own entry is passed over. Nor is there a further replica:
-// the laws may assume only the invariants that are shown to hold of joins too.
+// That takes spare ids (SpareIds.cpp). With none, there is no further replica: the laws may assume only the
+// invariants that are shown to hold of joins too.
 //
 // With deltas, each state is the initial one joined with the deltas that it has received, in some order. The
 // laws then have a replica's state on the left, and say that order, repetition and grouping do not matter.
@@ -26,6 +25,19 @@ class Semilattice final : public ProofAttempt {
 public:
   using ProofAttempt::ProofAttempt;
 
+  /// The replica merges the state that the update left. It has not received the update, so some execution has
+  /// it as it is while the source is about to make that.
+  Arrival arrivalInOrder(const SourceCall &update) override {
+    return {target(), replicas.merge(target().state, update.after.state).state, [this, &update](unsigned strength) {
+              Term given = update.valid && slice.same(join(target().state, update.source.state), target().state);
+              if (strength >= freshnessLevel)
+                given = terms.all({given, inference.atSource(update), inference.unseenBy(update, target())});
+              given = withObservers(strength, given, {target(), update.source}, {});
+              return given.isSet() ? withObservers(strength, given, {target(), update.after}, {update.source})
+                                   : given;
+            }};
+  }
+
 private:
   using Kind = Obstacle::Kind;
   /// The strengths of a premise above 0, which has only the marks and promises. Each adds to the one before.
@@ -36,8 +48,7 @@ private:
     return replicas.checked.style == ir::Style::Delta &&
            (!discipline.policy.causal() || !mayAssumeConvergence);
   }
-  const ir::Method &merge() const { return *replicas.deliveries().front()->method; }
-  const Party &target() { return replicas.party("target"); }
+  const ir::Method &merge() const { return *replicas.wholeMerge().method; }
   const Party &sent(const char *name) { return replicas.party(name, withDeltas()); }
   const SourceCall &updateAt(unsigned index) {
     return replicas.call(index, replicas.party("source"), "source");
@@ -53,8 +64,9 @@ private:
 
   std::shared_ptr<Facts> inferInvariants(bool fromConvergence) override {
     const llvm::SaveAndRestore assumption(mayAssumeConvergence, fromConvergence);
-    std::shared_ptr<Facts> &known = invariants[withDeltas()];
-    const bool readsSlice = replicas.checked.style == ir::Style::Delta && !withDeltas();
+    const bool readsSlice =
+        (replicas.checked.style == ir::Style::Delta && !withDeltas()) || (fromConvergence && !replicas.catchUps().empty());
+    std::shared_ptr<Facts> &known = invariants[readsSlice];
     if (!known)
       known =
           inference.invariants(readsSlice ? "" : "merges", breadth, withDeltas(), [&] { return steps(); });
@@ -83,6 +95,7 @@ private:
       if (const SourceCall &update = updateAt(index); update.method->returnsDelta && !withDeltas())
         addMerge(replicas.deltaOf(update), {update.source, update.after},
                  arrivesInOrder(update, freshnessLevel));
+    addCatchUpSteps(all, mayAssumeConvergence, withDeltas());
     return all;
   }
 
@@ -101,54 +114,15 @@ private:
     return all;
   }
 
-  const Party &observer() { return replicas.initial("observer"); }
-  const Party &anotherObserver() { return replicas.initial("another observer"); }
-  Term observersExist() {
-    if (!needsObservers) return terms.truth(true);
-    return terms.all(
-        {observer().given, anotherObserver().given, replicas.distinct(observer(), anotherObserver())});
-  }
-
-  TermList join(TermSpan first, TermSpan second) {
-    const auto mergeAt = [&](const Party &own, const Party &other, TermSpan state) {
-      return replicas.merge(slice.normal(state, own.state), slice.normal(second, other.state)).state;
-    };
-    const TermList merged = mergeAt(observer(), anotherObserver(), first);
-    return needsObservers && !replicas.hasSpareIds() ? mergeAt(anotherObserver(), observer(), merged)
-                                                     : merged;
-  }
-
-  /// What holds of the given parties, and of the observers beside them.
-  Term premise(unsigned strength, Term given, std::vector<Party> owners, llvm::ArrayRef<Party> others) {
-    if (!needsObservers || !replicas.hasSpareIds())
-      return withInvariants(strength, given && observersExist(), owners, others);
-    for (const Party *idle : {&observer(), &anotherObserver()}) {
-      for (const Party &other : others) given = given && replicas.distinct(*idle, other);
-      owners.push_back(*idle);
-    }
-    return withInvariants(strength, given, owners, others);
-  }
-
-  bool readsOutsideSlice() {
-    const Summary &summary = *replicas.deliveries().front();
-    TermList kept;
-    for (auto [leaf, term] : llvm::enumerate(summary.effect.state))
-      if (slice.keeps(leaf)) kept.push_back(term);
-    return llvm::any_of(replicas.summaries.leavesIn(summary, kept), [&](unsigned leaf) {
-      return !slice.keeps(leaf) && replicas.layout.leaves[leaf].owner < 0 &&
-             replicas.layout.leaves[leaf].parameters.empty();
-    });
-  }
-
   std::function<Term(unsigned)> among(std::vector<Party> owners, std::vector<Party> others) {
     return [this, owners = std::move(owners), others = std::move(others)](unsigned strength) {
-      return premise(strength, terms.truth(true), owners, others);
+      return withObservers(strength, terms.truth(true), owners, others);
     };
   }
 
   std::function<Term(unsigned)> atSourceOf(const SourceCall &update, std::vector<Party> others = {}) {
     return [this, &update, others = std::move(others)](unsigned strength) {
-      return premise(strength,
+      return withObservers(strength,
                      strength >= freshnessLevel ? update.valid && inference.atSource(update) : update.valid,
                      {update.source}, others);
     };
@@ -163,7 +137,7 @@ private:
 
   std::function<Term(unsigned)> orderedArrivalOf(const SourceCall &update) {
     return [this, &update](unsigned strength) {
-      return premise(strength, arrivesInOrder(update, strength), {target()}, {update.source, update.after});
+      return withObservers(strength, arrivesInOrder(update, strength), {target()}, {update.source, update.after});
     };
   }
 
@@ -172,14 +146,13 @@ private:
     const auto isReal = [&](unsigned strength) {
       return withInvariants(strength, terms.truth(true), target(), other);
     };
-    if (!ledger.requireSafe(replicas.merge(target().state, other.state), true,
-                            {.methods = {&merge()}, .premise = isReal}))
+    if (!ledger.requireSafe(replicas.merge(target().state, other.state), {.methods = {&merge()}, .premise = isReal}) || !requireCatchUpsSafe(ledger))
       return false;
     return llvm::all_of(updates(), [&](unsigned index) {
       const SourceCall &update = updateAt(index);
       if (!requireModelled(ledger, update)) return false;
       return !update.method->returnsDelta || withDeltas() ||
-             ledger.requireSafe(replicas.merge(target().state, replicas.deltaOf(update).state), true,
+             ledger.requireSafe(replicas.merge(target().state, replicas.deltaOf(update).state),
                                 {.methods = {&merge()}, .premise = orderedArrivalOf(update)});
     });
   }
@@ -191,8 +164,7 @@ private:
       for (auto [leaf, term] : llvm::zip(replicas.layout.leaves, party.state))
         if (leaf.type->kind == ir::Kind::Int && leaf.parameters.empty()) watched.push_back(term);
     const auto mayBeJoins = [&](unsigned strength) {
-      return replicas.hasSpareIds() ? premise(strength, terms.truth(true), {}, parties)
-                                    : withImagined(strength, observersExist(), {}, {}, parties);
+      return withFurtherStates(strength, terms.truth(true), {}, {}, parties);
     };
     return ledger.require({kind, {&merge()}, slice.same(left, right), mayBeJoins, watched});
   }
@@ -224,6 +196,7 @@ private:
   }
 
   bool requireUpdate(Ledger &ledger, const SourceCall &update) {
+    if (replicas.summaryOf(*update.method).isQuiet) return requireQuiet(ledger, update);
     const TermList &before = update.source.state;
     const TermList &after = update.after.state;
     const Term movesUp = slice.same(join(before, after), after);
@@ -273,17 +246,12 @@ private:
     const Obligation startAlike = initialStatesAgree();
     if (!ledger.follows(startAlike) && !startsAreInterchangeable(ledger)) return ledger.require(startAlike);
 
-    const Party &other = sent("other");
-    const Term isJoin =
-        slice.same(replicas.merge(target().state, other.state).state, join(target().state, other.state));
-    return ledger.require({Kind::SameEverywhere, {&merge()}, isJoin, among({target()}, {other})}) &&
+    return requireJoin(ledger, sent("other")) && requireCatchUpsComplete(ledger) &&
            llvm::all_of(updates(), [&](unsigned index) { return requireUpdate(ledger, updateAt(index)); }) &&
            (withDeltas() ? requireLawsOnDeltas(ledger) : requireLawsOnStates(ledger));
   }
 
-  const bool needsObservers =
-      readsOutsideSlice(); ///< Whether it matters to the join which replicas they are.
-  std::map<bool, std::shared_ptr<Facts>> invariants;
+  std::map<bool, std::shared_ptr<Facts>> invariants; ///< By whether they rely on convergence.
 };
 
 } // namespace

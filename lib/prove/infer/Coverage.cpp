@@ -1,0 +1,33 @@
+// Guesses about any two states of a class that catches up by digest: whatever one state's digest claims, it has.
+//
+// For a version vector, that is "if a's vector covers a dot of b, then a has the dot". The guess needs no
+// knowledge of what a digest means. It says that b's answer to a's own digest does to a what all of b would.
+#include "prove/infer/Guesser.h"
+
+namespace crdt::prove {
+
+void guessCoverage(Guesser &guesser) {
+  Replicas &replicas = guesser.replicas;
+  for (const Summary *exchange : replicas.catchUps()) {
+    const auto agreements = [&](const TermList &own, const TermList &other) {
+      TermList all = replicas.merge(own, other).state;
+      const TermList answered = replicas.summaries.apply(*exchange, own, {other, own}).state;
+      for (auto [whole, part] : llvm::zip(all, answered)) whole = equal(whole, part);
+      return all;
+    };
+    const TermList forwards = agreements(guesser.a.state.leaves, guesser.b.state.leaves);
+    const TermList backwards = agreements(guesser.b.state.leaves, guesser.a.state.leaves);
+    for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves)) {
+      const TermList variables = guesser.terms.variables(leaf.parameters.size());
+      // A fact about two states has to hold in either order.
+      const Term claim = smt::substitute(forwards[index] && backwards[index], leaf.parameters, variables);
+      if (replicas.summaries.choiceIn(claim) || replicas.solver.proves("coverage", guesser.terms.truth(true), claim))
+        continue;
+      guesser.open(FactScope::Pair, variables, guesser.terms.truth(true), {});
+      guesser.add(claim, "a has all of b.{} that {} leaves out for a", fieldName(replicas, index),
+                  exchange->method->name);
+    }
+  }
+}
+
+} // namespace crdt::prove
