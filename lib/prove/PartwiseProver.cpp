@@ -14,11 +14,11 @@ PartwiseProver::Reading &PartwiseProver::readingWith(const Memberships &membersh
     symbolic::Vocabulary::Settings settings = replicas.vocabulary.settings;
     settings.wrapsUnsignedSums = wrapsUnsignedSums;
     for (const Membership membership : {Membership::ByValue, Membership::ByFirstField})
-      for (auto &[type, standIn] : standInsFor(replicas.checked, membership))
+      for (auto &[type, standIn] : standInsFor(plain.written.checked, membership))
         if (const auto chosen = memberships.find(type);
             chosen != memberships.end() && chosen->second == membership)
           settings.standIns[type] = std::move(standIn);
-    reading.theory.emplace(replicas.checked, replicas.terms, replicas.solver, std::move(settings));
+    reading.theory.emplace(plain.written.checked, replicas.terms, replicas.solver, std::move(settings), plain.departures);
   }
   Theory &theory = reading.theory ? *reading.theory : plain;
   reading.composition.emplace(theory.replicas, theory.answers);
@@ -37,8 +37,10 @@ std::optional<Proof> PartwiseProver::prove(const Discipline &discipline, GuessBr
       Composition::Outcome outcome = reading.composition->prove(
           discipline, invariant,
           [&](symbolic::Summaries &part, const Discipline &own, std::optional<unsigned> ownInvariant) {
+            Goal goal;
+            if (ownInvariant) goal.property = {ir::Property::Kind::Invariant, *ownInvariant};
             return budgeted([&](Proof &ofPart) {
-              reading.parts.try_emplace(&part, part).first->second.search(ofPart, own, widest, ownInvariant);
+              reading.parts.try_emplace(&part, part).first->second.search(ofPart, own, widest, goal);
             });
           });
       best = std::move(outcome.proof);
@@ -54,7 +56,7 @@ std::optional<Proof> PartwiseProver::prove(const Discipline &discipline, GuessBr
   Memberships memberships;
   for (const Membership membership : {Membership::ByValue, Membership::ByFirstField}) {
     const Memberships before = memberships;
-    const symbolic::StandIns standIns = standInsFor(plain.replicas.checked, membership);
+    const symbolic::StandIns standIns = standInsFor(plain.written.checked, membership);
     for (const ir::Type *type : llvm::make_first_range(standIns))
       if (llvm::any_of(open, [&](const ir::Type *element) { return ir::sameLayout(element, type->element); }))
         memberships[type] = membership;

@@ -2,6 +2,7 @@
 
 #include "limits/ThreadTime.h"
 #include "prove/PartwiseProver.h"
+#include "prove/warnings/Warnings.h"
 #include "symbolic/SummaryPrinter.h"
 
 #include <fmt/format.h>
@@ -9,6 +10,30 @@
 #include <new>
 
 namespace crdt::prove {
+
+namespace {
+
+/// The readings of one core of the class (life/Reduction.h). Each is made when it is first needed.
+struct Readings {
+  std::optional<Theory> unbounded, wrapping;
+  std::optional<PartwiseProver> partwise;
+  std::map<symbolic::Membership, std::optional<Theory>> bySets;
+};
+
+/// The rules that the marks of a class's life have brought into a proof.
+void addLifeRules(const ir::Class &checked, const Departures &departures, Proof &proof) {
+  const bool collectsAnyTime = llvm::any_of(checked.collectors, [&](const ir::Collector &collector) {
+    return !collector.stableMessage || !departures.omitsStableCollectors;
+  });
+  for (const auto &[isUsed, rule] : {std::pair(!checked.codecs().empty(), Proof::Rule::Codec),
+                                     {checked.restart.has_value(), Proof::Rule::Restart},
+                                     {!checked.exchanges.empty(), Proof::Rule::CatchUp},
+                                     {collectsAnyTime, Proof::Rule::Housekeeping},
+                                     {departures.omitsStableCollectors, Proof::Rule::StableCollection}})
+    if (isUsed) proof.rules.push_back(rule);
+}
+
+} // namespace
 
 struct Prover::Parts {
   Parts(const ir::Class &checked, const Limits &limits, QuerySink sink)
@@ -33,18 +58,30 @@ struct Prover::Parts {
     return {limits.nesting, limits.callDepth, wrapsUnsignedSums, std::move(standIns)};
   }
 
-  Theory &theory(bool wrapsUnsignedSums = false) {
-    std::optional<Theory> &known = wrapsUnsignedSums ? wrapping : unbounded;
-    return known ? *known : known.emplace(checked, terms, solver, settings(wrapsUnsignedSums));
+  Theory &theory(const Departures &core, bool wrapsUnsignedSums = false) {
+    std::optional<Theory> &known = wrapsUnsignedSums ? readings[core].wrapping : readings[core].unbounded;
+    return known ? *known : known.emplace(checked, terms, solver, settings(wrapsUnsignedSums), core);
   }
 
   /// Null if the class has no sequence to read in that way.
-  Theory *theory(symbolic::Membership membership) {
-    auto [entry, isNew] = bySets.try_emplace(membership);
+  Theory *theory(const Departures &core, symbolic::Membership membership) {
+    auto [entry, isNew] = readings[core].bySets.try_emplace(membership);
     if (symbolic::StandIns standIns = isNew ? standInsFor(checked, membership) : symbolic::StandIns();
         !standIns.empty())
-      entry->second.emplace(checked, terms, solver, settings(false, std::move(standIns)));
+      entry->second.emplace(checked, terms, solver, settings(false, std::move(standIns)), core);
     return entry->second ? &*entry->second : nullptr;
+  }
+
+  /// The core that is tried first. Only a class with no merge can leave its stable collectors out.
+  Departures firstCore() const {
+    const auto isStable = [](const ir::Collector &collector) { return collector.stableMessage.has_value(); };
+    return {.omitsStableCollectors = !checked.hasMerge() && llvm::any_of(checked.collectors, isStable)};
+  }
+
+  /// Conflicts are not defined for a class that merges. A proof for the base order covers any.
+  Discipline disciplineOf(ir::Policy policy, const ir::Coordination &coordination) const {
+    if (checked.hasMerge()) policy.conflict = ir::Conflict::Never;
+    return {policy, coordination};
   }
 
   Obstacle stoppedBy(std::string detail) const {
@@ -86,11 +123,11 @@ struct Prover::Parts {
 
   /// If `plain` is no proof, tries to read sequences as sets. If that fails too, the obstacle stays that of
   /// `plain`, because the others would only puzzle a user.
-  Proof orBySets(Proof plain, Effort effort, llvm::function_ref<void(Theory &, Proof &)> work) {
+  Proof orBySets(Proof plain, const Departures &core, Effort effort, llvm::function_ref<void(Theory &, Proof &)> work) {
     for (const auto membership : {symbolic::Membership::ByValue, symbolic::Membership::ByFirstField}) {
       if (plain.proved()) break;
       Proof other = prove(effort, [&](Proof &best) {
-        if (Theory *sets = theory(membership)) work(*sets, best);
+        if (Theory *sets = theory(core, membership)) work(*sets, best);
       });
       if (other.proved() || solverFailed) plain = std::move(other);
     }
@@ -98,11 +135,12 @@ struct Prover::Parts {
   }
 
   /// Tries the class part by part, and if that gives no proof, as a whole.
-  Proof byPartsOr(const Discipline &discipline, Effort effort, std::optional<unsigned> invariant,
+  Proof byPartsOr(const Departures &core, const Discipline &discipline, Effort effort, std::optional<unsigned> invariant,
                   llvm::function_ref<Proof()> asWhole) {
     std::optional<Proof> byParts;
     withinLimits(effort, [&] {
-      if (!partwise) partwise.emplace(theory());
+      std::optional<PartwiseProver> &partwise = readings[core].partwise;
+      if (!partwise) partwise.emplace(theory(core));
       byParts = partwise->prove(discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Usual,
                                 invariant, [&](auto work) { return prove(effort, work); });
     });
@@ -117,15 +155,21 @@ struct Prover::Parts {
                : whole;
   }
 
+  Proof converges(const Departures &core, const Discipline &discipline, Effort effort);
+  Proof keeps(const Departures &core, const Discipline &discipline, ir::Property property);
+  Proof searchWhole(const Departures &core, const Discipline &discipline, Effort effort, const Goal &goal);
+  /// Proves convergence, or `property`, of the class with all its collectors.
+  Proof withCollectors(Departures core, const Discipline &discipline, Effort effort,
+                       std::optional<ir::Property> property);
+
   const ir::Class &checked;
   const Limits limits;
   const std::chrono::nanoseconds deadline = threadTime() + limits.timeForProofs();
   smt::Terms terms;
   smt::Solver solver;
-  std::optional<Theory> unbounded, wrapping;
-  std::optional<PartwiseProver> partwise;
+  std::map<Departures, Readings> readings;
+  std::optional<Replicas> asWritten; ///< For write sets, which a core may not keep.
   bool isComposite = false; ///< Whether some claim has been proved part by part.
-  std::map<symbolic::Membership, std::optional<Theory>> bySets;
   std::optional<Obstacle> ended; ///< The limit or error after which no more is tried.
   bool solverFailed = false;
   /// The answers of writesMayMeet(), kept so that a history which has been found still replays once a limit
@@ -133,57 +177,118 @@ struct Prover::Parts {
   std::map<std::pair<ir::Value, ir::Value>, bool> meetings;
 };
 
-Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
-    : parts(std::make_unique<Parts>(checked, limits, std::move(sink))) {
-  if (const ir::Method *method = checked.firstLifeMethod())
-    parts->ended = {Obstacle::Kind::Unsupported, "the role of '" + method->name + "'", {}, method->location};
-}
-
-Prover::~Prover() = default;
-
-Proof Prover::converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort) {
-  const Discipline discipline{policy, coordination};
+Proof Prover::Parts::converges(const Departures &core, const Discipline &discipline, Effort effort) {
   const auto asWhole = [&] {
-    Proof plain = parts->prove(effort, [&](Proof &best) {
-      parts->theory().search(best, discipline, GuessBreadth::Declared);
+    Proof plain = prove(effort, [&](Proof &best) {
+      Theory &unbounded = theory(core);
+      unbounded.search(best, discipline, GuessBreadth::Declared);
       if (best.proved()) return;
       // An unsigned counter that goes down as well as up commutes only because both wrap.
-      if (parts->theory().summaries.vocabulary.hasWrapped && parts->checked.style == ir::Style::Operation) {
+      if (unbounded.summaries.vocabulary.hasWrapped && checked.style == ir::Style::Operation) {
         Proof wrapped = best;
-        parts->theory(true).search(wrapped, discipline, GuessBreadth::Declared);
+        theory(core, true).search(wrapped, discipline, GuessBreadth::Declared);
         if (wrapped.proved()) best = std::move(wrapped);
       }
-      if (!best.proved() && effort == Effort::Full)
-        parts->theory().search(best, discipline, GuessBreadth::Wide);
+      if (!best.proved() && effort == Effort::Full) unbounded.search(best, discipline, GuessBreadth::Wide);
     });
-    return parts->orBySets(std::move(plain), effort, [&](Theory &theory, Proof &best) {
+    return orBySets(std::move(plain), core, effort, [&](Theory &theory, Proof &best) {
       theory.search(best, discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared);
     });
   };
   // With few calls, a quick proof of the whole costs less than finding the parts.
   constexpr std::size_t manyCalls = 12;
-  if (effort == Effort::Quick && parts->checked.calls.size() < manyCalls) return asWhole();
-  return parts->byPartsOr(discipline, effort, std::nullopt, asWhole);
+  if (effort == Effort::Quick && checked.calls.size() < manyCalls) return asWhole();
+  return byPartsOr(core, discipline, effort, std::nullopt, asWhole);
 }
 
-Proof Prover::keeps(unsigned invariant, const ir::Policy &policy, const ir::Coordination &coordination) {
-  const Discipline discipline{policy, coordination};
+Proof Prover::Parts::searchWhole(const Departures &core, const Discipline &discipline, Effort effort,
+                                 const Goal &goal) {
   const auto work = [&](Theory &theory, Proof &best) {
-    theory.search(best, discipline, GuessBreadth::Wide, invariant);
+    theory.search(best, discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared, goal);
   };
-  const auto asWhole = [&] {
-    return parts->orBySets(parts->prove(Effort::Full, [&](Proof &best) { work(parts->theory(), best); }),
-                           Effort::Full, work);
+  return orBySets(prove(effort, [&](Proof &best) { work(theory(core), best); }), core, effort, work);
+}
+
+Proof Prover::Parts::keeps(const Departures &core, const Discipline &discipline, ir::Property property) {
+  const auto asWhole = [&] { return searchWhole(core, discipline, Effort::Full, {property}); };
+  if (!isComposite || property.kind == ir::Property::Kind::Model) return asWhole();
+  if (property.kind == ir::Property::Kind::Invariant)
+    return byPartsOr(core, discipline, Effort::Full, property.index, asWhole);
+  // Most postconditions need no facts. Parts see the others as failures, which some part must rule out.
+  if (Proof quick = searchWhole(core, discipline, Effort::Quick, {property}); quick.proved()) return quick;
+  Departures strict = core;
+  strict.postcondition = property.index;
+  return byPartsOr(strict, discipline, Effort::Full, std::nullopt, asWhole);
+}
+
+Proof Prover::Parts::withCollectors(Departures core, const Discipline &discipline, Effort effort,
+                                    std::optional<ir::Property> property) {
+  const auto ofCore = [&] {
+    Proof proof = property ? keeps(core, discipline, *property) : converges(core, discipline, effort);
+    if (proof.proved() && !property) addLifeRules(checked, core, proof);
+    return proof;
   };
-  return parts->isComposite ? parts->byPartsOr(discipline, Effort::Full, invariant, asWhole) : asWhole();
+  Proof first = ofCore();
+  if (!core.omitsStableCollectors || !first.proved()) return first;
+  Proof unseen = searchWhole(core, discipline, effort, {property, true});
+  if (unseen.proved()) return first;
+  core.omitsStableCollectors = false;
+  const Proof atAnyTime = ofCore();
+  return atAnyTime.proved() ? atAnyTime : unseen;
+}
+
+Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
+    : parts(std::make_unique<Parts>(checked, limits, std::move(sink))) {}
+
+Prover::~Prover() = default;
+
+Proof Prover::converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort) {
+  const Discipline discipline = parts->disciplineOf(policy, coordination);
+  Departures core = parts->firstCore();
+  Proof proof = parts->withCollectors(core, discipline, effort, std::nullopt);
+  const std::optional<Theory> &plain = parts->readings[core].unbounded;
+  const ir::Codec *open = plain && plain->reduction ? plain->reduction->openCodec() : nullptr;
+  if (proof.proved() || !open || effort == Effort::Quick) return proof;
+
+  core.trustsCodecs = true;
+  if (parts->withCollectors(core, discipline, effort, std::nullopt).proved())
+    proof.obstacle = {Obstacle::Kind::DecodeUndoesEncode, "", {open->encode.name, open->decode.name}, open->decode.location};
+  return proof;
+}
+
+Proof Prover::keeps(ir::Property property, const ir::Policy &policy, const ir::Coordination &coordination) {
+  Proof proof =
+      parts->withCollectors(parts->firstCore(), parts->disciplineOf(policy, coordination), Effort::Full, property);
+  if (property.kind != ir::Property::Kind::Postcondition || !proof.obstacle) return proof;
+  // The rules see a broken postcondition as a failure of its call.
+  const ir::Postcondition &postcondition = parts->checked.postconditions[property.index];
+  if (proof.obstacle->kind == Obstacle::Kind::NeverFails && proof.obstacle->detail == postcondition.text) {
+    proof.obstacle->kind = Obstacle::Kind::PostconditionHolds;
+    proof.obstacle->location = postcondition.location;
+  }
+  return proof;
+}
+
+std::vector<Warning> Prover::warnings() {
+  std::vector<Warning> found;
+  parts->withinLimits(Effort::Quick, [&] {
+    // Whatever the collectors do counts here.
+    Replicas &replicas = parts->theory({}).replicas;
+    found = findUnreplicatedFields(replicas, parts->checked);
+    llvm::append_range(found, findVacuity(replicas, parts->checked));
+  });
+  return found;
 }
 
 bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {
   const auto [entry, isNew] = parts->meetings.try_emplace(std::minmax(first, second), true);
   bool &mayMeet = entry->second;
   if (isNew)
-    parts->withinLimits(Effort::Quick,
-                        [&] { mayMeet = prove::writesMayMeet(parts->theory().replicas, first, second); });
+    parts->withinLimits(Effort::Quick, [&] {
+      Theory &theory = parts->theory(parts->firstCore());
+      if (theory.reduction && !parts->asWritten) parts->asWritten.emplace(theory.written);
+      mayMeet = prove::writesMayMeet(parts->asWritten ? *parts->asWritten : theory.replicas, first, second);
+    });
   return mayMeet;
 }
 

@@ -4,6 +4,7 @@
 #include "ir/Value.h"
 #include "limits/Limits.h"
 #include "prove/base/Proof.h"
+#include "prove/base/Warning.h"
 
 #include <functional>
 #include <memory>
@@ -26,7 +27,9 @@ public:
   enum class Effort : std::uint8_t { Quick, Full };
 
   Proof converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort);
-  Proof keeps(unsigned invariant, const ir::Policy &policy, const ir::Coordination &coordination);
+  Proof keeps(ir::Property property, const ir::Policy &policy, const ir::Coordination &coordination);
+  /// These hold under every policy.
+  std::vector<Warning> warnings();
 
   /// Whether the effectors of two values of Class::message write a common place, each on some state.
   /// False is certain; true may be a guess. Keys are not considered.

@@ -1,16 +1,40 @@
 #include "prove/Theory.h"
 
 #include "prove/Slicing.h"
+#include "prove/life/Postconditions.h"
+#include "prove/models/ModelProof.h"
+#include "prove/rules/StableCollection.h"
+
+#include <llvm/Support/ErrorHandling.h>
 
 namespace crdt::prove {
 
-void Theory::search(Proof &best, const Discipline &discipline, GuessBreadth widest,
-                    std::optional<unsigned> invariant) {
+Proof Theory::prove(ProofAttempt &attempt, const Goal &goal) {
+  // A collector takes a message as it was made at one replica, and as it was decoded at the others.
+  if (goal.ofCollectors && reduction->altersMessages)
+    return {Obstacle{Obstacle::Kind::CollectionIsUnseen, "", {written.checked.collectors.front().method.name}, written.checked.collectors.front().method.location}};
+  if (goal.ofCollectors) return stableCollectionIsUnseen(attempt, written, goal.property);
+  if (!goal.property) return attempt.converges();
+  switch (goal.property->kind) {
+  case ir::Property::Kind::Invariant: return attempt.keeps(goal.property->index);
+  case ir::Property::Kind::Postcondition: {
+    const ir::Postcondition &postcondition = written.checked.postconditions[goal.property->index];
+    return attempt.ensures(postcondition.call, breachesOf(written, postcondition));
+  }
+  case ir::Property::Kind::Model: {
+    const Proof convergence = attempt.converges();
+    return convergence.proved() ? followsModel(attempt, written) : convergence;
+  }
+  }
+  llvm_unreachable("not a kind of property");
+}
+
+void Theory::search(Proof &best, const Discipline &discipline, GuessBreadth widest, const Goal &goal) {
   const auto makeAttempt =
       replicas.checked.style == ir::Style::Operation ? attemptByCommutation : attemptBySemilattice;
   std::vector<unsigned> extra;
-  if (invariant) {
-    const Summary &summary = replicas.summaryOf(replicas.checked.invariants[*invariant]);
+  if (goal.property && goal.property->kind == ir::Property::Kind::Invariant) {
+    const Summary &summary = replicas.summaryOf(replicas.checked.invariants[goal.property->index]);
     extra = summaries.leavesIn(summary, summary.effect.result);
   }
   std::vector<Slice> slices = candidateSlices(replicas, answers, extra);
@@ -20,7 +44,7 @@ void Theory::search(Proof &best, const Discipline &discipline, GuessBreadth wide
       const bool isUnmodelled = best.obstacle && best.obstacle->kind == Obstacle::Kind::Unsupported;
       if (breadth == GuessBreadth::Wide && (isUnmodelled || !inference.canWiden())) return;
       const auto attempt = makeAttempt({inference, answers, discipline, slices[index], breadth});
-      Proof proof = invariant ? attempt->keeps(*invariant) : attempt->converges();
+      Proof proof = prove(*attempt, goal);
       if (proof.proved() || index == 0) best = std::move(proof);
       if (best.proved()) return;
       if (index > 0 || breadth != GuessBreadth::Declared) continue;

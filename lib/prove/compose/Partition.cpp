@@ -81,6 +81,10 @@ void Partition::findDependencies() {
       addLeaves(sources, tested);
     };
     for (const unsigned leaf : changedBy(call).set_bits()) note(atSource[leaf], effect.state[leaf]);
+    // What housekeeping drops is left out of the comparison only beside what tells it to.
+    if (summaryOf(call).isQuiet)
+      for (const unsigned leaf : changedBy(call).set_bits())
+        addLeaves(onDelivery[leaf], reads.in(effect.state[leaf]).state);
     if (!checked.message && !call.returnsDelta) continue;
     for (auto [leaf, term] : llvm::enumerate(effect.result))
       if (!term.is(smt::Kind::Constant)) note(checked.message ? messageSources[leaf] : atSource[leaf], term);

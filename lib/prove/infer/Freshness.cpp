@@ -11,6 +11,22 @@ bool takesClock(const ir::Method &method, const ir::Type *type) {
   });
 }
 
+/// The merges, of states of which `known` holds, or else the facts that are being shown.
+void addMergeSteps(Replicas &replicas, std::vector<InductionStep> &steps, Term given, Facts *known) {
+  for (const Summary *merge : llvm::drop_begin(replicas.deliveries(), replicas.checked.effectors.size())) {
+    const Party &target = replicas.party("target");
+    const Party &other = replicas.party("other", replicas.checked.style == ir::Style::Delta);
+    const TermList merged =
+        replicas.summaries.apply(*merge, target.state, {other.state, replicas.earlier(target).state}).state;
+    InductionStep &step = steps.emplace_back(
+        InductionStep{merge->method->name, given, {ofState(target)}, {ofState(target.with(merged))}});
+    if (known)
+      step.given = given && known->hold(ofState(other));
+    else
+      step.premises.push_back(ofState(other));
+  }
+}
+
 } // namespace
 
 Freshness::Freshness(Replicas &replicas, const UsageClasses &usages, const Subjects &subjects)
@@ -71,13 +87,7 @@ std::vector<InductionStep> Freshness::stepsAnywhere(const ir::Type *type, TermSp
     if (call.method->returnsDelta) step.goals.push_back(ofState(replicas.deltaOf(call), call.sends));
     steps.push_back(std::move(step));
   }
-  if (replicas.checked.hasMerge()) {
-    const Party &other = replicas.party("other", replicas.checked.style == ir::Style::Delta);
-    steps.push_back({replicas.checked.merges.front().name,
-                     isToken,
-                     {ofState(target), ofState(other)},
-                     {ofState(target.with(replicas.merge(target.state, other.state).state))}});
-  }
+  addMergeSteps(replicas, steps, isToken, nullptr);
   return steps;
 }
 
@@ -105,6 +115,7 @@ std::vector<InductionStep> Freshness::stepsAtOwnReplica(const ir::Type *type, Te
       delivery.premises.push_back(ofState(source));
     steps.push_back(std::move(delivery));
   }
+  addMergeSteps(replicas, steps, isToken, &anywhere);
   return steps;
 }
 

@@ -10,9 +10,9 @@ UsageClasses::UsageClasses(Replicas &replicas) : replicas(replicas) {
   if (checked.message) firstMessage = grow(replicas.layoutOf(checked.message).leaves.size() * slotsPerLeaf);
 
   for (auto [index, delivery] : llvm::enumerate(replicas.deliveries())) {
-    const unsigned offset =
-        checked.hasMerge() ? 0 : replicas.layoutOf(checked.message).parts[index + 1].offset;
-    declare(delivery->arguments.front(), checked.hasMerge() ? 0 : firstMessage + slotOfLeaf(offset, 0));
+    const bool isMerge = index >= checked.effectors.size();
+    for (const symbolic::Unknown &argument : delivery->arguments)
+      declare(argument, isMerge ? 0 : firstMessage + slotOfLeaf(replicas.layoutOf(checked.message).parts[index + 1].offset, 0));
     readMethod(*delivery);
   }
   readMethod(replicas.summaryOf(checked.constructor));

@@ -47,6 +47,11 @@ void Reduction::sendMessages() {
     }
     episode.addTo(effect, !effect.threw());
   }
+  // Write sets and declared conflicts are those of the messages as they were made. Fewer conflicts only allow
+  // more executions.
+  if (!altersMessages) return;
+  core.conflicts.clear();
+  for (CoreMethod &effector : effectors) effector.summary.written = written.locations.zero();
 }
 
 } // namespace crdt::prove

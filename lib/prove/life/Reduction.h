@@ -43,6 +43,8 @@ public:
   symbolic::Summaries summaries;
   /// Whether some message may differ, at other replicas, from the one that its operation made.
   bool altersMessages = false;
+  /// The first codec whose decode is not shown to undo its encode, if any.
+  const ir::Codec *openCodec() const { return wire.openCodec; }
 
 private:
   void sendMessages();

@@ -44,6 +44,7 @@ Wire::RoundTrip Wire::roundTrip(const ir::Codec &codec, const ir::Type *type, Se
   episode.dropUnreachable(terms.truth(true));
   if (original)
     decoded = episode.tidied(vocabulary.layouts.of(codec.decode.result), decoded, *original, terms.truth(true));
+  if (!openCodec && original && isDecoded(codec) && (decoded != *original || !episode.isSafe())) openCodec = &codec;
   for (auto [was, is] : llvm::zip(before, receiver)) trip.changedAtReceiver.push_back(was != is);
   trip.variesByReceiver = llvm::any_of(smt::symbolsIn(decoded, firstAtReceiver), [&](const smt::Symbol *symbol) {
     return vocabulary.choices.contains(symbol->id);

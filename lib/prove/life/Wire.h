@@ -29,6 +29,8 @@ public:
   /// What the codecs that have been used may do to the replicas at which they run.
   std::vector<CoreMethod> sideEffects();
 
+  const ir::Codec *openCodec = nullptr; ///< The first whose decode was not shown to undo its encode.
+
 private:
   /// An encode and its decode. The summary's state is the sender's, and its result is what arrives.
   struct RoundTrip {

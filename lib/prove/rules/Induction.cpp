@@ -16,6 +16,14 @@ bool ProofAttempt::startInduction(Ledger &ledger) {
   return mayAssumeConvergence || requireSafe(ledger);
 }
 
+bool ProofAttempt::requireFactsHold(Ledger &ledger) {
+  Ledger trial(replicas);
+  mayAssumeConvergence = false;
+  if (trial.requireCallable() && requireSafe(trial)) return true;
+  mayAssumeConvergence = true;
+  return startInduction(ledger);
+}
+
 Proof ProofAttempt::ensures(unsigned index, const Episode &breaches) {
   Ledger ledger(replicas);
   if (!startInduction(ledger)) return ledger.proof;

@@ -31,6 +31,9 @@ public:
   /// Proves that a call reaches none of the hazards in `breaches`, as life/Postconditions.h gives them.
   Proof ensures(unsigned call, const Episode &breaches);
 
+  /// Requires what the inferred facts rest on, and with as little work as it can: no proof of convergence.
+  bool requireFactsHold(Ledger &ledger);
+
   /// A replica that receives events in causal order, as it takes the next: a call at an arbitrary source.
   struct Arrival {
     Party before;

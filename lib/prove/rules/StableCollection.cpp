@@ -200,6 +200,7 @@ Proof stableCollectionIsUnseen(ProofAttempt &attempt, symbolic::Summaries &writt
                                std::optional<ir::Property> property) {
   Replicas &replicas = attempt.replicas;
   Ledger ledger(replicas);
+  if (!attempt.requireFactsHold(ledger)) return ledger.proof;
   std::vector<std::pair<const ir::Collector *, unsigned>> collectors;
   for (const ir::Collector &collector : written.checked.collectors)
     if (collector.stableMessage) collectors.emplace_back(&collector, *collector.stableMessage);

@@ -17,8 +17,8 @@
 
 namespace crdt::prove {
 
-/// `attempt` has proved that the class converges without its stable collectors. The collectors must not change
-/// whether `property` holds, either.
+/// `attempt` is about the class without its stable collectors. They must not change whether `property` holds,
+/// either.
 Proof stableCollectionIsUnseen(ProofAttempt &attempt, symbolic::Summaries &written,
                                std::optional<ir::Property> property);
 

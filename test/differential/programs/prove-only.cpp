@@ -19,16 +19,17 @@ using namespace crdt;
 
 const char *wordFor(const prove::Proof &proof) { return proof.proved() ? "proved" : "open"; }
 
-void proveClaims(const ir::Class &checked, const std::vector<std::string> &policies, bool withInvariants,
+void proveClaims(const ir::Class &checked, const std::vector<std::string> &policies, bool withProperties,
                  std::chrono::seconds timeLimit) {
   prove::Prover prover(checked, {.time = timeLimit}, nullptr);
   for (const std::string &name : policies) {
     const ir::Policy policy = ir::findPolicy(name).value_or(ir::policies.front());
     const prove::Proof proof = prover.converges(policy, checked.coordination, prove::Prover::Effort::Full);
     fmt::print("{} {}: {}.\n", checked.name, policy.name, wordFor(proof));
-    for (unsigned index = 0; withInvariants && index < checked.invariants.size(); ++index)
-      fmt::print("{}::{} {}: {}.\n", checked.name, checked.invariants[index].name, policy.name,
-                 wordFor(prover.keeps(index, policy, checked.coordination)));
+    if (!withProperties) continue;
+    for (const ir::Property property : checked.properties())
+      fmt::print("{}::{} {}: {}.\n", checked.name, checked.nameOf(property), policy.name,
+                 wordFor(prover.keeps(property, policy, checked.coordination)));
   }
 }
 

@@ -79,7 +79,7 @@ std::optional<Outcome> outcomeOf(const check::ClassResult &result, const Expecta
   const prove::Proof proof =
       !asksProver ? finding.proof
       : ofInvariant
-          ? loneProver.keeps(invariant, expected.policy, checked.coordination)
+          ? loneProver.keeps({ir::Property::Kind::Invariant, invariant}, expected.policy, checked.coordination)
           : loneProver.converges(expected.policy, checked.coordination, prove::Prover::Effort::Full);
   outcome.account = accountOf(proof);
   outcome.isProvedAndRefuted = finding.history && proof.proved();
