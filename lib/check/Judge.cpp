@@ -68,7 +68,7 @@ bool Judge::prove(Case &open, prove::Prover::Effort effort) {
     return false;
   }
   const auto start = std::chrono::steady_clock::now();
-  proof = invariant ? prover.keeps({ir::Property::Kind::Invariant, *invariant}, policy, coordination)
+  proof = invariant ? prover.keeps(*invariant, policy, coordination)
                     : prover.converges(policy, coordination, effort);
   proofTime += std::chrono::steady_clock::now() - start;
   if (proof.proved()) open.ruling.verdict = Verdict::Proved;

@@ -18,7 +18,8 @@ PartwiseProver::Reading &PartwiseProver::readingWith(const Memberships &membersh
         if (const auto chosen = memberships.find(type);
             chosen != memberships.end() && chosen->second == membership)
           settings.standIns[type] = std::move(standIn);
-    reading.theory.emplace(plain.written.checked, replicas.terms, replicas.solver, std::move(settings), plain.departures);
+    reading.theory.emplace(plain.written.checked, replicas.terms, replicas.solver, std::move(settings),
+                           plain.departures);
   }
   Theory &theory = reading.theory ? *reading.theory : plain;
   reading.composition.emplace(theory.replicas, theory.answers);
@@ -27,6 +28,7 @@ PartwiseProver::Reading &PartwiseProver::readingWith(const Memberships &membersh
 
 std::optional<Proof> PartwiseProver::prove(const Discipline &discipline, GuessBreadth widest,
                                            std::optional<unsigned> invariant, Budgeted budgeted) {
+  if (plain.reduction) return std::nullopt;
   bool hasParts = false;
   std::vector<const ir::Type *> open;
   const auto proveWith = [&](const Memberships &memberships, bool wrapsUnsignedSums) {

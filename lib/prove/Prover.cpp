@@ -123,7 +123,8 @@ struct Prover::Parts {
 
   /// If `plain` is no proof, tries to read sequences as sets. If that fails too, the obstacle stays that of
   /// `plain`, because the others would only puzzle a user.
-  Proof orBySets(Proof plain, const Departures &core, Effort effort, llvm::function_ref<void(Theory &, Proof &)> work) {
+  Proof orBySets(Proof plain, const Departures &core, Effort effort,
+                 llvm::function_ref<void(Theory &, Proof &)> work) {
     for (const auto membership : {symbolic::Membership::ByValue, symbolic::Membership::ByFirstField}) {
       if (plain.proved()) break;
       Proof other = prove(effort, [&](Proof &best) {
@@ -135,8 +136,8 @@ struct Prover::Parts {
   }
 
   /// Tries the class part by part, and if that gives no proof, as a whole.
-  Proof byPartsOr(const Departures &core, const Discipline &discipline, Effort effort, std::optional<unsigned> invariant,
-                  llvm::function_ref<Proof()> asWhole) {
+  Proof byPartsOr(const Departures &core, const Discipline &discipline, Effort effort,
+                  std::optional<unsigned> invariant, llvm::function_ref<Proof()> asWhole) {
     std::optional<Proof> byParts;
     withinLimits(effort, [&] {
       std::optional<PartwiseProver> &partwise = readings[core].partwise;
@@ -169,8 +170,8 @@ struct Prover::Parts {
   smt::Solver solver;
   std::map<Departures, Readings> readings;
   std::optional<Replicas> asWritten; ///< For write sets, which a core may not keep.
-  bool isComposite = false; ///< Whether some claim has been proved part by part.
-  std::optional<Obstacle> ended; ///< The limit or error after which no more is tried.
+  bool isComposite = false;          ///< Whether some claim has been proved part by part.
+  std::optional<Obstacle> ended;     ///< The limit or error after which no more is tried.
   bool solverFailed = false;
   /// The answers of writesMayMeet(), kept so that a history which has been found still replays once a limit
   /// is reached.
@@ -204,7 +205,8 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
 Proof Prover::Parts::searchWhole(const Departures &core, const Discipline &discipline, Effort effort,
                                  const Goal &goal) {
   const auto work = [&](Theory &theory, Proof &best) {
-    theory.search(best, discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared, goal);
+    theory.search(best, discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared,
+                  goal);
   };
   return orBySets(prove(effort, [&](Proof &best) { work(theory(core), best); }), core, effort, work);
 }
@@ -252,13 +254,16 @@ Proof Prover::converges(const ir::Policy &policy, const ir::Coordination &coordi
 
   core.trustsCodecs = true;
   if (parts->withCollectors(core, discipline, effort, std::nullopt).proved())
-    proof.obstacle = {Obstacle::Kind::DecodeUndoesEncode, "", {open->encode.name, open->decode.name}, open->decode.location};
+    proof.obstacle = {Obstacle::Kind::DecodeUndoesEncode,
+                      "",
+                      {open->encode.name, open->decode.name},
+                      open->decode.location};
   return proof;
 }
 
 Proof Prover::keeps(ir::Property property, const ir::Policy &policy, const ir::Coordination &coordination) {
-  Proof proof =
-      parts->withCollectors(parts->firstCore(), parts->disciplineOf(policy, coordination), Effort::Full, property);
+  Proof proof = parts->withCollectors(parts->firstCore(), parts->disciplineOf(policy, coordination),
+                                      Effort::Full, property);
   if (property.kind != ir::Property::Kind::Postcondition || !proof.obstacle) return proof;
   // The rules see a broken postcondition as a failure of its call.
   const ir::Postcondition &postcondition = parts->checked.postconditions[property.index];

@@ -12,7 +12,10 @@ namespace crdt::prove {
 Proof Theory::prove(ProofAttempt &attempt, const Goal &goal) {
   // A collector takes a message as it was made at one replica, and as it was decoded at the others.
   if (goal.ofCollectors && reduction->altersMessages)
-    return {Obstacle{Obstacle::Kind::CollectionIsUnseen, "", {written.checked.collectors.front().method.name}, written.checked.collectors.front().method.location}};
+    return {Obstacle{Obstacle::Kind::CollectionIsUnseen,
+                     "",
+                     {written.checked.collectors.front().method.name},
+                     written.checked.collectors.front().method.location}};
   if (goal.ofCollectors) return stableCollectionIsUnseen(attempt, written, goal.property);
   if (!goal.property) return attempt.converges();
   switch (goal.property->kind) {

@@ -44,9 +44,11 @@ std::string openQuestion(const prove::Obstacle &obstacle) {
   case ObstacleKind::ChangesNothing: return first + " never changes what the replica answers, now or later";
   case ObstacleKind::AnswerIsComplete: return first + " returns all that a peer lacks";
   case ObstacleKind::MergeMatchesMessages:
-    return first + " brings in a call of " + methods.back() + " just as that call's own message or delta does";
+    return first + " brings in a call of " + methods.back() +
+           " just as that call's own message or delta does";
   case ObstacleKind::CollectionIsUnseen:
-    return first + " makes no difference to " + (methods.size() < 2 || methods[1] == first ? "any answer" : methods[1]);
+    return first + " makes no difference to " +
+           (methods.size() < 2 || methods[1] == first ? "any answer" : methods[1]);
   case ObstacleKind::PostconditionHolds: return first + " meets its postcondition";
   case ObstacleKind::FollowsModel: return "replicas answer as " + first + " does";
   case ObstacleKind::InvariantKept:
@@ -76,13 +78,16 @@ std::string_view ruleName(prove::Proof::Rule rule) {
   case prove::Proof::Rule::Composition: return "each part of the state converges by itself (composition)";
   case prove::Proof::Rule::Codec: return "that holds of what comes off the wire (encoding)";
   case prove::Proof::Rule::Restart: return "a restart changes nothing that matters (save and load)";
-  case prove::Proof::Rule::CatchUp: return "the answer to any old digest does what the whole state would (catching up)";
+  case prove::Proof::Rule::CatchUp:
+    return "the answer to any old digest does what the whole state would (catching up)";
   case prove::Proof::Rule::Housekeeping: return "collecting changes nothing that matters (housekeeping)";
   case prove::Proof::Rule::StableCollection:
     return "nothing that can follow a stable message sees that it was collected (stable collection)";
   case prove::Proof::Rule::Snapshots: return "merging a state does what its messages would (snapshots)";
-  case prove::Proof::Rule::Simulation: return "each call that arrives changes the answers as it does the model's (simulation)";
-  case prove::Proof::Rule::LatestWrite: return "each answer comes from a write that may be put last (latest write)";
+  case prove::Proof::Rule::Simulation:
+    return "each call that arrives changes the answers as it does the model's (simulation)";
+  case prove::Proof::Rule::LatestWrite:
+    return "each answer comes from a write that may be put last (latest write)";
   case prove::Proof::Rule::Induction: break;
   }
   return "it holds from the start, and every step keeps it (induction)";

@@ -179,14 +179,16 @@ Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
   return summary;
 }
 
-Effect Summaries::run(const ir::Method &method, RunMode mode, TermSpan state, llvm::ArrayRef<TermList> arguments) {
+Effect Summaries::run(const ir::Method &method, RunMode mode, TermSpan state,
+                      llvm::ArrayRef<TermList> arguments) {
   of(checked.constructor, RunMode::Caller);
   Summary summary{.method = &method};
   evaluate(summary, mode, state, arguments);
   return std::move(summary.effect);
 }
 
-void Summaries::evaluate(Summary &summary, RunMode mode, TermSpan before, llvm::ArrayRef<TermList> arguments) {
+void Summaries::evaluate(Summary &summary, RunMode mode, TermSpan before,
+                         llvm::ArrayRef<TermList> arguments) {
   smt::Terms &terms = vocabulary.terms;
   const ir::Method &method = *summary.method;
   const bool isConstructor = &method == &checked.constructor;
@@ -277,7 +279,8 @@ std::vector<unsigned> Summaries::leavesIn(const Summary &summary, TermSpan terms
   };
   std::vector<unsigned> leaves;
   for (unsigned i = 0; i < generic.symbols.size(); ++i)
-    if (isRead(generic.symbols[i]) || llvm::any_of(others, [&](const Unknown &other) { return isRead(other.symbols[i]); }))
+    if (isRead(generic.symbols[i]) ||
+        llvm::any_of(others, [&](const Unknown &other) { return isRead(other.symbols[i]); }))
       leaves.push_back(i);
   return leaves;
 }

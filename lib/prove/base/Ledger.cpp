@@ -71,9 +71,9 @@ bool Ledger::requireCallable() {
   const ir::Class &checked = replicas.checked;
   const Term always = replicas.terms.truth(true);
   const Summary &constructor = replicas.summaryOf(checked.constructor);
-  if (!requireSafe(constructor.effect,
-                   {.methods = {&checked.constructor},
-                    .premise = [&](unsigned level) { return level == 0 ? always : Term(); }}))
+  if (!requireSafe(constructor.effect, {.methods = {&checked.constructor}, .premise = [&](unsigned level) {
+                                          return level == 0 ? always : Term();
+                                        }}))
     return false;
   proof.promises = constructor.promises;
 

@@ -25,13 +25,13 @@ struct Obstacle {
     MergeIdempotent,
     UpdateMovesUp,
     DeltaMatchesUpdate,
-    InvariantKept, ///< `methods` holds the invariant, then what may break it.
-    DecodeUndoesEncode, ///< All else is proved. `methods` holds an encode and its decode.
-    ChangesNothing,     ///< A restart, housekeeping or the like leaves what replicas share as it is.
-    AnswerIsComplete,   ///< The answer to a digest does what the sender's whole state would.
+    InvariantKept,        ///< `methods` holds the invariant, then what may break it.
+    DecodeUndoesEncode,   ///< All else is proved. `methods` holds an encode and its decode.
+    ChangesNothing,       ///< A restart, housekeeping or the like leaves what replicas share as it is.
+    AnswerIsComplete,     ///< The answer to a digest does what the sender's whole state would.
     MergeMatchesMessages, ///< `methods` holds the merge, then an operation or update.
-    CollectionIsUnseen, ///< `methods` holds the collector, then what may notice that it has run.
-    PostconditionHolds, ///< `detail` is the condition.
+    CollectionIsUnseen,   ///< `methods` holds the collector, then what may notice that it has run.
+    PostconditionHolds,   ///< `detail` is the condition.
     FollowsModel,
   };
   Kind kind = Kind::Unsupported;
@@ -42,9 +42,21 @@ struct Obstacle {
 };
 
 struct Proof {
-  enum class Rule : std::uint8_t { NonInterference, DirectCommutation, Semilattice, Composition, Induction,
-    Codec, Restart, CatchUp, Housekeeping, StableCollection, Snapshots,
-    Simulation, LatestWrite, };
+  enum class Rule : std::uint8_t {
+    NonInterference,
+    DirectCommutation,
+    Semilattice,
+    Composition,
+    Induction,
+    Codec,
+    Restart,
+    CatchUp,
+    Housekeeping,
+    StableCollection,
+    Snapshots,
+    Simulation,
+    LatestWrite,
+  };
 
   std::optional<Obstacle> obstacle; ///< None if the claim was proved.
   std::vector<Rule> rules;

@@ -42,7 +42,7 @@ Term anyOf(smt::Terms &terms, llvm::ArrayRef<Hazard> hazards) {
 Replicas::Replicas(symbolic::Summaries &summaries)
     : vocabulary(summaries.vocabulary), checked(summaries.checked), terms(vocabulary.terms),
       solver(vocabulary.solver), summaries(summaries), layout(summaries.layout), idType(idTypeOf(checked)),
- constant(layout.leaves.size(), true) {
+      constant(layout.leaves.size(), true) {
   for (const ir::Method &delivery : llvm::concat<const ir::Method>(checked.effectors, checked.merges))
     deliverySummaries.push_back(&summaries.of(delivery, symbolic::RunMode::Delivery));
 
@@ -212,7 +212,8 @@ std::vector<Replicas::Dispatch> Replicas::dispatch(TermSpan message) {
   const Layout &variant = layoutOf(checked.message);
   const std::optional<TermList> alternatives = symbolic::shapesOf(message.front());
   std::vector<Dispatch> found;
-  for (auto [index, effector] : llvm::enumerate(llvm::ArrayRef(deliverySummaries).take_front(checked.effectors.size()))) {
+  for (auto [index, effector] :
+       llvm::enumerate(llvm::ArrayRef(deliverySummaries).take_front(checked.effectors.size()))) {
     const Term alternative = terms.number(index + 1);
     if (alternatives && !llvm::is_contained(*alternatives, alternative)) continue;
     const Term when = equal(message.front(), alternative);

@@ -1,8 +1,9 @@
-// Guesses about any two states of a class that catches up by digest: whatever one state's digest claims, it has.
+// Guesses about any two states of a class that catches up by digest: whatever one state's digest claims, it
+// has.
 //
 // For a version vector, that is "if a's vector covers a dot of b, then a has the dot". The guess needs no
 // knowledge of what a digest means. It says that b's answer to a's own digest does to a what all of b would.
-#include "prove/infer/Guesser.h"
+#include "prove/infer/Coverage.h"
 
 namespace crdt::prove {
 
@@ -21,7 +22,8 @@ void guessCoverage(Guesser &guesser) {
       const TermList variables = guesser.terms.variables(leaf.parameters.size());
       // A fact about two states has to hold in either order.
       const Term claim = smt::substitute(forwards[index] && backwards[index], leaf.parameters, variables);
-      if (replicas.summaries.choiceIn(claim) || replicas.solver.proves("coverage", guesser.terms.truth(true), claim))
+      if (replicas.summaries.choiceIn(claim) ||
+          replicas.solver.proves("coverage", guesser.terms.truth(true), claim))
         continue;
       guesser.open(FactScope::Pair, variables, guesser.terms.truth(true), {});
       guesser.add(claim, "a has all of b.{} that {} leaves out for a", fieldName(replicas, index),

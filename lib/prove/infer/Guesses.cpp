@@ -1,6 +1,6 @@
 #include "prove/infer/Guesses.h"
 
-#include "prove/infer/Guesser.h"
+#include "prove/infer/Coverage.h"
 
 namespace crdt::prove {
 

@@ -12,7 +12,10 @@ UsageClasses::UsageClasses(Replicas &replicas) : replicas(replicas) {
   for (auto [index, delivery] : llvm::enumerate(replicas.deliveries())) {
     const bool isMerge = index >= checked.effectors.size();
     for (const symbolic::Unknown &argument : delivery->arguments)
-      declare(argument, isMerge ? 0 : firstMessage + slotOfLeaf(replicas.layoutOf(checked.message).parts[index + 1].offset, 0));
+      declare(argument,
+              isMerge
+                  ? 0
+                  : firstMessage + slotOfLeaf(replicas.layoutOf(checked.message).parts[index + 1].offset, 0));
     readMethod(*delivery);
   }
   readMethod(replicas.summaryOf(checked.constructor));

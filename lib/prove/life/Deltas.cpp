@@ -38,7 +38,8 @@ CoreMethod Reduction::effectorFor(const Summary &merge, const ir::Type *payload)
   CoreMethod effector{*merge.method, {.sequences = merge.sequences}};
   const std::string &name = effector.method.parameters.front().name;
   effector.method.parameters.front().type = payload;
-  effector.summary.arguments = {vocabulary.layouts.unknown(vocabulary.layouts.of(payload), name, merge.sequences)};
+  effector.summary.arguments = {
+      vocabulary.layouts.unknown(vocabulary.layouts.of(payload), name, merge.sequences)};
   // A merge of another replica takes its statics too, and reads none of them.
   TermList argument = merge.arguments.front().layout->zero();
   llvm::copy(effector.summary.arguments.front().leaves, argument.begin());
@@ -58,7 +59,8 @@ void Reduction::sendDeltas() {
   const bool imaginesMessages = !merges.empty() && checked.deltaRoutes.size() < checked.calls.size();
   if (imaginesMessages) {
     merges.front().summary.method = &merges.front().method;
-    Effect &effect = effectors.emplace_back(effectorFor(merges.front().summary, checked.state)).summary.effect;
+    Effect &effect =
+        effectors.emplace_back(effectorFor(merges.front().summary, checked.state)).summary.effect;
     effect = Episode(written).effect(effect.state);
   }
 
@@ -76,12 +78,14 @@ void Reduction::sendDeltas() {
     if (const auto found = checked.deltaRoutes.find(index); found != checked.deltaRoutes.end()) {
       const ir::Route &route = found->second;
       Episode episode(written);
-      const TermList delta = wire.carry(episode, route.codec, effect.state, effect.result, call.method.result);
+      const TermList delta =
+          wire.carry(episode, route.codec, effect.state, effect.result, call.method.result);
       if (route.codec) wire.requireSameEverywhere(episode, *route.codec, terms.truth(true));
       episode.addTo(effect, !effect.threw());
       effect.result = messageFor(layout, effectorOfMerge.at(route.merge), delta);
     } else {
-      effect.result = imaginesMessages ? messageFor(layout, effectors.size() - 1, effect.state) : layout.zero();
+      effect.result =
+          imaginesMessages ? messageFor(layout, effectors.size() - 1, effect.state) : layout.zero();
     }
     call.method.result = &message;
     call.method.returnsDelta = false;

@@ -12,7 +12,8 @@ TermList Episode::run(const ir::Method &method, TermList &state, llvm::ArrayRef<
 void Episode::include(const Effect &effect, Term when) {
   for (auto [own, more] : {std::pair(&failures, &effect.failures), std::pair(&gaps, &effect.gaps)})
     for (const Hazard &hazard : *more)
-      if (const Term reached = when && hazard.when; !reached.isFalse()) own->push_back({reached, hazard.site});
+      if (const Term reached = when && hazard.when; !reached.isFalse())
+        own->push_back({reached, hazard.site});
 }
 
 void Episode::dropUnreachable(Term given) {
@@ -46,7 +47,8 @@ void Episode::addTo(Effect &call, Term when) const {
         theirs->push_back({reached, hazard.site});
 }
 
-TermList arbitraryValue(symbolic::Vocabulary &vocabulary, const Layout &layout, const ir::Method &usedBy, symbolic::Layouts::Sequences sequences) {
+TermList arbitraryValue(symbolic::Vocabulary &vocabulary, const Layout &layout, const ir::Method &usedBy,
+                        symbolic::Layouts::Sequences sequences) {
   const symbolic::Unknown value = vocabulary.layouts.unknown(layout, "arbitrary", sequences);
   for (const smt::Symbol *symbol : value.symbols)
     if (symbol)

@@ -41,7 +41,7 @@ private:
 
 /// A value that may be another one each time that the method which uses it runs.
 TermList arbitraryValue(symbolic::Vocabulary &vocabulary, const Layout &layout, const ir::Method &usedBy,
- symbolic::Layouts::Sequences sequences = symbolic::Layouts::Sequences::Dense);
+                        symbolic::Layouts::Sequences sequences = symbolic::Layouts::Sequences::Dense);
 
 /// A call that bears the name of `like`, has the given effect, sends nothing and is no event.
 CoreMethod quietCall(const ir::Method &like, Effect effect);

@@ -14,8 +14,9 @@ void Reduction::addHousekeeping() {
     std::vector<TermList> arguments;
     for (auto [index, parameter] : llvm::enumerate(collector.method.parameters))
       arguments.push_back(arbitraryValue(vocabulary, vocabulary.layouts.of(parameter.type), collector.method,
-                                         collector.stableMessage == index ? symbolic::Layouts::Sequences::Any
-                                                                          : symbolic::Layouts::Sequences::Dense));
+                                         collector.stableMessage == index
+                                             ? symbolic::Layouts::Sequences::Any
+                                             : symbolic::Layouts::Sequences::Dense));
     Episode episode(written);
     TermList state = generic;
     episode.run(collector.method, state, arguments);

@@ -57,7 +57,8 @@ void Reduction::addMerges() {
   if (!checked.stateRoute && checked.exchanges.empty()) {
     if (checked.style != ir::Style::State) return;
     const ir::Method &unused = checked.merges.front();
-    Effect &effect = merges.emplace_back(start(unused, {"other"})).summary.effect = Episode(written).effect(generic);
+    Effect &effect = merges.emplace_back(start(unused, {"other"})).summary.effect =
+        Episode(written).effect(generic);
     effect.gaps.push_back({terms.truth(true), {unused.entry->position, "a merge that nothing is sent to"}});
     return;
   }

@@ -27,7 +27,8 @@ void Reduction::sendMessages() {
   const Layout &message = vocabulary.layouts.of(checked.message);
   for (CoreMethod &call : calls) {
     Effect &effect = call.summary.effect;
-    const Effect echo = call.method.isEffector ? Episode(written).effect(effect.state) : applyAtSource(effect);
+    const Effect echo =
+        call.method.isEffector ? Episode(written).effect(effect.state) : applyAtSource(effect);
     TermList arrived = effect.result;
     Episode episode(written);
     for (const unsigned effector : llvm::make_first_range(checked.messageCodecs)) {
@@ -37,7 +38,8 @@ void Reduction::sendMessages() {
       Episode trip(written);
       const TermList decoded = wire.carryMessage(trip, effector, echo.state, payload);
       episode.include(trip.effect({}), when);
-      if (decoded != messageFor(message, effector, payload)) arrived = symbolic::choose(when, decoded, arrived);
+      if (decoded != messageFor(message, effector, payload))
+        arrived = symbolic::choose(when, decoded, arrived);
     }
     if (arrived != effect.result) {
       altersMessages = call.method.isEffector = true;

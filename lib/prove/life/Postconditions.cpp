@@ -16,8 +16,8 @@ Episode breachesOf(symbolic::Summaries &written, const ir::Postcondition &postco
   Episode breaches(written);
   breaches.gaps = call.gaps;
   breaches.include(test, returns);
-  breaches.failures.push_back(
-      {terms.all({returns, !test.result.front()}), {postcondition.holds.entry->position, postcondition.text}});
+  breaches.failures.push_back({terms.all({returns, !test.result.front()}),
+                               {postcondition.holds.entry->position, postcondition.text}});
   return breaches;
 }
 

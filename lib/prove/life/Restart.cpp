@@ -38,16 +38,17 @@ void Reduction::addRestart(const ir::Restart &restart) {
       written.apply(constructor, written.layout.zero(), argumentsFor(checked.constructor.parameters));
   std::vector<unsigned> constants;
   for (unsigned leaf = 0; leaf < generic.size(); ++leaf)
-    if (llvm::all_of(llvm::concat<const CoreMethod>(calls, effectors, merges, omitted), [&](const CoreMethod &writer) {
-          return writer.summary.effect.state[leaf] == generic[leaf];
-        }))
+    if (llvm::all_of(
+            llvm::concat<const CoreMethod>(calls, effectors, merges, omitted),
+            [&](const CoreMethod &writer) { return writer.summary.effect.state[leaf] == generic[leaf]; }))
       constants.push_back(leaf);
   Term given;
   TermList tidy;
   do {
     given = !built.failed && !built.threw();
     for (const unsigned leaf : constants)
-      given = given && forAll(written.layout.leaves[leaf].parameters, equal(generic[leaf], built.state[leaf]));
+      given =
+          given && forAll(written.layout.leaves[leaf].parameters, equal(generic[leaf], built.state[leaf]));
     tidy = episode.tidied(written.layout, state, generic, given);
   } while (std::erase_if(constants, [&](unsigned leaf) { return tidy[leaf] != generic[leaf]; }) > 0);
   episode.dropUnreachable(given);

@@ -43,12 +43,14 @@ Wire::RoundTrip Wire::roundTrip(const ir::Codec &codec, const ir::Type *type, Se
 
   episode.dropUnreachable(terms.truth(true));
   if (original)
-    decoded = episode.tidied(vocabulary.layouts.of(codec.decode.result), decoded, *original, terms.truth(true));
-  if (!openCodec && original && isDecoded(codec) && (decoded != *original || !episode.isSafe())) openCodec = &codec;
+    decoded =
+        episode.tidied(vocabulary.layouts.of(codec.decode.result), decoded, *original, terms.truth(true));
+  if (!openCodec && original && isDecoded(codec) && (decoded != *original || !episode.isSafe()))
+    openCodec = &codec;
   for (auto [was, is] : llvm::zip(before, receiver)) trip.changedAtReceiver.push_back(was != is);
-  trip.variesByReceiver = llvm::any_of(smt::symbolsIn(decoded, firstAtReceiver), [&](const smt::Symbol *symbol) {
-    return vocabulary.choices.contains(symbol->id);
-  });
+  trip.variesByReceiver =
+      llvm::any_of(smt::symbolsIn(decoded, firstAtReceiver),
+                   [&](const smt::Symbol *symbol) { return vocabulary.choices.contains(symbol->id); });
   trip.summary.effect = episode.effect(sender);
   trip.summary.effect.result = std::move(decoded);
   return trip;
@@ -56,9 +58,10 @@ Wire::RoundTrip Wire::roundTrip(const ir::Codec &codec, const ir::Type *type, Se
 
 TermList Wire::pass(Episode &episode, const ir::Codec &codec, TermSpan sender, TermSpan value,
                     const ir::Type *type, Expectation expected) {
-  const bool isDense = llvm::all_of_zip(vocabulary.layouts.of(type).leaves, value, [](const Leaf &leaf, Term term) {
-    return leaf.role != Leaf::Role::Sparse || term == leaf.zero;
-  });
+  const bool isDense =
+      llvm::all_of_zip(vocabulary.layouts.of(type).leaves, value, [](const Leaf &leaf, Term term) {
+        return leaf.role != Leaf::Role::Sparse || term == leaf.zero;
+      });
   const Sequences sequences = isDense ? Sequences::Dense : Sequences::Any;
   const std::pair key(&codec, static_cast<unsigned>(sequences));
   if (!trips.contains(key)) trips.insert({key, roundTrip(codec, type, sequences, expected)});
@@ -88,7 +91,8 @@ void Wire::requireSameEverywhere(Episode &episode, const ir::Codec &codec, Term 
   for (const auto &[key, trip] : trips)
     if (key.first == &codec && trip.variesByReceiver)
       episode.gaps.push_back(
-          {when, {codec.decode.entry->position, "a decode whose result depends on more than what it is given"}});
+          {when,
+           {codec.decode.entry->position, "a decode whose result depends on more than what it is given"}});
 }
 
 std::vector<CoreMethod> Wire::sideEffects() {
@@ -101,7 +105,8 @@ std::vector<CoreMethod> Wire::sideEffects() {
     if (trip.summary.effect.state != generic) {
       std::vector<TermList> arguments;
       for (const symbolic::Unknown &argument : trip.summary.arguments)
-        arguments.push_back(arbitraryValue(vocabulary, *argument.layout, codec.encode, trip.summary.sequences));
+        arguments.push_back(
+            arbitraryValue(vocabulary, *argument.layout, codec.encode, trip.summary.sequences));
       calls.push_back(
           quietCall(codec.encode, harmless.effect(written.apply(trip.summary, generic, arguments).state)));
     }

@@ -40,8 +40,8 @@ private:
   };
   using Expectation = llvm::function_ref<std::optional<TermList>(TermSpan sent)>;
 
-  TermList pass(Episode &episode, const ir::Codec &codec, TermSpan sender, TermSpan value, const ir::Type *type,
-                Expectation expected);
+  TermList pass(Episode &episode, const ir::Codec &codec, TermSpan sender, TermSpan value,
+                const ir::Type *type, Expectation expected);
   RoundTrip roundTrip(const ir::Codec &codec, const ir::Type *type, symbolic::Layouts::Sequences sequences,
                       Expectation expected);
 

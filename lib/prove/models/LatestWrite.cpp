@@ -20,12 +20,14 @@ namespace {
 using Question = ModelProof::Question;
 
 /// For each part of an index, the first parameter of its type that is left. Nothing if one has none.
-std::optional<std::vector<unsigned>> parametersFor(const ir::Method &call, llvm::ArrayRef<const ir::Type *> index) {
+std::optional<std::vector<unsigned>> parametersFor(const ir::Method &call,
+                                                   llvm::ArrayRef<const ir::Type *> index) {
   std::vector<unsigned> found;
   for (const ir::Type *type : index) {
     unsigned at = 0;
-    while (at < call.parameters.size() && (call.parameters[at].type != type ||
-                                           call.parameters[at].role != ir::Role::Plain || llvm::is_contained(found, at)))
+    while (at < call.parameters.size() &&
+           (call.parameters[at].type != type || call.parameters[at].role != ir::Role::Plain ||
+            llvm::is_contained(found, at)))
       ++at;
     if (at == call.parameters.size()) return std::nullopt;
     found.push_back(at);
@@ -73,8 +75,9 @@ std::optional<std::vector<Cell>> cellsOf(ModelProof &proof) {
     std::optional<Cell> cell = cellOf(proof, query, true);
     if (!cell) cell = cellOf(proof, query, false);
     if (!cell) return std::nullopt;
-    const auto known = llvm::find_if(
-        cells, [&](const Cell &other) { return other.index == cell->index && other.writers == cell->writers; });
+    const auto known = llvm::find_if(cells, [&](const Cell &other) {
+      return other.index == cell->index && other.writers == cell->writers;
+    });
     if (known == cells.end())
       cells.push_back(std::move(*cell));
     else
@@ -97,7 +100,8 @@ bool winnerTakesEffect(ModelProof &proof, const Cell &cell, const SourceCall &wi
   const auto differsFrom = [&](const SourceCall *rival) {
     return wins(proof.model, rival->index) ||
            proof.replicas.solver.proves(
-               "model-values", proof.terms.all({winner.valid, rival->valid, writes, cell.isWrittenBy(proof, *rival)}),
+               "model-values",
+               proof.terms.all({winner.valid, rival->valid, writes, cell.isWrittenBy(proof, *rival)}),
                !proof.same(value, cell.valueOf(proof, *rival)));
   };
   return proof.follows(implies(writes, proof.same(proof.answerAt(cell.questions, arrival.after), value)),
@@ -108,8 +112,9 @@ bool winnerTakesEffect(ModelProof &proof, const Cell &cell, const SourceCall &wi
 bool holdsLatestWrite(ModelProof &proof, const Cell &cell) {
   const auto answerAt = [&](TermSpan state) { return proof.answerAt(cell.questions, state); };
   const Party &start = proof.replicas.initial("replica");
-  if (!proof.follows(proof.same(answerAt(start.state), proof.plainAnswerAt(cell.questions, proof.plainStart())),
-                     proof.among({start})))
+  if (!proof.follows(
+          proof.same(answerAt(start.state), proof.plainAnswerAt(cell.questions, proof.plainStart())),
+          proof.among({start})))
     return false;
   // Otherwise a source may have received an event without those that it follows.
   const bool seesTransitively =
@@ -123,9 +128,11 @@ bool holdsLatestWrite(ModelProof &proof, const Cell &cell) {
       return false;
     if (!cell.writers[call->index]) continue;
     isWritten = true;
-    if (wins(proof.model, call->index) && !(seesTransitively && winnerTakesEffect(proof, cell, *call))) return false;
+    if (wins(proof.model, call->index) && !(seesTransitively && winnerTakesEffect(proof, cell, *call)))
+      return false;
   }
-  return !isWritten || (seesTransitively && (mergePicksOneSide(proof, cell) || rowsAreObservedRemoved(proof, cell))) ||
+  return !isWritten ||
+         (seesTransitively && (mergePicksOneSide(proof, cell) || rowsAreObservedRemoved(proof, cell))) ||
          laterWritesTakeEffect(proof, cell);
 }
 
@@ -145,7 +152,8 @@ TermList Cell::valueOf(ModelProof &proof, const SourceCall &call) const {
 }
 
 bool followsByLatestWrite(ModelProof &proof) {
-  if (llvm::any_of(llvm::make_second_range(proof.model.wins), [&](unsigned loser) { return wins(proof.model, loser); }))
+  if (llvm::any_of(llvm::make_second_range(proof.model.wins),
+                   [&](unsigned loser) { return wins(proof.model, loser); }))
     return false;
   const std::optional<std::vector<Cell>> cells = cellsOf(proof);
   return cells && llvm::all_of(*cells, [&](const Cell &cell) { return holdsLatestWrite(proof, cell); });

@@ -57,8 +57,8 @@ TermList ModelProof::answerAt(llvm::ArrayRef<Question> questions, TermSpan state
   TermList answer;
   for (const Question &question : questions)
     addAnswer(answer, question,
-              replicas.summaries.apply(replicas.summaryOf(replicas.checked.queries[question.query->query]), state,
-                                       question.arguments));
+              replicas.summaries.apply(replicas.summaryOf(replicas.checked.queries[question.query->query]),
+                                       state, question.arguments));
   return answer;
 }
 
@@ -104,7 +104,8 @@ bool ModelProof::isApplicable() {
     const Effect own = replicas.summaries.apply(replicas.summaryOf(replicas.checked.queries[query.query]),
                                                 asked.state, question.arguments);
     const Effect plain = askPlain(question, anyObject);
-    if (!isExact(own, terms.truth(false), among({asked})) || !isExact(plain, plain.failed, among({}))) return false;
+    if (!isExact(own, terms.truth(false), among({asked})) || !isExact(plain, plain.failed, among({})))
+      return false;
   }
   return llvm::all_of(callsAt("source"), [&](const SourceCall *call) {
     const Effect plain = runPlain(*call, anyObject);

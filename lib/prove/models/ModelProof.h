@@ -1,9 +1,10 @@
 // Proofs that a class follows its model: what they share.
 //
 // The class converges, so a replica that has received all that its events follow answers as a further replica
-// would that received them in any causal order of our choice. The rules reason about that replica, one arrival
-// at a time, and name an order of the calls for the plain class: the same one (Simulation.cpp), or one that
-// ends with the right write (LatestWrite.cpp). The plain class must never fail, so no order is left out.
+// would that received them in any causal order of our choice. The rules reason about that replica, one
+// arrival at a time, and name an order of the calls for the plain class: the same one (Simulation.cpp), or
+// one that ends with the right write (LatestWrite.cpp). The plain class must never fail, so no order is left
+// out.
 #pragma once
 
 #include "prove/rules/ProofAttempt.h"
@@ -26,7 +27,8 @@ public:
   };
   using Premise = std::function<Term(unsigned strength)>;
 
-  /// Whether the plain class and the queries are exact functions, and calls that are no events change nothing.
+  /// Whether the plain class and the queries are exact functions, and calls that are no events change
+  /// nothing.
   bool isApplicable();
 
   TermList answerAt(llvm::ArrayRef<Question> questions, TermSpan state);
@@ -55,7 +57,8 @@ public:
   const ir::Model &model;
   Ledger ledger{replicas};
   /// The plain object, in any state.
-  const TermList anyObject = replicas.vocabulary.layouts.unknown(replicas.layoutOf(model.type), "plain").leaves;
+  const TermList anyObject =
+      replicas.vocabulary.layouts.unknown(replicas.layoutOf(model.type), "plain").leaves;
 
 private:
   Effect runPlain(const SourceCall &call, TermSpan object);

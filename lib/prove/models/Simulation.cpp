@@ -37,7 +37,8 @@ bool winsAskNothing(ModelProof &proof, llvm::ArrayRef<ModelProof::Question> ques
     const SourceCall &one = *proof.callsAt("first")[pair.first];
     const SourceCall &other = *proof.callsAt("second")[pair.second];
     const auto inOrder = [&](const SourceCall &first, const SourceCall &second) {
-      return proof.plainAnswerAt(questions, proof.plainAfter(second, proof.plainAfter(first, proof.anyObject)));
+      return proof.plainAnswerAt(questions,
+                                 proof.plainAfter(second, proof.plainAfter(first, proof.anyObject)));
     };
     return proof.replicas.solver.proves("model-commutes", one.valid && other.valid,
                                         proof.same(inOrder(one, other), inOrder(other, one)));
@@ -74,7 +75,8 @@ bool followsBySimulation(ModelProof &proof) {
       const TermList &state = arrival.before.state;
       const Term given = proof.terms.all({proof.isEvent(*call), answerAlike(proof.anyObject, state),
                                           proof.terms.all(areEqual(proof, twins, proof.anyObject, state))});
-      if (!step(given, proof.plainAfter(*call, proof.anyObject), arrival.after, arrival.premise)) return false;
+      if (!step(given, proof.plainAfter(*call, proof.anyObject), arrival.after, arrival.premise))
+        return false;
     }
   } while (twins.size() < before);
   return true;

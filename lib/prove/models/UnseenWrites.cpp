@@ -1,7 +1,7 @@
 // Three ways to show that a cell holds the value of some write that no other write of it has seen.
 //
-// LatestWrite.cpp has shown that other calls leave the cell alone. So those that no write has seen can be left
-// out, and then each event that no other has seen is a write.
+// LatestWrite.cpp has shown that other calls leave the cell alone. So those that no write has seen can be
+// left out, and then each event that no other has seen is a write.
 #include "prove/models/ModelProof.h"
 
 namespace crdt::prove {
@@ -9,9 +9,10 @@ namespace {
 
 bool writesTakeEffectAtSource(ModelProof &proof, const Cell &cell) {
   return llvm::all_of(proof.callsAt("source"), [&](const SourceCall *call) {
-    return proof.follows(implies(cell.isWrittenBy(proof, *call),
-                                 proof.same(proof.answerAt(cell.questions, call->after.state), cell.valueOf(proof, *call))),
-                         proof.atSource(*call));
+    return proof.follows(
+        implies(cell.isWrittenBy(proof, *call),
+                proof.same(proof.answerAt(cell.questions, call->after.state), cell.valueOf(proof, *call))),
+        proof.atSource(*call));
   });
 }
 
@@ -37,10 +38,13 @@ std::vector<std::pair<Term, Term>> testsIn(Replicas &replicas, TermSpan answer) 
     if (term.is(smt::Kind::Exists)) tests.emplace_back(term, term);
     if (!term.is(smt::Kind::Apply)) return !term.is(smt::Kind::Exists);
     for (auto [index, inner] : llvm::enumerate(replicas.layout.leaves)) {
-      if (inner.role != Leaf::Role::Present || inner.owner < 0 || generic.symbols[inner.owner] != term->symbol) continue;
+      if (inner.role != Leaf::Role::Present || inner.owner < 0 ||
+          generic.symbols[inner.owner] != term->symbol)
+        continue;
       const TermSpan keys(inner.parameters);
       const Term hasRow = smt::exists(keys.drop_front(term->operands.size()), generic.leaves[index]);
-      tests.emplace_back(smt::substitute(hasRow, keys.take_front(term->operands.size()), term->operands), term);
+      tests.emplace_back(smt::substitute(hasRow, keys.take_front(term->operands.size()), term->operands),
+                         term);
       break;
     }
     return false;
@@ -48,8 +52,8 @@ std::vector<std::pair<Term, Term>> testsIn(Replicas &replicas, TermSpan answer) 
   return tests;
 }
 
-/// Whether a write does the same to the rows that meet a test wherever it arrives, and leaves one if it did so
-/// at its source.
+/// Whether a write does the same to the rows that meet a test wherever it arrives, and leaves one if it did
+/// so at its source.
 bool rowsFollowTheirSource(ModelProof &proof, const Cell &cell, Term test) {
   if (!test.is(smt::Kind::Exists) || !readsOnlySlice(proof, test)) return false;
   TermList key(static_cast<std::size_t>(test->value));
@@ -64,32 +68,38 @@ bool rowsFollowTheirSource(ModelProof &proof, const Cell &cell, Term test) {
            const Term had = at(row, call->source.state);
            const Term has = at(row, call->after.state);
            const Term expected = ite(writes && !equal(had, has), has, at(row, arrival.before.state));
-           return proof.follows(implies(proof.isEvent(*call), equal(at(row, arrival.after), expected)), arrival.premise) &&
-                  proof.follows(implies(writes && at(test, call->after.state), at(test, arrival.after)), arrival.premise);
+           return proof.follows(implies(proof.isEvent(*call), equal(at(row, arrival.after), expected)),
+                                arrival.premise) &&
+                  proof.follows(implies(writes && at(test, call->after.state), at(test, arrival.after)),
+                                arrival.premise);
          });
 }
 
-/// The leaves on which a cell's answers depend, at its index, in the generic state. Nothing if there are others.
+/// The leaves on which a cell's answers depend, at its index, in the generic state. Nothing if there are
+/// others.
 std::optional<TermList> contentsOf(ModelProof &proof, const Cell &cell) {
   Replicas &replicas = proof.replicas;
   const TermList &generic = replicas.summaries.generic.leaves;
   std::vector<bool> wanted(generic.size());
   std::vector<bool> barred(generic.size());
   for (const ModelProof::Question &question : cell.questions)
-    for (const unsigned leaf : proof.attempt.answers.leavesReadBy(replicas.checked.queries[question.query->query]))
+    for (const unsigned leaf :
+         proof.attempt.answers.leavesReadBy(replicas.checked.queries[question.query->query]))
       wanted[leaf] = true;
   for (unsigned leaf = 0; leaf < generic.size(); ++leaf) barred[leaf] = !proof.attempt.slice.keeps(leaf);
   const Slice read(replicas, wanted, barred);
   TermList index;
   for (const TermList &part : cell.index) llvm::append_range(index, part);
-  if (llvm::any_of(index, [](Term part) { return part->sort != smt::Sort::Int || !part->freeVariables.empty(); }))
+  if (llvm::any_of(index,
+                   [](Term part) { return part->sort != smt::Sort::Int || !part->freeVariables.empty(); }))
     return std::nullopt;
 
   TermList contents;
   for (auto [leaf, described] : llvm::enumerate(replicas.layout.leaves)) {
     if (!read.keeps(leaf)) continue;
     if (described.parameters.size() < index.size()) return std::nullopt;
-    contents.push_back(smt::substitute(generic[leaf], TermSpan(described.parameters).take_front(index.size()), index));
+    contents.push_back(
+        smt::substitute(generic[leaf], TermSpan(described.parameters).take_front(index.size()), index));
   }
   return contents;
 }
@@ -122,14 +132,16 @@ bool rowsAreObservedRemoved(ModelProof &proof, const Cell &cell) {
   smt::Rewriter flagged;
   for (const auto &[test, standsFor] : testsIn(replicas, answer)) {
     tests.push_back(test);
-    flagged.replace(standsFor, flags.emplace_back(proof.terms.apply(proof.terms.symbol("found", smt::Sort::Bool))));
+    flagged.replace(standsFor,
+                    flags.emplace_back(proof.terms.apply(proof.terms.symbol("found", smt::Sort::Bool))));
   }
   const TermList function = flagged(answer);
   if (tests.empty() || saidOf(replicas, function, replicas.layout.zero()) != function) return false;
   const auto answerFor = [&](TermSpan results) { return smt::Rewriter(flags, results)(function); };
 
   const Party &any = replicas.party("target");
-  if (!proof.follows(proof.same(proof.answerAt(cell.questions, any.state), answerFor(saidOf(replicas, tests, any.state))),
+  if (!proof.follows(proof.same(proof.answerAt(cell.questions, any.state),
+                                answerFor(saidOf(replicas, tests, any.state))),
                      proof.among({any})) ||
       !writesTakeEffectAtSource(proof, cell) ||
       !llvm::all_of(tests, [&](Term test) { return rowsFollowTheirSource(proof, cell, test); }))
@@ -138,9 +150,10 @@ bool rowsAreObservedRemoved(ModelProof &proof, const Cell &cell) {
     TermList either = saidOf(replicas, tests, call->after.state);
     for (auto [result, flag] : llvm::zip(either, flags)) result = result || flag;
     const TermList joined = answerFor(either);
-    return proof.follows(implies(cell.isWrittenBy(proof, *call),
-                                 proof.same(joined, function) || proof.same(joined, cell.valueOf(proof, *call))),
-                         proof.atSource(*call));
+    return proof.follows(
+        implies(cell.isWrittenBy(proof, *call),
+                proof.same(joined, function) || proof.same(joined, cell.valueOf(proof, *call))),
+        proof.atSource(*call));
   });
 }
 
@@ -154,8 +167,12 @@ bool laterWritesTakeEffect(ModelProof &proof, const Cell &cell) {
   const auto holdAlike = [&](TermSpan one, TermSpan other) {
     return proof.same(saidOf(replicas, *contents, one), saidOf(replicas, *contents, other));
   };
-  const auto applied = [&](TermSpan state, const SourceCall &call) { return replicas.deliver(state, call.effect.result).state; };
-  const auto absorbs = [&](TermSpan state, const SourceCall &call) { return holdAlike(applied(state, call), state); };
+  const auto applied = [&](TermSpan state, const SourceCall &call) {
+    return replicas.deliver(state, call.effect.result).state;
+  };
+  const auto absorbs = [&](TermSpan state, const SourceCall &call) {
+    return holdAlike(applied(state, call), state);
+  };
 
   const Party &start = replicas.initial("replica");
   for (const SourceCall *call : proof.callsAt("source")) {
@@ -165,7 +182,8 @@ bool laterWritesTakeEffect(ModelProof &proof, const Cell &cell) {
     const Term writes = cell.isWrittenBy(proof, *call);
     const Term isIgnored = proof.same(answer, proof.answerAt(cell.questions, before)) &&
                            !(writes && start.given && holdAlike(before, start.state));
-    if (!proof.follows(ite(holdAlike(arrival.after, before), isIgnored, writes && proof.same(answer, cell.valueOf(proof, *call))),
+    if (!proof.follows(ite(holdAlike(arrival.after, before), isIgnored,
+                           writes && proof.same(answer, cell.valueOf(proof, *call))),
                        arrival.premise))
       return false;
   }
@@ -178,17 +196,21 @@ bool laterWritesTakeEffect(ModelProof &proof, const Cell &cell) {
     // Replicas that have received the same events then absorb alike, however they received them.
     if (!readsOnlySlice(proof, absorbs(replicas.summaries.generic.leaves, *write))) return false;
     for (const SourceCall *next : proof.callsAt("second")) {
-      const Term staysAbsorbed = absorbs(applied(once.state, *write), *write) &&
-                                 implies(next->sends && absorbs(once.state, *write), absorbs(applied(once.state, *next), *write));
-      const Term isAfterIt = proof.terms.all({cell.isWrittenBy(proof, *next), absorbs(next->source.state, *write),
-                                              !absorbs(once.state, *write), holdAlike(later.state, applied(once.state, *write))});
+      const Term staysAbsorbed =
+          absorbs(applied(once.state, *write), *write) &&
+          implies(next->sends && absorbs(once.state, *write), absorbs(applied(once.state, *next), *write));
+      const Term isAfterIt = proof.terms.all(
+          {cell.isWrittenBy(proof, *next), absorbs(next->source.state, *write), !absorbs(once.state, *write),
+           holdAlike(later.state, applied(once.state, *write))});
       const auto premise = [&](unsigned strength) {
         const Term given = proof.attempt.premiseOf(*next, strength);
-        return given.isSet() ? proof.attempt.withInvariants(strength, given && isWrite, {},
-                                                            {once, later, write->source, write->after, next->source})
-                             : given;
+        return given.isSet()
+                   ? proof.attempt.withInvariants(strength, given && isWrite, {},
+                                                  {once, later, write->source, write->after, next->source})
+                   : given;
       };
-      if (!proof.follows(staysAbsorbed && implies(isAfterIt, !absorbs(later.state, *next)), premise)) return false;
+      if (!proof.follows(staysAbsorbed && implies(isAfterIt, !absorbs(later.state, *next)), premise))
+        return false;
     }
   }
   return true;

@@ -46,13 +46,13 @@ bool ProofAttempt::requireCatchUpsSafe(Ledger &ledger) {
 bool ProofAttempt::requireCatchUpsComplete(Ledger &ledger) {
   return llvm::all_of(replicas.catchUps(), [&](const Summary *exchange) {
     const Party &other = replicas.party("other");
-    return ledger.require({Obstacle::Kind::AnswerIsComplete,
-                           {exchange->method},
-                           slice.same(catchUp(*exchange).state, replicas.merge(target().state, other.state).state),
-                           [&](unsigned strength) {
-                             return withObservers(strength, digestIsOld(true), {target()},
-                                                  {other, replicas.earlier(target())});
-                           }});
+    return ledger.require(
+        {Obstacle::Kind::AnswerIsComplete,
+         {exchange->method},
+         slice.same(catchUp(*exchange).state, replicas.merge(target().state, other.state).state),
+         [&](unsigned strength) {
+           return withObservers(strength, digestIsOld(true), {target()}, {other, replicas.earlier(target())});
+         }});
   });
 }
 

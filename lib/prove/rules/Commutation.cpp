@@ -13,8 +13,7 @@ bool Commutation::requireSafe(Ledger &ledger) {
     };
     if (call.echo && !ledger.requireSafe(*call.echo, obligation)) return false;
     obligation.premise = arrivalOf(call, false);
-    if (!ledger.requireSafe(replicas.deliver(target().state, call.effect.result), obligation))
-      return false;
+    if (!ledger.requireSafe(replicas.deliver(target().state, call.effect.result), obligation)) return false;
     obligation.premise = arrivalOf(call, true);
     if (replicas.checked.atLeastOnce &&
         !ledger.requireSafe(replicas.deliver(target().state, call.effect.result), obligation))
@@ -22,7 +21,9 @@ bool Commutation::requireSafe(Ledger &ledger) {
   }
   if (!replicas.checked.hasMerge()) return true;
   const Party &other = replicas.party("other");
-  const auto areReal = [&](unsigned strength) { return withInvariants(strength, terms.truth(true), target(), other); };
+  const auto areReal = [&](unsigned strength) {
+    return withInvariants(strength, terms.truth(true), target(), other);
+  };
   return ledger.requireSafe(replicas.merge(target().state, other.state),
                             {.methods = {replicas.wholeMerge().method}, .premise = areReal}) &&
          requireCatchUpsSafe(ledger);
@@ -57,10 +58,10 @@ bool Commutation::requireAgreement(Ledger &ledger) {
   if (!ledger.require(initialStatesAgree())) return false;
   for (unsigned index = 0; index < operations(); ++index) {
     const SourceCall &call = callAt(index, "source");
-    const bool isSound = replicas.summaryOf(*call.method).isQuiet
-                             ? requireQuiet(ledger, call)
-                             : requirePure(ledger, call) &&
-                                   (!replicas.checked.atLeastOnce || requireAbsorbed(ledger, call));
+    const bool isSound =
+        replicas.summaryOf(*call.method).isQuiet
+            ? requireQuiet(ledger, call)
+            : requirePure(ledger, call) && (!replicas.checked.atLeastOnce || requireAbsorbed(ledger, call));
     if (!isSound) return false;
   }
   for (unsigned first = 0; first < operations(); ++first)

@@ -34,7 +34,9 @@ private:
   bool hasGuards() const { return causal() && mayAssumeConvergence; }
   bool fifo() const { return discipline.policy.base == ir::BaseOrder::Fifo; }
   /// Whether the invariants of the strongest premise rely on convergence.
-  bool leansOnConvergence() const { return mayAssumeConvergence && (causal() || !replicas.catchUps().empty()); }
+  bool leansOnConvergence() const {
+    return mayAssumeConvergence && (causal() || !replicas.catchUps().empty());
+  }
   unsigned operations() const { return replicas.checked.calls.size(); }
   const SourceCall &callAt(unsigned index, const char *name) {
     return replicas.call(index, replicas.party(name), name);

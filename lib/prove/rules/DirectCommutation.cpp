@@ -3,8 +3,8 @@
 //
 // Arbitrary states cover the reachable ones, so the rule is sound as long as each premise holds of every real
 // race. The premises grow in strength, and in cost: the marks and promises alone; where fresh values cannot
-// be (Freshness.h); guards (Guards.h), or what each source's own order gives (Lockstep.h); inferred invariants (Guesses.h); and invariants that rely on the
-// guards.
+// be (Freshness.h); guards (Guards.h), or what each source's own order gives (Lockstep.h); inferred
+// invariants (Guesses.h); and invariants that rely on the guards.
 #include "prove/rules/Commutation.h"
 #include "prove/rules/NonInterference.h"
 
@@ -111,7 +111,8 @@ Term Commutation::firstArrival(const SourceCall &call, unsigned strength, Guards
   TermList conditions{wasSent(call, strength)};
   if (causal() && strength >= freshnessLevel) conditions.push_back(inference.unseenBy(call, target()));
   if (known) conditions.push_back(known->hold(call, target().state));
-  if (const Lockstep *own = lockstepAt(strength)) conditions.push_back(own->inStep(call.source, target().state));
+  if (const Lockstep *own = lockstepAt(strength))
+    conditions.push_back(own->inStep(call.source, target().state));
   return terms.all(conditions);
 }
 
@@ -131,7 +132,8 @@ ProofAttempt::Arrival Commutation::arrivalInOrder(const SourceCall &call) {
   return {target(), delivered(target().state, call), [this, &call](unsigned strength) {
             const Term given = arrivalOf(call, false)(strength);
             if (!given.isSet() || strength < freshnessLevel) return given;
-            return withInvariants(strength, given && inference.unseenBy(call, target()), {target(), call.source});
+            return withInvariants(strength, given && inference.unseenBy(call, target()),
+                                  {target(), call.source});
           }};
 }
 
@@ -154,7 +156,8 @@ Term Commutation::race(const SourceCall &first, const SourceCall &second, unsign
   if (strength >= freshnessLevel) conditions.push_back(inference.unseenBy(second, first.source));
   if (fifo()) conditions.push_back(replicas.distinct(first.source, second.source));
   if (const Lockstep *own = lockstepAt(strength))
-    for (const SourceCall *call : {&first, &second}) conditions.push_back(own->inStep(call->source, target().state));
+    for (const SourceCall *call : {&first, &second})
+      conditions.push_back(own->inStep(call->source, target().state));
   if (strength >= freshnessLevel && causal())
     conditions.insert(conditions.end(),
                       {inference.unseenBy(first, second.source), inference.unseenBy(first, target()),

@@ -20,7 +20,8 @@ bool ProofAttempt::readsOutsideSlice() {
 
 Term ProofAttempt::observersExist() {
   if (!needsObservers) return terms.truth(true);
-  return terms.all({observer().given, anotherObserver().given, replicas.distinct(observer(), anotherObserver())});
+  return terms.all(
+      {observer().given, anotherObserver().given, replicas.distinct(observer(), anotherObserver())});
 }
 
 TermList ProofAttempt::join(TermSpan first, TermSpan second) {
@@ -44,7 +45,8 @@ Term ProofAttempt::withObservers(unsigned strength, Term given, std::vector<Part
 
 Term ProofAttempt::withFurtherStates(unsigned strength, Term given, const std::vector<Party> &owners,
                                      std::vector<Party> others, llvm::ArrayRef<Party> further) {
-  if (!replicas.hasSpareIds()) return withImagined(strength, given && observersExist(), owners, others, further);
+  if (!replicas.hasSpareIds())
+    return withImagined(strength, given && observersExist(), owners, others, further);
   llvm::append_range(others, further);
   return withObservers(strength, given, owners, others);
 }

@@ -12,7 +12,8 @@ Lockstep::Lockstep(Replicas &replicas, const UsageClasses &usages) : replicas(re
     if (replicas.isConstant(index) || leaf.isFixed()) continue;
     const std::size_t keys = std::min<std::size_t>(leaf.parameters.size(), symbolic::pointerKeyWidth);
     for (unsigned position = 0; position + id.size() <= keys; ++position)
-      if (usages.ofKey(index, position) == usages.ofId(0)) owned.push_back({static_cast<unsigned>(index), position});
+      if (usages.ofKey(index, position) == usages.ofId(0))
+        owned.push_back({static_cast<unsigned>(index), position});
   }
 
   const Party &first = replicas.initial("replica");

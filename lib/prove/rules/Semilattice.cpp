@@ -28,8 +28,10 @@ public:
   /// The replica merges the state that the update left. It has not received the update, so some execution has
   /// it as it is while the source is about to make that.
   Arrival arrivalInOrder(const SourceCall &update) override {
-    return {target(), replicas.merge(target().state, update.after.state).state, [this, &update](unsigned strength) {
-              Term given = update.valid && slice.same(join(target().state, update.source.state), target().state);
+    return {target(), replicas.merge(target().state, update.after.state).state,
+            [this, &update](unsigned strength) {
+              Term given =
+                  update.valid && slice.same(join(target().state, update.source.state), target().state);
               if (strength >= freshnessLevel)
                 given = terms.all({given, inference.atSource(update), inference.unseenBy(update, target())});
               given = withObservers(strength, given, {target(), update.source}, {});
@@ -64,8 +66,8 @@ private:
 
   std::shared_ptr<Facts> inferInvariants(bool fromConvergence) override {
     const llvm::SaveAndRestore assumption(mayAssumeConvergence, fromConvergence);
-    const bool readsSlice =
-        (replicas.checked.style == ir::Style::Delta && !withDeltas()) || (fromConvergence && !replicas.catchUps().empty());
+    const bool readsSlice = (replicas.checked.style == ir::Style::Delta && !withDeltas()) ||
+                            (fromConvergence && !replicas.catchUps().empty());
     std::shared_ptr<Facts> &known = invariants[readsSlice];
     if (!known)
       known =
@@ -122,9 +124,9 @@ private:
 
   std::function<Term(unsigned)> atSourceOf(const SourceCall &update, std::vector<Party> others = {}) {
     return [this, &update, others = std::move(others)](unsigned strength) {
-      return withObservers(strength,
-                     strength >= freshnessLevel ? update.valid && inference.atSource(update) : update.valid,
-                     {update.source}, others);
+      return withObservers(
+          strength, strength >= freshnessLevel ? update.valid && inference.atSource(update) : update.valid,
+          {update.source}, others);
     };
   }
 
@@ -137,7 +139,8 @@ private:
 
   std::function<Term(unsigned)> orderedArrivalOf(const SourceCall &update) {
     return [this, &update](unsigned strength) {
-      return withObservers(strength, arrivesInOrder(update, strength), {target()}, {update.source, update.after});
+      return withObservers(strength, arrivesInOrder(update, strength), {target()},
+                           {update.source, update.after});
     };
   }
 
@@ -146,7 +149,9 @@ private:
     const auto isReal = [&](unsigned strength) {
       return withInvariants(strength, terms.truth(true), target(), other);
     };
-    if (!ledger.requireSafe(replicas.merge(target().state, other.state), {.methods = {&merge()}, .premise = isReal}) || !requireCatchUpsSafe(ledger))
+    if (!ledger.requireSafe(replicas.merge(target().state, other.state),
+                            {.methods = {&merge()}, .premise = isReal}) ||
+        !requireCatchUpsSafe(ledger))
       return false;
     return llvm::all_of(updates(), [&](unsigned index) {
       const SourceCall &update = updateAt(index);

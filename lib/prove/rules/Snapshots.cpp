@@ -33,10 +33,10 @@ bool Commutation::requireMergesUnite(Ledger &ledger) {
   const TermList &own = target().state;
   ledger.proof.rules.push_back(Proof::Rule::Snapshots);
   if (!requireJoin(ledger, other) || !requireCatchUpsComplete(ledger) ||
-      !ledger.require({Obstacle::Kind::MergeIdempotent, {merge}, slice.same(join(own, own), own),
-                       [&](unsigned strength) {
-                         return withFurtherStates(strength, terms.truth(true), {}, {}, target());
-                       }}))
+      !ledger.require(
+          {Obstacle::Kind::MergeIdempotent, {merge}, slice.same(join(own, own), own), [&](unsigned strength) {
+             return withFurtherStates(strength, terms.truth(true), {}, {}, target());
+           }}))
     return false;
 
   for (unsigned index = 0; index < operations(); ++index) {

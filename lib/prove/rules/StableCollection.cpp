@@ -62,8 +62,9 @@ private:
   }
 
   Term isAtMost(unsigned leaf, TermSpan low, TermSpan high) const {
-    return forAll(replicas.layout.leaves[leaf].parameters,
-                  low[leaf]->sort == smt::Sort::Bool ? implies(low[leaf], high[leaf]) : atMost(low[leaf], high[leaf]));
+    return forAll(replicas.layout.leaves[leaf].parameters, low[leaf]->sort == smt::Sort::Bool
+                                                               ? implies(low[leaf], high[leaf])
+                                                               : atMost(low[leaf], high[leaf]));
   }
 
   /// Holds of a replica that has applied the stable message, in some state or as its source.
@@ -84,7 +85,8 @@ private:
     TermList conditions{replicas.isFreshTo(later, stable), replicas.isFreshTo(stable, later, true)};
     for (auto [parameter, high] : llvm::zip(later.method->parameters, later.arguments))
       for (auto [rival, low] : llvm::zip(stable.method->parameters, stable.arguments))
-        if (parameter.role == ir::Role::Clock && rival.role == ir::Role::Clock && parameter.type == rival.type)
+        if (parameter.role == ir::Role::Clock && rival.role == ir::Role::Clock &&
+            parameter.type == rival.type)
           conditions.push_back(replicas.marked.isBelow(rival.type, low, high));
     if (strength > 0)
       for (const Party *earlier : {&stable.source, &stable.after})
@@ -102,8 +104,9 @@ private:
     }
     call.effect.state = call.after.state;
     return requireAlike(*call.method, call.effect, [&](unsigned strength) {
-      return known(strength, terms.all({plain.wellFormed, follows(plain, strength),
-                                        strength > 0 ? attempt.inference.atSource(plain) : terms.truth(true)}));
+      return known(strength,
+                   terms.all({plain.wellFormed, follows(plain, strength),
+                              strength > 0 ? attempt.inference.atSource(plain) : terms.truth(true)}));
     });
   }
 
@@ -135,7 +138,8 @@ private:
   /// Requires that an effect on `either` is alike in both cases. The two make the same choices, which they
   /// can unless one is an approximation, and so may hide that it depends on the state.
   bool requireAlike(const ir::Method &step, const Effect &effect, const Premise &premise) {
-    const TermList signs{effect.exception, effect.failed, anyOf(terms, effect.failures), anyOf(terms, effect.gaps)};
+    const TermList signs{effect.exception, effect.failed, anyOf(terms, effect.failures),
+                         anyOf(terms, effect.gaps)};
     for (const TermList *part : {&signs, &effect.result, &effect.state})
       if (const symbolic::Choice *choice = replicas.summaries.choiceIn(*part);
           choice && choice->kind == symbolic::Choice::Kind::Approximation) {
@@ -148,8 +152,8 @@ private:
     return require(step, terms.equal(before(signs), after(signs)), premise) &&
            (effect.result.empty() || requireEqual(step, replicas.layoutOf(step.result), before(effect.result),
                                                   after(effect.result), premise, isLeftOut)) &&
-           requireEqual(step, replicas.layout, collected(before(effect.state)), collected(after(effect.state)),
-                        premise, isLeftOut);
+           requireEqual(step, replicas.layout, collected(before(effect.state)),
+                        collected(after(effect.state)), premise, isLeftOut);
   }
 
   ProofAttempt &attempt;
@@ -221,7 +225,8 @@ Proof stableCollectionIsUnseen(ProofAttempt &attempt, symbolic::Summaries &writt
   for (const auto [collector, position] : collectors) {
     const Summary &summary = summaryOf(collector);
     if (!observers || written.choiceIn(summary.effect.state))
-      return {Obstacle{Obstacle::Kind::CollectionIsUnseen, "", {collector->method.name}, collector->method.location}};
+      return {Obstacle{
+          Obstacle::Kind::CollectionIsUnseen, "", {collector->method.name}, collector->method.location}};
     for (const unsigned index : llvm::seq<unsigned>(replicas.checked.calls.size())) {
       const SourceCall &stable = replicas.call(index, replicas.party("first"), "first");
       Term isTaken = replicas.terms.truth(false);

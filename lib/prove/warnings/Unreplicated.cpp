@@ -17,7 +17,8 @@ struct FieldSpan {
 void addSharedFields(const Layout &layout, const FieldSpan &around, std::vector<FieldSpan> &found) {
   for (auto [index, field, part] : llvm::enumerate(layout.type->fields, layout.parts)) {
     if (field.local) continue;
-    FieldSpan span{around.path, around.first + part.offset, static_cast<unsigned>(part.layout->leaves.size()), &field};
+    FieldSpan span{around.path, around.first + part.offset, static_cast<unsigned>(part.layout->leaves.size()),
+                   &field};
     span.path.push_back(index);
     const ir::Type &type = *field.type;
     if (type.kind == ir::Kind::Record && type.flavour == ir::Flavour::Plain)
@@ -34,7 +35,8 @@ bool touches(const std::set<ir::FieldPath> &paths, const ir::FieldPath &field) {
   });
 }
 
-bool isShownOrDelivered(const ir::Class &written, const ir::Footprints &footprints, const ir::FieldPath &field) {
+bool isShownOrDelivered(const ir::Class &written, const ir::Footprints &footprints,
+                        const ir::FieldPath &field) {
   const auto reads = [&](const ir::Method &method) {
     const ir::Footprint &footprint = footprints.of(method);
     return footprint.unsupported || touches(footprint.reads, field) || touches(footprint.subscripts, field);
@@ -60,7 +62,8 @@ std::optional<std::vector<bool>> leavesThatMatter(Replicas &replicas) {
     llvm::append_range(waiting, summaries.leavesIn(summary, terms));
   };
   for (const ir::Method &query : replicas.checked.queries)
-    llvm::append_range(waiting, summaries.leavesIn(replicas.summaryOf(query), replicas.summaryOf(query).effect.result));
+    llvm::append_range(
+        waiting, summaries.leavesIn(replicas.summaryOf(query), replicas.summaryOf(query).effect.result));
   for (const Summary *step : steps) {
     const Effect &effect = step->effect;
     isKnown = isKnown && effect.gaps.empty();
@@ -80,7 +83,8 @@ std::optional<std::vector<bool>> leavesThatMatter(Replicas &replicas) {
     matters[leaf] = true;
     for (const Summary *step : steps) {
       addReads(*step, step->effect.state[leaf]);
-      if (step->method->returnsDelta && leaf < step->effect.result.size()) addReads(*step, step->effect.result[leaf]);
+      if (step->method->returnsDelta && leaf < step->effect.result.size())
+        addReads(*step, step->effect.result[leaf]);
     }
   }
   return isKnown ? std::optional(std::move(matters)) : std::nullopt;
@@ -96,15 +100,18 @@ std::vector<Warning> findUnreplicatedFields(Replicas &replicas, const ir::Class 
   const auto writerOf = [&](const FieldSpan &span) {
     return llvm::find_if(replicas.checked.calls, [&](const ir::Method &call) {
       const Summary &summary = replicas.summaryOf(call);
-      return !summary.isQuiet && TermSpan(summary.effect.state).slice(span.first, span.count) !=
-                                     TermSpan(replicas.summaries.generic.leaves).slice(span.first, span.count);
+      return !summary.isQuiet &&
+             TermSpan(summary.effect.state).slice(span.first, span.count) !=
+                 TermSpan(replicas.summaries.generic.leaves).slice(span.first, span.count);
     });
   };
-  std::erase_if(fields, [&](const FieldSpan &span) { return writerOf(span) == replicas.checked.calls.end(); });
+  std::erase_if(fields,
+                [&](const FieldSpan &span) { return writerOf(span) == replicas.checked.calls.end(); });
   const std::optional<std::vector<bool>> matters = fields.empty() ? std::nullopt : leavesThatMatter(replicas);
   if (!matters) return {};
   std::erase_if(fields, [&](const FieldSpan &span) {
-    return std::any_of(matters->begin() + span.first, matters->begin() + span.first + span.count, std::identity());
+    return std::any_of(matters->begin() + span.first, matters->begin() + span.first + span.count,
+                       std::identity());
   });
   if (fields.empty()) return {};
 

@@ -29,8 +29,8 @@ public:
           replicas.solver.proves("vacuous", terms.truth(true), !call.valid))
         continue;
       const bool throws = replicas.solver.proves("vacuous", given, call.effect.threw());
-      warnings.push_back({throws ? Warning::Kind::NeverReturns : Warning::Kind::NeverSends, call.method->name, "",
-                          call.method->location});
+      warnings.push_back({throws ? Warning::Kind::NeverReturns : Warning::Kind::NeverSends, call.method->name,
+                          "", call.method->location});
     }
     if (warnings.empty() && !written.calls.empty() && !hasChanged && answersAreFrozen)
       warnings.push_back({.kind = Warning::Kind::AnswersNeverChange, .location = written.location});
@@ -50,7 +50,8 @@ private:
       const Layout &layout = replicas.layoutOf(parameter.type);
       for (auto [leaf, term] : llvm::zip(layout.leaves, arguments.emplace_back(layout.zero())))
         if (leaf.role == Leaf::Role::Scalar && leaf.owner < 0)
-          term = leaf.sort == smt::Sort::Bool ? terms.truth(true) : terms.number(std::exchange(first, first + step));
+          term = leaf.sort == smt::Sort::Bool ? terms.truth(true)
+                                              : terms.number(std::exchange(first, first + step));
     }
     return arguments;
   }
@@ -75,9 +76,10 @@ private:
   /// Whatever this wrongly takes for evidence can only cost a warning.
   void trySmallCalls() {
     const ir::Method &constructor = replicas.checked.constructor;
-    TermList state = replicas.summaries
-                         .apply(replicas.summaryOf(constructor), replicas.layout.zero(), smallArguments(constructor, 1, 0))
-                         .state;
+    TermList state =
+        replicas.summaries
+            .apply(replicas.summaryOf(constructor), replicas.layout.zero(), smallArguments(constructor, 1, 0))
+            .state;
     const TermList atFirst = answersAt(state, true);
     for (const smt::Integer step : {0, 1})
       for (const unsigned index : llvm::seq<unsigned>(written.calls.size())) {
@@ -91,16 +93,19 @@ private:
         const bool echoes = written.message && !replicas.appliesOwnMessage(method);
         state = echoes ? replicas.deliver(effect.state, effect.result).state : effect.state;
         hasChanged = hasChanged || llvm::any_of(llvm::zip(atFirst, answersAt(state, true)), [&](auto pair) {
-          const auto [was, is] = pair;
-          return was != is && smt::symbolsIn({was, is}).empty() && is->highestLevel == 0;
-        });
+                       const auto [was, is] = pair;
+                       return was != is && smt::symbolsIn({was, is}).empty() && is->highestLevel == 0;
+                     });
       }
   }
 
   bool isModelled() {
-    const auto hasNoGap = [&](const ir::Method &method) { return replicas.summaryOf(method).effect.gaps.empty(); };
+    const auto hasNoGap = [&](const ir::Method &method) {
+      return replicas.summaryOf(method).effect.gaps.empty();
+    };
     return hasNoGap(replicas.checked.constructor) && llvm::all_of(replicas.checked.calls, hasNoGap) &&
-           llvm::all_of(replicas.deliveries(), [](const Summary *summary) { return summary->effect.gaps.empty(); });
+           llvm::all_of(replicas.deliveries(),
+                        [](const Summary *summary) { return summary->effect.gaps.empty(); });
   }
 
   Term same(Term first, Term second) const {
@@ -115,7 +120,8 @@ private:
     for (const unsigned leaf : frozen) claims.push_back(same(state[leaf], start[leaf]));
     Term alike = terms.truth(true);
     if (answersAreFrozen)
-      for (auto [is, was] : llvm::zip(answersAt(state, false), answersAt(start, false))) alike = alike && same(is, was);
+      for (auto [is, was] : llvm::zip(answersAt(state, false), answersAt(start, false)))
+        alike = alike && same(is, was);
     claims.push_back(alike);
     return claims;
   }
@@ -147,13 +153,17 @@ private:
         const auto given = [&] { return call.valid && areFrozen(call.source.state); };
         thawed |= thaw(given(), call.after.state);
         if (call.sends.isFalse()) continue;
-        const Effect arrival = replicas.checked.message ? replicas.deliver(target.state, call.effect.result)
-                                                        : replicas.merge(target.state, replicas.deltaOf(call).state);
-        thawed |= thaw(terms.all({given(), call.sends, target.given, areFrozen(target.state)}), arrival.state);
+        const Effect arrival = replicas.checked.message
+                                   ? replicas.deliver(target.state, call.effect.result)
+                                   : replicas.merge(target.state, replicas.deltaOf(call).state);
+        thawed |=
+            thaw(terms.all({given(), call.sends, target.given, areFrozen(target.state)}), arrival.state);
       }
       for (const Summary *merge : llvm::drop_begin(replicas.deliveries(), replicas.checked.effectors.size()))
-        thawed |= thaw(terms.all({target.given, areFrozen(target.state), areFrozen(other.state)}),
-                       replicas.summaries.apply(*merge, target.state, {other.state, replicas.earlier(target).state}).state);
+        thawed |=
+            thaw(terms.all({target.given, areFrozen(target.state), areFrozen(other.state)}),
+                 replicas.summaries.apply(*merge, target.state, {other.state, replicas.earlier(target).state})
+                     .state);
     }
   }
 

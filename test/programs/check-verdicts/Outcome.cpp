@@ -15,6 +15,14 @@ const char *wordFor(prove::Proof::Rule rule) {
   case DirectCommutation: return "commutation";
   case Semilattice: return "semilattice";
   case Composition: return "composition";
+  case Codec: return "codec";
+  case Restart: return "restart";
+  case CatchUp: return "catch-up";
+  case Housekeeping: return "housekeeping";
+  case StableCollection: return "stable-collection";
+  case Snapshots: return "snapshots";
+  case Simulation: return "simulation";
+  case LatestWrite: return "latest-write";
   case Induction: return "induction";
   }
   return "";
@@ -37,6 +45,13 @@ const char *wordFor(prove::Obstacle::Kind kind) {
   case UpdateMovesUp: return "moves-up";
   case DeltaMatchesUpdate: return "delta";
   case InvariantKept: return "invariant";
+  case DecodeUndoesEncode: return "codec";
+  case ChangesNothing: return "quiet";
+  case AnswerIsComplete: return "answer";
+  case MergeMatchesMessages: return "snapshot";
+  case CollectionIsUnseen: return "collection";
+  case PostconditionHolds: return "postcondition";
+  case FollowsModel: return "model";
   }
   return "";
 }
@@ -76,11 +91,11 @@ std::optional<Outcome> outcomeOf(const check::ClassResult &result, const Expecta
   if (finding.history) outcome.calls = static_cast<unsigned>(finding.history->events.size());
   // The search usually answers first, and so would hide a false proof.
   const bool asksProver = finding.history || !expected.account.empty();
-  const prove::Proof proof =
-      !asksProver ? finding.proof
-      : ofInvariant
-          ? loneProver.keeps({ir::Property::Kind::Invariant, invariant}, expected.policy, checked.coordination)
-          : loneProver.converges(expected.policy, checked.coordination, prove::Prover::Effort::Full);
+  const prove::Proof proof = !asksProver   ? finding.proof
+                             : ofInvariant ? loneProver.keeps({ir::Property::Kind::Invariant, invariant},
+                                                              expected.policy, checked.coordination)
+                                           : loneProver.converges(expected.policy, checked.coordination,
+                                                                  prove::Prover::Effort::Full);
   outcome.account = accountOf(proof);
   outcome.isProvedAndRefuted = finding.history && proof.proved();
   return outcome;

@@ -1,0 +1,9 @@
+#pragma once
+
+#include "prove/infer/Guesser.h"
+
+namespace crdt::prove {
+
+void guessCoverage(Guesser &guesser);
+
+} // namespace crdt::prove
