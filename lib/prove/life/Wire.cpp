@@ -26,8 +26,8 @@ Wire::RoundTrip Wire::roundTrip(const ir::Codec &codec, const ir::Type *type, Se
   if (!codec.encode.parameters.empty())
     arguments = {
         trip.summary.arguments.emplace_back(vocabulary.layouts.unknown(layout, "sent", sequences)).leaves};
-  const std::optional<TermList> original =
-      expected(arguments.empty() ? TermSpan(sender).take_front(layout.leaves.size()) : arguments.front());
+  const std::optional<TermList> original = expected(
+      arguments.empty() ? TermSpan(sender).take_front(layout.leaves.size()) : TermSpan(arguments.front()));
 
   Episode episode(written);
   if (trustsCodecs && original && isDecoded(codec)) {
