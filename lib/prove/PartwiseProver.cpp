@@ -28,7 +28,6 @@ PartwiseProver::Reading &PartwiseProver::readingWith(const Memberships &membersh
 
 std::optional<Proof> PartwiseProver::prove(const Discipline &discipline, GuessBreadth widest,
                                            std::optional<unsigned> invariant, Budgeted budgeted) {
-  if (plain.reduction) return std::nullopt;
   bool hasParts = false;
   std::vector<const ir::Type *> open;
   const auto proveWith = [&](const Memberships &memberships, bool wrapsUnsignedSums) {

@@ -1,5 +1,7 @@
 #include "prove/Slicing.h"
 
+#include <llvm/ADT/MapVector.h>
+
 namespace crdt::prove {
 namespace {
 
@@ -20,6 +22,55 @@ std::vector<bool> perReplicaLeaves(Replicas &replicas) {
   return found;
 }
 
+/// What a quiet call would make of a leaf if it did all that its arguments allow. A number that it compares
+/// with the leaf's key stands for every key, and any other for the highest. Null if that is not known.
+Term thoroughly(Replicas &replicas, const Summary &call, unsigned leaf) {
+  const Term after = call.effect.state[leaf];
+  const TermList &keys = replicas.layout.leaves[leaf].parameters;
+  const auto isArgument = [&](Term term) {
+    return term.is(smt::Kind::Apply) && term->operands.empty() && term->sort == smt::Sort::Int &&
+           replicas.vocabulary.choices.contains(term->symbol->id);
+  };
+  llvm::MapVector<Term, Term> values;
+  smt::visit(after, [&](Term term) {
+    for (unsigned side = 0; side < 2 && term.is(smt::Kind::Equal); ++side)
+      if (isArgument(term[side]) && llvm::is_contained(keys, term[1 - side]))
+        values[term[side]] = term[1 - side];
+    if (isArgument(term)) values.insert({term, replicas.terms.number(term->range.high)});
+    return true;
+  });
+  smt::Rewriter filled;
+  for (const auto &[argument, value] : values) filled.replace(argument, value);
+  const Term form = filled(after);
+  const std::vector<const smt::Symbol *> used = smt::symbolsIn(form);
+  const bool readsId = llvm::any_of(call.arguments, [&](const symbolic::Unknown &id) {
+    return llvm::any_of(id.symbols, [&](const smt::Symbol *part) { return llvm::is_contained(used, part); });
+  });
+  return readsId || replicas.summaries.choiceIn(form) ? Term() : form;
+}
+
+/// The slices that are blind to what quiet calls, such as collectors, do to `plain`: one that compares states
+/// as those would leave them, and one without the leaves that they change and no query reads.
+std::vector<Slice> slicesForHousekeeping(Replicas &replicas, const Slice &plain,
+                                         const std::vector<bool> &wanted, std::vector<bool> barred) {
+  const TermList &generic = replicas.summaries.generic.leaves;
+  TermList form = generic;
+  for (const ir::Method &method : replicas.checked.calls) {
+    const Summary &call = replicas.summaryOf(method);
+    if (!call.isQuiet) continue;
+    smt::Rewriter afterOthers = replicas.summaries.bind({}, form, {});
+    for (unsigned leaf = 0; leaf < generic.size(); ++leaf) {
+      if (!plain.keeps(leaf) || call.effect.state[leaf] == generic[leaf]) continue;
+      barred[leaf] = barred[leaf] || !wanted[leaf];
+      if (const Term tidy = thoroughly(replicas, call, leaf); tidy.isSet()) form[leaf] = afterOthers(tidy);
+    }
+  }
+  std::vector<Slice> found;
+  if (form != generic) found.push_back(plain.tidying(std::move(form)));
+  if (Slice narrow(replicas, wanted, barred); narrow != plain) found.push_back(std::move(narrow));
+  return found;
+}
+
 } // namespace
 
 std::vector<Slice> candidateSlices(Replicas &replicas, SameAnswers &answers, llvm::ArrayRef<unsigned> extra) {
@@ -31,10 +82,15 @@ std::vector<Slice> candidateSlices(Replicas &replicas, SameAnswers &answers, llv
     for (const unsigned leaf : answers.comparedFields()) wanted[leaf] = true;
 
   std::vector<bool> barred = perReplicaLeaves(replicas);
-  std::vector<Slice> found{Slice(replicas, wanted, barred)};
+  const Slice plain(replicas, wanted, barred);
+  std::vector<Slice> found;
+  if (llvm::any_of(replicas.checked.calls,
+                   [&](const ir::Method &call) { return replicas.summaryOf(call).isQuiet; }))
+    found = slicesForHousekeeping(replicas, plain, wanted, barred);
+  found.push_back(plain);
   for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves))
     barred[index] = barred[index] || leaf.local;
-  if (Slice shared(replicas, wanted, barred); shared != found.front()) found.push_back(std::move(shared));
+  if (Slice shared(replicas, wanted, barred); shared != plain) found.push_back(std::move(shared));
   return found;
 }
 

@@ -80,9 +80,29 @@ Slice Slice::ignoringZeroEntries(unsigned leaf) const {
   return slice;
 }
 
+Slice Slice::tidying(TermList form) const {
+  Slice slice = *this;
+  slice.tidyForm = std::move(form);
+  return slice;
+}
+
+bool Slice::isTidied(unsigned leaf) const {
+  return !tidyForm.empty() && tidyForm[leaf] != replicas->summaries.generic.leaves[leaf];
+}
+
+TermList Slice::compared(TermSpan state) const {
+  TermList tidy = state.vec();
+  if (!tidyForm.empty()) {
+    smt::Rewriter atState = replicas->summaries.bind({}, state, {});
+    for (unsigned leaf = 0; leaf < tidy.size(); ++leaf)
+      if (isTidied(leaf)) tidy[leaf] = atState(tidyForm[leaf]);
+  }
+  return spelledOut(replicas->layout, watermarks, tidy);
+}
+
 Term Slice::same(TermSpan one, TermSpan other) const {
-  const TermList first = spelledOut(replicas->layout, watermarks, one);
-  const TermList second = spelledOut(replicas->layout, watermarks, other);
+  const TermList first = compared(one);
+  const TermList second = compared(other);
   // One quantifier for each container, so that one witness serves all its leaves.
   std::map<unsigned, std::pair<TermSpan, TermList>> byContainer;
   for (auto [index, leaf] : llvm::enumerate(replicas->layout.leaves)) {
@@ -100,7 +120,7 @@ Term Slice::same(TermSpan one, TermSpan other) const {
 
 TermList Slice::normal(TermSpan stored, TermSpan donor) const {
   const Layout &layout = replicas->layout;
-  const TermList state = spelledOut(layout, watermarks, stored);
+  const TermList state = compared(stored);
   TermList result = donor.vec();
   for (auto [index, leaf] : llvm::enumerate(layout.leaves)) {
     if (kept[index]) {

@@ -13,13 +13,16 @@ public:
   /// The leaves in `wanted`, and all on which deliveries make them depend, but for those in `barred`.
   Slice(Replicas &replicas, std::vector<bool> wanted, const std::vector<bool> &barred);
 
-  bool operator==(const Slice &other) const { return kept == other.kept; }
+  bool operator==(const Slice &other) const { return kept == other.kept && tidyForm == other.tidyForm; }
   /// Whether states that agree in the slice are equal in a leaf. They need not be in the parts of a
-  /// Watermark.
-  bool keeps(unsigned leaf) const { return kept[leaf] && !isSpelledOut(leaf); }
+  /// Watermark, or in a leaf that tidying changes.
+  bool keeps(unsigned leaf) const { return kept[leaf] && !isSpelledOut(leaf) && !isTidied(leaf); }
   /// Whether the slice tells an entry of the map at `leaf` that is all zero from no entry.
   bool countsZeroEntries(unsigned leaf) const;
   Slice ignoringZeroEntries(unsigned leaf) const;
+  /// The slice that compares states once they are tidied. `form` is the generic state, tidied, and makes no
+  /// choice.
+  Slice tidying(TermList form) const;
 
   /// Whether two states agree in the slice.
   Term same(TermSpan one, TermSpan other) const;
@@ -31,11 +34,15 @@ public:
 private:
   bool keepsBelow(unsigned leaf) const;
   bool isSpelledOut(unsigned leaf) const;
+  bool isTidied(unsigned leaf) const;
   void addWatermarks();
+  /// What the slice compares of a state, among other leaves.
+  TermList compared(TermSpan state) const;
 
   Replicas *replicas;
   std::vector<bool> kept;
   std::vector<Watermark> watermarks;
+  TermList tidyForm; ///< Empty if states are compared as they are.
 };
 
 /// Whether `leaf` lies within the container or variant that starts at `owner`.

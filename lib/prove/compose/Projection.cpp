@@ -73,8 +73,10 @@ public:
     };
     Draft constructor = projectConstructor();
     description.add(signatureOf(constructor));
-    std::optional<Draft> merge = whole.hasMerge() ? std::optional(projectMerge()) : std::nullopt;
-    if (merge) description.add(signatureOf(*merge));
+    std::vector<Draft> merges;
+    merges.reserve(whole.merges.size());
+    for (const ir::Method &merge : whole.merges)
+      description.add(signatureOf(merges.emplace_back(projectMerge(merge))));
     std::map<unsigned, CallDraft> calls = projectCalls();
     describe(calls);
     std::map<unsigned, Draft> queries = projectQueries();
@@ -93,7 +95,7 @@ public:
     if (!known) {
       ir::Class &checked = part->checked;
       install(std::move(constructor), checked.constructor, RunMode::Caller);
-      if (merge) install(std::move(*merge), checked.merges.emplace_back(), RunMode::Delivery);
+      installAll(merges, checked.merges, RunMode::Delivery);
       if (whole.message) layOutMessage(calls);
       installAll(llvm::make_second_range(calls), checked.calls, RunMode::Caller);
       installAll(llvm::make_second_range(queries), checked.queries, RunMode::Caller);
@@ -167,13 +169,14 @@ private:
     return draft;
   }
 
-  Draft projectMerge() {
-    const Summary &original = partition.summaryOf(whole.merges.front());
-    const ir::Parameter &other = whole.merges.front().parameters.front();
-    Draft draft = start(whole.merges.front());
-    draft.method.parameters = {{.name = other.name, .type = part->checked.object()}};
-    draft.summary.arguments = {vocabulary.layouts.unknown(*state.narrow, other.name)};
-    state.pair(original.arguments.front(), draft.summary.arguments.front(), counterparts);
+  Draft projectMerge(const ir::Method &merge) {
+    const Summary &original = partition.summaryOf(merge);
+    Draft draft = start(merge);
+    for (auto [other, argument] : llvm::zip(merge.parameters, original.arguments)) {
+      draft.method.parameters.push_back({.name = other.name, .type = part->checked.object()});
+      draft.summary.arguments.push_back(vocabulary.layouts.unknown(*state.narrow, other.name));
+      state.pair(argument, draft.summary.arguments.back(), counterparts);
+    }
     draft.summary.effect.state = state.of(original.effect.state);
     rewrite(draft.summary, translated);
     return draft;
@@ -272,6 +275,7 @@ private:
     effect.state = state.of(original.effect.state);
     effect.exception = original.effect.exception;
     effect.failed = original.effect.failed;
+    draft.summary.isQuiet = original.isQuiet;
     if (method.returnsDelta) {
       draft.method.returnsDelta = true;
       draft.method.result = part->checked.object();
@@ -452,6 +456,8 @@ Projector::Projector(Partition &partition)
   for (auto *methods :
        {&blank.calls, &blank.queries, &blank.invariants, &blank.effectors, &blank.conflicts, &blank.merges})
     methods->clear();
+  blank.postconditions.clear();
+  blank.model.reset();
   blank.coordination = {};
   blank.cpp = {};
 }

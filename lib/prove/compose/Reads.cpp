@@ -20,8 +20,8 @@ Reads::Reads(Replicas &replicas) : vocabulary(replicas.vocabulary) {
   };
   declare(stateLeaves, replicas.summaries.generic, 0);
   for (auto [index, delivery] : llvm::enumerate(replicas.deliveries())) {
-    if (replicas.checked.hasMerge())
-      declare(stateLeaves, delivery->arguments.front(), 0);
+    if (index >= replicas.checked.effectors.size())
+      for (const symbolic::Unknown &other : delivery->arguments) declare(stateLeaves, other, 0);
     else
       declare(messageLeaves, delivery->arguments.front(),
               replicas.layoutOf(replicas.checked.message).parts[index + 1].offset);

@@ -51,6 +51,7 @@ void Signatures::Description::add(const Layout &layout) {
 
 void Signatures::Description::add(const Summary &summary) {
   add(summary.arguments.size());
+  add(static_cast<std::uintptr_t>(summary.isQuiet));
   for (const symbolic::Unknown &argument : summary.arguments) declare(argument);
   const Effect &effect = summary.effect;
   add(effect.state);

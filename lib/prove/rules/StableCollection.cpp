@@ -1,6 +1,7 @@
 #include "prove/rules/StableCollection.h"
 
 #include "prove/life/Postconditions.h"
+#include "symbolic/value/Substitution.h"
 
 #include <llvm/ADT/Sequence.h>
 
@@ -146,8 +147,13 @@ private:
         ledger.proof.obstacle = replicas.gapAt(choice->site);
         return false;
       }
-    smt::Rewriter before(isCollected, terms.truth(false));
-    smt::Rewriter after(isCollected, terms.truth(true));
+    const auto where = [&](bool value) {
+      return symbolic::throughAxioms(replicas.vocabulary, [this, value](const smt::Symbol &symbol, TermSpan) {
+        return &symbol == isCollected->symbol ? terms.truth(value) : Term();
+      });
+    };
+    smt::Rewriter before = where(false);
+    smt::Rewriter after = where(true);
     const Term isLeftOut = before(effect.failed);
     return require(step, terms.equal(before(signs), after(signs)), premise) &&
            (effect.result.empty() || requireEqual(step, replicas.layoutOf(step.result), before(effect.result),
