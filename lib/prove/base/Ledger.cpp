@@ -1,5 +1,7 @@
 #include "prove/base/Ledger.h"
 
+#include "prove/base/Instance.h"
+
 namespace crdt::prove {
 
 TermList scalarsOf(const SourceCall &call) {
@@ -38,6 +40,12 @@ bool Ledger::require(const Obligation &obligation, unsigned weakest) {
                 .detail = "the limit on the solver's work",
                 .location = obstacle.location};
   for (const ir::Method *method : obligation.methods) obstacle.methods.push_back(method->name);
+  if (obstacle.kind == obligation.kind) {
+    unsigned strongest = weakest;
+    while (obligation.premise(strongest + 1).isSet()) ++strongest;
+    if (const Term premise = obligation.premise(strongest); premise.isSet())
+      obstacle.instance = instanceAgainst(replicas, obligation.methods, premise, obligation.goal);
+  }
   proof.obstacle = obstacle;
   proof.leads = last.values;
   return false;

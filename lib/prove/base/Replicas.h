@@ -52,6 +52,9 @@ public:
   const SourceCall &call(unsigned index, const Party &source, const std::string &name);
   /// The same call, made in another state of its replica.
   SourceCall repeat(const SourceCall &original, const Party &source);
+  /// All that `party`, `initial` and `call` have given.
+  const auto &partiesSoFar() const { return parties; }
+  const auto &callsSoFar() const { return calls; }
   Party deltaOf(const SourceCall &update);
 
   Effect deliver(TermSpan state, TermSpan message);
