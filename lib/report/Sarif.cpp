@@ -54,6 +54,29 @@ std::string percentEncoded(std::string_view path) {
   return uri;
 }
 
+std::string withBracketsEscaped(std::string_view text) {
+  std::string escaped;
+  for (const char letter : text) {
+    if (letter == '[' || letter == ']' || letter == '\\') escaped += '\\';
+    escaped += letter;
+  }
+  return escaped;
+}
+
+/// In a message, `[text](target)` is a link, and the user's names must not make one.
+std::string withoutLinks(std::string_view text) {
+  return llvm::StringRef(text).contains("](") ? withBracketsEscaped(text) : std::string(text);
+}
+
+/// Code scanning shows a related location only where the message links to its id.
+std::string messageWithNotes(const Diagnostic &diagnostic) {
+  std::string text =
+      diagnostic.notes.empty() ? withoutLinks(diagnostic.message) : withBracketsEscaped(diagnostic.message);
+  for (const auto &[index, note] : llvm::enumerate(diagnostic.notes))
+    text += fmt::format("\n[{}]({})", withBracketsEscaped(note.message), index + 1);
+  return text;
+}
+
 class SarifWriter {
 public:
   SarifWriter(const Report &report, const FormatOptions &options, llvm::raw_ostream &out)
@@ -82,8 +105,12 @@ public:
   }
 
 private:
-  /// SARIF takes single braces in a message for placeholders, so they are doubled.
   void writeMessage(llvm::StringRef key, std::string_view message) {
+    writeLinkedMessage(key, withoutLinks(message));
+  }
+
+  /// SARIF takes single braces in a message for placeholders, so they are doubled.
+  void writeLinkedMessage(llvm::StringRef key, std::string_view message) {
     std::string text;
     for (const char letter : message) text.append(letter == '{' || letter == '}' ? 2 : 1, letter);
     json.attributeObject(key, [&] { json.text("text", text); });
@@ -131,10 +158,13 @@ private:
       json.text("ruleId", rule->id);
       json.attribute("ruleIndex", rule - sarifRules.data());
       json.text("level", levelOf(diagnostic.severity));
-      writeMessage("message", diagnostic.message);
+      writeLinkedMessage("message", messageWithNotes(diagnostic));
       json.onlyObject("locations", [&] { writeLocation(diagnostic.location); });
-      json.attributeObject("partialFingerprints",
-                           [&] { json.text("crdtCheck/v1", fingerprintOf(diagnostic, told)); });
+      json.attributeObject("partialFingerprints", [&] {
+        const std::string fingerprint = fingerprintOf(diagnostic, told);
+        json.text("crdtCheck/v1", fingerprint);
+        json.text("primaryLocationLineHash", fingerprint); // The only one that code scanning reads.
+      });
       unsigned id = 0;
       json.objects("relatedLocations", diagnostic.notes, [&](const Note &note) {
         json.attribute("id", ++id);

@@ -1,6 +1,7 @@
 """Reads a report on standard input with a real parser, and prints the parts that tests look at."""
 
 import json
+import re
 import sys
 from html.parser import HTMLParser
 from urllib.parse import unquote_to_bytes
@@ -37,7 +38,10 @@ def show_sarif(text):
         assert uri.isascii() and " " not in uri
         column = place["region"]["startColumn"]
         print(result["ruleId"], result["level"], unquote_to_bytes(uri), "column", column)
-        print("  fingerprint", *result["partialFingerprints"].values())
+        print("  fingerprint", result["partialFingerprints"]["primaryLocationLineHash"])
+        links = re.findall(r"(?<!\\)\[((?:\\.|[^][\\])*)\]\((\d+)\)", result["message"]["text"])
+        notes = [(note["message"]["text"], str(note["id"])) for note in result["relatedLocations"]]
+        assert [(re.sub(r"\\(.)", r"\1", text), target) for text, target in links] == notes
         for flow in result.get("codeFlows", []):
             print("  threads", *(thread["id"] for thread in flow["threadFlows"]))
         for fix in result.get("fixes", []):
