@@ -33,7 +33,8 @@ public:
   }
 
   void collect() {
-    for (const FileWork &file : files) collectFile(file);
+    for (const FileWork &file : files)
+      if (!file.isUnaffected) collectFile(file);
     collectClasses();
     collectUndeclared();
   }
@@ -64,6 +65,7 @@ private:
     std::vector<ClassWork *> ordered;
     std::vector<ClassMeaning> meanings;
     for (std::size_t i = 0; i < files.size(); ++i) {
+      if (files[i].isUnaffected) continue;
       for (const auto &[fingerprint, outline] : files[i].parsed.classes) {
         if (!seen.insert(fingerprint).second) continue;
         ClassWork &work = classes.at(fingerprint);

@@ -1,10 +1,13 @@
 #include "driver/Driver.h"
 
 #include "driver/ConfigFinder.h"
+#include "driver/Linking.h"
 #include "driver/Problems.h"
 #include "driver/Run.h"
 #include "driver/base/Archive.h"
 #include "driver/base/WorkerPool.h"
+
+#include <deque>
 
 namespace crdt::driver {
 
@@ -14,6 +17,7 @@ DraftedConfig draftInSubprocess(const std::vector<Command> &commands, const Driv
   DraftedConfig drafted;
   ConfigFinder configs(options.config);
   std::vector<frontend::Request> requests;
+  std::deque<FileLinking> linkings;
   for (const Command &command : commands) {
     // The config may be the empty file that the shell has just made for our output, so its faults do not
     // count.
@@ -22,7 +26,10 @@ DraftedConfig draftInSubprocess(const std::vector<Command> &commands, const Driv
     if (std::optional<report::Diagnostic> fault = faultOf(command, {}))
       addProblem(drafted.report, std::move(*fault));
     else
-      requests.push_back(requestFor(command, hasError(loaded.problems) ? nullptr : loaded.config));
+      linkings.emplace_back(options.project, command)
+          .prepare(
+              requests.emplace_back(requestFor(command, hasError(loaded.problems) ? nullptr : loaded.config)),
+              nullptr);
   }
   if (requests.empty()) return drafted;
   WorkerPool worker(1);
@@ -42,7 +49,7 @@ RunResult checkFiles(const std::vector<Command> &commands, const DriverOptions &
   Supervisor supervisor([&](const std::string &, RunJournal &journal) {
     return attemptRun(commands, options, runOptions, journal);
   });
-  return supervisor.run("", options.check.limits.cancel);
+  return supervisor.run("", options.check.limits.cancel, runOptions.observer);
 }
 
 DraftedConfig draftConfig(const std::vector<Command> &commands, const DriverOptions &options) {

@@ -16,6 +16,8 @@ class Preamble;
 
 namespace crdt::driver {
 
+class SourceIndex;
+
 struct DriverOptions {
   /// `matrix` fills the table of policies, `suggest` adds fixes, and `limits.cancel` ends the work soon.
   check::Options check;
@@ -25,6 +27,7 @@ struct DriverOptions {
   check::ExecuteScope execute = check::ExecuteScope::None;
   std::string reproducerDirectory;
   std::string cacheDirectory;
+  SourceIndex *project = nullptr; ///< Where the definitions that a file lacks come from. May be null.
 };
 
 /// Unsaved text, by absolute path.
@@ -40,8 +43,10 @@ struct RunOptions {
   bool printSummaries = false;
   bool listDependencies = false;
   std::string smtDirectory;
-  /// Hears of each file and class as work on it starts, on one thread at a time.
-  std::function<void(std::size_t done, std::size_t total, const std::string &name)> progress;
+  /// If there are any, only the files whose classes may depend on one of these real paths are reported.
+  std::set<std::string> changedFiles;
+  std::set<ir::Location> onlyClasses; ///< If there are any, the other classes are left out.
+  RunObserver observer;
   UnsavedFiles buffers;
   std::shared_ptr<frontend::Preamble> preamble; ///< For a run of one file. May be null.
 };

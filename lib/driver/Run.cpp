@@ -3,6 +3,7 @@
 #include "check/Compiled.h"
 #include "driver/Collect.h"
 #include "driver/ConfigFinder.h"
+#include "driver/Linking.h"
 #include "driver/Problems.h"
 #include "driver/base/Archive.h"
 #include "driver/base/FileAccess.h"
@@ -53,12 +54,25 @@ void addWarnings(const FileWork &file, const frontend::Translation &translation,
   llvm::append_range(parsed.filesRead, branches.filesRead);
 }
 
+void markUnaffected(std::vector<FileWork> &files, const std::set<std::string> &changed) {
+  std::map<std::string, bool> answers;
+  const auto hasChanged = [&](const std::string &path) {
+    const auto [answer, isNew] = answers.try_emplace(path);
+    return isNew ? answer->second = changed.contains(realPath(path)) : answer->second;
+  };
+  for (FileWork &file : files)
+    file.isUnaffected = !file.crashed && !hasChanged(file.command->file) &&
+                        !(file.config->config && hasChanged(file.config->config->path)) &&
+                        llvm::none_of(file.parsed.filesRead, hasChanged);
+}
+
 class Runner {
 public:
   Runner(DriverOptions given, const RunOptions &runOptions, RunJournal &journal)
       : options(std::move(given)), runOptions(runOptions), journal(journal), configs(options.config),
         workers(journal.earlier.needsOneThread ? 1 : runOptions.jobs) {
     options.check.limits.cancel = &journal.cancelled;
+    if (options.project) options.project->startRun(runOptions.buffers);
     needsClasses = executes() || !options.reproducerDirectory.empty() || runOptions.printIr ||
                    runOptions.printSummaries || runOptions.parseOnly || !runOptions.smtDirectory.empty();
     if (!options.cacheDirectory.empty() && !needsClasses)
@@ -72,6 +86,7 @@ public:
     if (executes() && !runOptions.parseOnly)
       for (auto &[fingerprint, work] : classes) queueCheck(fingerprint, work);
     workers.finish();
+    if (!runOptions.changedFiles.empty()) markUnaffected(files, runOptions.changedFiles);
     addProblems(outcome.report, configs.warnings());
     collectRun(slots, options, runOptions, journal, outcome);
     return std::move(outcome);
@@ -123,9 +138,12 @@ private:
   void workOnFile(std::size_t index) {
     FileWork &file = files[index];
     const Command &command = *file.command;
-    if (!begin(command.file) || recall(index)) return;
+    if (!begin()) return;
+    FileLinking linking(options.project, command);
+    if (!file.setting.empty()) file.setting += linking.setting(file.config->config.get());
+    if (recall(index, linking)) return;
     const auto read = [&] {
-      if (!file.preprocessFirst || !passOver(file)) parse(index);
+      if (!file.preprocessFirst || !passOver(file)) parse(index, linking);
     };
     if (!journal.attempt(
             {RunTask::Stage::Parse, std::to_string(index), "", {command.file}, command.directory}, read))
@@ -134,10 +152,16 @@ private:
     journal.record({.files = {{index, file.parsed}}});
   }
 
-  frontend::Translation translate(FileWork &file) {
+  frontend::Translation translate(FileWork &file, FileLinking &linking) {
     frontend::Request request = requestFor(*file.command, file.config->config);
     request.buffers = runOptions.buffers;
     request.preamble = runOptions.preamble;
+    if (!runOptions.onlyClasses.empty())
+      request.wanted = [&](const std::string &, const ir::Location &location) {
+        return runOptions.onlyClasses.contains(location);
+      };
+    request.linksForRunning = executes() || !options.reproducerDirectory.empty();
+    linking.prepare(request, files.size() > 1 && !request.linksForRunning ? &linkedClasses : nullptr);
     request.guardClass = [&](const std::string &name, const ir::Location &location,
                              const std::function<void()> &work) {
       if (!journal.attempt(
@@ -147,10 +171,12 @@ private:
     return frontend::translate(request);
   }
 
-  void parse(std::size_t index) {
+  void parse(std::size_t index, FileLinking &linking) {
     FileWork &file = files[index];
     const Clock::time_point start = Clock::now();
-    frontend::Translation translation = translate(file);
+    frontend::Translation translation = translate(file, linking);
+    file.linked = std::move(translation.linked);
+    file.standard = std::move(translation.standard);
     file.parsed = {.problems = std::move(translation.problems),
                    .filesRead = std::move(translation.filesRead),
                    .filesMissed = std::move(translation.filesMissed),
@@ -158,10 +184,9 @@ private:
                    .otherClasses = std::move(translation.otherClasses)};
     for (const auto &[path, text] : translation.sources)
       if (!translation.systemSources.contains(path)) file.parsed.userFiles.push_back(path);
-    for (const auto &checked : translation.classes)
-      file.parsed.classes.push_back({fingerprintOf(*checked), outlineOf(*checked)});
     const bool isSound = !hasError(file.parsed.problems) && !file.crashed;
     addWarnings(file, translation, file.parsed);
+    linking.summarise(translation, file.parsed);
     if (!file.setting.empty() && isSound && !isCancelled())
       cache->storeFile(file.setting, file.parsed, translation.sources);
 
@@ -169,12 +194,13 @@ private:
     ++statistics.parsed;
     statistics.parse += Clock::now() - start;
     outcome.report.sources.merge(translation.sources);
-    keepNeededLists(file.parsed);
+    if (isSound) linking.share(translation, file.parsed, linkedClasses);
+    keepNeededLists(file.parsed, linking);
     for (std::size_t i = 0; i < translation.classes.size(); ++i) {
       const auto [entry, isNew] = classes.try_emplace(file.parsed.classes[i].fingerprint, ClassWork{index});
       ClassWork &work = entry->second;
       work.firstFile = std::min(work.firstFile, index);
-      if (!isNew) continue;
+      if (!isNew || !translation.classes[i]) continue;
       work.result.checked = translation.classes[i];
       if (runOptions.printIr) work.ir = ir::print(*work.result.checked);
       if (runOptions.printSummaries)
@@ -193,11 +219,12 @@ private:
     return scan.outcome == ScanResult::Outcome::PassOver;
   }
 
-  std::optional<ParseSummary> findFile(std::size_t index) {
+  std::optional<ParseSummary> findFile(std::size_t index, FileLinking &linking) {
     if (needsClasses || !runOptions.buffers.empty()) return std::nullopt;
     const auto &earlier = journal.earlier.finished.files;
     if (const auto found = earlier.find(index); found != earlier.end()) return found->second;
-    return cache ? cache->findFile(files[index].setting) : std::nullopt;
+    std::optional<ParseSummary> cached = cache ? cache->findFile(files[index].setting) : std::nullopt;
+    return cached && linking.stillHolds(*cached) ? std::move(cached) : std::nullopt;
   }
 
   std::optional<report::ClassReport> findClass(const std::string &fingerprint) const {
@@ -208,9 +235,9 @@ private:
   }
 
   /// Takes the file and all its classes from an earlier attempt or the cache, or else takes nothing.
-  bool recall(std::size_t index) {
+  bool recall(std::size_t index, FileLinking &linking) {
     const Clock::time_point start = Clock::now();
-    std::optional<ParseSummary> parsed = findFile(index);
+    std::optional<ParseSummary> parsed = findFile(index, linking);
     const std::scoped_lock lock(mutex);
     std::map<std::string, ClassWork> recalled;
     for (std::size_t i = 0; parsed && i < parsed->classes.size(); ++i) {
@@ -225,7 +252,7 @@ private:
     ++statistics.filesFromCache;
     statistics.classesFromCache += recalled.size();
     classes.merge(recalled);
-    keepNeededLists(files[index].parsed = std::move(*parsed));
+    keepNeededLists(files[index].parsed = std::move(*parsed), linking);
     for (const std::string &path : files[index].parsed.userFiles)
       if (!outcome.report.sources.contains(path))
         if (auto text = llvm::expectedToOptional(readFile(path)))
@@ -234,9 +261,12 @@ private:
   }
 
   /// The lists of files are long, and a run may have thousands of them. The caller holds the lock.
-  void keepNeededLists(ParseSummary &parsed) {
+  void keepNeededLists(ParseSummary &parsed, const FileLinking &linking) {
+    outcome.dependencies.insert(linking.consulted().begin(), linking.consulted().end());
+    parsed.lookups.clear();
     parsed.filesMissed = std::vector<std::string>();
-    if (!runOptions.listDependencies) parsed.filesRead = std::vector<std::string>();
+    if (!runOptions.listDependencies && runOptions.changedFiles.empty())
+      parsed.filesRead = std::vector<std::string>();
     if (!options.check.suggest) parsed.userFiles = std::vector<std::string>();
     slots.userFiles.insert(parsed.userFiles.begin(), parsed.userFiles.end());
   }
@@ -249,7 +279,7 @@ private:
 
   void workOnClass(const std::string &fingerprint, ClassWork &work) {
     const std::shared_ptr<const ir::Class> checked = work.result.checked;
-    if (!begin(checked->name)) return;
+    if (!begin()) return;
     work.report = findClass(fingerprint);
     const bool recalled = work.report.has_value();
     const Clock::time_point start = Clock::now();
@@ -296,9 +326,9 @@ private:
   bool executes() const { return options.execute != check::ExecuteScope::None; }
   bool isCancelled() const { return journal.cancelled; }
 
-  bool begin(const std::string &name) {
+  bool begin() {
     const std::scoped_lock lock(mutex);
-    if (runOptions.progress) runOptions.progress(begun++, total, name);
+    if (runOptions.observer.onTick) journal.noteProgress(++begun, total);
     return !isCancelled();
   }
 
@@ -309,6 +339,7 @@ private:
   WorkerPool workers;
   bool needsClasses = false; ///< A report alone does not serve, so nothing is recalled.
   std::optional<Cache> cache;
+  LinkedClasses linkedClasses;
 
   std::mutex mutex; ///< Guards what follows, but for the content of a FileWork or a ClassWork.
   RunWork slots;

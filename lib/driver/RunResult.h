@@ -4,6 +4,7 @@
 #include "report/Report.h"
 
 #include <chrono>
+#include <functional>
 #include <set>
 
 namespace crdt::driver {
@@ -14,6 +15,18 @@ struct RunStatistics {
   /// Summed over threads.
   std::chrono::nanoseconds scan{}, cache{}, parse{}, execute{};
   check::Statistics check;
+};
+
+struct RunProgress {
+  std::size_t begun = 0, total = 0; ///< Files and classes. The total grows as classes are found.
+  std::string name;                 ///< Of a file or class that is being worked on, if any is.
+};
+
+/// Hears of a run while it goes on, on the thread that waits for it. Either function may be null.
+struct RunObserver {
+  std::function<void(const RunProgress &)> onTick; ///< Is called many times a second.
+  /// Is given each new verdict, before NOLINT comments are applied.
+  std::function<void(const report::ClassReport &)> onClass;
 };
 
 struct RunResult {

@@ -18,6 +18,9 @@ struct FileWork {
   bool preprocessFirst = false;
   bool crashed = false; ///< An earlier attempt crashed on the file, or on reading one of its classes.
   ParseSummary parsed;
+  std::vector<frontend::LinkedSource> linked;
+  std::string standard;      ///< As Translation::standard.
+  bool isUnaffected = false; ///< It reads none of RunOptions::changedFiles.
 };
 
 struct ClassWork {

@@ -7,6 +7,7 @@
 #include "driver/base/MemoryLimit.h"
 #include "report/NoLint.h"
 
+#include "llvm/Support/Path.h"
 #include "llvm/Support/Regex.h"
 
 #include <algorithm>
@@ -21,17 +22,18 @@ struct AttemptRequest {
 };
 
 struct JournalEntry {
-  enum class Kind : std::uint8_t { TaskBegun, TaskEnded, WorkFinished };
+  enum class Kind : std::uint8_t { TaskBegun, TaskEnded, WorkFinished, Progress };
   Kind kind = Kind::TaskBegun;
   std::uintptr_t thread = 0;
   RunTask task;
   FinishedWork finished;
+  RunProgress progress;
 };
 
 /// The tasks that each thread has begun and not ended, the innermost last. Idle threads are left out.
 using TasksByThread = std::map<std::uintptr_t, std::vector<RunTask>>;
 
-void follow(JournalEntry entry, TasksByThread &running, FinishedWork &finished) {
+void follow(JournalEntry entry, TasksByThread &running, FinishedWork &finished, RunProgress &progress) {
   switch (entry.kind) {
   case JournalEntry::Kind::TaskBegun: running[entry.thread].push_back(std::move(entry.task)); break;
   case JournalEntry::Kind::TaskEnded:
@@ -42,7 +44,13 @@ void follow(JournalEntry entry, TasksByThread &running, FinishedWork &finished) 
     finished.files.merge(entry.finished.files);
     finished.classes.merge(entry.finished.classes);
     break;
+  case JournalEntry::Kind::Progress: progress = entry.progress; break;
   }
+  progress.name.clear();
+  if (running.empty()) return;
+  const RunTask &task = running.begin()->second.back();
+  progress.name =
+      task.className.empty() ? llvm::sys::path::filename(task.location.file).str() : task.className;
 }
 
 /// The thread that finds memory gone need not be the one that took it.
@@ -108,6 +116,10 @@ void RunJournal::record(const FinishedWork &finished) {
   parent.notify(toBytes(JournalEntry{.kind = JournalEntry::Kind::WorkFinished, .finished = finished}));
 }
 
+void RunJournal::noteProgress(std::size_t begun, std::size_t total) {
+  parent.notify(toBytes(JournalEntry{.kind = JournalEntry::Kind::Progress, .progress = {begun, total}}));
+}
+
 Supervisor::Supervisor(Attempt attempt)
     : subprocess([attempt = std::move(attempt)](const std::string &bytes, ParentProcess &parent) {
         AttemptRequest asked = fromBytes<AttemptRequest>(bytes).value();
@@ -115,17 +127,25 @@ Supervisor::Supervisor(Attempt attempt)
         return toBytes(attempt(asked.request, journal));
       }) {}
 
-RunResult Supervisor::run(const std::string &request, const std::atomic<bool> *cancel) {
+RunResult Supervisor::run(const std::string &request, const std::atomic<bool> *cancel,
+                          const RunObserver &observer) {
   AttemptRequest asked{request};
   EarlierAttempts &earlier = asked.earlier;
   std::vector<report::Diagnostic> crashes;
   RunResult result;
   while (!cancel || !*cancel) {
     TasksByThread running;
+    RunProgress progress;
     const auto onNotice = [&](const std::string &bytes) {
-      if (auto entry = fromBytes<JournalEntry>(bytes)) follow(std::move(*entry), running, earlier.finished);
+      std::optional<JournalEntry> entry = fromBytes<JournalEntry>(bytes);
+      if (!entry) return;
+      if (observer.onClass)
+        for (const auto &[fingerprint, told] : entry->finished.classes) observer.onClass(told);
+      follow(std::move(*entry), running, earlier.finished, progress);
     };
-    const std::variant<std::string, Crash> answer = subprocess.call(toBytes(asked), onNotice, cancel);
+    const auto tick = [&] { observer.onTick(progress); };
+    const std::variant<std::string, Crash> answer = subprocess.call(
+        toBytes(asked), onNotice, cancel, observer.onTick ? tick : llvm::function_ref<void()>());
     if (const auto *bytes = std::get_if<std::string>(&answer)) {
       result = fromBytes<RunResult>(*bytes).value_or(
           RunResult{{{describeCrash({"failed (its results are damaged)"}, nullptr)}}});

@@ -47,6 +47,7 @@ public:
   /// Does the work, unless an earlier attempt crashed on this task. Tasks may nest.
   bool attempt(const RunTask &task, llvm::function_ref<void()> work);
   void record(const FinishedWork &finished);
+  void noteProgress(std::size_t begun, std::size_t total);
 
   const EarlierAttempts earlier;
   const std::atomic<bool> &cancelled;
@@ -64,7 +65,7 @@ public:
 
   /// Each crash is one of the report's problems. Once `cancel`, which may be null, is set, the result is
   /// incomplete and must be dropped.
-  RunResult run(const std::string &request, const std::atomic<bool> *cancel);
+  RunResult run(const std::string &request, const std::atomic<bool> *cancel, const RunObserver &observer);
 
 private:
   Subprocess subprocess;

@@ -3,19 +3,23 @@
 //   config/ ─► parse/ ─► marks/ ─┬─► lower/ ─► library/
 //                                └─► draft/
 //
-// `translate` parses a file, finds and marks its classes, and lowers them. lower/ reaches the models in
+// `translate` parses a file, finds and marks its classes, and lowers them; then it links the source
+// files that have the definitions which lowering lacked, and goes round again. lower/ reaches the models in
 // library/ only through the StandardLibrary interface, which this file connects.
 #include "frontend/Frontend.h"
 
+#include "frontend/CompiledCode.h"
 #include "frontend/library/ModelledLibrary.h"
 #include "frontend/lower/Lower.h"
 #include "frontend/marks/ClassMarks.h"
 #include "frontend/marks/Spellings.h"
+#include "frontend/parse/Linker.h"
 #include "frontend/parse/Locations.h"
 #include "frontend/parse/Parse.h"
 #include "ir/Verifier.h"
 
 #include <fmt/format.h>
+#include <llvm/ADT/SetVector.h>
 #include <llvm/Support/MemoryBuffer.h>
 
 namespace crdt::frontend {
@@ -31,36 +35,85 @@ void addIfWellFormed(const std::shared_ptr<const ir::Class> &checked, Translatio
                                          checked->name, fault->description)});
 }
 
-void translateClasses(const Request &request, ParsedFile &parsedFile,
-                      llvm::function_ref<bool(const Candidate &)> isWanted, Translation &result) {
-  const auto guarded = [&](const Candidate &candidate, const std::function<void()> &work) {
-    request.guardClass ? request.guardClass(candidate.name, locate(*candidate.written), work) : work();
-  };
-  // All are marked before any is lowered, since lowering may read sources that change what names mean.
-  const std::vector<Candidate> candidates = findCandidates(parsedFile, result);
-  std::vector<std::optional<MarkedClass>> classes(candidates.size());
-  for (std::size_t i = 0; i < candidates.size(); ++i)
-    if (isWanted(candidates[i]))
-      guarded(candidates[i], [&] { classes[i] = markClass(parsedFile, candidates[i], result.problems); });
+using Entities = llvm::SetVector<const clang::ValueDecl *>;
 
-  const DefinitionFinder definitions{
-      [&](const clang::FunctionDecl *function) { return parsedFile.define(*function); },
-      [&](const clang::VarDecl *variable) { return parsedFile.define(*variable); }, &parsedFile.sema()};
-  const auto lower = [&](const MarkedClass &marked) {
-    if (marked.record) {
-      lowerClass(marked, definitions, modelledLibrary());
-      addSpellings(marked);
+/// A class as it is with the definitions that have been linked so far.
+struct ClassReading {
+  const Candidate *candidate = nullptr;
+  std::optional<MarkedClass> marked;
+  std::vector<Problem> problems;
+  Entities reached; ///< The functions and variables whose definitions lowering asked for.
+  bool isLinked = true;
+};
+
+class ClassTranslator {
+public:
+  ClassTranslator(const Request &request, ParsedFile &parsedFile)
+      : request_(request), parsedFile_(parsedFile) {}
+
+  /// A linked file may also complete a type or mark a parameter, so the classes are then read afresh.
+  void translate(llvm::function_ref<bool(const Candidate &)> isWanted, Translation &result) {
+    const std::vector<Candidate> candidates = findCandidates(parsedFile_, result);
+    std::vector<ClassReading> classes;
+    for (const Candidate &candidate : candidates)
+      if (isWanted(candidate)) read(classes.emplace_back(&candidate));
+    const Linker &linker = parsedFile_.linker();
+    const auto mayFind = [&](const clang::ValueDecl *entity) { return linker.mayFind(*entity); };
+    for (ClassReading &each : classes)
+      if (request_.wantsLinked && llvm::any_of(each.reached, mayFind))
+        each.isLinked = request_.wantsLinked(*each.marked->checked);
+
+    while (linkAll(classes) && !linker.failure() && !linker.foundErrors())
+      for (ClassReading &each : classes)
+        if (each.isLinked) read(each);
+    for (ClassReading &each : classes) {
+      llvm::append_range(result.problems, each.problems);
+      if (each.marked && !linker.failure() && !linker.foundErrors())
+        addIfWellFormed(each.marked->checked, result);
     }
-    addIfWellFormed(marked.checked, result);
-  };
-  parsedFile.withAccessChecks(false, [&] {
-    for (std::size_t i = 0; i < candidates.size(); ++i)
-      if (classes[i]) guarded(candidates[i], [&] { lower(*classes[i]); });
-  });
-  if (parsedFile.sourceErrors().empty()) return;
-  llvm::append_range(result.problems, parsedFile.sourceErrors());
-  result.classes.clear();
-}
+  }
+
+private:
+  void guarded(const Candidate &candidate, const std::function<void()> &work) const {
+    request_.guardClass ? request_.guardClass(candidate.name, locate(*candidate.written), work) : work();
+  }
+
+  void read(ClassReading &reading) {
+    reading = {reading.candidate};
+    const auto defineHere = [&](const auto *entity) {
+      reading.reached.insert(entity);
+      return parsedFile_.defineHere(*entity);
+    };
+    guarded(*reading.candidate, [&] {
+      reading.marked = markClass(parsedFile_, *reading.candidate, reading.problems);
+      if (!reading.marked || !reading.marked->record) return;
+      parsedFile_.withAccessChecks(false, [&] {
+        lowerClass(*reading.marked, {defineHere, defineHere, &parsedFile_.sema()}, modelledLibrary());
+        addSpellings(*reading.marked);
+      });
+      // A field of an incomplete type can stop the lowering before it asks for any body.
+      for (const MarkedStep &step : reading.marked->construction)
+        if (step.method.declaration) reading.reached.insert(step.method.declaration);
+      for (const MarkedMethod &call : reading.marked->calls) reading.reached.insert(call.declaration);
+    });
+  }
+
+  /// Gives whether any source was parsed.
+  bool linkAll(std::vector<ClassReading> &classes) {
+    bool hasGrown = false;
+    for (ClassReading &each : classes) {
+      if (!each.isLinked || each.reached.empty()) continue;
+      guarded(*each.candidate, [&] {
+        if (request_.linksForRunning) addCompiledCode(*each.marked->record, each.reached);
+        for (const clang::ValueDecl *entity : each.reached) hasGrown |= parsedFile_.linker().link(*entity);
+      });
+    }
+    return hasGrown;
+  }
+
+  const Request &request_;
+  ParsedFile &parsedFile_;
+};
 
 /// The instantiations of a template repeat its faults.
 void dropRepeats(std::vector<Problem> &problems) {
@@ -104,7 +157,7 @@ Translation translate(const Request &request) {
   };
   Translation result;
   parse(request, result,
-        [&](ParsedFile &parsedFile) { translateClasses(request, parsedFile, isWanted, result); });
+        [&](ParsedFile &parsedFile) { ClassTranslator(request, parsedFile).translate(isWanted, result); });
   dropRepeats(result.problems);
   addMissingSources(request, result);
   return result;

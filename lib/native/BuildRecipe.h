@@ -5,13 +5,18 @@
 
 namespace crdt::native {
 
-/// How to build the file in which a checked class was found.
-struct BuildRecipe {
+struct CompileStep {
   std::string file;      ///< Absolute.
   std::string directory; ///< Where the compiler runs.
   /// A Clang command line, from the compiler's name to the file, with the config's flags.
   std::vector<std::string> command;
-  std::vector<std::string> sources; ///< The config's, absolute.
+};
+
+/// How to build the file in which a checked class was found, with all that the class calls.
+struct BuildRecipe : CompileStep {
+  std::vector<std::string> included; ///< Other sources, which mean the same when included after the file.
+  std::vector<CompileStep> apart;    ///< Other sources, which must be compiled by themselves.
+  std::vector<std::string> link;     ///< The config's flags for the linker.
 };
 
 } // namespace crdt::native

@@ -33,6 +33,7 @@ public:
   void write(std::string_view text) const;
   /// The next line. None once the child has closed the socket, or has been silent for `patience`.
   std::optional<std::string> readLine(std::chrono::seconds patience);
+  bool hasClosed() const { return closed; }
 
   struct End {
     bool wasSilent = false; ///< We killed it, for want of a line.

@@ -169,7 +169,7 @@ ExecuteResult execute(const ir::Class &checked, std::span<const search::Question
   for (const std::vector<ir::Method> *methods : {&checked.calls, &checked.queries})
     for (const ir::Method &method : *methods)
       if (!isCallable(method)) result.leftOut.push_back(method.name);
-  llvm::Expected<std::unique_ptr<Harness>> harness = Harness::build(checked, recipe);
+  llvm::Expected<std::unique_ptr<Harness>> harness = Harness::build(checked, recipe, limits);
   if (!harness) return {llvm::toString(harness.takeError())};
 
   result.mayShareStatics = constructorOrQueryMayChangeStatic(checked);

@@ -1,14 +1,12 @@
 #include "native/Harness.h"
 
-#include "Build.h"
-#include "native/Flags.h"
+#include "native/Compiler.h"
 #include "native/HarnessSource.h"
 #include "native/Text.h"
 
 #include <fmt/format.h>
 #include <llvm/ADT/StringExtras.h>
 #include <llvm/Support/FileSystem.h>
-#include <llvm/Support/Program.h>
 #include <llvm/Support/raw_ostream.h>
 
 #include <algorithm>
@@ -23,7 +21,6 @@ constexpr std::string_view annotationsHeader =
 
 /// The harness ends itself after a second of work on one command. This limit is for code that sleeps.
 constexpr std::chrono::seconds replyPatience{10};
-constexpr std::chrono::seconds compilerPatience{300};
 constexpr unsigned commandsPerProcess = 3000;
 
 llvm::Error writeScratchFile(const std::string &path, std::string_view text) {
@@ -35,15 +32,6 @@ llvm::Error writeScratchFile(const std::string &path, std::string_view text) {
   error = out.error();
   out.clear_error();
   return error ? llvm::createFileError(path, error) : llvm::Error::success();
-}
-
-/// The flags were cleaned for our own Clang, so that compiler comes first.
-std::optional<std::string> findCompiler() {
-  std::string own = fmt::format("{}/clang++", build::llvmToolsDirectory);
-  if (llvm::sys::fs::can_execute(own)) return own;
-  for (const char *name : {"clang++", "c++", "g++"})
-    if (const llvm::ErrorOr<std::string> path = llvm::sys::findProgramByName(name)) return *path;
-  return std::nullopt;
 }
 
 search::Failure failureOf(const Child::End &end) {
@@ -87,48 +75,26 @@ std::string textOfWord(std::string_view word) {
   return text;
 }
 
-llvm::Expected<std::unique_ptr<Harness>> Harness::build(const ir::Class &checked, const BuildRecipe &recipe) {
+llvm::Expected<std::unique_ptr<Harness>> Harness::build(const ir::Class &checked, const BuildRecipe &recipe,
+                                                        const Limits &limits) {
   llvm::Expected<std::string> source = harnessSource(checked, recipe);
   if (!source) return source.takeError();
   llvm::Expected<std::unique_ptr<ScratchFolder>> folder = ScratchFolder::create();
   if (!folder) return folder.takeError();
   std::unique_ptr<Harness> harness(new Harness(std::move(*folder)));
-  if (llvm::Error error = harness->compile(*source, recipe)) return error;
+  if (llvm::Error error = harness->compile(*source, recipe, limits)) return error;
   return harness;
 }
 
-llvm::Error Harness::compile(const std::string &source, const BuildRecipe &recipe) const {
+llvm::Error Harness::compile(const std::string &source, const BuildRecipe &recipe,
+                             const Limits &limits) const {
   const std::string &path = folder->path;
-  const std::optional<std::string> compiler = findCompiler();
-  if (!compiler) return llvm::createStringError("no C++ compiler was found: install clang++ or g++");
   if (const std::error_code error = llvm::sys::fs::create_directories(path + "/include/crdt"))
     return llvm::errorCodeToError(error);
   if (llvm::Error error = writeScratchFile(path + "/include/crdt/annotations.h", annotationsHeader))
     return error;
   if (llvm::Error error = writeScratchFile(path + "/harness.cpp", source)) return error;
-
-  // Undefined behaviour in a call, and overflow anywhere, rule a history out, so they must not go unseen.
-  std::vector<std::string> command{*compiler, "-std=gnu++20", "-I" + path + "/include"};
-  llvm::append_range(command, meaningfulFlags(recipe));
-  command.insert(command.end(), {"-w", "-fno-access-control", "-D_GLIBCXX_DEBUG",
-                                 "-D_LIBCPP_HARDENING_MODE=_LIBCPP_HARDENING_MODE_DEBUG",
-                                 "-fsanitize=signed-integer-overflow", "-fsanitize-undefined-trap-on-error",
-                                 "-ffunction-sections", "-Wl,--gc-sections", "-pthread",
-                                 path + "/harness.cpp", "-o", path + "/harness"});
-  llvm::Expected<std::unique_ptr<Child>> running =
-      Child::start(command, recipe.directory, Child::Channel::StandardError, path);
-  if (!running) return running.takeError();
-  folder->setWorker(running->get());
-  std::vector<std::string> errors;
-  while (const std::optional<std::string> line = (*running)->readLine(compilerPatience))
-    for (const char *sign : {"error: ", "undefined reference to "})
-      if (const std::size_t at = line->find(sign);
-          at != std::string::npos && errors.size() < 3 && line->find("linker command") == std::string::npos)
-        errors.push_back(line->starts_with(path) || *sign == 'u' ? line->substr(at) : *line);
-  const Child::End end = (*running)->finish();
-  folder->setWorker(nullptr);
-  if (!end.wasSilent && end.signal == 0 && end.status == 0) return llvm::Error::success();
-  return llvm::createStringError("the program that calls it does not build\n" + llvm::join(errors, "\n"));
+  return buildHarness(*folder, recipe, limits);
 }
 
 std::chrono::nanoseconds Harness::processorTime() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "limits/Limits.h"
 #include "native/BuildRecipe.h"
 #include "native/ScratchFolder.h"
 #include "search/History.h"
@@ -15,7 +16,8 @@ namespace crdt::native {
 /// commands.
 class Harness {
 public:
-  static llvm::Expected<std::unique_ptr<Harness>> build(const ir::Class &checked, const BuildRecipe &recipe);
+  static llvm::Expected<std::unique_ptr<Harness>> build(const ir::Class &checked, const BuildRecipe &recipe,
+                                                        const Limits &limits);
   Harness(const Harness &) = delete;
   Harness &operator=(const Harness &) = delete;
   ~Harness() { restart(); }
@@ -40,7 +42,7 @@ public:
 private:
   explicit Harness(std::unique_ptr<ScratchFolder> folder) : folder(std::move(folder)) {}
 
-  llvm::Error compile(const std::string &source, const BuildRecipe &recipe) const;
+  llvm::Error compile(const std::string &source, const BuildRecipe &recipe, const Limits &limits) const;
 
   std::unique_ptr<ScratchFolder> folder;
   std::unique_ptr<Child> child;

@@ -1,6 +1,7 @@
 #include "native/Reproducer.h"
 
 #include "ir/Footprint.h"
+#include "native/BuildCommands.h"
 #include "native/Flags.h"
 #include "native/Glue.h"
 #include "native/Recurrence.h"
@@ -201,7 +202,7 @@ struct Setting {
 Setting settingOf(const BuildRecipe &recipe) {
   Setting setting;
   llvm::raw_string_ostream command(setting.command);
-  const std::vector<std::string> flags = meaningfulFlags(recipe);
+  const std::vector<std::string> flags = flagsForGlue(recipe);
   for (std::size_t i = 0; i < flags.size(); ++i) {
     llvm::StringRef flag = flags[i];
     const auto value = [&] {
@@ -266,10 +267,12 @@ llvm::Expected<std::string> reproducerOf(const ir::Class &checked, const ir::Pol
                              policy.title)) +
          comment("It exits 1 while the history goes wrong, and 0 once it does not. It is in play(), at the "
                  "end.") +
-         "//\n" +
-         comment(fmt::format("  c++{} -I FOLDER_THAT_HOLDS_crdt/annotations.h THIS_FILE && ./a.out",
-                             setting.command)) +
-         exemptions(history) + '\n' + setting.macros + checkedContainers(checked, history) +
+         "//\n" + comment("  " + commandToBuild(checked, recipe, setting.command)) + exemptions(history) +
+         '\n' + setting.macros +
+         // The checked containers have another layout than code that is built apart expects.
+         (recipe.apart.empty() && recipe.link.empty()
+              ? checkedContainers(checked, history)
+              : "#ifndef _GLIBCXX_ASSERTIONS\n#define _GLIBCXX_ASSERTIONS\n#endif\n") +
          runtimeText(checked, runtime) + "// The class.\n" + withoutMain(checked, includes) + '\n' +
          *declarations +
          fmt::format("\nnamespace crdt::runtime {{\n\n{}\n{}\n}} // namespace crdt::runtime\n\nint main() {{ "

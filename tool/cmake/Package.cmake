@@ -4,7 +4,7 @@ include(CMakePackageConfigHelpers)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/CrdtCheck)
 write_basic_package_version_file(CrdtCheckConfigVersion.cmake COMPATIBILITY SameMinorVersion ARCH_INDEPENDENT)
 install(EXPORT CrdtCheck NAMESPACE CrdtCheck:: FILE CrdtCheckTargets.cmake DESTINATION ${package_dir})
-install(FILES cmake/CrdtCheckConfig.cmake cmake/CrdtCheck.cmake cmake/SelectCommands.cmake
+install(FILES cmake/CrdtCheckConfig.cmake cmake/CrdtCheck.cmake cmake/SelectCommands.cmake cmake/ListConfigs.cmake
               ${CMAKE_CURRENT_BINARY_DIR}/CrdtCheckConfigVersion.cmake
         DESTINATION ${package_dir})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/annotations/crdt TYPE INCLUDE)

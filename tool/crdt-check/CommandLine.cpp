@@ -40,6 +40,10 @@ struct Switches {
   cl::opt<std::string> build{
       "p", cl::value_desc("folder"), cl::cat(input),
       cl::desc("Take flags from its compile_commands.json; with no FILE, check all of it")};
+  cl::list<std::string> bodiesFrom{"bodies-from", cl::value_desc("folder"), cl::cat(input),
+                                   cl::desc("Also look for missing bodies in this build folder's database")};
+  cl::opt<bool> affected{"affected", cl::cat(input),
+                         cl::desc("Also check the database's classes that use code in the named files")};
   cl::opt<std::string> config{"config", cl::value_desc("file"), cl::cat(input),
                               cl::desc("Use this in place of the nearest .crdt-check.yaml")};
   cl::list<std::string> extraAfter{"extra-arg", cl::value_desc("flag"), cl::cat(input),
@@ -152,6 +156,8 @@ llvm::Error checkCombination(const Switches &given) {
   if (serves && !given.files.empty()) return driver::failure("--lsp takes no files: the editor names them");
   if (given.init && (given.fix || serves || given.format != Format::Text))
     return driver::failure("--init prints a config, and does not go with --fix, --lsp or --format");
+  if (given.affected && given.files.empty())
+    return driver::failure("--affected needs the files that have changed");
   if (given.fix && serves)
     return driver::failure("--fix does not go with --lsp: the editor offers the fixes");
   if (given.depth == 0 || given.time == 0)
@@ -189,6 +195,7 @@ llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words
                    .quiet = given.quiet,
                    .statistics = given.statistics,
                    .printCommands = given.dumpCommands,
+                   .checksAffected = given.affected,
                    .depfile = given.depfile,
                    .depfileTarget = given.depfileTarget};
   line.task = given.lspScript ? Task::ServeScript
@@ -200,7 +207,8 @@ llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words
                      llvm::any_of(given.extraBefore,
                                   [](const std::string &flag) { return flag.starts_with("--driver-mode"); });
   line.commands = {given.build, std::move(flags), Words(given.extraBefore.begin(), given.extraBefore.end()),
-                   Words(given.extraAfter.begin(), given.extraAfter.end())};
+                   Words(given.extraAfter.begin(), given.extraAfter.end()),
+                   Words(given.bodiesFrom.begin(), given.bodiesFrom.end())};
   line.options = {
       .check = {.claims = std::move(*claims), .matrix = given.matrix, .suggest = given.suggest || given.fix},
       .config = given.config,
@@ -213,7 +221,8 @@ llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words
   line.options.check.limits.time = std::chrono::seconds(given.time);
   // A build calls us for one file at a time, and no one file need declare all the config's classes.
   line.run = {.jobs = llvm::hardware_concurrency(given.jobs).compute_thread_count(),
-              .passOver = !given.parseAll && (line.files.empty() || line.isBuildStep || line.quiet),
+              .passOver =
+                  !given.parseAll && (line.files.empty() || line.isBuildStep || line.quiet || given.affected),
               .parseOnly = given.parseOnly,
               .isWhole = shard->count == 1 && !line.isBuildStep && line.depfile.empty(),
               .isWholeDatabase = shard->count == 1 && line.files.empty() && line.depfile.empty(),
@@ -221,6 +230,8 @@ llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words
               .printSummaries = given.dumpSummaries,
               .listDependencies = !line.depfile.empty(),
               .smtDirectory = given.dumpSmt};
+  if (given.affected)
+    for (const std::string &file : line.files) line.run.changedFiles.insert(driver::realPath(file));
   return line;
 }
 

@@ -29,6 +29,7 @@ struct CommandLine {
   bool quiet = false;
   bool statistics = false;
   bool printCommands = false;
+  bool checksAffected = false; ///< The files have changed, and their databases are checked for that.
   std::string depfile, depfileTarget;
 
   /// As CMAKE_CXX_CLANG_TIDY calls us: for every file of a target, just before its compiler.

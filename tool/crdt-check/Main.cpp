@@ -1,12 +1,14 @@
 // The command: options in, a report out.
 #include "CommandLine.h"
 #include "Depfile.h"
+#include "ProgressLine.h"
 #include "driver/Fix.h"
 #include "driver/Problems.h"
 #include "driver/base/CrashHandlers.h"
 #include "driver/base/FileAccess.h"
 #include "driver/base/MemoryLimit.h"
 #include "driver/base/Subprocess.h"
+#include "driver/commands/SourceIndex.h"
 #include "lsp/Server.h"
 #include "report/Formats.h"
 #include "report/Wording.h"
@@ -31,8 +33,20 @@ using Clock = std::chrono::steady_clock;
 /// Fixing one instantiation of a template can leave another in need of more.
 constexpr unsigned fixRounds = 3;
 
-llvm::Expected<std::vector<driver::Command>> commandsOf(const CommandLine &line) {
-  driver::CommandFinder database(line.commands);
+/// Adds the C++ files that share a database with one of `commands`, and are not yet `seen`.
+void addOtherSources(std::vector<driver::Command> &commands, driver::CommandFinder &finder,
+                     std::set<std::string> &seen) {
+  std::set<std::string> databases;
+  for (const driver::Command &command : commands)
+    for (const std::string &database : finder.databasesOf(command)) databases.insert(database);
+  for (const std::string &database : databases)
+    for (const std::string &source : finder.sourcesIn(database))
+      if (!source.ends_with(".c") && seen.insert(source).second)
+        llvm::append_range(commands, finder.listedIn(database, source));
+}
+
+llvm::Expected<std::vector<driver::Command>> commandsOf(const CommandLine &line,
+                                                        driver::CommandFinder &database) {
   std::vector<driver::Command> commands;
   if (line.files.empty())
     if (llvm::Error error = database.all().moveInto(commands)) return error;
@@ -43,6 +57,7 @@ llvm::Expected<std::vector<driver::Command>> commandsOf(const CommandLine &line)
     if (!found) return found.takeError();
     llvm::append_range(commands, *found);
   }
+  if (line.checksAffected) addOtherSources(commands, database, seen);
   return driver::shardOf(std::move(commands), line.shard.index, line.shard.count);
 }
 
@@ -104,7 +119,7 @@ void sayIfNoClass(const CommandLine &line, driver::RunResult &run) {
                                     "file with --init",
                                     where)});
   };
-  if (!line.files.empty() && !line.isBuildStep)
+  if (!line.files.empty() && !line.isBuildStep && !line.checksAffected)
     for (const std::string &file : run.filesWithNoClass) say(report::Severity::Remark, file, "in this file");
   if (line.files.empty() && line.shard.count == 1 && run.filesWithNoClass.size() == run.statistics.files)
     say(report::Severity::Warning, "", "in any file of the compilation database");
@@ -129,13 +144,6 @@ void writeStatistics(const driver::RunStatistics &spent, Clock::duration elapsed
   row("total", elapsed, "by the clock; the rows above add up all threads");
 }
 
-/// Rewrites one line of the terminal.
-void showProgress(std::size_t done, std::size_t total, const std::string &name) {
-  const std::string text = fmt::format("[{}/{}] {}", done + 1, total, llvm::sys::path::filename(name).str());
-  const unsigned columns = llvm::sys::Process::StandardErrColumns();
-  llvm::errs() << "\r\x1b[K" + report::printable(text.substr(0, columns ? columns - 1 : 60));
-}
-
 driver::RunResult checkAndFix(const CommandLine &line, const std::vector<driver::Command> &commands,
                               const driver::RunOptions &runOptions) {
   driver::RunResult run = driver::checkFiles(commands, line.options, runOptions);
@@ -156,9 +164,10 @@ ExitStatus runCheck(const CommandLine &line, const std::vector<driver::Command> 
   const bool isWatched = !line.quiet && !line.isBuildStep && llvm::errs().is_displayed();
   const bool redraws = isWatched && llvm::sys::Process::GetEnv("TERM") != "dumb";
   driver::RunOptions runOptions = line.run;
-  if (redraws) runOptions.progress = showProgress;
+  ProgressLine progress(start);
+  if (redraws) runOptions.observer.onTick = std::bind_front(&ProgressLine::update, &progress);
   driver::RunResult run = checkAndFix(line, commands, runOptions);
-  if (redraws) llvm::errs() << "\r\x1b[K";
+  progress.clear();
 
   sayIfNoClass(line, run);
   if (!line.depfile.empty())
@@ -204,14 +213,17 @@ void prepareOutput() {
 
 int runCommand(int argc, const char *const *argv) {
   const Clock::time_point start = Clock::now();
-  const std::variant<CommandLine, ExitStatus> parsed = parseCommandLine(argc, argv);
+  std::variant<CommandLine, ExitStatus> parsed = parseCommandLine(argc, argv);
   if (const auto *status = std::get_if<ExitStatus>(&parsed)) return *status;
-  const auto &line = std::get<CommandLine>(parsed);
+  auto &line = std::get<CommandLine>(parsed);
   if (line.task == Task::Serve || line.task == Task::ServeScript)
     return lsp::serve(line.commands, line.options,
                       line.task == Task::Serve ? lsp::ServerMode::Editor : lsp::ServerMode::Script);
 
-  llvm::Expected<std::vector<driver::Command>> commands = commandsOf(line);
+  driver::CommandFinder finder(line.commands);
+  driver::SourceIndex project(finder);
+  line.options.project = &project;
+  llvm::Expected<std::vector<driver::Command>> commands = commandsOf(line, finder);
   if (!commands) {
     writeReport(line, {{driver::toolError("", llvm::toString(commands.takeError()))}},
                 line.task == Task::Init ? llvm::errs() : llvm::outs());

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "driver/Supervisor.h"
+#include "driver/commands/SourceIndex.h"
 #include "lsp/Workspace.h"
 
 namespace crdt::lsp {
@@ -11,15 +12,19 @@ class DocumentChecker {
 public:
   DocumentChecker(const driver::CommandOptions &commandOptions, driver::DriverOptions options);
 
-  /// Once `cancelled` is set, the report is incomplete and must be dropped.
-  report::Report check(const std::string &path, ReportKind kind, const driver::UnsavedFiles &buffers,
-                       const std::atomic<bool> &cancelled);
+  using ShowSoFar = std::function<void(report::Report)>;
+
+  /// Once `cancelled` is set, the report is incomplete and must be dropped. While other classes keep a
+  /// refuted one waiting, `showSoFar`, which may be null, is given the verdicts that have been reached.
+  report::Report check(const std::string &path, const ReportScope &scope, const driver::UnsavedFiles &buffers,
+                       const std::atomic<bool> &cancelled, const ShowSoFar &showSoFar);
 
 private:
   driver::RunResult checkInSubprocess(const std::string &bytes, driver::RunJournal &journal);
 
-  // Only the subprocess uses these three, and keeps them from one check to the next.
+  // Only the subprocess uses these four, and keeps them from one check to the next.
   driver::CommandFinder commands;
+  driver::SourceIndex project{commands};
   driver::DriverOptions options;
   std::map<std::string, std::shared_ptr<frontend::Preamble>> preambles; ///< Of open documents, by path.
 

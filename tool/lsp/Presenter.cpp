@@ -47,8 +47,8 @@ bool isShown(const report::Diagnostic &diagnostic) {
 } // namespace
 
 Presenter::Presenter(const report::Report &report, std::string file, const ClientSettings &client,
-                     UriOf uriOf)
-    : report(report), file(std::move(file)), client(client), uriOf(std::move(uriOf)) {}
+                     const Workspace &workspace)
+    : report(report), file(std::move(file)), client(client), workspace(workspace) {}
 
 TextRange Presenter::rangeAt(const ir::Location &location) const {
   const auto source = report.sources.find(location.file);
@@ -69,7 +69,7 @@ json::Value Presenter::render(const report::Diagnostic &diagnostic) const {
       continue;
     }
     const ir::Location &place = note.location.file.empty() ? diagnostic.location : note.location;
-    json::Object location{{"uri", uriOf(place.file)}, {"range", rangeAt(place)}};
+    json::Object location{{"uri", workspace.uriOf(place.file)}, {"range", rangeAt(place)}};
     related.push_back(json::Object{{"location", std::move(location)}, {"message", validUtf8(note.message)}});
   }
   json::Object rendered{{"range", rangeAt(diagnostic.location)},
@@ -95,21 +95,44 @@ std::map<std::string, json::Array> Presenter::diagnostics() const {
     }
     add(problem);
   }
-  for (const report::ClassReport &checked : report.classes) std::ranges::for_each(checked.diagnostics, add);
+  for (const report::ClassReport &checked : report.classes)
+    for (report::Diagnostic diagnostic : checked.diagnostics) {
+      add(diagnostic);
+      // The line to blame may be in a file that is not open, and the class must not look sound.
+      if (checked.location.file != file || diagnostic.location.file == file) continue;
+      diagnostic.notes.push_back(
+          {diagnostic.location, "the line to blame is in " + diagnostic.location.file});
+      diagnostic.location = checked.location;
+      add(diagnostic);
+    }
   return byFile;
 }
 
-json::Value Presenter::hover(std::string_view text, TextPosition position) const {
+std::vector<const report::ClassReport *> Presenter::named(std::string_view text,
+                                                          TextPosition position) const {
   const std::string_view word = identifierAt(text, offsetOf(text, position));
-  std::vector<std::string> named, declaredHere;
+  std::vector<const report::ClassReport *> all, declaredHere;
   for (const report::ClassReport &checked : report.classes) {
     if (word.empty() || unqualifiedName(checked.name) != word) continue;
-    named.push_back(checked.name + "\n" + llvm::StringRef(report::policyTable(checked)).rtrim().str());
+    all.push_back(&checked);
     if (checked.location.line - 1 == position.line && checked.location.file == file)
-      declaredHere.push_back(named.back());
+      declaredHere.push_back(&checked);
   }
-  if (named.empty()) return nullptr;
-  const std::string tables = llvm::join(declaredHere.empty() ? named : declaredHere, "\n\n");
+  return declaredHere.empty() ? all : declaredHere;
+}
+
+std::set<ir::Location> Presenter::classesNamed(std::string_view text, TextPosition position) const {
+  std::set<ir::Location> places;
+  for (const report::ClassReport *checked : named(text, position)) places.insert(checked->location);
+  return places;
+}
+
+json::Value Presenter::hover(std::string_view text, TextPosition position) const {
+  std::string tables;
+  for (const report::ClassReport *checked : named(text, position))
+    tables += (tables.empty() ? "" : "\n\n") + checked->name + "\n" +
+              llvm::StringRef(report::policyTable(*checked)).rtrim().str();
+  if (tables.empty()) return nullptr;
   return json::Object{
       {"contents", json::Object{{"kind", client.markdown ? "markdown" : "plaintext"},
                                 {"value", validUtf8(client.markdown ? codeBlock(tables) : tables)}}}};
@@ -124,20 +147,49 @@ bool Presenter::concerns(const report::ClassReport &checked, TextRange range) co
          std::ranges::any_of(checked.diagnostics, isInRange, &report::Diagnostic::location);
 }
 
-bool Presenter::concernsClass(TextRange range) const {
-  return std::ranges::any_of(report.classes, [&](const auto &checked) { return concerns(checked, range); });
+std::set<ir::Location> Presenter::classesConcerned(TextRange range) const {
+  std::set<ir::Location> places;
+  for (const report::ClassReport &checked : report.classes)
+    if (concerns(checked, range)) places.insert(checked.location);
+  return places;
 }
 
-json::Object Presenter::renderAction(const report::Fix &fix) const {
-  json::Object changes;
-  for (const report::Edit &edit : fix.edits) {
-    json::Value &edits = changes.try_emplace(uriOf(edit.location.file), json::Array{}).first->second;
-    edits.getAsArray()->push_back(
+bool Presenter::concernsDecidedClassesOnly(TextRange range) const {
+  const auto isUndecided = [&](const report::ClassReport &checked) {
+    return concerns(checked, range) &&
+           std::ranges::count(checked.diagnostics, report::checks::unknown, &report::Diagnostic::check) != 0;
+  };
+  return !classesConcerned(range).empty() && std::ranges::none_of(report.classes, isUndecided);
+}
+
+json::Object Presenter::renderEdit(const report::Fix &fix) const {
+  std::map<std::string, json::Array> byFile;
+  for (const report::Edit &edit : fix.edits)
+    byFile[edit.location.file].push_back(
         json::Object{{"range", rangeAt(edit.location)}, {"newText", validUtf8(edit.text)}});
+  json::Object plain;
+  json::Array versioned;
+  for (const auto &[edited, edits] : byFile) {
+    // A null version stands for the file as it is on disk.
+    json::Object document{{"uri", workspace.uriOf(edited)}, {"version", workspace.versionOf(edited)}};
+    versioned.push_back(json::Object{{"textDocument", std::move(document)}, {"edits", json::Array(edits)}});
+    plain[workspace.uriOf(edited)] = json::Array(edits);
   }
-  return json::Object{{"title", validUtf8(fix.title)},
-                      {"kind", "quickfix"},
-                      {"edit", json::Object{{"changes", std::move(changes)}}}};
+  return client.versionedEdits ? json::Object{{"documentChanges", std::move(versioned)}}
+                               : json::Object{{"changes", std::move(plain)}};
+}
+
+json::Object Presenter::renderAction(const report::Fix &fix, bool isPreferred) const {
+  json::Object action{{"title", validUtf8(fix.title)}};
+  if (client.actionLiterals) {
+    action["kind"] = "quickfix";
+    action["edit"] = renderEdit(fix);
+    if (isPreferred && client.preferredActions) action["isPreferred"] = true;
+  } else {
+    action["command"] = applyFixCommand;
+    action["arguments"] = json::Array{renderEdit(fix)};
+  }
+  return action;
 }
 
 json::Array Presenter::codeActions(TextRange range) const {
@@ -148,9 +200,7 @@ json::Array Presenter::codeActions(TextRange range) const {
     for (const report::Diagnostic &diagnostic : checked.diagnostics) {
       for (const report::Fix &fix : diagnostic.fixes) {
         if (fix.edits.empty() || !offered.insert(fix.edits).second) continue;
-        json::Object action = renderAction(fix);
-        if (isShown(diagnostic) && &fix == &diagnostic.fixes.front()) action["isPreferred"] = true;
-        actions.push_back(std::move(action));
+        actions.push_back(renderAction(fix, isShown(diagnostic) && &fix == &diagnostic.fixes.front()));
       }
     }
   }

@@ -109,6 +109,12 @@ bool fromJSON(const json::Value &value, TextChange &change, json::Path path) {
 bool fromJSON(const json::Value &value, DocumentParams &params, json::Path path) {
   json::ObjectMapper object(value, path);
   if (!object) return false;
+  // Kinds form a hierarchy, with the empty kind at its root.
+  if (const json::Array *only = memberAt(value, {"context", "only"}).getAsArray(); only && !only->empty())
+    params.wantsQuickFixes =
+        llvm::is_contained(*only, json::Value("quickfix")) || llvm::is_contained(*only, json::Value(""));
+  constexpr int automatic = 2;
+  params.isAutomatic = memberAt(value, {"context", "triggerKind"}) == automatic;
   json::ObjectMapper document(memberAt(value, {"textDocument"}), path.field("textDocument"));
   return document && document.map("uri", params.uri) && document.map("version", params.version) &&
          document.map("text", params.text) && object.mapOptional("contentChanges", params.changes) &&
@@ -132,6 +138,11 @@ ClientSettings readClient(const json::Value &params) {
   client.relatedInformation = memberAt(document, {"publishDiagnostics", "relatedInformation"}) == true;
   client.markdown = formats && llvm::is_contained(*formats, json::Value("markdown"));
   client.watchesFiles = memberAt(workspace, {"didChangeWatchedFiles", "dynamicRegistration"}) == true;
+  client.actionLiterals =
+      memberAt(document, {"codeAction", "codeActionLiteralSupport"}).getAsObject() != nullptr;
+  client.appliesEdits = memberAt(workspace, {"applyEdit"}) == true;
+  client.preferredActions = memberAt(document, {"codeAction", "isPreferredSupport"}) == true;
+  client.versionedEdits = memberAt(workspace, {"workspaceEdit", "documentChanges"}) == true;
   if (const auto pause = memberAt(params, {"initializationOptions", "pauseMilliseconds"}).getAsInteger())
     client.pauseMilliseconds = std::clamp<std::int64_t>(*pause, 0, 60'000);
   return client;

@@ -41,6 +41,8 @@ struct DocumentParams {
   std::vector<TextChange> changes;
   std::optional<TextPosition> position;
   std::optional<TextRange> range;
+  bool wantsQuickFixes = true; ///< False if a request for code actions names only other kinds.
+  bool isAutomatic = false;    ///< The editor asks for code actions of its own accord.
 };
 
 bool fromJSON(const llvm::json::Value &value, TextPosition &position, llvm::json::Path path);
@@ -50,12 +52,19 @@ bool fromJSON(const llvm::json::Value &value, DocumentParams &params, llvm::json
 llvm::json::Value toJSON(const TextPosition &position);
 llvm::json::Value toJSON(const TextRange &range);
 
+/// Its one argument is a WorkspaceEdit.
+inline constexpr llvm::StringLiteral applyFixCommand = "crdt-check.applyFix";
+
 /// What `initialize` tells us.
 struct ClientSettings {
   std::optional<std::int64_t> process;
   bool relatedInformation = false;
   bool markdown = false;
   bool watchesFiles = false;
+  bool actionLiterals = false; ///< Otherwise a code action is a command, which we carry out by `applyEdit`.
+  bool appliesEdits = false;
+  bool preferredActions = false;
+  bool versionedEdits = false;
   std::int64_t pauseMilliseconds = 200;
 };
 

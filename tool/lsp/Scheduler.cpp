@@ -30,6 +30,15 @@ void Scheduler::cancel(const std::string &key) {
   changed.notify_all();
 }
 
+void Scheduler::hasten(const std::string &key) {
+  const std::scoped_lock lock(mutex);
+  const auto job = std::ranges::find(waiting, key, &Job::key);
+  if (job == waiting.end()) return;
+  job->due = {};
+  std::rotate(waiting.begin(), job, job + 1);
+  changed.notify_all();
+}
+
 void Scheduler::waitUntilIdle() {
   std::unique_lock lock(mutex);
   changed.wait(lock, [&] { return waiting.empty() && !running; });

@@ -26,6 +26,8 @@ public:
   void schedule(std::string key, std::chrono::milliseconds delay, Work work);
   /// A waiting job is dropped. A running one has its flag set by the time that this returns.
   void cancel(const std::string &key);
+  /// Ends the delay of a job that waits.
+  void hasten(const std::string &key);
   void waitUntilIdle();
 
 private:

@@ -1,6 +1,7 @@
-// One thread reads messages and another checks. They share the server's state under one lock, which a check
-// gives up only while the driver runs. An edit cancels, under that lock, all work that it makes stale, so a
-// job that holds the lock and is not cancelled has results for the present text.
+// One thread reads messages, another checks documents, and a third works out the tables and fixes that
+// requests ask for. They share the server's state under one lock, which a job gives up only while the driver
+// runs. An edit cancels, under that lock, all work that it makes stale, so a job that holds the lock and is
+// not cancelled has results for the present text. A request outlives edits, and is answered from that text.
 #include "lsp/Server.h"
 
 #include "Build.h"
@@ -23,19 +24,27 @@ bool isRunning(std::int64_t process) {
   return process > 0 && (kill(static_cast<pid_t>(process), 0) == 0 || errno != ESRCH);
 }
 
-json::Value capabilities() {
+/// How long a request for code actions may wait for work that could take up to the time limit.
+constexpr std::chrono::milliseconds patienceForActions{500};
+
+json::Value capabilities(const ClientSettings &client) {
   constexpr int wholeText = 1;
-  return json::Object{{"positionEncoding", "utf-16"},
-                      {"textDocumentSync",
-                       json::Object{{"openClose", true}, {"change", wholeText}, {"save", json::Object{}}}},
-                      {"hoverProvider", true},
-                      {"codeActionProvider", json::Object{{"codeActionKinds", json::Array{"quickfix"}}}}};
+  json::Object offered{{"positionEncoding", "utf-16"},
+                       {"textDocumentSync",
+                        json::Object{{"openClose", true}, {"change", wholeText}, {"save", json::Object{}}}},
+                       {"hoverProvider", true},
+                       {"codeActionProvider", true}};
+  if (client.actionLiterals)
+    offered["codeActionProvider"] = json::Object{{"codeActionKinds", json::Array{"quickfix"}}};
+  else
+    offered["executeCommandProvider"] = json::Object{{"commands", json::Array{applyFixCommand}}};
+  return offered;
 }
 
 json::Value fileWatchers() {
   json::Array watchers;
-  for (const char *pattern :
-       {"**/compile_commands.json", "**/.crdt-check.{yaml,yml}", "**/*.{h,hh,hpp,hxx,inl,ipp,tpp}"})
+  for (const char *pattern : {"**/compile_commands.json", "**/.crdt-check.{yaml,yml}", "**/compile_flags.txt",
+                              "**/*.{h,hh,hpp,hxx,inl,ipp,tpp,inc,def}", "**/*.{cpp,cc,cxx,c++,C,c}"})
     watchers.push_back(json::Object{{"globPattern", pattern}});
   json::Object registration{{"id", "inputs"},
                             {"method", "workspace/didChangeWatchedFiles"},
@@ -55,7 +64,8 @@ std::string requestKey(const json::Value &id) { return llvm::formatv("request {0
 class LanguageServer : public MessageHandler {
 public:
   LanguageServer(const driver::CommandOptions &commandOptions, driver::DriverOptions options, ServerMode mode)
-      : transport(mode), checker(commandOptions, std::move(options)), mode(mode) {}
+      : transport(mode), checker(commandOptions, options), detailer(commandOptions, std::move(options)),
+        mode(mode) {}
 
   int run() {
     transport.loop(*this);
@@ -69,13 +79,16 @@ public:
 private:
   enum class Phase : std::uint8_t { Starting, Serving, ShutDown };
   using Lock = std::unique_lock<std::mutex>;
-  using MakeReply = std::function<json::Value(const Presenter &, const Document &)>;
-  using IsWorthChecking = std::function<bool(const Presenter &, const Document &)>;
 
   struct PendingRequest {
     json::Value id;
     std::string file;
+    ReportKind kind = ReportKind::Table; ///< Table for a hover, and Fixes for code actions.
+    DocumentParams params;
   };
+
+  /// A file, and the report on it that a request waits for.
+  using Detail = std::pair<std::string, ReportScope>;
 
   void initialize(const json::Value &id, const json::Value &params);
   void shutDown(const json::Value &id);
@@ -89,11 +102,15 @@ private:
   void invalidateDependents(const std::string &file);
   void invalidateAll();
   void scheduleCheck(const std::string &file, std::chrono::milliseconds delay);
-  void scheduleAnswer(PendingRequest request, ReportKind kind, IsWorthChecking isWorthChecking,
-                      MakeReply answer);
-  void abandonRequest(const std::string &key, const ResponseError &why);
-  std::shared_ptr<const report::Report> reportOf(const std::string &file, ReportKind kind, Lock &lock,
-                                                 const std::atomic<bool> &cancelled);
+  void check(const std::string &file, const std::atomic<bool> &cancelled);
+
+  void applyFix(const json::Value &id, const json::Value &params);
+  void serveRequests();
+  bool answer(const PendingRequest &request, std::optional<Detail> &wanted);
+  void workOut(const Detail &detail, const std::atomic<bool> &cancelled);
+  void giveUpIfSlow(const std::string &key);
+  void cancelRequest(const json::Value &id);
+  void dropRequestsOf(const std::string &file);
 
   Presenter present(const report::Report &report, const std::string &file) const;
   void publishChanges(const std::string &checkedFile);
@@ -102,7 +119,7 @@ private:
   std::chrono::milliseconds pause() const { return std::chrono::milliseconds(client.pauseMilliseconds); }
 
   Transport transport;
-  DocumentChecker checker;
+  DocumentChecker checker, detailer;
   const ServerMode mode;
   Phase phase = Phase::Starting;
   bool exited = false;
@@ -110,13 +127,18 @@ private:
 
   std::mutex mutex;
   Workspace workspace;
-  std::map<std::string, PendingRequest> requests; ///< Not yet answered, by their job's key.
+  std::map<std::string, PendingRequest> requests; ///< Not yet answered, by `requestKey`.
   std::map<std::string, json::Array> published;   ///< What the client shows, by file.
-  Scheduler scheduler;                            ///< Last, so that its jobs end before the rest goes.
+  std::optional<Detail> detailInHand;
+  // These come last, so that their jobs end before the rest goes.
+  Scheduler deadlines, details, checks;
 };
 
 bool LanguageServer::wantsMore() {
-  if (mode == ServerMode::Script) scheduler.waitUntilIdle();
+  if (mode == ServerMode::Script) {
+    checks.waitUntilIdle();
+    details.waitUntilIdle();
+  }
   return !exited && (!client.process || isRunning(*client.process));
 }
 
@@ -134,6 +156,8 @@ void LanguageServer::onCall(const json::Value &id, llvm::StringRef method, const
     shutDown(id);
   else if (method == "textDocument/hover" || method == "textDocument/codeAction")
     onDocumentCall(id, method, params);
+  else if (method == "workspace/executeCommand")
+    applyFix(id, params);
   else
     transport.refuse(id, {ErrorCode::MethodNotFound, "unknown method " + method.str()});
 }
@@ -145,7 +169,7 @@ void LanguageServer::onNotification(llvm::StringRef method, const json::Value &p
   if (method == "initialized" && client.watchesFiles)
     transport.call("client/registerCapability", fileWatchers());
   else if (method == "$/cancelRequest")
-    abandonRequest(requestKey(memberAt(params, {"id"})), {ErrorCode::RequestCancelled, "cancelled"});
+    cancelRequest(memberAt(params, {"id"}));
   else if (method == "workspace/didChangeWatchedFiles")
     invalidateAll();
   else if (method.starts_with("textDocument/"))
@@ -159,12 +183,16 @@ void LanguageServer::initialize(const json::Value &id, const json::Value &params
   if (mode == ServerMode::Script) client.pauseMilliseconds = 0;
   phase = Phase::Serving;
   json::Object serverInfo{{"name", "crdt-check"}, {"version", std::string(build::version)}};
-  transport.reply(id, json::Object{{"capabilities", capabilities()}, {"serverInfo", std::move(serverInfo)}});
+  transport.reply(
+      id, json::Object{{"capabilities", capabilities(client)}, {"serverInfo", std::move(serverInfo)}});
 }
 
 void LanguageServer::shutDown(const json::Value &id) {
   phase = Phase::ShutDown;
-  for (const auto &[file, document] : workspace.documents) invalidate(file);
+  for (const auto &[file, document] : workspace.documents) {
+    invalidate(file);
+    dropRequestsOf(file);
+  }
   transport.reply(id, nullptr);
 }
 
@@ -174,24 +202,28 @@ void LanguageServer::onDocumentCall(const json::Value &id, llvm::StringRef metho
   const std::optional<std::string> file = workspace.fileOf(params->uri);
   if (!file) return transport.reply(id, nullptr);
 
-  if (method == "textDocument/hover" && params->position) {
-    const MakeReply hover = [position = *params->position](const Presenter &report,
-                                                           const Document &document) {
-      return report.hover(document.text, position);
-    };
-    const auto namesClass = [hover](const Presenter &report, const Document &document) {
-      return hover(report, document) != nullptr;
-    };
-    scheduleAnswer({id, *file}, ReportKind::Table, namesClass, hover);
-  } else if (method == "textDocument/codeAction" && params->range) {
-    const TextRange range = *params->range;
-    scheduleAnswer(
-        {id, *file}, ReportKind::Fixes,
-        [range](const Presenter &report, const Document &) { return report.concernsClass(range); },
-        [range](const Presenter &report, const Document &) { return report.codeActions(range); });
-  } else {
-    transport.refuse(id, {ErrorCode::InvalidParams, "the request names no place in the document"});
-  }
+  const bool isHover = method == "textDocument/hover";
+  if (isHover ? !params->position : !params->range)
+    return transport.refuse(id, {ErrorCode::InvalidParams, "the request names no place in the document"});
+  if (!isHover && (!params->wantsQuickFixes || !(client.actionLiterals || client.appliesEdits)))
+    return transport.reply(id, json::Array{});
+
+  const std::string key = requestKey(id);
+  requests.insert_or_assign(
+      key, PendingRequest{id, *file, isHover ? ReportKind::Table : ReportKind::Fixes, std::move(*params)});
+  serveRequests();
+  if (!requests.contains(key) || mode == ServerMode::Script) return;
+  if (isHover) return checks.hasten(*file);
+  deadlines.schedule(key, patienceForActions, [this, key](const std::atomic<bool> &) { giveUpIfSlow(key); });
+}
+
+void LanguageServer::applyFix(const json::Value &id, const json::Value &params) {
+  const json::Array *arguments = memberAt(params, {"arguments"}).getAsArray();
+  if (memberAt(params, {"command"}) != applyFixCommand || !arguments || arguments->size() != 1)
+    return transport.refuse(
+        id, {ErrorCode::InvalidParams, "the only command is " + applyFixCommand.str() + ", with one edit"});
+  transport.call("workspace/applyEdit", json::Object{{"edit", arguments->front()}});
+  transport.reply(id, nullptr);
 }
 
 void LanguageServer::onDocumentNotification(llvm::StringRef method, const json::Value &value) {
@@ -231,21 +263,23 @@ void LanguageServer::change(const std::string &file, const DocumentParams &param
 
 void LanguageServer::close(const std::string &file) {
   invalidate(file);
+  dropRequestsOf(file);
   workspace.documents.at(file).version.reset();
   publish(file, {});
   workspace.documents.erase(file);
   invalidateDependents(file);
   publishChanges("");
+  serveRequests();
 }
 
 void LanguageServer::invalidate(const std::string &file) {
-  scheduler.cancel(file);
-  workspace.documents.at(file).reports.clear();
-  std::vector<std::string> stale;
-  for (const auto &[key, request] : requests)
-    if (request.file == file) stale.push_back(key);
-  for (const std::string &key : stale)
-    abandonRequest(key, {ErrorCode::ContentModified, "the text has changed"});
+  checks.cancel(file);
+  Document &document = workspace.documents.at(file);
+  document.reports.clear();
+  document.soFar = nullptr;
+  if (!detailInHand || detailInHand->first != file) return;
+  details.cancel(file);
+  detailInHand.reset();
 }
 
 void LanguageServer::invalidateDependents(const std::string &file) {
@@ -256,66 +290,118 @@ void LanguageServer::invalidateAll() {
   for (const auto &[file, document] : workspace.documents) scheduleCheck(file, pause());
 }
 
-void LanguageServer::abandonRequest(const std::string &key, const ResponseError &why) {
-  const auto request = requests.extract(key);
-  if (!request) return;
-  scheduler.cancel(key);
-  transport.refuse(request.mapped().id, why);
-}
-
 void LanguageServer::scheduleCheck(const std::string &file, std::chrono::milliseconds delay) {
   invalidate(file);
   workspace.documents.at(file).inputs.reset();
-  scheduler.schedule(file, delay, [this, file](const std::atomic<bool> &cancelled) {
-    Lock lock(mutex);
-    const auto report = reportOf(file, ReportKind::Diagnostics, lock, cancelled);
-    if (!report) return;
-    if (const report::Diagnostic *error = firstCompileError(*report))
-      log(llvm::formatv("{0} is not checked while it does not compile: {1}:{2}: {3}", file,
-                        error->location.file, error->location.line, error->message));
-    publishChanges(file);
+  checks.schedule(file, delay, std::bind_front(&LanguageServer::check, this, file));
+  serveRequests();
+}
+
+void LanguageServer::check(const std::string &file, const std::atomic<bool> &cancelled) {
+  Lock lock(mutex);
+  if (cancelled) return;
+  const std::string path = workspace.documents.at(file).path;
+  const driver::UnsavedFiles buffers = workspace.buffers();
+  lock.unlock();
+  const DocumentChecker::ShowSoFar showSoFar = [&](report::Report soFar) {
+    const Lock again(mutex);
+    if (cancelled) return;
+    workspace.documents.at(file).soFar = std::make_shared<const report::Report>(std::move(soFar));
+    publishChanges("");
+    serveRequests();
+  };
+  const auto report = std::make_shared<const report::Report>(
+      checker.check(path, {}, buffers, cancelled, mode == ServerMode::Editor ? showSoFar : nullptr));
+  lock.lock();
+  if (cancelled) return;
+  workspace.documents.at(file).remember(report);
+  if (const report::Diagnostic *error = firstCompileError(*report))
+    log(llvm::formatv("{0} is not checked while it does not compile: {1}:{2}: {3}", file,
+                      error->location.file, error->location.line, error->message));
+  publishChanges(file);
+  serveRequests();
+}
+
+/// Answers each request whose report is at hand, and has the report of one other worked out.
+void LanguageServer::serveRequests() {
+  std::optional<Detail> wanted;
+  std::erase_if(requests, [&](const auto &entry) { return answer(entry.second, wanted); });
+  if (!wanted || wanted == detailInHand) return;
+  if (detailInHand) details.cancel(detailInHand->first);
+  detailInHand = wanted;
+  details.schedule(wanted->first, {}, std::bind_front(&LanguageServer::workOut, this, *wanted));
+}
+
+/// Gives false if the request has to wait, for its document's check or for what it puts in `wanted`.
+bool LanguageServer::answer(const PendingRequest &request, std::optional<Detail> &wanted) {
+  const Document &document = workspace.documents.at(request.file);
+  const report::Report *report = document.shown();
+  if (!report) return false;
+  const bool isHover = request.kind == ReportKind::Table;
+  const DocumentParams &params = request.params;
+  const Presenter known = present(*report, request.file);
+  const Detail detail{request.file,
+                      {request.kind, isHover ? known.classesNamed(document.text, *params.position)
+                                             : known.classesConcerned(*params.range)}};
+  if (detail.second.classes.empty()) {
+    if (!document.isChecked()) return false;
+  } else if (const auto found = document.reports.find(detail.second); found != document.reports.end()) {
+    report = found->second.get();
+  } else {
+    if (!wanted || detail == detailInHand) wanted = detail;
+    return false;
+  }
+  const Presenter whole = present(*report, request.file);
+  transport.reply(request.id,
+                  isHover ? whole.hover(document.text, *params.position) : whole.codeActions(*params.range));
+  return true;
+}
+
+void LanguageServer::workOut(const Detail &detail, const std::atomic<bool> &cancelled) {
+  const auto &[file, scope] = detail;
+  Lock lock(mutex);
+  if (cancelled) return;
+  const std::string path = workspace.documents.at(file).path;
+  const driver::UnsavedFiles buffers = workspace.buffers();
+  lock.unlock();
+  auto report =
+      std::make_shared<const report::Report>(detailer.check(path, scope, buffers, cancelled, nullptr));
+  lock.lock();
+  if (cancelled) return;
+  workspace.documents.at(file).reports[scope] = std::move(report);
+  detailInHand.reset();
+  serveRequests();
+}
+
+/// Only a user who asks to mend a decided class is kept waiting. The work goes on, for the next request.
+void LanguageServer::giveUpIfSlow(const std::string &key) {
+  const Lock lock(mutex);
+  const auto found = requests.find(key);
+  if (found == requests.end()) return;
+  const PendingRequest &request = found->second;
+  const report::Report *report = workspace.documents.at(request.file).shown();
+  if (report && !request.params.isAutomatic &&
+      present(*report, request.file).concernsDecidedClassesOnly(*request.params.range))
+    return;
+  transport.reply(request.id, json::Array{});
+  requests.erase(found);
+}
+
+void LanguageServer::cancelRequest(const json::Value &id) {
+  if (requests.erase(requestKey(id)) == 0) return;
+  transport.refuse(id, {ErrorCode::RequestCancelled, "cancelled"});
+  serveRequests();
+}
+
+void LanguageServer::dropRequestsOf(const std::string &file) {
+  std::erase_if(requests, [&](const auto &entry) {
+    if (entry.second.file == file) transport.reply(entry.second.id, nullptr);
+    return entry.second.file == file;
   });
 }
 
-void LanguageServer::scheduleAnswer(PendingRequest request, ReportKind kind, IsWorthChecking isWorthChecking,
-                                    MakeReply answer) {
-  const std::string key = requestKey(request.id);
-  requests.insert_or_assign(key, request);
-  scheduler.schedule(key, {},
-                     [this, key, kind, request = std::move(request), answer = std::move(answer),
-                      isWorthChecking = std::move(isWorthChecking)](const std::atomic<bool> &cancelled) {
-                       Lock lock(mutex);
-                       const std::string &file = request.file;
-                       auto report = reportOf(file, ReportKind::Diagnostics, lock, cancelled);
-                       if (report && isWorthChecking(present(*report, file), workspace.documents.at(file)))
-                         report = reportOf(file, kind, lock, cancelled);
-                       if (!report) return;
-                       requests.erase(key);
-                       transport.reply(request.id,
-                                       answer(present(*report, file), workspace.documents.at(file)));
-                     });
-}
-
-/// The file's report, which is made if need be. Null if the job was cancelled.
-std::shared_ptr<const report::Report> LanguageServer::reportOf(const std::string &file, ReportKind kind,
-                                                               Lock &lock,
-                                                               const std::atomic<bool> &cancelled) {
-  if (cancelled) return nullptr;
-  const Document &document = workspace.documents.at(file);
-  if (document.reports.contains(kind)) return document.reports.at(kind);
-
-  const std::string path = document.path;
-  const driver::UnsavedFiles buffers = workspace.buffers();
-  lock.unlock();
-  auto report = std::make_shared<const report::Report>(checker.check(path, kind, buffers, cancelled));
-  lock.lock();
-  if (cancelled) return nullptr;
-  workspace.documents.at(file).remember(kind, report);
-  return report;
-}
-
 Presenter LanguageServer::present(const report::Report &report, const std::string &file) const {
-  return {report, file, client, [this](const std::string &other) { return workspace.uriOf(other); }};
+  return {report, file, client, workspace};
 }
 
 /// A header shows what any open document found in it, once.
@@ -324,15 +410,14 @@ void LanguageServer::publishChanges(const std::string &checkedFile) {
   if (!checkedFile.empty()) current.try_emplace(checkedFile);
   for (const auto &[file, shown] : published) current.try_emplace(file);
   for (const auto &[file, document] : workspace.documents) {
-    const auto report = document.reports.find(ReportKind::Diagnostics);
-    if (report == document.reports.end()) continue;
-    for (auto &[place, diagnostics] : present(*report->second, file).diagnostics())
+    if (!document.shown()) continue;
+    for (auto &[place, diagnostics] : present(*document.shown(), file).diagnostics())
       for (json::Value &diagnostic : diagnostics)
         if (!llvm::is_contained(current[place], diagnostic)) current[place].push_back(std::move(diagnostic));
   }
   for (const auto &[file, diagnostics] : current) {
     const auto document = workspace.documents.find(file);
-    const bool awaitsCheck = document != workspace.documents.end() && document->second.reports.empty();
+    const bool awaitsCheck = document != workspace.documents.end() && !document->second.shown();
     const bool isShown = published.contains(file) && published.at(file) == diagnostics;
     if (file == checkedFile || (!awaitsCheck && !isShown)) publish(file, diagnostics);
   }

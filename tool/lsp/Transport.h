@@ -16,7 +16,6 @@ enum class ErrorCode : int {
   InvalidParams = -32602,
   ServerNotInitialized = -32002,
   RequestCancelled = -32800,
-  ContentModified = -32801,
 };
 
 struct ResponseError {

@@ -2,16 +2,26 @@
 
 #include "lsp/Protocol.h"
 
+#include <algorithm>
+
 namespace crdt::lsp {
 
-void Document::remember(ReportKind kind, std::shared_ptr<const report::Report> report) {
+const report::Report *Document::shown() const {
+  const auto whole = reports.find({});
+  return whole == reports.end() ? soFar.get() : whole->second.get();
+}
+
+void Document::remember(std::shared_ptr<const report::Report> report) {
   inputs.reset();
   // A parse that failed may have stopped short of a file, or be waiting for one to be written.
-  if (!firstCompileError(*report) && !report->sources.empty()) {
+  // A body that is missing may be typed into any file.
+  if (!firstCompileError(*report) && !report->sources.empty() &&
+      std::ranges::none_of(report->classes, &report::ClassReport::lacksBody)) {
     inputs.emplace();
     for (const auto &[file, source] : report->sources) inputs->insert(file);
   }
-  reports[kind] = std::move(report);
+  reports[{}] = std::move(report);
+  soFar = nullptr;
 }
 
 std::optional<std::string> Workspace::fileOf(const std::string &uri) const {
@@ -23,6 +33,11 @@ std::optional<std::string> Workspace::fileOf(const std::string &uri) const {
 std::string Workspace::uriOf(const std::string &file) const {
   const auto open = documents.find(file);
   return open == documents.end() ? uriOfPath(file) : open->second.uri;
+}
+
+std::optional<std::int64_t> Workspace::versionOf(const std::string &file) const {
+  const auto open = documents.find(file);
+  return open == documents.end() ? std::nullopt : open->second.version;
 }
 
 driver::UnsavedFiles Workspace::buffers() const {

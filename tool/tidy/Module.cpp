@@ -1,11 +1,14 @@
 // The crdt-* checks for `clang-tidy -load`. Each shows its share of one report, which is made once per file.
 #include "driver/Driver.h"
 #include "driver/Fix.h"
+#include "driver/base/FileAccess.h"
+#include "driver/commands/SourceIndex.h"
 #include "tidy/RecoverCommand.h"
 
 #include "clang-tidy/ClangTidyCheck.h"
 #include "clang-tidy/ClangTidyModule.h"
 #include "clang/Lex/Preprocessor.h"
+#include "llvm/Support/CommandLine.h"
 #include "llvm/Support/Registry.h"
 
 namespace crdt::tidy {
@@ -26,6 +29,16 @@ struct SharedReport {
 std::string_view checkShowing(const report::Diagnostic &diagnostic) {
   const bool failed = diagnostic.check == report::checks::compile || diagnostic.check == report::checks::tool;
   return failed ? report::checks::unknown : std::string_view(diagnostic.check);
+}
+
+/// clang-tidy goes on to work in the folder of each command.
+const std::string startingFolder = driver::absolutePath(".");
+
+/// The folder that clang-tidy's own `-p` names. Empty if that option is not given.
+std::string buildDirectory() {
+  const auto *option =
+      static_cast<const llvm::cl::opt<std::string> *>(llvm::cl::getRegisteredOptions().lookup("p"));
+  return option && !option->empty() ? driver::absolutePath(option->getValue(), startingFolder) : "";
 }
 
 bool hasRefutedClaim(const report::Report &report) {
@@ -92,6 +105,9 @@ private:
     options.config = option("Config");
     options.cacheDirectory = option("CacheDir");
     const driver::Command command = recoverCommand(*preprocessor);
+    driver::CommandFinder finder({.buildDirectory = buildDirectory(), .flags = command.arguments});
+    driver::SourceIndex project(finder);
+    options.project = &project;
     // Marks may show only under CRDT_CHECKING, so clang-tidy's own parse cannot tell that there are none.
     report::Report report = driver::checkFiles({command}, options, {.passOver = true}).report;
     if (!hasRefutedClaim(report)) return report;

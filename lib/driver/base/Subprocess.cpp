@@ -175,7 +175,8 @@ Crash Subprocess::stop() {
 
 std::variant<std::string, Crash> Subprocess::call(std::string_view request,
                                                   llvm::function_ref<void(const std::string &)> onNotice,
-                                                  const std::atomic<bool> *cancel) {
+                                                  const std::atomic<bool> *cancel,
+                                                  llvm::function_ref<void()> onWait) {
   if (process != 0 && hasInput(socket, 0)) stop(); // The subprocess has ended while it was idle.
   if (const int error = process == 0 ? start() : 0)
     return Crash{fmt::format("cannot start a process ({})", llvm::sys::StrError(error)), error == ENOMEM};
@@ -184,7 +185,8 @@ std::variant<std::string, Crash> Subprocess::call(std::string_view request,
   constexpr int millisecondsBetweenLooks = 10;
   for (std::string body;;) {
     if (cancel && *cancel) shared->cancelled = true;
-    if (cancel && !hasInput(socket, millisecondsBetweenLooks)) continue;
+    if (onWait) onWait();
+    if ((cancel || onWait) && !hasInput(socket, millisecondsBetweenLooks)) continue;
     const std::optional<PacketKind> kind = receivePacket(socket, body);
     if (!kind) return stop();
     if (kind == PacketKind::Answer) return body;

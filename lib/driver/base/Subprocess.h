@@ -49,10 +49,11 @@ public:
   Subprocess &operator=(const Subprocess &) = delete;
   ~Subprocess();
 
-  /// Waits for the answer. `cancel` may be null.
+  /// Waits for the answer. `cancel` may be null; `onWait`, if given, is called now and then meanwhile.
   std::variant<std::string, Crash> call(std::string_view request,
                                         llvm::function_ref<void(const std::string &notice)> onNotice,
-                                        const std::atomic<bool> *cancel);
+                                        const std::atomic<bool> *cancel,
+                                        llvm::function_ref<void()> onWait = {});
 
 private:
   struct SharedMemory;

@@ -24,6 +24,8 @@ struct ParseSummary {
   std::vector<std::string> filesRead, filesMissed;
   std::vector<std::string> userFiles; ///< The files that were read and are no system headers.
   std::vector<std::string> configuredClasses, otherClasses;
+  /// Each symbol that was looked for in the project, and a hash of the answer.
+  std::map<frontend::Symbol, std::string> lookups;
 };
 
 /// Safe to use from several threads at once. Files are taken not to change while a Cache lives.

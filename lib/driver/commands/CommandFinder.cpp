@@ -48,8 +48,9 @@ private:
 
 struct Database {
   llvm::sys::fs::file_status status;
-  EntriesByFile entries;                      ///< Of C++ files, by real path.
-  EntriesByFile dialectEntries;               ///< Of files in CUDA, HIP or Objective-C++.
+  EntriesByFile entries;        ///< Of C++ files, by real path.
+  EntriesByFile dialectEntries; ///< Of files in CUDA, HIP or Objective-C++.
+  EntriesByFile cEntries;       ///< Of C files, which hold no class but may define what one calls.
   std::map<std::string, std::string> lenders; ///< For a file with no entry, the one whose flags it takes.
 
   /// A file that mentions the header is likely to have the include paths that it needs.
@@ -111,7 +112,11 @@ llvm::Expected<Database> readDatabase(const std::string &path) {
     switch (languageOf(command.Filename, command.Directory, command.CommandLine)) {
     case SourceLanguage::Cxx: read.entries[real].push_back(std::move(command)); break;
     case SourceLanguage::CxxDialect: read.dialectEntries[real].push_back(std::move(command)); break;
-    case SourceLanguage::Other: break;
+    case SourceLanguage::Other:
+      if (!real.ends_with(".c")) break;
+      std::erase_if(command.CommandLine, [](llvm::StringRef word) { return word.starts_with("-std="); });
+      read.cEntries[real].push_back(std::move(command));
+      break;
     }
   }
   return read;
@@ -139,17 +144,19 @@ struct CommandFinder::Databases {
   Toolchain toolchain;
   std::map<std::string, Database> byPath;
 
-  llvm::Expected<std::string> namedDatabase() const {
-    const std::string named = absolutePath(options.buildDirectory);
+  static llvm::Expected<std::string> databaseIn(const std::string &folder) {
+    const std::string named = absolutePath(folder);
     if (llvm::sys::fs::is_regular_file(named)) return named;
     for (const llvm::StringRef name : {databaseName, flagsName})
       if (std::string path = absolutePath(name, named); llvm::sys::fs::exists(path)) return path;
     return failure(fmt::format(
-        "there is no {} in '{}'{}", databaseName.str(), options.buildDirectory,
+        "there is no {} in '{}'{}", databaseName.str(), folder,
         llvm::sys::fs::exists(named)
             ? ": CMake writes one with -DCMAKE_EXPORT_COMPILE_COMMANDS=ON, and Bear for other builds"
             : ", which does not exist"));
   }
+
+  llvm::Expected<std::string> namedDatabase() const { return databaseIn(options.buildDirectory); }
 
   llvm::Expected<Database &> open(const std::string &path) {
     llvm::sys::fs::file_status status;
@@ -174,12 +181,19 @@ struct CommandFinder::Databases {
     return command ? std::move(*command) : Command{file, directory, {}, llvm::toString(command.takeError())};
   }
 
+  llvm::Error checkFurtherDatabases() const {
+    for (const std::string &folder : options.bodiesFrom)
+      if (llvm::Error error = databaseIn(folder).takeError()) return error;
+    return llvm::Error::success();
+  }
+
   llvm::Expected<std::vector<Command>> forFile(const std::string &file) {
+    if (llvm::Error error = checkFurtherDatabases()) return error;
     const std::string here = absolutePath(".");
     if (options.flags && options.buildDirectory.empty()) return std::vector{make(file, here, *options.flags)};
     llvm::Expected<std::string> path = options.buildDirectory.empty() ? findDatabase(file) : namedDatabase();
     if (!path) return path.takeError();
-    if (options.flags && namesCompiler(*options.flags)) return std::vector{make(file, here, *options.flags)};
+    if (hasWholeCommand()) return std::vector{make(file, here, *options.flags)};
     if (path->empty()) return std::vector{make(file, here, {})};
     if (path->ends_with(flagsName)) return withFlagsFrom(*path, file);
     llvm::Expected<Database &> database = open(*path);
@@ -198,7 +212,29 @@ struct CommandFinder::Databases {
   }
 
   Command fromEntry(const std::string &file, const CompileCommand &entry) {
-    return make(file, entry.Directory, entry.CommandLine, /*addsUsersFlags=*/true);
+    return make(file, entry.Directory, entry.CommandLine, /*addsUsersFlags=*/!hasWholeCommand());
+  }
+
+  bool hasWholeCommand() const { return options.flags && namesCompiler(*options.flags); }
+
+  const Database *tryOpen(const std::string &path) {
+    if (path.empty() || path.ends_with(flagsName) || !llvm::sys::fs::exists(path)) return nullptr;
+    llvm::Expected<Database &> database = open(path);
+    if (database) return &*database;
+    llvm::consumeError(database.takeError());
+    return nullptr;
+  }
+
+  std::string ownDatabaseOf(const Command &command) {
+    if (!options.buildDirectory.empty()) return llvm::expectedToOptional(namedDatabase()).value_or("");
+    if (!options.flags) return findDatabase(command.file);
+    if (!hasWholeCommand()) return "";
+    // A build runs its commands in its build folder, or below that.
+    for (const std::string &path : {findDatabase(command.directory + "/."), findDatabase(command.file)})
+      if (const Database *database = tryOpen(path);
+          database && database->entries.contains(realPath(command.file)))
+        return path;
+    return "";
   }
 
   llvm::Expected<std::vector<Command>> withFlagsFrom(const std::string &path, const std::string &file) {
@@ -215,6 +251,7 @@ struct CommandFinder::Databases {
   }
 
   llvm::Expected<std::vector<Command>> all() {
+    if (llvm::Error error = checkFurtherDatabases()) return error;
     llvm::Expected<std::string> path = namedDatabase();
     if (!path) return path.takeError();
     if (path->ends_with(flagsName))
@@ -247,6 +284,36 @@ llvm::Expected<std::vector<Command>> CommandFinder::forFile(const std::string &f
 llvm::Expected<std::vector<Command>> CommandFinder::all() {
   const std::scoped_lock lock(databases->mutex);
   return databases->all();
+}
+
+std::vector<std::string> CommandFinder::databasesOf(const Command &command) {
+  const std::scoped_lock lock(databases->mutex);
+  std::vector<std::string> paths{databases->ownDatabaseOf(command)};
+  for (const std::string &folder : databases->options.bodiesFrom)
+    paths.push_back(llvm::expectedToOptional(Databases::databaseIn(folder)).value_or(""));
+  std::erase_if(paths, [&](const std::string &path) { return !databases->tryOpen(path); });
+  return paths;
+}
+
+std::vector<std::string> CommandFinder::sourcesIn(const std::string &database) {
+  const std::scoped_lock lock(databases->mutex);
+  std::vector<std::string> sources;
+  if (const Database *read = databases->tryOpen(database))
+    for (const EntriesByFile *kind : {&read->entries, &read->cEntries})
+      llvm::append_range(sources, llvm::make_first_range(*kind));
+  return sources;
+}
+
+std::vector<Command> CommandFinder::listedIn(const std::string &database, const std::string &source) {
+  const std::scoped_lock lock(databases->mutex);
+  std::vector<Command> commands;
+  if (const Database *read = databases->tryOpen(database))
+    for (const EntriesByFile *kind : {&read->entries, &read->cEntries})
+      if (const auto found = kind->find(source); found != kind->end())
+        for (const CompileCommand &entry : found->second)
+          commands.push_back(databases->fromEntry(entry.Filename, entry));
+  sortUnique(commands);
+  return commands;
 }
 
 std::vector<Command> shardOf(std::vector<Command> commands, unsigned index, unsigned count) {

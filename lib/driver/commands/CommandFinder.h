@@ -18,6 +18,8 @@ struct CommandOptions {
   /// What follows `--`, with or without a compiler's name in front. No database is looked for.
   std::optional<std::vector<std::string>> flags;
   std::vector<std::string> extraBefore, extraAfter;
+  /// Further build folders, in which to look for the definitions that the file's own database lacks.
+  std::vector<std::string> bodiesFrom;
 };
 
 /// Safe to use from several threads at once. A database is read again when its file changes.
@@ -32,6 +34,13 @@ public:
 
   /// Every file of the database in `buildDirectory` that is C++ or a dialect of it, sorted.
   llvm::Expected<std::vector<Command>> all();
+
+  /// The databases that can be read, of those in which the command's file may find definitions.
+  std::vector<std::string> databasesOf(const Command &command);
+  /// The real paths of a database's C++ and C files.
+  std::vector<std::string> sourcesIn(const std::string &database);
+  /// The commands that read one of those files as C++.
+  std::vector<Command> listedIn(const std::string &database, const std::string &source);
 
 private:
   struct Databases;

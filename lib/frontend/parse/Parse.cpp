@@ -2,6 +2,7 @@
 
 #include "Build.h"
 #include "frontend/parse/LibraryTrimming.h"
+#include "frontend/parse/Linker.h"
 #include "frontend/parse/Locations.h"
 #include "frontend/parse/ParsedFile.h"
 #include "frontend/parse/Preamble.h"
@@ -15,6 +16,7 @@
 #include <clang/Lex/Preprocessor.h>
 #include <clang/Lex/PreprocessorOptions.h>
 #include <clang/Tooling/Tooling.h>
+#include <fmt/format.h>
 #include <llvm/Support/Path.h>
 #include <llvm/Support/VirtualFileSystem.h>
 
@@ -46,18 +48,6 @@ std::string findResourceDirectory() {
                                        clangLibrary + "/clang/" CLANG_VERSION_MAJOR_STRING})
     if (llvm::sys::fs::exists(candidate + "/include/stddef.h")) return candidate;
   return std::string(build::clangResourceDirectory);
-}
-
-std::vector<std::string> commandFor(const Request &request) {
-  static const std::string resources = findResourceDirectory();
-  std::vector<std::string> command = request.command;
-  if (command.empty()) command = {"clang++", request.file};
-  if (request.config)
-    command.insert(llvm::find(command, "--"), request.config->flags.begin(), request.config->flags.end());
-  // Our own header comes first: a project's copy may be of another version.
-  command.insert(command.begin() + 1, {"-fsyntax-only", "-w", "-DCRDT_CHECKING", "-I" + ownIncludes.str(),
-                                       "-resource-dir=" + resources});
-  return command;
 }
 
 /// The real files, and a record of which were asked for.
@@ -144,15 +134,46 @@ void prepareHeap() {
 #endif
 }
 
+/// What earlier attempts at a file have taught.
+struct ParsePlan {
+  bool mayTrim = false;
+  std::string standard; ///< If set, takes the place of the command's.
+  std::set<std::string> triedStandards;
+  std::set<std::string> leftOut; ///< Sources that cannot be linked.
+};
+
+/// Gives false if the source itself is at fault, so that no other plan can help.
+bool planAround(const LinkFailure &failure, const Request &request, ParsePlan &plan, Translation &failures) {
+  Translation alone;
+  parse(requestAlone(failure.source, request), alone, [](ParsedFile &) {});
+  addFilesOf(alone, failures);
+  llvm::append_range(failures.problems, alone.problems);
+  if (!alone.problems.empty()) return false;
+  if (!failure.newerStandard.empty() && plan.triedStandards.insert(failure.newerStandard).second) {
+    plan.standard = failure.newerStandard;
+    return true;
+  }
+  plan.leftOut.insert(failure.source.file);
+  failures.problems.push_back(
+      {Problem::Kind::Internal, Problem::Severity::Warning,
+       failure.cause.location.line != 0 ? failure.cause.location : ir::Location{failure.source.file},
+       fmt::format("the definitions in '{}' are left out, because crdt-check cannot read "
+                   "that file together with '{}': {}",
+                   llvm::sys::path::filename(failure.source.file).str(),
+                   llvm::sys::path::filename(request.file).str(), failure.cause.message)});
+  return true;
+}
+
 class Parsing : public clang::tooling::FrontendActionFactory {
 public:
   Parsing(const Request &request, Translation &result, llvm::function_ref<void(ParsedFile &)> use,
-          bool mayTrim)
-      : request_(request), result_(result), use_(use), mayTrim_(mayTrim) {}
+          const ParsePlan &plan)
+      : request_(request), result_(result), use_(use), plan_(plan) {}
 
   /// Whether an error may be due to the trimming of the standard library.
-
   bool isInDoubt() const { return isTrimmed_ && (!used_ || errors_.count != 0); }
+  bool hasCompiled() const { return used_; }
+  const std::optional<LinkFailure> &linkFailure() const { return linkFailure_; }
 
   void run() {
     auto builtin = llvm::makeIntrusiveRefCnt<llvm::vfs::InMemoryFileSystem>();
@@ -168,17 +189,20 @@ public:
 
     const auto files = llvm::makeIntrusiveRefCnt<clang::FileManager>(clang::FileSystemOptions(), system);
     ErrorCollector collector(errors_);
-    clang::tooling::ToolInvocation invocation(commandFor(request_), this, files.get(),
+    std::vector<std::string> command = commandFor(request_);
+    if (!plan_.standard.empty())
+      command.insert(llvm::find(command, "--"), {"-Xclang", "-std=" + plan_.standard});
+    clang::tooling::ToolInvocation invocation(std::move(command), this, files.get(),
                                               std::make_shared<clang::PCHContainerOperations>());
     invocation.setDiagnosticConsumer(&collector);
     invocation.run();
     if (!used_ && errors_.count == 0) fail("Clang could not read '" + request_.file + "'");
     if (!used_) llvm::append_range(result_.problems, errors_.problems);
-    result_.sources = watched_->record.texts;
+    result_.sources.merge(watched_->record.texts);
     std::erase_if(result_.sources,
                   [](const auto &file) { return llvm::StringRef(file.first).starts_with(ownIncludes); });
-    result_.filesRead.assign(watched_->record.read.begin(), watched_->record.read.end());
-    result_.filesMissed.assign(watched_->record.missed.begin(), watched_->record.missed.end());
+    llvm::append_range(result_.filesRead, watched_->record.read);
+    llvm::append_range(result_.filesMissed, watched_->record.missed);
   }
 
 private:
@@ -258,17 +282,20 @@ private:
       ++errors_.count;
       return;
     }
-    if (mayTrim_) trimStandardLibrary(compiler.getPreprocessor(), isTrimmed_);
-    ParsedFile parsedFile(compiler, errors_, request_.config.get());
+    if (plan_.mayTrim) trimStandardLibrary(compiler.getPreprocessor(), isTrimmed_);
+    ParsedFile parsedFile(compiler, errors_, request_, plan_.leftOut);
     used_ = errors_.count == 0;
     if (used_) use_(parsedFile);
+    parsedFile.linker().report(result_);
+    linkFailure_ = parsedFile.linker().failure();
     watched_->record.keepText(compiler.getSourceManager());
   }
 
   const Request &request_;
   Translation &result_;
   llvm::function_ref<void(ParsedFile &)> use_;
-  bool mayTrim_;
+  const ParsePlan &plan_;
+  std::optional<LinkFailure> linkFailure_;
   bool isTrimmed_ = false;
   llvm::IntrusiveRefCntPtr<WatchedFiles> watched_ = llvm::makeIntrusiveRefCnt<WatchedFiles>();
   std::vector<std::unique_ptr<llvm::MemoryBuffer>> buffers_;
@@ -278,16 +305,40 @@ private:
 
 } // namespace
 
+std::vector<std::string> commandFor(const Request &request) {
+  static const std::string resources = findResourceDirectory();
+  std::vector<std::string> command = request.command;
+  if (command.empty()) command = {"clang++", request.file};
+  if (request.config)
+    command.insert(llvm::find(command, "--"), request.config->flags.begin(), request.config->flags.end());
+  // Our own header comes first: a project's copy may be of another version.
+  command.insert(command.begin() + 1, {"-fsyntax-only", "-w", "-DCRDT_CHECKING", "-I" + ownIncludes.str(),
+                                       "-resource-dir=" + resources});
+  return command;
+}
+
 void parse(const Request &request, Translation &result, llvm::function_ref<void(ParsedFile &)> use) {
   std::unique_lock<std::mutex> lock;
   if (request.preamble) lock = std::unique_lock(request.preamble->inUse);
   prepareHeap();
-  Parsing first(request, result, use, !request.preamble);
-  first.run();
-  if (first.isInDoubt()) {
+  ParsePlan plan{.mayTrim = !request.preamble};
+  Translation failures;
+  for (bool isSettled = false; !isSettled;) {
     result = {};
-    Parsing(request, result, use, false).run();
+    Parsing parsing(request, result, use, plan);
+    parsing.run();
+    if (parsing.isInDoubt())
+      plan.mayTrim = false;
+    else if (!plan.standard.empty() && !parsing.hasCompiled())
+      plan.standard.clear();
+    else
+      isSettled = !parsing.linkFailure() || !planAround(*parsing.linkFailure(), request, plan, failures);
+    if (isSettled && parsing.linkFailure()) result.classes.clear();
   }
+  llvm::append_range(result.problems, failures.problems);
+  addFilesOf(failures, result);
+  result.standard = plan.standard;
+  std::erase_if(result.linkedFiles, [](llvm::StringRef path) { return path.starts_with(ownIncludes); });
   if (request.config)
     result.sources[request.config->path] = std::make_shared<std::string>(request.config->text);
 }

@@ -1,14 +1,12 @@
 #include "frontend/parse/ParsedFile.h"
 
+#include "frontend/parse/Linker.h"
 #include "frontend/parse/Locations.h"
 
-#include <clang/AST/DeclContextInternals.h>
 #include <clang/Frontend/CompilerInstance.h>
-#include <clang/Lex/HeaderSearch.h>
 #include <clang/Lex/Preprocessor.h>
 #include <clang/Parse/Parser.h>
 #include <clang/Sema/Sema.h>
-#include <llvm/Support/Path.h>
 #include <llvm/Support/PrettyStackTrace.h>
 
 namespace crdt::frontend {
@@ -92,41 +90,12 @@ clang::CXXMethodDecl *declarePromise(clang::ASTContext &context, clang::CXXRecor
   return promise;
 }
 
-/// Whether another source file could hold the function's body.
-bool mayBeDefinedElsewhere(const clang::FunctionDecl &function) {
-  return !isInStandardLibrary(function) && !function.isPureVirtual() && !function.isDefaulted() &&
-         function.getBuiltinID() == 0 && !function.isInvalidDecl();
-}
-
-void hideNamesOf(clang::Sema &sema, clang::FileID file, clang::DeclContext &scope) {
-  for (clang::Decl *declaration : scope.decls()) {
-    if (sema.SourceMgr.getFileID(sema.SourceMgr.getExpansionLoc(declaration->getLocation())) != file)
-      continue;
-    if (llvm::isa<clang::NamespaceDecl, clang::LinkageSpecDecl>(declaration)) {
-      hideNamesOf(sema, file, *llvm::cast<clang::DeclContext>(declaration));
-      continue;
-    }
-    auto *named = llvm::dyn_cast<clang::NamedDecl>(declaration);
-    if (!named || !named->getDeclName() || named->isOutOfLine() || named->getPreviousDecl()) continue;
-    const auto *function = llvm::dyn_cast<clang::FunctionDecl>(named);
-    if (named->isExternallyVisible() && !llvm::isa<clang::TypedefNameDecl>(named) &&
-        !(function && function->isMain()))
-      continue;
-    if (clang::StoredDeclsMap *names = scope.getRedeclContext()->getPrimaryContext()->buildLookup())
-      if (const auto found = names->find(named->getDeclName());
-          found != names->end() && !found->second.isNull())
-        found->second.remove(named);
-    if (sema.TUScope->isDeclScope(named)) {
-      sema.TUScope->RemoveDecl(named);
-      sema.IdResolver.RemoveDecl(named);
-    }
-  }
-}
-
 } // namespace
 
-ParsedFile::ParsedFile(clang::CompilerInstance &compiler, CompileErrors &errors, const Config *config)
-    : compiler_(compiler), errors_(errors), config_(config), lastSource_(sources().getMainFileID()) {
+ParsedFile::ParsedFile(clang::CompilerInstance &compiler, CompileErrors &errors, const Request &request,
+                       const std::set<std::string> &leftOut)
+    : compiler_(compiler), errors_(errors), config_(request.config.get()),
+      linker_(std::make_unique<Linker>(*this, compiler, request, leftOut)) {
   clang::Preprocessor &preprocessor = compiler.getPreprocessor();
   preprocessor.enableIncrementalProcessing();
   preprocessor.addPPCallbacks(std::make_unique<MarkUseRecorder>(sources(), markUses_));
@@ -327,72 +296,52 @@ void ParsedFile::instantiate(const clang::FunctionDecl &function) {
   });
 }
 
-const clang::FunctionDecl *ParsedFile::define(const clang::FunctionDecl &function) {
+const clang::FunctionDecl *ParsedFile::defineHere(const clang::FunctionDecl &function) {
+  if (!function.hasBody()) instantiate(function);
   const clang::FunctionDecl *definition = nullptr;
-  while (!function.hasBody(definition)) {
-    instantiate(function);
-    if (function.hasBody(definition) && definition->getBody()) break;
-    if (function.isDefined() || !mayBeDefinedElsewhere(function) || !readNextSource()) return nullptr;
-  }
-  return definition->isInvalidDecl() || !definition->getBody() ? nullptr : definition;
+  return function.hasBody(definition) && !definition->isInvalidDecl() && definition->getBody() ? definition
+                                                                                               : nullptr;
+}
+
+const clang::VarDecl *ParsedFile::defineHere(const clang::VarDecl &variable) {
+  auto &target = const_cast<clang::VarDecl &>(variable);
+  if (!target.getAnyInitializer() && clang::isTemplateInstantiation(target.getTemplateSpecializationKind()))
+    withAccessChecks(true, [&] {
+      sema().InstantiateVariableDefinition(target.getLocation(), &target);
+      instantiatePending();
+    });
+  const clang::VarDecl *definition = nullptr;
+  if (!variable.getAnyInitializer(definition)) definition = variable.getDefinition();
+  return definition && !definition->isInvalidDecl() ? definition : nullptr;
+}
+
+const clang::FunctionDecl *ParsedFile::define(const clang::FunctionDecl &function) {
+  linker_->link(function);
+  return defineHere(function);
 }
 
 const clang::VarDecl *ParsedFile::define(const clang::VarDecl &variable) {
-  auto &target = const_cast<clang::VarDecl &>(variable);
-  do {
-    if (!target.getAnyInitializer() && clang::isTemplateInstantiation(target.getTemplateSpecializationKind()))
-      withAccessChecks(true, [&] {
-        sema().InstantiateVariableDefinition(target.getLocation(), &target);
-        instantiatePending();
-      });
-    const clang::VarDecl *definition = nullptr;
-    if (!variable.getAnyInitializer(definition)) definition = variable.getDefinition();
-    if (definition) return definition->isInvalidDecl() ? nullptr : definition;
-  } while (!isInStandardLibrary(variable) && readNextSource());
-  return nullptr;
+  linker_->link(variable);
+  return defineHere(variable);
 }
 
-// A source is parsed after the file, as in a unity build. What the file before it kept to itself must
-// neither clash with its names nor take part in its overloads.
-void ParsedFile::hideFileLocalNames(clang::FileID file) {
-  hideNamesOf(sema(), file, *context().getTranslationUnitDecl());
-  clang::Preprocessor &preprocessor = compiler_.getPreprocessor();
-  std::string undefine;
-  for (const auto &[name, state] : preprocessor.macros())
-    if (const clang::MacroInfo *macro = preprocessor.getMacroInfo(name))
-      if (sources().getFileID(macro->getDefinitionLoc()) == file)
-        undefine += "#undef " + name->getName().str() + "\n";
+void ParsedFile::parseSource(const std::vector<std::string> &headers, llvm::ArrayRef<clang::Token> tokens) {
+  // The first file may be built without these, and they change the meaning of no code that compiles.
+  clang::LangOptions &language = compiler_.getLangOpts();
+  language.Exceptions = language.CXXExceptions = language.RTTI = true;
+  std::string includes;
+  for (const std::string &header : headers) includes += "#include <" + header + ">\n";
   clang::SourceManager &manager = compiler_.getSourceManager();
-  parseFile(manager.createFileID(llvm::MemoryBuffer::getMemBufferCopy(undefine), clang::SrcMgr::C_User, 0, 0,
-                                 manager.getLocForEndOfFile(manager.getMainFileID())),
-            [] {});
-}
-
-bool ParsedFile::readNextSource() {
-  if (!config_ || sourcesRead_ == config_->sources.size()) return false;
-  clang::SourceManager &manager = compiler_.getSourceManager();
-  const clang::OptionalFileEntryRef entry =
-      compiler_.getFileManager().getOptionalFileRef(config_->sources[sourcesRead_++].text);
-  if (!entry || manager.translateFile(*entry).isValid()) return true;
-
-  const std::vector<Problem> problems = attempt([&] {
-    // A header's names are meant for the sources that include it, even when it is the file that we check.
-    const clang::FileEntryRef last = *manager.getFileEntryRefForID(lastSource_);
-    if (llvm::sys::path::extension(last.getName()).starts_with_insensitive(".c"))
-      hideFileLocalNames(lastSource_);
-    clang::Preprocessor &preprocessor = compiler_.getPreprocessor();
-    preprocessor.markIncluded(last);
-    preprocessor.markIncluded(*entry);
-    preprocessor.getHeaderSearchInfo().MarkFileIncludeOnce(last);
-    lastSource_ = manager.createFileID(*entry, manager.getLocForEndOfFile(manager.getMainFileID()),
-                                       clang::SrcMgr::C_User);
-    withAccessChecks(true, [&] {
-      parseFile(lastSource_, [&] { parseDeclarations(); });
-      instantiatePending();
-    });
+  withAccessChecks(true, [&] {
+    parseFile(manager.createFileID(llvm::MemoryBuffer::getMemBufferCopy(includes), clang::SrcMgr::C_User, 0,
+                                   0, manager.getLocForEndOfFile(manager.getMainFileID())),
+              [&] { parseDeclarations(); });
+    compiler_.getPreprocessor().EnterTokenStream(tokens, /*DisableMacroExpansion=*/true,
+                                                 /*IsReinject=*/false);
+    parser_->ConsumeAnyToken();
+    parseDeclarations();
+    instantiatePending();
   });
-  llvm::append_range(sourceErrors_, problems);
-  return true;
 }
 
 const clang::FunctionDecl &asWritten(const clang::FunctionDecl &function) {

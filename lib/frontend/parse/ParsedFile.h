@@ -7,6 +7,7 @@
 #include <llvm/ADT/STLFunctionalExtras.h>
 
 #include <memory>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,9 +15,13 @@ namespace clang {
 class CompilerInstance;
 class Parser;
 class Sema;
+class Token;
 } // namespace clang
 
 namespace crdt::frontend {
+
+class Linker;
+struct Request;
 
 /// Clang's errors and their notes, in the order that Clang reported them.
 struct CompileErrors {
@@ -37,8 +42,9 @@ struct MarkUse {
 
 class ParsedFile {
 public:
-  /// Parses the file. Errors go to `errors`.
-  ParsedFile(clang::CompilerInstance &compiler, CompileErrors &errors, const Config *config);
+  /// Parses the file. Errors go to `errors`. The sources in `leftOut` are never linked.
+  ParsedFile(clang::CompilerInstance &compiler, CompileErrors &errors, const Request &request,
+             const std::set<std::string> &leftOut);
   ~ParsedFile();
 
   clang::Sema &sema() const;
@@ -50,13 +56,14 @@ public:
   /// Runs `work` and gives the errors that it caused, which are reported nowhere else.
   std::vector<Problem> attempt(llvm::function_ref<void()> work);
   bool failedOnUnknownName() const { return errors_.lastWasUnknownName; }
-  /// The errors in those of the config's `sources` that have been read.
-  const std::vector<Problem> &sourceErrors() const { return sourceErrors_; }
+  Linker &linker() const { return *linker_; }
 
   /// Parses declarations at file scope.
   void declare(const std::string &text);
   /// Likewise, for whole lines of C++. Locations name them as lines of the file at `path`.
   void declareAs(const std::string &text, const std::string &path);
+  /// Includes the headers, and then parses tokens that need no preprocessing.
+  void parseSource(const std::vector<std::string> &headers, llvm::ArrayRef<clang::Token> tokens);
   /// The type that `text` names in `scope`, or null. Within a class template's instance, the template's
   /// parameters stand for their arguments.
   clang::QualType parseType(const Word &text, const clang::DeclContext &scope);
@@ -68,9 +75,12 @@ public:
   const clang::CXXRecordDecl *complete(const clang::CXXRecordDecl &record);
   /// Instantiates or implicitly defines the function, and all the user's code that it calls.
   void instantiate(const clang::FunctionDecl &function);
-  /// The definition, which is instantiated or read from the config's `sources` if need be; or null.
+  /// The definition, which is instantiated or linked from another source file if need be; or null.
   const clang::FunctionDecl *define(const clang::FunctionDecl &function);
   const clang::VarDecl *define(const clang::VarDecl &variable);
+  /// As `define`, but links nothing.
+  const clang::FunctionDecl *defineHere(const clang::FunctionDecl &function);
+  const clang::VarDecl *defineHere(const clang::VarDecl &variable);
 
   /// Runs `work` with Clang's checks of access on or off.
   void withAccessChecks(bool enabled, llvm::function_ref<void()> work);
@@ -82,17 +92,13 @@ private:
   void withScope(const clang::DeclContext &scope, llvm::function_ref<void()> work);
   void instantiateOne(clang::FunctionDecl &function, clang::SourceLocation point);
   void instantiatePending();
-  bool readNextSource();
-  void hideFileLocalNames(clang::FileID file);
 
   clang::CompilerInstance &compiler_;
   CompileErrors &errors_;
   const Config *config_;
   std::vector<MarkUse> markUses_;
   std::unique_ptr<clang::Parser> parser_;
-  std::size_t sourcesRead_ = 0;
-  clang::FileID lastSource_;
-  std::vector<Problem> sourceErrors_;
+  std::unique_ptr<Linker> linker_;
 };
 
 /// The declaration that the user wrote: that of the template, for an instantiation.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frontend/config/Problem.h"
+#include "frontend/parse/Project.h"
 #include "ir/Class.h"
 
 #include <functional>
@@ -34,7 +35,12 @@ struct Request {
   std::function<void(const std::string &name, const ir::Location &location,
                      const std::function<void()> &work)>
       guardClass;
-  std::shared_ptr<Preamble> preamble; ///< May be null. Saves time from the second translation on.
+  std::shared_ptr<Preamble> preamble;     ///< May be null. Saves time from the second translation on.
+  std::shared_ptr<const Project> project; ///< Where missing definitions come from. May be null.
+  /// If set, is shown each class that lacks definitions, as it is without them. False leaves the class so.
+  std::function<bool(const ir::Class &unlinked)> wantsLinked;
+  /// Also links what a compiled class needs, beyond the code that can be lowered.
+  bool linksForRunning = false;
 };
 
 /// All that the front end learned from one file. Paths are absolute, with symbolic links resolved.
@@ -47,7 +53,10 @@ struct Translation {
   std::vector<std::string> otherClasses;      ///< The file's classes, if it lacks one of the config's.
   /// The text, as it was parsed, of each file that is no system header, by the path that locations hold.
   std::map<std::string, std::shared_ptr<const std::string>> sources;
-  std::set<std::string> systemSources; ///< Those of `sources` that are system headers.
+  std::set<std::string> systemSources;  ///< Those of `sources` that are system headers.
+  std::vector<LinkedSource> linked;     ///< The other source files that the classes need.
+  std::vector<std::string> linkedFiles; ///< Those that were read in the search for definitions.
+  std::string standard; ///< As `-std=` names it, if a linked source needed a later one than the command's.
 };
 
 } // namespace crdt::frontend

@@ -14,6 +14,15 @@ TOOL = sys.argv.pop(1)
 GOOD = (Path(__file__).parent / "Inputs" / "Counter.h").read_text()
 BAD = GOOD.replace("value += n", "value = n")
 RELATED = {"textDocument": {"publishDiagnostics": {"relatedInformation": True}}}
+LITERALS = {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}}
+ACTIONS = {"textDocument": {"codeAction": {**LITERALS, "isPreferredSupport": True}}}
+SPLIT = """#include <crdt/annotations.h>
+struct CRDT_TYPE() Counter {
+  CRDT_OPERATION CRDT_EFFECTOR void add(int n);
+  int value = 0;
+};
+"""
+BODY = '#include "Counter.h"\nvoid Counter::add(int n) { value %s n; }\n'
 
 
 def codes(diagnostics):
@@ -100,9 +109,17 @@ class Editing(Session):
         client.open(self.header, slow)
         hover = client.ask("textDocument/hover", at(self.header, slow, "Counter"))
         client.change(self.header, GOOD)
-        self.assertEqual(client.answer(hover)["error"]["code"], -32801)
-        self.assertEqual(client.diagnostics(self.header), [])
+        self.assertIn("result", client.answer(hover))
         self.assertEqual([message["version"] for message in client.published], [2])
+
+    def test_a_request_outlives_an_edit_a_save_and_a_change_on_disk(self):
+        client = self.start()
+        client.open(self.header, BAD + "#include <map>\n")
+        hover = client.ask("textDocument/hover", at(self.header, BAD, "Counter {"))
+        client.change(self.header, GOOD)
+        client.save(self.header)
+        client.notify("workspace/didChangeWatchedFiles", {"changes": []})
+        self.assertRegex(client.answer(hover)["result"]["contents"]["value"], r"\bec +converges")
 
     def test_a_request_can_be_cancelled(self):
         client = self.start()
@@ -139,6 +156,22 @@ class Projects(Session):
         self.write_database("-DSTEP==")
         client.save(self.header)
         self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-diverges"])
+
+    def test_a_header_follows_the_bodies_in_another_file(self):
+        self.header.write_text(SPLIT)
+        self.source.write_text(BODY % "+=")
+        self.write_database()
+        client = self.start(capabilities={"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": True}}})
+        self.assertIn("cpp", json.dumps(client.wait_for(lambda message: "id" in message)["params"]))
+        client.open(self.header, SPLIT)
+        self.assertEqual(client.diagnostics(self.header), [])
+        self.source.write_text(BODY % "=")
+        client.notify("workspace/didChangeWatchedFiles", {"changes": [{"uri": self.source.as_uri(), "type": 2}]})
+        self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-diverges"])
+        client.open(self.source, "")
+        self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-unknown"])
+        client.change(self.source, BODY % "+=")
+        self.assertEqual(client.diagnostics(self.header), [])
 
     def test_parsed_headers_are_not_kept_when_the_compilers_config_file_changes(self):
         self.header.write_text(GOOD.replace("+=", "STEP"))
@@ -206,8 +239,47 @@ class Requests(Session):
             self.assertRegex(table, r"(?s)^```text\nCounter\n.*\bec +diverges.*\bsc +converges")
         self.assertIsNone(client.call("textDocument/hover", at(self.header, text, "visits")))
 
+    def actions(self, client, **context):
+        place = at(self.header, BAD, "Counter {")
+        span = dict.fromkeys(("start", "end"), place["position"])
+        return client.call("textDocument/codeAction", {**place, "range": span, "context": context})
+
+    def opened(self, **capabilities):
+        client = self.start(capabilities=capabilities)
+        client.open(self.header, BAD)
+        client.diagnostics(self.header)
+        return client
+
+    def test_code_actions_take_the_form_that_the_client_knows(self):
+        self.assertEqual(self.actions(self.opened()), [])
+        versions = {"workspaceEdit": {"documentChanges": True}}
+        client = self.opened(textDocument={"codeAction": LITERALS}, workspace=versions)
+        action = self.actions(client, only=["quickfix"])[0]
+        self.assertNotIn("isPreferred", action)
+        self.assertEqual(action["edit"]["documentChanges"][0]["textDocument"]["version"], 1)
+        self.assertEqual(self.actions(client, only=["source.fixAll", "quickfix.other"]), [])
+
+    def test_a_client_with_no_literals_gets_a_command_that_applies_the_edit(self):
+        client = self.opened(workspace={"applyEdit": True})
+        command = self.actions(client)[0]
+        self.assertEqual(set(command), {"title", "command", "arguments"})
+        client.ask("workspace/executeCommand", command)
+        asked = client.wait_for(lambda message: message.get("method") == "workspace/applyEdit")
+        self.assertIn(self.header.as_uri(), asked["params"]["edit"]["changes"])
+
+    def test_code_actions_do_not_wait_for_a_check(self):
+        client = self.opened(**ACTIONS)
+        os.mkfifo(self.folder / "never.h")
+        client.open(self.source, '#include "never.h"\n')
+        with open(self.folder / "never.h", "w"):  # The check lasts until this is closed.
+            self.assertTrue(self.actions(client))
+            client.change(self.header, BAD + "\n")
+            self.assertEqual(self.actions(client), [])
+            client.close(self.source)
+            (self.folder / "never.h").unlink()
+
     def test_each_code_action_mends_the_class(self):
-        client = self.start()
+        client = self.start(capabilities=ACTIONS)
         client.open(self.header, BAD)
         [diagnostic] = client.diagnostics(self.header)
 

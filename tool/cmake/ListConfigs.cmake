@@ -1,0 +1,17 @@
+# Lists in OUTPUT the config files in or above PLACES. OUTPUT is left untouched if the list is as before.
+cmake_policy(VERSION 3.20)
+
+set(configs "")
+foreach(folder IN LISTS PLACES)
+  while(NOT folder STREQUAL "" AND NOT DEFINED "seen ${folder}")
+    set("seen ${folder}" TRUE)
+    foreach(name .crdt-check.yaml .crdt-check.yml)
+      if(EXISTS "${folder}/${name}")
+        string(APPEND configs "${folder}/${name}\n")
+      endif()
+    endforeach()
+    cmake_path(GET folder PARENT_PATH folder)
+  endwhile()
+endforeach()
+file(WRITE "${OUTPUT}.new" "${configs}")
+configure_file("${OUTPUT}.new" "${OUTPUT}" COPYONLY)
