@@ -196,6 +196,12 @@ Term sumOver(TermSpan variables, Term body) {
 
 Term digest(TermSpan variables, TermSpan bodies) { return close({.kind = Kind::Digest}, variables, bodies); }
 
+Term nameFor(Term name, TermSpan variables, Term condition) {
+  TermList all{name};
+  llvm::append_range(all, variables);
+  return close({.kind = Kind::Digest, .index = 1}, all, condition);
+}
+
 Term open(Term binder, unsigned operand, TermSpan values) {
   return substitute(binder[operand], binder->owner->bound(binder->level, values.size()), values);
 }
@@ -206,7 +212,7 @@ Term rebind(Term binder, TermSpan variables, TermSpan operands) {
   case Kind::First: return partOfFirst(variables, operands, binder->index);
   case Kind::Nth: return partOfNth(variables, operands, binder->index);
   case Kind::Sum: return sumOver(variables, operands[0]);
-  default: return digest(variables, operands);
+  default: return close({.kind = Kind::Digest, .index = binder->index}, variables, operands);
   }
 }
 

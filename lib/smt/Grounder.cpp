@@ -94,6 +94,11 @@ void Grounder::discover(Term term) {
   if (isOpen || term.is(Kind::Variable) || term->isBinder()) atoms.push_back(term);
   if (term.is(Kind::First)) describeFirst(term);
   if (term.is(Kind::Nth)) describeNth(term);
+  if (term.is(Kind::Digest) && term->index != 0) {
+    TermList values = terms.variables(arity(term));
+    values.front() = term;
+    addLemma(forAll(TermSpan(values).drop_front(), open(term, 0, values)));
+  }
   if (term.is(Kind::Sum)) postponed.push_back(term);
   bits.note(term);
   if ((term.is(Kind::Equal) || term.is(Kind::AtMost)) && term->highestLevel > 0 && generation == 0)

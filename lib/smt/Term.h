@@ -40,7 +40,7 @@ enum class Kind : std::uint8_t {
   First,  ///< Part `index` of the tuple that meets a condition and is preferred to all others that do.
   Nth,    ///< As First, for the tuple to which as many others are preferred as a third operand says.
   Sum,    ///< The sum, over all tuples, of a body that is zero almost everywhere.
-  Digest, ///< Some function of the functions that the operands describe.
+  Digest, ///< Some function of the functions that the operands describe. With an `index`, nameFor().
 };
 
 enum class Combiner : std::uint8_t { Multiply, BitAnd, BitOr, BitXor };
@@ -214,6 +214,8 @@ Term sumOver(TermSpan variables, Term body);
 /// How many tuples meet `condition`, which only finitely many may.
 Term countOf(TermSpan variables, Term condition);
 Term digest(TermSpan variables, TermSpan bodies);
+/// A value of `name` with which `condition` holds for all `variables`. There must be one.
+Term nameFor(Term name, TermSpan variables, Term condition);
 
 /// An operand of a binder, with `values` for its variables.
 Term open(Term binder, unsigned operand, TermSpan values);

@@ -27,6 +27,7 @@ const char *wordsFor(ClosedForm form) {
   case ClosedForm::Best: return "the value of the best iteration";
   case ClosedForm::Appended: return "iterations append to it";
   case ClosedForm::InStep: return "moves in step with the loop";
+  case ClosedForm::Invariants: return "some value that keeps the loop's invariants";
   case ClosedForm::Unknown: return "unknown, because no form fits";
   }
   llvm_unreachable("not a ClosedForm");
@@ -38,6 +39,7 @@ std::string wordsFor(LoopDriver driver, llvm::ArrayRef<std::string> drivenBy) {
   case LoopDriver::Walk: return "walks " + drivenBy[0];
   case LoopDriver::SideBySide: return fmt::format("walks {} side by side", fmt::join(drivenBy, " and "));
   case LoopDriver::Counter: return "counts with " + drivenBy[0];
+  case LoopDriver::Measure: return "runs until a set can shrink no more";
   case LoopDriver::Approximated: return "has nothing to drive it, so all that it changes is unknown";
   case LoopDriver::Unrolled: return "has nothing to drive it, so only its first iterations are followed";
   }
@@ -48,6 +50,7 @@ const char *prefixFor(Choice::Kind kind) {
   switch (kind) {
   case Choice::Kind::Reading: return "reading";
   case Choice::Kind::WalkOrder: return "order";
+  case Choice::Kind::LoopResult: return "outcome";
   case Choice::Kind::Approximation: return "unknown";
   }
   llvm_unreachable("not a Choice::Kind");

@@ -27,6 +27,32 @@ enum class Dependencies : std::uint8_t {
   OfColumnsAndWholes,
 };
 
+/// Whether a column is a flag, or says which alternative a variant or optional holds.
+bool isMode(Guesser &guesser, const Column &column) {
+  return column.leaf >= 0 && guesser.changes(column) &&
+         (column.term->sort == smt::Sort::Bool ||
+          guesser.replicas.layout.leaves[column.leaf].role == Leaf::Role::Which);
+}
+
+/// A removal may keep the stamp of the value that it clears. Then equal stamps carry equal values only in
+/// rows that also agree in a mode.
+void addDependenciesWithinModes(Guesser &guesser, llvm::ArrayRef<Column> mine, llvm::ArrayRef<Column> theirs,
+                                Term agree, const std::string &condition) {
+  for (auto [myMode, theirMode] : llvm::zip(mine, theirs)) {
+    if (!isMode(guesser, myMode)) continue;
+    TermList same;
+    std::vector<std::string> texts;
+    for (auto [one, other] : llvm::zip(mine, theirs))
+      if (guesser.changes(one) && !isMode(guesser, one) && !isIdentifying(guesser, one)) {
+        same.push_back(equal(one.term, other.term));
+        texts.push_back(fmt::format("{} == {}", one.text, other.text));
+      }
+    guesser.add(implies(agree && equal(myMode.term, theirMode.term), guesser.terms.all(same)),
+                "{}{} and {} == {}", fmt::format("{}", fmt::join(texts, " and ")), condition, myMode.text,
+                theirMode.text);
+  }
+}
+
 /// Rows that agree in some columns agree in the others: equal stamps carry equal values.
 void addDependencies(Guesser &guesser, const Row &first, const Row &second, bool sameKeys,
                      Dependencies which) {
@@ -56,6 +82,8 @@ void addDependencies(Guesser &guesser, const Row &first, const Row &second, bool
       if (isUnique && guesser.changes(one) && !(onlyStamps && isIdentifying(guesser, one)))
         guesser.add(implies(agree, equal(one.term, other.term)), "{} == {}{}", one.text, other.text,
                     condition);
+    if (sameKeys && isRun(subset) && !onlyStamps)
+      addDependenciesWithinModes(guesser, mine, theirs, agree, condition);
     for (auto [one, other] : llvm::zip(first.wholes, second.wholes))
       if (withWholes && (subset != 0 || first.container >= 0))
         guesser.add(

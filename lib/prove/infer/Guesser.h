@@ -58,6 +58,8 @@ private:
 // Each family guesses facts about the rows of one of StateTables::containers.
 void guessWithinState(Guesser &guesser, int container, FactScope scope);
 void guessBetweenStates(Guesser &guesser, int container, GuessBreadth breadth);
+/// Guesses about the set of a Watermark.
+void guessCompactness(Guesser &guesser, int container);
 void guessOwnerAndAnyone(Guesser &guesser, int container, GuessBreadth breadth);
 
 } // namespace crdt::prove

@@ -28,6 +28,7 @@ std::vector<FactGroup> guessInvariants(Replicas &replicas, const UsageClasses &u
     guessWithinState(guesser, container, FactScope::Replica);
     if (withDeltas) guessWithinState(guesser, container, FactScope::Any);
     guessBetweenStates(guesser, container, breadth);
+    if (breadth == GuessBreadth::Wide) guessCompactness(guesser, container);
     guessOwnerAndAnyone(guesser, container, breadth);
     for (FactGroup &group : llvm::drop_begin(groups, first)) group.container = container;
   }

@@ -88,9 +88,27 @@ void addTotals(Guesser &guesser, const Row &root) {
 
 } // namespace
 
+/// Where a watermark is as high as it can be, the set that it stands for determines it.
+void guessCompactness(Guesser &guesser, int container) {
+  const Layout &layout = guesser.replicas.layout;
+  for (const Watermark &mark : guesser.tables.watermarks) {
+    if (static_cast<int>(mark.set) != container) continue;
+    const TermList &state = guesser.a.state.leaves;
+    TermList others = layout.leaves[mark.set].parameters;
+    const Term count = others[mark.position];
+    std::erase(others, count);
+    guesser.open(FactScope::Replica, others, guesser.terms.truth(true), {});
+    guesser.add(!smt::substitute(state[mark.set], count, mark.top(layout, state) + 1),
+                "{} has nothing that comes next after {}", fieldName(guesser.replicas, mark.set),
+                fieldName(guesser.replicas, mark.level));
+  }
+}
+
 void guessWithinState(Guesser &guesser, int container, FactScope scope) {
   const Row row = guesser.tables.anyRow(guesser.a, "", container);
   guesser.open(scope, row.variables, row.present, {row.text});
+  // Under causal delivery, a buffer for messages that come early is never used.
+  if (container >= 0 && guesser.replicas.checked.message) guesser.add(!row.present, "that cannot be");
   std::vector<Column> columns = row.columns();
   std::vector<Column> around = guesser.tables.anyRow(guesser.a, "", -1).values;
   if (scope == FactScope::Replica) llvm::append_range(around, guesser.tables.idOf(guesser.a, ""));

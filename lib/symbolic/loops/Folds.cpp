@@ -140,7 +140,8 @@ Term Folds::after(std::size_t index) {
   Fold &fold = folds[index];
   resolve(fold);
   if (fold.last.isSet()) return fold.last;
-  return fold.formula ? fold.formula(walk.domain) : approximation(choices, loop, fold, {});
+  if (fold.formula) return fold.formula(walk.domain);
+  return ite(smt::exists(walk.key, walk.domain), approximation(choices, loop, fold, {}), fold.initial);
 }
 
 /// Rewrites reads of the same container at another key as reads at the leaf's own parameters, where that
@@ -289,26 +290,48 @@ Folds::Formula Folds::selected(const Fold &fold, Term writes, Term value) {
   return picked(fold, qualifies, value, b, prefers(b, a));
 }
 
+/// A leaf of the one element that an iteration appends to a sequence, whose first key is `index`. Null if the
+/// iteration does more to that leaf.
+Term Folds::entryAppended(const Fold &fold, const Fold &length, Term index) {
+  const Term atEnd = equal(index, length.self);
+  if (smt::substitute(fold.step, atEnd, terms.truth(false)) != fold.self) return {};
+  const Term entry =
+      smt::substitute(fold.step, {atEnd, fold.self}, {terms.truth(true), fold.described->zero});
+  return smt::mentionsAny(entry, index) ? Term() : entry;
+}
+
+/// Likewise for several elements, among which `index` counts: they are what an empty sequence would get.
+Term Folds::entriesAppended(const Fold &fold, const Fold &length, Term index) {
+  const Term zero = fold.described->zero;
+  const Term entry = smt::substitute(fold.step, {length.self, fold.self}, {terms.number(0), zero});
+  const Term moved = smt::substitute(entry, index, index - length.self);
+  const Term appends = ite(less(index, length.self), equal(fold.step, fold.self) && equal(moved, zero),
+                           implies(equal(fold.self, zero), equal(fold.step, moved)));
+  return always(appends) ? entry : Term();
+}
+
 /// A sequence to which iterations only append gets one more segment, keyed by the walk's own keys. If
-/// each index of an interval appends, it stays as dense as it was.
+/// each index of an interval appends once, it stays as dense as it was. If an iteration may append several
+/// times, one more part of the key tells those apart.
 void Folds::appended(Fold &length) {
   const Layout &layout = vocabulary.layouts.of(length.described->type);
   const unsigned first = length.leaf - 1;
   const Term increase = increaseIn(length.step, length.self);
   const TermSpan keys = layout.keys;
-  const Term atEnd = equal(keys[0], length.self);
   const auto isOurs = [&](const Fold &fold) {
     return fold.cell == length.cell && fold.leaf >= first && fold.leaf < first + layout.leaves.size();
   };
   const auto readsOurs = [&](Term term) {
     return llvm::any_of(foldsIn(term), [&](Fold *fold) { return isOurs(*fold); });
   };
-  if (!increase->range.within({0, 1}) || readsOurs(increase)) return;
+  if (!increase->range.within({0, INT32_MAX}) || readsOurs(increase)) return;
+  const bool isRepeated = increase->range.high > 1;
 
   const auto sparse =
       llvm::find_if(folds, [&](const Fold &fold) { return isOurs(fold) && fold.leaf == length.leaf + 1; });
   if (sparse == folds.end()) return;
-  const std::size_t used = walk.key.size() + (walk.isStructural ? 0 : 1);
+  const std::size_t walkEnd = 1 + walk.key.size() + (walk.isStructural ? 0 : 1);
+  const std::size_t used = isRepeated ? walkEnd : walkEnd - 1;
   const smt::Integer inner = smt::substitute(sparse->step, sparse->self, terms.number(0))->range.high;
   const smt::Integer width = used + inner;
   if (width >= sequenceKeyWidth) return;
@@ -317,10 +340,9 @@ void Folds::appended(Fold &length) {
   std::vector<std::pair<Fold *, Term>> entries;
   for (Fold &fold : folds) {
     if (!isOurs(fold) || &fold == &length || &fold == &*sparse) continue;
-    if (smt::substitute(fold.step, atEnd, terms.truth(false)) != fold.self) return;
     const Term entry =
-        smt::substitute(fold.step, {atEnd, fold.self}, {terms.truth(true), fold.described->zero});
-    if (readsOurs(entry) || smt::mentionsAny(entry, keys[0])) return;
+        isRepeated ? entriesAppended(fold, length, keys[0]) : entryAppended(fold, length, keys[0]);
+    if (!entry.isSet() || readsOurs(entry)) return;
     entries.emplace_back(&fold, entry);
   }
   // The elements get their new keys only after the loop, so within it the sequence stays unknown.
@@ -338,14 +360,14 @@ void Folds::appended(Fold &length) {
     sparse->last = ite(less(sparse->initial, terms.number(inner)), terms.number(inner), sparse->initial);
     return;
   }
-  const TermSpan walked = keys.slice(1 + used - walk.key.size(), walk.key.size());
+  const TermSpan walked = keys.slice(walkEnd - walk.key.size(), walk.key.size());
   Term inSegment = equal(keys[0], length.initial) && atKey(walk.domain, walked);
   if (!walk.isStructural) {
     const Choice why{Choice::Kind::WalkOrder, {loop.position, "the order in which a loop fills a sequence"}};
     inSegment = inSegment && equal(keys[1], choices.make(why, smt::Sort::Int, {}, walked));
   }
   smt::Rewriter moveIn(walk.key, walked);
-  for (std::size_t i = 1; i < keys.size(); ++i)
+  for (std::size_t i = 0; i < keys.size(); ++i)
     moveIn.replace(keys[i], i + used < keys.size() ? keys[i + used] : terms.number(0));
   for (auto [fold, entry] : entries) fold->last = ite(inSegment, moveIn(settle(entry)), fold->initial);
   length.last = length.initial + 1;

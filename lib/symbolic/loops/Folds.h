@@ -77,6 +77,8 @@ private:
   Formula lastWritten(const Fold &fold, Term writes, Term value);
   Formula selected(const Fold &fold, Term writes, Term value);
   Formula picked(const Fold &fold, Term qualifies, Term value, const TermList &rival, Term preferred);
+  Term entryAppended(const Fold &fold, const Fold &length, Term index);
+  Term entriesAppended(const Fold &fold, const Fold &length, Term index);
   void appended(Fold &length);
 
   Vocabulary &vocabulary;

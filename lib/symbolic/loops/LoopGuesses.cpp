@@ -135,8 +135,10 @@ public:
     guessCompanions(mark);
     guessOfGaps(mark, conserves);
     if (!loop.outerKeys.empty()) guessProgress(mark, conserves);
-    if (const int gains = loop.visited ? guessGains(mark, conserves) : -1; gains >= 0)
+    if (const int gains = loop.visited ? guessGains(mark, conserves) : -1; gains >= 0) {
+      loop.telling.push_back(gains);
       guessOfGaps(mark, gains);
+    }
   }
 
 private:

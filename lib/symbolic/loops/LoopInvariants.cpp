@@ -139,6 +139,10 @@ void setAxioms(InferredLoop &loop) {
   loop.hasAxioms = true;
 }
 
+bool isTelling(const InferredLoop &loop) {
+  return llvm::any_of(loop.telling, [&](int guess) { return loop.kept[guess]; });
+}
+
 void clearAxioms(InferredLoop &loop) {
   for (const LoopVariable &variable : loop.variables)
     if (variable.choice) variable.choice->axiom = {};
@@ -262,7 +266,7 @@ void LoopInvariants::infer(Vocabulary &vocabulary, InferredLoop &loop) {
 
 bool LoopInvariants::ends(Vocabulary &vocabulary, InferredLoop &loop) {
   infer(vocabulary, loop);
-  if (llvm::none_of(loop.telling, [&](int guess) { return loop.kept[guess]; })) return false;
+  if (!isTelling(loop)) return false;
   bool descends = false;
   within(vocabulary, loop, [&] {
     descends = llvm::any_of(loop.measures, [&](const LoopMeasure &measure) {
@@ -275,7 +279,10 @@ bool LoopInvariants::ends(Vocabulary &vocabulary, InferredLoop &loop) {
 }
 
 void LoopInvariants::publish(Vocabulary &vocabulary, TermSpan results) {
-  attach(vocabulary, results.vec(), {});
+  for (const InferredLoop *loop : attach(vocabulary, results.vec(), {}))
+    for (const LoopVariable &variable : loop->variables)
+      if (variable.choice && isTelling(*loop))
+        vocabulary.choices[variable.choice->id].kind = Choice::Kind::LoopResult;
 }
 
 } // namespace crdt::symbolic

@@ -422,7 +422,7 @@ private:
     for (auto [index, leaf, value] : llvm::enumerate(carried, lasts)) {
       if (index < folded.size())
         noteChange({leaf.cell, leaf.leaf},
-                   value == folded[index] ? folds.formOf(index) : ClosedForm::Unknown);
+                   value == folded[index] ? folds.formOf(index) : ClosedForm::Invariants);
       iteration.put({leaf.cell, leaf.leaf},
                     shapesOf(value) ? value : asOneOf(value, iteration.changed[{leaf.cell, leaf.leaf}]));
     }
@@ -439,8 +439,8 @@ private:
     if (paths.escapes.size() == iteration.firstEscape) return false;
     const std::vector<Carried> carried = iteration.carried();
     if (runToFixedPoint(iteration, invariants, nowhere.key)) {
-      summary.driver = LoopDriver::Approximated;
-      for (const Carried &leaf : carried) noteChange({leaf.cell, leaf.leaf}, ClosedForm::Unknown);
+      summary.driver = LoopDriver::Measure;
+      for (const Carried &leaf : carried) noteChange({leaf.cell, leaf.leaf}, ClosedForm::Invariants);
       return true;
     }
     if (evaluator.hazards.mode != RunMode::Caller || paths.escapes.size() == iteration.firstEscape)

@@ -15,6 +15,7 @@ enum class LoopDriver : std::uint8_t {
   Counter,      ///< An integer moves by one towards a bound.
   Approximated, ///< Nothing does, and all that the loop changes becomes unknown.
   Unrolled,     ///< Nothing does, and the first few iterations are run.
+  Measure,      ///< Nothing does, but each iteration brings the end nearer, and invariants describe it.
 };
 
 /// How the iterations of a loop add up for one leaf.
@@ -27,6 +28,7 @@ enum class ClosedForm : std::uint8_t {
   Appended,    ///< Iterations append to the sequence.
   InStep,      ///< The leaf moves by one in each iteration.
   Unknown,     ///< No form fits.
+  Invariants,  ///< No form fits, but inferred invariants describe the leaf.
 };
 
 /// A leaf of a variable. Unlike a Place, it outlives the run.

@@ -18,7 +18,8 @@ struct Site {
 
 /// Why a symbol may take another value each time that a method runs.
 struct Choice {
-  enum class Kind : std::uint8_t { Reading, WalkOrder, Approximation };
+  /// A LoopResult is an approximation of which a loop's invariants say enough.
+  enum class Kind : std::uint8_t { Reading, WalkOrder, Approximation, LoopResult };
   Kind kind = Kind::Reading;
   Site site;
 };
