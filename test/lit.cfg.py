@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,16 @@ config.environment["PYTHONDONTWRITEBYTECODE"] = "1"
 sarif_schema = build / "sarif-schema.json"
 if sarif_schema.exists():
     config.available_features.add("sarif-schema")
+
+for feature, header in {
+    "absl": "absl/base/config.h",
+    "boost": "boost/version.hpp",
+    "nlohmann": "nlohmann/json.hpp",
+}.items():
+    probe = f"#if !__has_include(<{header}>)\n#error\n#endif\n"
+    if subprocess.run([llvm_tools / "clang++", "-E", "-xc++", "-"], input=probe, text=True,
+                      capture_output=True).returncode == 0:
+        config.available_features.add(feature)
 
 for name, path in {
     "%crdt-check": build / "bin" / "crdt-check",

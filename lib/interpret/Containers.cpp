@@ -1,6 +1,7 @@
 #include "interpret/Executor.h"
 
 #include <array>
+#include <utility>
 
 namespace crdt::interpret {
 namespace {
@@ -22,10 +23,9 @@ Cell &keyAt(const Cell &container, std::uint32_t index, const ir::Type &map) {
 
 Datum Executor::iteratorAt(Cell &container, std::uint32_t index) const {
   const Datum &datum = container.datum;
-  if (hasNodes(datum.tag))
-    return index < datum.size ? Datum::at(Tag::NodeIterator, datum.items[index])
-                              : Datum::at(Tag::EndIterator, &container);
-  Datum made = Datum::at(Tag::IndexIterator, &container, index);
+  if (hasNodes(datum.tag) && index < datum.size) return Datum::at(Tag::NodeIterator, datum.items[index]);
+  Datum made = hasNodes(datum.tag) ? Datum::at(Tag::EndIterator, &container)
+                                   : Datum::at(Tag::IndexIterator, &container, index);
   made.mark = static_cast<std::uint16_t>(shifts.size());
   return made;
 }
@@ -42,6 +42,20 @@ void Executor::noteShift(const Cell &container, std::uint32_t index, bool erases
     shifts.push_back({&container, noIndex, "a use of an iterator after its deque has lost its front"});
   else
     shifts.push_back({&container, 0});
+}
+
+// Whether the real map moves an entry depends on its capacity, so a run that uses a stale pointer is dropped.
+void Executor::moveEntries(Cell &map, const ir::Type &type) {
+  if (type.stability == ir::Stability::Standard || type.stability == ir::Stability::Nodes) return;
+  heap.beforeChange(map);
+  for (std::uint32_t i = 0; i < map.datum.size; ++i) {
+    Cell &old = *std::exchange(map.datum.items[i], heap.makeCell(heap.copy(map.datum.items[i]->datum)));
+    map.datum.items[i]->parent = &map;
+    map.datum.items[i]->position = i;
+    Heap::moveAway(old);
+  }
+  if (shifts.size() < mostShifts)
+    shifts.push_back({&map, noIndex, "a use of the end of a map that has changed"});
 }
 
 void Executor::noteOverwrite(const Cell &cell) {
@@ -85,6 +99,7 @@ bool Executor::walksBackwards(const Cell &container) {
 
 Datum Executor::onContainer(const ir::Node &node) {
   Cell *container = target(*node.operands[0], node);
+  if (container && node.op == ir::Op::Relocate) moveEntries(*container, mapOf(node));
   if (!container || node.op == ir::Op::Relocate) return {};
   if (node.op == ir::Op::Begin)
     return iteratorAt(*container, walksBackwards(*container) ? container->datum.size - 1 : 0);
@@ -175,6 +190,7 @@ Datum Executor::onKey(const ir::Node &node) {
   if (found) return iteratorAt(*container, index);
   if (!adds) return iteratorAt(*container, container->datum.size);
   if (invocation->trace) noteChange(*container, node, false);
+  moveEntries(*container, mapOf(node));
   return Datum::at(Tag::NodeIterator, heap.insert(*container, index, given));
 }
 
@@ -184,8 +200,8 @@ Executor::Cursor Executor::cursorOf(Datum iterator, const ir::Node &user) {
       follow(iterator.cell, user, "use of an iterator that points nowhere", "use of an invalidated iterator");
   if (!cell) return {};
   if (iterator.tag == Tag::NodeIterator) return {cell->parent, cell->position};
-  if (iterator.tag == Tag::EndIterator) return {cell, cell->datum.size};
   if (!hasSurvived(iterator, user)) return {};
+  if (iterator.tag == Tag::EndIterator) return {cell, cell->datum.size};
   if (iterator.size <= cell->datum.size) return {cell, iterator.size};
   halt(Ending::Undefined, user, "use of an invalidated iterator");
   return {};
@@ -246,6 +262,7 @@ Datum Executor::onIterator(const ir::Node &node) {
   Cell &gone = *container->datum.items[index];
   heap.erase(*container, index);
   if (node.op == ir::Op::Extract) Heap::moveAway(gone);
+  if (mapOf(node).stability == ir::Stability::Rearranged) moveEntries(*container, mapOf(node));
   return node.type->kind == ir::Kind::Iterator ? iteratorAt(*container, index) : Datum{};
 }
 

@@ -148,7 +148,7 @@ Datum Executor::dispatch(const ir::Node &node) {
   case ir::Op::Equal:
   case ir::Op::Less:
   case ir::Op::LessEqual: return comparison(node);
-  case ir::Op::CallBuiltin: return builtin(node);
+  case ir::Op::CallBuiltin: return node.builtin == &ir::pureFunction ? callPure(node) : builtin(node);
   case ir::Op::Begin:
   case ir::Op::End:
   case ir::Op::Size:

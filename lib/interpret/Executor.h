@@ -4,6 +4,7 @@
 
 #include "interpret/Interpreter.h"
 #include "interpret/Snapshot.h"
+#include "ir/PureCalls.h"
 
 namespace crdt::interpret {
 
@@ -20,6 +21,7 @@ public:
   Heap heap;
   Freezer freezer;
   Cell *replica = nullptr;
+  ir::PureMeaning pureMeaning;
 
 private:
   enum class Flow : std::uint8_t { Normal, Exiting, Returning, Throwing, Halted };
@@ -61,6 +63,7 @@ private:
   Datum cast(const ir::Node &node);
   Datum comparison(const ir::Node &node);
   Datum builtin(const ir::Node &node);
+  Datum callPure(const ir::Node &node);
 
   /// An iterator that has been checked: `index` is at most the container's size.
   struct Cursor {
@@ -78,6 +81,8 @@ private:
     std::string_view doubt;     ///< If not empty, why we cannot say what the others mean.
   };
   void noteShift(const Cell &container, std::uint32_t index, bool erases);
+  /// Gives each entry a new cell, if the map is of a type that does not keep them in place.
+  void moveEntries(Cell &map, const ir::Type &type);
   void noteOverwrite(const Cell &cell);
   bool hasSurvived(const Datum &iterator, const ir::Node &user);
   void expectOneContainer(const ir::Node &node, const Datum &left, const Datum &right);

@@ -3,6 +3,7 @@
 
 #include "ir/Class.h"
 #include "ir/Footprint.h"
+#include "ir/PureCalls.h"
 #include "ir/Value.h"
 
 #include <memory>
@@ -113,6 +114,8 @@ public:
   ~Interpreter();
 
   Run run(const Invocation &invocation);
+  /// Says how later runs make up the results of the config's pure functions.
+  void setPureMeaning(const ir::PureMeaning &meaning);
   /// Whether two results of `query` count as one answer. Nothing if the user's `==` does not say.
   std::optional<bool> sameAnswer(const ir::Method &query, std::string_view state, std::string_view first,
                                  std::string_view second);

@@ -2,6 +2,7 @@
 
 #include "ir/Builder.h"
 #include "ir/Printer.h"
+#include "ir/PureCalls.h"
 
 #include <fmt/format.h>
 
@@ -77,6 +78,7 @@ public:
     case Op::Less:
     case Op::LessEqual: return compares() && !has(0, Kind::Pointer) && !has(0, Kind::Iterator);
     case Op::CallBuiltin:
+      if (node.builtin == &pureFunction) return type->isScalar();
       return node.builtin && type->isScalar() &&
              std::ranges::all_of(node.operands, [](const Node *each) { return each->type->isScalar(); });
     case Op::Begin:

@@ -29,8 +29,10 @@ Object keyOf(ObjectBuilder &b, const Object &container, const Object &element) {
 
 Code precedes(ObjectBuilder &b, const Object &container, const Object &left, const Object &right) {
   QualType comparator = classify(container.type).comparator();
-  Code answer = b.compute(
-      [&] { return b.test(b.invoke(b.keep(b.zero(b.lower(comparator)), comparator), {left, right})); });
+  Code answer = b.compute([&] {
+    if (comparator->isVoidType()) return b.compare(clang::BO_LT, left, right);
+    return b.test(b.invoke(b.keep(b.zero(b.lower(comparator)), comparator), {left, right}));
+  });
   expectNoEffects(b, answer, "a comparison of keys");
   return answer;
 }
@@ -42,7 +44,8 @@ Object hashOf(ObjectBuilder &b, const Object &container, const Object &key) {
 
 bool hasOwnHash(const Object &container) {
   LibraryType library = classify(container.type);
-  return library.isUnordered() && familyOf(library.hasher()) == Family::None && !isOpaque(library.types[0]);
+  return library.isUnordered() && !library.hasher()->isVoidType() &&
+         familyOf(library.hasher()) == Family::None && !isOpaque(library.types[0]);
 }
 
 /// A Map finds keys with no hash, so the user's runs only for what else it may do. A key that `isInserted` is
@@ -64,7 +67,8 @@ void runHash(ObjectBuilder &b, const Object &container, const Object &key, bool 
 /// Whether a key of another type is compared just as the key that it converts to would be.
 bool standsForKey(ObjectBuilder &b, const Object &container, const Object &key) {
   const ir::Type *wanted = b.lower(keyType(container)), *given = b.target(key.pointer);
-  if (familyOf(classify(container.type).comparator()) != Family::Functor) return false;
+  const QualType comparator = classify(container.type).comparator();
+  if (!comparator->isVoidType() && familyOf(comparator) != Family::Functor) return false;
   if (familyOf(keyType(container)) == Family::String) return wanted == given;
   return keyType(container)->isBuiltinType() && key.type->isBuiltinType() && wanted->kind == ir::Kind::Int &&
          given->kind == ir::Kind::Int && wanted->isSigned == given->isSigned && given->bits <= wanted->bits;
@@ -178,7 +182,9 @@ Code findOnly(ObjectBuilder &b, const Object &container, const Object &key) {
 }
 
 Code erase(ObjectBuilder &b, const LibraryCall &call) {
-  if (call.size() > 2 || !call.result->isIntegerType()) return eraseIterators(b, call);
+  const bool takesIterator =
+      !call.result->isIntegerType() && b.target(call[1].pointer)->kind == ir::Kind::Iterator;
+  if (call.size() > 2 || takesIterator) return eraseIterators(b, call);
   if (!isDirect(b, call[0], call[1]))
     return countMatches(b, call, [&](Code iterator) { return eraseAt(b, iterator); });
   Code found = b.hold(findOnly(b, call[0], call[1]));
@@ -348,7 +354,8 @@ Code extract(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 Code insert(ObjectBuilder &b, const LibraryCall &call) {
-  if (call.result->isVoidType()) {
+  // A class of the user's may give nothing for one element too.
+  if (call.result->isVoidType() && (call.size() > 2 || classify(call[1].type).name == "initializer_list")) {
     insertAll(b, call[0], call.from(1));
     return b.unit();
   }

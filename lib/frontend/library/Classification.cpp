@@ -1,5 +1,6 @@
 #include "frontend/library/Classification.h"
 
+#include "frontend/library/ThirdPartyTypes.h"
 #include "frontend/lower/Declarations.h"
 
 #include <clang/AST/ASTContext.h>
@@ -19,7 +20,8 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
                     "condition_variable condition_variable_any integral_constant integer_sequence iterator "
                     "input_iterator_tag output_iterator_tag forward_iterator_tag bidirectional_iterator_tag "
                     "random_access_iterator_tag default_delete binary_function unary_function "
-                    "_Setw _Setfill _Setprecision __iom_t4 __iom_t5 __iom_t6 __unspec _CmpUnspecifiedParam"},
+                    "unexpect_t promised _Setw _Setfill _Setprecision __iom_t4 __iom_t5 __iom_t6 __unspec "
+                    "_CmpUnspecifiedParam"},
     {Family::Stream, "basic_ostream basic_ofstream basic_osyncstream basic_istream basic_iostream basic_ios "
                      "ios_base ostream_iterator"},
     {Family::Exception, "exception logic_error runtime_error out_of_range invalid_argument domain_error "
@@ -42,9 +44,9 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
     {Family::Multi, "multiset multimap"},
     {Family::Sequence, "vector deque list array initializer_list"},
     {Family::Adaptor, "queue stack priority_queue"},
-    {Family::Tuple, "pair tuple"},
+    {Family::Tuple, "pair tuple unexpected"},
     {Family::Optional, "optional"},
-    {Family::Variant, "variant"},
+    {Family::Variant, "variant expected"},
     {Family::Iterator, "_Rb_tree_iterator _Rb_tree_const_iterator _Node_iterator _Node_const_iterator "
                        "_List_iterator _List_const_iterator _Deque_iterator __normal_iterator _Bit_iterator "
                        "_Bit_const_iterator __tree_iterator __tree_const_iterator __map_iterator "
@@ -60,6 +62,9 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
     {Family::Function, "function"},
     {Family::View, "ref_view owning_view filter_view transform_view elements_view reverse_view take_view "
                    "drop_view take_while_view drop_while_view join_view iota_view subrange span"},
+    {Family::Nanoseconds, "nanoseconds"},
+    {Family::Status, "status"},
+    {Family::Payload, "payload"},
 };
 
 Family familyNamed(llvm::StringRef name) {
@@ -81,11 +86,27 @@ bool holdsPlainText(const LibraryType &text) {
                        [](clang::QualType policy) { return familyOf(policy) == Family::None; });
 }
 
+LibraryType classifyThirdParty(const clang::CXXRecordDecl &record, const ThirdPartyClass &known) {
+  LibraryType library{familyNamed(known.standard), known.standard};
+  library.vendor = known.vendor;
+  library.title = known.name;
+  library.stability = known.stability;
+  if (const auto *instance = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(&record))
+    library.addArguments(instance->getTemplateArgs().asArray());
+  if (library.family == Family::Unknown || standardise(library, record, known)) return library;
+  library.family = Family::Unknown;
+  library.name = "";
+  return library;
+}
+
 } // namespace
 
 LibraryType classify(clang::QualType type) {
   const clang::CXXRecordDecl *record = type.isNull() ? nullptr : type->getAsCXXRecordDecl();
-  if (!record || !isLibrary(*record)) return {};
+  if (!record) return {};
+  if (const std::optional<ThirdPartyClass> known = thirdPartyClass(*record))
+    return classifyThirdParty(*record, *known);
+  if (!isLibrary(*record)) return {};
   LibraryType library;
   library.name = record->getIdentifier() ? record->getName() : "";
   library.family = familyNamed(library.name);

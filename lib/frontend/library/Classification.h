@@ -1,4 +1,4 @@
-// Recognises the types of libstdc++ and libc++ by their names.
+// Recognises the types of libstdc++ and libc++, and those of parse/ThirdPartyClasses.h, by their names.
 #pragma once
 
 #include "frontend/lower/LibraryType.h"

@@ -46,6 +46,22 @@ Code elementsOrdering(ObjectBuilder &b, const Object &left, const Object &right)
   return b.select(isPrefix, ordering(-1), b.load(result));
 }
 
+/// Erases from `cursor` on in a map whose erasures invalidate `last`, which is therefore known by its key.
+void eraseUpToKey(ObjectBuilder &b, Code cursor, Code last) {
+  const ir::Type *map = last->type->element;
+  const auto keyAt = [&](Code iterator) {
+    return b.load(map->isSet() ? b.element(iterator) : b.field(b.element(iterator), 0));
+  };
+  if (map->kind != ir::Kind::Map || holdsKind(map->key, ir::Kind::Float))
+    b.refuse("an erasure of a range of '" + map->name + "'");
+  const Code toTheEnd = b.hold(b.isEnd(last));
+  const Code key = b.hold(b.select(toTheEnd, b.zero(map->key), keyAt(last)));
+  b.loop([&](unsigned done) {
+    b.exitIf(b.select(toTheEnd, b.isEnd(b.load(cursor)), b.equal(keyAt(b.load(cursor)), key)), done);
+    b.store(cursor, eraseAt(b, b.load(cursor)));
+  });
+}
+
 } // namespace
 
 Code containerBegin(ObjectBuilder &b, const LibraryCall &call) {
@@ -84,7 +100,9 @@ Code containerCompare(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 Code eraseAt(ObjectBuilder &b, Code iterator, ir::Op op) {
-  if (!hasStableIterators(iterator->type->element)) return b.node(ir::Op::Erase, iterator->type, {iterator});
+  const ir::Type *container = iterator->type->element;
+  if (!hasStableIterators(container) || container->stability == ir::Stability::Rearranged)
+    return b.node(ir::Op::Erase, iterator->type, {iterator});
   return b.compute([&] {
     iterator = b.hold(iterator);
     Code after = b.hold(b.next(iterator));
@@ -102,7 +120,12 @@ Code eraseIterators(ObjectBuilder &b, const LibraryCall &call) {
     return b.unit();
   }
   Code cursor = b.spill(b.read(call[1]));
-  if (hasStableIterators(b.target(call[0].pointer))) {
+  const ir::Type *layout = b.target(call[0].pointer);
+  if (layout->stability == ir::Stability::Rearranged) {
+    eraseUpToKey(b, cursor, b.read(call[2]));
+    return b.load(cursor);
+  }
+  if (hasStableIterators(layout)) {
     b.loop([&](unsigned done) {
       b.exitIf(b.equal(b.load(cursor), b.read(call[2])), done);
       b.store(cursor, eraseAt(b, b.load(cursor)));

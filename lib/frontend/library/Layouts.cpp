@@ -2,6 +2,7 @@
 
 #include "frontend/library/Classification.h"
 #include "frontend/library/Effects.h"
+#include "frontend/library/ThirdPartyTypes.h"
 #include "frontend/lower/Declarations.h"
 #include "frontend/lower/ObjectBuilder.h"
 
@@ -14,15 +15,18 @@ namespace {
 const ir::Function *comparatorOf(ClassContext &context, const LibraryType &container) {
   clang::QualType key = container.types[0].withConst(), comparator = container.comparator();
   const ir::Type *pointer = context.types.pointer(context.cppTypes.lower(key));
-  const clang::TagDecl *blamed =
-      familyOf(comparator) == Family::None ? comparator->getAsTagDecl() : key->getAsTagDecl();
+  const Comparison relation = container.isUnordered() ? clang::BO_EQ : clang::BO_LT;
+  const bool isOwn = familyOf(comparator) == Family::None && !comparator->isVoidType();
+  const clang::TagDecl *blamed = (isOwn ? comparator : key)->getAsTagDecl();
   if (!blamed || isLibrary(*blamed)) blamed = context.marked.record;
   return &context.functions.generate(
       context.cppTypes.nameOf(comparator), context.locate(blamed->getLocation()), context.types.boolean(),
       {{"left", pointer}, {"right", pointer}}, [=](ObjectBuilder &b) {
-        Object function = b.keep(b.zero(b.lower(comparator)), comparator).lvalue();
-        Code answer = b.compute(
-            [&] { return b.test(b.invoke(function, {{b.parameter(0), key}, {b.parameter(1), key}})); });
+        const Object left{b.parameter(0), key}, right{b.parameter(1), key};
+        Code answer = b.compute([&] {
+          if (comparator->isVoidType()) return b.compare(relation, left, right);
+          return b.test(b.invoke(b.keep(b.zero(b.lower(comparator)), comparator).lvalue(), {left, right}));
+        });
         expectNoEffects(b, answer, "a comparison of keys");
         b.leave(answer);
       });
@@ -42,6 +46,7 @@ const ir::Function *hashOf(ClassContext &context, const LibraryType &container) 
 
 /// Whether all objects of a comparator's or a hash's type are alike, and are made and copied by no code.
 bool isStatelessFunction(ClassContext &context, clang::QualType type) {
+  if (type->isVoidType()) return true;
   if (!type->isRecordType() || !context.overloads.isComplete(type)) return false;
   const clang::CXXRecordDecl &record = *type->getAsCXXRecordDecl();
   return record.isEmpty() && (record.isLambda() || isLibrary(record) ||
@@ -56,6 +61,8 @@ const ir::Type *containerLayout(ClassContext &context, clang::QualType type, con
     return context.cppTypes.foreign(type, " (whose comparator has state)");
   if (isKeyed && library.isUnordered() && !isStatelessFunction(context, library.hasher()))
     return context.cppTypes.foreign(type, " (whose hash has state)");
+  if (const char *obstacle = obstacleInVendorsContainer(context, type))
+    return context.cppTypes.foreign(type, obstacle);
   const ir::Type *key = context.cppTypes.lower(library.types[0]);
   if (library.name == "array") {
     auto length = static_cast<std::uint64_t>(library.numbers[0]);
@@ -77,8 +84,11 @@ const ir::Type *containerLayout(ClassContext &context, clang::QualType type, con
   made.key = key;
   made.element = element;
   made.ordered = !library.isUnordered();
+  made.stability = library.stability;
+  made.sharesIteratorType =
+      library.vendor == Vendor::Config || (library.vendor == Vendor::Boost && made.ordered);
   if (!context.traits.keysPlainly(type)) made.compare = comparatorOf(context, library);
-  if (made.compare && !made.ordered) made.hash = hashOf(context, library);
+  if (made.compare && !made.ordered && library.vendor != Vendor::Config) made.hash = hashOf(context, library);
   return &made;
 }
 
@@ -169,6 +179,7 @@ clang::QualType baseIteratorOf(ClassContext &context, clang::QualType viewIterat
 
 const ir::Type *libraryLayout(ClassContext &context, clang::QualType type) {
   const LibraryType library = classify(type);
+  if (library.vendor == Vendor::Config) context.promises.relyOn(type, library.title);
   auto needsDestructor = [&](clang::QualType part) { return context.traits.needsDestructor(part); };
   bool ownsTarget = library.family == Family::SmartPointer && needsDestructor(library.types[0]);
   if (ownsTarget || llvm::any_of(library.held(), needsDestructor))
@@ -228,6 +239,14 @@ const ir::Type *libraryLayout(ClassContext &context, clang::QualType type) {
     return tuple({context.cppTypes.lower(baseIteratorOf(context, type)),
                   context.types.pointer(context.cppTypes.lower(recordType(*library.view)))});
   case Family::Optional: return context.types.optional(first());
+  case Family::Nanoseconds: return context.types.integer(library.title.str(), 64, true);
+  case Family::Status: return tuple({context.types.standardInt(), context.types.string()});
+  case Family::Payload: {
+    ir::Type &made = context.types.add(ir::Kind::Opaque, "json");
+    made.flavour = ir::Flavour::Payload;
+    return &made;
+  }
+  case Family::Expected:
   case Family::Variant:
   case Family::Function: {
     ir::Type &made = context.cppTypes.startLayout(type, ir::Kind::Variant, context.cppTypes.nameOf(type));

@@ -2,6 +2,8 @@
 
 #include "frontend/library/Effects.h"
 #include "frontend/library/ModelledLibrary.h"
+#include "frontend/library/ThirdPartyModels.h"
+#include "frontend/parse/ThirdPartyClasses.h"
 
 #include <clang/AST/DeclCXX.h>
 #include <llvm/ADT/StringExtras.h>
@@ -43,38 +45,67 @@ const char *familyTitle(Family family) {
                                                         {Family::SmartPointer, "pointer"},
                                                         {Family::Binder, "binder"},
                                                         {Family::Function, "function"},
-                                                        {Family::View, "view"}};
+                                                        {Family::View, "view"},
+                                                        {Family::Expected, "expected"},
+                                                        {Family::Nanoseconds, "time"},
+                                                        {Family::Status, "status"},
+                                                        {Family::Payload, "json"}};
   const auto *found = llvm::find_if(titles, [&](const auto &each) { return each.first == family; });
   return found == std::end(titles) ? "other" : found->second;
+}
+
+/// What begins the names of a vendor's functions.
+const char *scopeOf(Vendor vendor) {
+  switch (vendor) {
+  case Vendor::Standard: return "std";
+  case Vendor::Abseil: return "absl";
+  case Vendor::Boost: return "boost";
+  case Vendor::Llvm: return "llvm";
+  case Vendor::Nlohmann: return "nlohmann";
+  case Vendor::Config: return "config";
+  }
+  return "";
 }
 
 /// One name of one row of a table.
 struct NamedModel {
   const LibraryModel *model = nullptr;
   std::string title;
+  std::string_view group; ///< As `unusedModels` takes it.
   mutable std::atomic<bool> isUsed = false;
 };
 
 struct ModelIndex {
   std::map<std::pair<const LibraryModel *, llvm::StringRef>, NamedModel> all;
-  std::map<std::pair<Family, llvm::StringRef>, llvm::SmallVector<const NamedModel *, 1>> byName;
+  std::map<std::tuple<Vendor, Family, llvm::StringRef>, llvm::SmallVector<const NamedModel *, 1>> byName;
 
   ModelIndex() {
     for (auto tables : {algorithmTables, associativeTables, bitsetTables, callableTables, foldTables,
                         iteratorTables,  mutatorTables,     numberTables, pointerTables,  sequenceTables,
                         sortingTables,   streamTables,      stringTables, platformTables, lockTables,
                         randomTables,    timeTables,        tupleTables,  variantTables,  viewTables})
-      for (const ModelTable &table : tables())
-        for (const LibraryModel &model : table.models)
-          for (llvm::StringRef name : llvm::split(model.names, ' ')) add(table.family, model, name);
+      for (const ModelTable &table : tables()) add(Vendor::Standard, table, "");
+    for (const ModelTable &table : expectedTables()) add(Vendor::Standard, table, "c++23");
+    for (auto tables : {abseilTables, abseilTimeTables, boostTables, llvmTables, payloadTables})
+      for (const auto &[vendor, table] : tables()) add(vendor, table, scopeOf(vendor));
   }
 
-  void add(Family family, const LibraryModel &model, llvm::StringRef name) {
-    NamedModel &named = all[{&model, name}];
-    if (!named.model)
-      named.title = (family == Family::None ? "" : std::string(familyTitle(family)) + "::") + name.str();
-    named.model = &model;
-    byName[{family, name}].push_back(&named);
+  void add(Vendor vendor, const ModelTable &table, std::string_view group) {
+    const std::string scope =
+        table.family == Family::None ? "" : std::string(familyTitle(table.family)) + "::";
+    for (const LibraryModel &model : table.models)
+      for (llvm::StringRef name : llvm::split(model.names, ' ')) {
+        NamedModel &named = all[{&model, name}];
+        if (!named.model) named.title = scope + name.str();
+        named.group = group;
+        named.model = &model;
+        byName[{vendor, table.family, name}].push_back(&named);
+      }
+  }
+
+  llvm::ArrayRef<const NamedModel *> find(Vendor vendor, Family family, llvm::StringRef name) const {
+    const auto found = byName.find({vendor, family, name});
+    return found == byName.end() ? llvm::ArrayRef<const NamedModel *>() : found->second;
   }
 };
 
@@ -83,13 +114,18 @@ const ModelIndex &modelIndex() {
   return index;
 }
 
+Family tableFor(clang::QualType type) {
+  const LibraryType library = classify(type);
+  return library.name == "expected" ? Family::Expected : library.family;
+}
+
 /// The families whose tables may hold the call's model, in the order to try them.
 llvm::SmallVector<Family> familiesOf(const LibraryCall &call) {
-  if (call.isMember) return {familyOf(call[0].type)};
-  if (!call.owner.isNull()) return {familyOf(call.owner)};
+  if (call.isMember) return {tableFor(call[0].type)};
+  if (!call.owner.isNull()) return {tableFor(call.owner)};
   llvm::SmallVector<Family> families;
   if (llvm::StringRef(call.name).starts_with("operator"))
-    for (const Object &operand : call.arguments) families.push_back(familyOf(operand.type));
+    for (const Object &operand : call.arguments) families.push_back(tableFor(operand.type));
   // An optional is compared with anything, and so decides for both operands.
   if (llvm::is_contained(families, Family::Optional)) return {Family::Optional};
   families.push_back(Family::None);
@@ -115,8 +151,14 @@ Code commonMember(ObjectBuilder &b, const LibraryCall &call) {
 /// The function as the user would write it.
 std::string qualifiedName(const LibraryCall &call) {
   clang::QualType owner = call.isMember ? call[0].type : call.owner;
-  std::string scope =
-      owner.isNull() ? (call.inRanges ? "std::ranges" : "std") : "std::" + classify(owner).name.str();
+  const LibraryType library = classify(owner);
+  std::string scope = scopeOf(vendorOf(call));
+  if (owner.isNull())
+    scope += call.inRanges && call.vendor == Vendor::Standard ? "::ranges" : "";
+  else if (library.vendor == Vendor::Standard)
+    scope += "::" + library.name.str();
+  else
+    scope = plainNameOf(*owner->getAsCXXRecordDecl());
   if (call.name == "(construct)" || call.name == "(convert)") return scope;
   return (call.inC ? "" : scope + "::") + call.name;
 }
@@ -144,42 +186,72 @@ Code attemptHandler(ObjectBuilder &b, const LibraryCall &call, ModelHandler hand
   }
 }
 
+/// The call as a noun phrase.
+std::string phraseFor(const LibraryCall &call) {
+  const std::string name = "'" + qualifiedName(call) + "'";
+  return call.name == "(construct)" ? "a constructor of " + name
+         : call.name == "(convert)" ? "a conversion of a " + name
+                                    : "a call of " + name;
+}
+
+/// The code of the first of the vendor's models that accepts the call, or null.
+Code attemptModels(ObjectBuilder &b, const LibraryCall &call, Vendor vendor, Family family) {
+  for (const NamedModel *named : modelIndex().find(vendor, family, call.name)) {
+    Code result = attemptHandler(b, call, named->model->handler);
+    if (!result) continue;
+    expectAccounted(b, call, named->model->accounted, phraseFor(call));
+    if (!includes(named->model->accounted, UserCode::Effects)) expectNoEffects(b, result, phraseFor(call));
+    named->isUsed.store(true, std::memory_order_relaxed);
+    return result;
+  }
+  return nullptr;
+}
+
+[[noreturn]] void refuseCall(ObjectBuilder &b, const LibraryCall &call) {
+  if (call.name == "(construct)" || call.name == "(convert)") b.refuse("this" + phraseFor(call).substr(1));
+  const bool isKnown = llvm::any_of(familiesOf(call), [&](Family family) {
+    return !modelIndex().find(Vendor::Standard, family, call.name).empty();
+  });
+  if (vendorOf(call) == Vendor::Config && !isKnown && !isUnmodelledStandardMember(call.name)) {
+    const clang::QualType owner = call.isMember ? call[0].type : call.owner;
+    if (familyOf(owner) != Family::Unknown)
+      b.context.promises.reportType(classify(owner).title, "that has no member '" + call.name + "', which '" +
+                                                               b.context.marked.checked->name + "' calls");
+  }
+  b.refuse(isKnown ? "this overload of '" + qualifiedName(call) + "'" : phraseFor(call));
+}
+
 } // namespace
 
-Code callLibrary(ObjectBuilder &b, const LibraryCall &call) {
-  const std::string name = "'" + qualifiedName(call) + "'";
-  const std::string what = call.name == "(construct)" ? "a constructor of " + name
-                           : call.name == "(convert)" ? "a conversion of a " + name
-                                                      : "a call of " + name;
-  if (Code result = attemptHandler(b, call, commonMember)) return result;
-  clang::QualType owner = call.isMember ? call[0].type : call.owner;
+Code callLibrary(ObjectBuilder &b, const LibraryCall &written) {
+  if (Code result = attemptHandler(b, written, commonMember)) return result;
+  clang::QualType owner = written.isMember ? written[0].type : written.owner;
   if (llvm::is_contained(
           {Family::Associative, Family::Multi, Family::Sequence, Family::Adaptor, Family::Node},
           familyOf(owner)) &&
       b.lower(owner)->kind == ir::Kind::Foreign)
     b.refuse("the elements of '" + b.lower(owner)->name + "'");
-  bool isKnown = false;
+  const Vendor vendor = vendorOf(written);
+  const LibraryCall call = vendor == Vendor::Standard ? written : standardised(b, written);
   for (Family family : familiesOf(call)) {
-    auto found = modelIndex().byName.find({family, call.name});
-    if (found == modelIndex().byName.end()) continue;
-    isKnown = true;
-    for (const NamedModel *named : found->second) {
-      Code result = attemptHandler(b, call, named->model->handler);
-      if (!result) continue;
-      expectAccounted(b, call, named->model->accounted, what);
-      if (!includes(named->model->accounted, UserCode::Effects)) expectNoEffects(b, result, what);
-      named->isUsed.store(true, std::memory_order_relaxed);
-      return result;
-    }
+    Code result = vendor == Vendor::Standard ? nullptr : attemptModels(b, call, vendor, family);
+    if (!result && sharesStandardModel(b, call, family))
+      result = attemptModels(b, call, Vendor::Standard, family);
+    if (result) return vendor == Vendor::Standard ? result : withVendorsRules(b, call, result);
   }
-  if (call.name == "(construct)" || call.name == "(convert)") b.refuse("this" + what.substr(1));
-  b.refuse(isKnown ? "this overload of " + name : what);
+  refuseCall(b, written);
 }
 
-std::vector<std::string> unusedModels() {
+Code callStandard(ObjectBuilder &b, const LibraryCall &call) {
+  for (Family family : familiesOf(call))
+    if (Code result = attemptModels(b, call, Vendor::Standard, family)) return result;
+  refuseCall(b, call);
+}
+
+std::vector<std::string> unusedModels(std::string_view group) {
   std::vector<std::string> titles;
   for (const auto &[key, named] : modelIndex().all)
-    if (!named.isUsed.load(std::memory_order_relaxed)) titles.push_back(named.title);
+    if (named.group == group && !named.isUsed.load(std::memory_order_relaxed)) titles.push_back(named.title);
   llvm::sort(titles);
   return titles;
 }

@@ -23,6 +23,8 @@ struct LibraryModel {
 
 /// Runs the first handler that accepts the call, and refuses the call if none does.
 Code callLibrary(ObjectBuilder &body, const LibraryCall &call);
+/// As `callLibrary`, with the standard library's models alone, whoever's the call is.
+Code callStandard(ObjectBuilder &b, const LibraryCall &call);
 /// The value of `std::strong_ordering::less`, `std::nullopt`, `std::cout` and their like. Refuses any other.
 Code libraryVariable(ObjectBuilder &b, const clang::VarDecl &variable);
 
@@ -35,6 +37,7 @@ std::vector<ModelTable> algorithmTables();
 std::vector<ModelTable> associativeTables();
 std::vector<ModelTable> bitsetTables();
 std::vector<ModelTable> callableTables();
+std::vector<ModelTable> expectedTables();
 std::vector<ModelTable> foldTables();
 std::vector<ModelTable> iteratorTables();
 std::vector<ModelTable> lockTables();
@@ -63,6 +66,8 @@ Code firstArgument(ObjectBuilder &b, const LibraryCall &call);
 void throwIf(ObjectBuilder &b, Code condition, llvm::StringRef name);
 /// The members of a pair or tuple, with references followed.
 std::vector<Object> membersOf(ObjectBuilder &b, const Object &tuple);
+/// The alternative named by a template argument, as in `get<0>` or `in_place_type<T>`.
+unsigned namedAlternative(ObjectBuilder &b, clang::QualType variant, const LibraryType &arguments);
 /// Compares two objects of one type with a single node, or gives null if that would miss the user's code.
 Code comparePlainly(ObjectBuilder &b, const LibraryCall &call);
 Code sizeOf(ObjectBuilder &b, const Object &number);

@@ -107,14 +107,6 @@ std::optional<unsigned> indexOfType(ObjectBuilder &b, QualType variant, QualType
   return std::nullopt;
 }
 
-/// The alternative named by a template argument, as in `get<0>` or `in_place_type<T>`.
-unsigned namedIndex(ObjectBuilder &b, QualType variant, const LibraryType &arguments) {
-  if (!arguments.startsWithType) return static_cast<unsigned>(arguments.numbers[0]);
-  std::optional<unsigned> index = indexOfType(b, variant, arguments.types[0]);
-  if (!index) b.refuse("this alternative of a variant");
-  return *index;
-}
-
 Object alternativeOf(ObjectBuilder &b, const Object &variant, unsigned index) {
   return variant.part(b.hold(b.alternative(variant.pointer, index)), classify(variant.type).types[index]);
 }
@@ -135,7 +127,7 @@ Code makeVariant(ObjectBuilder &b, const LibraryCall &call) {
   };
   if (call.size() == 0) return holding(0, {});
   if (LibraryType tag = classify(call[0].type); tag.name.starts_with("in_place_"))
-    return holding(namedIndex(b, call.result, tag), call.from(1));
+    return holding(namedAlternative(b, call.result, tag), call.from(1));
   if (b.sameType(call[0].type, call.result))
     return match(b, call[0],
                  [&](unsigned index) { return holding(index, alternativeOf(b, call[0], index)); });
@@ -188,7 +180,7 @@ void expectApart(ObjectBuilder &b, Code place, const Object &argument) {
 Code emplaceVariant(ObjectBuilder &b, const LibraryCall &call) {
   const Code variant = call[0].pointer;
   const LibraryType library = classify(call[0].type);
-  const unsigned index = namedIndex(b, call[0].type, call.templated);
+  const unsigned index = namedAlternative(b, call[0].type, call.templated);
   for (const Object &argument : call.from(1))
     for (unsigned i = 0; argument.pointer && !argument.temporary && i < library.types.size(); ++i)
       if (library.types[i].isDestructedType())
@@ -215,13 +207,13 @@ Code compareVariants(ObjectBuilder &b, const LibraryCall &call) {
 
 Code get(ObjectBuilder &b, const LibraryCall &call) {
   if (familyOf(call[0].type) != Family::Variant) return nullptr;
-  unsigned index = namedIndex(b, call[0].type, call.templated);
+  unsigned index = namedAlternative(b, call[0].type, call.templated);
   throwIf(b, b.negate(b.holds(call[0].pointer, index)), "bad_variant_access");
   return b.alternative(call[0].pointer, index);
 }
 
 Code getIf(ObjectBuilder &b, const LibraryCall &call) {
-  unsigned index = namedIndex(b, call[0].type->getPointeeType(), call.templated);
+  unsigned index = namedAlternative(b, call[0].type->getPointeeType(), call.templated);
   Code variant = b.hold(b.read(call[0]));
   Code held = b.alternative(variant, index);
   Code isHeld = b.both(b.negate(b.isZero(variant)), [&] { return b.holds(variant, index); });
@@ -282,7 +274,7 @@ constexpr LibraryModel functions[] = {
     {"get_if", getIf, anything},
     {"holds_alternative",
      [](ObjectBuilder &b, const LibraryCall &call) {
-       return b.holds(call[0].pointer, namedIndex(b, call[0].type, call.templated));
+       return b.holds(call[0].pointer, namedAlternative(b, call[0].type, call.templated));
      },
      anything},
     {"visit", [](ObjectBuilder &b, const LibraryCall &call) { return visitFrom(b, call, {}); }, anything},
@@ -290,6 +282,13 @@ constexpr LibraryModel functions[] = {
 
 } // namespace
 } // namespace variants
+
+unsigned namedAlternative(ObjectBuilder &b, clang::QualType variant, const LibraryType &arguments) {
+  if (!arguments.startsWithType) return static_cast<unsigned>(arguments.numbers[0]);
+  std::optional<unsigned> index = variants::indexOfType(b, variant, arguments.types[0]);
+  if (!index) b.refuse("this alternative of a variant");
+  return *index;
+}
 
 std::vector<ModelTable> variantTables() {
   return {{Family::Optional, variants::optionals},

@@ -1,5 +1,6 @@
 #include "frontend/lower/CallLowering.h"
 
+#include "frontend/lower/Assertions.h"
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Declarations.h"
 #include "frontend/lower/ExpressionLowering.h"
@@ -9,6 +10,8 @@
 #include "frontend/lower/ObjectBuilder.h"
 #include "frontend/lower/OperandOrder.h"
 #include "frontend/lower/OperatorLowering.h"
+#include "frontend/lower/PromisedCalls.h"
+#include "frontend/lower/ThirdParty.h"
 #include "frontend/lower/UnsetMemory.h"
 
 #include <clang/AST/ASTContext.h>
@@ -31,6 +34,22 @@ const FunctionDecl *lambdaBehind(const CXXConversionDecl &conversion) {
   void *position = nullptr;
   return arguments ? call->getDescribedFunctionTemplate()->findSpecialization(arguments->asArray(), position)
                    : call;
+}
+
+/// The class that the receiver has before it is converted to a base, or null.
+const CXXRecordDecl *classOfReceiver(const Expr *receiver) {
+  if (!receiver) return nullptr;
+  const QualType type = receiver->IgnoreParenImpCasts()->getType();
+  return (type->isPointerType() ? type->getPointeeType() : type)->getAsCXXRecordDecl();
+}
+
+/// The `->` of a library iterator, if `receiver` is the proxy that it gives. The model gives a pointer at
+/// once.
+const CallExpr *arrowBehindProxy(const Expr *receiver) {
+  const auto *arrow = dyn_cast<CXXOperatorCallExpr>(receiver->IgnoreImplicit());
+  const CXXRecordDecl *iterator =
+      arrow && arrow->getOperator() == OO_Arrow ? classOfReceiver(arrow->getArg(0)) : nullptr;
+  return iterator && isThirdParty(*iterator) ? arrow : nullptr;
 }
 
 } // namespace
@@ -84,10 +103,23 @@ Code CallLowering::lowerCall(const CallExpr &invocation, Code into) {
   if (isa<CXXOperatorCallExpr>(invocation) && isa<CXXMethodDecl>(callee) &&
       (takesReceiver(*callee) || callee->isStatic()))
     receiver = arguments.front(), arguments = arguments.drop_front();
+  if (const CallExpr *arrow =
+          callee->getOverloadedOperator() == OO_Arrow && receiver ? arrowBehindProxy(receiver) : nullptr)
+    return lowerCall(*arrow, nullptr);
+  if (aborts(context, *callee)) return failIn(b, invocation, *callee);
+  if (expressions.isDiscarded(invocation) || invocation.getType()->isVoidType())
+    if (const FunctionDecl *end = abortingTemporaryIn(context, invocation))
+      return failIn(b, invocation, *end);
+  const CXXRecordDecl *receiving = classOfReceiver(receiver);
+  const ir::Assumption *promise = context.promises.about(*callee);
+  if (!promise && receiving) promise = context.promises.aboutMembersOf(*receiving);
+  if (promise) return lowerPromisedCall(b, {*promise, invocation, *callee, receiver, arguments});
   lifetimes.lendArguments(invocation);
   if (expressions.isDiscarded(invocation))
     if (Code idiom = context.stdlib.idiom(b, libraryCalls, invocation, receiver)) return idiom;
-  if (isLibrary(*callee)) return libraryCalls.lowerLibraryCall(invocation, receiver, into);
+  // A library class may inherit from one that is not the library's.
+  if (isLibrary(*callee) || (receiving && isThirdParty(*receiving)))
+    return libraryCalls.lowerLibraryCall(invocation, receiver, into);
   if (Code written = context.stdlib.formatting(b, libraryCalls, invocation)) return written;
   if (Code plain = lowerBuiltInMember(invocation, receiver)) return plain;
   if (isa<CXXDestructorDecl>(callee)) b.refuse("an explicit call of a destructor");
@@ -214,6 +246,16 @@ Code CallLowering::lowerIndirectCall(const CallExpr &invocation) {
 }
 
 Code CallLowering::lowerConstruction(const CXXConstructExpr &construction, Code into) {
+  if (const FunctionDecl *end = abortingTemporaryIn(context, construction))
+    return failIn(b, construction, *end);
+  const CXXConstructorDecl &constructor = *construction.getConstructor();
+  if (const ir::Assumption *promise = context.promises.about(constructor);
+      promise && !constructor.isImplicit() && !constructor.isCopyOrMoveConstructor() &&
+      (promise->kind != ir::Assumption::Kind::Pure ||
+       !context.promises.aboutMembersOf(*constructor.getParent())))
+    return lowerPromisedCall(
+        b,
+        {*promise, construction, constructor, nullptr, {construction.getArgs(), construction.getNumArgs()}});
   bool isUnset = !construction.requiresZeroInitialization() && !unsetMemory.isZeroed(into) &&
                  context.traits.holdsBareNumber(construction.getType());
   return construct(construction, construction.getType(), into, isUnset);

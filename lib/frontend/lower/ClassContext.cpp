@@ -13,7 +13,7 @@ ClassContext::ClassContext(const MarkedClass &marked, const DefinitionFinder &de
     : ast(marked.record->getASTContext()), marked(marked), definitions(definitions), stdlib(stdlib),
       types(marked.checked->module), overloads(*definitions.sema, marked.record->getLocation()),
       traits(definitions, stdlib, overloads), cppTypes(*this), functions(*this), statics(*this),
-      state(types.add(ir::Kind::Record, "replica")) {
+      promises(*this), freshValues(*this), state(types.add(ir::Kind::Record, "replica")) {
   state.fields.push_back(
       {"object", cppTypes.lower(recordType(*marked.record)), false, false, marked.checked->location});
 }

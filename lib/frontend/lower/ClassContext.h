@@ -1,8 +1,10 @@
 // What all the functions of one checked class share while they are lowered.
 #pragma once
 
+#include "frontend/lower/FreshValues.h"
 #include "frontend/lower/FunctionQueue.h"
 #include "frontend/lower/OverloadResolver.h"
+#include "frontend/lower/Promises.h"
 #include "frontend/lower/StandardLibrary.h"
 #include "frontend/lower/StaticVariables.h"
 #include "frontend/lower/TextViews.h"
@@ -35,6 +37,8 @@ public:
   FunctionQueue functions;
   StaticVariables statics;
   TextViews textViews;
+  Promises promises;
+  FreshValues freshValues;
   ir::Type &state;      ///< A replica: the checked object, then a field for each static that can change.
   unsigned nesting = 0; ///< How many statements and expressions enclose the one being lowered.
 

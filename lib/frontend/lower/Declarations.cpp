@@ -1,5 +1,6 @@
 #include "frontend/lower/Declarations.h"
 
+#include "frontend/lower/ThirdParty.h"
 #include "frontend/marks/MarkedClass.h"
 #include "frontend/parse/Locations.h"
 
@@ -51,7 +52,7 @@ bool isLibrary(const Decl &declaration) {
   if (function && function->getBuiltinID() != 0 && !function->hasBody()) return true;
   bool isC =
       (function && function->isExternC() && !function->hasBody()) || (variable && variable->isExternC());
-  if (!isC) return isInStandardLibrary(patternOf(declaration));
+  if (!isC) return isInStandardLibrary(patternOf(declaration)) || isThirdParty(declaration);
   return declaration.getASTContext().getSourceManager().isInSystemHeader(declaration.getLocation());
 }
 

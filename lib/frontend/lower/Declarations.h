@@ -13,7 +13,8 @@ clang::QualType recordType(const clang::CXXRecordDecl &record);
 /// Whether `type` is the stand-in for a type parameter of a template that the file never instantiates.
 bool isOpaque(clang::QualType type);
 bool hasAnnotation(const clang::Decl &declaration, llvm::StringRef annotation);
-/// Whether the declaration is the C or C++ library's. A user's specialisation of `std::hash` is not.
+/// Whether the declaration is the C or C++ library's, or counts as such (ThirdParty.h). A user's
+/// specialisation of `std::hash` does not.
 bool isLibrary(const clang::Decl &declaration);
 /// Whether any namespace around the declaration has this name.
 bool isInNamespace(const clang::Decl &declaration, llvm::StringRef name);

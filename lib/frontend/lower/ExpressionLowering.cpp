@@ -327,6 +327,7 @@ Code ExpressionLowering::lowerMember(const MemberExpr &access) {
   }
   Code record = access.isArrow() ? operators.dereference(value(access.getBase())) : address(access.getBase());
   if (!isLibrary(*named)) return access.isGLValue() ? member(record, *named) : b.load(member(record, *named));
+  if (named->getName() == "data" && b.target(record)->flavour == ir::Flavour::Array) return record; // A UUID.
   if (named->getName() != "first" && named->getName() != "second")
     b.refuse("the member '" + named->getQualifiedNameAsString() + "'");
   Code place = b.field(record, named->getName() == "first" ? 0 : 1);

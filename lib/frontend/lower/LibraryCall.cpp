@@ -1,6 +1,7 @@
 #include "frontend/lower/LibraryCall.h"
 
 #include "frontend/lower/Declarations.h"
+#include "frontend/parse/ThirdPartyClasses.h"
 
 #include <clang/AST/DeclCXX.h>
 #include <clang/AST/DeclTemplate.h>
@@ -20,6 +21,7 @@ LibraryCall describeCall(const FunctionDecl &callee) {
   call.inC = callee.isExternC() || callee.getBuiltinID() != 0;
   if (const TemplateArgumentList *list = callee.getTemplateSpecializationArgs())
     call.templated.addArguments(list->asArray());
+  call.vendor = vendorOf(callee);
   call.inRanges = isInNamespace(callee, "ranges");
   if (const auto *method = dyn_cast<CXXMethodDecl>(&callee)) call.owner = recordType(*method->getParent());
   call.isMember = takesReceiver(callee) && !isa<CXXConstructorDecl>(callee);

@@ -21,12 +21,13 @@ struct LibraryCall {
   std::string name;
   /// The receiver, if any, comes first. Arguments left to their defaults are absent.
   std::vector<Object> arguments;
-  clang::QualType result; ///< The type of the result, with any reference removed.
-  LibraryType templated;  ///< The function's template arguments.
-  clang::QualType owner;  ///< The class of a member function, else null.
-  bool isMember = false;  ///< The call has a receiver.
-  bool inRanges = false;  ///< The function belongs to `std::ranges`.
-  bool inC = false;       ///< The function belongs to the C library.
+  clang::QualType result;           ///< The type of the result, with any reference removed.
+  LibraryType templated;            ///< The function's template arguments.
+  clang::QualType owner;            ///< The class of a member function, else null.
+  bool isMember = false;            ///< The call has a receiver.
+  bool inRanges = false;            ///< The function belongs to `std::ranges`.
+  bool inC = false;                 ///< The function belongs to the C library.
+  Vendor vendor = Vendor::Standard; ///< Whose namespace the function lies in.
   bool returnsReference = false;
   bool isDiscarded = false; ///< The caller does not use the result.
   Code into = nullptr;      ///< Where a constructor may build its object.

@@ -1,9 +1,12 @@
 // How StandardLibrary describes one of its types to the rest of lowering.
 #pragma once
 
+#include "frontend/parse/ThirdPartyClasses.h"
+
 #include <clang/AST/Type.h>
 
 #include <cstdint>
+#include <optional>
 
 namespace crdt::frontend {
 
@@ -42,6 +45,10 @@ enum class Family : std::uint8_t {
   Function,     ///< A Variant of Unit and each callable that the code puts in one.
   View,         ///< A tuple of what it was made from. A span is its begin and its end.
   ViewIterator, ///< A tuple of an iterator into the base, and a pointer to the view. It has the view's name.
+  Expected,     ///< Only names the models of `std::expected`, whose type is of the family Variant.
+  Nanoseconds,  ///< `absl::Time` and `absl::Duration`: an Int.
+  Status,       ///< `absl::Status`: a tuple of its code and its message.
+  Payload,      ///< A JSON document: an Opaque.
 };
 
 struct LibraryType {
@@ -53,9 +60,19 @@ struct LibraryType {
   bool startsWithType = false;
   const clang::CXXRecordDecl *view = nullptr; ///< The view that a ViewIterator belongs to.
 
+  // A class from outside `std` has the `name` and the `types` of the standard class whose models it shares.
+  Vendor vendor = Vendor::Standard;
+  llvm::StringRef title; ///< The qualified name of such a class.
+  ir::Stability stability = ir::Stability::Standard;
+
+  /// How many elements a `static_vector` can hold.
+  std::optional<std::int64_t> capacity() const {
+    return title.ends_with("::static_vector") && !numbers.empty() ? std::optional(numbers[0]) : std::nullopt;
+  }
   bool isMap() const { return name.ends_with("map"); }
   bool isUnordered() const { return name.starts_with("unordered"); }
-  /// The "less" function of an Associative or Multi, or its "equal" function if it is unordered.
+  /// The "less" function of an Associative or Multi, or its "equal" function if it is unordered. Void stands
+  /// for the key's own operator, and as the hash for one that agrees with that.
   clang::QualType comparator() const { return types[1 + (isMap() ? 1 : 0) + (isUnordered() ? 1 : 0)]; }
   clang::QualType hasher() const { return types[isMap() ? 2 : 1]; }
   /// The types of the objects that this type holds by value.

@@ -98,6 +98,7 @@ void lowerClass(const MarkedClass &marked, const DefinitionFinder &definitions,
   if (marked.model) lowerModel(entries, *marked.model);
 
   context.functions.finish();
+  context.freshValues.supply(checked);
   context.textViews.refuseStaleUses(checked);
   extractPostconditions(context);
   refuseStaticsOfModel(checked);

@@ -43,7 +43,8 @@ bool changesOnMove(ClassContext &context, QualType type, bool assigns) {
       context.cppTypes.lower(type)->kind == ir::Kind::Foreign)
     return false;
   // A type parameter may be a string.
-  if (isOpaque(type) || losesContents(context.stdlib.classify(type))) return true;
+  const LibraryType library = context.stdlib.classify(type);
+  if (isOpaque(type) || losesContents(library) || library.family == Family::Payload) return true;
   return movesItsParts(type, assigns) && llvm::any_of(context.traits.partsOf(type), [&](QualType part) {
            return changesOnMove(context, part, assigns);
          });
@@ -183,6 +184,16 @@ void ObjectBuilder::emptyAfterMove(Code pointer, QualType type, Move move) {
   const ir::Type *layout = target(pointer);
   if (library.family == Family::SmartPointer || library.family == Family::Function)
     return move == Move::SelfAssignment ? void() : clear(pointer);
+  if (library.family == Family::Payload) return clear(pointer);
+  if (library.title == "absl::InlinedVector" && !library.types[0].isTriviallyCopyableType(context.ast)) {
+    // It moves the elements that it holds within itself one by one, and keeps what is left of them.
+    if (holdsLink(layout)) refuse("a move of a '" + nameOf(type) + "'");
+    when(less(integer(types.size(), library.numbers[0]), size(pointer)), [&] { clear(pointer); });
+    if (changesOnMove(context, library.types[0], assigns))
+      walk(pointer,
+           [&](Code iterator, unsigned) { emptyAfterMove(hold(element(iterator)), library.types[0], move); });
+    return store(pointer, unspecified(load(pointer), "a use of what a move has left behind"));
+  }
   if (isOpaque(type) || losesContents(library)) {
     // A proof has no way to say "any pointer", and the standard does promise an empty node handle.
     if (library.family == Family::Node || holdsLink(layout)) return clear(pointer);

@@ -1,5 +1,8 @@
 #include "frontend/lower/OverloadResolver.h"
 
+#include "frontend/lower/Declarations.h"
+#include "frontend/parse/ThirdPartyClasses.h"
+
 #include <clang/Sema/EnterExpressionEvaluationContext.h>
 #include <clang/Sema/Initialization.h>
 #include <clang/Sema/Lookup.h>
@@ -97,7 +100,21 @@ clang::QualType OverloadResolver::memberType(clang::QualType type, llvm::StringR
   found.suppressDiagnostics();
   sema.LookupQualifiedName(found, type->getAsCXXRecordDecl());
   const auto *alias = found.getAsSingle<clang::TypedefNameDecl>();
-  return alias ? alias->getUnderlyingType().getCanonicalType() : clang::QualType();
+  if (alias) return alias->getUnderlyingType().getCanonicalType();
+  if (const auto *nested = found.getAsSingle<clang::CXXRecordDecl>()) return recordType(*nested);
+  const std::optional<ThirdPartyClass> known = thirdPartyClass(*type->getAsCXXRecordDecl());
+  return known && known->vendor == Vendor::Config ? impliedType(type, name) : clang::QualType();
+}
+
+clang::QualType OverloadResolver::impliedType(clang::QualType type, llvm::StringRef name) {
+  type = name == "const_iterator" ? type.withConst() : type.getUnqualifiedType();
+  const Operand begin = callMember(placeholder(type), "begin", {});
+  if (name.ends_with("iterator")) return begin ? begin->getType().getCanonicalType() : clang::QualType();
+  const Operand element = unary(clang::UO_Deref, begin ? begin : placeholder(type));
+  if (!element || !element->isLValue()) return {};
+  if (name == "reference") return sema.getASTContext().getLValueReferenceType(element->getType());
+  return name == "value_type" ? element->getType().getCanonicalType().getUnqualifiedType()
+                              : clang::QualType();
 }
 
 } // namespace crdt::frontend

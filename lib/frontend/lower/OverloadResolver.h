@@ -38,6 +38,8 @@ public:
 
 private:
   template <class Build> Operand attempt(Build build);
+  /// The member type that a container or an iterator of the user's would declare, going by its methods.
+  clang::QualType impliedType(clang::QualType type, llvm::StringRef name);
 
   clang::Sema &sema;
   clang::SourceLocation location;

@@ -50,10 +50,14 @@ void leaveIfOrdered(ObjectBuilder &b, Code left, Code right, clang::QualType typ
 } // namespace
 
 void addOwnOperators(ClassContext &context, ir::Parameter &parameter, const clang::ParmVarDecl &declaration) {
+  addOwnOperators(context, parameter, declaration.getType().getNonReferenceType().getUnqualifiedType(),
+                  context.locate(declaration.getLocation()));
+}
+
+void addOwnOperators(ClassContext &context, ir::Parameter &parameter, clang::QualType type,
+                     ir::Position position) {
   // No call with such a parameter has a model.
   if (holdsLink(parameter.type)) return;
-  const clang::QualType type = declaration.getType().getNonReferenceType().getUnqualifiedType();
-  const ir::Position position = context.locate(declaration.getLocation());
   const ir::Type *pointer = context.types.pointer(parameter.type);
 
   parameter.equal = answerComparison(context, type, parameter.type, position);

@@ -3,6 +3,8 @@
 
 #include "ir/Class.h"
 
+#include <clang/AST/Type.h>
+
 namespace clang {
 class ParmVarDecl;
 } // namespace clang
@@ -13,5 +15,8 @@ class ClassContext;
 
 /// Gives a marked parameter the `==`, `<` and `T{}` that its mark needs, where those are not the plain ones.
 void addOwnOperators(ClassContext &context, ir::Parameter &parameter, const clang::ParmVarDecl &declaration);
+/// Likewise for a parameter that the source does not declare.
+void addOwnOperators(ClassContext &context, ir::Parameter &parameter, clang::QualType type,
+                     ir::Position position);
 
 } // namespace crdt::frontend

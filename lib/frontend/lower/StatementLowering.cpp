@@ -1,5 +1,6 @@
 #include "frontend/lower/StatementLowering.h"
 
+#include "frontend/lower/Assertions.h"
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Cleanups.h"
 #include "frontend/lower/Declarations.h"
@@ -118,6 +119,14 @@ void StatementLowering::bindParameters(const FunctionDecl &definition) {
     bool isIndirect = each->getType()->isReferenceType() || context.cppTypes.livesInPlace(each->getType());
     frame.variables[each] = isIndirect ? b.parameter(index) : b.slot(index);
     ++index;
+  }
+  // A lambda with an explicit object parameter finds its captures there.
+  if (method && method->getParent()->isLambda() && method->isExplicitObjectMemberFunction()) {
+    const ParmVarDecl *self = method->getParamDecl(0);
+    if (const QualType type = self->getType().getNonReferenceType(),
+        closure = recordType(*method->getParent());
+        context.cppTypes.pathTo(type, closure))
+      frame.closure = b.upcast(frame.variables[self], type, closure);
   }
 }
 
@@ -278,7 +287,10 @@ void StatementLowering::lowerCompound(const CompoundStmt &compound) {
     for (Code each : before) b.emit(each);
   };
   std::size_t outerCleanups = cleanups.depth();
+  llvm::ArrayRef<const Stmt *> following(compound.body_begin(), compound.size());
   for (const Stmt *inner : compound.body()) {
+    following = following.drop_front();
+    if (onlyAnnouncesAbort(context, *inner, following)) continue;
     if (const auto *labelled = dyn_cast<LabelStmt>(inner)) {
       before = {b.block([&] {
         b.scope(labelsAhead[labelled->getDecl()].label, emitBefore);

@@ -314,7 +314,9 @@ bool TypeTraits::comparesPlainly(clang::QualType type, Question question) {
     if (!type->isOverloadableType()) return type->isArithmeticType() || type->isArrayType();
     break;
   case Family::String:
+  case Family::Nanoseconds:
   case Family::Time: return true;
+  case Family::Status:
   case Family::Bitset: return isEquality;
   case Family::Inert: return library.name == "monostate";
   case Family::Iterator:
@@ -362,6 +364,8 @@ bool TypeTraits::keysPlainly(clang::QualType container) {
   LibraryType library = stdlib.classify(container);
   LibraryType comparator = stdlib.classify(library.comparator());
   clang::QualType key = library.types[0];
+  if (library.comparator()->isVoidType())
+    return library.isUnordered() ? equatesPlainly(key) : ordersPlainly(key);
   if (comparator.name != (library.isUnordered() ? "equal_to" : "less")) return false;
   bool comparesKeys =
       comparator.types.empty() || comparator.types[0]->isVoidType() ||

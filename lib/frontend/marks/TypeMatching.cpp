@@ -1,5 +1,7 @@
 #include "frontend/marks/TypeMatching.h"
 
+#include "frontend/parse/ThirdPartyClasses.h"
+
 #include <clang/AST/DeclTemplate.h>
 
 namespace crdt::frontend {
@@ -25,6 +27,8 @@ clang::QualType resultType(const MemberFunction &member) {
 
 bool isStandard(clang::QualType type, llvm::StringRef name) {
   const clang::CXXRecordDecl *record = bareType(type)->getAsCXXRecordDecl();
+  const std::optional<ThirdPartyClass> known = record ? thirdPartyClass(*record) : std::nullopt;
+  if (known) return known->standard == name && known->vendor != Vendor::Config;
   return record && record->isInStdNamespace() && record->getName() == name;
 }
 

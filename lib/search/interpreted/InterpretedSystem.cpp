@@ -212,7 +212,14 @@ bool InterpretedSystem::runConflictMethods(Handle first, Handle second) {
 
 std::optional<History> InterpretedSystem::confirm(const Question &question, const Witness &witness) {
   InterpretedPlayer player(checked, footprints, replayInterpreter, writeSets, replayDeadline);
-  return replay(*this, player, question, witness);
+  std::optional<History> history = replay(*this, player, question, witness);
+  // A history that needs particular results of the config's pure functions may not be real.
+  for (const ir::PureMeaning &rival : ir::rivalMeanings(checked.module)) {
+    replayInterpreter.setPureMeaning(rival);
+    if (history && !replay(*this, player, question, witness)) history.reset();
+  }
+  replayInterpreter.setPureMeaning({});
+  return history;
 }
 
 std::optional<Cause> InterpretedSystem::causeOf(const Question &question, const Witness &witness) {

@@ -297,6 +297,9 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
     races.touch(*container.place, node);
     beforeChange(container, node);
     if (node.op == Op::Container) return paths.memory.pointerTo(container);
+    if ((node.op == Op::IndexOf || node.op == Op::InsertAt) &&
+        container.place->layout->type->kind == ir::Kind::Map)
+      return hazards.unsupported(node, "arithmetic on an iterator of a map");
     ownership.use(*container.place, node);
     const Term isStale = !paths.isValid(element);
     const bool mayBeEnd = llvm::is_contained({Op::Previous, Op::IndexOf, Op::InsertAt, Op::Address}, node.op);
@@ -409,6 +412,8 @@ TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList
     case Op::Insert:
     case Op::Subscript: return editor.insert(*extent, operands[1], node.op == Op::Subscript);
     case Op::IteratorAt: {
+      if (layout.type->kind == ir::Kind::Map)
+        return hazards.unsupported(node, "arithmetic on an iterator of a map");
       const Term length = extents.denseLength(node, container);
       if (layout.isMembership()) return vocabulary.zeroOf(node);
       const Term index = operands[1][0];

@@ -13,6 +13,7 @@ bool isElementWithin(const Place *place, const Place *outer) {
 }
 
 ir::Flavour flavourOf(const Address &container) { return container.place->layout->type->flavour; }
+ir::Stability stabilityOf(const Address &container) { return container.place->layout->type->stability; }
 
 } // namespace
 
@@ -65,6 +66,7 @@ void Staleness::markElement(const Address &container, TermSpan key, Term when, l
 }
 
 void Staleness::insertKey(const Address &map, TermSpan key, Term isNew) {
+  moveEntries(map, isNew);
   if (!mindsUndefined()) return;
   if (hasShrunk(*map.place))
     markElement(map, key, isNew, "a use of a reference or iterator to an element that has been erased");
@@ -75,6 +77,22 @@ void Staleness::insertKey(const Address &map, TermSpan key, Term isNew) {
          [&](const Referrer &referrer) {
            return referrer.isOwnIterator ? isNew && !referrer.isOwnEnd : terms.truth(false);
          });
+}
+
+void Staleness::eraseKey(const Address &map) {
+  shrunk.insert(map.place);
+  if (stabilityOf(map) == ir::Stability::Rearranged) moveEntries(map, terms.truth(true));
+}
+
+// A stale pointer may now lead to another entry, which is not undefined, so this counts in the user's call
+// too.
+void Staleness::moveEntries(const Address &map, Term when) {
+  if (stabilityOf(map) == ir::Stability::Nodes)
+    mark(map, "a use of an iterator after an insertion that may rehash its container",
+         [&](const Referrer &referrer) { return when && terms.truth(referrer.isOwnIterator); });
+  else if (stabilityOf(map) != ir::Stability::Standard)
+    mark(map, "a use of a reference or iterator after a change that may move the elements of its container",
+         [&](const Referrer &referrer) { return when && terms.truth(referrer.target.place != map.place); });
 }
 
 void Staleness::extract(const Address &container, TermSpan key) {
@@ -117,6 +135,7 @@ void Staleness::shift(const Address &sequence, Term index, Term when) {
 }
 
 void Staleness::relocate(const Address &container) {
+  moveEntries(container, terms.truth(true));
   if (!mindsUndefined()) return;
   if (flavourOf(container) != ir::Flavour::Plain)
     mark(container, "a use of a reference or iterator after its container may have reallocated",
@@ -138,7 +157,8 @@ void Staleness::overwrite(const Address &address) {
            if (!isElementWithin(referrer.target.place, &place)) return terms.truth(false);
            const bool keepsEnd =
                flavourOf(address) == ir::Flavour::Plain || flavourOf(address) == ir::Flavour::List;
-           return keepsEnd ? !referrer.isOwnEnd : terms.truth(true);
+           return keepsEnd && stabilityOf(address) == ir::Stability::Standard ? !referrer.isOwnEnd
+                                                                              : terms.truth(true);
          });
   if (address.keys.empty()) forget(place.cell, place.offset, place.layout->leaves.size());
 }

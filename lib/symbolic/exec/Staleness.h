@@ -21,7 +21,7 @@ public:
 
   // The evaluator calls one of these before it makes the change of that name.
   void insertKey(const Address &map, TermSpan key, Term isNew);
-  void eraseKey(const Address &map) { shrunk.insert(map.place); }
+  void eraseKey(const Address &map);
   void extract(const Address &container, TermSpan key);
   void append(const Address &sequence);
   void dropLast(const Address &sequence, Term index);
@@ -70,6 +70,8 @@ private:
 
   void mark(const Address &changed, llvm::StringRef what, Hurts hurts);
   Term whenHurt(TermSpan pointer, const ir::Type &type, const Address &changed, Hurts hurts) const;
+  /// Marks what a map that is not the standard library's invalidates when it changes.
+  void moveEntries(const Address &map, Term when);
   void markElement(const Address &container, TermSpan key, Term when, llvm::StringRef what);
   void forget(unsigned cell, unsigned from, std::size_t count);
   /// False within the user's call: a call with undefined behaviour is left out, so there it does not matter

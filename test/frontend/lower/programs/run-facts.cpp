@@ -1,6 +1,8 @@
 // Interprets the first query of each class in a file, and says how each that does not return ends.
-// Usage: run-facts FILE [compiler flags]
+// Usage: run-facts FILE [--unused=GROUP] [compiler flags]
+// With `--unused`, it also fails if the file needs no model of some name in that group: see unusedModels.
 #include "frontend/Frontend.h"
+#include "frontend/library/ModelledLibrary.h"
 #include "interpret/Interpreter.h"
 
 #include <fmt/format.h>
@@ -43,7 +45,9 @@ int main(int count, char **arguments) {
   request.file = std::filesystem::absolute(arguments[1]).string();
   request.directory = std::filesystem::current_path().string();
   request.command = {"clang++"};
-  request.command.insert(request.command.end(), arguments + 2, arguments + count);
+  constexpr std::string_view option = "--unused=";
+  const bool listsUnused = count > 2 && std::string_view(arguments[2]).starts_with(option);
+  request.command.insert(request.command.end(), arguments + (listsUnused ? 3 : 2), arguments + count);
   request.command.push_back(request.file);
   const crdt::frontend::Translation translation = crdt::frontend::translate(request);
   for (const crdt::frontend::Problem &problem : translation.problems)
@@ -51,5 +55,10 @@ int main(int count, char **arguments) {
   unsigned held = 0;
   for (const auto &fact : translation.classes) held += holds(*fact) ? 1 : 0;
   fmt::print("{} of {} facts hold\n", held, translation.classes.size());
+  if (listsUnused) {
+    const std::vector<std::string> unused = crdt::frontend::unusedModels(arguments[2] + option.size());
+    for (const std::string &name : unused) fmt::print("no fact uses {}\n", name);
+    if (!unused.empty()) return 1;
+  }
   return held != 0 && held == translation.classes.size() ? 0 : 1;
 }
