@@ -21,14 +21,21 @@ bool isInMatrix(const ir::Policy &policy, const ir::Class &checked) {
 void fillFindings(Judge &judge, PolicyResult &result) {
   const ir::Coordination &marks = judge.checked.coordination;
   result.convergence = judge.finding({result.policy, marks});
-  result.invariants.clear();
-  for (unsigned invariant = 0; invariant < judge.checked.invariants.size(); ++invariant)
-    result.invariants.push_back(judge.finding({result.policy, marks, invariant}));
+  result.properties.clear();
+  for (const ir::Property &property : judge.checked.properties())
+    result.properties.push_back(judge.finding({result.policy, marks, property}));
 }
 
 bool has(const PolicyResult &result, Verdict verdict) {
   return result.convergence.verdict == verdict ||
-         std::ranges::find(result.invariants, verdict, &Finding::verdict) != result.invariants.end();
+         std::ranges::find(result.properties, verdict, &Finding::verdict) != result.properties.end();
+}
+
+/// A remedy is a policy under which the class converges and keeps its invariants, which come first.
+bool needsRemedy(const PolicyResult &result, const ir::Class &checked) {
+  const auto invariants = std::span(result.properties).first(checked.invariants.size());
+  return result.convergence.verdict == Verdict::Refuted ||
+         std::ranges::find(invariants, Verdict::Refuted, &Finding::verdict) != invariants.end();
 }
 
 } // namespace
@@ -42,11 +49,12 @@ ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &
       fillFindings(judge, result.results.emplace_back(PolicyResult{policy, claimed}));
   }
   for (PolicyResult &each : result.results)
-    if (each.claimed && has(each, Verdict::Refuted)) each.remedy = weakestProvedPolicy(judge);
+    if (each.claimed && needsRemedy(each, *result.checked)) each.remedy = weakestProvedPolicy(judge);
   // A history that was found for a later question may settle an earlier one.
   for (PolicyResult &each : result.results)
-    if (has(each, Verdict::Unknown)) fillFindings(judge, each);
+    if (has(each, Verdict::Unknown) || has(each, Verdict::Bounded)) fillFindings(judge, each);
   if (options.suggest) result.suggestions = suggest(judge);
+  result.warnings = judge.warnings();
   result.statistics = judge.statistics();
   return result;
 }

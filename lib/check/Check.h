@@ -5,7 +5,7 @@
 #pragma once
 
 #include "prove/Prover.h"
-#include "search/History.h"
+#include "search/System.h"
 
 #include <memory>
 #include <optional>
@@ -24,7 +24,12 @@ struct Options {
 /// For which findings the compiled class is run. See Compiled.h.
 enum class ExecuteScope : std::uint8_t { None, Unknown, All };
 
-enum class Verdict : std::uint8_t { Proved, Refuted, Unknown };
+enum class Verdict : std::uint8_t {
+  Proved,
+  Refuted,
+  Unknown,
+  Bounded, ///< Of a model that has no proof: the search ran all the code that it met, and found no history.
+};
 
 /// A verdict that running the compiled class contradicts, which is a fault of ours.
 struct Dispute {
@@ -33,21 +38,24 @@ struct Dispute {
   std::string instead;     ///< If the history does not recur: what the compiled class does.
 };
 
-/// Of convergence, or of one invariant.
+/// Of convergence, or of one property.
 struct Finding {
   Verdict verdict = Verdict::Unknown;
   prove::Proof proof;                     ///< Unless refuted. Holds the obstacle if unknown.
   std::optional<search::History> history; ///< If refuted.
-  unsigned searchedEvents = 0;    ///< If unknown: the search covered histories of up to this many events.
+  unsigned searchedEvents =
+      0; ///< If unknown or bounded: the search covered histories of up to this many events.
   std::optional<Dispute> dispute; ///< Leaves the verdict unknown.
   std::string trial; ///< Under ExecuteScope::All, as a sentence: how far a run bears the verdict out.
+  std::vector<std::string> leftOut; ///< If unknown: the methods of which the search could finish no call.
+  search::RoundTrips roundTrips;    ///< If unknown for want of a proof that decode undoes encode.
 };
 
 struct PolicyResult {
   ir::Policy policy;
   bool claimed = false; ///< False for those that only the matrix shows.
   Finding convergence;
-  std::vector<Finding> invariants; ///< As Class::invariants.
+  std::vector<Finding> properties; ///< As Class::properties().
   /// For a refuted claim: a weakest policy that was proved to do.
   std::optional<ir::Policy> remedy;
 };
@@ -71,6 +79,8 @@ struct ClassResult {
   std::vector<PolicyResult> results;   ///< Weaker policies first.
   std::vector<Suggestion> suggestions; ///< The weakest first.
   Statistics statistics;
+  std::vector<prove::Warning> warnings;
+  std::vector<Suggestion> remedies; ///< What --fix would write, where a refuted claim needs coordination.
 };
 
 /// Deterministic, and safe to call from several threads at once.

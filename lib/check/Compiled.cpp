@@ -3,11 +3,12 @@
 namespace crdt::check {
 namespace {
 
-/// Calls `visit` with the policy, the invariant if any, and the finding of each question in `result`.
+/// Calls `visit` with the policy, the property if any, and the finding of each question in `result`.
 template <class Result, class Visit> void forEachFinding(Result &result, Visit visit) {
+  const std::vector<ir::Property> properties = result.checked->properties();
   for (auto &under : result.results) {
     visit(under.policy, std::nullopt, under.convergence);
-    for (unsigned i = 0; i < under.invariants.size(); ++i) visit(under.policy, i, under.invariants[i]);
+    for (unsigned i = 0; i < properties.size(); ++i) visit(under.policy, properties[i], under.properties[i]);
   }
 }
 
@@ -52,23 +53,29 @@ native::ExecuteResult checkByExecuting(ClassResult &result, ExecuteScope scope,
   std::vector<search::Question> questions;
   std::vector<const search::History *> histories;
   std::vector<Finding *> searched, replayed;
-  forEachFinding(result, [&](const ir::Policy &policy, std::optional<unsigned> invariant, Finding &finding) {
-    if (scope != ExecuteScope::All && finding.verdict != Verdict::Unknown) return;
-    (finding.history ? replayed : searched).push_back(&finding);
-    if (finding.history)
-      histories.push_back(&*finding.history);
-    else
-      questions.push_back({policy, result.checked->coordination, invariant});
-  });
+  forEachFinding(result,
+                 [&](const ir::Policy &policy, std::optional<ir::Property> property, Finding &finding) {
+                   if (scope != ExecuteScope::All && finding.verdict != Verdict::Unknown) return;
+                   // Only the interpreter runs a model.
+                   if (property && property->kind == ir::Property::Kind::Model) return;
+                   (finding.history ? replayed : searched).push_back(&finding);
+                   if (finding.history)
+                     histories.push_back(&*finding.history);
+                   else
+                     questions.push_back({policy, result.checked->coordination, property});
+                 });
   native::ExecuteResult executed = native::execute(*result.checked, questions, histories, recipe, limits);
   for (std::size_t i = 0; i < executed.refutations.size(); ++i)
     weighSearch(*searched[i], executed.refutations[i], executed.mayShareStatics);
+  for (Finding *finding : searched)
+    if (finding->verdict == Verdict::Unknown && executed.roundTrips.tried > finding->roundTrips.tried)
+      finding->roundTrips = executed.roundTrips;
   for (std::size_t i = 0; i < executed.recurrences.size(); ++i)
     weighRecurrence(*replayed[i], executed.recurrences[i], executed.mayShareStatics);
 
   // Advice rests on the same proofs and histories as the verdicts do.
   bool isDisputed = false;
-  forEachFinding(result, [&](const ir::Policy &, std::optional<unsigned>, const Finding &finding) {
+  forEachFinding(result, [&](const ir::Policy &, std::optional<ir::Property>, const Finding &finding) {
     isDisputed = isDisputed || finding.dispute;
   });
   if (!isDisputed) return executed;
@@ -79,7 +86,7 @@ native::ExecuteResult checkByExecuting(ClassResult &result, ExecuteScope scope,
 
 std::vector<native::Refutation> refutationsIn(const ClassResult &result) {
   std::vector<native::Refutation> refutations;
-  forEachFinding(result, [&](const ir::Policy &policy, std::optional<unsigned>, const Finding &finding) {
+  forEachFinding(result, [&](const ir::Policy &policy, std::optional<ir::Property>, const Finding &finding) {
     if (finding.history) refutations.push_back({policy, *finding.history});
   });
   return refutations;

@@ -59,7 +59,7 @@ bool Judge::refute(Case &open, std::optional<Stage> stage) {
 }
 
 bool Judge::prove(Case &open, prove::Prover::Effort effort) {
-  const auto &[policy, coordination, invariant] = open.question;
+  const auto &[policy, coordination, property] = open.question;
   prove::Proof &proof = open.ruling.proof;
   // Proofs take it for granted that the user's calls end.
   if (limitOnSimpleCalls) {
@@ -68,8 +68,8 @@ bool Judge::prove(Case &open, prove::Prover::Effort effort) {
     return false;
   }
   const auto start = std::chrono::steady_clock::now();
-  proof = invariant ? prover.keeps(*invariant, policy, coordination)
-                    : prover.converges(policy, coordination, effort);
+  proof = property ? prover.keeps(*property, policy, coordination)
+                   : prover.converges(policy, coordination, effort);
   proofTime += std::chrono::steady_clock::now() - start;
   if (proof.proved()) open.ruling.verdict = Verdict::Proved;
   if (!proof.proved() && effort == prove::Prover::Effort::Full) searcher.addLeads(proof.leads);
@@ -86,14 +86,14 @@ Judge::Case &Judge::opened(const Question &simple) {
   Case &open = cases.emplace_back(Case{simple});
   if (refute(open, std::nullopt) || refute(open, Stage::Shallow)) return open;
   if (isLarge() && refute(open, Stage::Moderate)) return open;
-  if (!simple.invariant) prove(open, prove::Prover::Effort::Quick);
+  if (!simple.property) prove(open, prove::Prover::Effort::Quick);
   return open;
 }
 
 Judge::Case &Judge::caseOf(const Question &question, prove::Prover::Effort effort) {
   Case &open = opened(simplified(question));
-  // An invariant has no quick proof.
-  const bool wantsMore = effort == prove::Prover::Effort::Full || question.invariant;
+  // A property has no quick proof.
+  const bool wantsMore = effort == prove::Prover::Effort::Full || question.property;
   if (open.ruling.verdict != Verdict::Unknown || !wantsMore || std::exchange(open.triedFully, true))
     return open;
   if (refute(open, Stage::Moderate)) return open;
@@ -107,7 +107,7 @@ std::vector<Question> Judge::questionsOn(const ir::Policy &policy,
                                          const ir::Coordination &coordination) const {
   std::vector<Question> questions{{policy, coordination}};
   for (unsigned invariant = 0; invariant < checked.invariants.size(); ++invariant)
-    questions.push_back({policy, coordination, invariant});
+    questions.push_back({policy, coordination, ir::Property{ir::Property::Kind::Invariant, invariant}});
   return questions;
 }
 
@@ -158,10 +158,29 @@ Finding Judge::finding(const Question &question) {
           searcher.report(closed.question, searcher.recall(closed.question).value_or(*ruling.witness));
     return {.verdict = Verdict::Refuted, .history = closed.history};
   }
-  Finding found{ruling.verdict, ruling.proof};
-  if (found.verdict == Verdict::Proved) return found;
-  found.searchedEvents = searcher.eventsCovered(closed.question);
+  return ruling.verdict == Verdict::Proved ? Finding{Verdict::Proved, ruling.proof} : openFinding(closed);
+}
+
+Finding Judge::openFinding(const Case &open) {
+  constexpr std::size_t mostRoundTrips = 20'000;
+  Finding found{Verdict::Unknown, open.ruling.proof};
+  found.searchedEvents = searcher.eventsCovered(open.question);
   prove::Obstacle &obstacle = *found.proof.obstacle;
+  if (open.question.isAbout(ir::Property::Kind::Model)) {
+    // A bound says nothing of the histories that the search had to leave out.
+    const ir::Node *unsupported = interpreted.interpreter.unsupportedReached();
+    const auto &calls = interpreted.signatures.calls;
+    if (unsupported)
+      obstacle = {prove::Obstacle::Kind::Unsupported,
+                  unsupported->text,
+                  {},
+                  checked.module.locate(unsupported->position)};
+    else if (found.searchedEvents > 0 && !limitOnSimpleCalls &&
+             std::ranges::all_of(calls, &search::Signature::callable))
+      return {.verdict = Verdict::Bounded, .proof = found.proof, .searchedEvents = found.searchedEvents};
+  }
+  if (obstacle.kind == prove::Obstacle::Kind::DecodeUndoesEncode)
+    found.roundTrips = interpreted.roundTrips(mostRoundTrips);
   if (obstacle.kind != prove::Obstacle::Kind::Limit && obstacle.kind != prove::Obstacle::Kind::Unsupported &&
       interpreted.meter.interrupted())
     obstacle = {prove::Obstacle::Kind::Limit,
@@ -174,17 +193,24 @@ Finding Judge::finding(const Question &question) {
 /// Conflicts are not defined for updates. But a proof for the base order covers any conflicts, and so does a
 /// history in which each update has seen all those before it.
 Finding Judge::findingFromBase(const Question &question) {
-  Finding base = finding({baseOf(question.policy), {}, question.invariant});
+  Finding base = finding({baseOf(question.policy), {}, question.property});
   if (base.verdict != Verdict::Refuted) return base;
-  const Question serial{*ir::findPolicy("sc"), {}, question.invariant};
+  const Question serial{*ir::findPolicy("sc"), {}, question.property};
   std::optional<Witness> witness = searcher.recall(serial);
   for (const Stage stage : {Stage::Shallow, Stage::Moderate})
     if (!witness) witness = findWitness(serial, stage);
   if (witness) return {.verdict = Verdict::Refuted, .history = searcher.report(serial, *witness)};
   const std::string detail = "the policy '" + std::string(question.policy.name) +
-                             "' for a class that merges states, which takes only 'ec' and 'cc'";
+                             "' for a class that merges states, which takes only 'ec', 'fifo' and 'cc'";
   return {.proof = {prove::Obstacle{prove::Obstacle::Kind::Unsupported, detail, {}, checked.location}},
           .searchedEvents = searcher.eventsCovered(serial)};
+}
+
+std::vector<prove::Warning> Judge::warnings() {
+  const auto start = std::chrono::steady_clock::now();
+  std::vector<prove::Warning> found = prover.warnings();
+  proofTime += std::chrono::steady_clock::now() - start;
+  return found;
 }
 
 Statistics Judge::statistics() const {

@@ -34,6 +34,7 @@ public:
   bool refutes(const ir::Policy &policy, const ir::Coordination &coordination);
   /// The verdict on a question, with the shortest history that can be found if it is refuted.
   Finding finding(const search::Question &question);
+  std::vector<prove::Warning> warnings();
 
   const ir::Class &checked;
   search::System &system() { return interpreted; }
@@ -62,6 +63,7 @@ private:
   /// With no stage, tries only the witnesses that are known already.
   bool refute(Case &open, std::optional<search::Stage> stage);
   bool prove(Case &open, prove::Prover::Effort effort);
+  Finding openFinding(const Case &open);
   Finding findingFromBase(const search::Question &question);
 
   Limits limits;

@@ -24,6 +24,19 @@ std::optional<ir::Policy> provedBase(Judge &judge, prove::Prover::Effort effort)
   return std::nullopt;
 }
 
+bool claimsCausalDelivery(const ir::Class &checked) {
+  return std::ranges::any_of(checked.claims, [](const std::string &claim) { return named(claim).causal(); });
+}
+
+/// For a class that is proved under `cc` and not under `ec`. A policy is only known to be too little if a
+/// history shows it.
+std::vector<Suggestion> suggestionsUpToCausal(Judge &judge) {
+  if (judge.firstDoubt(named("fifo"), {})) return {{named("cc"), {}, judge.refutes(named("fifo"), {})}};
+  std::vector<Suggestion> suggestions{{named("fifo"), {}, judge.refutes(named("ec"), {})}};
+  if (claimsCausalDelivery(judge.checked)) suggestions.push_back({named("cc"), {}, false});
+  return suggestions;
+}
+
 /// Twice the pairs of operations that a suggestion may order, plus one if it needs new keys.
 std::size_t burdenOf(const Suggestion &suggestion, const ir::Class &checked) {
   const ir::Coordination &marks = suggestion.coordination;
@@ -50,9 +63,8 @@ std::optional<ir::Policy> weakestProvedPolicy(Judge &judge) {
 
 std::vector<Suggestion> suggest(Judge &judge) {
   const ir::Class &checked = judge.checked;
-  // Less than `cc` is only known to be too little if a history shows it.
   if (const std::optional<ir::Policy> base = provedBase(judge, prove::Prover::Effort::Full))
-    return {{*base, {}, !base->causal() || judge.refutes(named("ec"), {})}};
+    return base->causal() ? suggestionsUpToCausal(judge) : std::vector<Suggestion>{{*base}};
   if (checked.hasMerge()) return {};
 
   std::vector<Suggestion> causal;
@@ -77,8 +89,7 @@ std::vector<Suggestion> suggest(Judge &judge) {
     const bool doesWithout = !judge.firstDoubt(weaker, each.coordination);
     if (doesWithout) suggestions.push_back({weaker, each.coordination, each.provedMinimal});
     // A class that claims causal delivery can count on it, and need not change its claim.
-    const auto isCausal = [](const std::string &claim) { return named(claim).causal(); };
-    if (!doesWithout || std::ranges::any_of(checked.claims, isCausal)) suggestions.push_back(each);
+    if (!doesWithout || claimsCausalDelivery(checked)) suggestions.push_back(each);
   }
   return suggestions;
 }

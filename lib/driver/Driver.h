@@ -21,9 +21,10 @@ class SourceIndex;
 struct DriverOptions {
   /// `matrix` fills the table of policies, `suggest` adds fixes, and `limits.cancel` ends the work soon.
   check::Options check;
-  std::string config;        ///< If empty, the nearest .crdt-check.yaml above the file, if there is any.
-  bool allowUnknown = false; ///< `unknown` is a warning, not an error.
-  bool explain = false;      ///< A proof's remark gets notes on what it used.
+  std::string config;             ///< If empty, the nearest .crdt-check.yaml above the file, if there is any.
+  bool allowUnknown = false;      ///< `unknown` is a warning, not an error.
+  bool warningsAreErrors = false; ///< Of `crdt-vacuous` and `crdt-unreplicated`.
+  bool explain = false;           ///< A proof's remark gets notes on what it used.
   check::ExecuteScope execute = check::ExecuteScope::None;
   std::string reproducerDirectory;
   std::string cacheDirectory;

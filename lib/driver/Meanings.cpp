@@ -9,8 +9,8 @@ auto verdictsOf(const report::ClassReport &told) {
   std::vector<std::tuple<std::string, bool, report::Verdict>> verdicts;
   for (const report::PolicyReport &result : told.results) {
     verdicts.emplace_back(result.policy, result.claimed, result.convergence.verdict);
-    for (const report::InvariantReport &invariant : result.invariants)
-      verdicts.emplace_back(invariant.name, result.claimed, invariant.finding.verdict);
+    for (const report::PropertyReport &property : result.properties)
+      verdicts.emplace_back(property.key(), result.claimed, property.finding.verdict);
   }
   return verdicts;
 }

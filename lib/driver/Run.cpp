@@ -76,7 +76,8 @@ public:
     needsClasses = executes() || !options.reproducerDirectory.empty() || runOptions.printIr ||
                    runOptions.printSummaries || runOptions.parseOnly || !runOptions.smtDirectory.empty();
     if (!options.cacheDirectory.empty() && !needsClasses)
-      cache.emplace(options.cacheDirectory, options.check, toBytes(options.allowUnknown, options.explain));
+      cache.emplace(options.cacheDirectory, options.check,
+                    toBytes(options.allowUnknown, options.warningsAreErrors, options.explain));
   }
 
   RunResult run(const std::vector<Command> &commands) && {
@@ -319,8 +320,9 @@ private:
       const std::scoped_lock lock(mutex);
       statistics.execute += Clock::now() - start;
     }
-    work.report = report::describe(work.result, {options.allowUnknown, options.explain, options.check.suggest,
-                                                 execution ? &*execution : nullptr});
+    work.report =
+        report::describe(work.result, {options.allowUnknown, options.explain, options.check.suggest,
+                                       execution ? &*execution : nullptr, options.warningsAreErrors});
   }
 
   bool executes() const { return options.execute != check::ExecuteScope::None; }

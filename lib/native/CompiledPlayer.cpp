@@ -1,6 +1,7 @@
 #include "native/CompiledPlayer.h"
 
 #include "native/Glue.h"
+#include "native/TaskGlue.h"
 #include "search/Shrinker.h"
 
 #include <fmt/format.h>
@@ -53,6 +54,19 @@ search::Disagreement::Side sideOf(unsigned replica, const std::string &answer, c
     words.push_back(word.str());
   appendReadings(words, side.readings);
   return side;
+}
+
+/// `words` holds triples of a field and its two values.
+std::vector<search::Loss> lossesIn(llvm::ArrayRef<std::string> words) {
+  std::vector<search::Loss> losses;
+  for (std::size_t i = 0; i + 2 < words.size(); i += 3)
+    losses.push_back({textOfWord(words[i]), textOfWord(words[i + 1]), textOfWord(words[i + 2])});
+  return losses;
+}
+
+Failure failureByThrow(const std::string &type) {
+  if (type == "crdt::runtime::EmptyOptional") return {Failure::Kind::Assertion, "it gives an empty optional"};
+  return {Failure::Kind::Throw, type};
 }
 
 bool overlap(const ir::FieldPath &a, const ir::FieldPath &b) {
@@ -118,21 +132,57 @@ std::optional<search::Player::Played> CompiledPlayer::call(Handle state, unsigne
   return played;
 }
 
-std::optional<search::Player::Played> CompiledPlayer::receive(Handle state, Handle payload, bool isState,
-                                                              Choice choice, Readings &readings) {
-  const std::uint64_t ancestry = log.ancestryOf(state) + 1 + (isState ? log.ancestryOf(payload) : 0);
+std::optional<search::Player::Played> CompiledPlayer::receive(Handle state, Handle value,
+                                                              search::Channel channel, Choice choice,
+                                                              Readings &readings) {
+  const bool isState = channel.kind == search::Channel::Kind::State && !codecOf(checked, channel);
+  const std::uint64_t ancestry = log.ancestryOf(state) + 1 + (isState ? log.ancestryOf(value) : 0);
   if (purpose == Purpose::Search && ancestry > ancestryLimit) return std::nullopt;
   const Harness::Reply reply = log.run({.verb = isState ? "merge" : "deliver",
-                                        .operands = fmt::format("{} {} {}", state, payload, scriptOf(choice)),
+                                        .operands = fmt::format("{} {} {}", state, value, scriptOf(choice)),
                                         .before = state,
-                                        .taken = payload,
+                                        .taken = value,
                                         .ancestry = ancestry});
+  return playedBy(reply, receiverOf(checked, channel), state, readings);
+}
+
+std::optional<search::Player::Played> CompiledPlayer::perform(Handle state, const search::Task &task,
+                                                              Handle input, Choice choice,
+                                                              Readings &readings) {
+  if (task.kind == search::Task::Kind::Load) {
+    // A load skips promises, but those of the constructor bind its new arguments.
+    search::Values arguments = task.arguments;
+    arguments.resize(checked.constructor.parameters.size());
+    Readings unused;
+    if (search::Signature::of(checked.constructor).takesUniqueValues() &&
+        construct(arguments, {}, unused) == 0)
+      return std::nullopt;
+    state = input; // The harness copies a replica by playing all its life again.
+  }
+  const std::uint64_t ancestry = log.ancestryOf(state) + 1;
+  if (purpose == Purpose::Search && ancestry > ancestryLimit) return std::nullopt;
+  const Harness::Reply reply =
+      log.run({.verb = "task",
+               .operands = taskOperands(checked, task, state, input, scriptOf(choice)),
+               .before = state,
+               .taken = input,
+               .ancestry = ancestry});
+  std::optional<Played> played = playedBy(reply, methodOf(checked, task), state, readings);
+  if (!played || played->failure) return played;
+  played->sent = played->state;
+  played->effector = task.channel.index;
+  return played;
+}
+
+/// For a step in which a throw is a failure.
+std::optional<search::Player::Played> CompiledPlayer::playedBy(const Harness::Reply &reply,
+                                                               const ir::Method &method, Handle state,
+                                                               Readings &readings) {
   if (reply.is("excluded")) return std::nullopt;
   appendReadings(llvm::ArrayRef(reply.words).drop_front(reply.is("failed") ? 2 : 1), readings);
   if (reply.is("ok")) return Played{log.latest()};
   const Failure failure =
-      blame(reply.death ? *reply.death : Failure{Failure::Kind::Throw, textOfWord(reply.words[1])},
-            checked.hasMerge() ? checked.merges.front() : checked.effectors[messages.at(payload).effector]);
+      blame(reply.death ? *reply.death : failureByThrow(textOfWord(reply.words[1])), method);
   if (compiled.seeksCrashWarning) return std::nullopt;
   return Played{.state = state, .failure = failure};
 }
@@ -175,6 +225,39 @@ std::optional<search::History::Outcome> CompiledPlayer::compare(Handle first, Ha
 
 bool CompiledPlayer::violates(unsigned invariant, Handle state, Choice) {
   return log.ask(fmt::format("holds {} {}", state, invariant), state).is("no");
+}
+
+bool CompiledPlayer::breaks(unsigned postcondition, Handle state, const search::Values &arguments,
+                            Choice choice) {
+  const unsigned method = checked.postconditions[postcondition].call;
+  const bool appliesAfter = checked.style == ir::Style::Operation && !appliesOwnMessage(method);
+  return log
+      .run({.verb = "ensure",
+            .operands =
+                fmt::format("{} {} {} {} {:d} {}", state, method, dataWords(checked.calls[method], arguments),
+                            scriptOf(choice), appliesAfter, postcondition),
+            .before = state})
+      .is("broken");
+}
+
+std::optional<std::vector<search::Loss>> CompiledPlayer::lossesOnWire(search::Channel channel, Handle sent,
+                                                                      Handle decoded) {
+  const Harness::Reply reply =
+      log.ask(fmt::format("lost {} {} {:d}", decoded, sent, channel.kind == search::Channel::Kind::State),
+              decoded, sent);
+  if (!reply.is("ok")) return std::nullopt;
+  return lossesIn(llvm::ArrayRef(reply.words).drop_front());
+}
+
+std::vector<search::Loss> CompiledPlayer::lossesInState(Handle was, Handle comesOut, bool withLocalFields) {
+  const Harness::Reply reply =
+      log.ask(fmt::format("changed {} {} {:d}", was, comesOut, withLocalFields), was, comesOut);
+  return lossesIn(llvm::ArrayRef(reply.words).drop_front());
+}
+
+std::string CompiledPlayer::printedResult(const search::Task &, Handle result) {
+  const Harness::Reply reply = log.ask(fmt::format("result {}", result), result);
+  return reply.is("ok") ? textOfWord(reply.words.back()) : "?";
 }
 
 std::string CompiledPlayer::printed(Handle state) {

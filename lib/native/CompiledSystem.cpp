@@ -2,6 +2,8 @@
 
 #include "native/Signatures.h"
 
+#include <algorithm>
+
 namespace crdt::native {
 namespace {
 
@@ -11,7 +13,8 @@ search::StepResult resultOf(const std::optional<search::Player::Played> &played,
   return {.state = played->failure ? 0 : played->state,
           .sent = played->sent,
           .fails = played->failure.has_value(),
-          .consulted = CompiledPlayer::consultedBy(readings)};
+          .consulted = CompiledPlayer::consultedBy(readings),
+          .threw = played->threw};
 }
 
 std::string outcomeText(const search::History &history) {
@@ -25,12 +28,30 @@ bool hangs(const search::History &history) {
   return failure && failure->kind == search::Failure::Kind::Hang;
 }
 
+bool holdsLargeNumber(const ir::Value &value) {
+  constexpr ir::Integer largestModest = 1000;
+  if (value.isInteger()) return value.integer() > largestModest || value.integer() < -largestModest;
+  return value.hasParts() && std::ranges::any_of(value.parts(), holdsLargeNumber);
+}
+
+/// A large number may cost sound code more time or memory than the harness allows.
+bool mayBeMerelyExhausted(const search::History &history) {
+  const auto *failure = std::get_if<search::Failure>(&history.outcome);
+  if (!failure ||
+      (failure->kind != search::Failure::Kind::Hang && failure->kind != search::Failure::Kind::Crash))
+    return false;
+  const auto passesOne = [](const auto &call) {
+    return std::ranges::any_of(call.arguments, holdsLargeNumber);
+  };
+  return std::ranges::any_of(history.events, passesOne) || std::ranges::any_of(history.replicas, passesOne) ||
+         std::ranges::any_of(history.steps, passesOne);
+}
+
 } // namespace
 
 CompiledSystem::CompiledSystem(CompiledClass &compiled, search::WorkMeter workMeter)
-    : System(compiled.checked, signaturesOf(compiled.checked),
-             search::ValueDomain::modest(compiled.checked.cpp.literals), std::move(workMeter),
-             Insight::BlackBox),
+    : System(compiled.checked, signaturesOf(compiled.checked), search::ValueDomain::modest(compiled.checked),
+             std::move(workMeter), Insight::BlackBox),
       compiled(compiled), player(compiled, meter, CompiledPlayer::Purpose::Search) {}
 
 search::StepResult CompiledSystem::runConstructor(const search::Values &arguments, search::Seat seat) {
@@ -45,13 +66,25 @@ search::StepResult CompiledSystem::runConstructor(const search::Values &argument
 search::StepResult CompiledSystem::runCall(Handle state, const search::InternedCall &made, Choice choice) {
   if (meter.interrupted()) return {};
   CompiledPlayer::Readings readings;
-  return resultOf(player.call(state, made.method, made.values, choice, readings), readings);
+  const std::optional<search::Player::Played> played =
+      player.call(state, made.method, made.values, choice, readings);
+  search::StepResult result = resultOf(played, readings);
+  if (played) result.channel = search::channelOfCall(checked, made.method, played->effector);
+  return result;
 }
 
-search::StepResult CompiledSystem::runDelivery(Handle state, const search::Packet &packet, Choice choice) {
+search::StepResult CompiledSystem::runReceiver(Handle state, Handle value, search::Channel channel,
+                                               Choice choice) {
   if (meter.interrupted()) return {};
   CompiledPlayer::Readings readings;
-  return resultOf(player.receive(state, packet.payload, packet.isState, choice, readings), readings);
+  return resultOf(player.receive(state, value, channel, choice, readings), readings);
+}
+
+search::StepResult CompiledSystem::runTask(Handle state, const search::Task &task, Handle input,
+                                           Choice choice) {
+  if (meter.interrupted()) return {};
+  CompiledPlayer::Readings readings;
+  return resultOf(player.perform(state, task, input, choice, readings), readings);
 }
 
 std::optional<search::Probe> CompiledSystem::findProbe(Handle first, Handle second,
@@ -87,6 +120,7 @@ std::optional<search::History> CompiledSystem::confirm(const search::Question &q
   };
   compiled.harness.restart();
   std::optional<search::History> history = replayOnce();
+  if (history && checked.firstLifeMethod() && mayBeMerelyExhausted(*history)) history.reset();
   if (history && !hangs(*history)) {
     const std::optional<search::History> again = replayOnce();
     if (!again || outcomeText(*again) != outcomeText(*history)) history.reset();

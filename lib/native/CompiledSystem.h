@@ -15,6 +15,13 @@ public:
   CompiledSystem(CompiledClass &compiled, search::WorkMeter workMeter);
 
   const search::ValuePool &partsOf(Handle) override { return noValues; }
+  std::optional<std::vector<search::Loss>> lossesOnWire(search::Channel channel, Handle sent,
+                                                        Handle decoded) override {
+    return player.lossesOnWire(channel, sent, decoded);
+  }
+  std::vector<search::Loss> lossesInState(Handle was, Handle comesOut, bool withLocalFields) override {
+    return player.lossesInState(was, comesOut, withLocalFields);
+  }
   std::optional<search::History> confirm(const search::Question &question,
                                          const search::Witness &witness) override;
 
@@ -23,7 +30,12 @@ private:
   bool answersMayVary() const override { return true; }
   search::StepResult runConstructor(const search::Values &arguments, search::Seat seat) override;
   search::StepResult runCall(Handle state, const search::InternedCall &made, Choice choice) override;
-  search::StepResult runDelivery(Handle state, const search::Packet &packet, Choice choice) override;
+  search::StepResult runReceiver(Handle state, Handle value, search::Channel channel, Choice choice) override;
+  search::StepResult runTask(Handle state, const search::Task &task, Handle input, Choice choice) override;
+  bool runPostcondition(unsigned postcondition, Handle state, const search::InternedCall &made,
+                        Choice choice) override {
+    return !meter.interrupted() && player.breaks(postcondition, state, made.values, choice);
+  }
   std::optional<search::Probe> findProbe(Handle first, Handle second,
                                          std::span<const search::EventRecord> events) override;
   std::optional<Choice> findViolation(unsigned invariant, Handle state) override;

@@ -2,7 +2,9 @@
 
 #include "limits/ThreadTime.h"
 #include "native/CompiledSystem.h"
+#include "native/Glue.h"
 #include "native/Signatures.h"
+#include "native/TaskGlue.h"
 #include "search/Searcher.h"
 
 #include <algorithm>
@@ -20,7 +22,9 @@ std::optional<std::string> writtenStatic(const ir::Class &checked) {
   std::vector<const ir::Method *> methods;
   for (const ir::Method &method : checked.calls) methods.push_back(&method);
   for (const ir::Method &method : checked.effectors) methods.push_back(&method);
-  if (checked.hasMerge()) methods.push_back(&checked.merges.front());
+  for (const ir::Method &method : checked.merges) methods.push_back(&method);
+  for (const search::Task &task : search::tasksOf(checked))
+    if (task.kind != search::Task::Kind::Load) methods.push_back(&methodOf(checked, task));
   for (const ir::Method *method : methods)
     for (const ir::FieldPath &path : footprints.of(*method).writes) {
       if (path.empty() || path.front() == 0) continue;
@@ -61,9 +65,11 @@ std::vector<unsigned> doubtfulOperations(const ir::Class &checked) {
 }
 
 std::string obstacleOf(const ir::Class &checked) {
-  if (!isCallable(checked.constructor)) return "no values can be made for the parameters of its constructor";
+  if (!isCallable(constructorOf(checked)))
+    return "no values can be made for the parameters of its constructor";
   if (std::ranges::none_of(checked.calls, isCallable))
     return "no values can be made for the parameters of its methods";
+  if (std::string obstacle = obstacleInLife(checked); !obstacle.empty()) return obstacle;
   if (const std::optional<std::string> name = writtenStatic(checked))
     return "it writes the static or global '" + *name + "', which replicas in one process would share";
   if (doubtfulOperations(checked).size() > mostDoubtfulOperations)
@@ -72,12 +78,14 @@ std::string obstacleOf(const ir::Class &checked) {
 }
 
 /// Every history of a few events, then random ones. Each step of search depth doubles the budgets.
-std::vector<search::Pass> compiledPasses(unsigned searchDepth) {
+std::vector<search::Pass> compiledPasses(unsigned searchDepth, bool hasFragileValues) {
   constexpr unsigned mostEvents = 6, mostDoublings = 16;
   const std::uint64_t budget = (250 * commandCost) << std::min(searchDepth, mostDoublings);
   std::vector<search::Pass> passes;
-  for (unsigned events = 0; events <= mostEvents; ++events)
+  for (unsigned events = 0; events <= mostEvents; ++events) {
     passes.push_back({search::Breadth::Narrow, events, budget});
+    if (events == 1 && hasFragileValues) passes.push_back({search::Breadth::Wide, events, 4 * budget});
+  }
   // A witness that no replay confirms ends its pass, so the random walks are split among several.
   for (const std::uint64_t halves : {1, 2, 4}) passes.push_back({std::nullopt, 0, budget * halves / 2});
   return passes;
@@ -125,9 +133,11 @@ private:
     CompiledSystem system(compiled, meter);
     search::Searcher searcher(system, 1);
     const std::optional<search::Witness> witness =
-        searcher.find(question, compiledPasses(limits.searchDepth));
+        searcher.find(question, compiledPasses(limits.searchDepth, system.domain.fragile().size() != 0));
     std::optional<search::History> history;
     if (witness) history = searcher.report(question, *witness);
+    constexpr std::size_t mostRoundTrips = 300;
+    if (!history && result.roundTrips.tried == 0) result.roundTrips = system.roundTrips(mostRoundTrips);
     result.histories += searcher.histories();
     return history;
   }

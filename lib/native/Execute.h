@@ -4,8 +4,7 @@
 #include "limits/Limits.h"
 #include "native/BuildRecipe.h"
 #include "native/Recurrence.h"
-#include "search/History.h"
-#include "search/Scenario.h"
+#include "search/System.h"
 
 #include <optional>
 #include <span>
@@ -34,6 +33,7 @@ struct ExecuteResult {
   std::optional<CrashWarning> crash;
   std::uint64_t histories = 0; ///< How many were run.
   bool outOfTime = false;      ///< Limits::time ended the search early.
+  search::RoundTrips roundTrips;
 };
 
 /// Searches for a history that refutes each question, and plays each of `histories`. Deterministic, and safe

@@ -17,6 +17,14 @@ const std::map<std::string_view, std::string_view> &embeddedHeaders() {
 #include "embedded/CompareAndShow.h.inc"
       },
       {
+          "Life.h",
+#include "embedded/Life.h.inc"
+      },
+      {
+          "Postconditions.h",
+#include "embedded/Postconditions.h.inc"
+      },
+      {
           "MakeArguments.h",
 #include "embedded/MakeArguments.h.inc"
       },
@@ -86,12 +94,16 @@ bool isSameMethod(const ir::Method &a, const ir::Method &b) {
 
 std::string runtimeText(const ir::Class &checked, const std::set<Runtime> &wanted) {
   std::string out;
+  if (wanted.contains(Runtime::Postconditions))
+    out = "#define CRDT_DETAIL_ON_ENSURE CRDT_NOTE_POSTCONDITION\n";
   std::set<std::string_view> included;
   const auto add = [&](Runtime part, std::string_view name) {
     if (wanted.contains(part)) appendHeader(name, included, out);
   };
   add(Runtime::MakeArguments, "MakeArguments.h");
   add(Runtime::Replay, "Replay.h");
+  add(Runtime::Life, "Life.h");
+  add(Runtime::Postconditions, "Postconditions.h");
   add(Runtime::Server, "Server.h");
   add(Runtime::Readings, "Readings.h");
   if (checked.cpp.movesOpaque) appendHeader("StandIn.h", included, out);
@@ -101,17 +113,25 @@ std::string runtimeText(const ir::Class &checked, const std::set<Runtime> &wante
 }
 
 std::string withoutMain(const ir::Class &checked, const std::string &includes) {
-  if (!checked.cpp.fileHasMain) return includes;
+  if (!checked.cpp.fileHasMain) return includes + checked.cpp.definitions;
   // The user's `main` becomes inline and unused, so what only it calls need not be linked.
   return "#pragma GCC diagnostic push\n#pragma GCC diagnostic ignored \"-Wreturn-type\"\n"
          "#define main(...) inline crdtUnusedMain(__VA_ARGS__)\n" +
-         includes + "#undef main\n#pragma GCC diagnostic pop\n";
+         includes + "#undef main\n#pragma GCC diagnostic pop\n" + checked.cpp.definitions;
 }
 
 std::optional<unsigned> ownEffector(const ir::Class &checked, const ir::Method &operation) {
   for (unsigned i = 0; operation.isEffector && i < checked.effectors.size(); ++i)
     if (isSameMethod(operation, checked.effectors[i])) return i;
   return std::nullopt;
+}
+
+ir::Method spelledBySteps(ir::Method method, std::span<const ir::BuildStep> steps) {
+  method.cpp.parameters.assign(method.parameters.size(), {});
+  for (const ir::BuildStep &step : steps)
+    for (const auto &[parameter, given] : llvm::zip(step.method.parameters, step.arguments))
+      if (given) method.cpp.parameters[*given] = parameter;
+  return method;
 }
 
 Glue::Glue(const ir::Class &checked) : checked(checked) {
@@ -170,8 +190,7 @@ void Glue::describe(const ir::TypeSpelling &spelled) {
   }
 }
 
-std::string Glue::pointer(const ir::Method &method) {
-  const ir::MethodSpelling &cpp = method.cpp;
+std::string Glue::pointer(const ir::MethodSpelling &cpp) {
   const auto [alias, isNew] = aliases.try_emplace(cpp.pointerType + cpp.address);
   if (isNew)
     alias->second = constant(cpp.overloads > 1 ? expose("Method", cpp.pointerType + ", " + cpp.address)
@@ -202,10 +221,10 @@ std::string Glue::made(const ir::ParameterSpelling &parameter, const std::string
 
 std::vector<std::string> Glue::literals(const ir::Method &method, std::span<const ir::Value> values,
                                         bool lasting) {
-  const bool isPicked = method.cpp.overloads == 1 && &method != &checked.constructor;
+  const bool isPicked = method.cpp.overloads == 1 && method.entry != checked.constructor.entry;
   const std::vector<const ir::ParameterSpelling *> parameters = parametersOf(method);
   std::vector<std::string> arguments;
-  for (std::size_t i = 0; i < parameters.size(); ++i) {
+  for (std::size_t i = 0; i < parameters.size() && method.parameters[i].source.empty(); ++i) {
     const ir::ParameterSpelling &parameter = *parameters[i];
     const std::string &typeName = parameter.type.text;
     std::string data = dataExpression(values[i], *method.parameters[i].type);
@@ -223,52 +242,122 @@ std::vector<std::string> Glue::literals(const ir::Method &method, std::span<cons
 }
 
 std::string Glue::call(const ir::Method &method, const std::vector<std::string> &arguments) {
-  const std::string list = llvm::join(arguments, ", ");
-  if (!method.cpp.isPublic) {
-    const std::string name = pointer(method);
-    return method.cpp.isStatic ? fmt::format("{}({})", name, list)
-                               : fmt::format("(ownerOf(self, {0}).*{0})({1})", name, list);
-  }
-  const bool picksConst = method.isConst && method.cpp.overloads > 1;
-  return fmt::format("{}.{}({})", picksConst ? "std::as_const(self)" : "self", method.cpp.name, list);
+  return call(method.cpp, method.isConst, arguments);
 }
 
-std::string Glue::construction(const std::vector<std::string> &arguments) const {
-  const std::vector<const ir::ParameterSpelling *> given = parametersOf(checked.constructor);
-  std::vector<std::string> all;
-  std::size_t next = 0;
-  for (const ir::ParameterSpelling &parameter : checked.constructor.cpp.parameters) {
-    if (next == given.size()) break;
-    all.push_back(given[next] == &parameter ? arguments[next++] : parameter.defaultArgument);
+std::string Glue::call(const ir::MethodSpelling &method, bool isConst,
+                       const std::vector<std::string> &arguments) {
+  const std::string list = llvm::join(arguments, ", ");
+  if (method.isDefined) return fmt::format("{}{{self}}.{}({})", type(method.owner), method.name, list);
+  if (!method.isPublic) {
+    const std::string name = pointer(method);
+    return method.isStatic ? fmt::format("{}({})", name, list)
+                           : fmt::format("(ownerOf(self, {0}).*{0})({1})", name, list);
   }
-  return fmt::format("::new (at) CrdtChecked({})", llvm::join(all, ", "));
+  if (method.isStatic) return fmt::format("{}::{}({})", type(method.owner), method.name, list);
+  const bool picksConst = isConst && method.overloads > 1;
+  return fmt::format("{}.{}({})", picksConst ? "std::as_const(self)" : "self", method.name, list);
+}
+
+std::string Glue::condition(const std::string &cpp, std::span<const ir::ParameterSpelling *const> parameters,
+                            std::string_view object, const std::vector<std::string> &arguments) {
+  std::vector<std::string> declared;
+  for (const ir::ParameterSpelling *parameter : parameters)
+    declared.push_back(type(parameter->type) + ' ' + parameter->name);
+  conditions +=
+      fmt::format("  bool crdtTest{}({}) {{ return {}; }}\n", ++slots, llvm::join(declared, ", "), cpp);
+  return fmt::format("((CrdtConditions *){})->crdtTest{}({})", object, slots, llvm::join(arguments, ", "));
+}
+
+std::string Glue::building(std::span<const ir::BuildStep> steps, ArgumentWriter argument,
+                           bool testsPromises) {
+  std::string statements, object;
+  for (const ir::BuildStep &step : steps) {
+    std::vector<std::string> given, all;
+    std::vector<const ir::ParameterSpelling *> parameters;
+    std::size_t needed = 0;
+    for (const auto &[parameter, number] : llvm::zip(step.method.parameters, step.arguments)) {
+      all.push_back(number ? given.emplace_back(argument(parameter, *number)) : parameter.defaultArgument);
+      if (number) parameters.push_back(&parameter);
+      if (number || !step.method.isPublic) needed = all.size();
+    }
+    all.resize(needed);
+    if (testsPromises && !step.method.promise.empty())
+      statements +=
+          fmt::format("CRDT_REQUIRE({}); ", condition(step.method.promise, parameters, "at", given));
+    if (step.kind == ir::BuildStep::Kind::Method) {
+      statements += fmt::format("(void){}; ", call(step.method, false, all));
+      continue;
+    }
+    std::string source =
+        step.kind == ir::BuildStep::Kind::Factory ? call(step.method, false, all) : llvm::join(all, ", ");
+    if (step.kind == ir::BuildStep::Kind::Factory && step.method.result.text.starts_with("std::optional<"))
+      source = fmt::format("std::move(*present(::new auto({})))", source);
+    object = fmt::format("::new (at) CrdtChecked({})", source);
+    if (steps.size() == 1 && statements.empty()) return object;
+    statements += fmt::format("CrdtChecked &self = *{}; ", object);
+  }
+  return fmt::format("[&] {{ {}return &self; }}()", statements);
 }
 
 std::string Glue::receiverFor(const ir::Method &method, std::size_t number) {
-  const std::string name = pointer(method);
+  const std::string name = pointer(method.cpp);
   std::string arguments = "std::forward<decltype(message)>(message)";
   for (std::size_t i = 1; i < method.cpp.parameters.size(); ++i)
     arguments += ", " + method.cpp.parameters[i].defaultArgument;
+  const std::string taking = method.cpp.isDefined
+                                 ? call(method, {arguments})
+                                 : fmt::format("(ownerOf(self, {0}).*{0})({1})", name, arguments);
   return fmt::format("  static std::integral_constant<int, {2}> number(ParameterOf<{0}>);\n"
                      "  template <class Self> auto operator()(Self &self, ParameterOf<{0}> message) const\n"
-                     "      -> decltype((ownerOf(self, {0}).*{0})({1})) {{\n"
-                     "    return (ownerOf(self, {0}).*{0})({1});\n  }}\n",
-                     name, arguments, number);
+                     "      -> decltype({1}) {{\n    return {1};\n  }}\n",
+                     name, taking, number);
+}
+
+/// For a message that effectors take only in its encoded form, even at its source.
+std::string Glue::receiverByEncoding(unsigned effector) {
+  const ir::Codec &codec = checked.messageCodecs.at(effector);
+  const ir::ParameterSpelling &message = codec.encode.cpp.parameters.front();
+  std::string value = fmt::format(
+      "::new auto({})", call(codec.encode, {message.needsLvalue ? "keep(message)" : "lasting(message)"}));
+  if (!codec.decode.cpp.name.empty())
+    value =
+        fmt::format("present(::new auto({}))", call(codec.decode, {fmt::format("std::move(*{})", value)}));
+  return fmt::format("  static std::integral_constant<int, {1}> number(const {0} &);\n"
+                     "  template <class Self, class = std::enable_if_t<!std::is_const_v<Self>>>\n"
+                     "  void operator()(Self &self, const {0} &message) const {{\n"
+                     "    unpack<Receive, Self>(*{2}, [&](auto &&taken) {{ (*this)(self, "
+                     "std::forward<decltype(taken)>(taken)); }});\n  }}\n",
+                     type(message.type), effector, value);
 }
 
 std::string Glue::receiver(bool mayUseName) {
   std::map<std::size_t, const ir::Method *> methods;
-  if (checked.hasMerge()) methods[0] = &checked.merges.front();
-  for (std::size_t i = 0; i < checked.effectors.size(); ++i) methods[i] = &checked.effectors[i];
-  for (const ir::Method &operation : checked.calls)
-    if (const std::optional<unsigned> own = ownEffector(checked, operation)) methods.erase(*own);
-
-  const bool byName = mayUseName && !methods.empty() && std::ranges::all_of(methods, [&](const auto &entry) {
-                        const ir::MethodSpelling &cpp = entry.second->cpp;
-                        return cpp.isPublic && cpp.overloads == methods.size() &&
-                               cpp.name == methods.begin()->second->cpp.name;
-                      });
   std::string body;
+  // One C++ method may stand for several of ours. A message with no encode of its own needs the number.
+  const auto add = [&](std::size_t number, const ir::Method &method) {
+    const auto same =
+        std::ranges::find_if(methods, [&](const auto &entry) { return isSameMethod(*entry.second, method); });
+    if (same != methods.end() && !checked.messageCodecs.contains(same->first)) return;
+    if (same != methods.end()) methods.erase(same);
+    methods[number] = &method;
+  };
+  for (unsigned i = 0; i < checked.effectors.size(); ++i) {
+    const auto isOwn = [&](const ir::Method &operation) { return ownEffector(checked, operation) == i; };
+    if (checked.effectors[i].cpp.name.empty())
+      body += receiverByEncoding(i);
+    else if (std::ranges::none_of(checked.calls, isOwn))
+      add(i, checked.effectors[i]);
+  }
+  for (std::size_t i = 0; i < checked.merges.size(); ++i)
+    add(checked.effectors.size() + i, checked.merges[i]);
+
+  const bool byName =
+      mayUseName && body.empty() && !methods.empty() && std::ranges::all_of(methods, [&](const auto &entry) {
+        const ir::MethodSpelling &cpp = entry.second->cpp;
+        return cpp.isPublic && !cpp.isDefined && cpp.overloads == methods.size() &&
+               cpp.name == methods.begin()->second->cpp.name;
+      });
   if (byName)
     body = fmt::format("  template <class Self, class M> auto operator()(Self &self, M &&message) const\n"
                        "      -> decltype({0}) {{\n    return {0};\n  }}\n",
@@ -283,7 +372,9 @@ llvm::Expected<std::string> Glue::declarations() const {
     return llvm::createStringError(
         "'" + checked.name +
         "' is, or takes, a type that is unnamed or local to a function, so other code cannot call it");
-  return text;
+  return conditions.empty()
+             ? text
+             : fmt::format("{}struct CrdtConditions : CrdtChecked {{\n{}}};\n", text, conditions);
 }
 
 } // namespace crdt::native

@@ -7,6 +7,7 @@
 #include "ir/Class.h"
 #include "ir/Value.h"
 
+#include <llvm/ADT/STLFunctionalExtras.h>
 #include <llvm/Support/Error.h>
 
 #include <map>
@@ -18,12 +19,13 @@
 namespace crdt::native {
 
 /// The headers in embedded/.
-enum class Runtime : std::uint8_t { MakeArguments, Readings, Replay, Server };
+enum class Runtime : std::uint8_t { Life, MakeArguments, Postconditions, Readings, Replay, Server };
 
 /// The text of these headers, after that of all they include.
 std::string runtimeText(const ir::Class &checked, const std::set<Runtime> &wanted);
 
 /// Includes the user's files, given as header names or directives, with any `main` of theirs set aside.
+/// The methods that the config defines come after them.
 std::string withoutMain(const ir::Class &checked, const std::string &includes);
 
 class Glue {
@@ -35,7 +37,7 @@ public:
   /// Lets the runtime compare, print and build the user's classes within a type.
   void describe(const ir::TypeSpelling &spelled);
   /// A constant that points to the method.
-  std::string pointer(const ir::Method &method);
+  std::string pointer(const ir::MethodSpelling &cpp);
 
   /// For each of Method::parameters, the parameter of the C++ method.
   static std::vector<const ir::ParameterSpelling *> parametersOf(const ir::Method &method);
@@ -48,8 +50,15 @@ public:
 
   /// An expression that calls the method on `self`.
   std::string call(const ir::Method &method, const std::vector<std::string> &arguments);
-  /// An expression that builds an object at `at`.
-  std::string construction(const std::vector<std::string> &arguments) const;
+  std::string call(const ir::MethodSpelling &method, bool isConst, const std::vector<std::string> &arguments);
+  /// An expression that tests a condition from the config file on the object at `object`.
+  std::string condition(const std::string &cpp, std::span<const ir::ParameterSpelling *const> parameters,
+                        std::string_view object, const std::vector<std::string> &arguments);
+
+  /// Gives an expression for a parameter of a BuildStep, from the number of the ir::Parameter that it takes.
+  using ArgumentWriter = llvm::function_ref<std::string(const ir::ParameterSpelling &, unsigned)>;
+  /// An expression that builds an object at `at`. With `testsPromises`, it first tests those of the config.
+  std::string building(std::span<const ir::BuildStep> steps, ArgumentWriter argument, bool testsPromises);
 
   /// Defines Receive and Node. With `mayUseName` they call effectors by name where they can, so that a
   /// reproducer survives a change of the messages.
@@ -63,16 +72,24 @@ private:
   std::string expose(const std::string &how, const std::string &what);
   std::string constant(const std::string &value);
   std::string member(const ir::RecordSpelling::Member &field);
+  std::string receiverByEncoding(unsigned effector);
   std::string receiverFor(const ir::Method &method, std::size_t number);
 
   const ir::Class &checked;
   std::string text;
+  std::string conditions; ///< Methods of a derived class, in which the fields are in scope.
   std::map<std::string, std::string> aliases;
   std::set<unsigned> described;
   unsigned slots = 0;
   bool usesMake = false;
   bool metNameless = false;
 };
+
+/// `method`, with one C++ parameter for each of its own, from those that `steps` give them to.
+ir::Method spelledBySteps(ir::Method method, std::span<const ir::BuildStep> steps);
+inline ir::Method constructorOf(const ir::Class &checked) {
+  return spelledBySteps(checked.constructor, checked.cpp.construction);
+}
 
 /// The index in Class::effectors of an operation that is its own effector.
 std::optional<unsigned> ownEffector(const ir::Class &checked, const ir::Method &operation);

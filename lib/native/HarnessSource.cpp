@@ -3,6 +3,7 @@
 #include "native/Flags.h"
 #include "native/Glue.h"
 #include "native/Signatures.h"
+#include "native/TaskGlue.h"
 #include "native/Text.h"
 
 #include <fmt/format.h>
@@ -18,14 +19,16 @@ public:
 
   std::string write() {
     glue.describe(checked.cpp.type);
-    const std::string receiver = glue.receiver(false);
-    const std::string members = construct() + calls() + queries() + invariants() + conflicts();
-    return fmt::format(
-        "{}\nnamespace crdt::runtime {{\n{}\nstruct Glue {{\n  using Node = runtime::Node;\n"
-        "  static Node::Message stateOf(Node &replica) {{ return {}; }}\n{}}};\n}}\n"
-        "int main() {{ return crdt::runtime::Server<crdt::runtime::Glue>().serve(); }}\n",
-        promises.empty() ? "" : fmt::format("struct CrdtPromises : CrdtChecked {{\n{}}};", promises),
-        receiver, checked.hasMerge() ? "replica.state()" : "{}", members);
+    std::string receiver = glue.receiver(false);
+    receiver += taskFunctions(checked, glue);
+    const std::string members =
+        construct() + calls() + tasks() + queries() + invariants() + postconditions() + conflicts();
+    return fmt::format("\nnamespace crdt::runtime {{\n{}\nstruct Glue {{\n  using Node = runtime::Node;\n  "
+                       "using Life = runtime::Life;\n"
+                       "  static Node::Message stateOf(Node &replica) {{ return {}; }}\n{}}};\n}}\n"
+                       "int main() {{ return crdt::runtime::Server<crdt::runtime::Glue>().serve(); }}\n",
+                       receiver, checked.stateRoute && !checked.stateRoute->codec ? "replica.state()" : "{}",
+                       members);
   }
 
 private:
@@ -36,49 +39,96 @@ private:
     return arguments;
   }
 
-  /// The config's promise, as a statement. It is a method of a derived class, where fields are in scope.
-  std::string promise(const ir::Method &method, std::string_view object) {
+  /// The config's promise, as a statement.
+  std::string promise(const ir::Method &method) {
     if (method.cpp.promise.empty()) return "";
-    std::vector<std::string> parameters;
-    for (const ir::ParameterSpelling *parameter : Glue::parametersOf(method))
-      parameters.push_back(glue.type(parameter->type) + ' ' + parameter->name);
-    promises += fmt::format("  bool crdtKeeps{}({}) {{ return {}; }}\n", ++promiseCount,
-                            llvm::join(parameters, ", "), method.cpp.promise);
-    return fmt::format("CRDT_REQUIRE(((CrdtPromises *){})->crdtKeeps{}({})); ", object, promiseCount,
-                       llvm::join(argumentsOf(method), ", "));
+    return fmt::format("CRDT_REQUIRE({}); ", glue.condition(method.cpp.promise, Glue::parametersOf(method),
+                                                            "&self", argumentsOf(method)));
   }
 
   std::string construct() {
-    const std::string promised = promise(checked.constructor, "at");
-    return fmt::format(
-        "  static CrdtChecked *construct(void *at, const Data &arguments) {{ {}return {}; }}\n", promised,
-        glue.construction(argumentsOf(checked.constructor)));
+    const auto argument = [&](const ir::ParameterSpelling &parameter, unsigned number) {
+      return glue.made(parameter, fmt::format("arguments.parts[{}]", number));
+    };
+    return fmt::format("  static CrdtChecked *construct(void *at, const Data &arguments) {{ return {}; }}\n",
+                       glue.building(checked.cpp.construction, argument, true));
+  }
+
+  /// Statements that make the call `call`, of the operation or update number `index`.
+  std::string making(unsigned index) {
+    const ir::Method &method = checked.calls[index];
+    if (method.isEffector) return "return replica.broadcast(call, readings);";
+    if (checked.style != ir::Style::Operation && !method.returnsDelta)
+      return "parcel.threw = !replica.update(call, readings); return {};";
+    std::string text;
+    if (!search::tasksOf(checked).empty()) {
+      glue.describe(method.cpp.result);
+      text = "made.remake = Life::foresee(replica, call, readings).remake; ";
+    }
+    // No merge need take a delta that travels encoded.
+    if (method.returnsDelta && checked.deltaRoutes.at(index).codec)
+      return text + "if (!replica.update(call, readings)) return {}; return [](CrdtChecked *&, const "
+                    "Readings &) {};";
+    text += "const auto message = replica.send(call, readings, inspector<Receive, CrdtChecked>(parcel)); ";
+    for (const auto &[effector, codec] : checked.messageCodecs)
+      text += fmt::format("if (parcel.as(Tag<{}>())) parcel.effector = {}; ",
+                          glue.type(codec.encode.cpp.parameters.front().type), effector);
+    return text + "return message;";
   }
 
   std::string calls() {
     std::string cases;
-    for (std::size_t i = 0; i < checked.calls.size(); ++i) {
+    for (unsigned i = 0; i < checked.calls.size(); ++i) {
       const ir::Method &method = checked.calls[i];
       if (!isCallable(method)) continue;
       const bool sends = method.returnsDelta || (checked.style == ir::Style::Operation && !method.isEffector);
-      const std::string promised = promise(method, "&self");
-      const std::string call =
-          fmt::format("[&arguments](CrdtChecked &self) {{ {}{}{}; }}", promised, sends ? "return " : "(void)",
-                      glue.call(method, argumentsOf(method)));
-      cases += fmt::format("    case {}: ", i);
-      if (sends)
-        cases += fmt::format("return replica.send({}, readings, inspector<Receive, CrdtChecked>(parcel));\n",
-                             call);
-      else if (method.isEffector)
-        cases += fmt::format("return replica.broadcast({}, readings);\n", call);
-      else
-        cases += fmt::format("parcel.threw = !replica.update({}, readings); break;\n", call);
+      const std::string promised = promise(method);
+      const std::string call = glue.call(method, argumentsOf(method));
+      cases += fmt::format("    case {}: {{\n      const auto call = [&arguments](CrdtChecked &self) {{ "
+                           "{}{}{}; }};\n      {}\n    }}\n",
+                           i, promised, sends ? "return " : "(void)", call, making(i));
     }
     return fmt::format(
         "  static Node::Message call(std::size_t method, Node &replica, const Data &arguments,\n"
-        "                            const Readings &readings, Parcel &parcel) {{\n"
-        "    switch (method) {{\n{}    }}\n    return {{}};\n  }}\n",
+        "                            const Readings &readings, Life::Product &made) {{\n"
+        "    Parcel &parcel = made.parcel;\n    switch (method) {{\n{}    }}\n    return {{}};\n  }}\n",
         cases);
+  }
+
+  std::string tasks() {
+    std::string cases;
+    for (const search::Task &task : search::tasksOf(checked)) {
+      glue.describe(methodOf(checked, task).cpp.result);
+      cases += fmt::format("    case {}: return {};\n", numberOf(checked, task),
+                           taskCall(checked, task, "replica, taken, readings, arguments"));
+    }
+    return fmt::format(
+        "  static Life::Product perform(std::size_t task, Node &replica, const Life::Product &taken,\n"
+        "                               const Data &arguments, const Readings &readings) {{\n"
+        "    switch (task) {{\n{}    }}\n    return {{}};\n  }}\n"
+        "  static std::vector<Comparison> changes(Node &was, Node &is, bool withLocalFields) {{ return {}; "
+        "}}\n",
+        cases, checked.firstLifeMethod() ? "lossesBetween(was.copy(), is.copy(), withLocalFields)" : "{}");
+  }
+
+  std::string postconditions() {
+    std::string cases;
+    for (std::size_t i = 0; i < checked.postconditions.size(); ++i) {
+      const ir::Postcondition &asked = checked.postconditions[i];
+      const ir::Method &method = checked.calls[asked.call];
+      if (!isCallable(method)) continue;
+      cases += fmt::format(
+          "    case {}: return {};\n", i,
+          asked.cpp.empty()
+              ? fmt::format("isFalse(reached, {}, {})", stringLiteral(asked.text), asked.location.line)
+              : "!" + glue.condition(asked.cpp, Glue::parametersOf(method), "&Life::objectOf(replica)",
+                                     argumentsOf(method)));
+    }
+    return fmt::format("  static bool breaks(std::size_t postcondition, const std::vector<Postcondition> "
+                       "&reached, Node &replica,\n"
+                       "                     const Data &arguments) {{\n    switch (postcondition) {{\n{}    "
+                       "}}\n    return false;\n  }}\n",
+                       cases);
   }
 
   std::string queries() {
@@ -114,14 +164,12 @@ private:
   std::string conflicts() {
     std::string any = "false";
     for (const ir::Method &conflict : checked.conflicts)
-      any += fmt::format(" || declares({}, a, b)", glue.pointer(conflict));
+      any += fmt::format(" || declares({}, a, b)", glue.pointer(conflict.cpp));
     return fmt::format("  static bool conflict(const Parcel &a, const Parcel &b) {{ return {}; }}\n", any);
   }
 
   const ir::Class &checked;
   Glue &glue;
-  std::string promises;
-  unsigned promiseCount = 0;
 };
 
 } // namespace
@@ -137,8 +185,9 @@ llvm::Expected<std::string> harnessSource(const ir::Class &checked, const BuildR
     if (!name) return name.takeError();
     includes += fmt::format("#include {}\n", *name);
   }
-  return runtimeText(checked, {Runtime::Server, Runtime::Readings}) + withoutMain(checked, includes) +
-         *declarations + server;
+  std::set<Runtime> runtime{Runtime::Server, Runtime::Readings};
+  if (!checked.postconditions.empty()) runtime.insert(Runtime::Postconditions);
+  return runtimeText(checked, runtime) + withoutMain(checked, includes) + *declarations + server;
 }
 
 } // namespace crdt::native

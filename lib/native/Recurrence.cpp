@@ -3,6 +3,7 @@
 #include "ir/Footprint.h"
 #include "native/Signatures.h"
 #include "native/StepLog.h"
+#include "native/TaskGlue.h"
 
 #include <fmt/format.h>
 #include <llvm/ADT/ArrayRef.h>
@@ -21,18 +22,22 @@ std::string readingWords(llvm::ArrayRef<search::Reading> readings) {
 }
 
 /// The methods to which the history passes arguments.
-std::vector<const ir::Method *> methodsCalledIn(const ir::Class &checked, const search::History &history) {
-  std::vector<const ir::Method *> methods{&checked.constructor};
-  for (const search::Event &event : history.events) methods.push_back(&checked.calls[event.call]);
+std::vector<ir::Method> methodsCalledIn(const ir::Class &checked, const search::History &history) {
+  std::vector<ir::Method> methods{constructorOf(checked)};
+  for (const search::Event &event : history.events) methods.push_back(checked.calls[event.call]);
+  for (const search::Step &step : history.steps)
+    if (step.action == search::Step::Action::Collect)
+      methods.push_back(argumentTakerOf(checked, {search::Task::Kind::Collect, {}, step.collector}));
   if (const auto *outcome = std::get_if<search::Disagreement>(&history.outcome); outcome && outcome->query)
-    methods.push_back(&checked.queries[*outcome->query]);
+    methods.push_back(checked.queries[*outcome->query]);
   return methods;
 }
 
 class Rerun {
 public:
   Rerun(const ir::Class &checked, Harness &harness, const search::History &history)
-      : checked(checked), history(history), log(harness, meter), messages(history.events.size()) {}
+      : checked(checked), history(history), log(harness, meter), messages(history.events.size()),
+        wires(history.events.size()) {}
 
   Recurrence run() {
     for (const search::Replica &replica : history.replicas) {
@@ -44,9 +49,9 @@ public:
     }
     for (const search::Step &step : history.steps) {
       statesBefore.push_back(states);
-      if (std::optional<Recurrence> end =
-              step.action == search::Step::Action::Call ? call(step) : deliver(step))
-        return *end;
+      unread = step.readings;
+      products.push_back(play(step));
+      if (end) return *end;
     }
     return std::visit([&](const auto &outcome) { return conclude(outcome); }, history.outcome);
   }
@@ -63,40 +68,93 @@ private:
     return {Recurrence::Kind::Differs, fmt::format("'{}' {}", method.name, what)};
   }
 
-  /// This and the next two give nothing if the step goes as the history says, and the history goes on.
-  std::optional<Recurrence> call(const search::Step &step) {
+  /// Gives what the step sends. Sets `end` unless the step goes as the history says, and the history goes on.
+  search::Handle play(const search::Step &step) {
+    using Action = search::Step::Action;
+    using Kind = search::Task::Kind;
+    const unsigned exchange = step.channel.index;
+    switch (step.action) {
+    case Action::Call: return call(step);
+    case Action::Deliver: return deliver(step, wires[step.index]);
+    case Action::MergeState:
+      if (codecOf(checked, step.channel)) return deliver(step, products[step.index - 1]);
+      return receive(step, "merge", statesBefore[step.index][step.from]);
+    case Action::EncodeState: return encoded(step, 0);
+    case Action::Restart:
+      return perform(step, {Kind::Load, {}, 0, step.arguments}, perform(step, {Kind::Save}, 0));
+    case Action::Digest: return encoded(step, perform(step, {Kind::Digest, {}, exchange}, 0));
+    case Action::Answer: {
+      const search::Handle digest = decoded(step, history.steps[step.index].channel, products[step.index]);
+      return encoded(step, perform(step, {Kind::Since, {}, exchange}, digest));
+    }
+    case Action::MergeAnswer: return deliver(step, products[step.index]);
+    case Action::Collect: break;
+    }
+    search::Handle message = checked.collectors[step.collector].stableMessage ? messages[step.index] : 0;
+    if (message != 0 && step.from != step.replica && isDecoded(checked, step.channel))
+      message = decoded(step, step.channel, wires[step.index]);
+    return perform(step, {Kind::Collect, {}, step.collector, step.arguments}, message);
+  }
+
+  /// `skipped` words of the reply come before the readings that its run took.
+  void noteHeard(const Harness::Reply &reply, std::size_t skipped) {
+    unread = unread.drop_front(std::min((reply.words.size() - skipped) / 2, unread.size()));
+  }
+
+  search::Handle call(const search::Step &step) {
     const search::Event &event = history.events[step.index];
     const ir::Method &method = checked.calls[event.call];
     search::Handle &state = states[step.replica];
     const Harness::Reply reply =
         log.run({.verb = "call",
                  .operands = fmt::format("{} {} {} {}", state, event.call, dataWords(method, event.arguments),
-                                         readingWords(step.readings)),
+                                         readingWords(unread)),
                  .before = state});
-    if (!reply.is(event.sent ? "sent" : event.threw ? "threw" : "silent")) return unexpected(method, reply);
+    if (!reply.is(event.sent ? "sent" : event.threw ? "threw" : "silent")) end = unexpected(method, reply);
     state = messages[step.index] = log.latest();
-    if (!event.appliedAfter) return std::nullopt;
-    const std::size_t heard = std::min((reply.words.size() - 2) / 2, step.readings.size());
-    return receive(step, "deliver", state, llvm::ArrayRef(step.readings).drop_front(heard));
+    if (end || !event.sent) return 0;
+    noteHeard(reply, 2);
+    if (event.appliedAfter) receive(step, "deliver", messages[step.index]);
+    return wires[step.index] = encoded(step, messages[step.index]);
   }
 
-  std::optional<Recurrence> deliver(const search::Step &step) {
-    if (step.action == search::Step::Action::Deliver)
-      return receive(step, "deliver", messages[step.index], step.readings);
-    return receive(step, "merge", statesBefore[step.index][step.from], step.readings);
+  search::Handle encoded(const search::Step &step, search::Handle value) {
+    return codecOf(checked, step.channel) ? perform(step, {search::Task::Kind::Encode, step.channel}, value)
+                                          : value;
   }
 
-  std::optional<Recurrence> receive(const search::Step &step, const std::string &verb, search::Handle taken,
-                                    llvm::ArrayRef<search::Reading> readings) {
-    search::Handle &state = states[step.replica];
-    const Harness::Reply reply =
-        log.run({verb, fmt::format("{} {} {}", state, taken, readingWords(readings)), state, taken});
-    state = log.latest();
-    if (reply.is("ok")) return std::nullopt;
+  search::Handle decoded(const search::Step &step, search::Channel channel, search::Handle wire) {
+    return codecOf(checked, channel) ? perform(step, {search::Task::Kind::Decode, channel}, wire) : wire;
+  }
+
+  search::Handle deliver(const search::Step &step, search::Handle wire) {
+    return receive(step, "deliver", decoded(step, step.channel, wire));
+  }
+
+  search::Handle perform(const search::Step &step, const search::Task &task, search::Handle input) {
+    const search::Handle state = states[step.replica];
+    return runPart(step, methodOf(checked, task),
+                   {"task", taskOperands(checked, task, state, input, readingWords(unread)), state, input});
+  }
+
+  search::Handle receive(const search::Step &step, const std::string &verb, search::Handle taken) {
+    const search::Handle state = states[step.replica];
+    return runPart(step, receiverOf(checked, step.channel),
+                   {verb, fmt::format("{} {} {}", state, taken, readingWords(unread)), state, taken});
+  }
+
+  /// Runs a part of a step in which a throw is a failure.
+  search::Handle runPart(const search::Step &step, const ir::Method &method, StepLog::Step command) {
+    if (end) return 0;
+    const Harness::Reply reply = log.run(std::move(command));
     const bool isToFail =
         &step == &history.steps.back() && std::holds_alternative<search::Failure>(history.outcome);
-    if (isToFail && !reply.is("excluded")) return Recurrence{Recurrence::Kind::Recurs};
-    return unexpected(checked.hasMerge() ? checked.merges.front() : checked.effectors[step.effector], reply);
+    if (reply.is("ok"))
+      noteHeard(reply, 1);
+    else
+      end = isToFail && !reply.is("excluded") ? Recurrence{Recurrence::Kind::Recurs}
+                                              : unexpected(method, reply);
+    return states[step.replica] = log.latest();
   }
 
   Recurrence conclude(const search::Disagreement &outcome) {
@@ -114,11 +172,34 @@ private:
   static Recurrence conclude(const search::Failure &) { return {Recurrence::Kind::Differs, "nothing fails"}; }
 
   Recurrence conclude(const search::Violation &outcome) {
-    const ir::Method &invariant = checked.invariants[outcome.invariant];
+    switch (outcome.property.kind) {
+    case ir::Property::Kind::Invariant: return concludeInvariant(outcome);
+    case ir::Property::Kind::Postcondition: return concludePostcondition(outcome);
+    case ir::Property::Kind::Model: break;
+    }
+    return {Recurrence::Kind::Untested, "only the interpreter runs a model"};
+  }
+
+  Recurrence concludePostcondition(const search::Violation &outcome) {
+    const search::Event &event = history.events.back();
+    const search::Handle state = statesBefore.back()[event.replica];
+    const Harness::Reply reply = log.run(
+        {.verb = "ensure",
+         .operands = fmt::format(
+             "{} {} {} {} {:d} {}", state, event.call, dataWords(checked.calls[event.call], event.arguments),
+             readingWords(history.steps.back().readings), event.appliedAfter, outcome.property.index),
+         .before = state});
+    if (reply.is("broken")) return {Recurrence::Kind::Recurs};
+    // A condition that uses a macro is not recognised by its text.
+    return {Recurrence::Kind::Untested, "it does not find the postcondition false"};
+  }
+
+  Recurrence concludeInvariant(const search::Violation &outcome) {
+    const ir::Method &invariant = checked.invariants[outcome.property.index];
     if (ir::footprintOf(checked, invariant).arbitrary)
       return {Recurrence::Kind::Untested, "it depends on what an invariant reads from a clock"};
     const search::Handle state = states[outcome.replica];
-    const Harness::Reply reply = log.ask(fmt::format("holds {} {}", state, outcome.invariant), state);
+    const Harness::Reply reply = log.ask(fmt::format("holds {} {}", state, outcome.property.index), state);
     if (reply.is("no")) return {Recurrence::Kind::Recurs};
     if (!reply.is("yes")) return unexpected(invariant, reply);
     return {Recurrence::Kind::Differs, fmt::format("'{}' is true", invariant.name)};
@@ -130,7 +211,10 @@ private:
   StepLog log;
   std::vector<search::Handle> states;                    ///< By replica.
   std::vector<std::vector<search::Handle>> statesBefore; ///< By step, then by replica.
-  std::vector<search::Handle> messages;                  ///< By event.
+  std::vector<search::Handle> messages, wires;           ///< By event.
+  std::vector<search::Handle> products;                  ///< By step: what it sent, as that travels.
+  llvm::ArrayRef<search::Reading> unread;                ///< Of the present step.
+  std::optional<Recurrence> end;
 };
 
 } // namespace
@@ -147,9 +231,9 @@ std::vector<std::string_view> uncontrolledIn(const search::History &history) {
 }
 
 Recurrence playCompiled(const ir::Class &checked, Harness &harness, const search::History &history) {
-  for (const ir::Method *method : methodsCalledIn(checked, history))
-    if (!takesDeclaredValues(*method))
-      return {Recurrence::Kind::Untested, fmt::format("no values can be passed to '{}'", method->name)};
+  for (const ir::Method &method : methodsCalledIn(checked, history))
+    if (!takesDeclaredValues(method))
+      return {Recurrence::Kind::Untested, fmt::format("no values can be passed to '{}'", method.name)};
   harness.restart();
   Recurrence found = Rerun(checked, harness, history).run();
   harness.restart();

@@ -5,6 +5,7 @@
 #include "native/Flags.h"
 #include "native/Glue.h"
 #include "native/Recurrence.h"
+#include "native/TaskGlue.h"
 #include "native/Text.h"
 
 #include <fmt/format.h>
@@ -47,6 +48,11 @@ std::string shownCall(const ir::Method &method, const std::vector<ir::Value> &ar
   return fmt::format("{}({})", method.name, llvm::join(shown, ", "));
 }
 
+bool endsInPostcondition(const History &history) {
+  const auto *violation = std::get_if<search::Violation>(&history.outcome);
+  return violation && violation->property.kind == ir::Property::Kind::Postcondition;
+}
+
 /// Writes the function that plays one history.
 class Script {
 public:
@@ -59,7 +65,7 @@ public:
     for (unsigned replica = 0; replica < history.replicas.size(); ++replica) construct(replica);
     for (unsigned step = 0; step < history.steps.size(); ++step) {
       takeStates(step);
-      play(history.steps[step]);
+      play(history.steps[step], step);
     }
     out += '\n';
     std::visit([this](const auto &outcome) { conclude(outcome); }, history.outcome);
@@ -71,8 +77,10 @@ private:
 
   void construct(unsigned replica) {
     const search::Replica &made = history.replicas[replica];
+    const std::vector<std::string> arguments = glue.literals(constructorOf(checked), made.arguments, false);
+    const auto argument = [&](const ir::ParameterSpelling &, unsigned number) { return arguments[number]; };
     line(fmt::format("[[maybe_unused]] Node {}([](void *at) {{ return {}; }}{});", replicaVariable(replica),
-                     glue.construction(glue.literals(checked.constructor, made.arguments, false)),
+                     glue.building(checked.cpp.construction, argument, false),
                      readingsArgument(made.readings)));
   }
 
@@ -83,17 +91,78 @@ private:
   void takeStates(unsigned stepsDone) {
     std::set<unsigned> taken;
     for (const Step &later : history.steps)
-      if (later.action == Step::Action::MergeState && later.index == stepsDone &&
-          taken.insert(later.from).second)
+      if (later.action == Step::Action::MergeState && !codecOf(checked, later.channel) &&
+          later.index == stepsDone && taken.insert(later.from).second)
         line(fmt::format("const auto {} = {}.state();", stateVariable(later), replicaVariable(later.from)));
   }
 
-  void play(const Step &step) {
-    if (step.action == Step::Action::Call) return call(step);
-    line(fmt::format("{}.receive({}{});", replicaVariable(step.replica),
-                     step.action == Step::Action::Deliver ? fmt::format("message{}", step.index + 1)
-                                                          : stateVariable(step),
-                     readingsArgument(step.readings)));
+  static std::string productOf(unsigned step) { return fmt::format("sentAt{}", step + 1); }
+
+  void play(const Step &step, unsigned number) {
+    using Kind = search::Task::Kind;
+    const unsigned exchange = step.channel.index;
+    const auto keep = [&](const std::string &value) {
+      line(fmt::format("[[maybe_unused]] const auto {} = {};", productOf(number), value));
+    };
+    readings = readingsArgument(step.readings);
+    switch (step.action) {
+    case Step::Action::Call: return call(step);
+    case Step::Action::Deliver:
+      return deliver(step, fmt::format("wire{}", step.index + 1), fmt::format("message{}", step.index + 1));
+    case Step::Action::MergeState: return deliver(step, productOf(step.index - 1), stateVariable(step));
+    case Step::Action::EncodeState: return keep(encoded(step, "{}"));
+    case Step::Action::Restart:
+      out += "\n  " + comment(shownReplica(step.replica) + " restarts");
+      perform(step, {Kind::Load, {}, 0, step.arguments}, perform(step, {Kind::Save}, "{}"));
+      return;
+    case Step::Action::Digest: return keep(encoded(step, perform(step, {Kind::Digest, {}, exchange}, "{}")));
+    case Step::Action::Answer: {
+      const std::string digest = decoded(step, history.steps[step.index].channel, productOf(step.index));
+      return keep(encoded(step, perform(step, {Kind::Since, {}, exchange}, digest)));
+    }
+    case Step::Action::MergeAnswer:
+      return deliver(step, productOf(step.index), productOf(step.index) + ".message");
+    case Step::Action::Collect: break;
+    }
+    std::string message =
+        checked.collectors[step.collector].stableMessage ? fmt::format("made{}", step.index + 1) : "{}";
+    if (message != "{}" && step.from != step.replica && isDecoded(checked, step.channel))
+      message = decoded(step, step.channel, fmt::format("wire{}", step.index + 1));
+    perform(step, {Kind::Collect, {}, step.collector, step.arguments}, message);
+  }
+
+  /// The last argument of the next run within a step. The first run gets all its readings.
+  std::string nextReadings() { return readings.empty() ? "" : std::exchange(readings, ", unread()"); }
+
+  /// Gives the name of the result.
+  std::string perform(const Step &step, const search::Task &task, const std::string &input) {
+    std::string rest = replicaVariable(step.replica) + ", " + input + nextReadings();
+    if (!task.arguments.empty()) {
+      const ir::Method taker = argumentTakerOf(checked, task);
+      std::vector<std::string> values;
+      for (std::size_t i = 0; i < task.arguments.size(); ++i)
+        values.push_back(dataExpression(task.arguments[i], *taker.parameters[i].type));
+      rest += fmt::format("{}, parts({})", readings.empty() ? ", {}" : "", llvm::join(values, ", "));
+    }
+    std::string name = fmt::format("result{}", ++results);
+    line(fmt::format("[[maybe_unused]] const auto {} = {};", name, taskCall(checked, task, rest)));
+    return name;
+  }
+
+  std::string encoded(const Step &step, const std::string &value) {
+    return codecOf(checked, step.channel) ? perform(step, {search::Task::Kind::Encode, step.channel}, value)
+                                          : value;
+  }
+
+  std::string decoded(const Step &step, search::Channel channel, const std::string &wire) {
+    return codecOf(checked, channel) ? perform(step, {search::Task::Kind::Decode, channel}, wire) : wire;
+  }
+
+  /// Takes `wire` if the step's channel has a codec, and else `plain`.
+  void deliver(const Step &step, const std::string &wire, const std::string &plain) {
+    const std::string taken =
+        codecOf(checked, step.channel) ? decoded(step, step.channel, wire) + ".message" : plain;
+    line(fmt::format("{}.receive({}{});", replicaVariable(step.replica), taken, nextReadings()));
   }
 
   void call(const Step &step) {
@@ -105,21 +174,37 @@ private:
                                         shownCall(method, event.arguments)));
     line(fmt::format("const auto call{} = CRDT_CALL({});", number,
                      glue.call(method, glue.literals(method, event.arguments, false))));
-    const std::string arguments = fmt::format("call{}{}", number, readingsArgument(step.readings));
-    if (checked.style != ir::Style::Operation && !method.returnsDelta)
-      return line(fmt::format("{}.update({});", replica, arguments));
-    line(fmt::format("[[maybe_unused]] const auto message{} = {}.{}({});", number, replica,
-                     method.isEffector ? "broadcast" : "send", arguments));
-    if (checked.style != ir::Style::Operation || method.isEffector) return;
-    const bool appliesAfter = event.sent ? event.appliedAfter : !footprints.appliesOwnMessage(method);
-    line(fmt::format("{}{}.receive(message{}, unread());",
-                     appliesAfter ? "" : fmt::format("if (isConstCall<CrdtChecked>(call{})) ", number),
-                     replica, number));
+    const std::string arguments = fmt::format("call{}{}", number, nextReadings());
+    const bool isEncoded = event.sent && codecOf(checked, step.channel);
+    if (isEncoded || (event.sent && !checked.collectors.empty() && !method.isEffector))
+      line(fmt::format("[[maybe_unused]] const auto made{} = Life::foresee({}, {});", number, replica,
+                       arguments));
+    const bool isWatched = endsInPostcondition(history) && &step == &history.steps.back();
+    if (isWatched) line("reachedPostconditions = new std::vector<Postcondition>();");
+    const bool onlyUpdates = checked.style != ir::Style::Operation &&
+                             (!method.returnsDelta || checked.deltaRoutes.at(event.call).codec);
+    if (onlyUpdates)
+      line(fmt::format("{}{}.update({});", isWatched ? "const bool returned = " : "", replica, arguments));
+    else
+      line(fmt::format("[[maybe_unused]] const auto message{} = {}.{}({});", number, replica,
+                       method.isEffector ? "broadcast" : "send", arguments));
+    if (isWatched)
+      line("[[maybe_unused]] const auto &reached = *std::exchange(reachedPostconditions, nullptr);");
+    if (isWatched && onlyUpdates) line("if (!returned) finish(0, \"ok: the call throws\");");
+    if (checked.style == ir::Style::Operation && !method.isEffector) {
+      const bool appliesAfter = event.sent ? event.appliedAfter : !footprints.appliesOwnMessage(method);
+      line(fmt::format("{}{}.receive(message{}, unread());",
+                       appliesAfter ? "" : fmt::format("if (isConstCall<CrdtChecked>(call{})) ", number),
+                       replica, number));
+    }
+    if (isEncoded && !isWatched)
+      line(fmt::format("[[maybe_unused]] const auto wire{} = {};", number,
+                       encoded(step, fmt::format("made{}", number))));
   }
 
   /// A fix may make a call send what it once kept to itself. Both sides then have to receive it.
   void deliverUnsent(const search::Disagreement &outcome) {
-    if (checked.style != ir::Style::Operation) return;
+    if (checked.style != ir::Style::Operation || checked.firstLifeMethod()) return;
     for (unsigned index = 0; index < history.events.size(); ++index)
       for (const unsigned replica : {outcome.first.replica, outcome.second.replica})
         if (!history.events[index].sent && history.events[index].replica != replica)
@@ -127,9 +212,9 @@ private:
               fmt::format("{}.receive(message{}); // If there is one.", replicaVariable(replica), index + 1));
   }
 
-  static std::string side(unsigned replica, const std::vector<search::Reading> &readings) {
+  static std::string side(unsigned replica, const std::vector<search::Reading> &heard) {
     return fmt::format("at(\"{}\", {}{})", shownReplica(replica), replicaVariable(replica),
-                       readingsArgument(readings));
+                       readingsArgument(heard));
   }
 
   void conclude(const search::Disagreement &outcome) {
@@ -151,9 +236,73 @@ private:
   void conclude(const search::Failure &) { line("finish(0, \"ok: nothing failed\");"); }
 
   void conclude(const search::Violation &outcome) {
-    const ir::Method &invariant = checked.invariants[outcome.invariant];
+    switch (outcome.property.kind) {
+    case ir::Property::Kind::Invariant:
+      return concludeInvariant(checked.invariants[outcome.property.index], outcome.replica);
+    case ir::Property::Kind::Postcondition:
+      return concludePostcondition(checked.postconditions[outcome.property.index]);
+    case ir::Property::Kind::Model: return concludeModel(outcome.replica, outcome.departure);
+    }
+  }
+
+  void concludeInvariant(const ir::Method &invariant, unsigned replica) {
     line(fmt::format("expectInvariant({}, {}, CRDT_CALL({}));", stringLiteral(invariant.name + "()"),
-                     side(outcome.replica, {}), glue.call(invariant, {})));
+                     side(replica, {}), glue.call(invariant, {})));
+  }
+
+  void concludePostcondition(const ir::Postcondition &asked) {
+    const ir::Method &method = checked.calls[asked.call];
+    const search::Event &event = history.events.back();
+    const std::string text = stringLiteral(asked.text);
+    line(fmt::format("expectPostcondition({}, {});", text,
+                     asked.cpp.empty()
+                         ? fmt::format("isFalse(reached, {})", text)
+                         : "!" + glue.condition(asked.cpp, Glue::parametersOf(method),
+                                                fmt::format("&{}.copy()", replicaVariable(event.replica)),
+                                                glue.literals(method, event.arguments, false))));
+  }
+
+  /// A call of one of the model's methods, whose first parameter is the object.
+  std::string callOfModel(ir::Method method, const search::Values &arguments) {
+    method.parameters.erase(method.parameters.begin());
+    return glue.call(method, glue.literals(method, arguments, true));
+  }
+
+  /// An expression for the model after some events.
+  std::string modelAfter(const std::vector<unsigned> &order) {
+    const ir::Model &model = checked.model.value();
+    std::string calls;
+    for (const unsigned index : order) {
+      const search::Event &event = history.events[index];
+      search::Values plain;
+      for (std::size_t i = 0; i < event.arguments.size(); ++i)
+        if (checked.calls[event.call].parameters[i].role == ir::Role::Plain)
+          plain.push_back(event.arguments[i]);
+      calls += fmt::format(" (void){};", callOfModel(model.calls[event.call], plain));
+    }
+    return fmt::format("modelAfter<{}>([]([[maybe_unused]] auto &self) {{{} }})", glue.type(model.cpp),
+                       calls);
+  }
+
+  void concludeModel(unsigned replica, const search::Departure &departure) {
+    const ir::Model &model = checked.model.value();
+    std::vector<std::string> tests;
+    for (const search::Departure::Asked &asked : departure.asked) {
+      const ir::Method &query = checked.queries[model.queries[asked.query].query];
+      glue.describe(query.cpp.result);
+      tests.push_back(fmt::format("answersAsModel({}, {}, CRDT_CALL({}), model, CRDT_CALL({}))",
+                                  stringLiteral(shownCall(query, asked.arguments)), side(replica, {}),
+                                  glue.call(query, glue.literals(query, asked.arguments, true)),
+                                  callOfModel(model.queries[asked.query].answer, asked.arguments)));
+    }
+    if (departure.allowed.empty())
+      return line(fmt::format("expectModel({} != nullptr);", modelAfter(departure.failingOrder)));
+    line(fmt::format("const auto fits = [&](auto *model) {{\n    return {};\n  }};",
+                     llvm::join(tests, " &&\n           ")));
+    std::vector<std::string> orders;
+    for (const search::Departure::Allowed &allowed : departure.allowed)
+      orders.push_back(fmt::format("fits({})", modelAfter(allowed.order)));
+    line(fmt::format("expectModel({});", llvm::join(orders, " ||\n              ")));
   }
 
   const ir::Class &checked;
@@ -161,6 +310,8 @@ private:
   Glue &glue;
   ir::Footprints footprints;
   std::string out;
+  std::string readings; ///< For the next run within the present step.
+  unsigned results = 0;
 };
 
 bool fails(const History &history, search::Failure::Kind kind) {
@@ -247,7 +398,11 @@ llvm::Expected<std::string> reproducerOf(const ir::Class &checked, const ir::Pol
                                          const History &history, const BuildRecipe &recipe,
                                          const std::string &folder) {
   Glue glue(checked);
-  const std::string receiver = glue.receiver(true);
+  if (const std::string obstacle = obstacleInLife(checked); !obstacle.empty())
+    return llvm::createStringError("no program can call '" + checked.name + "': " + obstacle);
+  const bool hasTasks = !search::tasksOf(checked).empty();
+  std::string receiver = glue.receiver(true);
+  if (hasTasks) receiver += taskFunctions(checked, glue);
   const std::string script = Script(checked, history, glue).write();
   llvm::Expected<std::string> declarations = glue.declarations();
   if (!declarations) return declarations.takeError();
@@ -261,6 +416,8 @@ llvm::Expected<std::string> reproducerOf(const ir::Class &checked, const ir::Pol
   }
   std::set<Runtime> runtime{Runtime::Replay};
   if (glue.makesArguments()) runtime.insert(Runtime::MakeArguments);
+  if (hasTasks) runtime.insert(Runtime::Life);
+  if (endsInPostcondition(history)) runtime.insert(Runtime::Postconditions);
   if (hasReadings(history)) runtime.insert(Runtime::Readings);
 
   return comment(fmt::format("A history of {} that {} allows, written by crdt-check.", checked.name,
@@ -304,7 +461,7 @@ ReproducerFolder::add(const ir::Class &checked, std::span<const Refutation> refu
     if (!text) return text.takeError();
     std::string stem = fmt::format("{}-{}", fileStem(checked.name), policy.name);
     if (const auto *violation = std::get_if<search::Violation>(&history.outcome))
-      stem += "-" + fileStem(checked.invariants[violation->invariant].name);
+      stem += "-" + fileStem(checked.nameOf(violation->property));
     std::string name = stem;
     for (unsigned again = 2; !names.insert(llvm::StringRef(name).lower()).second; ++again)
       name = fmt::format("{}-{}", stem, again);

@@ -1,6 +1,7 @@
 #include "native/Signatures.h"
 
 #include "native/Glue.h"
+#include "native/TaskGlue.h"
 
 #include <algorithm>
 
@@ -50,7 +51,7 @@ bool isCallable(const ir::Method &method) {
   if (method.cpp.parameters.size() < method.parameters.size() || !search::Signature::of(method).callable)
     return false;
   for (std::size_t i = 0; i < method.parameters.size(); ++i)
-    if (!canMake(*sampledType(method, i), 0)) return false;
+    if (!method.parameters[i].source.empty() || !canMake(*sampledType(method, i), 0)) return false;
   return true;
 }
 
@@ -61,7 +62,13 @@ bool takesDeclaredValues(const ir::Method &method) {
 
 search::Signatures signaturesOf(const ir::Class &checked) {
   search::Signatures signatures(checked);
-  signatures.constructor = signatureOf(checked.constructor);
+  signatures.constructor = signatureOf(constructorOf(checked));
+  if (checked.restart) signatures.load = signatureOf(argumentTakerOf(checked, {search::Task::Kind::Load}));
+  for (unsigned i = 0; i < checked.collectors.size(); ++i) {
+    const bool wasCallable = signatures.collectors[i].callable;
+    signatures.collectors[i] = signatureOf(argumentTakerOf(checked, {search::Task::Kind::Collect, {}, i}));
+    signatures.collectors[i].callable &= wasCallable;
+  }
   std::ranges::transform(checked.calls, signatures.calls.begin(), signatureOf);
   std::ranges::transform(checked.queries, signatures.queries.begin(), signatureOf);
   return signatures;

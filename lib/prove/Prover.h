@@ -28,9 +28,6 @@ public:
 
   Proof converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort);
   Proof keeps(ir::Property property, const ir::Policy &policy, const ir::Coordination &coordination);
-  Proof keeps(unsigned invariant, const ir::Policy &policy, const ir::Coordination &coordination) {
-    return keeps({ir::Property::Kind::Invariant, invariant}, policy, coordination);
-  }
   /// These hold under every policy.
   std::vector<Warning> warnings();
 

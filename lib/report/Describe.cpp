@@ -2,6 +2,7 @@
 
 #include "report/Story.h"
 #include "report/Suggestions.h"
+#include "report/Warnings.h"
 #include "report/Wording.h"
 
 #include "llvm/ADT/StringRef.h"
@@ -64,6 +65,52 @@ std::string reasonOf(const prove::Obstacle &obstacle) {
   if (obstacle.kind == ObstacleKind::Limit) return "the check reached a limit: " + obstacle.detail;
   return "no proof was found that " + openQuestion(obstacle) +
          (obstacle.detail.empty() ? "" : " (" + obstacle.detail + ")");
+}
+
+std::string codecReasonOf(const prove::Obstacle &obstacle, const search::RoundTrips &trips, bool ofProperty) {
+  const std::string methods = listed(inQuotes(obstacle.methods));
+  const std::string evidence =
+      trips.tried == 0 ? "no value could be passed through " + methods
+      : trips.unchanged == trips.tried
+          ? fmt::format("that held for {}, passed through {}", counted(trips.tried, "value"), methods)
+          : fmt::format("that held for only {} of {}, passed through {}", trips.unchanged,
+                        counted(trips.tried, "value"), methods);
+  return fmt::format("it {} if decode undoes encode; {}", ofProperty ? "holds" : "converges", evidence);
+}
+
+std::string promiseOf(const ir::Assumption &assumption) {
+  const std::string name = inQuotes(assumption.name);
+  switch (assumption.kind) {
+  case ir::Assumption::Kind::Pure:
+    return name + " is pure: its result depends on its arguments alone, and it changes nothing";
+  case ir::Assumption::Kind::Ignore: return name + " can be ignored: it has no effect on the class";
+  case ir::Assumption::Kind::Aborts: return name + " aborts, as a failed assertion does";
+  case ir::Assumption::Kind::Arbitrary: return name + " gives an arbitrary value, and changes nothing";
+  case ir::Assumption::Kind::Fresh: return name + " gives a fresh value at each call";
+  case ir::Assumption::Kind::Type: break;
+  }
+  return fmt::format("{} behaves as '{}', but any change invalidates references", name, assumption.standsFor);
+}
+
+/// How the diagnostics of one kind of property speak of it.
+struct PropertyWords {
+  PropertyReport::Kind kind;
+  std::string_view check, keeps, breaks;
+  std::string object;
+};
+
+PropertyWords wordsFor(const ir::Class &checked, const ir::Property &property) {
+  const std::string name = inQuotes(checked.nameOf(property));
+  using enum PropertyReport::Kind;
+  switch (property.kind) {
+  case ir::Property::Kind::Invariant:
+    return {Invariant, checks::invariant, "keeps", "breaks", "its invariant " + name};
+  case ir::Property::Kind::Postcondition:
+    return {Postcondition, checks::ensure, "keeps", "breaks",
+            fmt::format("the postcondition '{}' of {}", checked.postconditions[property.index].text, name)};
+  case ir::Property::Kind::Model: break;
+  }
+  return {Model, checks::model, "follows", "departs from", "its model " + name};
 }
 
 std::string_view ruleName(prove::Proof::Rule rule) {
@@ -138,7 +185,7 @@ std::string extentOf(const native::ExecuteResult &execution) {
 class Describer {
 public:
   Describer(const check::ClassResult &result, const DescribeOptions &options)
-      : result(result), checked(*result.checked), options(options) {}
+      : result(result), checked(*result.checked), properties(checked.properties()), options(options) {}
 
   ClassReport describe() && {
     report.name = checked.name;
@@ -146,15 +193,22 @@ public:
     report.style = checked.style == ir::Style::Operation ? "operation"
                    : checked.style == ir::Style::State   ? "state"
                                                          : "delta";
-    report.generic = std::ranges::count(checked.module.types, ir::Kind::Opaque, &ir::Type::kind) > 0;
+    report.generic = std::ranges::any_of(checked.module.types, [](const ir::Type &type) {
+      return type.kind == ir::Kind::Opaque && type.flavour != ir::Flavour::Payload;
+    });
+    for (const ir::Assumption &assumption : checked.assumptions)
+      report.assumptions.push_back(promiseOf(assumption));
     if (options.suggested) report.suggestions = describeSuggestions(result);
     for (const check::PolicyResult &decided : result.results) {
       report.results.push_back(describePolicy(decided));
       if (decided.claimed) diagnose(decided, report.results.back());
       addDispute(decided.policy, decided.convergence, "");
-      for (std::size_t i = 0; i < decided.invariants.size(); ++i)
-        addDispute(decided.policy, decided.invariants[i], checked.invariants[i].name);
+      for (std::size_t i = 0; i < properties.size(); ++i)
+        addDispute(decided.policy, decided.properties[i], report.results.back().properties[i].key());
     }
+    for (const prove::Warning &warning : result.warnings)
+      report.diagnostics.push_back(
+          describeWarning(checked, warning, options.warningsAreErrors ? Severity::Error : Severity::Warning));
     if (options.execution) addTrouble(*options.execution);
     if (report.suggestions) addSuggestionDiagnostics(checked, report);
     return std::move(report);
@@ -163,15 +217,18 @@ public:
 private:
   PolicyReport describePolicy(const check::PolicyResult &decided) {
     PolicyReport told{std::string(decided.policy.name), decided.claimed,
-                      describeFinding(decided.policy, decided.convergence)};
-    for (std::size_t i = 0; i < decided.invariants.size(); ++i)
-      told.invariants.push_back(
-          {checked.invariants[i].name, describeFinding(decided.policy, decided.invariants[i])});
+                      describeFinding(decided.policy, decided.convergence, false)};
+    for (std::size_t i = 0; i < properties.size(); ++i) {
+      const bool hasCondition = properties[i].kind == ir::Property::Kind::Postcondition;
+      told.properties.push_back({wordsFor(checked, properties[i]).kind, checked.nameOf(properties[i]),
+                                 hasCondition ? checked.postconditions[properties[i].index].text : "",
+                                 describeFinding(decided.policy, decided.properties[i], true)});
+    }
     if (decided.remedy) told.remedy = decided.remedy->name;
     return told;
   }
 
-  Finding describeFinding(const ir::Policy &policy, const check::Finding &finding) {
+  Finding describeFinding(const ir::Policy &policy, const check::Finding &finding, bool ofProperty) {
     Finding told;
     switch (finding.verdict) {
     case check::Verdict::Proved:
@@ -184,15 +241,22 @@ private:
       told.story = tell(checked, *finding.history);
       if (!finding.trial.empty()) told.story->advice.push_back(finding.trial);
       break;
+    case check::Verdict::Bounded:
+      told.verdict = Verdict::Bounded;
+      told.searchedEvents = finding.searchedEvents;
+      break;
     case check::Verdict::Unknown:
       const std::optional<prove::Obstacle> &obstacle = finding.proof.obstacle;
       told.reason = obstacle ? reasonOf(*obstacle) : "no proof was found";
+      if (obstacle && obstacle->kind == ObstacleKind::DecodeUndoesEncode)
+        told.reason = codecReasonOf(*obstacle, finding.roundTrips, ofProperty);
       if (finding.dispute) told.reason = "crdt-check's analysis and a run of the compiled class disagree";
       told.reasonLocation = obstacle ? orElse(obstacle->location, checked.location) : checked.location;
       told.searchedEvents = finding.searchedEvents;
       report.lacksBody |= obstacle && isMissingBody(*obstacle);
       break;
     }
+    told.assumptions.insert(told.assumptions.end(), report.assumptions.begin(), report.assumptions.end());
     return told;
   }
 
@@ -204,21 +268,54 @@ private:
       addRefutation(decided, checks::diverges, fmt::format("{} diverges {}", name, under),
                     *told.convergence.story);
       break;
+    case Verdict::Bounded:
     case Verdict::Unknown:
       addUnknown(decided, fmt::format("{} converges {}", name, under), decided.convergence, told.convergence);
       break;
     }
-    for (std::size_t i = 0; i < told.invariants.size(); ++i) {
-      const Finding &finding = told.invariants[i].finding;
+    for (std::size_t i = 0; i < properties.size(); ++i) {
       const std::size_t before = report.diagnostics.size();
-      const std::string invariant = fmt::format("its invariant '{}' {}", told.invariants[i].name, under);
-      if (finding.verdict == Verdict::Refuted)
-        addRefutation(decided, checks::invariant, fmt::format("{} breaks {}", name, invariant),
-                      *finding.story);
-      if (finding.verdict == Verdict::Unknown)
-        addUnknown(decided, fmt::format("{} keeps {}", name, invariant), decided.invariants[i], finding);
-      if (report.diagnostics.size() > before) report.diagnostics.back().invariant = told.invariants[i].name;
+      diagnoseProperty(decided, i, told.properties[i].finding);
+      if (report.diagnostics.size() > before) report.diagnostics.back().property = told.properties[i].key();
     }
+  }
+
+  void diagnoseProperty(const check::PolicyResult &decided, std::size_t index, const Finding &finding) {
+    const PropertyWords words = wordsFor(checked, properties[index]);
+    const auto claim = [&](std::string_view verb) {
+      return fmt::format("'{}' {} {} under {}", checked.name, verb, words.object, decided.policy.title);
+    };
+    switch (finding.verdict) {
+    case Verdict::Proved: break;
+    case Verdict::Refuted: addRefutation(decided, words.check, claim(words.breaks), *finding.story); break;
+    case Verdict::Unknown: addUnknown(decided, claim(words.keeps), decided.properties[index], finding); break;
+    case Verdict::Bounded:
+      add(decided, checks::converges, Severity::Remark, checked.locationOf(properties[index]),
+          fmt::format("{} as far as the search went: there is no proof, and no violation was found in "
+                      "histories of up to {}",
+                      claim(words.keeps), counted(finding.searchedEvents, "call")));
+      break;
+    }
+  }
+
+  /// The properties that are proved, as the end of a sentence.
+  static std::string provedProperties(const PolicyReport &told) {
+    std::vector<std::string> kept, ensuring, parts;
+    for (const PropertyReport &property : told.properties) {
+      const auto isOpenNamesake = [&](const PropertyReport &other) {
+        return other.kind == property.kind && other.name == property.name &&
+               other.finding.verdict != Verdict::Proved;
+      };
+      const std::string name = inQuotes(property.name);
+      if (std::ranges::any_of(told.properties, isOpenNamesake)) continue;
+      if (property.kind == PropertyReport::Kind::Invariant) kept.push_back(name);
+      if (property.kind == PropertyReport::Kind::Postcondition && std::ranges::count(ensuring, name) == 0)
+        ensuring.push_back(name);
+      if (property.kind == PropertyReport::Kind::Model) parts.push_back("follows its model " + name);
+    }
+    if (!ensuring.empty()) kept.push_back("the postconditions of " + listed(ensuring));
+    if (!kept.empty()) parts.insert(parts.begin(), "keeps " + listed(kept));
+    return parts.empty() ? "" : ", and " + joined(parts, ", and ");
   }
 
   Diagnostic &add(const check::PolicyResult &decided, std::string_view check, Severity severity,
@@ -231,12 +328,9 @@ private:
   }
 
   void addProof(const check::PolicyResult &decided, const PolicyReport &told) {
-    std::vector<std::string> kept;
-    for (const InvariantReport &invariant : told.invariants)
-      if (invariant.finding.verdict == Verdict::Proved) kept.push_back(inQuotes(invariant.name));
-    Diagnostic &proof = add(decided, checks::converges, Severity::Remark, checked.location,
-                            fmt::format("'{}' converges under {}{}", checked.name, decided.policy.title,
-                                        kept.empty() ? "" : ", and keeps " + listed(kept)));
+    Diagnostic &proof = add(
+        decided, checks::converges, Severity::Remark, checked.location,
+        fmt::format("'{}' converges under {}{}", checked.name, decided.policy.title, provedProperties(told)));
     if (!decided.convergence.trial.empty())
       proof.notes.push_back({checked.location, decided.convergence.trial});
     if (!options.explain) return;
@@ -251,16 +345,19 @@ private:
     const prove::Proof &used = decided.convergence.proof;
     for (const prove::Proof::Rule rule : used.rules) note("proved: " + std::string(ruleName(rule)));
     explain(told.convergence);
-    for (const InvariantReport &invariant : told.invariants) explain(invariant.finding);
+    for (const PropertyReport &property : told.properties) explain(property.finding);
     if (!used.ignored.empty())
       note("left out, since no answer depends on it: " + listed(inQuotes(used.ignored)));
   }
 
   void addRefutation(const check::PolicyResult &decided, std::string_view check, std::string message,
                      const Story &story) {
-
     Diagnostic &error = add(decided, check, Severity::Error, story.blamed(), std::move(message));
     error.notes = notesOf(story, error.location);
+    if (options.explain)
+      for (const std::string &assumption : report.assumptions)
+        error.notes.push_back({checked.location, "assumed: " + assumption});
+    if (check != checks::diverges && check != checks::invariant) return;
     if (std::string remedy = remedyFor(decided); !remedy.empty())
       error.notes.push_back({orElse(checked.claimLocation, checked.location), std::move(remedy)});
   }
@@ -297,14 +394,14 @@ private:
     unknown.notes.push_back({checked.location, "try to " + listed(thingsToTry(finding), "or")});
   }
 
-  /// `invariant` is empty for convergence.
-  void addDispute(const ir::Policy &policy, const check::Finding &finding, const std::string &invariant) {
+  /// `property` is empty for convergence.
+  void addDispute(const ir::Policy &policy, const check::Finding &finding, const std::string &property) {
     if (!finding.dispute) return;
     const check::Dispute &dispute = *finding.dispute;
     const bool wasProved = dispute.verdict == check::Verdict::Proved;
-    const std::string claim = invariant.empty()
+    const std::string claim = property.empty()
                                   ? (wasProved ? "converges" : "diverges")
-                                  : fmt::format("{} '{}'", wasProved ? "keeps" : "breaks", invariant);
+                                  : fmt::format("{} '{}'", wasProved ? "keeps" : "breaks", property);
     const std::string run = wasProved ? "the compiled class goes wrong in this history"
                                       : "when the compiled class plays this history, " + dispute.instead;
     Story story = tell(checked, dispute.history);
@@ -319,7 +416,7 @@ private:
                                 checked.name, claim, policy.title, run),
          .notes = notesOf(story, checked.location),
          .policy = std::string(policy.name),
-         .invariant = invariant});
+         .property = property});
   }
 
   void addTrouble(const native::ExecuteResult &execution) {
@@ -347,6 +444,9 @@ private:
     } else if (obstacle.kind == ObstacleKind::Limit) {
       if (obstacle.detail.find("time") != std::string::npos) things.emplace_back("raise --time-limit");
       things.emplace_back("simplify this code");
+    } else if (obstacle.kind == ObstacleKind::DecodeUndoesEncode) {
+      things.emplace_back(
+          "send structs, containers, or bytes in fields of fixed width, for which there are proofs");
     } else {
       things.emplace_back("state what callers guarantee (CRDT_REQUIRE, CRDT_FRESH, CRDT_CLOCK)");
       things.push_back(fmt::format("search further with --search-depth={}",
@@ -358,6 +458,7 @@ private:
 
   const check::ClassResult &result;
   const ir::Class &checked;
+  const std::vector<ir::Property> properties;
   const DescribeOptions &options;
   ClassReport report;
 };

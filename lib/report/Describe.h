@@ -11,6 +11,7 @@ struct DescribeOptions {
   bool explain = false;
   bool suggested = false;                           ///< Suggestions were looked for.
   const native::ExecuteResult *execution = nullptr; ///< Under --execute.
+  bool warningsAreErrors = false;
 };
 
 /// Words the verdicts. Claims get diagnostics; policies that only the matrix shows do not.

@@ -16,12 +16,23 @@ namespace checks {
 inline constexpr std::string_view diverges = "crdt-diverges";
 inline constexpr std::string_view unknown = "crdt-unknown";
 inline constexpr std::string_view invariant = "crdt-invariant";
+inline constexpr std::string_view ensure = "crdt-ensure";
+inline constexpr std::string_view model = "crdt-model";
+inline constexpr std::string_view vacuous = "crdt-vacuous";
+inline constexpr std::string_view unreplicated = "crdt-unreplicated";
 inline constexpr std::string_view annotation = "crdt-annotation";
 inline constexpr std::string_view config = "crdt-config";
 inline constexpr std::string_view converges = "crdt-converges"; ///< A proof, as a remark.
 inline constexpr std::string_view suggest = "crdt-suggest";     ///< The least coordination, as a remark.
 inline constexpr std::string_view compile = "clang-diagnostic-error";
 inline constexpr std::string_view tool = "crdt-check"; ///< A file that could not be checked at all.
+
+/// Whether a diagnostic of this check tells a history.
+constexpr bool refutes(std::string_view check) {
+  return check == diverges || check == invariant || check == ensure || check == model;
+}
+/// Whether this is one of the warnings that need no mark.
+constexpr bool warnsOfIntent(std::string_view check) { return check == vacuous || check == unreplicated; }
 } // namespace checks
 
 enum class Severity : std::uint8_t { Remark, Warning, Error };
@@ -59,7 +70,7 @@ struct Diagnostic {
   std::vector<Note> notes;
   std::vector<Fix> fixes; ///< Alternatives, the best first. Only when suggestions were asked for.
   std::string policy;     ///< The policy that the diagnostic is about, if any.
-  std::string invariant;  ///< The invariant that the diagnostic is about, if any.
+  std::string property;   ///< The PropertyReport::key of what the diagnostic is about, if that is a property.
 
   auto operator<=>(const Diagnostic &) const = default;
 };

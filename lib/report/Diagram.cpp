@@ -41,6 +41,13 @@ std::vector<std::string> wrapped(std::string_view raw, std::size_t width) {
   return lines;
 }
 
+std::string allowedInstead(const Story &story, std::size_t answer) {
+  std::vector<std::string> values;
+  for (const Story::Allowed &allowed : story.allowed)
+    if (std::ranges::count(values, allowed.values[answer]) == 0) values.push_back(allowed.values[answer]);
+  return values.empty() ? "" : ", but the model has " + listed(values, "or");
+}
+
 struct Card {
   unsigned lane = 0;
   std::string_view kind;
@@ -62,21 +69,24 @@ public:
     for (const Story::Step &step : story.steps)
       steps.push_back({step.replica, step.action == Story::Step::Action::Call ? "call" : "receipt",
                        (step.number ? fmt::format("{}. ", step.number) : "") + step.label, step.stateAfter});
-    for (const Story::Answer &answer : story.answers)
-      answers.push_back({answer.replica, "answer", answer.question, answer.value});
+    for (std::size_t i = 0; i < story.answers.size(); ++i) {
+      const Story::Answer &answer = story.answers[i];
+      answers.push_back({answer.replica, "answer", answer.question, answer.value + allowedInstead(story, i)});
+    }
     for (const std::vector<Card> *cards : {&starts, &steps, &answers})
       for (const Card &card : *cards)
         letters =
             std::clamp(std::max({letters, card.heading.size(), card.body.size()}), narrowestCard, widestCard);
     placeRow(starts);
     for (Card &step : steps) placeRow({&step, 1});
-    placeRow(answers);
+    if (story.showsDisagreement()) placeRow(answers);
+    for (Card &answer : answers)
+      if (!story.showsDisagreement()) placeRow({&answer, 1});
   }
 
   std::string draw() {
     const bool loopsAtRight = std::ranges::any_of(story.steps, [&](const Story::Step &step) {
-      return step.action != Story::Step::Action::Call && step.from == step.replica &&
-             step.replica + 1 == starts.size();
+      return step.takesFromSender() && step.from == step.replica && step.replica + 1 == starts.size();
     });
     const int width = leftOf(static_cast<unsigned>(starts.size())) - (loopsAtRight ? 0 : gutterWidth - 1);
     svg = fmt::format(
@@ -88,10 +98,10 @@ public:
                          "\n",
                          leftOf(start.lane) + cardWidth() / 2, start.top, bottom - rowGap);
     for (std::size_t i = 0; i < steps.size(); ++i)
-      if (story.steps[i].action != Story::Step::Action::Call) drawMessage(story.steps[i], steps[i]);
+      if (story.steps[i].takesFromSender()) drawMessage(story.steps[i], steps[i]);
     for (const std::vector<Card> *cards : {&starts, &steps, &answers})
       for (const Card &card : *cards) drawCard(card);
-    if (answers.size() == 2) drawMismatch();
+    if (story.showsDisagreement()) drawMismatch();
     return svg + "</svg>\n";
   }
 

@@ -74,12 +74,12 @@ private:
     return fmt::format("c{}-{}-{}", classIndex + 1, policy, row);
   }
 
-  /// Row 0 is convergence, and the invariants follow.
+  /// Row 0 is convergence, and the properties follow.
   static const Finding &findingAt(const PolicyReport &result, std::size_t row) {
-    return row ? result.invariants[row - 1].finding : result.convergence;
+    return row ? result.properties[row - 1].finding : result.convergence;
   }
   static std::size_t rowsOf(const ClassReport &told) {
-    return 1 + (told.results.empty() ? 0 : told.results.front().invariants.size());
+    return 1 + (told.results.empty() ? 0 : told.results.front().properties.size());
   }
 
   void writeProblem(const Diagnostic &problem) {
@@ -100,8 +100,8 @@ private:
       const ClassReport &told = report.classes[i];
       for (std::size_t row = 0; row < rowsOf(told); ++row) {
         if (row)
-          put("<tr><th class=\"invariant\"><code>{}()</code></th>",
-              told.results.front().invariants[row - 1].name);
+          put("<tr><th class=\"invariant\"><code>{}</code></th>",
+              told.results.front().properties[row - 1].label());
         else
           put("<tr><th><a href=\"#c{}\"><code>{}</code></a></th>", i + 1, told.name);
         for (const std::string &policy : policies) writeCell(i, resultUnder(told, policy), row);
@@ -112,11 +112,11 @@ private:
   }
 
   void writeCell(std::size_t classIndex, const PolicyReport *result, std::size_t row) {
-    if (!result || row > result->invariants.size()) return put("<td></td>");
+    if (!result || row > result->properties.size()) return put("<td></td>");
     const Verdict verdict = findingAt(*result, row).verdict;
     put("<td><a class=\"verdict {}{}\" href=\"#{}\">{}</a></td>", toneOf(verdict),
         result->claimed ? " claimed" : "", anchorOf(classIndex, result->policy, row),
-        row ? invariantWord(verdict) : convergenceWord(verdict));
+        row ? propertyWord(verdict) : convergenceWord(verdict));
   }
 
   /// Policies that have the same finding share one section.
@@ -126,11 +126,15 @@ private:
         placeOf(told.location));
     if (!told.compiledIn.empty())
       put("<p class=\"minor\">As compiled for <code>{}</code>.</p>\n", options.paths(told.compiledIn));
-    for (const Verdict verdict : {Verdict::Refuted, Verdict::Unknown, Verdict::Proved}) {
+    for (const Diagnostic &diagnostic : told.diagnostics)
+      if (checks::warnsOfIntent(diagnostic.check)) writeProblem(diagnostic);
+    for (const std::string &assumption : told.assumptions)
+      put("<p class=\"minor\">Assumed: {}.</p>\n", assumption);
+    for (const Verdict verdict : {Verdict::Refuted, Verdict::Unknown, Verdict::Bounded, Verdict::Proved}) {
       for (std::size_t row = 0; row < rowsOf(told); ++row) {
         std::vector<std::vector<const PolicyReport *>> groups;
         for (const PolicyReport &result : told.results) {
-          if (row > result.invariants.size() || findingAt(result, row).verdict != verdict) continue;
+          if (row > result.properties.size() || findingAt(result, row).verdict != verdict) continue;
           const auto group = std::ranges::find_if(groups, [&](const auto &others) {
             return verdict == Verdict::Proved || findingAt(*others.front(), row) == findingAt(result, row);
           });
@@ -153,12 +157,21 @@ private:
       names.push_back(each->policy);
     }
     put("<h3><span class=\"verdict {}\">{}</span> {}under {}</h3>\n", toneOf(finding.verdict),
-        row ? invariantWord(finding.verdict) : convergenceWord(finding.verdict),
-        row ? result.invariants[row - 1].name + "() " : "",
+        row ? propertyWord(finding.verdict) : convergenceWord(finding.verdict),
+        row ? result.properties[row - 1].label() + " " : "",
         group.size() == 1 ? fmt::format("{} ({})", titleOf(result.policy), result.policy) : listed(names));
     switch (finding.verdict) {
     case Verdict::Proved: writeProof(result, finding); break;
-    case Verdict::Refuted: writeStory(*finding.story, result.remedy); break;
+    case Verdict::Refuted:
+      writeStory(*finding.story,
+                 row == 0 || result.properties[row - 1].kind == PropertyReport::Kind::Invariant
+                     ? result.remedy
+                     : "");
+      break;
+    case Verdict::Bounded:
+      put("<p>There is no proof, and the search found no violation in histories of up to {}.</p>\n",
+          counted(finding.searchedEvents, "call"));
+      break;
     case Verdict::Unknown: writeUnknown(finding); break;
     }
     out << "</section>\n";

@@ -2,8 +2,40 @@
 #include "report/JsonStream.h"
 #include "report/Wording.h"
 
+#include <algorithm>
+
 namespace crdt::report {
 namespace {
+
+std::string_view actionWord(Story::Step::Action action) {
+  switch (action) {
+  case Story::Step::Action::Call: return "call";
+  case Story::Step::Action::Deliver: return "deliver";
+  case Story::Step::Action::Merge: return "merge";
+  case Story::Step::Action::Encode: return "encode";
+  case Story::Step::Action::Restart: return "restart";
+  case Story::Step::Action::Digest: return "digest";
+  case Story::Step::Action::Answer: return "answer";
+  case Story::Step::Action::Collect: break;
+  }
+  return "collect";
+}
+
+/// The properties of one kind. The postconditions of a method count as one, which has their worst verdict.
+std::vector<PropertyReport> propertiesOfKind(const PolicyReport &result, PropertyReport::Kind kind) {
+  std::vector<PropertyReport> found;
+  for (const PropertyReport &property : result.properties) {
+    if (property.kind != kind) continue;
+    const auto namesake = std::ranges::find(found, property.name, &PropertyReport::name);
+    const Verdict verdict = property.finding.verdict;
+    if (kind != PropertyReport::Kind::Postcondition || namesake == found.end())
+      found.push_back(property);
+    else if (verdict != Verdict::Proved && namesake->finding.verdict != Verdict::Refuted &&
+             namesake->finding.verdict != verdict)
+      *namesake = property;
+  }
+  return found;
+}
 
 class JsonWriter {
 public:
@@ -48,6 +80,12 @@ private:
     if (told.suggestions)
       json.objects("suggestions", *told.suggestions,
                    [&](const Suggestion &suggestion) { writeSuggestion(suggestion); });
+    if (!told.assumptions.empty()) json.texts("assumptions", told.assumptions);
+    std::vector<Diagnostic> warnings = told.diagnostics;
+    std::erase_if(warnings,
+                  [](const Diagnostic &diagnostic) { return !checks::warnsOfIntent(diagnostic.check); });
+    if (!warnings.empty())
+      json.objects("warnings", warnings, [&](const Diagnostic &warning) { writeDiagnostic(warning); });
     json.objects("diagnostics", told.diagnostics,
                  [&](const Diagnostic &diagnostic) { writeDiagnostic(diagnostic); });
   }
@@ -58,11 +96,20 @@ private:
     json.attribute("claimed", result.claimed);
     writeEvidence(result.convergence);
     if (!result.remedy.empty()) json.text("remedy", result.remedy);
-    json.objects("invariants", result.invariants, [&](const InvariantReport &invariant) {
-      json.text("name", invariant.name);
-      json.text("verdict", invariantWord(invariant.finding.verdict));
-      writeEvidence(invariant.finding);
-    });
+    using enum PropertyReport::Kind;
+    const auto write = [&](const PropertyReport &property) { writeProperty(property); };
+    json.objects("invariants", propertiesOfKind(result, Invariant), write);
+    if (const std::vector<PropertyReport> ensures = propertiesOfKind(result, Postcondition); !ensures.empty())
+      json.objects("ensures", ensures, write);
+    for (const PropertyReport &model : propertiesOfKind(result, Model))
+      json.attributeObject("model", [&] { write(model); });
+  }
+
+  void writeProperty(const PropertyReport &property) {
+    json.text("name", property.name);
+    json.text("verdict", propertyWord(property.finding.verdict));
+    if (!property.condition.empty()) json.text("condition", property.condition);
+    writeEvidence(property.finding);
   }
 
   void writeEvidence(const Finding &finding) {
@@ -75,9 +122,11 @@ private:
     case Verdict::Unknown:
       json.text("reason", finding.reason);
       writePlace(finding.reasonLocation);
-      json.attribute("searchedEvents", finding.searchedEvents);
-      break;
+      [[fallthrough]];
+    case Verdict::Bounded: json.attribute("searchedEvents", finding.searchedEvents); break;
     }
+    if (finding.verdict != Verdict::Proved && !finding.assumptions.empty())
+      json.texts("assumptions", finding.assumptions);
   }
 
   void writeStory(const Story &story) {
@@ -98,20 +147,31 @@ private:
       json.text("question", answer.question);
       json.text("value", answer.value);
     });
+    if (!story.allowed.empty())
+      json.objects("allowed", story.allowed, [&](const Story::Allowed &allowed) {
+        json.attribute("order", llvm::json::Array(allowed.order));
+        json.texts("values", allowed.values);
+      });
+    if (!story.losses.empty())
+      json.objects("losses", story.losses, [&](const Story::Loss &loss) {
+        if (!loss.field.empty()) json.text("field", loss.field);
+        json.text("expected", loss.expected);
+        json.text("actual", loss.actual);
+      });
     json.attributeObject("outcome", [&] { writeNote(story.outcome); });
     if (story.cause) json.attributeObject("cause", [&] { writeNote(*story.cause); });
     json.texts("advice", story.advice);
   }
 
   void writeStep(const Story::Step &step) {
-    using enum Story::Step::Action;
-    json.text("action", step.action == Call ? "call" : step.action == Deliver ? "deliver" : "merge");
+    json.text("action", actionWord(step.action));
     json.text("replica", replicaName(step.replica));
-    if (step.action != MergeState) json.attribute("event", step.event);
-    if (step.action != Call) {
+    if (step.event != 0) json.attribute("event", step.event);
+    if (step.takesFromSender()) {
       json.text("from", replicaName(step.from));
       json.attribute("sentAfter", step.sentAfter);
     }
+    if (!step.wire.empty()) json.text("wire", step.wire);
     json.text("state", step.stateAfter);
     writeNote({step.location, step.text});
   }

@@ -23,7 +23,12 @@ bool continuesRun(const Story::Step &step, const Story::Step &next) {
   case Story::Step::Action::Deliver:
     // A delta that is merged again, or with readings, has more to say after the number of its step.
     return next.sentAfter == step.sentAfter + 1 && next.text.ends_with(std::to_string(next.sentAfter));
-  case Story::Step::Action::MergeState: break;
+  case Story::Step::Action::Merge:
+  case Story::Step::Action::Encode:
+  case Story::Step::Action::Restart:
+  case Story::Step::Action::Digest:
+  case Story::Step::Action::Answer:
+  case Story::Step::Action::Collect: break;
   }
   return false;
 }

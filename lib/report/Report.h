@@ -24,17 +24,22 @@ struct Story {
     bool operator==(const Event &) const = default;
   };
   struct Step {
-    enum class Action : std::uint8_t { Call, Deliver, MergeState };
+    enum class Action : std::uint8_t { Call, Deliver, Merge, Encode, Restart, Digest, Answer, Collect };
     Action action = Action::Call;
     unsigned replica = 0;
-    unsigned number = 0;    ///< The step's number in the notes, which skip deliveries of messages.
-    unsigned event = 0;     ///< The event that the step makes or delivers.
-    unsigned from = 0;      ///< The replica that sent the message, delta or state.
+    unsigned number = 0;    ///< The step's number in the notes, which may skip deliveries of messages.
+    unsigned event = 0;     ///< The event that the step makes, delivers or collects, if any.
+    unsigned from = 0;      ///< The replica that sent the message, delta, state, digest or answer.
     unsigned sentAfter = 0; ///< The number of steps that had been taken when `from` sent it.
     std::string label;      ///< A few words, for a diagram.
     std::string text;
     std::string stateAfter;
     ir::Location location;
+    std::string wire; ///< What the step encoded, as it travels.
+
+    bool takesFromSender() const {
+      return action == Action::Deliver || action == Action::Merge || action == Action::Answer;
+    }
     bool operator==(const Step &) const = default;
   };
   /// What a replica shows after the last step.
@@ -43,47 +48,70 @@ struct Story {
     std::string question, value;
     bool operator==(const Answer &) const = default;
   };
+  /// What the model shows after the events in one order.
+  struct Allowed {
+    std::vector<unsigned> order;
+    std::vector<std::string> values; ///< One for each of `answers`.
+    bool operator==(const Allowed &) const = default;
+  };
+  /// A field that the cause of the story has lost or changed.
+  struct Loss {
+    std::string field, expected, actual;
+    bool operator==(const Loss &) const = default;
+  };
 
   std::vector<Replica> replicas;
   std::vector<Event> events;
   std::vector<Step> steps;
   std::optional<Note> start;   ///< How the replicas were constructed, if that matters.
-  std::vector<Answer> answers; ///< Two that differ, or one that is a failure or a false invariant.
+  std::vector<Answer> answers; ///< Of two replicas that differ, or of one that fails or lacks a property.
   Note outcome;
   std::optional<Note> cause;
   std::vector<std::string> advice; ///< Cures, then caveats.
+  std::vector<Allowed> allowed;
+  std::vector<Loss> losses;
 
-  /// The line to blame: that of the cause if answers differ, else that of the failure or the invariant.
+  bool showsDisagreement() const { return answers.size() == 2 && answers[0].replica != answers[1].replica; }
+  /// The line to blame: that of the cause if answers differ, else that of the failure or the property.
   const ir::Location &blamed() const {
-    return cause && answers.size() == 2 ? cause->location : outcome.location;
+    return cause && showsDisagreement() ? cause->location : outcome.location;
   }
   bool operator==(const Story &) const = default;
 };
 
-enum class Verdict : std::uint8_t { Proved, Refuted, Unknown };
+enum class Verdict : std::uint8_t { Proved, Refuted, Unknown, Bounded };
 
 struct Finding {
   Verdict verdict = Verdict::Unknown;
   std::optional<Story> story;           ///< If refuted.
   std::string reason;                   ///< If unknown: why.
   ir::Location reasonLocation;          ///< If unknown: the line that the reason names.
-  unsigned searchedEvents = 0;          ///< If unknown: how far the search went.
+  unsigned searchedEvents = 0;          ///< If unknown or bounded: how far the search went.
   std::vector<std::string> facts;       ///< If proved: the inferred invariants.
-  std::vector<std::string> assumptions; ///< If proved: the assumptions that the proof used.
+  std::vector<std::string> assumptions; ///< Those that a proof used, and those of the config file.
 
   bool operator==(const Finding &) const = default;
 };
 
-struct InvariantReport {
-  std::string name;
+struct PropertyReport {
+  enum class Kind : std::uint8_t { Invariant, Postcondition, Model };
+
+  Kind kind = Kind::Invariant;
+  std::string name;      ///< Of the invariant, of the method that a postcondition binds, or of the model.
+  std::string condition; ///< Of a postcondition.
   Finding finding;
+
+  /// For the head of a row.
+  std::string label() const;
+  /// Stays the same when lines move.
+  std::string key() const { return kind == Kind::Invariant ? name : label(); }
 };
 
 struct PolicyReport {
   std::string policy;
   bool claimed = false;
   Finding convergence;
-  std::vector<InvariantReport> invariants;
+  std::vector<PropertyReport> properties;
   std::string remedy; ///< For a refuted claim, a weakest policy that would do, if there is one.
 };
 
@@ -114,6 +142,7 @@ struct ClassReport {
   std::vector<Diagnostic> diagnostics; ///< Without those that NOLINT silences.
   /// Verdicts that running the compiled class contradicts. The driver makes these problems of the run.
   std::vector<Diagnostic> disputes;
+  std::vector<std::string> assumptions; ///< What the config file promises of the code that the class uses.
 };
 
 /// The text of files, as it was parsed, by the path that locations hold.

@@ -17,7 +17,7 @@ struct SarifRule {
   std::string_view id, name, level, summary, description, help;
 };
 
-constexpr std::array<SarifRule, 6> sarifRules{{
+constexpr std::array<SarifRule, 10> sarifRules{{
     {checks::diverges, "ReplicasDiverge", "error", "Replicas can diverge",
      "Two replicas that have received the same calls can give different answers, or one can fail while it "
      "applies "
@@ -43,6 +43,19 @@ constexpr std::array<SarifRule, 6> sarifRules{{
     {checks::suggest, "LeastCoordination", "note", "The least coordination for a class",
      "A policy and marks under which the class was proved to converge and to keep its invariants.",
      "Run crdt-check --fix to write it into the source."},
+    {checks::ensure, "PostconditionBroken", "error", "A postcondition can be broken",
+     "The condition of a CRDT_ENSURE is false once a call has returned, in a state that its replica can "
+     "reach.",
+     "Follow the history, and let the call take effect in that state too."},
+    {checks::model, "ModelNotFollowed", "error", "A replica can depart from its model",
+     "A replica gives answers that the class of CRDT_MODEL gives in no allowed order of the same calls.",
+     "Follow the history: it shows a call that is lost, or that takes effect in the wrong order."},
+    {checks::vacuous, "ConvergesVacuously", "warning", "A call or a class does nothing",
+     "An operation or update never returns or never sends, or no calls change any answer.",
+     "Look for a test that is always true, or for a query that reads the wrong field."},
+    {checks::unreplicated, "FieldUnreplicated", "warning", "A field never leaves its replica",
+     "A call writes a field that is not marked local, and that has no effect on any other replica.",
+     "Merge the field, or mark it CRDT_LOCAL."},
 }};
 
 std::string percentEncoded(std::string_view path) {
@@ -181,7 +194,7 @@ private:
   /// A fingerprint holds no line number, so that an alert outlives edits around it.
   std::string fingerprintOf(const Diagnostic &diagnostic, const ClassReport *told) {
     const std::string subject =
-        told ? joined({relative(told->location.file), told->name, diagnostic.policy, diagnostic.invariant})
+        told ? joined({relative(told->location.file), told->name, diagnostic.policy, diagnostic.property})
              : joined({relative(diagnostic.location.file), diagnostic.message});
     const std::string key = diagnostic.check + subject;
     return fmt::format("{:016x}:{}", llvm::xxh3_64bits(key), ++occurrences[key]);

@@ -1,5 +1,6 @@
 #include "report/Story.h"
 
+#include "report/Losses.h"
 #include "report/Passages.h"
 #include "report/PrintedValues.h"
 #include "report/Wording.h"
@@ -17,7 +18,8 @@ using CauseKind = search::Cause::Kind;
 std::vector<std::string> printArguments(const ir::Method &method, const std::vector<ir::Value> &values) {
   std::vector<std::string> printed;
   for (std::size_t i = 0; i < values.size() && i < method.parameters.size(); ++i)
-    printed.push_back(ir::printValue(values[i], *method.parameters[i].type));
+    if (method.parameters[i].source.empty())
+      printed.push_back(ir::printValue(values[i], *method.parameters[i].type));
   return printed;
 }
 
@@ -29,6 +31,16 @@ std::string printCall(const ir::Method &method, const std::vector<ir::Value> &va
   for (std::size_t i = 0; arguments.size() > 1 && i < arguments.size(); ++i)
     if (!method.parameters[i].name.empty()) arguments[i].insert(0, method.parameters[i].name + ": ");
   return fmt::format("{}({})", method.name, joined(arguments));
+}
+
+/// What the functions that the config calls fresh give within a call.
+std::string printFreshValues(const ir::Method &method, const std::vector<ir::Value> &values) {
+  std::vector<std::string> parts;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    if (const ir::Parameter &parameter = method.parameters[i]; !parameter.source.empty())
+      parts.push_back(
+          fmt::format("{}() gives {}", parameter.source, ir::printValue(values[i], *parameter.type)));
+  return parts.empty() ? "" : ", in which " + listed(parts);
 }
 
 std::string printReadings(const std::vector<search::Reading> &readings) {
@@ -50,14 +62,21 @@ std::string printFailure(const search::Failure &failure) {
   return "does not return" + detail;
 }
 
-/// An operation-based story numbers its calls, and gives each replica's order of them. A state-based or
-/// delta story numbers its merges too.
+bool hasOnlyMessages(const ir::Class &checked, const search::History &history) {
+  return checked.style == ir::Style::Operation &&
+         std::ranges::all_of(history.steps, [](const search::Step &step) {
+           return step.action == Action::Call || step.action == Action::Deliver;
+         });
+}
+
+/// A story of calls and messages alone numbers its calls, and gives each replica's order of them. Any other
+/// story numbers all its steps.
 class Narrator {
 public:
   Narrator(const ir::Class &checked, const search::History &history)
       : checked(checked), history(history), sendsMessages(checked.style == ir::Style::Operation),
-        applied(history.replicas.size()), introduced(history.replicas.size()), madeAt(history.events.size()) {
-  }
+        numbersOnlyCalls(hasOnlyMessages(checked, history)), applied(history.replicas.size()),
+        introduced(history.replicas.size()), madeAt(history.events.size()) {}
 
   Story tell(const native::CrashWarning *crash) && {
     for (const search::Replica &replica : history.replicas)
@@ -115,14 +134,71 @@ private:
   }
 
   Story::Step tellStep(const search::Step &step) {
-    Story::Step told{.replica = step.replica, .stateAfter = step.stateAfter};
-    if (!sendsMessages) told.number = stepsTold() + 1;
+    Story::Step told{.replica = step.replica, .stateAfter = step.stateAfter, .wire = step.wire};
+    if (!numbersOnlyCalls) told.number = stepsTold() + 1;
     switch (step.action) {
     case Action::Call: tellCall(step, told); break;
     case Action::Deliver: tellDelivery(step, told); break;
     case Action::MergeState: tellMerge(step, told); break;
+    case Action::EncodeState:
+      tellOther(step, told, Story::Step::Action::Encode, checked.stateRoute.value().codec.value().encode,
+                "encodes its state", step.wire.empty() ? "" : " as " + abridged(step.wire));
+      break;
+    case Action::Restart: tellRestart(step, told); break;
+    case Action::Digest:
+      tellOther(step, told, Story::Step::Action::Digest, checked.exchanges[step.channel.index].digest,
+                "sends its digest", step.product.empty() ? "" : ", " + abridged(step.product));
+      break;
+    case Action::Answer:
+      tellOther(step, told, Story::Step::Action::Answer, checked.exchanges[step.channel.index].since,
+                fmt::format("answers {}'s digest", replicaName(step.from)),
+                fmt::format(" from step {}{}", step.index + 1,
+                            step.product.empty() ? "" : " with " + abridged(step.product)));
+      break;
+    case Action::MergeAnswer:
+      tellOther(step, told, Story::Step::Action::Merge, receiverOf(step),
+                fmt::format("merges {}'s answer", replicaName(step.from)),
+                fmt::format(" from step {}", step.index + 1));
+      break;
+    case Action::Collect: tellCollection(step, told); break;
     }
     return told;
+  }
+
+  /// The text goes on from `label` with `more`.
+  void tellOther(const search::Step &step, Story::Step &told, Story::Step::Action action,
+                 const ir::Method &method, std::string label, const std::string &more) {
+    told.action = action;
+    told.from = told.takesFromSender() ? step.from : step.replica;
+    told.sentAfter = told.takesFromSender() ? step.index + 1 : 0;
+    told.location = method.location;
+    told.text = fmt::format("{} {}{}{}", introduce(step.replica), label, more, printReadings(step.readings));
+    told.label = std::move(label);
+  }
+
+  void tellRestart(const search::Step &step, Story::Step &told) {
+    const ir::Method &load = checked.restart.value().load;
+    std::string more = step.product.empty() ? "" : ", and loads " + abridged(step.product);
+    for (std::size_t i = 0; i < step.arguments.size(); ++i)
+      if (const ir::Parameter &parameter = load.parameters[i];
+          parameter.role == ir::Role::Fresh || parameter.role == ir::Role::Clock)
+        more += fmt::format("; its new {} is {}", inQuotes(parameter.name),
+                            ir::printValue(step.arguments[i], *parameter.type));
+    tellOther(step, told, Story::Step::Action::Restart, load, "restarts", more);
+  }
+
+  void tellCollection(const search::Step &step, Story::Step &told) {
+    const ir::Collector &collector = checked.collectors[step.collector];
+    std::vector<std::string> arguments;
+    auto value = step.arguments.begin();
+    for (const ir::Parameter &parameter : collector.method.parameters)
+      arguments.push_back(collector.stableMessage == arguments.size()
+                              ? fmt::format("the message from step {}", numberOf(step.index))
+                              : abridged(ir::printValue(*value++, *parameter.type)));
+    if (collector.stableMessage) told.event = step.index + 1;
+    tellOther(step, told, Story::Step::Action::Collect, collector.method,
+              fmt::format("runs {}({})", collector.method.name, joined(arguments)),
+              collector.stableMessage ? ", which is stable now" : "");
   }
 
   void tellCall(const search::Step &step, Story::Step &told) {
@@ -135,15 +211,19 @@ private:
     told.location = method.location;
     told.label = printCall(method, event.arguments);
     told.text = fmt::format("{}{} calls {}{}", introduce(step.replica), knowledgeAt(step), told.label,
-                            printReadings(step.readings));
+                            printFreshValues(method, event.arguments) + printReadings(step.readings));
     if (event.threw) told.text += ", which throws";
     if (!event.threw && sendsMessages && !event.sent) told.text += ", which sends nothing";
+    // A long story folds the calls that read alike.
+    constexpr std::size_t mostWithWire = 6;
+    if (!step.wire.empty() && history.events.size() <= mostWithWire)
+      told.text += ", which is sent as " + abridged(step.wire);
     applied[step.replica].push_back(std::to_string(told.number));
   }
 
   /// Which of the other replicas' earlier calls have reached the caller.
   std::string knowledgeAt(const search::Step &call) const {
-    if (!sendsMessages) return "";
+    if (!numbersOnlyCalls) return "";
     std::vector<std::string> received, missed;
     for (const Story::Step &step : story.steps)
       if (step.action == Story::Step::Action::Deliver && step.replica == call.replica)
@@ -170,10 +250,14 @@ private:
     told.sentAfter = madeAt[step.index];
     told.location = receiverOf(step).location;
     const std::string readings = printReadings(step.readings);
-    if (sendsMessages) {
+    if (numbersOnlyCalls) {
       told.label = "applies " + number + again;
       told.text =
           fmt::format("replica {} applies {}{}{}", replicaName(step.replica), number, again, readings);
+    } else if (sendsMessages) {
+      told.label = "applies " + number + again;
+      told.text = fmt::format("{} applies the message from step {}{}{}", introduce(step.replica), number,
+                              again, readings);
     } else {
       told.label = "merges delta " + number + again;
       told.text = fmt::format("{} merges the delta from step {}{}{}", introduce(step.replica), number, again,
@@ -194,7 +278,7 @@ private:
     const std::string state = !lastChange ? "initial state"
                               : stale     ? fmt::format("state as it was after step {}", lastChange)
                                           : "state";
-    told.action = Story::Step::Action::MergeState;
+    told.action = Story::Step::Action::Merge;
     told.from = step.from;
     told.sentAfter = lastChange;
     told.location = receiverOf(step).location;
@@ -221,14 +305,15 @@ private:
     const auto &[first, second] = std::tie(outcome.first, outcome.second);
     const std::string firstShown = shown(first), secondShown = shown(second);
     story.outcome.location = query ? query->location : checked.location;
-    if (sendsMessages && !history.steps.empty()) {
+    if (numbersOnlyCalls && !history.steps.empty()) {
       story.outcome.message = fmt::format("{} {} and gets {}; {} {} and gets {}", introduce(first.replica),
                                           orderAt(first.replica), firstShown, introduce(second.replica),
                                           orderAt(second.replica), secondShown);
       return;
     }
-    const std::string opening =
-        history.steps.empty() ? "before any call," : "both have now received the same updates, yet";
+    const std::string opening = history.steps.empty() ? "before any call,"
+                                                      : fmt::format("both have now received the same {}, yet",
+                                                                    sendsMessages ? "calls" : "updates");
     story.outcome.message = fmt::format("{} {} has {} and {} has {}", opening, introduce(first.replica),
                                         firstShown, introduce(second.replica), secondShown);
   }
@@ -240,15 +325,20 @@ private:
       return;
     }
     const search::Step &last = history.steps.back();
-    const bool inCall = last.action == Action::Call && (!sendsMessages || !history.events[last.index].sent);
-    const ir::Method &method = inCall ? checked.calls[history.events[last.index].call] : receiverOf(last);
+    const bool inCall =
+        !outcome.task && last.action == Action::Call && (!sendsMessages || !history.events[last.index].sent);
+    const ir::Method &method = outcome.task ? methodOf(checked, *outcome.task)
+                               : inCall     ? checked.calls[history.events[last.index].call]
+                                            : receiverOf(last);
     story.answers.push_back({last.replica, method.name, failure});
     story.outcome.location = orElse(outcome.location, method.location);
     story.outcome.message =
-        sendsMessages ? fmt::format("{} {}, at which point {} {}", introduce(last.replica),
-                                    orderAt(last.replica), inQuotes(method.name), failure)
-                      : fmt::format("in step {}, {} {}", stepsTold(), inQuotes(method.name), failure);
-    if (!inCall)
+        numbersOnlyCalls ? fmt::format("{} {}, at which point {} {}", introduce(last.replica),
+                                       orderAt(last.replica), inQuotes(method.name), failure)
+                         : fmt::format("in step {}, {} {}", stepsTold(), inQuotes(method.name), failure);
+    if (outcome.task)
+      story.advice.push_back(cureOfFailure(checked, *outcome.task));
+    else if (!inCall)
       story.advice.push_back(
           fmt::format("{} must cope with whatever arrives, or its replica falls behind for "
                       "good: handle this case without failing",
@@ -256,18 +346,75 @@ private:
   }
 
   void tellOutcome(const search::Violation &outcome) {
-    const ir::Method &invariant = checked.invariants[outcome.invariant];
-    const std::string question = invariant.name + "()";
+    switch (outcome.property.kind) {
+    case ir::Property::Kind::Invariant: {
+      const std::string question = checked.nameOf(outcome.property) + "()";
+      return tellFalse(outcome, question,
+                       fmt::format("{} {} == false", arrivalOf(outcome.replica), question));
+    }
+    case ir::Property::Kind::Postcondition: {
+      const std::string &condition = checked.postconditions[outcome.property.index].text;
+      return tellFalse(outcome, condition,
+                       fmt::format("once that call has returned, '{}' is false at {}", condition,
+                                   introduce(outcome.replica)));
+    }
+    case ir::Property::Kind::Model: return tellDeparture(outcome.replica, outcome.departure);
+    }
+  }
+
+  /// How a replica came to have what follows.
+  std::string arrivalOf(unsigned replica) {
+    return introduce(replica) + (history.steps.empty() ? " starts with"
+                                 : numbersOnlyCalls    ? " " + orderAt(replica) + " and gets"
+                                                       : " now has");
+  }
+
+  std::string printOrder(const std::vector<unsigned> &events) const {
+    std::vector<std::string> numbers;
+    for (const unsigned event : events) numbers.push_back(std::to_string(numberOf(event)));
+    return events.empty() ? "before any call" : "after " + joined(withRanges(numbers));
+  }
+
+  void tellDeparture(unsigned replica, const search::Departure &departure) {
+    constexpr std::size_t mostShown = 4;
+    const ir::Model &model = checked.model.value();
+    story.outcome.location = orElse(model.location, checked.location);
+    std::vector<std::string> given, allowed;
+    for (const search::Departure::Asked &asked : departure.asked) {
+      const ir::Method &query = checked.queries[model.queries[asked.query].query];
+      if (given.empty()) story.outcome.location = query.location;
+      story.answers.push_back({replica, printCall(query, asked.arguments), asked.answer});
+      given.push_back(fmt::format("{} {}{}", story.answers.back().question,
+                                  asked.answer.starts_with("throws") ? "" : "== ", abridged(asked.answer)));
+    }
+    for (const search::Departure::Allowed &each : departure.allowed) {
+      if (std::ranges::count(story.allowed, each.answers, &Story::Allowed::values) != 0) continue;
+      story.allowed.push_back({each.order, each.answers});
+      for (unsigned &event : story.allowed.back().order) ++event;
+      if (allowed.size() < mostShown)
+        allowed.push_back(fmt::format("{} ({})", abridged(listed(each.answers)), printOrder(each.order)));
+    }
+    if (story.allowed.size() > mostShown)
+      allowed.push_back(counted(story.allowed.size() - mostShown, "other answer"));
+    if (allowed.empty()) story.answers.push_back({replica, model.name, "fails in every order"});
+    story.outcome.message =
+        allowed.empty()
+            ? fmt::format("{} has received calls that {} cannot make in any order: it fails {}, for one",
+                          introduce(replica), inQuotes(model.name), printOrder(departure.failingOrder))
+            : fmt::format("{} {}, but {} allows only {}", arrivalOf(replica), listed(given),
+                          inQuotes(model.name), listed(allowed, "or"));
+    for (const auto &[winner, loser] : departure.wins)
+      story.advice.push_back(fmt::format("{} is to win over the concurrent {}, and so takes effect after it",
+                                         nameEvent(winner), nameEvent(loser)));
+  }
+
+  void tellFalse(const search::Violation &outcome, const std::string &question, const std::string &claim) {
     std::string state = story.replicas[outcome.replica].initialState;
     for (const Story::Step &step : story.steps)
       if (step.replica == outcome.replica) state = step.stateAfter;
-    const std::string verb = history.steps.empty() ? "starts with"
-                             : sendsMessages       ? orderAt(outcome.replica) + " and gets"
-                                                   : "now has";
     story.answers.push_back({outcome.replica, question, "false"});
-    story.outcome = {invariant.location,
-                     fmt::format("{} {} {} == false{}", introduce(outcome.replica), verb, question,
-                                 state.empty() ? "" : ", in the state " + abridged(state))};
+    story.outcome = {checked.locationOf(outcome.property),
+                     claim + (state.empty() ? "" : ", in the state " + abridged(state))};
   }
 
   void tellQueryCrash(const native::CrashWarning &crash) {
@@ -280,12 +427,16 @@ private:
 
   void tellCause(const search::Cause &cause) {
     story.cause = Note{orElse(cause.location, story.outcome.location), explain(cause)};
+    for (const search::Loss &loss : cause.losses)
+      story.losses.push_back({loss.field, loss.was, loss.comesOut});
     if (std::string cure = cureOf(cause); !cure.empty()) story.advice.push_back(std::move(cure));
   }
 
   std::string explain(const search::Cause &cause) const {
     const std::string first = nameEvent(cause, 0), second = nameEvent(cause, 1);
-    const std::string merge = checked.hasMerge() ? inQuotes(checked.merges.front().name) : "the merge";
+    const std::string merge =
+        checked.hasMerge() ? inQuotes(checked.merges[checked.stateRoute ? checked.stateRoute->merge : 0].name)
+                           : "the merge";
     const std::string onTie = cause.tie ? " when the stamps tie" : "";
     switch (cause.kind) {
     case CauseKind::InitialStatesDiffer: return "the replicas start from different states";
@@ -315,6 +466,11 @@ private:
       return merge + " is not idempotent: merging what a replica already has changes it again";
     case CauseKind::MovesDown:
       return fmt::format("{} moves the state down{}: merging an older state undoes it", first, onTie);
+    case CauseKind::WireLoses:
+    case CauseKind::DiskLoses:
+    case CauseKind::AnswerOmits:
+    case CauseKind::CollectsWhatIsNeeded:
+    case CauseKind::StateOverlaps: return explainLosses(checked, cause);
     case CauseKind::DeltaOmits: break;
     }
     return fmt::format("the delta of {} does not bring about the change that the call made", first);
@@ -355,6 +511,11 @@ private:
       return cause.removal ? "record a removal as something added, such as a tombstone or a newer version"
                            : "let updates only grow what the merge keeps: count decrements apart from "
                              "increments, or stamp each change with a newer version";
+    case CauseKind::WireLoses:
+    case CauseKind::DiskLoses:
+    case CauseKind::AnswerOmits:
+    case CauseKind::CollectsWhatIsNeeded:
+    case CauseKind::StateOverlaps: return cureOfLosses(checked, cause);
     case CauseKind::DeltaOmits: break;
     }
     return cause.removal ? "put the removal in the delta too, as a tombstone or a newer version"
@@ -393,12 +554,15 @@ private:
 
   std::string nameEvent(const search::Cause &cause, std::size_t which) const {
     if (which >= cause.events.size()) return which ? "another call" : "a call";
-    const unsigned event = cause.events[which];
+    return nameEvent(cause.events[which]);
+  }
+
+  std::string nameEvent(unsigned event) const {
     return fmt::format("{} (step {})", inQuotes(story.events[event].operation), numberOf(event));
   }
 
   const ir::Method &receiverOf(const search::Step &step) const {
-    if (checked.hasMerge()) return checked.merges.front();
+    if (step.channel.kind != search::Channel::Kind::Message) return search::receiverOf(checked, step.channel);
     return step.effector < checked.effectors.size() ? checked.effectors[step.effector]
                                                     : checked.calls[history.events[step.index].call];
   }
@@ -411,12 +575,12 @@ private:
       return event.replica == history.events.front().replica;
     });
   }
-  unsigned numberOf(unsigned event) const { return sendsMessages ? event + 1 : madeAt[event]; }
+  unsigned numberOf(unsigned event) const { return numbersOnlyCalls ? event + 1 : madeAt[event]; }
   unsigned stepsTold() const { return static_cast<unsigned>(story.steps.size()); }
 
   const ir::Class &checked;
   const search::History &history;
-  const bool sendsMessages;
+  const bool sendsMessages, numbersOnlyCalls;
   std::vector<std::vector<std::string>> applied; ///< By replica: the numbers of events, in its order.
   std::vector<bool> introduced;
   std::vector<unsigned> madeAt; ///< By event: the number of steps up to and with its call.

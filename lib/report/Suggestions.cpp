@@ -64,9 +64,11 @@ std::vector<std::string> spellMarks(const Suggestion &marks) {
   return parts;
 }
 
-bool isProved(const check::PolicyResult &decided) {
+/// Suggestions are about convergence and the invariants, which come first among the properties.
+bool isProved(const check::PolicyResult &decided, const ir::Class &checked) {
   const auto proved = [](const check::Finding &finding) { return finding.verdict == check::Verdict::Proved; };
-  return proved(decided.convergence) && std::ranges::all_of(decided.invariants, proved);
+  return proved(decided.convergence) &&
+         std::ranges::all_of(std::span(decided.properties).first(checked.invariants.size()), proved);
 }
 
 /// The class's own claims, less those that fail or that a new, weaker one implies, and with the suggested
@@ -79,7 +81,8 @@ std::vector<std::string> claimsAfter(const check::ClassResult &result, const ir:
   for (const std::string &claim : own) {
     const ir::Policy policy = ir::findPolicy(claim).value_or(suggested);
     const auto decided = std::ranges::find(result.results, policy, &check::PolicyResult::policy);
-    if (suggested.isAtMost(policy) ? !isNew : decided == result.results.end() || isProved(*decided))
+    if (suggested.isAtMost(policy) ? !isNew
+                                   : decided == result.results.end() || isProved(*decided, *result.checked))
       claims.push_back(claim);
   }
   return claims;

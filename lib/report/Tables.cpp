@@ -14,8 +14,10 @@ std::string policyTable(const ClassReport &report) {
   for (const PolicyReport &result : report.results) {
     std::vector<std::string> remarks;
     if (result.claimed) remarks.emplace_back("claimed");
-    for (const InvariantReport &invariant : result.invariants)
-      remarks.push_back(fmt::format("{} {}", invariant.name, invariantWord(invariant.finding.verdict)));
+    for (const PropertyReport &property : result.properties)
+      remarks.push_back(fmt::format("{}{} {}", property.key(),
+                                    property.kind == PropertyReport::Kind::Invariant ? "" : ":",
+                                    propertyWord(property.finding.verdict)));
     std::string row = fmt::format("{:{}}  {:9}  {}", result.policy, width,
                                   convergenceWord(result.convergence.verdict), joined(remarks));
     table += row.erase(row.find_last_not_of(' ') + 1) + "\n";
@@ -31,9 +33,9 @@ const PolicyReport *resultUnder(const ClassReport &report, std::string_view poli
 const Story *storyOf(const ClassReport &report, const Diagnostic &diagnostic) {
   const PolicyReport *result = resultUnder(report, diagnostic.policy);
   if (result && diagnostic.check == checks::diverges) return &*result->convergence.story;
-  if (result && diagnostic.check == checks::invariant)
-    for (const InvariantReport &invariant : result->invariants)
-      if (invariant.name == diagnostic.invariant && invariant.finding.story) return &*invariant.finding.story;
+  if (result && checks::refutes(diagnostic.check))
+    for (const PropertyReport &property : result->properties)
+      if (property.key() == diagnostic.property && property.finding.story) return &*property.finding.story;
   return nullptr;
 }
 
@@ -53,11 +55,12 @@ std::string summaryOf(const Report &report) {
     for (const PolicyReport &result : told.results) {
       if (!result.claimed) continue;
       has[result.convergence.verdict] = true;
-      for (const InvariantReport &invariant : result.invariants) has[invariant.finding.verdict] = true;
+      for (const PropertyReport &property : result.properties) has[property.finding.verdict] = true;
     }
     if (has.empty()) continue;
     ++count[has[Verdict::Refuted]   ? Verdict::Refuted
             : has[Verdict::Unknown] ? Verdict::Unknown
+            : has[Verdict::Bounded] ? Verdict::Bounded
                                     : Verdict::Proved];
   }
   std::vector<std::string> parts;
@@ -65,6 +68,7 @@ std::string summaryOf(const Report &report) {
     parts.push_back(fmt::format("{} {}", classes,
                                 verdict == Verdict::Proved    ? "proved"
                                 : verdict == Verdict::Refuted ? "refuted"
+                                : verdict == Verdict::Bounded ? "proved but for a bounded model"
                                                               : "unknown"));
   std::string summary = counted(report.classes.size(), "class", "classes");
   if (!parts.empty()) summary += ": " + joined(parts);

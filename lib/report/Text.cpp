@@ -79,8 +79,7 @@ private:
 
   /// One history often refutes several claims of a class, and is told once.
   std::vector<Note> notesToShow(const Diagnostic &diagnostic) {
-    if (diagnostic.check != checks::diverges && diagnostic.check != checks::invariant)
-      return diagnostic.notes;
+    if (!checks::refutes(diagnostic.check)) return diagnostic.notes;
     const auto [first, isNew] = toldNotes.try_emplace(diagnostic.notes, diagnostic.policy);
     if (isNew) return diagnostic.notes;
     return {{diagnostic.location, "the history is the same as under " + first->second}};
@@ -129,15 +128,15 @@ private:
       const std::size_t first = rows.size();
       rows.push_back({{printable(told.name), ansi::plain}});
       if (!told.results.empty())
-        for (const InvariantReport &invariant : told.results.front().invariants)
-          rows.push_back({{"  " + printable(invariant.name) + "()", ansi::plain}});
+        for (const PropertyReport &property : told.results.front().properties)
+          rows.push_back({{"  " + printable(property.label()), ansi::plain}});
       for (const std::string &policy : policies) {
         const PolicyReport *result = resultUnder(told, policy);
         for (std::size_t i = 0; first + i < rows.size(); ++i) {
           Cell &cell = rows[first + i].emplace_back(Cell{"-", ansi::plain});
-          if (!result || i > result->invariants.size()) continue;
-          const Verdict verdict = i ? result->invariants[i - 1].finding.verdict : result->convergence.verdict;
-          cell = cellOf(verdict, i ? invariantWord(verdict) : convergenceWord(verdict));
+          if (!result || i > result->properties.size()) continue;
+          const Verdict verdict = i ? result->properties[i - 1].finding.verdict : result->convergence.verdict;
+          cell = cellOf(verdict, i ? propertyWord(verdict) : convergenceWord(verdict));
         }
       }
     }

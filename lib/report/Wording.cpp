@@ -73,6 +73,8 @@ std::string macroSpelling(std::string_view policy) {
 std::string demandOf(const ir::Policy &policy) {
   std::vector<std::string> demands;
   if (policy.causal() && policy.conflict != ir::Conflict::Always) demands.emplace_back("delivery is causal");
+  if (policy.base == ir::BaseOrder::Fifo)
+    demands.emplace_back("what each replica sends arrives in its order");
   if (policy.conflict != ir::Conflict::Never) demands.emplace_back(demandOf(policy.conflict));
   return listed(demands);
 }
@@ -81,8 +83,23 @@ std::string_view convergenceWord(Verdict verdict) {
   return verdict == Verdict::Proved ? "converges" : verdict == Verdict::Refuted ? "diverges" : "unknown";
 }
 
-std::string_view invariantWord(Verdict verdict) {
-  return verdict == Verdict::Proved ? "holds" : verdict == Verdict::Refuted ? "violated" : "unknown";
+std::string_view propertyWord(Verdict verdict) {
+  switch (verdict) {
+  case Verdict::Proved: return "holds";
+  case Verdict::Refuted: return "violated";
+  case Verdict::Bounded: return "bounded";
+  case Verdict::Unknown: break;
+  }
+  return "unknown";
+}
+
+std::string PropertyReport::label() const {
+  switch (kind) {
+  case Kind::Invariant: return name + "()";
+  case Kind::Postcondition: return name + " ensures " + condition;
+  case Kind::Model: break;
+  }
+  return "model " + name;
 }
 
 std::string_view severityWord(Severity severity) {

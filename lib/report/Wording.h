@@ -28,7 +28,7 @@ std::string macroSpelling(std::string_view policy);
 std::string demandOf(const ir::Policy &policy);
 
 std::string_view convergenceWord(Verdict verdict);
-std::string_view invariantWord(Verdict verdict);
+std::string_view propertyWord(Verdict verdict);
 std::string_view severityWord(Severity severity);
 
 inline const ir::Location &orElse(const ir::Location &location, const ir::Location &fallback) {

@@ -1,5 +1,8 @@
 #include "search/CallMenu.h"
 
+#include "search/Births.h"
+#include "search/FragileValues.h"
+
 #include <llvm/ADT/DenseSet.h>
 #include <llvm/ADT/STLExtras.h>
 
@@ -93,7 +96,7 @@ std::vector<Values> CallMenu::uniqueArguments(Breadth breadth, unsigned call, co
   for (const ir::Parameter &parameter : method.parameters) {
     Values &values = lists.emplace_back();
     std::vector<int> ranks;
-    if (parameter.role == Role::Clock) ranks.push_back(clock++);
+    if (parameter.role == Role::Clock) ranks.push_back(clockStride(system) * clock++);
     if (parameter.role == Role::Fresh) ranks.push_back(std::exchange(fresh, fresh + freshRankStep));
     for (std::size_t i = 0; parameter.role == Role::Fresh && breadth >= Breadth::Medium && i < used.size();
          ++i)
@@ -105,6 +108,7 @@ std::vector<Values> CallMenu::uniqueArguments(Breadth breadth, unsigned call, co
     } else if (breadth == Breadth::Wide || values.empty()) {
       constexpr std::size_t unusualLimit = 24;
       if (!values.empty()) llvm::append_range(values, nearTwinsOf(values.front(), *parameter.type));
+      llvm::append_range(values, fragileValuesOf(*parameter.type, system.domain.fragile(), 8));
       const Values unusual = valuesOf(*parameter.type, system.domain.wide(), unusualLimit);
       values.insert(values.end(), unusual.begin(), unusual.end());
     }
@@ -113,6 +117,29 @@ std::vector<Values> CallMenu::uniqueArguments(Breadth breadth, unsigned call, co
   for (Values &pattern : patterns)
     if (!system.fillIds(method, source.id, pattern)) return {};
   return patterns;
+}
+
+/// Whether a call that changes nothing may be wrong for that very reason.
+bool CallMenu::mattersWhenIdle(unsigned call) const {
+  const ir::Class &checked = system.checked;
+  return (checked.model && system.hasUpdates()) ||
+         std::ranges::count(checked.postconditions, call, &ir::Postcondition::call) != 0;
+}
+
+/// The simplest arguments, but for one that a codec may lose.
+std::vector<Values> CallMenu::fragileArguments(unsigned call, const Values &pattern) const {
+  constexpr std::size_t valuesPerParameter = 120;
+  const Signature &method = system.signatures.calls[call];
+  std::vector<Values> tuples;
+  for (const Values &simplest : varied(method, pattern, {}, 1)) {
+    for (std::size_t i = 0; i < simplest.size(); ++i) {
+      if (method.parameters[i].role != Role::Plain) continue;
+      for (const ir::Value &value :
+           fragileValuesOf(*method.parameters[i].type, system.domain.fragile(), valuesPerParameter))
+        tuples.emplace_back(simplest)[i] = value;
+    }
+  }
+  return tuples;
 }
 
 std::vector<Values> CallMenu::narrowArguments(Breadth breadth, unsigned call, const Source &source,
@@ -128,7 +155,7 @@ std::vector<Values> CallMenu::narrowArguments(Breadth breadth, unsigned call, co
     EventRecord event{&system.internCall(call, values), 0, noReplica, source.seen};
     if (!admitArguments(system, event, source.events)) return false;
     const StepResult result = system.call(source.state, *event.call, 0);
-    const bool idle = result.state == source.state && result.sent == 0;
+    const bool idle = result.state == source.state && result.sent == 0 && !mattersWhenIdle(call);
     if ((idle || (result.state == 0 && !result.fails)) && result.consulted == 0) return false;
     const bool isNew =
         paths.insert(std::uint64_t{result.path} * 2 + (result.state == source.state ? 1 : 0)).second;
@@ -155,6 +182,7 @@ std::vector<Values> CallMenu::plainArguments(Breadth breadth, unsigned call, con
   if (breadth < Breadth::Medium) return tuples;
   ValuePool pool = breadth == Breadth::Wide ? system.domain.wide() : thirdValues();
   if (breadth == Breadth::Wide) pool.addAll(knownAt(source));
+  if (breadth == Breadth::Wide) llvm::append_range(tuples, fragileArguments(call, pattern));
   const Signature &method = system.signatures.calls[call];
   // A first event can afford more values, since it is tried at few states.
   const std::size_t wideLimit = source.events.empty() ? 300 : 60;
@@ -198,6 +226,24 @@ const CallMenu::Offers &CallMenu::calls(Breadth breadth, unsigned call, const So
     }
   }
   return list;
+}
+
+const std::vector<Values> &CallMenu::collectorArguments(unsigned collector, Handle state, unsigned id) {
+  const Signature &method = system.signatures.collectors[collector];
+  system.meter.charge(5 * lookupCost);
+  const auto [place, isNew] =
+      collectorOffers.try_emplace({collector, method.takes(Role::Plain) ? state : 0, id});
+  Values pattern(method.parameters.size());
+  if (!isNew || !method.callable || !system.fillIds(method, id, pattern)) return place->second;
+  if (!method.takes(Role::Plain)) return place->second = {pattern};
+  // A parameter is often a horizon, below which all is dropped.
+  constexpr int farHorizon = 100'000;
+  ValuePool pool;
+  pool.add(ir::Value::ofInteger(farHorizon), ir::Kind::Int);
+  pool.addAll(system.partsOf(state));
+  pool.addNeighbours();
+  system.meter.charge(pool.size() * tupleCost);
+  return place->second = varied(method, pattern, pool, system.seesInside() ? 12 : 3);
 }
 
 std::vector<Values> CallMenu::settings(Breadth breadth) {

@@ -6,6 +6,7 @@
 #include <deque>
 #include <map>
 #include <set>
+#include <tuple>
 
 namespace crdt::search {
 
@@ -32,6 +33,8 @@ public:
 
   /// The calls of one method to try at `source`. The rules may still forbid some of them.
   const Offers &calls(Breadth breadth, unsigned call, const Source &source);
+  /// The lists of arguments to try for a collector, as Task::arguments.
+  const std::vector<Values> &collectorArguments(unsigned collector, Handle state, unsigned id);
   /// The lists of arguments to try for the constructor.
   std::vector<Values> settings(Breadth breadth);
   /// The ways to add a replica. `count` is how many replicas the pass may need.
@@ -57,11 +60,14 @@ private:
   std::vector<Values> narrowArguments(Breadth breadth, unsigned call, const Source &source,
                                       const Values &pattern);
   std::vector<Values> uniqueArguments(Breadth breadth, unsigned call, const Source &source);
+  std::vector<Values> fragileArguments(unsigned call, const Values &pattern) const;
+  bool mattersWhenIdle(unsigned call) const;
   ValuePool knownAt(const Source &source);
 
   System &system;
   std::vector<Lesson> lessons;
   std::deque<Offers> lists;
+  std::map<std::tuple<unsigned, Handle, unsigned>, std::vector<Values>> collectorOffers;
   std::map<Breadth, llvm::DenseMap<std::uint64_t, const Offers *>> offers;
 };
 

@@ -1,5 +1,7 @@
 #include "search/Calls.h"
 
+#include "search/Task.h"
+
 #include <algorithm>
 
 namespace crdt::search {
@@ -31,9 +33,22 @@ bool Signature::takes(ir::Role role) const {
   return std::ranges::find(parameters, role, &ir::Parameter::role) != parameters.end();
 }
 
+Signature Signature::without(std::optional<unsigned> place) const {
+  Signature rest = *this;
+  if (place) rest.parameters.erase(rest.parameters.begin() + *place);
+  return rest;
+}
+
 Signatures::Signatures(const ir::Class &checked) : constructor(Signature::of(checked.constructor)) {
   for (const ir::Method &call : checked.calls) calls.push_back(Signature::of(call));
   for (const ir::Method &query : checked.queries) queries.push_back(Signature::of(query));
+  for (const ir::Collector &collector : checked.collectors) {
+    Signature &added =
+        collectors.emplace_back(Signature::of(collector.method).without(collector.stableMessage));
+    added.callable = added.callable && !added.takesUniqueValues();
+  }
+  if (checked.restart)
+    load = Signature{checked.restart->load.parameters}.without(inputPlaceOf(checked, {Task::Kind::Load}));
 }
 
 std::vector<unsigned> Signatures::callableCalls() const {
@@ -53,6 +68,8 @@ std::vector<const ir::Parameter *> Signatures::idParameters() const {
   };
   addFrom(constructor);
   std::ranges::for_each(calls, addFrom);
+  std::ranges::for_each(collectors, addFrom);
+  addFrom(load);
   return found;
 }
 

@@ -16,6 +16,9 @@ struct Signature {
   /// With the types that the method declares.
   static Signature of(const ir::Method &method);
   bool takes(ir::Role role) const;
+  bool takesUniqueValues() const { return takes(ir::Role::Fresh) || takes(ir::Role::Clock); }
+  /// Without the parameter at `place`, if there is one.
+  Signature without(std::optional<unsigned> place) const;
 };
 
 struct Signatures {
@@ -29,6 +32,9 @@ struct Signatures {
 
   Signature constructor;
   std::vector<Signature> calls, queries; ///< As in ir::Class.
+  /// These two have the parameters of Task::arguments.
+  std::vector<Signature> collectors;
+  Signature load;
 };
 
 /// A method with its arguments. A CallTable holds one object for each, so addresses tell calls apart.

@@ -3,6 +3,7 @@
 
 #include "ir/Class.h"
 #include "ir/Value.h"
+#include "search/Task.h"
 
 #include <optional>
 #include <string>
@@ -31,15 +32,26 @@ struct Reading {
 
 struct Step {
   enum class Action : std::uint8_t {
-    Call,       ///< `replica` makes event `index`.
-    Deliver,    ///< `replica` applies the message, or merges the delta, of event `index`; perhaps again.
-    MergeState, ///< `replica` merges the state that `from` had after the first `index` steps.
+    Call,        ///< `replica` makes event `index`.
+    Deliver,     ///< `replica` applies the message, or merges the delta, of event `index`; perhaps again.
+    MergeState,  ///< `replica` merges the state that `from` had after the first `index` steps.
+    EncodeState, ///< `replica` encodes its state. The `index` of each merge of it counts this step.
+    Restart,
+    Digest,      ///< `replica` takes its digest.
+    Answer,      ///< `replica` answers the digest that `from` took in step `index`.
+    MergeAnswer, ///< `replica` merges the answer that `from` gave in step `index`.
+    Collect,     ///< `replica` runs `collector`: on the message of event `index`, if it takes one.
   };
   Action action = Action::Call;
   unsigned replica = 0;
   unsigned index = 0;
   unsigned from = 0;
-  unsigned effector = 0; ///< Operation-based, where a message is applied: indexes Class::effectors.
+  Channel channel;        ///< Of what the step sends or merges.
+  unsigned effector = 0;  ///< Operation-based, where a message is applied: indexes Class::effectors.
+  unsigned collector = 0; ///< Indexes Class::collectors.
+  Values arguments;       ///< Of the collector or of Restart::load, as in a Task.
+  std::string product;    ///< The digest, the answer or what was saved, printed.
+  std::string wire;       ///< What an encode gave, printed.
   std::vector<Reading> readings;
   std::string stateAfter; ///< The object, printed.
 };
@@ -64,18 +76,45 @@ struct Disagreement {
   Side first, second;
 };
 
-/// The last step's effector or merge fails.
+/// A method fails in the last step.
 struct Failure {
   enum class Kind : std::uint8_t { Throw, Assertion, Undefined, Crash, Hang };
   Kind kind = Kind::Throw;
   std::string what; ///< The exception's type, or the Fail's text.
   ir::Location location;
+  std::optional<Task> task; ///< The one that fails, unless that is a call, an effector or a merge.
 };
 
-/// After the last step, an invariant is false.
+/// How a replica's answers differ from all that the model allows.
+struct Departure {
+  struct Asked {
+    unsigned query = 0; ///< Indexes Model::queries.
+    Values arguments;
+    std::string answer; ///< The replica's, printed.
+  };
+  struct Allowed {
+    std::vector<unsigned> order;      ///< Of the events that the replica has received.
+    std::vector<std::string> answers; ///< The model's, one for each of `asked`.
+  };
+  std::vector<Asked> asked;
+  /// One for each state in which the model may end. None if the model fails in every order.
+  std::vector<Allowed> allowed;
+  std::vector<unsigned> failingOrder; ///< If none is allowed: one order in which the model fails.
+  /// The pairs of events that CRDT_WINS orders, the winner first.
+  std::vector<std::pair<unsigned, unsigned>> wins;
+};
+
+/// After the last step, a replica lacks a property. For a postcondition, that step is the call.
 struct Violation {
-  unsigned invariant = 0; ///< Indexes Class::invariants.
+  ir::Property property;
   unsigned replica = 0;
+  Departure departure; ///< For the model.
+};
+
+/// A field whose value is not what it was, or should be.
+struct Loss {
+  std::string field;         ///< Empty for a value that has no fields.
+  std::string was, comesOut; ///< Printed.
 };
 
 /// Why a history goes wrong, as found by experiments on its own states.
@@ -90,14 +129,22 @@ struct Cause {
     NotCommutative,
     NotAssociative,
     NotIdempotent,
-    MovesDown,  ///< merge(new, old) is not new.
-    DeltaOmits, ///< merge(old, delta) is not new.
+    MovesDown,   ///< merge(new, old) is not new.
+    DeltaOmits,  ///< merge(old, delta) is not new.
+    WireLoses,   ///< What arrives by `channel` is not what was sent.
+    DiskLoses,   ///< A restart changes the state.
+    AnswerOmits, ///< The answer to a digest does less than the answer to that of a new replica.
+    CollectsWhatIsNeeded,
+    StateOverlaps, ///< Merging a state differs from applying the messages that it has received.
   };
   Kind kind = Kind::EventsClash;
   std::vector<unsigned> events;
   ir::Location location; ///< The line to blame.
   bool tie = false;      ///< An ordering comparison at `location` met equal stamps.
   bool removal = false;  ///< The event to blame erases from a container.
+  bool sum = false;      ///< Each repeat of the merge adds the same amount to a number.
+  Channel channel;
+  std::vector<Loss> losses;
 };
 
 struct History {

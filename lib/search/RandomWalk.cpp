@@ -4,6 +4,7 @@
 
 #include "search/Cluster.h"
 #include "search/Dice.h"
+#include "search/FragileValues.h"
 
 #include <algorithm>
 
@@ -56,6 +57,10 @@ private:
     eagerness = dice.below(4);
     borrowing = dice.below(3);
     clock = 20;
+    upkeep = system.hasUpkeep() ? dice.below(4) : 0;
+    triesFragile = system.domain.fragile().size() != 0 && dice.oneIn(2);
+    // Clocks may also pass the width of a field on the wire.
+    if (triesFragile && dice.oneIn(2)) clock = (ir::Integer{1} << (8U << dice.below(3))) - 8;
   }
 
   std::vector<Seat> pickSeats(const Values &settings) {
@@ -83,8 +88,10 @@ private:
       }
       for (std::size_t deliveries = dice.below(2 * eagerness + 1); deliveries > 0; --deliveries)
         deliverAny(cluster, static_cast<unsigned>(dice.below(seats.size())));
+      if (upkeep != 0 && dice.below(4) < upkeep) keepUp(cluster);
     }
     for (unsigned replica = 0; replica < seats.size(); ++replica) catchUp(cluster, replica);
+    for (std::size_t count = upkeep; count > 0; --count) keepUp(cluster);
     for (std::size_t count = 2 * seats.size(); count > 0 && goesOn(cluster); --count)
       deliverAny(cluster, static_cast<unsigned>(dice.below(seats.size())));
     return cluster.witness();
@@ -98,7 +105,12 @@ private:
     if (parameter.role == ir::Role::ReplicaId) return ir::Value();
     // Concurrent clocks may be in any order, so this one often lies below some that are in use.
     if (parameter.role == ir::Role::Clock)
-      return rankedValue(type, (clock += 2) + static_cast<int>(dice.below(8)));
+      return rankedValue(type, ((clock += 2) + static_cast<int>(dice.below(8))) * clockStride(system));
+    if (triesFragile && dice.oneIn(3)) {
+      Values &fragile = fragileCandidates[&type];
+      if (fragile.empty()) fragile = fragileValuesOf(type, system.domain.fragile(), 60);
+      if (!fragile.empty()) return dice.pick(fragile);
+    }
     if (parameter.role == ir::Role::Fresh && !dice.oneIn(8))
       return rankedValue(type, 21 + static_cast<int>(dice.below(100)));
     if (parameter.role == ir::Role::Plain && dice.below(4) < borrowing) {
@@ -123,14 +135,16 @@ private:
     constexpr unsigned attempts = 4;
     for (unsigned attempt = 1; attempt <= attempts && goesOn(cluster); ++attempt) {
       Move move{Move::Kind::Call, replica, ++lastLabel, anyChoice(), dice.pick(calls)};
-      const std::vector<ir::Parameter> &parameters = system.signatures.calls[move.call].parameters;
+      const std::vector<ir::Parameter> &parameters = system.signatures.calls[move.method].parameters;
       for (const ir::Parameter &parameter : parameters)
         if (auto value = pickArgument(cluster, replica, parameter))
           move.arguments.push_back(std::move(*value));
       system.meter.charge(40 * parameters.size() + 1);
       if (move.arguments.size() != parameters.size() || !cluster.make(std::move(move))) continue;
       const Cluster::Change &change = cluster.changes().back();
-      if (change.after.state == change.before.state && change.packet.payload == 0) continue;
+      if (change.after.state == change.before.state && change.packet.payload == 0 &&
+          !question.isAbout(ir::Property::Kind::Model))
+        continue;
       if (system.sendsStates() && dice.oneIn(2)) cluster.make({Move::Kind::Send, replica, ++lastLabel});
       return true;
     }
@@ -145,6 +159,7 @@ private:
           {Move::Kind::Send, static_cast<unsigned>(dice.below(cluster.sites().size())), ++lastLabel});
       if (cluster.make({Move::Kind::Deliver, replica, lastLabel, anyChoice()})) return true;
     }
+    if (!system.checked.exchanges.empty() && !onlyNews && exchangeAny(cluster, replica)) return true;
     const EventMask received = cluster.sites()[replica].received;
     std::vector<unsigned> labels;
     for (const auto &[label, packet] : cluster.packets())
@@ -154,10 +169,76 @@ private:
     return !labels.empty() && cluster.make({Move::Kind::Deliver, replica, dice.pick(labels), anyChoice()});
   }
 
+  unsigned anyReplica(const Cluster &cluster) {
+    return static_cast<unsigned>(dice.below(cluster.sites().size()));
+  }
+
+  /// The answer gets the label `lastLabel`.
+  bool ask(Cluster &cluster, unsigned asker, unsigned peer) {
+    lastLabel += 2;
+    return cluster.ask(asker, peer, static_cast<unsigned>(dice.below(system.checked.exchanges.size())),
+                       lastLabel - 1);
+  }
+
+  /// Has a peer answer a new or an old digest of a replica. False unless the answer is merged at once.
+  bool exchangeAny(Cluster &cluster, unsigned replica) {
+    std::vector<unsigned> digests;
+    for (const auto &[label, packet] : cluster.packets())
+      if (packet.channel.kind == Channel::Kind::Digest && packet.from == replica) digests.push_back(label);
+    const unsigned peer = anyReplica(cluster);
+    const bool isAnswered = digests.empty() || !dice.oneIn(4) ? ask(cluster, replica, peer)
+                                                              : cluster.make({.kind = Move::Kind::Answer,
+                                                                              .replica = peer,
+                                                                              .label = ++lastLabel,
+                                                                              .digest = dice.pick(digests)});
+    return isAnswered && !dice.oneIn(4) &&
+           cluster.make({Move::Kind::Deliver, replica, lastLabel, anyChoice()});
+  }
+
+  /// Has some replica restart or collect.
+  void keepUp(Cluster &cluster) {
+    const ir::Class &checked = system.checked;
+    const unsigned replica = anyReplica(cluster);
+    if (checked.restart && (checked.collectors.empty() || dice.oneIn(2))) {
+      cluster.make({Move::Kind::Restart, replica, 0, anyChoice()});
+      return;
+    }
+    Move move{Move::Kind::Collect, replica, 0, anyChoice(),
+              static_cast<unsigned>(dice.below(checked.collectors.size()))};
+    const Signature &signature = system.signatures.collectors[move.method];
+    if (!signature.callable || cluster.sites()[replica].state == 0) return;
+    for (const ir::Parameter &parameter : signature.parameters)
+      move.arguments.push_back(
+          pickArgument(cluster, replica, parameter).value_or(ir::zeroOf(*parameter.type)));
+    if (checked.collectors[move.method].stableMessage)
+      collectStable(cluster, move);
+    else
+      cluster.make(std::move(move));
+  }
+
+  void collectStable(Cluster &cluster, Move move) {
+    if (dice.oneIn(2))
+      for (unsigned replica = 0; replica < cluster.sites().size(); ++replica) catchUp(cluster, replica);
+    system.meter.charge(cluster.packets().size() * cluster.events().size());
+    for (const auto &[label, packet] : cluster.packets()) {
+      move.label = label;
+      if (packet.isOfEvent() && cluster.mayCollect(move.replica, move.method, lastEventIn(packet.carries)) &&
+          dice.oneIn(2))
+        cluster.make(move);
+    }
+  }
+
   void catchUp(Cluster &cluster, unsigned replica) {
-    if (system.checked.style == ir::Style::State || (system.sendsStates() && dice.oneIn(2)))
-      for (unsigned sender = 0; sender < cluster.sites().size(); ++sender)
-        cluster.make({Move::Kind::Send, sender, ++lastLabel});
+    const bool hasExchanges = !system.checked.exchanges.empty();
+    if (system.checked.style == ir::Style::State ||
+        ((system.sendsStates() || hasExchanges) && dice.oneIn(2))) {
+      for (unsigned sender = 0; sender < cluster.sites().size(); ++sender) {
+        if (!hasExchanges || (system.sendsStates() && dice.oneIn(2)))
+          cluster.make({Move::Kind::Send, sender, ++lastLabel});
+        else if (ask(cluster, replica, sender))
+          cluster.make({Move::Kind::Deliver, replica, lastLabel, anyChoice()});
+      }
+    }
     for (bool more = true; more;) more = deliverAny(cluster, replica, true);
   }
 
@@ -168,6 +249,7 @@ private:
   Dice dice;
   const std::vector<unsigned> callable; ///< Indexes Class::calls.
   unsigned lastLabel = 0;
+  std::map<const ir::Type *, Values> fragileCandidates;
 
   // The habits of the present run.
   std::vector<unsigned> calls;
@@ -176,7 +258,9 @@ private:
   interpret::Choice choices = 0;
   std::size_t eagerness = 0;
   std::size_t borrowing = 0; ///< In quarters: how often an argument is a value that is already in use.
-  int clock = 0;
+  std::size_t upkeep = 0;    ///< In quarters: how often a restart or a collector follows a call.
+  bool triesFragile = false;
+  ir::Integer clock = 0;
 };
 
 } // namespace

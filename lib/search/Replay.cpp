@@ -1,8 +1,9 @@
 // So that a fault in the search cannot become a wrong verdict, the replay keeps its own account of who has
 // received what, and uses none of the search's caches, projections or symmetries. It shares with the search
-// only the definition of each policy.
+// only the definition of each policy, and the values with which replicas are built.
 #include "search/Replay.h"
 
+#include "search/Births.h"
 #include "search/Rules.h"
 
 #include <llvm/Support/ErrorHandling.h>
@@ -10,6 +11,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <tuple>
 
 namespace crdt::search {
 namespace {
@@ -17,18 +19,26 @@ namespace {
 using EventSet = std::set<unsigned>;
 using ir::Role;
 
+EventMask maskOfAll(const EventSet &events) {
+  EventMask mask = 0;
+  for (const unsigned event : events) mask |= maskOf(event);
+  return mask;
+}
+
 class Playback {
 public:
   Playback(System &system, Player &player, const Question &question)
-      : checked(system.checked), signatures(system.signatures), domain(system.domain), player(player),
-        question(question), comparer(system.checked, system.meter) {}
+      : system(system), checked(system.checked), signatures(system.signatures), domain(system.domain),
+        player(player), question(question), comparer(system.checked, system.meter) {}
 
   std::optional<History> play(const Witness &witness) && {
+    settings = witness.scenario.settings;
     for (const Seat &seat : witness.scenario.replicas)
-      if (!construct(witness.scenario.settings, seat)) return std::nullopt;
+      if (!construct(seat)) return std::nullopt;
     for (const Move &move : witness.scenario.moves)
       if (failure || !make(move)) return std::nullopt;
-    if (!valuesKeepTheirRoles() || !conflictsAreOrdered() || !deliveriesAreOrdered() || !conclude(witness))
+    if (!valuesKeepTheirRoles() || !birthsKeepTheirRoles(comparer, births, records()) ||
+        !conflictsAreOrdered() || !deliveriesAreOrdered() || !conclude(witness))
       return std::nullopt;
     player.addCaveats(history);
     return std::move(history);
@@ -39,20 +49,41 @@ private:
     unsigned id = 0;
     Handle state = 0;
     EventSet received;
+    unsigned restarts = 0;
   };
   /// What the replay knows of an event, besides what the history tells.
   struct Made {
-    Handle sent = 0;
-    unsigned effector = 0;
+    Handle sent = 0, wire = 0;
+    Channel channel;
     EventSet seen, past;
+    Handle stateBefore = 0;
   };
-  /// The message or delta of an event, or else the whole state of a replica.
+  /// The message or delta of an event, or else a whole state, a digest or an answer.
   struct Sent {
-    std::optional<unsigned> event;
+    Channel channel;
+    Handle wire = 0;
     unsigned from = 0;
-    unsigned stepsBefore = 0;
-    Site site;
+    unsigned index = 0; ///< As in the Step that takes it.
+    EventSet carries;
+    unsigned to = 0; ///< Of an answer.
   };
+
+  bool hasUpdates() const { return checked.style != ir::Style::Operation; }
+  unsigned stepsDone() const { return static_cast<unsigned>(history.steps.size()); }
+
+  /// The events so far, for code that reads their arguments and their order.
+  std::vector<EventRecord> records() {
+    std::vector<EventRecord> all;
+    for (unsigned i = 0; i < made.size(); ++i) {
+      const Event &event = history.events[i];
+      all.push_back({.call = &system.internCall(event.call, event.arguments),
+                     .replica = event.replica,
+                     .seen = maskOfAll(made[i].seen),
+                     .past = maskOfAll(made[i].past),
+                     .threw = event.threw});
+    }
+    return all;
+  }
 
   /// Whether the last replica has an id for each method that takes one, and no other replica has that id.
   bool hasOwnIds() {
@@ -73,11 +104,14 @@ private:
     }
   }
 
-  bool construct(const Values &settings, const Seat &seat) {
+  bool construct(const Seat &seat) {
+    const auto number = static_cast<unsigned>(sites.size());
     Site &site = sites.emplace_back(Site{seat.id});
-    Replica &replica = history.replicas.emplace_back(Replica{.arguments = settings});
-    if (!hasOwnIds()) return false;
-    giveIds(signatures.constructor, static_cast<unsigned>(sites.size() - 1), replica.arguments);
+    const std::optional<Values> arguments = birthArguments(system, settings, seat.id, 0, {});
+    if (!arguments || !hasOwnIds()) return false;
+    Replica &replica = history.replicas.emplace_back(Replica{.arguments = *arguments});
+    giveIds(signatures.constructor, number, replica.arguments);
+    births.push_back({number, &signatures.constructor, replica.arguments});
     site.state = player.construct(replica.arguments, seat, replica.readings);
     if (site.state == 0) return false;
     replica.initialState = player.printed(site.state);
@@ -86,13 +120,15 @@ private:
 
   bool make(const Move &move) {
     Step step{.replica = move.replica};
+    choice = move.choice;
     switch (move.kind) {
     case Move::Kind::Call: return call(move, step) && record(std::move(step));
-    case Move::Kind::Send:
-      sent[move.label] = {std::nullopt, move.replica, static_cast<unsigned>(history.steps.size()),
-                          sites[move.replica]};
-      return checked.hasMerge();
+    case Move::Kind::Send: return sendState(move, step);
     case Move::Kind::Deliver: return deliver(move, step) && record(std::move(step));
+    case Move::Kind::Restart: return restart(step) && record(std::move(step));
+    case Move::Kind::Digest: return digest(move, step) && record(std::move(step));
+    case Move::Kind::Answer: return answer(move, step) && record(std::move(step));
+    case Move::Kind::Collect: return collect(move, step) && record(std::move(step));
     }
     llvm_unreachable("a move of no kind");
   }
@@ -106,58 +142,196 @@ private:
   bool call(const Move &move, Step &step) {
     Site &site = sites[move.replica];
     step.index = static_cast<unsigned>(history.events.size());
-    Event &event = history.events.emplace_back(Event{move.call, move.replica, move.arguments});
-    giveIds(signatures.calls[move.call], move.replica, event.arguments);
+    Event &event = history.events.emplace_back(Event{move.method, move.replica, move.arguments});
+    giveIds(signatures.calls[move.method], move.replica, event.arguments);
     const std::optional<Player::Played> played =
-        player.call(site.state, move.call, event.arguments, move.choice, step.readings);
+        player.call(site.state, move.method, event.arguments, move.choice, step.readings);
     if (!played) return false;
-    site.state = played->state;
+    const Handle before = std::exchange(site.state, played->state);
     failure = played->failure;
     event.threw = played->threw;
     event.sent = played->sent != 0;
 
-    Made details{played->sent, played->effector, site.received, site.received};
+    step.channel = channelOfCall(checked, move.method, played->effector);
+    Made details{played->sent, played->sent, step.channel, site.received, site.received, before};
     for (const unsigned earlier : site.received)
       details.past.insert(made[earlier].past.begin(), made[earlier].past.end());
-    made.push_back(std::move(details));
-    if (event.sent) sent[move.label] = {step.index, move.replica};
-    if (event.sent || checked.hasMerge()) site.received.insert(step.index);
-    if (!event.sent || checked.hasMerge()) return true;
-    step.effector = played->effector;
-    event.appliedAfter = !player.appliesOwnMessage(move.call);
-    return !event.appliedAfter || receive(move, played->sent, false, step);
-  }
-
-  bool deliver(const Move &move, Step &step) {
-    const auto found = sent.find(move.label);
-    if (found == sent.end() || (checked.hasMerge() && found->second.from == move.replica)) return false;
-    const Sent &packet = found->second;
-    EventSet &received = sites[move.replica].received;
-    step.from = packet.from;
-    if (!packet.event) {
-      step.action = Step::Action::MergeState;
-      step.index = packet.stepsBefore;
-      received.insert(packet.site.received.begin(), packet.site.received.end());
-      return receive(move, packet.site.state, true, step);
+    Handle &wire = made.emplace_back(std::move(details)).wire;
+    if (event.sent || hasUpdates()) site.received.insert(step.index);
+    if (!event.sent) return true;
+    if (!hasUpdates()) {
+      step.effector = played->effector;
+      event.appliedAfter = !player.appliesOwnMessage(move.method);
+      if (event.appliedAfter && !receive(played->sent, step)) return false;
     }
-    step.action = Step::Action::Deliver;
-    step.index = *packet.event;
-    step.effector = made[step.index].effector;
-    for (unsigned earlier = 0; earlier < step.index; ++earlier)
-      if (!received.contains(earlier)) overtakings.emplace(earlier, step.index);
-    const bool isNew = received.insert(step.index).second;
-    return (isNew || checked.hasMerge() || checked.atLeastOnce) &&
-           receive(move, made[step.index].sent, false, step);
+    if (!encode(wire, step)) return false;
+    sent[move.label] = {step.channel, wire, move.replica, step.index, {step.index}};
+    return true;
   }
 
-  bool receive(const Move &move, Handle payload, bool isState, Step &step) {
-    Handle &state = sites[move.replica].state;
+  // Each of the following is false if the contract leaves its run out. After a failure, each does nothing.
+
+  /// Replaces `value`, the task's input, with its result.
+  bool perform(const Task &task, Handle &value, Step &step) {
+    if (failure) return true;
+    Handle &state = sites[step.replica].state;
     const std::optional<Player::Played> played =
-        player.receive(state, payload, isState, move.choice, step.readings);
+        player.perform(task.kind == Task::Kind::Load ? 0 : state, task, value, choice, step.readings);
+    if (!played) return false;
+    if (played->state != 0) state = played->state;
+    value = played->sent;
+    failure = played->failure;
+    if (failure) failure->task = task;
+    if (failure) return true;
+    if (task.kind == Task::Kind::Decode && step.action == Step::Action::Deliver)
+      step.effector = played->effector;
+    if (task.kind == Task::Kind::Encode) step.wire = player.printedResult(task, value);
+    if (task.kind == Task::Kind::Save || task.kind == Task::Kind::Digest || task.kind == Task::Kind::Since)
+      step.product = player.printedResult(task, value);
+    return true;
+  }
+
+  bool encode(Handle &value, Step &step) {
+    return !codecOf(checked, step.channel) || perform({Task::Kind::Encode, step.channel}, value, step);
+  }
+
+  bool decode(Channel channel, Handle &value, Step &step) {
+    return !codecOf(checked, channel) || perform({Task::Kind::Decode, channel}, value, step);
+  }
+
+  bool receive(Handle value, Step &step) {
+    if (failure || value == 0) return true;
+    Handle &state = sites[step.replica].state;
+    const std::optional<Player::Played> played =
+        player.receive(state, value, step.channel, choice, step.readings);
     if (!played) return false;
     state = played->state;
     failure = played->failure;
     return true;
+  }
+
+  bool sendState(const Move &move, Step &step) {
+    if (!checked.stateRoute) return false;
+    const Site &site = sites[move.replica];
+    step.action = Step::Action::EncodeState;
+    step.channel = Channel::of(Channel::Kind::State);
+    Handle wire = checked.stateRoute->codec ? 0 : site.state;
+    if (checked.stateRoute->codec && !(encode(wire, step) && record(step))) return false;
+    sent[move.label] = {step.channel, wire, move.replica, stepsDone(), site.received};
+    return true;
+  }
+
+  bool mayReach(const Sent &packet, unsigned replica) const {
+    switch (packet.channel.kind) {
+    case Channel::Kind::Message:
+      return checked.atLeastOnce || !sites[replica].received.contains(packet.index);
+    case Channel::Kind::Delta:
+    case Channel::Kind::State: return packet.from != replica;
+    case Channel::Kind::Answer: return packet.to == replica;
+    case Channel::Kind::Digest: break;
+    }
+    return false;
+  }
+
+  bool deliver(const Move &move, Step &step) {
+    const auto found = sent.find(move.label);
+    if (found == sent.end() || !mayReach(found->second, move.replica)) return false;
+    const Sent &packet = found->second;
+    EventSet &received = sites[move.replica].received;
+    step.action = packet.channel.kind == Channel::Kind::State    ? Step::Action::MergeState
+                  : packet.channel.kind == Channel::Kind::Answer ? Step::Action::MergeAnswer
+                                                                 : Step::Action::Deliver;
+    step.from = packet.from;
+    step.index = packet.index;
+    step.channel = packet.channel;
+    if (packet.channel.kind == Channel::Kind::Message) step.effector = packet.channel.index;
+    for (unsigned earlier = 0; step.action == Step::Action::Deliver && earlier < step.index; ++earlier)
+      if (!received.contains(earlier)) overtakings.emplace(earlier, step.index);
+    received.insert(packet.carries.begin(), packet.carries.end());
+    Handle value = packet.wire;
+    return decode(packet.channel, value, step) && receive(value, step);
+  }
+
+  bool restart(Step &step) {
+    Site &site = sites[step.replica];
+    if (!checked.restart) return false;
+    const std::optional<Values> arguments =
+        birthArguments(system, settings, site.id, ++site.restarts, records());
+    if (!arguments) return false;
+    births.push_back({step.replica, &signatures.load, *arguments, made.size()});
+    step.action = Step::Action::Restart;
+    step.arguments = *arguments;
+    Handle disk = 0;
+    return perform({Task::Kind::Save}, disk, step) &&
+           perform({Task::Kind::Load, {}, 0, *arguments}, disk, step);
+  }
+
+  bool digest(const Move &move, Step &step) {
+    step.action = Step::Action::Digest;
+    step.channel = Channel::of(Channel::Kind::Digest, move.method);
+    Handle value = 0;
+    if (!perform({Task::Kind::Digest, {}, move.method}, value, step) || !encode(value, step)) return false;
+    sent[move.label] = {step.channel, value, move.replica, stepsDone()};
+    return true;
+  }
+
+  bool answer(const Move &move, Step &step) {
+    const auto found = sent.find(move.digest);
+    if (found == sent.end()) return false;
+    const Sent asked = found->second;
+    if (asked.channel.kind != Channel::Kind::Digest || asked.from == move.replica) return false;
+    step.action = Step::Action::Answer;
+    step.from = asked.from;
+    step.index = asked.index;
+    step.channel = Channel::of(Channel::Kind::Answer, asked.channel.index);
+    Handle value = asked.wire;
+    if (!decode(asked.channel, value, step) ||
+        !perform({Task::Kind::Since, {}, asked.channel.index}, value, step) || !encode(value, step))
+      return false;
+    sent[move.label] = {step.channel, value, move.replica, stepsDone(), sites[move.replica].received,
+                        asked.from};
+    return true;
+  }
+
+  /// Every event that is yet to be made follows a message that all replicas have.
+  bool isStable(unsigned event, unsigned replica) const {
+    for (unsigned other = 0; other < made.size(); ++other)
+      if (history.events[other].sent && !made[other].past.contains(event) &&
+          !sites[replica].received.contains(other))
+        return false;
+    return std::ranges::all_of(sites, [&](const Site &site) { return site.received.contains(event); });
+  }
+
+  bool collect(const Move &move, Step &step) {
+    const ir::Collector &collector = checked.collectors[move.method];
+    step.action = Step::Action::Collect;
+    step.collector = move.method;
+    step.arguments = move.arguments;
+    giveIds(signatures.collectors[move.method], move.replica, step.arguments);
+    Handle message = 0;
+    if (collector.stableMessage) {
+      const auto found = sent.find(move.label);
+      if (found == sent.end() || found->second.channel.kind != Channel::Kind::Message) return false;
+      const Sent &packet = found->second;
+      step.index = packet.index;
+      step.from = packet.from;
+      step.channel = packet.channel;
+      if (!collector.effectors.contains(packet.channel.index) || !isStable(packet.index, move.replica) ||
+          !collected.emplace(move.replica, move.method, packet.index).second)
+        return false;
+      message = packet.from == move.replica ? made[packet.index].sent : messageAt(move.replica, packet);
+      if (message == 0) return false;
+    }
+    return perform({Task::Kind::Collect, {}, move.method, step.arguments}, message, step);
+  }
+
+  /// A message as it reaches a replica, which stays as it is.
+  Handle messageAt(unsigned replica, const Sent &packet) {
+    if (!isDecoded(checked, packet.channel)) return made[packet.index].sent;
+    std::vector<Reading> readings;
+    const std::optional<Player::Played> played =
+        player.perform(sites[replica].state, {Task::Kind::Decode, packet.channel}, packet.wire, 0, readings);
+    return played && !played->failure && readings.empty() ? played->sent : 0;
   }
 
   bool conflict(unsigned first, unsigned second) {
@@ -224,13 +398,29 @@ private:
     return true;
   }
 
+  bool lacks(const ir::Property &property, const Witness &witness) {
+    const Site &site = sites[witness.first];
+    auto &violation = history.outcome.emplace<Violation>(Violation{property, witness.first});
+    switch (property.kind) {
+    case ir::Property::Kind::Invariant:
+      return player.violates(property.index, site.state, witness.probe.first);
+    case ir::Property::Kind::Postcondition:
+      return !history.steps.empty() && history.steps.back().action == Step::Action::Call &&
+             history.events.back().call == checked.postconditions[property.index].call &&
+             player.breaks(property.index, made.back().stateBefore, history.events.back().arguments, choice);
+    case ir::Property::Kind::Model: break;
+    }
+    for (const unsigned event : site.received)
+      if (!std::ranges::includes(site.received, made[event].past)) return false;
+    std::optional<Departure> departure = player.departure(site.state, maskOfAll(site.received), records());
+    if (departure) violation.departure = std::move(*departure);
+    return departure.has_value();
+  }
+
   bool conclude(const Witness &witness) {
     const Site &first = sites[witness.first];
     const Site &second = sites[witness.second];
-    if (question.invariant) {
-      history.outcome = Violation{*question.invariant, witness.first};
-      return !failure && player.violates(*question.invariant, first.state, witness.probe.first);
-    }
+    if (question.property) return !failure && lacks(*question.property, witness);
     if (failure) {
       history.outcome = *failure;
       return true;
@@ -241,6 +431,7 @@ private:
     return outcome.has_value();
   }
 
+  System &system;
   const ir::Class &checked;
   const Signatures &signatures;
   const ValueDomain &domain;
@@ -248,6 +439,8 @@ private:
   const Question &question;
   ArgumentComparer comparer;
 
+  Values settings;
+  interpret::Choice choice = 0; ///< Of the latest move.
   History history;
   std::vector<Site> sites;
   std::vector<Made> made;
@@ -255,6 +448,8 @@ private:
   /// Pairs of an earlier and a later event, where some replica took the later one without the earlier. They
   /// are judged at the end, since a conflict may depend on the statics of any state in the history.
   std::set<std::pair<unsigned, unsigned>> overtakings;
+  std::vector<Birth> births;
+  std::set<std::tuple<unsigned, unsigned, unsigned>> collected; ///< Replicas, collectors and events.
   std::optional<Failure> failure;
 };
 

@@ -13,11 +13,11 @@ public:
   Player &operator=(const Player &) = delete;
   virtual ~Player() = default;
 
-  /// What came of a call or a delivery that the contract does not leave out.
+  /// What came of a call, a delivery or a task that the contract does not leave out.
   struct Played {
     Handle state = 0;
-    Handle sent = 0;       ///< The message or delta of a call.
-    unsigned effector = 0; ///< Of that message: indexes Class::effectors.
+    Handle sent = 0;       ///< The message or delta of a call, or the result of a task.
+    unsigned effector = 0; ///< Of a message: indexes Class::effectors.
     bool threw = false;    ///< Of a call.
     std::optional<Failure> failure;
   };
@@ -29,13 +29,22 @@ public:
   /// Runs the call alone: the source does not go on to apply the message.
   virtual std::optional<Played> call(Handle state, unsigned method, const Values &arguments,
                                      interpret::Choice choice, std::vector<Reading> &readings) = 0;
-  /// Applies a message, or merges a delta or a state.
-  virtual std::optional<Played> receive(Handle state, Handle payload, bool isState, interpret::Choice choice,
+  /// Runs the effector or merge on what has been decoded.
+  virtual std::optional<Played> receive(Handle state, Handle value, Channel channel, interpret::Choice choice,
                                         std::vector<Reading> &readings) = 0;
+  virtual std::optional<Played> perform(Handle state, const Task &task, Handle input,
+                                        interpret::Choice choice, std::vector<Reading> &readings) = 0;
   /// How the states of the witness's two replicas differ under its probe, if they do.
   virtual std::optional<History::Outcome> compare(Handle first, Handle second, const Witness &witness) = 0;
   virtual bool violates(unsigned invariant, Handle state, interpret::Choice choice) = 0;
+  virtual bool breaks(unsigned postcondition, Handle state, const Values &arguments,
+                      interpret::Choice choice) = 0;
+  /// How a replica that has received these events departs from the model, if it surely does.
+  virtual std::optional<Departure> departure(Handle, EventMask, std::span<const EventRecord>) {
+    return std::nullopt;
+  }
   virtual std::string printed(Handle state) = 0;
+  virtual std::string printedResult(const Task &task, Handle result) = 0;
   /// Sets the flags of a confirmed history that say how it was run and what it depends on.
   virtual void addCaveats(History &history) const = 0;
 

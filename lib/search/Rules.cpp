@@ -75,4 +75,26 @@ bool admitMessage(System &system, const Question &question, EventRecord &event,
   return true;
 }
 
+bool mayBeStable(const ir::Collector &collector, std::size_t index, EventMask received,
+                 std::span<const EventRecord> events) {
+  if (events[index].sent == 0 || !collector.effectors.contains(events[index].channel.index)) return false;
+  for (std::size_t i = 0; i < events.size(); ++i)
+    if (events[i].sent != 0 && !within(maskOf(index), events[i].past) && !within(maskOf(i), received))
+      return false;
+  return true;
+}
+
+std::optional<interpret::Choice> violationAt(System &system, const ir::Property &property, Handle state,
+                                             EventMask received, std::span<const EventRecord> events) {
+  switch (property.kind) {
+  case ir::Property::Kind::Invariant: return system.violation(property.index, system.core(state));
+  case ir::Property::Kind::Postcondition: return std::nullopt;
+  case ir::Property::Kind::Model: break;
+  }
+  for (std::size_t i = 0; i < events.size(); ++i)
+    if (within(maskOf(i), received) && !within(events[i].past, received)) return std::nullopt;
+  if (!system.departsFromModel(state, received, events)) return std::nullopt;
+  return 0;
+}
+
 } // namespace crdt::search

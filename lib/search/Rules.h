@@ -52,24 +52,39 @@ bool admitMessage(System &system, const Question &question, EventRecord &event,
 /// Whether `replica`, having received the events `received`, may take a packet now.
 inline bool mayTake(const System &system, unsigned replica, EventMask received, const Packet &packet) {
   if (!within(packet.needs, received)) return false;
-  if (system.sendsStates()) return packet.from != replica;
-  return system.checked.atLeastOnce || !within(packet.carries, received);
+  switch (packet.channel.kind) {
+  case Channel::Kind::Message: return system.checked.atLeastOnce || !within(packet.carries, received);
+  case Channel::Kind::Delta:
+  case Channel::Kind::State: return packet.from != replica;
+  case Channel::Kind::Answer: return packet.to == replica;
+  case Channel::Kind::Digest: break;
+  }
+  return false;
 }
 
 /// The events that the source of event number `index` has received once it has made that event. An operation
 /// that sends nothing is received by nobody.
 inline EventMask receivedAfter(const System &system, const EventRecord &event, std::size_t index) {
-  return event.seen | (event.sent != 0 || system.sendsStates() ? maskOf(index) : 0);
+  return event.seen | (event.sent != 0 || system.hasUpdates() ? maskOf(index) : 0);
 }
 
 /// The message or delta of event number `index`.
 inline Packet packetOfEvent(const EventRecord &event, std::size_t index) {
-  return {event.sent, false, event.replica, maskOf(index), event.needs};
+  return {event.wire, event.channel, event.replica, 0, maskOf(index), event.needs};
 }
 
-/// The whole state of a replica, which every policy lets others merge at any time.
-inline Packet packetOfState(System &system, unsigned replica, Handle state, EventMask received) {
-  return {system.core(state), true, replica, received};
+/// A whole state, a digest or an answer, which every policy lets arrive at any time.
+inline Packet packetOfStep(const StepResult &made, unsigned from, EventMask received, unsigned to = 0) {
+  return {made.wire, made.channel, from, to, received};
 }
+
+/// Whether a collector takes the message of event number `index`, and a replica that has received `received`
+/// has applied that message and all that do not follow it. It is stable there once every replica has it.
+bool mayBeStable(const ir::Collector &collector, std::size_t index, EventMask received,
+                 std::span<const EventRecord> events);
+
+/// Whether a replica in this state lacks an invariant or departs from the model. Gives what it reads then.
+std::optional<interpret::Choice> violationAt(System &system, const ir::Property &property, Handle state,
+                                             EventMask received, std::span<const EventRecord> events);
 
 } // namespace crdt::search

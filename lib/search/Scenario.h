@@ -9,13 +9,14 @@
 
 namespace crdt::search {
 
-/// Whether a class converges, or keeps one invariant, under a policy and the marks that the policy reads.
+/// Whether a class converges, or has one property, under a policy and the marks that the policy reads.
 struct Question {
   ir::Policy policy;
   ir::Coordination coordination;
-  std::optional<unsigned> invariant; ///< Indexes Class::invariants. None for convergence.
+  std::optional<ir::Property> property; ///< None for convergence.
 
   bool operator==(const Question &) const = default;
+  bool isAbout(ir::Property::Kind kind) const { return property && property->kind == kind; }
   /// Whether this question asks the same as `other`, of all the executions that `other` allows and perhaps
   /// of more.
   bool covers(const Question &other) const {
@@ -26,7 +27,7 @@ struct Question {
         (std::ranges::includes(theirs.red, coordination.red) &&
          std::ranges::includes(theirs.keys, coordination.keys) &&
          (conflict == ir::Conflict::Writes || std::ranges::includes(theirs.sync, coordination.sync)));
-    return invariant == other.invariant && policy.isAtMost(other.policy) && fewerMarks;
+    return property == other.property && policy.isAtMost(other.policy) && fewerMarks;
   }
 };
 
@@ -44,21 +45,26 @@ struct Move {
   enum class Kind : std::uint8_t {
     Call,    ///< Makes an event, whose message or delta gets the label.
     Send,    ///< Gives the label to the replica's state as it is now.
-    Deliver, ///< Applies the message, or merges the delta or state, that has the label.
+    Deliver, ///< Applies the message, or merges the delta, state or answer, that has the label.
+    Restart, ///< Saves the state, and loads that into a new object.
+    Digest,  ///< Gives the label to the replica's digest.
+    Answer,  ///< Answers the digest that has the label `digest`, and gives the label to the answer.
+    Collect, ///< Runs a collector: if that takes a stable message, on the one that has the label.
   };
   Kind kind = Kind::Call;
   unsigned replica = 0;
   unsigned label = 0;
   interpret::Choice choice = 0;
-  unsigned call = 0; ///< Indexes Class::calls.
-  Values arguments;  ///< Replica ids are filled in when the move is made.
+  unsigned method = 0; ///< Indexes Class::calls, Class::exchanges or Class::collectors.
+  Values arguments;    ///< Of a call or a collector. Replica ids are filled in when the move is made.
+  unsigned digest = 0;
 
   bool operator==(const Move &) const = default;
 };
 
 /// Replicas and the moves that they are to make. The policy may or may not allow those moves.
 struct Scenario {
-  Values settings; ///< The constructor's arguments. Replica ids are filled in for each replica.
+  Values settings; ///< The constructor's arguments. Those with a role are filled in for each replica.
   std::vector<Seat> replicas;
   std::vector<Move> moves;
 
@@ -83,7 +89,7 @@ struct Witness {
   Scenario scenario;
   Kind kind = Kind::Disagreement;
   unsigned first = 0, second = 0; ///< The replicas that disagree; or twice the one that goes wrong.
-  Probe probe;                    ///< For a violation, `probe.first` is what the invariant reads.
+  Probe probe;                    ///< For a violation, `probe.first` is what an invariant reads.
 
   bool operator==(const Witness &) const = default;
 };

@@ -1,6 +1,7 @@
 #include "search/Searcher.h"
 
 #include "search/Cluster.h"
+#include "search/LifeCauses.h"
 #include "search/RandomWalk.h"
 #include "search/Shrinker.h"
 #include "search/ThresholdWalk.h"
@@ -73,7 +74,6 @@ std::optional<Witness> Searcher::recall(const Question &question) {
 }
 
 std::optional<Witness> Searcher::find(const Question &question, std::span<const Pass> passes) {
-  if (system.checked.firstLifeMethod()) return std::nullopt;
   for (const Pass &pass : passes)
     if (std::optional<Witness> witness = run(question, pass)) return witness;
   return std::nullopt;
@@ -113,7 +113,9 @@ History Searcher::report(const Question &question, Witness witness) {
   if (Witness neat = tidy(system, question, shrink(system, question, witness)); confirm(question, neat))
     witness = std::move(neat);
   History history = *confirm(question, witness);
-  history.cause = system.causeOf(question, witness);
+  history.cause = causeInLife(system, question, witness);
+  const auto *failure = std::get_if<Failure>(&history.outcome);
+  if (!history.cause && !(failure && failure->task)) history.cause = system.causeOf(question, witness);
   return history;
 }
 

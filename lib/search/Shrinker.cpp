@@ -15,6 +15,10 @@ auto sizeOf(const Scenario &scenario) {
   return std::tuple(scenario.events(), scenario.replicas.size(), scenario.moves.size());
 }
 
+bool givesPacket(const Move &move) {
+  return move.kind == Move::Kind::Call || move.kind == Move::Kind::Send || move.kind == Move::Kind::Answer;
+}
+
 /// Hands the moves of replica `gone` to `heir`, or drops them if the two are one.
 Scenario withoutReplica(Scenario scenario, unsigned gone, unsigned heir) {
   if (gone == heir) std::erase_if(scenario.moves, [&](const Move &move) { return move.replica == gone; });
@@ -93,6 +97,7 @@ public:
     simplifySeats();
     simplifyChoices();
     sendLate();
+    askLate();
     simplifyArguments();
     renameInOrder();
     simplifyValues();
@@ -134,8 +139,17 @@ private:
       scenario.moves.push_back({Move::Kind::Send, replica, unused});
       labels.push_back(unused++);
     }
-    for (unsigned replica = 0; replica < scenario.replicas.size(); ++replica)
+    for (unsigned replica = 0; replica < scenario.replicas.size(); ++replica) {
       for (const unsigned label : labels) scenario.moves.push_back({Move::Kind::Deliver, replica, label});
+      for (unsigned peer = 0; !system.checked.exchanges.empty() && peer < scenario.replicas.size(); ++peer) {
+        if (peer == replica) continue;
+        scenario.moves.push_back({Move::Kind::Digest, replica, unused});
+        scenario.moves.push_back(
+            {.kind = Move::Kind::Answer, .replica = peer, .label = unused + 1, .digest = unused});
+        scenario.moves.push_back({Move::Kind::Deliver, replica, unused + 1});
+        unused += 2;
+      }
+    }
     return scenario;
   }
 
@@ -154,7 +168,7 @@ private:
     for (std::size_t taker = 0; system.sendsStates() && taker < start.moves.size(); ++taker) {
       if (system.meter.spent(workLimit)) return;
       for (std::size_t giver = 0; start.moves[taker].kind == Move::Kind::Deliver && giver < taker; ++giver) {
-        if (start.moves[giver].kind == Move::Kind::Deliver) continue;
+        if (!givesPacket(start.moves[giver])) continue;
         Scenario scenario = start;
         scenario.moves[taker].label = start.moves[giver].label;
         if (adopt(scenario)) return;
@@ -218,25 +232,53 @@ private:
   void sendLate() {
     for (std::size_t taker = 0; taker < best.scenario.moves.size(); ++taker) {
       Scenario scenario = best.scenario;
-      const auto send = std::ranges::find(scenario.moves, scenario.moves[taker].label, &Move::label);
-      if (scenario.moves[taker].kind != Move::Kind::Deliver || send->kind != Move::Kind::Send) continue;
+      const auto send = std::ranges::find_if(scenario.moves, [&](const Move &move) {
+        return move.kind == Move::Kind::Send && move.label == scenario.moves[taker].label;
+      });
+      if (scenario.moves[taker].kind != Move::Kind::Deliver || send == scenario.moves.end()) continue;
       std::rotate(send, send + 1, scenario.moves.begin() + static_cast<std::ptrdiff_t>(taker));
       adopt(scenario, true);
     }
+  }
+
+  /// Likewise an answer comes best just before it is merged, and a digest just before it is answered.
+  void askLate() {
+    for (std::size_t taker = best.scenario.moves.size(); taker-- > 0;) {
+      if (taker >= best.scenario.moves.size()) continue;
+      Scenario scenario = best.scenario;
+      const Move &late = scenario.moves[taker];
+      const auto given = std::ranges::find_if(scenario.moves, [&](const Move &move) {
+        return late.kind == Move::Kind::Answer
+                   ? move.kind == Move::Kind::Digest && move.label == late.digest
+                   : late.kind == Move::Kind::Deliver && move.kind == Move::Kind::Answer &&
+                         move.label == late.label;
+      });
+      if (given == scenario.moves.end()) continue;
+      std::rotate(given, given + 1, scenario.moves.begin() + static_cast<std::ptrdiff_t>(taker));
+      adopt(scenario, true);
+    }
+  }
+
+  const ir::Parameter &parameterOf(const Move &move, std::size_t index) const {
+    const Signatures &signatures = system.signatures;
+    return (move.kind == Move::Kind::Call ? signatures.calls : signatures.collectors)[move.method]
+        .parameters[index];
   }
 
   void simplifyArguments() {
     for (std::size_t index = 0; index < best.scenario.moves.size(); ++index) {
       const Move move = best.scenario.moves[index];
       for (std::size_t i = 0; i < move.arguments.size(); ++i) {
-        const ir::Parameter &parameter = system.signatures.calls[move.call].parameters[i];
+        const ir::Parameter &parameter = parameterOf(move, i);
         for (const Value &simple :
              parameter.role == ir::Role::Plain ? valuesOf(*parameter.type, {}, 2) : Values{}) {
           Scenario scenario = best.scenario;
           scenario.moves[index].arguments[i] = simple;
           if (simple == move.arguments[i] || adopt(scenario, true)) break;
         }
-        if (index >= best.scenario.moves.size() || best.scenario.moves[index].label != move.label) break;
+        if (index >= best.scenario.moves.size() || best.scenario.moves[index].label != move.label ||
+            best.scenario.moves[index].kind != move.kind || best.scenario.moves[index].method != move.method)
+          break;
       }
     }
   }
@@ -245,8 +287,7 @@ private:
     Scenario scenario = best.scenario;
     for (Move &move : scenario.moves)
       for (std::size_t i = 0; i < move.arguments.size(); ++i)
-        if (const ir::Parameter &parameter = system.signatures.calls[move.call].parameters[i];
-            parameter.role != ir::Role::ReplicaId)
+        if (const ir::Parameter &parameter = parameterOf(move, i); parameter.role != ir::Role::ReplicaId)
           move.arguments[i] = renamed(move.arguments[i], *parameter.type, rename);
     return scenario;
   }

@@ -15,7 +15,7 @@
 
 namespace crdt::search {
 
-/// Stands for a state, a message or a delta that a System holds. 0 stands for none.
+/// Stands for a state, a message or any other value that a System holds. 0 stands for none.
 using Handle = std::uint32_t;
 
 /// A set of events, with one bit for each.
@@ -30,13 +30,16 @@ constexpr unsigned lastEventIn(EventMask events) {
   return event;
 }
 
-/// What came of running a constructor, a call or a delivery.
+/// What came of a step.
 struct StepResult {
   Handle state = 0;   ///< None if the step fails, or the contract leaves it out.
-  Handle sent = 0;    ///< The message or delta of a call.
+  Handle sent = 0;    ///< What the step made: a message, a delta, a digest, or the result of a task.
   bool fails = false; ///< The step fails in a way that refutes convergence.
   interpret::Choice consulted = 0;
+  bool threw = false;     ///< Of a call.
   std::uint32_t path = 0; ///< A hash of the way taken through the code. 0 unless the system sees inside.
+  Channel channel;        ///< Of `sent`.
+  Handle wire = 0;        ///< `sent`, as it travels.
 };
 
 /// An event, with all that the rules of the policies ask about it.
@@ -47,15 +50,37 @@ struct EventRecord {
   EventMask seen = 0;  ///< The events that its source had received.
   EventMask past = 0;  ///< The events that it causally follows.
   EventMask needs = 0; ///< The events that a replica must have received before its message or delta.
+  Handle wire = 0;
+  Channel channel;
+  bool threw = false;
+
+  void noteResult(const StepResult &result) {
+    sent = result.sent;
+    wire = result.wire;
+    channel = result.channel;
+    threw = result.threw;
+  }
 };
 
-/// A message, a delta or a state on its way to other replicas.
+/// Something on its way to other replicas.
 struct Packet {
-  Handle payload = 0;
-  bool isState = false;
+  Handle payload = 0; ///< As it travels.
+  Channel channel;
   unsigned from = 0;
+  unsigned to = 0;       ///< Of an answer, which reaches this replica alone.
   EventMask carries = 0; ///< The events that a replica has received once it takes this packet.
   EventMask needs = 0;   ///< The events that a replica must have received first.
+
+  bool isState() const { return channel.kind == Channel::Kind::State; }
+  /// Whether this is the message or delta of one event.
+  bool isOfEvent() const {
+    return channel.kind == Channel::Kind::Message || channel.kind == Channel::Kind::Delta;
+  }
+};
+
+/// How the values that the search sent fared on their way through an encode and a decode.
+struct RoundTrips {
+  std::uint64_t tried = 0, unchanged = 0;
 };
 
 /// A key for llvm::DenseMap, from two numbers of up to 28 bits and one of 8.
@@ -82,7 +107,10 @@ public:
   ArgumentComparer comparer{checked, meter};
 
   bool seesInside() const { return insight == Insight::Full; }
-  bool sendsStates() const { return checked.style != ir::Style::Operation; }
+  bool hasUpdates() const { return checked.style != ir::Style::Operation; }
+  bool sendsStates() const { return checked.stateRoute.has_value(); }
+  /// Whether a replica can restart or collect.
+  bool hasUpkeep() const { return checked.restart || !checked.collectors.empty(); }
   bool takesIds() const { return hasIds; }
 
   /// Whether replica id number `id` gives each id parameter a value, and one that no lower number gives.
@@ -90,24 +118,47 @@ public:
   /// Puts replica id number `id` in each argument that takes one. False unless the id is usable.
   bool fillIds(const Signature &signature, unsigned id, Values &arguments) const;
   const InternedCall &internCall(unsigned method, const Values &values);
+  /// At most `limit` lists of arguments for a query, the simplest first.
+  std::vector<Values> queryArguments(unsigned query, const ValuePool &pool, std::size_t limit) const;
 
   StepResult construct(const Values &settings, Seat seat);
-  /// Includes the source's application of its own message, where that is due.
+  /// Includes the source's application of its own message, where that is due, and the encode.
   StepResult call(Handle state, const InternedCall &made, interpret::Choice choice);
+  /// Includes the decode.
   StepResult deliver(Handle state, const Packet &packet, interpret::Choice choice);
+  StepResult perform(Handle state, const Task &task, Handle input, interpret::Choice choice);
+  /// This and the next two include the decode of what they take, and the encode of what they give.
+  StepResult sendState(Handle state, interpret::Choice choice);
+  StepResult digest(Handle state, unsigned exchange, interpret::Choice choice);
+  StepResult answer(Handle state, unsigned exchange, Handle digestWire, interpret::Choice choice);
+  StepResult restart(Handle state, const Values &arguments, interpret::Choice choice);
+  /// Runs a collector at `replica`. `stable` is null unless the collector takes a stable message.
+  StepResult collect(Handle state, const Task &task, const EventRecord *stable, unsigned replica,
+                     interpret::Choice choice);
 
   /// Null if no query tells the states apart. Queries are tried on the values that the states hold, and on
   /// the arguments of `events`.
   const Probe *difference(Handle first, Handle second, std::span<const EventRecord> events);
   /// A choice under which the invariant is false in this state, if there is one.
   std::optional<interpret::Choice> violation(unsigned invariant, Handle state);
+  /// Whether a call that is made in this state leaves a postcondition false.
+  bool breaks(unsigned postcondition, Handle state, const InternedCall &made, interpret::Choice choice);
+  /// Whether a replica that has received these events surely answers as the model does in no order of them.
+  virtual bool departsFromModel(Handle, EventMask, std::span<const EventRecord>) { return false; }
+  /// How a value changed on its way through a channel. For a state, `sent` is the sender's. Nothing if the
+  /// two cannot be compared.
+  virtual std::optional<std::vector<Loss>> lossesOnWire(Channel channel, Handle sent, Handle decoded) = 0;
+  /// The fields of the object in which two states differ.
+  virtual std::vector<Loss> lossesInState(Handle was, Handle comesOut, bool withLocalFields) = 0;
+  /// Decodes the different values that have been encoded so far, up to `most` of them.
+  RoundTrips roundTrips(std::size_t most);
   /// Whether the write sets of two messages, less their keys, may meet. False is certain.
   bool writesMayMeet(Handle first, Handle second);
   /// Whether a CRDT_CONFLICT method may hold of two messages, either way round. False is certain.
   bool mayBeDeclaredToConflict(Handle first, Handle second);
 
-  /// The state without the fields that no delivery, query or invariant touches. Those run on the core as on
-  /// the whole state, and replicas that differ only in their ids often have the same core.
+  /// The state without the fields that no delivery, task, query or invariant touches. Those run on the core
+  /// as on the whole state, and replicas that differ only in their ids often have the same core.
   virtual Handle core(Handle state) { return state; }
   /// The state without the fields on which no answer depends.
   virtual Handle view(Handle state) { return state; }
@@ -133,7 +184,11 @@ protected:
 
   virtual StepResult runConstructor(const Values &arguments, Seat seat) = 0;
   virtual StepResult runCall(Handle state, const InternedCall &made, interpret::Choice choice) = 0;
-  virtual StepResult runDelivery(Handle state, const Packet &packet, interpret::Choice choice) = 0;
+  /// Runs the effector or merge on what has been decoded.
+  virtual StepResult runReceiver(Handle state, Handle value, Channel channel, interpret::Choice choice) = 0;
+  virtual StepResult runTask(Handle state, const Task &task, Handle input, interpret::Choice choice) = 0;
+  virtual bool runPostcondition(unsigned postcondition, Handle state, const InternedCall &made,
+                                interpret::Choice choice) = 0;
   virtual std::optional<Probe> findProbe(Handle first, Handle second,
                                          std::span<const EventRecord> events) = 0;
   virtual std::optional<interpret::Choice> findViolation(unsigned invariant, Handle state) = 0;
@@ -142,21 +197,28 @@ protected:
 
   /// The arguments of `events`, and the parts of those arguments.
   ValuePool argumentsOf(std::span<const EventRecord> events) const;
-  /// At most `limit` lists of arguments for a query, the simplest first.
-  std::vector<Values> queryArguments(unsigned query, const ValuePool &pool, std::size_t limit) const;
   /// How many different pairs of states `difference` was asked about.
   std::size_t comparisons() const { return differences.size(); }
 
 private:
   void findUsableIds();
+  StepResult receive(Handle state, Handle value, Channel channel, interpret::Choice choice);
+  StepResult encoded(StepResult made, Channel channel, interpret::Choice choice);
+  StepResult decoded(Handle state, Handle wire, Channel channel, interpret::Choice choice);
 
   Insight insight;
   bool hasIds = false;
+  const bool hasCodecs = !checked.codecs().empty();
   std::bitset<ValueDomain::idCount> usableIds;
   CallTable callTable;
 
   std::map<std::tuple<unsigned, interpret::Choice, Values>, StepResult> births;
-  llvm::DenseMap<std::uint64_t, StepResult> calls, deliveries;
+  using Results = llvm::DenseMap<std::uint64_t, StepResult>;
+  Results calls, receiptsOfMessages, receiptsOfStates;
+  std::map<Channel, Results> otherReceipts;
+  std::map<Task, Results> tasks;
+  std::map<std::pair<Channel, Handle>, StepResult> encodings;       ///< By what was encoded.
+  std::map<unsigned, llvm::DenseMap<std::uint64_t, bool>> breaches; ///< By postcondition.
   llvm::DenseMap<std::uint64_t, const Probe *> differences;
   std::deque<Probe> probes;
   llvm::DenseMap<std::uint64_t, std::optional<interpret::Choice>> violations;

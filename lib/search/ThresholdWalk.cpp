@@ -77,6 +77,7 @@ private:
       else
         makeCall(cluster, replica, dice.pick(callable), std::nullopt);
       if (system.sendsStates() && dice.oneIn(2)) cluster.make({Move::Kind::Send, replica, ++lastLabel});
+      if (system.checked.restart && dice.oneIn(2)) cluster.make({Move::Kind::Restart, replica});
     }
     for (unsigned replica = 0; replica < seats.size(); ++replica) catchUp(cluster, replica);
     repeatOldPackets(cluster, static_cast<unsigned>(dice.below(seats.size())));
@@ -110,7 +111,7 @@ private:
       switch (parameter.role) {
       case ir::Role::Plain: value = rank ? rankedValue(type, *rank) : pickPlain(cluster, type); break;
       case ir::Role::Fresh: value = rankedValue(type, lastFresh += freshStep); break;
-      case ir::Role::Clock: value = rankedValue(type, nextClock(replica)); break;
+      case ir::Role::Clock: value = rankedValue(type, nextClock(replica) * clockStride(system)); break;
       case ir::Role::ReplicaId: value = ir::Value(); break;
       }
       move.arguments.push_back(value ? *value : dice.pick(valuesOf(type, {}, 2)));
@@ -145,13 +146,16 @@ private:
   }
 
   void catchUp(Cluster &cluster, unsigned replica) {
+    for (unsigned peer = 0; !system.checked.exchanges.empty() && peer < cluster.sites().size(); ++peer)
+      if (!dice.oneIn(4) && cluster.ask(replica, peer, 0, (lastLabel += 2) - 1))
+        cluster.make({Move::Kind::Deliver, replica, lastLabel});
     const bool takesStates =
         system.checked.style == ir::Style::State || (system.sendsStates() && dice.oneIn(2));
     for (unsigned sender = 0; takesStates && sender < cluster.sites().size(); ++sender)
       if (sender != replica) cluster.make({Move::Kind::Send, sender, ++lastLabel});
     std::vector<unsigned> labels;
     for (const auto &[label, packet] : cluster.packets())
-      if (packet.isState == takesStates) labels.push_back(label);
+      if (takesStates ? packet.isState() : packet.isOfEvent()) labels.push_back(label);
     if (dice.oneIn(3))
       std::ranges::sort(labels, {},
                         [&](unsigned label) { return std::pair(!repeatedLabels.contains(label), label); });

@@ -1,6 +1,7 @@
 #include "search/ValueDomain.h"
 
 #include "search/ArgumentComparer.h"
+#include "search/FragileValues.h"
 
 #include <fmt/format.h>
 
@@ -341,7 +342,8 @@ std::uint64_t TypeSizes::of(const Type &type) {
   return place->second = std::min(size, most);
 }
 
-ValueDomain::ValueDomain() {
+ValueDomain::ValueDomain(const ir::Class &checked) {
+  if (checked.restart || !checked.codecs().empty()) fragileValues = fragileScalars(checked.cpp.literals);
   for (const int number : {0, -1}) {
     likelyValues.add(Value::ofInteger(number), Kind::Int);
     likelyValues.add(Value::ofInteger(number), Kind::Opaque);
@@ -361,15 +363,16 @@ void ValueDomain::widen() {
 }
 
 ValueDomain ValueDomain::fromCode(const ir::Class &checked) {
-  ValueDomain domain;
+  ValueDomain domain(checked);
   domain.addLiterals(checked.module);
   domain.widen();
   domain.addEdges(checked);
   return domain;
 }
 
-ValueDomain ValueDomain::modest(std::span<const std::string> literals) {
-  ValueDomain domain;
+ValueDomain ValueDomain::modest(const ir::Class &checked) {
+  const std::span<const std::string> literals = checked.cpp.literals;
+  ValueDomain domain(checked);
   ValuePool &wide = domain.wideValues = domain.likelyValues;
   for (const int number : {3, -2, 4, 5, 7, 100, 200, 1000}) wide.add(Value::ofInteger(number), Kind::Int);
   wide.add(Value::ofInteger(3), Kind::Opaque);
@@ -458,6 +461,10 @@ std::optional<Value> ValueDomain::id(const Type &type, unsigned number) const {
   Values unusual = type.isScalar() ? likelyValues.valuesFor(type)
                    : second        ? nearTwinsOf(*second, type)
                                    : Values();
+  constexpr std::size_t fragileIds = 3;
+  Values fragile = fragileValuesOf(type, fragileValues, fragileIds);
+  for (const Value &value : unusual) addNew(fragile, value);
+  unusual = std::move(fragile);
   for (unsigned usual = 0; usual <= zeroId; ++usual)
     if (const auto taken = id(type, usual)) std::erase(unusual, *taken);
   const unsigned index = number - zeroId - 1;

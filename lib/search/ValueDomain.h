@@ -76,14 +76,16 @@ public:
 
   /// With the literals in the class's code, and the edges of the types that it uses.
   static ValueDomain fromCode(const ir::Class &checked);
-  /// With small numbers, and with texts made from `literals`. This suits compiled code, in which a large
-  /// number may overflow unseen, or exhaust time or memory.
-  static ValueDomain modest(std::span<const std::string> literals);
+  /// With small numbers, and with texts made from the class's literals. This suits compiled code, in which a
+  /// large number may overflow unseen, or exhaust time or memory.
+  static ValueDomain modest(const ir::Class &checked);
 
   /// Zero, a negative value, and the code's literals with their neighbours.
   const ValuePool &likely() const { return likelyValues; }
   /// The likely values, the solver's leads, and the edges of types.
   const ValuePool &wide() const { return wideValues; }
+  /// See FragileValues.h. Empty unless the class encodes or saves.
+  const ValuePool &fragile() const { return fragileValues; }
   /// Adds values on which a proof failed to the wide pool. False if none was new.
   bool addLeads(std::span<const ir::Integer> leads);
 
@@ -91,12 +93,12 @@ public:
   std::optional<ir::Value> id(const ir::Type &type, unsigned number) const;
 
 private:
-  ValueDomain();
+  explicit ValueDomain(const ir::Class &checked);
   void addLiterals(const ir::Module &module);
   void widen();
   void addEdges(const ir::Class &checked);
 
-  ValuePool likelyValues, wideValues;
+  ValuePool likelyValues, wideValues, fragileValues;
 };
 
 } // namespace crdt::search

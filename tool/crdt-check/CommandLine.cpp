@@ -28,9 +28,9 @@ EXAMPLES:
 
 EXIT STATUS:
   0  every claim is proved
-  1  a claim or an invariant is refuted
+  1  a claim, invariant, postcondition or model is refuted
   2  bad usage, config or annotation, or a file that does not compile
-  3  a claim or an invariant is unknown
+  3  one of those is unknown
 )";
 
 struct Switches {
@@ -58,6 +58,8 @@ struct Switches {
                "psi, custom, sc, rb-ec, psi-rb-ec, psi-ec, custom-ec")};
   cl::opt<bool> matrix{"matrix", cl::cat(checking),
                        cl::desc("Also show a table of every class under ec cc rb psi-rb psi sc")};
+  cl::opt<bool> warningsAreErrors{"warnings-as-errors", cl::cat(checking),
+                                  cl::desc("Fail the run on crdt-vacuous and crdt-unreplicated")};
   cl::opt<bool> allowUnknown{"allow-unknown", cl::cat(checking),
                              cl::desc("Make 'unknown' a warning, which does not fail the run")};
   cl::opt<std::string> execute{"execute", cl::ValueOptional, cl::value_desc("all"), cl::cat(checking),
@@ -213,6 +215,7 @@ llvm::Expected<CommandLine> interpret(const Switches &given, std::optional<Words
       .check = {.claims = std::move(*claims), .matrix = given.matrix, .suggest = given.suggest || given.fix},
       .config = given.config,
       .allowUnknown = given.allowUnknown,
+      .warningsAreErrors = given.warningsAreErrors,
       .explain = given.explain,
       .execute = *execute,
       .reproducerDirectory = given.reproducer,

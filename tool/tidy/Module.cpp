@@ -44,8 +44,7 @@ std::string buildDirectory() {
 bool hasRefutedClaim(const report::Report &report) {
   for (const report::ClassReport &checked : report.classes)
     for (const report::Diagnostic &diagnostic : checked.diagnostics)
-      if (diagnostic.check == report::checks::diverges || diagnostic.check == report::checks::invariant)
-        return true;
+      if (report::checks::refutes(diagnostic.check)) return true;
   return false;
 }
 
@@ -180,7 +179,8 @@ public:
     };
     namespace checks = report::checks;
     for (const std::string_view name :
-         {checks::diverges, checks::invariant, checks::unknown, checks::annotation, checks::config})
+         {checks::diverges, checks::invariant, checks::ensure, checks::model, checks::vacuous,
+          checks::unreplicated, checks::unknown, checks::annotation, checks::config})
       factories.registerCheckFactory(name, makeCheck);
   }
 };

@@ -18,6 +18,7 @@ template <class T> using Owned = decltype(std::declval<typename T::element_type 
 template <class T> using Wrapped = decltype(std::declval<const T &>().load());
 template <class T> using Referred = decltype(std::declval<typename T::type &>(), std::declval<T &>().get());
 template <class T> using Ticks = decltype(std::declval<typename T::period>(), std::declval<T &>().count());
+template <class T> using Dumped = decltype(std::string(std::declval<const T &>().dump()));
 template <class T> using Epoch = decltype(std::declval<T &>().time_since_epoch());
 template <class T>
 using Stepped = decltype(*++std::declval<T &>(), std::declval<T &>() == std::declval<T &>());
@@ -175,6 +176,8 @@ template <class T> std::string show(T &value, int depth) {
     return value ? show(writable(*value), depth) : "none";
   else if constexpr (isVariant<T>)
     return std::visit([&](auto &held) { return show(writable(held), depth); }, value);
+  else if constexpr (has<Dumped, T> && has<Elements, T>)
+    return value.dump();
   else if constexpr (has<FieldsOf, T> || isContainer<T>())
     return "{" + showParts(value, depth) + "}";
   else if constexpr (has<TupleSize, T>)

@@ -85,4 +85,37 @@ template <class R, class Query>
                             (holds ? "\nok: the invariant holds" : "\nFAILED: the invariant is broken"));
 }
 
+[[noreturn]] inline void expectPostcondition(const std::string &condition, bool isFalse) {
+  finish(isFalse ? 1 : 0, condition + (isFalse ? ": false\nFAILED: the postcondition is broken"
+                                               : ": true\nok: the postcondition holds"));
+}
+
+/// Makes some calls of a new object of the model. Null if one throws.
+template <class Plain, class Calls> Plain *modelAfter(Calls calls) {
+  enter(Role::Query, {});
+  try {
+    auto *model = ::new (zeroedStorage<Plain>()) Plain();
+    return calls(*model), model;
+  } catch (...) {
+    return nullptr;
+  }
+}
+
+template <class R, class Query, class Plain, class PlainQuery>
+bool answersAsModel(const char *what, Side<R> a, Query query, Plain *model, PlainQuery plainQuery) {
+  if (!model) return false;
+  const auto given = ask(a.replica.copy(), query, a.readings);
+  const auto allowed = ask(*model, plainQuery, {});
+  std::printf("%s at %s: %s; in the model: %s\n", what, a.name, given.text().c_str(), allowed.text().c_str());
+  if constexpr (std::is_same_v<decltype(given), decltype(allowed)>)
+    return compare(given, allowed).equal;
+  else
+    return given.text() == allowed.text();
+}
+
+[[noreturn]] inline void expectModel(bool isFollowed) {
+  finish(isFollowed ? 0 : 1,
+         isFollowed ? "ok: the replica follows the model" : "FAILED: the replica departs from the model");
+}
+
 } // namespace crdt::runtime

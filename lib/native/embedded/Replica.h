@@ -159,7 +159,7 @@ public:
   using Message = Action<void, C *&, const Readings &>;
 
   /// `construct` builds a `C` at the address that it is given.
-  explicit Replica(Action<C *, void *> construct, const Readings &readings = {}) {
+  explicit Replica(Action<C *, void *> construct, const Readings &readings = {}) : build(construct) {
     run([=](C *&self) {
       enter(Role::Call, readings);
       self = construct(zeroedStorage<C>());
@@ -235,6 +235,8 @@ public:
   }
 
 private:
+  template <class, class> friend struct LifeOf;
+
   struct Entry {
     const Entry *before;
     Action<void, C *&> step;
@@ -273,6 +275,7 @@ private:
       static_cast<void>(Receive()(*self, std::forward<M>(message)));
   }
 
+  Action<C *, void *> build;
   C *object = nullptr;
   const Entry *last = nullptr;
 };

@@ -2,14 +2,21 @@
 // Which histories to try, and which a policy allows, is for the other end to say. A crash or a hang ends
 // this process, and the command that is left unanswered is the one to blame.
 //
-// A command that makes a state gives it the number NEW, which is also that of the message of a call. No
-// command changes a state that has a number. EXACT is 1 if each delivery is to get a message of its own, and
-// each promise a process.
+// A command that makes a state gives it the number NEW, which is also that of what a call or a task
+// gives. No command changes a state that has a number. EXACT is 1 if each delivery is to get a message of its
+// own, and each promise a process.
 //
 //   new NEW EXACT ARGUMENTS READINGS         -> ok HEARD | excluded
 //   call NEW STATE METHOD ARGUMENTS READINGS -> sent EFFECTOR HEARD | silent HEARD | threw HEARD | excluded
 //   deliver NEW STATE MESSAGE READINGS       -> ok HEARD | failed TYPE HEARD | excluded
 //   merge NEW STATE STATE READINGS           -> ok HEARD | failed TYPE HEARD | excluded
+//   task NEW STATE TASK INPUT ARGUMENTS READINGS
+//                                            -> ok HEARD | failed TYPE HEARD | excluded
+//   ensure NEW STATE METHOD ARGUMENTS READINGS APPLIES POSTCONDITION
+//                                            -> kept | broken | excluded
+//   result MESSAGE                           -> ok TEXT
+//   lost DECODED SENT IS_STATE               -> ok (FIELD WAS IS)... | no
+//   changed STATE STATE WITH_LOCALS          -> ok (FIELD WAS IS)...
 //   conflict MESSAGE MESSAGE                 -> yes | no
 //   holds STATE INVARIANT                    -> yes | no
 //   show STATE                               -> ok TEXT
@@ -17,8 +24,8 @@
 //                                            -> no | yes NUMBER FIELD ANSWER HEARD ANSWER HEARD
 #pragma once
 
-#include "MakeArguments.h"
-#include "Queries.h"
+#include "Life.h"
+#include "Postconditions.h"
 
 #include <csetjmp>
 #include <csignal>
@@ -75,38 +82,6 @@ inline std::string asWord(const std::string &text) {
   for (const unsigned char c : text) word += {"0123456789ABCDEF"[c / 16], "0123456789ABCDEF"[c % 16]};
   return word;
 }
-
-/// A message by each of its types: a variant, and what it holds.
-struct Parcel {
-  struct View {
-    const void *type;
-    const void *value;
-  };
-  template <class M> static inline char typeOf = 0;
-
-  template <class M> void hold(const M &message) {
-    views.push_back({&typeOf<M>, &message});
-    if constexpr (isOptional<M>) {
-      if (message) hold(*message);
-    } else if constexpr (isVariant<M>)
-      std::visit([this](const auto &held) { hold(held); }, message);
-  }
-
-  template <class M> const M *as(Tag<M>) const {
-    for (const View &view : views)
-      if (view.type == &typeOf<M>) return static_cast<const M *>(view.value);
-    return nullptr;
-  }
-  template <class... M> const std::variant<M...> *as(Tag<std::variant<M...>>) const {
-    const std::variant<M...> *found = nullptr;
-    ((found = !found && as(Tag<M>()) ? new std::variant<M...>(*as(Tag<M>())) : found), ...);
-    return found;
-  }
-
-  std::vector<View> views;
-  bool threw = true;
-  int effector = 0;
-};
 
 template <class A, class B> bool declares(bool (*conflict)(A, B), const Parcel &a, const Parcel &b) {
   const auto *first = a.as(Tag<std::decay_t<A>>());
@@ -171,6 +146,7 @@ public:
       limitTime(1);
       Words words(line);
       std::string reply = "excluded";
+      reachedPostconditions = nullptr;
       isAllowed([&] { reply = run(words); });
       reply += '\n';
       if (write(channel, reply.data(), reply.size()) != static_cast<ssize_t>(reply.size())) break;
@@ -182,11 +158,11 @@ private:
   using Node = typename Glue::Node;
   using Message = typename Node::Message;
 
-  /// A state, and what the call that made it sent.
-  struct Made {
+  using Product = typename Glue::Life::Product;
+
+  /// A state, and what the call or task that made it gave.
+  struct Made : Product {
     Node replica;
-    Message message;
-    Parcel parcel;
   };
 
   std::string run(Words &words) {
@@ -198,15 +174,20 @@ private:
     if (command == "holds")
       return Glue::holds(words.number(), made.at(number)->replica.copy()) ? "yes" : "no";
     if (command == "show") return "ok" + asWord(show(made.at(number)->replica.copy()));
+    if (command == "result") return "ok" + asWord(made.at(number)->shown());
+    if (command == "lost") return lost(*made.at(number), words);
+    if (command == "changed") return changed(made.at(number)->replica, words);
     Made &next = keepAs(number, made.at(words.number())->replica.successor());
     if (command == "call") return call(next, words);
+    if (command == "task") return perform(next, words);
+    if (command == "ensure") return ensure(next, words);
     Made &sender = *made.at(words.number());
     return receive(next.replica, command == "merge" ? Glue::stateOf(sender.replica) : sender.message, words);
   }
 
   Made &keepAs(std::size_t number, const Node &replica) {
     if (number >= made.size()) made.resize(number + 1);
-    return *(made[number] = new Made{replica, {}, {}});
+    return *(made[number] = new Made{{}, replica});
   }
 
   std::string add(std::size_t number, Words &words) {
@@ -224,11 +205,61 @@ private:
   static std::string call(Made &next, Words &words) {
     const std::size_t method = words.number();
     const Data &arguments = keep(words.data());
-    next.message = Glue::call(method, next.replica, arguments, words.readings(), next.parcel);
+    next.message = Glue::call(method, next.replica, arguments, words.readings(), next);
     return (next.message        ? "sent " + std::to_string(next.parcel.effector)
             : next.parcel.threw ? "threw"
                                 : "silent") +
            context.heard;
+  }
+
+  std::string perform(Made &next, Words &words) {
+    const std::size_t task = words.number(), input = words.number();
+    const Data arguments = words.data();
+    try {
+      static_cast<Product &>(next) =
+          Glue::perform(task, next.replica, input ? *made.at(input) : Product(), arguments, words.readings());
+      return next.remake ? "ok" + context.heard : "excluded";
+    } catch (...) {
+      return "failed" + asWord(thrownType()) + context.heard;
+    }
+  }
+
+  static std::string ensure(Made &next, Words &words) {
+    const std::size_t method = words.number();
+    const Data &arguments = keep(words.data());
+    const std::vector<Postcondition> reached = postconditionsOf(
+        [&] { next.message = Glue::call(method, next.replica, arguments, words.readings(), next); });
+    if (!next.message && next.parcel.threw) return "excluded";
+    try {
+      if (words.number() != 0) next.replica.receive(next.message, unread());
+      enter(Role::Query, {});
+      return Glue::breaks(words.number(), reached, next.replica, arguments) ? "broken" : "kept";
+    } catch (...) {
+      return "excluded";
+    }
+  }
+
+  static std::string wordsOf(const std::vector<Comparison> &losses) {
+    std::string words = "ok";
+    for (const Comparison &loss : losses)
+      words += asWord(loss.field) + asWord(loss.first) + asWord(loss.second);
+    return words;
+  }
+
+  std::string lost(Made &decoded, Words &words) {
+    Made &sender = *made.at(words.number());
+    Parcel sent;
+    if (words.number() != 0)
+      sent.hold(sender.replica.copy());
+    else
+      sent = sender.remake();
+    std::vector<Comparison> losses;
+    return decoded.compare(sent, losses) ? wordsOf(losses) : "no";
+  }
+
+  std::string changed(Node &was, Words &words) {
+    Node &is = made.at(words.number())->replica;
+    return wordsOf(Glue::changes(was, is, words.number() != 0));
   }
 
   static std::string receive(Node &replica, Message message, Words &words) {

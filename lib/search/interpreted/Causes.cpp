@@ -43,11 +43,11 @@ public:
   }
 
   Handle after(Handle state, const Packet &packet) {
-    return state == 0 ? 0 : system.deliver(state, packet, 0).state;
+    return state == 0 || packet.payload == 0 ? 0 : system.deliver(state, packet, 0).state;
   }
 
   interpret::Trace traceOf(Handle state, const Packet &packet) {
-    return state == 0 ? interpret::Trace() : system.traceDelivery(state, packet);
+    return state == 0 || packet.payload == 0 ? interpret::Trace() : system.traceDelivery(state, packet);
   }
 
   interpret::Trace traceOfCall(unsigned event) {
@@ -135,9 +135,11 @@ private:
   const ir::Method &methodOf(unsigned event) const {
     return system.checked.calls[cluster.events()[event].call->method];
   }
-  const ir::Method &effectorOf(unsigned event) const { return system.receiverOf(messageOf(event)); }
+  const ir::Method &effectorOf(unsigned event) const {
+    return receiverOf(system.checked, messageOf(event).channel);
+  }
   ir::Value valueOf(unsigned event) {
-    return system.interpreter.valueOf(messageOf(event).payload, *system.checked.message);
+    return system.interpreter.valueOf(cluster.events()[event].sent, *system.checked.message);
   }
 
   std::vector<unsigned> orderAt(unsigned replica) const {
@@ -223,7 +225,8 @@ private:
 class MergeInquiry : public Inquiry {
 public:
   MergeInquiry(InterpretedSystem &system, const Question &question, const Witness &witness)
-      : Inquiry(system, question, witness), merge(system.checked.merges.front()) {
+      : Inquiry(system, question, witness),
+        merge(system.checked.merges[system.checked.stateRoute.value().merge]) {
     const std::vector<Seat> free =
         CallMenu(system).seats(Breadth::Thin, witness.scenario.settings, witness.scenario.replicas, 0);
     if (!free.empty()) stranger = system.construct(witness.scenario.settings, free.front()).state;
@@ -260,7 +263,7 @@ private:
   };
   static constexpr std::size_t stateLimit = 12;
 
-  Packet packetOf(Handle state) { return {system.core(state), true}; }
+  Packet packetOf(Handle state) { return packetOfStep(system.sendState(state, 0), 0, 0); }
   Handle merged(Handle into, Handle from) { return from == 0 ? 0 : after(into, packetOf(from)); }
   ir::Value valueOf(Handle state) { return system.interpreter.valueOf(state, *system.checked.state); }
 
@@ -314,7 +317,7 @@ private:
   std::optional<Cause> overtaking() {
     for (std::size_t i = 0; i < cluster.moves().size(); ++i) {
       const Cluster::Change &change = cluster.changes()[i];
-      if (cluster.moves()[i].kind != Move::Kind::Deliver || change.packet.isState) continue;
+      if (cluster.moves()[i].kind != Move::Kind::Deliver || !change.packet.isOfEvent()) continue;
       const unsigned event = lastEventIn(change.packet.carries);
       if (const EventMask missing = cluster.events()[event].seen & ~change.before.received) {
         const unsigned cause = lastEventIn(missing);
@@ -351,7 +354,12 @@ private:
 
 std::optional<Cause> findCause(InterpretedSystem &system, const Question &question, const Witness &witness) {
   if (witness.kind == Witness::Kind::Violation) return std::nullopt;
-  if (system.sendsStates()) return MergeInquiry(system, question, witness).cause();
+  if (system.hasUpdates())
+    return system.sendsStates() ? MergeInquiry(system, question, witness).cause() : std::nullopt;
+  const auto isOfEvent = [](const Move &move) {
+    return move.kind == Move::Kind::Call || move.kind == Move::Kind::Deliver;
+  };
+  if (!std::ranges::all_of(witness.scenario.moves, isOfEvent)) return std::nullopt;
   return MessageInquiry(system, question, witness).cause();
 }
 

@@ -29,4 +29,25 @@ std::optional<FieldDifference> differingField(const ir::Value &first, const ir::
   return std::nullopt;
 }
 
+std::vector<Loss> lossesBetween(const ir::Value &was, const ir::Value &comesOut, const ir::Type &type,
+                                bool withLocalFields) {
+  if (was.isUnit() || comesOut.isUnit()) return {};
+  if (type.kind == ir::Kind::Variant && was.which() == comesOut.which())
+    return lossesBetween(was.held(), comesOut.held(), *type.fields[was.which()].type, withLocalFields);
+  if (type.kind != ir::Kind::Record || type.flavour != ir::Flavour::Plain) {
+    if (!differingField(was, comesOut, type)) return {};
+    return {{"", ir::printValue(was, type), ir::printValue(comesOut, type)}};
+  }
+  std::vector<Loss> losses;
+  for (std::size_t i = 0; i < type.fields.size(); ++i) {
+    const ir::Field &field = type.fields[i];
+    if (field.local && !withLocalFields) continue;
+    for (Loss &loss : lossesBetween(was.parts()[i], comesOut.parts()[i], *field.type, withLocalFields)) {
+      if (!field.isBase) loss.field.insert(0, loss.field.empty() ? field.name : field.name + ".");
+      losses.push_back(std::move(loss));
+    }
+  }
+  return losses;
+}
+
 } // namespace crdt::search

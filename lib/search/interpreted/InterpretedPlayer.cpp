@@ -38,8 +38,12 @@ interpret::Run InterpretedPlayer::run(interpret::Invocation invocation, std::vec
         reversed.ending != ran.ending || reversed.state != ran.state || reversed.result != ran.result;
   }
   for (const ir::FieldPath &path : footprints.of(*invocation.method).writes)
-    dependsOnStatics |= !path.empty() && path.front() != 0 && invocation.method != &checked.constructor;
+    dependsOnStatics |= !path.empty() && path.front() != 0 && !invocation.state.empty();
   return ran;
+}
+
+interpret::PassedValue InterpretedPlayer::pass(const ir::Value &value, const ir::Type &type) {
+  return {kept[keep(interpreter.snapshotOf(value, type))].snapshot};
 }
 
 interpret::Run InterpretedPlayer::runWith(const ir::Method &method, Handle state, const Values &values,
@@ -47,7 +51,7 @@ interpret::Run InterpretedPlayer::runWith(const ir::Method &method, Handle state
   std::vector<interpret::PassedValue> arguments;
   arguments.reserve(values.size());
   for (std::size_t i = 0; i < values.size(); ++i)
-    arguments.push_back({kept[keep(interpreter.snapshotOf(values[i], *method.parameters[i].type))].snapshot});
+    arguments.push_back(pass(values[i], *method.parameters[i].type));
   return run({.method = &method, .state = kept[state].snapshot, .arguments = arguments, .choice = choice},
              readings);
 }
@@ -59,6 +63,12 @@ ir::Value InterpretedPlayer::objectIn(Handle state) {
 std::string InterpretedPlayer::printed(Handle state) {
   if (kept[state].snapshot.size() > largestPrinted) return std::string(tooLargeToPrint);
   return ir::printValue(objectIn(state), *checked.object());
+}
+
+std::string InterpretedPlayer::printedResult(const Task &task, Handle result) {
+  if (kept[result].snapshot.size() > largestPrinted) return std::string(tooLargeToPrint);
+  const ir::Type &type = *methodOf(checked, task).result;
+  return ir::printValue(interpreter.valueOf(kept[result].snapshot, type), type);
 }
 
 Handle InterpretedPlayer::construct(const Values &arguments, Seat seat, std::vector<Reading> &readings) {
@@ -73,22 +83,55 @@ std::optional<Player::Played> InterpretedPlayer::call(Handle state, unsigned met
   if (!ranToItsEnd(ran)) return std::nullopt;
   Played played{.state = keepState(ran.state), .threw = ran.ending == Ending::Threw};
   if (!sendsSomething(checked, method, ran)) return played;
-  played.effector = checked.hasMerge() ? 0 : ran.selector - 1;
+  played.effector = checked.style == ir::Style::Operation ? ran.selector - 1 : 0;
   played.sent = keep(ran.result, played.effector);
   return played;
 }
 
-std::optional<Player::Played> InterpretedPlayer::receive(Handle state, Handle payload, bool isState,
+std::optional<Player::Played> InterpretedPlayer::receive(Handle state, Handle value, Channel channel,
                                                          interpret::Choice choice,
                                                          std::vector<Reading> &readings) {
-  const interpret::PassedValue argument{kept[payload].snapshot, isState || !checked.hasMerge()};
-  const interpret::Run ran = run(
-      {.method = checked.hasMerge() ? &checked.merges.front() : &checked.effectors[kept[payload].effector],
-       .state = kept[state].snapshot,
-       .arguments = {&argument, 1},
-       .onDelivery = true,
-       .choice = choice},
-      readings);
+  if (channel.kind == Channel::Kind::Message) channel = Channel::of(channel.kind, kept[value].effector);
+  const interpret::PassedValue argument{kept[value].snapshot, receiverUnwraps(checked, channel)};
+  return playedBy(run({.method = &receiverOf(checked, channel),
+                       .state = kept[state].snapshot,
+                       .arguments = {&argument, 1},
+                       .onDelivery = true,
+                       .choice = choice},
+                      readings),
+                  state);
+}
+
+std::optional<Player::Played> InterpretedPlayer::perform(Handle state, const Task &task, Handle input,
+                                                         interpret::Choice choice,
+                                                         std::vector<Reading> &readings) {
+  if (task.kind == Task::Kind::Load) {
+    // A load skips promises, but those of the constructor bind its new arguments.
+    Values arguments = task.arguments;
+    arguments.resize(checked.constructor.parameters.size());
+    std::vector<Reading> unused;
+    if (runWith(checked.constructor, 0, arguments, choice, unused).ending != Ending::Returned)
+      return std::nullopt;
+  }
+  const std::vector<interpret::PassedValue> arguments =
+      argumentsOfTask(checked, task, kept[input].snapshot,
+                      [&](const ir::Value &value, const ir::Type &type) { return pass(value, type); });
+  const interpret::Run ran = run({.method = &methodOf(checked, task),
+                                  .state = kept[state].snapshot,
+                                  .arguments = arguments,
+                                  .onDelivery = task.kind != Task::Kind::Collect,
+                                  .choice = choice},
+                                 readings);
+  std::optional<Played> played = playedBy(ran, state);
+  const bool givesMessage = isOnMessage(task, Task::Kind::Decode);
+  if (!played || played->failure || (givesMessage && ran.selector == 0)) return played;
+  played->effector = givesMessage ? ran.selector - 1 : 0;
+  played->sent = keep(ran.result, played->effector);
+  return played;
+}
+
+/// For a run in which a throw is a failure.
+std::optional<Player::Played> InterpretedPlayer::playedBy(const interpret::Run &ran, Handle state) {
   Played played{.state = ranToItsEnd(ran) ? keepState(ran.state) : state};
   if (ran.ending == Ending::Returned) return played;
   if (!ran.failed()) return std::nullopt;
@@ -102,6 +145,19 @@ std::optional<Player::Played> InterpretedPlayer::receive(Handle state, Handle pa
 bool InterpretedPlayer::violates(unsigned invariant, Handle state, interpret::Choice choice) {
   std::vector<Reading> readings;
   const interpret::Run ran = runWith(checked.invariants[invariant], state, {}, choice, readings);
+  return ran.ending == Ending::Returned && ran.selector == 0;
+}
+
+bool InterpretedPlayer::breaks(unsigned postcondition, Handle state, const Values &arguments,
+                               interpret::Choice choice) {
+  const ir::Postcondition &asked = checked.postconditions[postcondition];
+  std::vector<Reading> readings;
+  const interpret::Run captured = runWith(asked.capture, state, arguments, choice, readings);
+  if (captured.ending != Ending::Returned) return false;
+  const interpret::PassedValue values{captured.result};
+  const interpret::Run ran =
+      run({.method = &asked.holds, .state = captured.state, .arguments = {&values, 1}, .choice = choice},
+          readings);
   return ran.ending == Ending::Returned && ran.selector == 0;
 }
 

@@ -21,8 +21,36 @@ using WriteSetOracle = std::function<WriteSetAnswer(const ir::Value &, const ir:
 /// Whether a run of one of Class::calls gave a message or a delta.
 inline bool sendsSomething(const ir::Class &checked, unsigned method, const interpret::Run &ran) {
   if (ran.ending != interpret::Ending::Returned) return false;
-  return checked.hasMerge() ? checked.calls[method].returnsDelta : ran.selector != 0;
+  return checked.style == ir::Style::Operation ? ran.selector != 0 : checked.calls[method].returnsDelta;
 }
+
+/// Whether the effector or merge takes what a Class::message holds, or the object within a state.
+inline bool receiverUnwraps(const ir::Class &checked, Channel channel) {
+  return channel.kind == Channel::Kind::Message ||
+         (channel.kind == Channel::Kind::State && !codecOf(checked, channel));
+}
+
+inline bool isOnMessage(const Task &task, Task::Kind kind) {
+  return task.kind == kind && task.channel.kind == Channel::Kind::Message;
+}
+
+/// The arguments of a task's method. `pass` makes one from a value and its type.
+template <class Pass>
+std::vector<interpret::PassedValue> argumentsOfTask(const ir::Class &checked, const Task &task,
+                                                    std::string_view input, Pass pass) {
+  const std::optional<unsigned> place = inputPlaceOf(checked, task);
+  std::vector<interpret::PassedValue> arguments;
+  auto value = task.arguments.begin();
+  for (const ir::Parameter &parameter : methodOf(checked, task).parameters)
+    arguments.push_back(place == arguments.size()
+                            ? interpret::PassedValue{input, isOnMessage(task, Task::Kind::Encode)}
+                            : pass(*value++, *parameter.type));
+  return arguments;
+}
+
+/// Says how a replica's snapshot departs from the model, as Player::departure does.
+using ModelOracle =
+    std::function<std::optional<Departure>(std::string_view, EventMask, std::span<const EventRecord>)>;
 
 /// Whether some CRDT_CONFLICT method is not surely false of two messages, taken either way round. The
 /// methods read the statics of `state`.
@@ -47,18 +75,28 @@ class InterpretedPlayer final : public Player {
 public:
   /// The arguments must outlive this. Once `deadline` is interrupted, no step is played.
   InterpretedPlayer(const ir::Class &checked, const ir::Footprints &footprints,
-                    interpret::Interpreter &interpreter, const WriteSetOracle &writeSets, WorkMeter &deadline)
+                    interpret::Interpreter &interpreter, const WriteSetOracle &writeSets, ModelOracle model,
+                    WorkMeter &deadline)
       : Player(checked), footprints(footprints), interpreter(interpreter), writeSets(writeSets),
-        deadline(deadline), kept(1) {}
+        model(std::move(model)), deadline(deadline), kept(1) {}
 
   Handle construct(const Values &arguments, Seat seat, std::vector<Reading> &readings) override;
   std::optional<Played> call(Handle state, unsigned method, const Values &arguments, interpret::Choice choice,
                              std::vector<Reading> &readings) override;
-  std::optional<Played> receive(Handle state, Handle payload, bool isState, interpret::Choice choice,
+  std::optional<Played> receive(Handle state, Handle value, Channel channel, interpret::Choice choice,
+                                std::vector<Reading> &readings) override;
+  std::optional<Played> perform(Handle state, const Task &task, Handle input, interpret::Choice choice,
                                 std::vector<Reading> &readings) override;
   std::optional<History::Outcome> compare(Handle first, Handle second, const Witness &witness) override;
   bool violates(unsigned invariant, Handle state, interpret::Choice choice) override;
+  bool breaks(unsigned postcondition, Handle state, const Values &arguments,
+              interpret::Choice choice) override;
+  std::optional<Departure> departure(Handle state, EventMask received,
+                                     std::span<const EventRecord> events) override {
+    return model(kept[state].snapshot, received, events);
+  }
   std::string printed(Handle state) override;
+  std::string printedResult(const Task &task, Handle result) override;
   void addCaveats(History &history) const override;
   bool appliesOwnMessage(unsigned method) const override;
   bool writesMayMeet(Handle first, Handle second) override;
@@ -75,6 +113,8 @@ private:
   interpret::Run runWith(const ir::Method &method, Handle state, const Values &values,
                          interpret::Choice choice, std::vector<Reading> &readings);
   Handle keepState(interpret::Snapshot snapshot);
+  interpret::PassedValue pass(const ir::Value &value, const ir::Type &type);
+  std::optional<Played> playedBy(const interpret::Run &ran, Handle state);
   ir::Value objectIn(Handle state);
   bool compareFields(Handle first, Handle second, Disagreement &outcome);
   bool compareAnswers(Handle first, Handle second, const Probe &probe, Disagreement &outcome);
@@ -82,6 +122,7 @@ private:
   const ir::Footprints &footprints;
   interpret::Interpreter &interpreter;
   const WriteSetOracle &writeSets;
+  ModelOracle model;
   WorkMeter &deadline;
   std::vector<Handle> states; ///< Those of the history that `statics` does not cover yet.
   std::set<interpret::Snapshot>

@@ -6,6 +6,7 @@
 #include "search/interpreted/Thresholds.h"
 
 #include <algorithm>
+#include <bit>
 
 namespace crdt::search {
 namespace {
@@ -31,13 +32,15 @@ bool leavesAnswerOpen(const ir::Footprint &query) { return query.arbitrary || qu
 
 InterpretedSystem::InterpretedSystem(const ir::Class &checked, const Limits &limits, WriteSetOracle writeSets)
     : System(checked, Signatures(checked), ValueDomain::fromCode(checked), meterFor(limits), Insight::Full),
-      interpreter(checked, limits, meter), footprints(checked), writeSets(std::move(writeSets)),
+      interpreter(checked, limits, meter), footprints(checked), limits(limits),
+      writeSets(std::move(writeSets)),
       replayInterpreter(checked, {limits.nesting, limits.callDepth, limits.loopSteps}),
       replayDeadline(meterFor(limits, timeForLastReplay)),
       cores(interpreter, coreFields(checked, footprints)),
       views(interpreter, viewFields(checked, footprints)), queries(*this, interpreter) {
   for (const ir::Method &each : checked.calls)
-    selfApplying.push_back(sendsStates() || footprints.appliesOwnMessage(each));
+    selfApplying.push_back(hasUpdates() || footprints.appliesOwnMessage(each));
+  if (checked.model) modelJudge.emplace(*this, interpreter, meter);
   someAnswerVaries = std::ranges::any_of(
       checked.queries, [&](const ir::Method &query) { return leavesAnswerOpen(footprints.of(query)); });
 }
@@ -82,26 +85,29 @@ StepResult InterpretedSystem::runCall(Handle state, const InternedCall &made, in
   keepSample(checked.calls[made.method],
              [this, state, &made, choice] { return traceCall(state, made, choice); });
   const interpret::Run ran = interpretCall(state, made, choice, nullptr);
-  StepResult result{.consulted = ran.consulted, .path = pathOf(ran)};
+  StepResult result{
+      .consulted = ran.consulted, .threw = ran.ending == interpret::Ending::Threw, .path = pathOf(ran)};
   if (!ranToItsEnd(ran)) return result;
   result.state = interpreter.intern(ran.state);
   if (!sendsSomething(checked, made.method, ran)) return result;
   result.sent = interpreter.intern(ran.result);
-  if (sendsStates()) return result;
+  result.channel = channelOfCall(checked, made.method, ran.selector - 1);
+  if (hasUpdates()) return result;
   effectors[result.sent] = ran.selector - 1;
   if (!appliesOwnMessage(made.method)) result.path += ran.selector;
   return result;
 }
 
-const ir::Method &InterpretedSystem::receiverOf(const Packet &packet) const {
-  return checked.hasMerge() ? checked.merges.front() : checked.effectors[effectors.lookup(packet.payload)];
+/// A decode may give a message for another effector than the one for which it was made.
+const ir::Method &InterpretedSystem::receiverOfValue(Handle value, Channel channel) const {
+  return channel.kind == Channel::Kind::Message ? checked.effectors[effectors.lookup(value)]
+                                                : receiverOf(checked, channel);
 }
 
-interpret::Run InterpretedSystem::interpretDelivery(Handle state, const Packet &packet,
+interpret::Run InterpretedSystem::interpretReceiver(Handle state, Handle value, Channel channel,
                                                     interpret::Choice choice, interpret::Trace *trace) {
-  const interpret::PassedValue argument{interpreter.snapshot(packet.payload),
-                                        packet.isState || !sendsStates()};
-  return interpreter.run({.method = &receiverOf(packet),
+  const interpret::PassedValue argument{interpreter.snapshot(value), receiverUnwraps(checked, channel)};
+  return interpreter.run({.method = &receiverOfValue(value, channel),
                           .state = interpreter.snapshot(state),
                           .arguments = {&argument, 1},
                           .onDelivery = true,
@@ -109,13 +115,106 @@ interpret::Run InterpretedSystem::interpretDelivery(Handle state, const Packet &
                           .trace = trace});
 }
 
-StepResult InterpretedSystem::runDelivery(Handle state, const Packet &packet, interpret::Choice choice) {
-  keepSample(receiverOf(packet), [this, state, packet] { return traceDelivery(state, packet); });
-  const interpret::Run ran = interpretDelivery(state, packet, choice, nullptr);
+/// For a run in which a throw is a failure.
+StepResult InterpretedSystem::resultOf(const interpret::Run &ran) {
   return {.state = ran.ending == interpret::Ending::Returned ? interpreter.intern(ran.state) : 0,
           .fails = ran.failed(),
           .consulted = ran.consulted,
           .path = pathOf(ran)};
+}
+
+StepResult InterpretedSystem::runReceiver(Handle state, Handle value, Channel channel,
+                                          interpret::Choice choice) {
+  keepSample(receiverOfValue(value, channel), [this, state, value, channel] {
+    interpret::Trace trace;
+    interpretReceiver(state, value, channel, 0, &trace);
+    return trace;
+  });
+  return resultOf(interpretReceiver(state, value, channel, choice, nullptr));
+}
+
+interpret::Run InterpretedSystem::interpretTask(Handle state, const Task &task, Handle input,
+                                                interpret::Choice choice, interpret::Trace *trace) {
+  const std::vector<interpret::PassedValue> arguments = argumentsOfTask(
+      checked, task, interpreter.snapshot(input),
+      [&](const ir::Value &value, const ir::Type &type) { return interpreter.argumentFor(value, type); });
+  return interpreter.run({.method = &methodOf(checked, task),
+                          .state = interpreter.snapshot(state),
+                          .arguments = arguments,
+                          .onDelivery = task.kind != Task::Kind::Collect,
+                          .choice = choice,
+                          .trace = trace});
+}
+
+StepResult InterpretedSystem::runTask(Handle state, const Task &task, Handle input,
+                                      interpret::Choice choice) {
+  keepSample(methodOf(checked, task), [this, state, task, input] {
+    interpret::Trace trace;
+    interpretTask(state, task, input, 0, &trace);
+    return trace;
+  });
+  const interpret::Run ran = interpretTask(state, task, input, choice, nullptr);
+  StepResult result = resultOf(ran);
+  const bool givesMessage = isOnMessage(task, Task::Kind::Decode);
+  if (result.state == 0 || (givesMessage && ran.selector == 0)) return result;
+  result.sent = interpreter.intern(ran.result);
+  if (givesMessage) effectors[result.sent] = ran.selector - 1;
+  return result;
+}
+
+bool InterpretedSystem::runPostcondition(unsigned postcondition, Handle state, const InternedCall &made,
+                                         interpret::Choice choice) {
+  const ir::Postcondition &asked = checked.postconditions[postcondition];
+  const std::vector<interpret::PassedValue> arguments = interpreter.argumentsFor(asked.capture, made.values);
+  const interpret::Run captured = interpreter.run({.method = &asked.capture,
+                                                   .state = interpreter.snapshot(state),
+                                                   .arguments = arguments,
+                                                   .choice = choice});
+  if (captured.ending != interpret::Ending::Returned) return false;
+  const interpret::PassedValue values{captured.result};
+  const interpret::Run ran = interpreter.run({.method = &asked.holds,
+                                              .state = captured.state,
+                                              .arguments = {&values, 1},
+                                              .discardsState = true,
+                                              .choice = choice});
+  return ran.ending == interpret::Ending::Returned && ran.selector == 0;
+}
+
+bool InterpretedSystem::departsFromModel(Handle state, EventMask received,
+                                         std::span<const EventRecord> events) {
+  // A collision of keys would only hide a history, or propose one that the replay refuses.
+  state = view(state);
+  std::uint64_t key = state;
+  const auto mix = [&](std::uint64_t part) { key = std::rotl(key * 0x9e3779b97f4a7c15ULL, 29) + part; };
+  for (unsigned i = 0; i < events.size(); ++i) {
+    if (!within(maskOf(i), received) || events[i].threw) continue;
+    mix(memoKey(i, events[i].call->number));
+    mix(static_cast<std::uint64_t>(events[i].seen));
+    mix(static_cast<std::uint64_t>(events[i].past));
+  }
+  meter.charge(lookupCost + events.size());
+  const auto [place, isNew] = departures.try_emplace((key ^ (key >> 32U)) >> 1U);
+  if (isNew) place->second = modelJudge.value().departure(state, received, events).has_value();
+  return place->second;
+}
+
+std::optional<std::vector<Loss>> InterpretedSystem::lossesOnWire(Channel channel, Handle sent,
+                                                                 Handle decoded) {
+  const ir::Codec &codec = *codecOf(checked, channel);
+  const ir::Type &type = *codec.decode.result;
+  const bool isState = channel.kind == Channel::Kind::State;
+  const ir::Type &sentType = isState                                  ? *checked.object()
+                             : channel.kind == Channel::Kind::Message ? type
+                                                                      : *codec.encode.parameters.front().type;
+  if (&sentType != &type && (type.name.empty() || sentType.name != type.name)) return std::nullopt;
+  const ir::Value was =
+      isState ? interpreter.valueOf(sent, *checked.state).held() : interpreter.valueOf(sent, type);
+  return lossesBetween(was, interpreter.valueOf(decoded, type), type, false);
+}
+
+std::vector<Loss> InterpretedSystem::lossesInState(Handle was, Handle comesOut, bool withLocalFields) {
+  const auto objectOf = [&](Handle state) { return interpreter.valueOf(state, *checked.state).held(); };
+  return lossesBetween(objectOf(was), objectOf(comesOut), *checked.object(), withLocalFields);
 }
 
 interpret::Trace InterpretedSystem::traceCall(Handle state, const InternedCall &made,
@@ -127,7 +226,10 @@ interpret::Trace InterpretedSystem::traceCall(Handle state, const InternedCall &
 
 interpret::Trace InterpretedSystem::traceDelivery(Handle state, const Packet &packet) {
   interpret::Trace trace;
-  interpretDelivery(state, packet, 0, &trace);
+  const Handle value = codecOf(checked, packet.channel)
+                           ? perform(state, {Task::Kind::Decode, packet.channel}, packet.payload, 0).sent
+                           : packet.payload;
+  if (value != 0) interpretReceiver(state, value, packet.channel, 0, &trace);
   return trace;
 }
 
@@ -211,14 +313,20 @@ bool InterpretedSystem::runConflictMethods(Handle first, Handle second) {
 }
 
 std::optional<History> InterpretedSystem::confirm(const Question &question, const Witness &witness) {
-  InterpretedPlayer player(checked, footprints, replayInterpreter, writeSets, replayDeadline);
-  std::optional<History> history = replay(*this, player, question, witness);
+  const auto replayUnder = [&](const ir::PureMeaning &meaning) {
+    const auto judgeAfresh = [&](std::string_view state, EventMask received,
+                                 std::span<const EventRecord> events) {
+      MeteredInterpreter fresh(checked, limits, replayDeadline, meaning);
+      return ModelJudge(*this, fresh, replayDeadline).departure(fresh.intern(state), received, events);
+    };
+    replayInterpreter.setPureMeaning(meaning);
+    InterpretedPlayer player(checked, footprints, replayInterpreter, writeSets, judgeAfresh, replayDeadline);
+    return replay(*this, player, question, witness);
+  };
+  std::optional<History> history = replayUnder({});
   // A history that needs particular results of the config's pure functions may not be real.
-  for (const ir::PureMeaning &rival : ir::rivalMeanings(checked.module)) {
-    replayInterpreter.setPureMeaning(rival);
-    if (history && !replay(*this, player, question, witness)) history.reset();
-  }
-  replayInterpreter.setPureMeaning({});
+  for (const ir::PureMeaning &rival : ir::rivalMeanings(checked.module))
+    if (history && !replayUnder(rival)) history.reset();
   return history;
 }
 

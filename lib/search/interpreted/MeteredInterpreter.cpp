@@ -18,9 +18,12 @@ std::string describeLimit(const interpret::Run &ran, const interpret::RunLimits 
 
 } // namespace
 
-MeteredInterpreter::MeteredInterpreter(const ir::Class &checked, const Limits &limits, WorkMeter &meter)
+MeteredInterpreter::MeteredInterpreter(const ir::Class &checked, const Limits &limits, WorkMeter &meter,
+                                       ir::PureMeaning pureMeaning)
     : checked(checked), meter(meter), runLimits{limits.nesting, limits.callDepth, limits.loopSteps},
-      interpreter(std::in_place, checked, runLimits), snapshots(1) {}
+      pureMeaning(pureMeaning), interpreter(std::in_place, checked, runLimits), snapshots(1) {
+  interpreter->setPureMeaning(pureMeaning);
+}
 
 Handle MeteredInterpreter::intern(std::string_view bytes) {
   meter.charge(bytes.size() / 4);
@@ -36,6 +39,7 @@ interpret::Run MeteredInterpreter::run(const interpret::Invocation &invocation) 
   interpret::Run ran = charged(interpreter->run(invocation));
   if (ranToItsEnd(ran)) finished.insert(invocation.method);
   if (ran.ending == interpret::Ending::Unsupported) metUnsupported.insert(invocation.method);
+  if (ran.ending == interpret::Ending::Unsupported && !firstUnsupported) firstUnsupported = ran.stoppedAt;
   if (ran.ending != interpret::Ending::Limit || firstLimit) return ran;
   firstLimit = LimitHit{describeLimit(ran, runLimits), invocation.method->name,
                         ran.stoppedAt ? checked.module.locate(ran.stoppedAt->position) : ir::Location{}};
@@ -43,9 +47,13 @@ interpret::Run MeteredInterpreter::run(const interpret::Invocation &invocation) 
   // More runs that reach the limit would use up the budget, and leave none for the paths that end.
   constexpr std::uint64_t fewSteps = 1000;
   runLimits.loopSteps = std::min(runLimits.loopSteps, fewSteps);
-  interpreter.emplace(checked, runLimits);
+  interpreter.emplace(checked, runLimits).setPureMeaning(pureMeaning);
   workCharged = 0;
   return ran;
+}
+
+interpret::PassedValue MeteredInterpreter::argumentFor(const ir::Value &value, const ir::Type &type) {
+  return {snapshot(intern(charged(interpreter->snapshotOf(value, type))))};
 }
 
 std::vector<interpret::PassedValue> MeteredInterpreter::argumentsFor(const ir::Method &method,
@@ -53,8 +61,7 @@ std::vector<interpret::PassedValue> MeteredInterpreter::argumentsFor(const ir::M
   std::vector<interpret::PassedValue> arguments;
   arguments.reserve(values.size());
   for (std::size_t i = 0; i < values.size(); ++i)
-    arguments.push_back(
-        {snapshot(intern(charged(interpreter->snapshotOf(values[i], *method.parameters[i].type))))});
+    arguments.push_back(argumentFor(values[i], *method.parameters[i].type));
   return arguments;
 }
 

@@ -25,7 +25,8 @@ inline bool ranToItsEnd(const interpret::Run &ran) {
 class MeteredInterpreter {
 public:
   /// `checked` and `meter` must outlive this.
-  MeteredInterpreter(const ir::Class &checked, const Limits &limits, WorkMeter &meter);
+  MeteredInterpreter(const ir::Class &checked, const Limits &limits, WorkMeter &meter,
+                     ir::PureMeaning pureMeaning = {});
 
   /// Equal bytes get the same handle.
   Handle intern(std::string_view bytes);
@@ -33,6 +34,7 @@ public:
 
   /// Once time is up, each run ends at a limit before it starts.
   interpret::Run run(const interpret::Invocation &invocation);
+  interpret::PassedValue argumentFor(const ir::Value &value, const ir::Type &type);
   std::vector<interpret::PassedValue> argumentsFor(const ir::Method &method, const Values &values);
   ir::Value valueOf(Handle handle, const ir::Type &type);
   /// The state with only these fields.
@@ -46,6 +48,8 @@ public:
   bool neverFinished(const ir::Method &method) const {
     return metUnsupported.contains(&method) && !finished.contains(&method);
   }
+  /// The first construct with no model that any run reached, or null.
+  const ir::Node *unsupportedReached() const { return firstUnsupported; }
 
 private:
   /// Charges the work that the interpreter did since the last time, and passes `result` on.
@@ -58,10 +62,12 @@ private:
   const ir::Class &checked;
   WorkMeter &meter;
   interpret::RunLimits runLimits;
+  ir::PureMeaning pureMeaning;
   std::optional<interpret::Interpreter> interpreter;
   std::uint64_t workCharged = 0;
   std::optional<LimitHit> firstLimit;
   llvm::SmallPtrSet<const ir::Method *, 8> finished, metUnsupported;
+  const ir::Node *firstUnsupported = nullptr;
 
   llvm::BumpPtrAllocator storage;
   std::vector<std::string_view> snapshots; ///< By handle.

@@ -42,7 +42,14 @@ std::set<ir::FieldPath> coreFields(const ir::Class &checked, const ir::Footprint
   std::set<ir::FieldPath> fields = viewFields(checked, footprints);
   for (const ir::Method &invariant : checked.invariants) addTouched(footprints.of(invariant), fields);
   for (const ir::Method &effector : checked.effectors) addTouched(footprints.of(effector), fields);
-  if (checked.hasMerge()) addTouched(footprints.ofMergeOnBothSides(), fields);
+  for (unsigned merge = 0; merge < checked.merges.size(); ++merge) {
+    const bool takesReplica = checked.merges[merge].parameters.front().type == checked.object();
+    addTouched(takesReplica ? footprints.ofMergeOnBothSides(merge) : footprints.of(checked.merges[merge]),
+               fields);
+  }
+  // A load builds a new state, and reads none of the old.
+  for (const Task &task : tasksOf(checked))
+    if (task.kind != Task::Kind::Load) addTouched(footprints.of(methodOf(checked, task)), fields);
   return fields;
 }
 

@@ -27,7 +27,7 @@ private:
 void addTouched(const ir::Footprint &footprint, std::set<ir::FieldPath> &fields);
 /// The fields on which answers depend: see System::view.
 std::set<ir::FieldPath> viewFields(const ir::Class &checked, const ir::Footprints &footprints);
-/// Those, and the fields that deliveries and invariants touch: see System::core.
+/// Those, and the fields that deliveries, tasks and invariants touch: see System::core.
 std::set<ir::FieldPath> coreFields(const ir::Class &checked, const ir::Footprints &footprints);
 
 } // namespace crdt::search

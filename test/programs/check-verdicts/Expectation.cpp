@@ -17,8 +17,9 @@ std::string withLineResolved(llvm::StringRef account, unsigned line) {
 } // namespace
 
 llvm::Expected<std::vector<Expectation>> readExpectations(llvm::StringRef source) {
-  const llvm::Regex word(R"re(^([a-z-]+)(\.([^ =]+))?=(converges|diverges|holds|violated|unknown)(\?)?)re"
-                         R"re((:([0-9]+)|:"([^"]*)")?( +|$))re");
+  const llvm::Regex word(
+      R"re(^([a-z-]+)(\.([^ =]+))?=(converges|diverges|holds|violated|bounded|unknown)(\?)?)re"
+      R"re((:([0-9]+)|:"([^"]*)")?( +|$))re");
   std::vector<Expectation> expectations;
   unsigned number = 0;
   for (llvm::StringRef line : llvm::split(source, '\n')) {

@@ -6,6 +6,9 @@
 // policy and an invariant, and then the verdict. A `?` also allows `unknown`. After a colon may stand the
 // number of calls in the history, or some quoted text that the prover's account must hold. There `*`
 // stands for any text too, and `@-3` for the number of the third line above.
+//
+// In the place of an invariant may stand `model`, `ensures` for the worst verdict of all postconditions, or
+// the name of a method for the worst of its own. A model that is proved meets `bounded?`, but not `bounded`.
 #pragma once
 
 #include "ir/Policy.h"
@@ -23,7 +26,7 @@ struct Expectation {
   unsigned line = 0;
   std::string className;
   ir::Policy policy;
-  std::string invariant; ///< Empty for convergence.
+  std::string property; ///< Empty for convergence.
   std::string verdict;
   bool allowsUnknown = false;
   std::optional<unsigned> calls;

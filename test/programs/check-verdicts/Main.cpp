@@ -72,16 +72,17 @@ private:
       ++verdicts;
       if (const std::string miss = missOf(*expected, outcomeOf(result, *expected, loneProver)); !miss.empty())
         fault(expected->line, fmt::format("'{}' under {}{}{}: {}", checked->name, expected->policy.name,
-                                          expected->invariant.empty() ? "" : ".", expected->invariant, miss));
+                                          expected->property.empty() ? "" : ".", expected->property, miss));
     }
   }
 
   /// Empty if the outcome is the one expected.
   static std::string missOf(const Expectation &expected, const std::optional<Outcome> &outcome) {
-    if (!outcome) return "there is no such invariant";
+    if (!outcome) return "there is no such property";
     if (outcome->isProvedAndRefuted)
       return fmt::format("it {}, and yet is {}", outcome->verdict, outcome->account);
-    const bool isExcused = expected.allowsUnknown && outcome->verdict == "unknown";
+    const bool isExcused =
+        expected.allowsUnknown && outcome->verdict == (expected.verdict == "bounded" ? "holds" : "unknown");
     if (outcome->verdict != expected.verdict && !isExcused)
       return fmt::format("expected {}, got {}; {}", expected.verdict, outcome->verdict, outcome->account);
     if (expected.calls && *expected.calls != outcome->calls && !isExcused)

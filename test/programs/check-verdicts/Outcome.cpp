@@ -56,10 +56,11 @@ const char *wordFor(prove::Obstacle::Kind kind) {
   return "";
 }
 
-const char *wordFor(check::Verdict verdict, bool ofInvariant) {
+const char *wordFor(check::Verdict verdict, bool ofProperty) {
   switch (verdict) {
-  case check::Verdict::Proved: return ofInvariant ? "holds" : "converges";
-  case check::Verdict::Refuted: return ofInvariant ? "violated" : "diverges";
+  case check::Verdict::Proved: return ofProperty ? "holds" : "converges";
+  case check::Verdict::Refuted: return ofProperty ? "violated" : "diverges";
+  case check::Verdict::Bounded: return "bounded";
   case check::Verdict::Unknown: break;
   }
   return "unknown";
@@ -74,31 +75,54 @@ std::string accountOf(const prove::Proof &proof) {
   return words + (proof.invariants.empty() ? "." : " with invariants.");
 }
 
+bool isNamed(const ir::Class &checked, const ir::Property &property, const std::string &name) {
+  switch (property.kind) {
+  case ir::Property::Kind::Invariant: break;
+  case ir::Property::Kind::Postcondition: return name == "ensures" || name == checked.nameOf(property);
+  case ir::Property::Kind::Model: return name == "model";
+  }
+  return name == checked.nameOf(property);
+}
+
+Outcome outcomeOn(const ir::Class &checked, const check::Finding &finding,
+                  std::optional<ir::Property> property, const Expectation &expected,
+                  prove::Prover &loneProver) {
+  Outcome outcome{wordFor(finding.verdict, property.has_value())};
+  if (finding.history) outcome.calls = static_cast<unsigned>(finding.history->events.size());
+  // The search usually answers first, and so would hide a false proof.
+  const bool asksProver = finding.history || !expected.account.empty();
+  const prove::Proof proof =
+      !asksProver ? finding.proof
+      : property  ? loneProver.keeps(*property, expected.policy, checked.coordination)
+                  : loneProver.converges(expected.policy, checked.coordination, prove::Prover::Effort::Full);
+  outcome.account = accountOf(proof);
+  outcome.isProvedAndRefuted = finding.history && proof.proved();
+  return outcome;
+}
+
+int severityOf(const Outcome &outcome) {
+  return outcome.isProvedAndRefuted      ? 3
+         : outcome.verdict == "violated" ? 2
+         : outcome.verdict == "holds"    ? 0
+                                         : 1;
+}
+
 } // namespace
 
 std::optional<Outcome> outcomeOf(const check::ClassResult &result, const Expectation &expected,
                                  prove::Prover &loneProver) {
   const ir::Class &checked = *result.checked;
   const auto &under = *std::ranges::find(result.results, expected.policy, &check::PolicyResult::policy);
-  const bool ofInvariant = !expected.invariant.empty();
-  const auto invariant =
-      static_cast<unsigned>(std::ranges::find(checked.invariants, expected.invariant, &ir::Method::name) -
-                            checked.invariants.begin());
-  if (ofInvariant && invariant == checked.invariants.size()) return std::nullopt;
-
-  const check::Finding &finding = ofInvariant ? under.invariants[invariant] : under.convergence;
-  Outcome outcome{wordFor(finding.verdict, ofInvariant)};
-  if (finding.history) outcome.calls = static_cast<unsigned>(finding.history->events.size());
-  // The search usually answers first, and so would hide a false proof.
-  const bool asksProver = finding.history || !expected.account.empty();
-  const prove::Proof proof = !asksProver   ? finding.proof
-                             : ofInvariant ? loneProver.keeps({ir::Property::Kind::Invariant, invariant},
-                                                              expected.policy, checked.coordination)
-                                           : loneProver.converges(expected.policy, checked.coordination,
-                                                                  prove::Prover::Effort::Full);
-  outcome.account = accountOf(proof);
-  outcome.isProvedAndRefuted = finding.history && proof.proved();
-  return outcome;
+  if (expected.property.empty())
+    return outcomeOn(checked, under.convergence, std::nullopt, expected, loneProver);
+  const std::vector<ir::Property> properties = checked.properties();
+  std::optional<Outcome> worst;
+  for (std::size_t i = 0; i < properties.size(); ++i) {
+    if (!isNamed(checked, properties[i], expected.property)) continue;
+    Outcome outcome = outcomeOn(checked, under.properties[i], properties[i], expected, loneProver);
+    if (!worst || severityOf(outcome) > severityOf(*worst)) worst = std::move(outcome);
+  }
+  return worst;
 }
 
 } // namespace crdt::test

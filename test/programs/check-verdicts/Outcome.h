@@ -15,7 +15,7 @@ struct Outcome {
   bool isProvedAndRefuted = false;
 };
 
-/// The outcome of the question that `expected` asks; nothing if the class has no such invariant.
+/// The outcome of the question that `expected` asks; nothing if the class has no such property.
 std::optional<Outcome> outcomeOf(const check::ClassResult &result, const Expectation &expected,
                                  prove::Prover &loneProver);
 

@@ -1,0 +1,30 @@
+// The functions through which a generated program runs the tasks of a class, as embedded/Life.h takes them.
+#pragma once
+
+#include "native/Glue.h"
+#include "search/System.h"
+
+#include <string>
+
+namespace crdt::native {
+
+/// Why generated code cannot run the tasks of a class. Empty if it can.
+std::string obstacleInLife(const ir::Class &checked);
+
+/// Defines `Life`, and a function for each task. It comes after Glue::receiver.
+std::string taskFunctions(const ir::Class &checked, Glue &glue);
+
+/// An expression that runs a task. `rest` holds the arguments of LifeOf::perform that follow the function.
+std::string taskCall(const ir::Class &checked, const search::Task &task, const std::string &rest);
+
+/// The position of a task in search::tasksOf.
+std::size_t numberOf(const ir::Class &checked, const search::Task &task);
+
+/// The method of a task, with just the parameters of Task::arguments.
+ir::Method argumentTakerOf(const ir::Class &checked, const search::Task &task);
+
+/// What follows NEW in the harness's command for a task.
+std::string taskOperands(const ir::Class &checked, const search::Task &task, search::Handle state,
+                         search::Handle input, const std::string &readings);
+
+} // namespace crdt::native
