@@ -7,6 +7,25 @@
 
 namespace crdt::prove {
 
+/// What a decode or a load checks of a state, such as that each reply has its parent, holds of every state.
+void guessChecks(Guesser &guesser) {
+  Replicas &replicas = guesser.replicas;
+  const TermList &state = guesser.a.state.leaves;
+  const auto addFor = [&](const Summary &summary, llvm::ArrayRef<TermList> arguments) {
+    for (const Hazard &failure : replicas.summaries.apply(summary, state, arguments).failures) {
+      if (replicas.summaries.choiceIn(failure.when)) continue;
+      guesser.open(FactScope::Replica, {}, guesser.terms.truth(true), {});
+      guesser.add(!failure.when, "no state leads to {} on line {}", failure.site.what,
+                  failure.site.position.line);
+    }
+  };
+  if (replicas.checked.hasMerge() && !replicas.vocabulary.checked.codecs().empty())
+    addFor(replicas.wholeMerge(), {state});
+  for (const ir::Method &call : replicas.checked.calls)
+    if (const Summary &summary = replicas.summaryOf(call); summary.isQuiet)
+      addFor(summary, {guesser.a.id.leaves});
+}
+
 void guessCoverage(Guesser &guesser) {
   Replicas &replicas = guesser.replicas;
   for (const Summary *exchange : replicas.catchUps()) {

@@ -5,5 +5,6 @@
 namespace crdt::prove {
 
 void guessCoverage(Guesser &guesser);
+void guessChecks(Guesser &guesser);
 
 } // namespace crdt::prove

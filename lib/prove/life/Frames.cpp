@@ -17,7 +17,8 @@ struct Counterpart {
 };
 
 /// False if the two readings differ in more than their strings, or have strings in keys.
-bool findCounterparts(const Layout &plain, const Layout &spelled, unsigned offset, std::vector<Counterpart> &found) {
+bool findCounterparts(const Layout &plain, const Layout &spelled, unsigned offset,
+                      std::vector<Counterpart> &found) {
   if (plain.type->kind == ir::Kind::String) {
     found.push_back({offset, static_cast<unsigned>(spelled.leaves.size()), offset + symbolic::lengthLeaf});
     return true;
@@ -30,9 +31,10 @@ bool findCounterparts(const Layout &plain, const Layout &spelled, unsigned offse
     Counterpart &counterpart = found.emplace_back(Counterpart{offset + leaf, 1});
     if (plain.leaves[leaf].role == Leaf::Role::Length) counterpart.length = offset + leaf;
   }
-  return llvm::all_of_zip(plain.parts, spelled.parts, [&](const Layout::Part &one, const Layout::Part &other) {
-    return findCounterparts(*one.layout, *other.layout, offset + other.offset, found);
-  });
+  return llvm::all_of_zip(plain.parts, spelled.parts,
+                          [&](const Layout::Part &one, const Layout::Part &other) {
+                            return findCounterparts(*one.layout, *other.layout, offset + other.offset, found);
+                          });
 }
 
 } // namespace
@@ -55,13 +57,14 @@ std::optional<Framing> findFraming(symbolic::Summaries &written, const ir::Codec
 
   TermList sender = spelled.generic.leaves;
   const bool takesValue = !codec.encode.parameters.empty();
-  const TermList sent =
-      takesValue ? layouts.unknown(sentLayout, "sent").leaves : TermSpan(sender).take_front(sentLayout.leaves.size()).vec();
+  const TermList sent = takesValue ? layouts.unknown(sentLayout, "sent").leaves
+                                   : TermSpan(sender).take_front(sentLayout.leaves.size()).vec();
   const std::optional<TermList> original = expected(layouts, sent);
   const TermList before = layouts.unknown(spelled.layout, "receiver").leaves;
   TermList receiver = before;
   Episode episode(spelled);
-  const TermList frame = episode.run(codec.encode, sender, takesValue ? llvm::ArrayRef(sent) : llvm::ArrayRef<TermList>());
+  const TermList frame = episode.run(
+      codec.encode, sender, takesValue ? llvm::ArrayRef<TermList>(sent) : llvm::ArrayRef<TermList>());
   const TermList decoded = episode.run(codec.decode, receiver, {frame});
   if (!original || sender != spelled.generic.leaves || receiver != before) return std::nullopt;
 
@@ -81,7 +84,8 @@ std::optional<Framing> findFraming(symbolic::Summaries &written, const ir::Codec
   for (const Counterpart &counterpart : resultLeaves) {
     Term isKept = terms.truth(true);
     for (unsigned leaf = counterpart.first; leaf < counterpart.first + counterpart.count; ++leaf)
-      isKept = isKept && forAll(resultLayout.leaves[leaf].parameters, equal(decoded[leaf], (*original)[leaf]));
+      isKept =
+          isKept && forAll(resultLayout.leaves[leaf].parameters, equal(decoded[leaf], (*original)[leaf]));
     framing.isKept.push_back(holds(isKept));
     if (framing.isKept.back()) goals.push_back(isKept);
   }
@@ -96,7 +100,8 @@ std::optional<Framing> findFraming(symbolic::Summaries &written, const ir::Codec
   return framing;
 }
 
-Term isTooLong(symbolic::Vocabulary &vocabulary, const Framing &framing, const ir::Type *type, TermSpan sent) {
+Term isTooLong(symbolic::Vocabulary &vocabulary, const Framing &framing, const ir::Type *type,
+               TermSpan sent) {
   smt::Terms &terms = vocabulary.terms;
   const auto &nodes = vocabulary.checked.module.nodes;
   const auto measure = llvm::find_if(nodes, [](const ir::Node &node) { return node.op == ir::Op::Size; });
@@ -105,7 +110,8 @@ Term isTooLong(symbolic::Vocabulary &vocabulary, const Framing &framing, const i
     const Leaf &leaf = vocabulary.layouts.of(type).leaves[index];
     const bool isString = leaf.role != Leaf::Role::Length;
     if (isString && measure == nodes.end()) return terms.truth(true);
-    const Term length = isString ? terms.apply(vocabulary.function("size", *measure->type), sent[index]) : sent[index];
+    const Term length =
+        isString ? terms.apply(vocabulary.function("size", *measure->type), sent[index]) : sent[index];
     const Term isThere = exists(vocabulary.layouts.of(type), sent, leaf);
     excesses.push_back(smt::exists(leaf.parameters, isThere && atMost(terms.number(limit), length)));
   }

@@ -1,9 +1,9 @@
 // Codecs that write strings byte by byte, or a length before a field.
 //
-// Whether a decode undoes its encode is a question about values alone, so it may be settled under another reading
-// of the class than the proof's own: one in which strings are sequences of characters (Letters.h). A length
-// prefix has only so many bits, so the answer may hold only up to some length of each string and sequence. The
-// proof then has to show that no longer one is sent.
+// Whether a decode undoes its encode is a question about values alone, so it may be settled under another
+// reading of the class than the proof's own: one in which strings are sequences of characters (Letters.h). A
+// length prefix has only so many bits, so the answer may hold only up to some length of each string and
+// sequence. The proof then has to show that no longer one is sent.
 #pragma once
 
 #include "prove/life/Episode.h"
@@ -17,7 +17,8 @@ struct Framing {
   std::map<unsigned, smt::Integer> limits;
 };
 
-/// What the decode should give for a value that is sent, under the given layouts. Nothing if it gives another type.
+/// What the decode should give for a value that is sent, under the given layouts. Nothing if it gives another
+/// type.
 using Expectation = llvm::function_ref<std::optional<TermList>(symbolic::Layouts &layouts, TermSpan sent)>;
 
 /// `type` is that of the value that is sent. Nothing if the codec may fail even on short values.

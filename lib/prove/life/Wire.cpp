@@ -26,8 +26,9 @@ Wire::RoundTrip Wire::roundTrip(const ir::Codec &codec, const ir::Type *type, Se
   if (!codec.encode.parameters.empty())
     arguments = {
         trip.summary.arguments.emplace_back(vocabulary.layouts.unknown(layout, "sent", sequences)).leaves};
-  const std::optional<TermList> original = expected(
-      arguments.empty() ? TermSpan(sender).take_front(layout.leaves.size()) : TermSpan(arguments.front()));
+  const TermList sent =
+      arguments.empty() ? TermSpan(sender).take_front(layout.leaves.size()).vec() : arguments.front();
+  const std::optional<TermList> original = expected(vocabulary.layouts, sent);
 
   Episode episode(written);
   if (trustsCodecs && original && isDecoded(codec)) {
@@ -45,6 +46,15 @@ Wire::RoundTrip Wire::roundTrip(const ir::Codec &codec, const ir::Type *type, Se
   if (original)
     decoded =
         episode.tidied(vocabulary.layouts.of(codec.decode.result), decoded, *original, terms.truth(true));
+  const symbolic::Choice *choice = written.choiceIn(decoded);
+  const bool isObscure = !episode.isSafe() ||
+                         (choice && choice->kind == symbolic::Choice::Kind::Approximation) ||
+                         codec.encode.result->kind == ir::Kind::String;
+  if (original && isObscure && sequences == Sequences::Dense &&
+      frame(episode, decoded, codec, type, sent, expected)) {
+    sender = written.generic.leaves;
+    receiver = before;
+  }
   if (!openCodec && original && isDecoded(codec) && (decoded != *original || !episode.isSafe()))
     openCodec = &codec;
   for (auto [was, is] : llvm::zip(before, receiver)) trip.changedAtReceiver.push_back(was != is);
@@ -54,6 +64,24 @@ Wire::RoundTrip Wire::roundTrip(const ir::Codec &codec, const ir::Type *type, Se
   trip.summary.effect = episode.effect(sender);
   trip.summary.effect.result = std::move(decoded);
   return trip;
+}
+
+bool Wire::frame(Episode &episode, TermList &decoded, const ir::Codec &codec, const ir::Type *type,
+                 TermSpan sent, Expectation expected) {
+  const std::optional<Framing> framing = findFraming(written, codec, type, expected);
+  const std::optional<TermList> original = expected(vocabulary.layouts, sent);
+  if (!framing || !original) return false;
+  // A message must be the same everywhere, so what it loses counts as chosen by its receiver.
+  decoded =
+      arbitraryValue(vocabulary, vocabulary.layouts.of(codec.decode.result), codec.decode, Sequences::Any);
+  for (unsigned leaf = 0; leaf < decoded.size(); ++leaf)
+    if (framing->isKept[leaf]) decoded[leaf] = (*original)[leaf];
+  episode.failures.clear();
+  episode.gaps.clear();
+  if (const Term isBeyond = isTooLong(vocabulary, *framing, type, sent); !isBeyond.isFalse())
+    episode.failures.push_back(
+        {isBeyond, {codec.encode.entry->position, "a length that does not fit its prefix"}});
+  return true;
 }
 
 TermList Wire::pass(Episode &episode, const ir::Codec &codec, TermSpan sender, TermSpan value,
@@ -73,16 +101,18 @@ TermList Wire::pass(Episode &episode, const ir::Codec &codec, TermSpan sender, T
 TermList Wire::carry(Episode &episode, const std::optional<ir::Codec> &codec, TermSpan sender, TermSpan value,
                      const ir::Type *type) {
   if (!codec) return value.vec();
-  return pass(episode, *codec, sender, value, type, [&](TermSpan sent) {
+  return pass(episode, *codec, sender, value, type, [&](symbolic::Layouts &, TermSpan sent) {
     return ir::sameLayout(codec->decode.result, type) ? std::optional(sent.vec()) : std::nullopt;
   });
 }
 
 TermList Wire::carryMessage(Episode &episode, unsigned effector, TermSpan sender, TermSpan payload) {
-  const Layout &message = vocabulary.layouts.of(written.checked.message);
   const ir::Codec &codec = written.checked.messageCodecs.at(effector);
-  TermList arrived = pass(episode, codec, sender, payload, written.checked.message->fields[effector + 1].type,
-                          [&](TermSpan sent) { return std::optional(messageFor(message, effector, sent)); });
+  TermList arrived =
+      pass(episode, codec, sender, payload, written.checked.message->fields[effector + 1].type,
+           [&](symbolic::Layouts &layouts, TermSpan sent) {
+             return std::optional(messageFor(layouts.of(written.checked.message), effector, sent));
+           });
   requireSameEverywhere(episode, codec, vocabulary.terms.truth(true));
   return arrived;
 }

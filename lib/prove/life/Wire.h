@@ -6,7 +6,7 @@
 // other rules go on with what really arrives. What either method does to its own replica is a quiet call.
 #pragma once
 
-#include "prove/life/Episode.h"
+#include "prove/life/Frames.h"
 
 #include <llvm/ADT/MapVector.h>
 
@@ -38,12 +38,14 @@ private:
     std::vector<bool> changedAtReceiver; ///< By leaf of the state.
     bool variesByReceiver = false;
   };
-  using Expectation = llvm::function_ref<std::optional<TermList>(TermSpan sent)>;
 
   TermList pass(Episode &episode, const ir::Codec &codec, TermSpan sender, TermSpan value,
                 const ir::Type *type, Expectation expected);
   RoundTrip roundTrip(const ir::Codec &codec, const ir::Type *type, symbolic::Layouts::Sequences sequences,
                       Expectation expected);
+  /// Replaces what a round trip has found by its Framing, if it has one.
+  bool frame(Episode &episode, TermList &decoded, const ir::Codec &codec, const ir::Type *type, TermSpan sent,
+             Expectation expected);
 
   symbolic::Summaries &written;
   symbolic::Vocabulary &vocabulary = written.vocabulary;

@@ -34,13 +34,16 @@ public:
     }
     const Term length = left[lengthLeaf];
     return {dense(length + more,
-                  [&](Term index) { return ite(less(index, length), at(left, index), at(right, index - length)); }),
+                  [&](Term index) {
+                    return ite(less(index, length), at(left, index), at(right, index - length));
+                  }),
             isSparse(left) || isSparse(right)};
   }
 
   Spelled part(const TermList &text, Term start, Term count) const {
     const Term left = text[lengthLeaf] - start;
-    const Term length = ite(less(left, count), ite(less(left, terms.number(0)), terms.number(0), left), count);
+    const Term length =
+        ite(less(left, count), ite(less(left, terms.number(0)), terms.number(0), left), count);
     return {dense(length, [&](Term index) { return at(text, start + index); }), isSparse(text)};
   }
 
@@ -52,7 +55,9 @@ private:
     key.front() = index;
     return key;
   }
-  Term at(const TermList &text, Term index) const { return smt::substitute(text.back(), layout.keys, keyAt(index)); }
+  Term at(const TermList &text, Term index) const {
+    return smt::substitute(text.back(), layout.keys, keyAt(index));
+  }
 
   void append(TermList &text, Term letter) const {
     const Term isLast = terms.equal(layout.keys, keyAt(text[lengthLeaf]));
@@ -88,7 +93,8 @@ StandIns lettersFor(const ir::Class &checked) {
   return standIns;
 }
 
-std::optional<Spelled> spell(Vocabulary &vocabulary, const ir::Node &node, llvm::ArrayRef<TermList> operands) {
+std::optional<Spelled> spell(Vocabulary &vocabulary, const ir::Node &node,
+                             llvm::ArrayRef<TermList> operands) {
   if (node.op != ir::Op::Constant && node.op != ir::Op::CallBuiltin) return std::nullopt;
   const std::string_view name = node.builtin ? node.builtin->name : "";
   const ir::Type *type = name == "length" ? node.operands.front()->type : node.type;

@@ -1,0 +1,79 @@
+// The answer to any old digest has to do what the sender's whole state would.
+// RUN: check-verdicts %s
+#include <crdt/annotations.h>
+
+#include <algorithm>
+#include <map>
+#include <optional>
+#include <set>
+#include <utility>
+
+/// The digest is the set itself. The twin's is only its highest member.
+template <bool ByHighest> struct CRDT_TYPE(ec) Seen {
+  struct News {
+    std::set<int> ids;
+  };
+  CRDT_UPDATE void see(int id) { ids.insert(id); }
+  CRDT_DIGEST std::set<int> digest() const { return ids; }
+  CRDT_SINCE News since(const std::set<int> &theirs) const {
+    News news;
+    for (const int id : ids)
+      if (ByHighest ? theirs.lower_bound(id) == theirs.end() : !theirs.contains(id)) news.ids.insert(id);
+    return news;
+  }
+  CRDT_MERGE void merge(const News &news) { ids.insert(news.ids.begin(), news.ids.end()); }
+  std::set<int> ids;
+};
+// expect: Seen<false> ec=converges:"catch-up"
+// expect: Seen<true> ec=diverges:2
+template struct Seen<false>;
+template struct Seen<true>;
+
+/// An answer may come late or twice, so it cannot be a difference.
+template <bool Subtracts> struct CRDT_TYPE(ec) Height {
+  CRDT_UPDATE void raise(unsigned short to) { level = std::max<long>(level, to); }
+  CRDT_DIGEST long digest() const { return level; }
+  CRDT_SINCE std::optional<long> since(long theirs) const {
+    if (level <= theirs) return std::nullopt;
+    return Subtracts ? level - theirs : level;
+  }
+  CRDT_MERGE void merge(const std::optional<long> &news) {
+    if (news) level = Subtracts ? level + *news : std::max(level, *news);
+  }
+  long level = 0;
+};
+// expect: Height<false> ec=converges
+// expect: Height<true> ec=diverges
+template struct Height<false>;
+template struct Height<true>;
+
+/// A version vector stands for all the entries that it covers, unless it runs ahead of them.
+template <bool RunsAhead> struct CRDT_TYPE(ec) Journal {
+  using Versions = std::map<int, long>;
+  using Dot = std::pair<int, long>;
+  struct Patch {
+    std::set<Dot> dots;
+    Versions versions;
+  };
+
+  CRDT_UPDATE void append(CRDT_REPLICA_ID int author) { dots.insert({author, ++versions[author]}); }
+  CRDT_QUERY bool has(Dot dot) const { return dots.contains(dot); }
+  CRDT_DIGEST Versions digest() const { return versions; }
+  CRDT_SINCE Patch since(const Versions &theirs) const {
+    Patch patch{{}, versions};
+    for (const Dot &dot : dots)
+      if (!theirs.contains(dot.first) || theirs.at(dot.first) < dot.second) patch.dots.insert(dot);
+    return patch;
+  }
+  CRDT_MERGE void merge(const Patch &patch) {
+    dots.insert(patch.dots.begin(), patch.dots.end());
+    for (const auto &[author, count] : patch.versions)
+      versions[author] = std::max(versions[author], RunsAhead ? count + 1 : count);
+  }
+  std::set<Dot> dots;
+  Versions versions;
+};
+// expect: Journal<false> ec=converges:"has all of b.dots"
+// expect: Journal<true> ec=diverges
+template struct Journal<false>;
+template struct Journal<true>;

@@ -1,0 +1,93 @@
+// Nobody may be able to tell that a collector has run.
+// RUN: check-verdicts %s
+#include <crdt/annotations.h>
+
+#include <map>
+#include <set>
+
+/// Members that have left may go at any time, but their tombstones may not.
+template <bool DropsTombstones> struct CRDT_TYPE(ec) Roster {
+  CRDT_UPDATE void join(int who) { joined.insert(who); }
+  CRDT_UPDATE void leave(int who) { left.insert(who); }
+  CRDT_MERGE void merge(const Roster &other) {
+    joined.insert(other.joined.begin(), other.joined.end());
+    left.insert(other.left.begin(), other.left.end());
+  }
+  CRDT_QUERY bool has(int who) const { return joined.contains(who) && !left.contains(who); }
+  CRDT_COLLECT void forget(int who) {
+    if (left.contains(who)) joined.erase(who);
+    if (DropsTombstones) left.erase(who);
+  }
+  std::set<int> joined, left;
+};
+// expect: Roster<false> ec=converges:"housekeeping"
+// expect: Roster<true> ec=diverges
+template struct Roster<false>;
+template struct Roster<true>;
+
+struct Open {
+  long ticket;
+};
+struct Close {
+  std::set<long> tickets;
+};
+
+struct Tickets {
+  CRDT_OPERATION Open open(CRDT_FRESH long ticket) const { return {ticket}; }
+  CRDT_OPERATION Close closeAll() const { return {pending}; }
+  CRDT_EFFECTOR void apply(const Open &message) {
+    if (!closed.contains(message.ticket)) pending.insert(message.ticket);
+  }
+  CRDT_EFFECTOR void apply(const Close &message) {
+    for (const long ticket : message.tickets) {
+      pending.erase(ticket);
+      closed.insert(ticket);
+    }
+  }
+  CRDT_QUERY bool isBusy() const { return !pending.empty(); }
+  std::set<long> pending, closed;
+};
+
+/// A stable message frees its own tombstones, and no others. Causal delivery needs none.
+template <bool FreesAll> struct CRDT_TYPE(ec) Desk : Tickets {
+  CRDT_COLLECT void settle(const Close &stable) {
+    for (const long ticket : stable.tickets) closed.erase(ticket);
+    if (FreesAll) closed.clear();
+  }
+};
+// expect: Desk<false> ec=converges:"stable-collection"
+// expect: Desk<true> ec=diverges cc=converges
+template struct Desk<false>;
+template struct Desk<true>;
+
+/// A repeat may come after its message is stable.
+// expect: RepeatingDesk ec=diverges cc=diverges
+struct CRDT_TYPE(ec) CRDT_AT_LEAST_ONCE RepeatingDesk : Tickets {
+  CRDT_COLLECT void settle(const Close &stable) {
+    for (const long ticket : stable.tickets) closed.erase(ticket);
+  }
+};
+
+/// Whatever follows a stable removal has a later time. The twin drops later removals too.
+template <bool DropsLater> struct CRDT_TYPE(ec) Flags {
+  struct Write {
+    int key;
+    bool isSet;
+    long time;
+  };
+  CRDT_OPERATION Write write(int key, bool isSet, CRDT_CLOCK long time) const { return {key, isSet, time}; }
+  CRDT_EFFECTOR void apply(const Write &write) {
+    if (!latest.contains(write.key) || latest.at(write.key).time < write.time) latest[write.key] = write;
+  }
+  CRDT_QUERY bool isSet(int key) const { return latest.contains(key) && latest.at(key).isSet; }
+  CRDT_COLLECT void settle(const Write &stable) {
+    const auto found = latest.find(stable.key);
+    if (found != latest.end() && !found->second.isSet && (DropsLater || found->second.time == stable.time))
+      latest.erase(found);
+  }
+  std::map<int, Write> latest;
+};
+// expect: Flags<false> ec=converges
+// expect: Flags<true> ec=diverges
+template struct Flags<false>;
+template struct Flags<true>;

@@ -1,0 +1,56 @@
+// Models in which the order of concurrent calls does not matter. Every class converges.
+// RUN: check-verdicts %s
+#include <crdt/annotations.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+struct PlainScore {
+  void gain(unsigned short points) { total += points; }
+  long score() const { return total; }
+  long total = 0;
+};
+
+template <bool SharesSlot> struct CRDT_TYPE(ec) CRDT_MODEL(PlainScore) Score {
+  CRDT_UPDATE void gain(CRDT_REPLICA_ID int id, unsigned short points) {
+    slots[SharesSlot ? 0 : id] += points;
+  }
+  CRDT_MERGE void merge(const Score &other) {
+    for (const auto &[id, points] : other.slots) slots[id] = std::max(slots[id], points);
+  }
+  CRDT_QUERY long score() const {
+    long total = 0;
+    for (const auto &[id, points] : slots) total += points;
+    return total;
+  }
+  std::map<int, long> slots;
+};
+// expect: Score<false> ec=converges ec.model=holds:"simulation"
+// expect: Score<true> ec=converges ec.model=violated:2
+template struct Score<false>;
+template struct Score<true>;
+
+struct PlainPasses {
+  void issue(int pass) { issued.insert(pass); }
+  void revoke(int pass) { revoked.insert(pass); }
+  bool isValid(int pass) const { return issued.contains(pass) && !revoked.contains(pass); }
+  std::set<int> issued, revoked;
+};
+
+/// The answers alone do not tell what a later call will do, so the proof relates fields too.
+template <bool NeedsIssue> struct CRDT_TYPE(ec) CRDT_MODEL(PlainPasses) Passes {
+  struct Change {
+    int pass;
+    bool revokes;
+  };
+  CRDT_OPERATION Change issue(int pass) const { return {pass, false}; }
+  CRDT_OPERATION Change revoke(int pass) const { return {pass, !NeedsIssue || issued.contains(pass)}; }
+  CRDT_EFFECTOR void apply(const Change &change) { (change.revokes ? revoked : issued).insert(change.pass); }
+  CRDT_QUERY bool isValid(int pass) const { return issued.contains(pass) && !revoked.contains(pass); }
+  std::set<int> issued, revoked;
+};
+// expect: Passes<false> ec=converges ec.model=holds
+// expect: Passes<true> ec=converges ec.model=violated
+template struct Passes<false>;
+template struct Passes<true>;
