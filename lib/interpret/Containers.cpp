@@ -262,7 +262,9 @@ Datum Executor::onIterator(const ir::Node &node) {
   Cell &gone = *container->datum.items[index];
   heap.erase(*container, index);
   if (node.op == ir::Op::Extract) Heap::moveAway(gone);
-  if (mapOf(node).stability == ir::Stability::Rearranged) moveEntries(*container, mapOf(node));
+  if (const ir::Type &type = mapOf(node);
+      type.kind == ir::Kind::Map && type.stability == ir::Stability::Rearranged)
+    moveEntries(*container, type);
   return node.type->kind == ir::Kind::Iterator ? iteratorAt(*container, index) : Datum{};
 }
 

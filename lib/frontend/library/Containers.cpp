@@ -12,6 +12,10 @@ bool hasStableIterators(const ir::Type *container) {
   return container->kind == ir::Kind::Map || container->flavour == ir::Flavour::List;
 }
 
+bool isRearrangedMap(const ir::Type *container) {
+  return container->kind == ir::Kind::Map && container->stability == ir::Stability::Rearranged;
+}
+
 Code elementsEqual(ObjectBuilder &b, const Object &left, const Object &right) {
   Code same = b.spill(b.equal(b.size(left.pointer), b.size(right.pointer)));
   const ir::Type *type = b.target(left.pointer);
@@ -52,8 +56,7 @@ void eraseUpToKey(ObjectBuilder &b, Code cursor, Code last) {
   const auto keyAt = [&](Code iterator) {
     return b.load(map->isSet() ? b.element(iterator) : b.field(b.element(iterator), 0));
   };
-  if (map->kind != ir::Kind::Map || holdsKind(map->key, ir::Kind::Float))
-    b.refuse("an erasure of a range of '" + map->name + "'");
+  if (holdsKind(map->key, ir::Kind::Float)) b.refuse("an erasure of a range of '" + map->name + "'");
   const Code toTheEnd = b.hold(b.isEnd(last));
   const Code key = b.hold(b.select(toTheEnd, b.zero(map->key), keyAt(last)));
   b.loop([&](unsigned done) {
@@ -101,7 +104,7 @@ Code containerCompare(ObjectBuilder &b, const LibraryCall &call) {
 
 Code eraseAt(ObjectBuilder &b, Code iterator, ir::Op op) {
   const ir::Type *container = iterator->type->element;
-  if (!hasStableIterators(container) || container->stability == ir::Stability::Rearranged)
+  if (!hasStableIterators(container) || isRearrangedMap(container))
     return b.node(ir::Op::Erase, iterator->type, {iterator});
   return b.compute([&] {
     iterator = b.hold(iterator);
@@ -121,7 +124,7 @@ Code eraseIterators(ObjectBuilder &b, const LibraryCall &call) {
   }
   Code cursor = b.spill(b.read(call[1]));
   const ir::Type *layout = b.target(call[0].pointer);
-  if (layout->stability == ir::Stability::Rearranged) {
+  if (isRearrangedMap(layout)) {
     eraseUpToKey(b, cursor, b.read(call[2]));
     return b.load(cursor);
   }

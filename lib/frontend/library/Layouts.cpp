@@ -79,7 +79,14 @@ const ir::Type *containerLayout(ClassContext &context, clang::QualType type, con
       library.isMap()
           ? context.types.tuple(ir::Flavour::Pair, {key, context.cppTypes.lower(library.types[1])})
           : key;
-  if (library.family == Family::Multi) return context.types.sequence(ir::Flavour::List, element);
+  if (library.family == Family::Multi) {
+    const ir::Type *list = context.types.sequence(ir::Flavour::List, element);
+    if (library.vendor == Vendor::Standard) return list;
+    ir::Type &own = context.types.add(ir::Kind::Sequence, "") = *list;
+    own.stability = library.stability;
+    own.sharesIteratorType = true;
+    return &own;
+  }
   ir::Type &made = context.types.add(ir::Kind::Map, context.cppTypes.nameOf(type));
   made.key = key;
   made.element = element;

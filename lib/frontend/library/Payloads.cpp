@@ -22,6 +22,28 @@ constexpr ir::Builtin less{"payload_less", [](std::span<const ir::Value> sides) 
                            }};
 constexpr ir::Builtin numbered{"payload", [](std::span<const ir::Value> number) { return number[0]; }};
 
+/// What a document says of itself. It takes the name of the member, and the document.
+constexpr ir::Builtin property{"payload_property", [](std::span<const ir::Value> operands) {
+                                 const std::string &member = operands[0].text();
+                                 const ir::Integer document = operands[1].integer();
+                                 const bool isNumber = document != 0 && document < emptyObject;
+                                 const bool holds =
+                                     member == "is_object"  ? document == emptyObject
+                                     : member == "is_array" ? document == emptyArray
+                                     : member == "empty"
+                                         ? !isNumber
+                                         : isNumber && (member == "is_number" || member == "size");
+                                 return ir::Value::ofInteger(holds ? 1 : 0);
+                               }};
+constexpr ir::Builtin text{"payload_text", [](std::span<const ir::Value> operands) {
+                             const ir::Integer document = operands[0].integer();
+                             return ir::Value::ofText(document == 0             ? "null"
+                                                      : document == emptyObject ? "{}"
+                                                      : document == emptyArray
+                                                          ? "[]"
+                                                          : std::to_string(static_cast<long>(document)));
+                           }};
+
 Code apply(ObjectBuilder &b, const ir::Builtin &function, const ir::Type *type, std::vector<Code> operands) {
   ir::Node *made = b.node(ir::Op::CallBuiltin, type, std::move(operands));
   made->builtin = &function;
@@ -55,7 +77,19 @@ Code emptyDocument(ObjectBuilder &b, const LibraryCall &call) {
                {b.integer(b.types.difference(), call.name == "object" ? emptyObject : emptyArray)});
 }
 
+Code ask(ObjectBuilder &b, const LibraryCall &call) {
+  return apply(b, property, b.lower(call.result), {b.text(call.name), b.read(call[0])});
+}
+
+Code dump(ObjectBuilder &b, const LibraryCall &call) {
+  const Code isBadText = apply(b, property, b.types.boolean(), {b.text("has bad UTF-8"), b.read(call[0])});
+  throwNamedIf(b, isBadText, {"nlohmann::detail::type_error", "nlohmann::detail::exception"});
+  return apply(b, text, b.types.string(), {b.read(call[0])});
+}
+
 constexpr LibraryModel members[] = {
+    {"is_object is_array is_number is_string is_boolean empty size", ask},
+    {"dump", dump},
     {"(construct)", construct},
     {"object array", emptyDocument},
     {"is_null", [](ObjectBuilder &b, const LibraryCall &call) { return isNull(b, call[0]); }},

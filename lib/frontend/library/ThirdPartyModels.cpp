@@ -42,7 +42,8 @@ bool comparesAlike(ObjectBuilder &b, const LibraryCall &call, Family family) {
   if (relationOf(call) == clang::BO_EQ || family == Family::Iterator || family == Family::Wrapper)
     return true;
   TypeTraits &traits = b.context.traits;
-  const bool isMadeOfElements = family == Family::Associative || family == Family::Sequence;
+  const bool isMadeOfElements =
+      family == Family::Associative || family == Family::Multi || family == Family::Sequence;
   if (isMadeOfElements && relationOf(call) == clang::BO_NE) return true;
   if (family == Family::Optional && relationOf(call) == clang::BO_LT) return true;
   const auto isNothing = [](const Object &side) { return familyOf(side.type) == Family::Inert; };
@@ -66,6 +67,20 @@ Object ownIterator(ObjectBuilder &b, const Object &iterator, const ir::Type *con
   return retyped;
 }
 
+/// A multiset or multimap is modelled as a list, whose iterators are stable. The real one moves its elements.
+Code thenRearranged(ObjectBuilder &b, const LibraryCall &call, Code result) {
+  if (!llvm::is_contained({"insert", "emplace", "erase", "erase_if", "extract", "merge"},
+                          llvm::StringRef(call.name)))
+    return result;
+  if (call.name == "merge") b.refuse("a 'merge' of a '" + b.nameOf(call[0].type) + "'");
+  return b.compute([&] {
+    const bool givesPlace = !call.isDiscarded && result->type->kind == ir::Kind::Iterator;
+    const Code kept = b.hold(givesPlace ? b.indexOf(result) : result);
+    b.relocate(call[0].pointer);
+    return givesPlace ? b.iteratorAt(call[0].pointer, kept) : kept;
+  });
+}
+
 } // namespace
 } // namespace third_party_models
 
@@ -83,6 +98,7 @@ bool sharesStandardModel(ObjectBuilder &b, const LibraryCall &call, Family famil
   if (vendorOf(call) == Vendor::Standard || vendorOf(call) == Vendor::Config) return true;
   if (llvm::is_contained(llvm::split(comparisonNames, ' '), call.name))
     return family != Family::None && comparesAlike(b, call, family);
+  if (family == Family::Multi) family = Family::Associative;
   if (family == Family::Functor) return classify(call.arguments[0].type).name == "equal_to";
   return llvm::any_of(sharedNames, [&](const auto &row) {
     return row.first == family && llvm::is_contained(llvm::split(row.second, ' '), call.name);
@@ -91,13 +107,13 @@ bool sharesStandardModel(ObjectBuilder &b, const LibraryCall &call, Family famil
 
 LibraryCall standardised(ObjectBuilder &b, const LibraryCall &call) {
   LibraryCall standard = call;
-  if (call.isMember && familyOf(call.arguments[0].type) == Family::Associative &&
+  if (call.isMember &&
+      llvm::is_contained({Family::Associative, Family::Multi}, familyOf(call.arguments[0].type)) &&
       (call.name == "erase" || call.name == "extract" || call.name == "emplace_hint" ||
        (call.name != "emplace" && call.size() > 2 && !call.result->isVoidType()))) {
     const ir::Type *container = b.target(call.arguments[0].pointer);
     for (Object &argument : llvm::drop_begin(standard.arguments))
-      if (container->kind == ir::Kind::Map)
-        argument = third_party_models::ownIterator(b, argument, container);
+      argument = third_party_models::ownIterator(b, argument, container);
   }
   if (call.isMember || !call.owner.isNull()) return standard;
   // These algorithms take a whole range, as those of `std::ranges` do.
@@ -109,6 +125,8 @@ LibraryCall standardised(ObjectBuilder &b, const LibraryCall &call) {
 
 Code withVendorsRules(ObjectBuilder &b, const LibraryCall &call, Code result) {
   const LibraryType library = classify(call.isMember ? call[0].type : call.owner);
+  if (call.size() > 0 && familyOf(call[0].type) == Family::Multi)
+    return third_party_models::thenRearranged(b, call, result);
   if (library.family != Family::Sequence) return result;
   const std::optional<std::int64_t> capacity = library.capacity();
   const bool mayOverflow =

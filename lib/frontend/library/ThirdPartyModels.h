@@ -22,7 +22,7 @@ Vendor vendorOf(const LibraryCall &call);
 bool sharesStandardModel(ObjectBuilder &b, const LibraryCall &call, Family family);
 /// The call as the models take it: under its standard name, with iterators that know their container.
 LibraryCall standardised(ObjectBuilder &b, const LibraryCall &call);
-/// `result`, which is the code of the call, and then what a vendor's vector adds to the standard's rules.
+/// `result`, which is the code of the call, and then what a vendor's sequence adds to the standard's rules.
 Code withVendorsRules(ObjectBuilder &b, const LibraryCall &call, Code result);
 /// Whether the standard class that the config names has such a member, though it has no model.
 bool isUnmodelledStandardMember(llvm::StringRef name);

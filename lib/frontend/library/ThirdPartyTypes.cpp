@@ -95,7 +95,7 @@ bool standardiseSame(LibraryType &library, const clang::ASTContext &ast) {
   if (library.family == Family::Payload || library.family == Family::Iterator ||
       library.family == Family::Node)
     library.types.clear();
-  if (library.family != Family::Associative) return true;
+  if (library.family != Family::Associative && library.family != Family::Multi) return true;
   if (library.isUnordered() && classNameOf(library.hasher()) == "boost::hash")
     library.types[library.isMap() ? 2 : 1] = ast.VoidTy;
   return isUsualAllocator(library.types.back());

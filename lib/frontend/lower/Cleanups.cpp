@@ -59,7 +59,10 @@ void Cleanups::destroy(Code pointer, QualType type) {
   if (!record) b.refuse("an array of objects whose destructor has effects");
   if (b.target(pointer)->kind != ir::Kind::Record)
     b.refuse("the destructor of '" + b.target(pointer)->name + "'");
-  if (!context.traits.hasHarmlessDestructor(*record)) {
+  const ir::Assumption *promise =
+      record->getDestructor() ? context.promises.about(*record->getDestructor()) : nullptr;
+  const bool isIgnored = promise && promise->kind == ir::Assumption::Kind::Ignore;
+  if (!isIgnored && !context.traits.hasHarmlessDestructor(*record)) {
     Code call = b.call(calls.functionFor(*record->getDestructor()), {pointer});
     if (isNoexcept(*context.definitions.function(record->getDestructor())))
       b.emit(call);

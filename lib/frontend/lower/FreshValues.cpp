@@ -3,6 +3,7 @@
 #include "frontend/lower/FunctionLowering.h"
 #include "frontend/lower/Links.h"
 #include "frontend/lower/OwnOperators.h"
+#include "frontend/lower/PromisedCalls.h"
 
 #include <map>
 
@@ -60,6 +61,9 @@ void FreshValues::writeTaker(ObjectBuilder &b, const Source &source) {
       b.clear(b.field(b.replica(), field));
       b.leave(value);
     });
+  const ir::Type *type = source.parameter.type;
+  if (type->kind == ir::Kind::Int || type->kind == ir::Kind::String)
+    return b.leave(arbitraryValue(b, type, source.parameter.name));
   b.refuse("a call of the fresh '" + source.parameter.source + "' in a loop, in a query or on delivery");
 }
 

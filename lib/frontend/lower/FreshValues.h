@@ -2,7 +2,8 @@
 //
 // Each becomes a further CRDT_FRESH parameter of the constructor or the call that may ask for it, so the
 // engines need no other notion of freshness. The entry leaves its values in local fields of the state, from
-// which the code takes them, and empties those fields afterwards.
+// which the code takes them, and empties those fields afterwards. Code that finds none there, as on delivery,
+// gets any value: see search/FreshReadings.h.
 #pragma once
 
 #include "frontend/lower/Object.h"

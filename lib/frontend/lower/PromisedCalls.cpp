@@ -50,15 +50,6 @@ constexpr ir::Builtin anyText{"any_text", [](std::span<const ir::Value> number) 
                                 return ir::Value::ofText(bits == 0 ? "" : std::to_string(bits));
                               }};
 
-Code anyValue(ObjectBuilder &b, const ir::Type *type, const std::string &source) {
-  return assemble(b, type, "", [&](const ir::Type *scalar, const std::string &) -> Code {
-    if (scalar->kind != ir::Kind::String) return b.arbitrary(scalar, source);
-    ir::Node *text = b.node(ir::Op::CallBuiltin, scalar, {b.arbitrary(b.types.size(), source)});
-    text->builtin = &anyText;
-    return text;
-  });
-}
-
 /// The object whose address or whose bytes the pointer `argument` gives, or null if that cannot be seen.
 const Expr *objectBehind(const Expr *argument) {
   argument = argument->IgnoreParenCasts();
@@ -112,7 +103,7 @@ void passAll(ObjectBuilder &b, const PromisedCall &call) {
         isa<CXXMemberCallExpr>(argument->IgnoreParenCasts()))
       b.refuse("an argument that '" + call.promise.name + "' may write to");
     const Code place = b.hold(b.lowering.expressions.address(object));
-    b.store(place, anyValue(b, b.target(place), call.promise.name + "()"));
+    b.store(place, arbitraryValue(b, b.target(place), call.promise.name + "()"));
   }
 }
 
@@ -157,11 +148,21 @@ Code valueOf(ObjectBuilder &b, const PromisedCall &call) {
   passAll(b, call);
   if (result->kind == ir::Kind::Unit || b.lowering.expressions.isDiscarded(call.whole)) return b.zero(result);
   if (call.promise.kind == Kind::Fresh) return b.context.freshValues.take(b, call.promise.name, type);
-  return anyValue(b, result, call.promise.name + "()");
+  return arbitraryValue(b, result, call.promise.name + "()");
 }
 
 } // namespace
 } // namespace promised_calls
+
+Code arbitraryValue(ObjectBuilder &b, const ir::Type *type, const std::string &source) {
+  using namespace promised_calls;
+  return assemble(b, type, "", [&](const ir::Type *scalar, const std::string &) -> Code {
+    if (scalar->kind != ir::Kind::String) return b.arbitrary(scalar, source);
+    ir::Node *text = b.node(ir::Op::CallBuiltin, scalar, {b.arbitrary(b.types.size(), source)});
+    text->builtin = &anyText;
+    return text;
+  });
+}
 
 Code lowerPromisedCall(ObjectBuilder &b, const PromisedCall &call) {
   if (call.promise.kind == ir::Assumption::Kind::Aborts) return failIn(b, call.whole, call.callee);

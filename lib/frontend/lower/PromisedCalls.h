@@ -23,5 +23,7 @@ struct PromisedCall {
 
 /// Gives a pointer if the function returns a reference, and otherwise the value.
 Code lowerPromisedCall(ObjectBuilder &b, const PromisedCall &call);
+/// Any value of the type, which histories show as given by `source`.
+Code arbitraryValue(ObjectBuilder &b, const ir::Type *type, const std::string &source);
 
 } // namespace crdt::frontend

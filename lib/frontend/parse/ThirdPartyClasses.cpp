@@ -30,6 +30,8 @@ constexpr Row rows[] = {
     {"absl::node_hash_set", "unordered_set", Same, Nodes},
     {"absl::btree_map", "map", Same, Rearranged},
     {"absl::btree_set", "set", Same, Rearranged},
+    {"absl::btree_multimap", "multimap", Same, Rearranged},
+    {"absl::btree_multiset", "multiset", Same, Rearranged},
     {"absl::InlinedVector", "vector", Elements},
     {"absl::container_internal::raw_hash_set::iterator "
      "absl::container_internal::raw_hash_set::const_iterator",
@@ -48,11 +50,13 @@ constexpr Row rows[] = {
     {"absl::Time absl::Duration", "nanoseconds"},
     {"absl::Status", "status"},
     {"absl::Mutex absl::MutexLock absl::ReaderMutexLock absl::WriterMutexLock", "mutex"},
-    {"absl::container_internal absl::optional_internal absl::btree_multimap absl::btree_multiset", ""},
+    {"absl::container_internal absl::optional_internal", ""},
 
     // Boost.
     {"boost::container::flat_map", "map", Same, Rearranged},
     {"boost::container::flat_set", "set", Same, Rearranged},
+    {"boost::container::flat_multimap", "multimap", Same, Rearranged},
+    {"boost::container::flat_multiset", "multiset", Same, Rearranged},
     {"boost::unordered::unordered_map", "unordered_map", Same, Nodes},
     {"boost::unordered::unordered_set", "unordered_set", Same, Nodes},
     {"boost::container::vector boost::container::small_vector boost::container::small_vector_base "

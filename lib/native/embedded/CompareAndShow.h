@@ -13,6 +13,8 @@ namespace crdt::runtime {
 template <class T> using Equality = decltype(bool(std::declval<T &>() == std::declval<T &>()));
 template <class T> using Elements = decltype(*std::begin(std::declval<T &>()));
 template <class T> using Hasher = typename T::hasher;
+template <class T> using DenseTable = decltype(std::declval<T &>().getMemorySize());
+template <class T> using StringTable = decltype(std::declval<T &>().getNumBuckets());
 template <class T> using Traits = decltype(std::string(std::declval<T &>().data(), T::npos));
 template <class T> using Owned = decltype(std::declval<typename T::element_type &>(), *std::declval<T &>());
 template <class T> using Wrapped = decltype(std::declval<const T &>().load());
@@ -110,7 +112,9 @@ template <class T> bool same(T &a, T &b, int depth) {
     return a && b ? same(writable(*a), writable(*b), depth) : !a && !b;
   else if constexpr (isVariant<T>)
     return sameParts(a, b, depth, std::make_index_sequence<std::variant_size_v<T>>());
-  else if constexpr (isContainer<T>() && has<Hasher, T>)
+  else if constexpr (has<StringTable, T> && has<Equality, T>)
+    return a == b;
+  else if constexpr (isContainer<T>() && (has<Hasher, T> || has<DenseTable, T>))
     return sameMembers(a, b, depth);
   else if constexpr (isContainer<T>())
     return sameElements(a, b, depth);
@@ -178,6 +182,14 @@ template <class T> std::string show(T &value, int depth) {
     return std::visit([&](auto &held) { return show(writable(held), depth); }, value);
   else if constexpr (has<Dumped, T> && has<Elements, T>)
     return value.dump();
+  else if constexpr (has<Json, T>)
+    return value.dump();
+  else if constexpr (has<AbseilDuration, T>)
+    return FormatDuration(value);
+  else if constexpr (has<AbseilTime, T>)
+    return FormatDuration(value - T());
+  else if constexpr (has<StringTable, T>)
+    return "{" + std::to_string(value.size()) + " entries}";
   else if constexpr (has<FieldsOf, T> || isContainer<T>())
     return "{" + showParts(value, depth) + "}";
   else if constexpr (has<TupleSize, T>)

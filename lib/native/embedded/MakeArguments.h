@@ -3,6 +3,7 @@
 
 #include "Types.h"
 
+#include <climits>
 #include <cstddef>
 #include <new>
 #include <string>
@@ -44,7 +45,34 @@ template <class T> using Indexed = decltype(std::declval<T &>()[0], std::begin(s
 template <class T> using Duration = decltype(std::declval<T &>().time_since_epoch());
 template <class T> using Count = decltype(std::declval<typename T::period>(), std::declval<T &>().count());
 
+template <class T> using Paired = typename T::second_type;
+template <class T>
+using Adding = decltype(std::declval<T &>().insert(std::declval<typename T::value_type>()));
+template <class T>
+using Uuid = decltype(std::declval<T &>().is_nil(), T::static_size(), *std::declval<T &>().begin());
+template <class T> using BoostVariant = decltype(std::declval<T &>().which(), Tag<typename T::types>());
+template <class T> using AbseilVariant = decltype(std::declval<T &>().valueless_by_exception());
+
 template <class T> T make(const Data &data);
+
+/// For the variants of other libraries.
+template <template <class...> class Variant, class... Held>
+Variant<Held...> makeAlternative(const Data &data, Tag<Variant<Held...>>) {
+  using Whole = Variant<Held...>;
+  Whole (*const makers[])(const Data &) = {[](const Data &held) { return Whole(make<Held>(held)); }...};
+  return makers[data.bits](data.parts[0]);
+}
+
+/// The lowest and the highest count of nanoseconds stand for the infinities.
+template <class T> T makeAbseilDuration(const Data &data) {
+  const auto count = static_cast<long long>(data.bits);
+  T duration;
+  ParseDuration(count == LLONG_MAX   ? "inf"
+                : count == LLONG_MIN ? "-inf"
+                                     : std::to_string(count) + "ns",
+                &duration);
+  return duration;
+}
 
 template <class T, std::size_t I = 0> T makeVariant(const Data &data) {
   if constexpr (I + 1 < std::variant_size_v<T>)
@@ -105,6 +133,14 @@ template <class T> T make(const Data &data) {
     return data.bits ? T(make<typename T::value_type>(data.parts[0])) : T();
   else if constexpr (isVariant<T>)
     return makeVariant<T>(data);
+  else if constexpr (has<BoostVariant, T> || has<AbseilVariant, T>)
+    return makeAlternative(data, Tag<T>());
+  else if constexpr (has<AbseilDuration, T>)
+    return makeAbseilDuration<T>(data);
+  else if constexpr (has<AbseilTime, T>)
+    return T() + makeAbseilDuration<decltype(T() - T())>(data);
+  else if constexpr (has<Json, T>)
+    return data.isText ? T(data.text) : data.bits == 0 ? T() : T(static_cast<long long>(data.bits));
   else if constexpr (has<Duration, T>)
     return T(make<Duration<T>>(data));
   else if constexpr (has<Count, T>)
@@ -118,12 +154,18 @@ template <class T> T make(const Data &data) {
       for (const Data &part : data.parts)
         container.insert(container.end(), make<typename T::value_type>(part));
       return container;
-    } else if constexpr (has<Indexed, T> && has<TupleSize, T>) {
+    } else if constexpr (has<Adding, T>) {
+      T container;
+      for (const Data &part : data.parts) container.insert(make<typename T::value_type>(part));
+      return container;
+    } else if constexpr ((has<Indexed, T> && has<TupleSize, T>) || has<Uuid, T>) {
       T array{};
-      for (std::size_t i = 0; i < data.parts.size(); ++i) overwrite(array[i], data.parts[i]);
+      for (std::size_t i = 0; i < data.parts.size(); ++i) overwrite(std::begin(array)[i], data.parts[i]);
       return array;
     } else if constexpr (has<TupleSize, T>)
       return makeTuple<T>(data, std::make_index_sequence<std::tuple_size_v<T>>());
+    else if constexpr (has<Paired, T>)
+      return T(make<typename T::first_type>(data.parts[0]), make<typename T::second_type>(data.parts[1]));
     else
       throw data;
   }

@@ -15,8 +15,15 @@ template <class T> struct Tag {
 template <template <class> class Use, class T, class = void> inline constexpr bool has = false;
 template <template <class> class Use, class T> inline constexpr bool has<Use, T, std::void_t<Use<T>>> = true;
 
-template <class T> inline constexpr bool isOptional = false;
-template <class T> inline constexpr bool isOptional<std::optional<T>> = true;
+template <class T>
+using Optional =
+    decltype(std::declval<T &>().reset(), std::declval<T &>().value(), std::declval<T &>().has_value());
+template <class T> inline constexpr bool isOptional = has<Optional, T>;
+// Abseil's times are known by the functions that argument-dependent lookup finds for them.
+template <class T>
+using AbseilDuration = std::enable_if_t<std::is_same_v<decltype(AbsDuration(std::declval<T>())), T>>;
+template <class T> using AbseilTime = decltype(FormatTime(std::declval<T>()));
+template <class T> using Json = decltype(std::declval<T &>().dump(), T::object());
 template <class T> inline constexpr bool isVariant = false;
 template <class... T> inline constexpr bool isVariant<std::variant<T...>> = true;
 template <class T> using TupleSize = decltype(std::tuple_size<T>::value);

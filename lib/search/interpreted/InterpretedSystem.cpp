@@ -1,6 +1,7 @@
 #include "search/interpreted/InterpretedSystem.h"
 
 #include "limits/ThreadTime.h"
+#include "search/FreshReadings.h"
 #include "search/interpreted/Causes.h"
 #include "search/interpreted/FieldDifference.h"
 #include "search/interpreted/Thresholds.h"
@@ -324,6 +325,7 @@ std::optional<History> InterpretedSystem::confirm(const Question &question, cons
     return replay(*this, player, question, witness);
   };
   std::optional<History> history = replayUnder({});
+  if (history && !hasOnlyFreshReadings(checked, *history)) return std::nullopt;
   // A history that needs particular results of the config's pure functions may not be real.
   for (const ir::PureMeaning &rival : ir::rivalMeanings(checked.module))
     if (history && !replayUnder(rival)) history.reset();

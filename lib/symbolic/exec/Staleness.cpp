@@ -66,7 +66,7 @@ void Staleness::markElement(const Address &container, TermSpan key, Term when, l
 }
 
 void Staleness::insertKey(const Address &map, TermSpan key, Term isNew) {
-  moveEntries(map, isNew);
+  if (flavourOf(map) == ir::Flavour::Plain) moveEntries(map, isNew);
   if (!mindsUndefined()) return;
   if (hasShrunk(*map.place))
     markElement(map, key, isNew, "a use of a reference or iterator to an element that has been erased");
@@ -81,7 +81,8 @@ void Staleness::insertKey(const Address &map, TermSpan key, Term isNew) {
 
 void Staleness::eraseKey(const Address &map) {
   shrunk.insert(map.place);
-  if (stabilityOf(map) == ir::Stability::Rearranged) moveEntries(map, terms.truth(true));
+  if (flavourOf(map) == ir::Flavour::Plain && stabilityOf(map) == ir::Stability::Rearranged)
+    moveEntries(map, terms.truth(true));
 }
 
 // A stale pointer may now lead to another entry, which is not undefined, so this counts in the user's call
