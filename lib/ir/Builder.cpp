@@ -419,6 +419,7 @@ void Builder::erase(Code iterator, Op op) {
 }
 
 Code Builder::meet(Code left, Code right) {
+  if (left->type->kind == Kind::Iterator && right->type->kind == Kind::Pointer) right = iteratorTo(right);
   if (left->type->kind != Kind::Iterator || right->type->kind != Kind::Iterator) return equal(left, right);
   Node *made = node(Op::Equal, types.boolean(), {left, coerce(right, left->type)});
   made->undefined = true;

@@ -160,6 +160,13 @@ template <double (*Function)(double, double)> Value ofTwoReals(Arguments a) {
   return Value::ofReal(Function(a[0].real(), a[1].real()));
 }
 
+template <class Real, class Bits> Value bitsOfReal(Arguments a) {
+  return Value::ofInteger(std::bit_cast<Bits>(static_cast<Real>(a[0].real())));
+}
+template <class Real, class Bits> Value realOfBits(Arguments a) {
+  return Value::ofReal(std::bit_cast<Real>(static_cast<Bits>(a[0].integer())));
+}
+
 constexpr Builtin all[] = {
     {"concatenate", [](Arguments a) { return Value::ofText(a[0].text() + a[1].text()); }},
     {"repeat",
@@ -201,6 +208,15 @@ constexpr Builtin all[] = {
     {"isupper", [](Arguments a) { return within(a[0], 'A', 'Z'); }},
     {"isspace", [](Arguments a) { return a[0].integer() == ' ' ? truth(true) : within(a[0], '\t', '\r'); }},
     {"popcount", [](Arguments a) { return Value::ofInteger(std::popcount(position(a[0]))); }},
+    {"highest_bit", [](Arguments a) { return Value::ofInteger(std::bit_width(position(a[0]) | 1U) - 1); }},
+    {"lowest_bit",
+     [](Arguments a) {
+       return Value::ofInteger(a[0].integer() == 0 ? 0 : std::countr_zero(position(a[0])));
+     }},
+    {"bits_of_float", bitsOfReal<float, std::uint32_t>, true},
+    {"bits_of_double", bitsOfReal<double, std::uint64_t>, true},
+    {"float_of_bits", realOfBits<float, std::uint32_t>},
+    {"double_of_bits", realOfBits<double, std::uint64_t>},
     {"draw", [](Arguments a) { return draw(a).value; }},
     {"position_after_draw", [](Arguments a) { return Value::ofInteger(draw(a).position); }},
     {"signbit", [](Arguments a) { return truth(std::signbit(a[0].real())); }, true},
@@ -214,6 +230,10 @@ constexpr Builtin all[] = {
     {"log", ofOneReal<std::log>},
     {"log2", ofOneReal<std::log2>},
     {"log10", ofOneReal<std::log10>},
+    {"log1p", ofOneReal<std::log1p>},
+    {"exp2", ofOneReal<std::exp2>},
+    {"ldexp",
+     [](Arguments a) { return Value::ofReal(std::ldexp(a[0].real(), static_cast<int>(a[1].real()))); }},
     {"pow", ofTwoReals<std::pow>, true},
     {"fmod", ofTwoReals<std::fmod>},
 };

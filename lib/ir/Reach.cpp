@@ -64,7 +64,7 @@ std::optional<std::vector<unsigned>> Reach::changedArguments() {
   if ((writes & elsewhere) != 0 || anyNode([](Code node) { return node->op == Op::Subscript; }))
     return std::nullopt;
   std::vector<unsigned> changed;
-  for (unsigned i = 0; i < call.operands.size(); ++i)
+  for (unsigned i = 0; i < call.function->parameters; ++i)
     if ((writes & targetOfParameter(i)) != 0) changed.push_back(i);
   return changed;
 }

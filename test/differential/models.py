@@ -18,6 +18,7 @@ from toolchain import HERE, INCLUDES, Toolchain, run
 
 FILES = ["models.txt", "value-models.txt"]
 HEADERS = (
+    "arpa/inet.h cstdlib "
     "atomic bit bitset cctype charconv chrono condition_variable cstddef cstdio cstring ctime fstream "
     "iomanip iostream mutex queue random ranges shared_mutex span sstream stack thread"
 ).split()

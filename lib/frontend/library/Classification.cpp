@@ -131,7 +131,8 @@ LibraryType classify(clang::QualType type) {
   if (library.name == "atomic_flag") library.types.push_back(record->getASTContext().BoolTy);
   if (library.family == Family::SmartPointer) {
     bool hasOwnDeleter = library.types.size() > 1 && familyOf(library.types[1]) != Family::Inert;
-    if (hasOwnDeleter || library.types[0]->isArrayType()) library.family = Family::Unknown;
+    if (hasOwnDeleter || (library.types[0]->isArrayType() && library.name != "unique_ptr"))
+      library.family = Family::Unknown;
   }
   return library;
 }

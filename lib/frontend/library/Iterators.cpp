@@ -275,6 +275,8 @@ Object elementOf(ObjectBuilder &b, const Object &container, Code iterator) {
 }
 
 Object duplicate(ObjectBuilder &b, const Object &iterator) {
+  if (iterator.type->isPointerType() && b.target(iterator.pointer)->kind == ir::Kind::Pointer)
+    return b.keep(b.iteratorTo(b.read(iterator)), iterator.type.getUnqualifiedType()).lvalue();
   return b.create(iterator.type, iterator.lvalue()).lvalue();
 }
 

@@ -71,8 +71,6 @@ unsigned namedAlternative(ObjectBuilder &b, clang::QualType variant, const Libra
 /// Compares two objects of one type with a single node, or gives null if that would miss the user's code.
 Code comparePlainly(ObjectBuilder &b, const LibraryCall &call);
 Code sizeOf(ObjectBuilder &b, const Object &number);
-/// An `int` of which the standard says only that it is above 0. The library in use gives `usual`.
-Code somePositive(ObjectBuilder &b, Code usual);
 /// Whether nothing can read back what is written to the stream.
 bool isLog(ObjectBuilder &b, const Object &stream);
 /// Appends to a string stream.

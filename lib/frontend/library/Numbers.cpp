@@ -130,7 +130,8 @@ Code read(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 constexpr LibraryModel functions[] = {
-    {"floor ceil round lround llround trunc fabs sqrt exp log log2 log10 pow fmod signbit", mathematical},
+    {"floor ceil round lround llround trunc fabs sqrt exp log log2 log10 log1p exp2 ldexp pow fmod signbit",
+     mathematical},
     {"isnan isinf isfinite", classifyReal},
     {"fmax fmin", extremeReal},
     {"__builtin_nanf",
@@ -143,22 +144,11 @@ constexpr LibraryModel functions[] = {
     {"gcd", greatestDivisor},
     {"midpoint", midpoint},
     {"isdigit islower isupper isspace isalpha isalnum toupper tolower", characterClass},
-    {"popcount __builtin_popcount __builtin_popcountl __builtin_popcountll",
-     [](ObjectBuilder &b, const LibraryCall &call) {
-       return b.builtin("popcount", b.types.standardInt(), {b.read(call[0])});
-     }},
     {"__builtin_expect to_underlying to_integer", read, UserCode::Exact},
 };
 
 } // namespace
 } // namespace numbers
-
-Code somePositive(ObjectBuilder &b, Code usual) {
-  const ir::Type *room = b.types.integer("unsigned int : 30", 30, false);
-  const Code aboveOne = b.coerce(b.arithmetic(ir::Op::Subtract, usual, b.integer(usual->type, 1)), room);
-  const Code any = b.unspecified(aboveOne, "the size of a result of which only the sign is specified");
-  return b.plus(b.coerce(any, usual->type), 1);
-}
 
 std::vector<ModelTable> numberTables() { return {{Family::None, numbers::functions}}; }
 

@@ -1,5 +1,6 @@
-// Tags, exceptions and the ways to abort.
+// Tags, allocators, exceptions and the ways to abort.
 #include "frontend/library/LibraryModels.h"
+#include "frontend/lower/RawBuffers.h"
 
 namespace crdt::frontend {
 namespace platform {
@@ -27,6 +28,17 @@ constexpr LibraryModel inert[] = {
      },
      UserCode::Exact},
     {comparisonNames, comparePlainly},
+    {"allocate",
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       return allocateArray(b, call.result->getPointeeType(), sizeOf(b, call[1]));
+     },
+     UserCode::Exact},
+    {"deallocate",
+     [](ObjectBuilder &b, const LibraryCall &call) {
+       freeArray(b, b.read(call[1]));
+       return noEffect(b, call);
+     },
+     UserCode::Exact},
     {"(convert) operator()",
      [](ObjectBuilder &b, const LibraryCall &call) {
        LibraryType library = classify(call[0].type);

@@ -46,7 +46,8 @@ Code reset(ObjectBuilder &b, const LibraryCall &call) {
   b.store(call[0].pointer, adopted);
   LibraryType library = classify(call[0].type);
   if (library.name == "unique_ptr" && classify(library.types[1]).name == "default_delete")
-    b.when(b.negate(b.isZero(old)), [&] { b.release(old); });
+    old->type->ownsArray() ? freeArray(b, b.borrowed(old))
+                           : b.when(b.negate(b.isZero(old)), [&] { b.release(old); });
   return call.name == "reset" ? b.unit() : call[0].pointer;
 }
 
@@ -132,8 +133,7 @@ constexpr LibraryModel smart[] = {
      [](ObjectBuilder &b, const LibraryCall &call) { return b.borrowed(b.read(call[0])); }, UserCode::Exact},
     {"operator[]",
      [](ObjectBuilder &b, const LibraryCall &call) {
-       return b.element(
-           b.advanced(b.iteratorTo(b.read(call[0])), b.coerce(b.read(call[1]), b.types.difference())));
+       return b.element(b.advanced(b.iteratorTo(b.read(call[0])), b.read(call[1])));
      },
      UserCode::Exact},
     {"(convert)",

@@ -8,14 +8,18 @@
 #include "frontend/lower/FunctionFrame.h"
 #include "frontend/lower/LibraryCallLowering.h"
 #include "frontend/lower/Lifetimes.h"
+#include "frontend/lower/Links.h"
 #include "frontend/lower/ObjectBuilder.h"
 #include "frontend/lower/OperatorLowering.h"
+#include "frontend/lower/RawBuffers.h"
+#include "frontend/lower/RawBytes.h"
 #include "frontend/lower/StatementLowering.h"
 #include "frontend/lower/UnsetMemory.h"
 #include "frontend/marks/ReachedCode.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>
+#include <clang/Basic/Builtins.h>
 #include <llvm/Support/SaveAndRestore.h>
 
 namespace crdt::frontend {
@@ -57,6 +61,19 @@ void expectSameAtCompileTime(ObjectBuilder &b, const Expr &source) {
     b.refuse("a value that depends on whether the compiler evaluates it");
 }
 
+/// The `new` whose result `expression` hands straight to a smart pointer, or null.
+const Expr *allocationAdoptedBy(ClassContext &context, const Expr &expression) {
+  const auto *construction = dyn_cast<CXXConstructExpr>(&expression);
+  const auto *call = dyn_cast<CXXMemberCallExpr>(&expression);
+  const Expr *argument = construction && construction->getNumArgs() == 1 ? construction->getArg(0) : nullptr;
+  if (call && call->getNumArgs() == 1) argument = call->getArg(0);
+  return isa_and_nonnull<CXXNewExpr>(argument) &&
+                 context.stdlib.familyOf(call ? call->getObjectType() : expression.getType()) ==
+                     Family::SmartPointer
+             ? argument
+             : nullptr;
+}
+
 ir::Integer widen(const llvm::APSInt &number) {
   return number.isSigned() ? ir::Integer{number.getSExtValue()} : ir::Integer{number.getZExtValue()};
 }
@@ -85,7 +102,8 @@ Code ExpressionLowering::evaluate(const Expr *expression, Code into) {
 
 Code ExpressionLowering::value(const Expr *expression) {
   Code result = evaluate(expression);
-  return expression->isGLValue() ? b.load(result) : result;
+  if (!expression->isGLValue()) return result;
+  return expression->getType()->isPointerType() ? b.borrowed(b.load(result)) : b.load(result);
 }
 
 Code ExpressionLowering::address(const Expr *expression) {
@@ -158,8 +176,12 @@ Code ExpressionLowering::compileTimeValue(const VarDecl &variable) {
 }
 
 Code ExpressionLowering::lowerExpression(const Expr *e, Code into) {
+  if (const Expr *allocation = allocationAdoptedBy(context, *e)) adopted = allocation;
   if (const auto *conversion = dyn_cast<CastExpr>(e)) return operators.lowerCast(*conversion, into);
-  if (const auto *invocation = dyn_cast<CallExpr>(e)) return calls.lowerCall(*invocation, into);
+  if (const auto *invocation = dyn_cast<CallExpr>(e)) {
+    const Code lowLevel = lowerLowLevelCall(*invocation);
+    return lowLevel ? lowLevel : calls.lowerCall(*invocation, into);
+  }
   if (const auto *construction = dyn_cast<CXXConstructExpr>(e))
     return calls.lowerConstruction(*construction, into);
   if (const auto *operation = dyn_cast<BinaryOperator>(e)) return operators.lowerBinary(*operation, into);
@@ -326,6 +348,8 @@ Code ExpressionLowering::lowerMember(const MemberExpr &access) {
     return lowerName(*access.getMemberDecl());
   }
   Code record = access.isArrow() ? operators.dereference(value(access.getBase())) : address(access.getBase());
+  if (named->getParent()->isUnion() && b.target(record)->kind == ir::Kind::Variant)
+    return access.isGLValue() ? unions.member(record, access) : b.load(unions.member(record, access));
   if (!isLibrary(*named)) return access.isGLValue() ? member(record, *named) : b.load(member(record, *named));
   if (named->getName() == "data" && b.target(record)->flavour == ir::Flavour::Array) return record; // A UUID.
   if (named->getName() != "first" && named->getName() != "second")
@@ -337,12 +361,19 @@ Code ExpressionLowering::lowerMember(const MemberExpr &access) {
 Code ExpressionLowering::arrayPosition(const Expr &element) {
   const auto *subscript = dyn_cast<ArraySubscriptExpr>(element.IgnoreParens());
   const auto *decay = subscript ? dyn_cast<ImplicitCastExpr>(subscript->getBase()) : nullptr;
-  if (!decay || decay->getCastKind() != CK_ArrayToPointerDecay ||
-      b.lower(decay->getSubExpr()->getType())->kind == ir::Kind::String)
-    return nullptr;
+  if (!decay || decay->getCastKind() != CK_ArrayToPointerDecay) {
+    if (!subscript || b.lower(subscript->getBase()->getType())->kind != ir::Kind::Pointer) return nullptr;
+    if (const Code known = constant(subscript->getIdx()); known && known->integer == 0) return nullptr;
+    return b.compute([&] {
+      const Code start = b.hold(b.iteratorTo(value(subscript->getBase())));
+      return b.advanced(start, b.hold(value(subscript->getIdx())));
+    });
+  }
+  if (b.lower(decay->getSubExpr()->getType())->kind == ir::Kind::String) return nullptr;
   return b.compute([&] {
     Code array = b.hold(address(decay->getSubExpr()));
-    return b.iteratorAt(array, b.coerce(value(subscript->getIdx()), b.types.difference()));
+    Code index = value(subscript->getIdx());
+    return b.iteratorAt(array, index->type->kind == ir::Kind::Int ? index : b.coerce(index, b.types.size()));
   });
 }
 
@@ -350,9 +381,10 @@ Code ExpressionLowering::lowerSubscript(const ArraySubscriptExpr &subscript) {
   if (Code position = arrayPosition(subscript)) return b.element(position);
   const Expr *base = subscript.getBase();
   Code start = b.hold(value(base));
-  Code index = b.hold(b.coerce(value(subscript.getIdx()), b.types.difference()));
-  if (start->type->kind == ir::Kind::Iterator) return b.element(b.advanced(start, index));
-  if (start->type->kind != ir::Kind::String) b.refuse("pointer arithmetic");
+  Code index = b.hold(value(subscript.getIdx()));
+  if (start->type->kind == ir::Kind::Pointer && index->op == ir::Op::Constant && index->integer == 0)
+    return start;
+  if (start->type->kind != ir::Kind::String) return b.element(b.advanced(b.iteratorTo(start), index));
   index = b.hold(b.coerce(index, b.types.size()));
   b.undefinedIf(b.less(b.builtin("length", b.types.size(), {start}), index),
                 "a read past the end of a string");
@@ -380,6 +412,7 @@ Code ExpressionLowering::lowerList(const Expr &list, llvm::ArrayRef<const Expr *
   QualType type = list.getType();
   if (type->isArrayType()) return lowerArray(list, parts, filler);
   const ir::Type *layout = b.lower(type);
+  if (type->isUnionType() && layout->kind == ir::Kind::Variant) return lowerUnion(list, parts, into);
   if (context.stdlib.classify(type).name == "array")
     return parts.empty() ? b.zero(layout) : b.coerce(value(parts[0]), layout);
   if (layout->kind != ir::Kind::Record || context.stdlib.familyOf(type) != Family::None) {
@@ -414,6 +447,57 @@ Code ExpressionLowering::lowerList(const Expr &list, llvm::ArrayRef<const Expr *
   return into ? b.unit() : b.load(place);
 }
 
+Code ExpressionLowering::lowerUnion(const Expr &list, llvm::ArrayRef<const Expr *> parts, Code into) {
+  const auto *braces = dyn_cast<InitListExpr>(&list);
+  const FieldDecl *field = braces ? braces->getInitializedFieldInUnion() : nullptr;
+  if (!field) b.refuse("this initialiser of a union");
+  const Code place = b.placeFor(list.getType(), into);
+  b.clear(place);
+  initialize(unions.fieldToInitialize(place, *field), field->getType(), parts.empty() ? nullptr : parts[0]);
+  return into ? b.unit() : b.load(place);
+}
+
+Code ExpressionLowering::lowerLowLevelCall(const CallExpr &call) {
+  if (const Code lowered = lowerMemoryCall(b, call)) return lowered;
+  if (const Code lowered = lowerFree(b, call)) return lowered;
+  const auto *method = dyn_cast_or_null<CXXMethodDecl>(call.getDirectCallee());
+  if (method && method->isTrivial() && isa<CXXOperatorCallExpr>(call) &&
+      method->getOverloadedOperator() == OO_Equal)
+    unions.expect(*call.getArg(0), Unions::Use::Replaces);
+  // A member of a union is destroyed by hand. What is left of it may stay until another takes its place.
+  const auto *access = dyn_cast<MemberExpr>(call.getCallee()->IgnoreParens());
+  const auto *ended = access && isa_and_nonnull<CXXDestructorDecl>(method) && !access->isArrow()
+                          ? dyn_cast<MemberExpr>(access->getBase()->IgnoreParenImpCasts())
+                          : nullptr;
+  const auto *field = ended ? dyn_cast<FieldDecl>(ended->getMemberDecl()) : nullptr;
+  if (!field || !field->getParent()->isUnion() || method->isVirtual()) return nullptr;
+  const Code member = b.hold(address(ended));
+  cleanups.destroy(member, field->getType());
+  b.store(member, holdsLink(b.target(member)) ? b.zero(b.target(member))
+                                              : b.unspecified(b.zero(b.target(member)),
+                                                              "a use of an object that has been destroyed"));
+  return b.unit();
+}
+
+Code ExpressionLowering::lowerPlacementNew(const CXXNewExpr &allocation) {
+  const QualType type = allocation.getAllocatedType();
+  const Expr *target = withoutPointerCasts(allocation.getPlacementArg(0));
+  if (!allocation.getOperatorNew()->isReservedGlobalPlacementOperator() || allocation.isArray() ||
+      !target->getType()->isPointerType() || !b.sameType(target->getType()->getPointeeType(), type))
+    b.refuse("a placement new into storage of another type");
+  if (const auto *taken = dyn_cast<UnaryOperator>(target); taken && taken->getOpcode() == UO_AddrOf)
+    unions.expect(*taken->getSubExpr(), Unions::Use::Replaces);
+  if (const auto *taken = dyn_cast<CallExpr>(target);
+      taken && taken->getBuiltinCallee() == Builtin::BIaddressof)
+    unions.expect(*taken->getArg(0), Unions::Use::Replaces);
+  const Code place = b.hold(operators.dereference(value(target)));
+  if (allocation.hasInitializer())
+    initialize(place, type, allocation.getInitializer());
+  else
+    b.store(place, unsetMemory.uninitialized(type, "new " + b.nameOf(type)));
+  return place;
+}
+
 Code ExpressionLowering::lowerLambda(const LambdaExpr &lambda) {
   std::vector<Code> captures;
   for (auto [capture, source] : llvm::zip(lambda.getLambdaClass()->fields(), lambda.capture_inits())) {
@@ -426,13 +510,14 @@ Code ExpressionLowering::lowerLambda(const LambdaExpr &lambda) {
 }
 
 Code ExpressionLowering::lowerNew(const CXXNewExpr &allocation) {
-  if (allocation.isArray() || allocation.getNumPlacementArgs() != 0) b.refuse("an array or placement new");
+  if (allocation.getNumPlacementArgs() != 0) return lowerPlacementNew(allocation);
   QualType type = allocation.getAllocatedType();
   if (hasOwnAllocation(type)) b.refuse("the 'operator new' or 'operator delete' of '" + b.nameOf(type) + "'");
+  if (allocation.isArray()) return lowerArrayNew(b, allocation);
   if (context.traits.needsDestructor(type) && type->isRecordType() &&
       type->getAsCXXRecordDecl()->isPolymorphic())
     b.refuse("a new polymorphic object whose destructor has effects");
-  Code place = b.hold(b.allocate(b.zero(b.lower(type))));
+  Code place = b.hold(b.allocate(b.zero(b.lower(type)), adopted == &allocation));
   if (allocation.hasInitializer())
     initialize(place, type, allocation.getInitializer());
   else
@@ -441,7 +526,10 @@ Code ExpressionLowering::lowerNew(const CXXNewExpr &allocation) {
 }
 
 Code ExpressionLowering::lowerDelete(const CXXDeleteExpr &deletion) {
-  if (deletion.isArrayForm()) b.refuse("'delete[]'");
+  if (deletion.isArrayForm()) {
+    freeArray(b, value(deletion.getArgument()));
+    return b.unit();
+  }
   Code pointer = b.hold(value(deletion.getArgument()));
   if (pointer->type->kind != ir::Kind::Pointer) b.refuse("a 'delete' of a pointer into a string or an array");
   b.when(b.negate(b.isZero(pointer)), [&] {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frontend/lower/Object.h"
+#include "frontend/lower/Unions.h"
 
 namespace clang {
 class ArraySubscriptExpr;
@@ -57,6 +58,8 @@ public:
   /// A pointer to the variable or function that a name refers to.
   Code lowerName(const clang::ValueDecl &named);
 
+  Unions unions;
+
 private:
   Code lowerExpression(const clang::Expr *e, Code into);
   Code lowerStatic(const clang::VarDecl &variable);
@@ -70,6 +73,10 @@ private:
   Code lowerArray(const clang::Expr &list, llvm::ArrayRef<const clang::Expr *> parts,
                   const clang::Expr *filler);
   Code lowerLambda(const clang::LambdaExpr &lambda);
+  Code lowerUnion(const clang::Expr &list, llvm::ArrayRef<const clang::Expr *> parts, Code into);
+  /// A call that deals in raw memory or ends an object's life. Null for any other.
+  Code lowerLowLevelCall(const clang::CallExpr &call);
+  Code lowerPlacementNew(const clang::CXXNewExpr &allocation);
   Code lowerNew(const clang::CXXNewExpr &allocation);
   Code lowerDelete(const clang::CXXDeleteExpr &deletion);
   Code lowerThrow(const clang::CXXThrowExpr &exception);
@@ -88,6 +95,7 @@ private:
   UnsetMemory &unsetMemory;
   Code aggregate = nullptr; ///< What `this` means in a default member initialiser of an aggregate.
   const clang::Expr *discarded = nullptr;
+  const clang::Expr *adopted = nullptr; ///< The last `new` that was seen to go straight to a smart pointer.
 };
 
 } // namespace crdt::frontend

@@ -12,9 +12,10 @@ void FunctionLowering::write(const FunctionQueue::Generator &generator) {
 }
 
 ExpressionLowering::ExpressionLowering(FunctionLowering &lowering)
-    : b(lowering.b), context(lowering.b.context), frame(lowering.frame), statements(lowering.statements),
-      operators(lowering.operators), calls(lowering.calls), libraryCalls(lowering.libraryCalls),
-      cleanups(lowering.cleanups), lifetimes(lowering.lifetimes), unsetMemory(lowering.unsetMemory) {}
+    : unions(lowering.b), b(lowering.b), context(lowering.b.context), frame(lowering.frame),
+      statements(lowering.statements), operators(lowering.operators), calls(lowering.calls),
+      libraryCalls(lowering.libraryCalls), cleanups(lowering.cleanups), lifetimes(lowering.lifetimes),
+      unsetMemory(lowering.unsetMemory) {}
 
 StatementLowering::StatementLowering(FunctionLowering &lowering)
     : b(lowering.b), context(lowering.b.context), frame(lowering.frame), expressions(lowering.expressions),

@@ -99,6 +99,13 @@ Code ObjectBuilder::unspecified(Code value, std::string use) {
   return made;
 }
 
+Code somePositive(ObjectBuilder &b, Code usual) {
+  const ir::Type *room = b.types.integer("unsigned int : 30", 30, false);
+  const Code aboveOne = b.coerce(b.arithmetic(ir::Op::Subtract, usual, b.integer(usual->type, 1)), room);
+  const Code any = b.unspecified(aboveOne, "the size of a result of which only the sign is specified");
+  return b.plus(b.coerce(any, usual->type), 1);
+}
+
 Code ObjectBuilder::pairOf(Code first, Code second) {
   return record(types.tuple(ir::Flavour::Pair, {first->type, second->type}), {first, second});
 }
@@ -112,7 +119,11 @@ Code ObjectBuilder::tupleOf(const std::vector<Code> &parts) {
 Code ObjectBuilder::advanced(Code iterator, Code count) {
   return compute([&] {
     iterator = hold(iterator);
-    return iteratorAt(container(iterator), arithmetic(ir::Op::Add, indexOf(iterator), count));
+    // Making a `size_t` signed would hide from a proof that each iteration of a loop has an index of its own.
+    const bool isSize =
+        count->type->kind == ir::Kind::Int && count->type->bits == 64 && !count->type->isSigned;
+    const Code start = coerce(indexOf(iterator), isSize ? types.size() : types.difference());
+    return iteratorAt(container(iterator), arithmetic(ir::Op::Add, start, count));
   });
 }
 

@@ -124,6 +124,9 @@ private:
   bool keepsPosition = false; ///< An expression from OverloadResolver is blamed on the call that needed it.
 };
 
+/// An `int` of which the standard says only that it is above 0. The library in use gives `usual`.
+Code somePositive(ObjectBuilder &b, Code usual);
+
 /// While this guard lives, new nodes are placed at a construct of the source. Each guard counts towards the
 /// limit on nesting.
 class ObjectBuilder::AtSource {

@@ -1,5 +1,6 @@
 #include "frontend/lower/OperatorLowering.h"
 
+#include "frontend/lower/ByteImage.h"
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Declarations.h"
 #include "frontend/lower/ExpressionLowering.h"
@@ -8,6 +9,8 @@
 #include "frontend/lower/ObjectBuilder.h"
 #include "frontend/lower/OperandOrder.h"
 #include "frontend/lower/Postconditions.h"
+#include "frontend/lower/RawBuffers.h"
+#include "frontend/lower/RawBytes.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>
@@ -62,6 +65,8 @@ Code OperatorLowering::lowerCast(const CastExpr &cast, Code into) {
     const auto *name = dyn_cast<DeclRefExpr>(operand->IgnoreParens());
     if (Code number = name && name->isNonOdrUse() == NOUR_Constant ? expressions.constant(&cast) : nullptr)
       return number;
+    if (Code number = loadThroughCast(b, *operand)) return number;
+    expressions.unions.expect(*operand, Unions::Use::Reads);
     Code loaded = expressions.value(operand);
     return isNumber(loaded->type) ? b.coerce(loaded, b.lower(cast.getType())) : loaded;
   }
@@ -102,10 +107,16 @@ Code OperatorLowering::lowerCast(const CastExpr &cast, Code into) {
   case CK_MemberPointerToBoolean: {
     if (isa<StringLiteral>(operand->IgnoreParenImpCasts())) return b.boolean(true);
     Code pointer = expressions.value(operand);
-    if (pointer->type->kind == ir::Kind::String || pointer->type->kind == ir::Kind::Iterator)
-      b.refuse("a test of whether a pointer into a string or an array is null");
+    if (pointer->type->kind == ir::Kind::Iterator) pointer = b.coerce(pointer, b.lower(operand->getType()));
+    if (pointer->type->kind == ir::Kind::String)
+      b.refuse("a test of whether a pointer into a string is null");
     return b.negate(b.isZero(pointer));
   }
+  case CK_BitCast:
+    if (!cast.getType()->isPointerType()) b.refuse("a cast to '" + b.nameOf(cast.getType()) + "'");
+    if (Code allocated = lowerCastAllocation(b, cast)) return allocated;
+    return lowerPointerCast(b, cast);
+  case CK_LValueToRValueBitCast: return reinterpreted(b, expressions.object(operand), cast.getType());
   case CK_DerivedToBase:
   case CK_UncheckedDerivedToBase:
   case CK_BaseToDerived:
@@ -183,11 +194,12 @@ Code OperatorLowering::lowerUnary(const UnaryOperator &unary) {
 }
 
 Code OperatorLowering::lowerStep(const UnaryOperator &unary) {
+  expressions.unions.expect(*unary.getSubExpr(), Unions::Use::Changes);
   Code place = b.hold(expressions.address(unary.getSubExpr()));
   bool keepsOld = unary.isPostfix() && !expressions.isDiscarded(unary);
   Code old = keepsOld ? b.hold(b.load(place)) : b.load(place);
-  if (old->type->kind == ir::Kind::Iterator) {
-    b.store(place, unary.isIncrementOp() ? b.next(old) : b.previous(old));
+  if (old->type->kind == ir::Kind::Iterator || old->type->kind == ir::Kind::Pointer) {
+    b.store(place, unary.isIncrementOp() ? b.next(b.iteratorTo(old)) : b.previous(b.iteratorTo(old)));
   } else if (isNumber(old->type)) {
     // A bit-field is narrower than its declared type, and wraps when it is stored.
     const ir::Type *declared = b.lower(unary.getType());
@@ -203,15 +215,16 @@ Code OperatorLowering::lowerStep(const UnaryOperator &unary) {
 }
 
 Code OperatorLowering::calculate(BinaryOperatorKind op, Code left, Code right) {
+  for (Code *side : {&left, &right})
+    if ((*side)->type->kind == ir::Kind::Pointer) *side = b.iteratorTo(*side);
   if (op == BO_Add && right->type->kind == ir::Kind::Iterator) std::swap(left, right);
   if (left->type->kind == ir::Kind::Iterator) {
     if (right->type->kind == ir::Kind::Iterator) return b.distance(right, left);
-    right = b.coerce(right, b.types.difference());
-    return b.advanced(left, op == BO_Add ? right
-                                         : b.arithmetic(ir::Op::Subtract, b.integer(right->type, 0), right));
+    return b.advanced(left, op == BO_Add
+                                ? right
+                                : b.arithmetic(ir::Op::Subtract, b.integer(b.types.difference(), 0), right));
   }
-  if (left->type->kind == ir::Kind::Pointer || left->type->kind == ir::Kind::String)
-    b.refuse("pointer arithmetic");
+  if (left->type->kind == ir::Kind::String) b.refuse("pointer arithmetic");
   // `a |= b` on two bools is logic, though C++ spells it with ints.
   Code first = promotedBool(left), second = promotedBool(right);
   if (first && second && BinaryOperator::isBitwiseOp(op))
@@ -251,15 +264,20 @@ Code OperatorLowering::lowerBinary(const BinaryOperator &binary, Code into) {
   if (first->type->kind == ir::Kind::String) b.refuse("a comparison of the addresses of strings");
   if (promotedBool(first) && promotedBool(second) && binary.isEqualityOp())
     return b.compareValues(binary.getOpcode(), promotedBool(first), promotedBool(second));
-  if (first->type->kind == ir::Kind::Iterator && !binary.isEqualityOp())
-    return b.compareValues(binary.getOpcode(), b.distance(second, first), b.integer(b.types.difference(), 0));
+  if (!binary.isEqualityOp() &&
+      (first->type->kind == ir::Kind::Iterator || second->type->kind == ir::Kind::Iterator))
+    return b.compareValues(binary.getOpcode(), calculate(BO_Sub, first, second),
+                           b.integer(b.types.difference(), 0));
   return b.compareValues(binary.getOpcode(), first, second);
 }
 
 Code OperatorLowering::lowerAssignment(const BinaryOperator &assignment) {
-  Code right = expressions.value(assignment.getRHS());
-  Code place = expressions.address(assignment.getLHS());
   const auto *compound = dyn_cast<CompoundAssignOperator>(&assignment);
+  if (!compound && expressions.isDiscarded(assignment))
+    if (Code stored = storeThroughCast(b, *assignment.getLHS(), *assignment.getRHS())) return stored;
+  Code right = expressions.value(assignment.getRHS());
+  expressions.unions.expect(*assignment.getLHS(), compound ? Unions::Use::Changes : Unions::Use::Replaces);
+  Code place = expressions.address(assignment.getLHS());
   // The right side runs first.
   Code heldPlace = nullptr;
   Code findsPlace = b.block([&] { heldPlace = b.hold(place); });

@@ -11,6 +11,7 @@
 #include "frontend/lower/LibraryCallLowering.h"
 #include "frontend/lower/Lifetimes.h"
 #include "frontend/lower/ObjectBuilder.h"
+#include "frontend/lower/RawBuffers.h"
 #include "frontend/lower/UnsetMemory.h"
 
 #include <clang/AST/ASTContext.h>
@@ -118,6 +119,8 @@ void StatementLowering::bindParameters(const FunctionDecl &definition) {
   for (const ParmVarDecl *each : definition.parameters()) {
     bool isIndirect = each->getType()->isReferenceType() || context.cppTypes.livesInPlace(each->getType());
     frame.variables[each] = isIndirect ? b.parameter(index) : b.slot(index);
+    if (isCursor(b, *each))
+      frame.variables[each] = b.spill(b.iteratorTo(b.load(b.slot(index))), each->getNameAsString());
     ++index;
   }
   // A lambda with an explicit object parameter finds its captures there.
@@ -151,9 +154,10 @@ void StatementLowering::initializeParts(const CXXConstructorDecl &constructor) {
       Code place = frame.thisPointer;
       if (const IndirectFieldDecl *indirect = initializer->getIndirectMember())
         for (const NamedDecl *link : indirect->chain().drop_back())
-          place = b.field(place, fieldIndex(*cast<FieldDecl>(link)));
+          place = expressions.unions.fieldToInitialize(place, *cast<FieldDecl>(link));
       const FieldDecl &initialized = *initializer->getAnyMember();
-      unsetMemory.initializePart(b.field(place, fieldIndex(initialized)), initialized.getType(), source);
+      unsetMemory.initializePart(expressions.unions.fieldToInitialize(place, initialized),
+                                 initialized.getType(), source);
     });
 }
 
@@ -248,7 +252,12 @@ void StatementLowering::declareVariable(const VarDecl &variable) {
     expressions.initialize(place, type, source);
   } else if (source && mayHoldIterator(context, type) && !context.cppTypes.livesInPlace(type)) {
     // An iterator's value knows more of its container than its type does.
-    lifetimes.outliving(type, source, [&] { place = b.spill(expressions.value(source), name); });
+    lifetimes.outliving(type, source, [&] {
+      const Code first = expressions.value(source);
+      const bool isStepped =
+          first->type->kind == ir::Kind::Pointer && first->op != ir::Op::Zero && isCursor(b, variable);
+      place = b.spill(isStepped ? b.iteratorTo(first) : first, name);
+    });
   } else if (leavesUninitialized(context, source) && !context.traits.needsDestructor(type)) {
     place = b.spill(unsetMemory.uninitialized(type, name), name);
   } else {

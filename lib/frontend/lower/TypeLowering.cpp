@@ -1,8 +1,10 @@
 #include "frontend/lower/TypeLowering.h"
 
+#include "frontend/lower/ByteImage.h"
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Declarations.h"
 #include "frontend/lower/Links.h"
+#include "frontend/lower/RawBuffers.h"
 #include "frontend/marks/Members.h"
 #include "frontend/parse/Locations.h"
 
@@ -90,6 +92,8 @@ const ir::Type *TypeLowering::lowerAnew(clang::QualType type) {
   if (type->isFunctionType() || type->isFunctionPointerType() || type->isMemberPointerType())
     return codePointer();
   if (type->isPointerType() && isConstChar(type->getPointeeType())) return types.string();
+  if (type->isVoidPointerType() && type->getPointeeType().isConstQualified())
+    return types.pointer(byteType(types));
   if (type->isPointerType() || type->isReferenceType()) return types.pointer(lower(type->getPointeeType()));
   if (type->isBuiltinType()) return lowerBuiltin(type);
   if (type->isEnumeralType()) return lowerEnum(type);
@@ -146,7 +150,10 @@ const ir::Type *TypeLowering::lowerEnum(clang::QualType type) {
 const ir::Type *TypeLowering::lowerRecord(clang::QualType type) {
   if (!context.overloads.isComplete(type)) return foreign(type);
   const clang::CXXRecordDecl &record = *type->getAsCXXRecordDecl();
-  if (record.isUnion()) return foreign(type, " (a union)");
+  if (record.isUnion() &&
+      (record.field_empty() || isLibrary(record) ||
+       llvm::any_of(record.fields(), [](const clang::FieldDecl *field) { return field->isBitField(); })))
+    return foreign(type, " (a union)");
   // A virtual base is copied into each class that derives from it, which is exact only if it has no state.
   if (!llvm::all_of(record.vbases(),
                     [&](const clang::CXXBaseSpecifier &base) { return isStateless(base.getType()); }))
@@ -154,7 +161,8 @@ const ir::Type *TypeLowering::lowerRecord(clang::QualType type) {
   std::string name = record.isLambda()
                          ? "lambda at line " + std::to_string(context.locate(record.getLocation()).line)
                          : nameOf(type);
-  ir::Type &made = startLayout(type, ir::Kind::Record, std::move(name));
+  ir::Type &made =
+      startLayout(type, record.isUnion() ? ir::Kind::Variant : ir::Kind::Record, std::move(name));
   if (record.isPolymorphic()) polymorphicClasses[&made] = &record;
   for (const clang::CXXBaseSpecifier &base : record.bases()) {
     if (const clang::CXXRecordDecl *parent = base.getType()->getAsCXXRecordDecl(); parent->isPolymorphic()) {
@@ -165,7 +173,7 @@ const ir::Type *TypeLowering::lowerRecord(clang::QualType type) {
         {nameOf(base.getType()), lower(base.getType()), false, true, frontend::locate(record)});
   }
   for (const clang::FieldDecl *field : record.fields()) {
-    const ir::Type *held = lower(field->getType());
+    const ir::Type *held = withOwning(context, *field, lower(field->getType()));
     if (field->isBitField() && held->kind == ir::Kind::Int) {
       auto width =
           static_cast<unsigned>(field->getBitWidth()->EvaluateKnownConstInt(context.ast).getZExtValue());

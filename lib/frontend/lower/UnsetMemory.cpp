@@ -1,6 +1,7 @@
 #include "frontend/lower/UnsetMemory.h"
 
 #include "frontend/lower/ClassContext.h"
+#include "frontend/lower/Declarations.h"
 #include "frontend/lower/ExpressionLowering.h"
 #include "frontend/lower/FunctionFrame.h"
 #include "frontend/lower/ObjectBuilder.h"
@@ -17,6 +18,8 @@ Code UnsetMemory::uninitialized(QualType type, const std::string &name) {
   if (!context.traits.holdsBareNumber(type)) return b.zero(layout);
   if (layout->kind == ir::Kind::Opaque)
     return b.unspecified(b.zero(layout), "a read of '" + name + "' before it has a value");
+  if (type->isUnionType() && layout->kind == ir::Kind::Variant)
+    return b.variant(layout, 0, uninitialized(context.traits.partsOf(type)[0], name));
   if (layout->kind != ir::Kind::Record) return b.indeterminate(layout, name);
   std::vector<Code> fields;
   for (auto [field, part] : llvm::zip(layout->fields, context.traits.partsOf(type))) {
@@ -39,10 +42,13 @@ void UnsetMemory::initializeStatic(Code destination, const VarDecl &definition) 
 
 void UnsetMemory::unsetOmittedFields(const CXXConstructorDecl &constructor) {
   if (!onUnsetMemory || constructor.isDelegatingConstructor()) return;
+  if (constructor.getParent()->isUnion())
+    return b.store(frame.thisPointer,
+                   uninitialized(recordType(*constructor.getParent()), constructor.getNameAsString()));
   for (const FieldDecl *omitted : constructor.getParent()->fields()) {
     auto setsIt = [&](const CXXCtorInitializer *each) { return each->getMember() == omitted; };
-    if (omitted->getName().empty() || llvm::any_of(constructor.inits(), setsIt) ||
-        !context.traits.holdsBareNumber(omitted->getType()))
+    if ((omitted->getName().empty() && !omitted->getType()->isUnionType()) ||
+        llvm::any_of(constructor.inits(), setsIt) || !context.traits.holdsBareNumber(omitted->getType()))
       continue;
     ObjectBuilder::AtSource here(b, omitted->getLocation());
     b.store(b.field(frame.thisPointer, fieldIndex(*omitted)),

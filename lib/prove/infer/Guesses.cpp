@@ -1,6 +1,7 @@
 #include "prove/infer/Guesses.h"
 
 #include "prove/infer/Coverage.h"
+#include "prove/infer/Encodings.h"
 
 namespace crdt::prove {
 
@@ -30,6 +31,7 @@ std::vector<FactGroup> guessInvariants(Replicas &replicas, const UsageClasses &u
     guessBetweenStates(guesser, container, breadth);
     if (breadth == GuessBreadth::Wide) guessCompactness(guesser, container);
     guessOwnerAndAnyone(guesser, container, breadth);
+    guessEncodings(guesser, container);
     for (FactGroup &group : llvm::drop_begin(groups, first)) group.container = container;
   }
   guessCoverage(guesser);

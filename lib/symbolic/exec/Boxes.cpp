@@ -100,19 +100,14 @@ void Boxes::end(const Address &address) {
 
 bool Boxes::release(const Address &address, const ir::Node &at) {
   if (!isBoxed(*address.place)) return false;
-  Address box = address.parent();
-  if (!isBox(*box.place->layout->type)) box = box.parent();
+  const Address box = address.parent();
   const ir::Type &type = *box.place->layout->type;
   // A smart pointer frees only what it has let go of, which is then in a temporary.
   const bool isTemporary = !box.place->parent && paths.memory.cell(box.place->cell).name.empty();
-  if (!isBox(type) || type.ownsArray() == (box.place == address.place->parent) ||
-      !(isRawOwner(type.owning) || isTemporary)) {
+  if (!isBox(type) || !(isRawOwner(type.owning) || isTemporary)) {
     hazards.unsupported(at, "this deletion of what a pointer owns");
     return true;
   }
-  const TermSpan index = TermSpan(address.keys).drop_front(box.keys.size());
-  hazards.fail(!terms.equal(index, TermList(index.size(), terms.number(0))), at,
-               "a deletion of what was not allocated");
   end(box);
   TermList freed = box.place->layout->zero();
   if (isRawOwner(type.owning)) freed[0] = numberOf(terms, BoxTag::Freed);

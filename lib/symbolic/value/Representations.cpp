@@ -214,8 +214,8 @@ ir::Type boxFor(const ir::Type &owner, const ir::Class &checked, std::deque<ir::
   const ir::Type *target = owner.ownsArray() ? bufferFor(owner, checked.module, store) : owner.element;
   ir::Type box{.kind = ir::Kind::Record, .owning = owner.owning, .name = owner.name};
   if (isFilled && hasFixedPlace(checked.state, &owner)) {
-    const ir::Type &tag =
-        store.emplace_back(ir::Type{.kind = ir::Kind::Int, .name = "tag", .bits = isRaw ? 2U : 1U});
+    const ir::Type &tag = store.emplace_back(
+        ir::Type{.kind = ir::Kind::Int, .owning = owner.owning, .name = "tag", .bits = isRaw ? 2U : 1U});
     box.fields = {{.name = "(held)", .type = &tag}, {.type = target, .isBase = true}};
     return box;
   }

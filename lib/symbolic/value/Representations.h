@@ -17,9 +17,7 @@ enum class BoxTag : std::uint8_t { Null, Held, Freed };
 /// Where a box has its target, among Layout::parts.
 inline constexpr unsigned boxedPart = 1;
 
-inline bool isBox(const ir::Type &type) {
-  return type.owning != ir::Owning::None && type.kind != ir::Kind::Pointer;
-}
+inline bool isBox(const ir::Type &type) { return type.owning != ir::Owning::None && !type.fields.empty(); }
 /// Its `element` and `length` are those of the array, and `key` is the type of its shadow: an array of such
 /// arrays.
 inline bool isPacked(const ir::Type &type) { return type.kind == ir::Kind::Int && type.element; }

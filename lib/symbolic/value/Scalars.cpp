@@ -5,6 +5,7 @@
 #include <llvm/Support/ErrorHandling.h>
 
 #include <cmath>
+#include <tuple>
 
 namespace crdt::symbolic {
 namespace {
@@ -183,9 +184,12 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
   if (type.kind == ir::Kind::Float) return {uninterpreted(vocabulary, op, type, {first, second}), never};
   if (op == ir::Op::Divide || op == ir::Op::Remainder) return division(vocabulary, op, type, first, second);
   if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shifted(op, type, first, second);
-  if ((op == ir::Op::BitOr || op == ir::Op::BitXor) &&
-      (fitsBelow(*node.operands[0], first, second) || fitsBelow(*node.operands[1], second, first)))
-    return {first + second, never};
+  if (op == ir::Op::BitOr || op == ir::Op::BitXor)
+    for (auto [part, low, high] :
+         {std::tuple(node.operands[0], first, second), std::tuple(node.operands[1], second, first)})
+      if (fitsBelow(*part, low, high))
+        return {first + second, never,
+                less(vocabulary.terms.number(part->operands[0]->type->highest()), low)};
   if (node.wraps && op == ir::Op::Multiply && (scrambles(first, second) || scrambles(second, first)))
     return {uninterpreted(vocabulary, op, type,
                           {first.is(smt::Kind::Constant) ? second : first,
