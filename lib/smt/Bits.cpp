@@ -124,6 +124,14 @@ void BitLemmas::describe(Term operation, TermList &lemmas) {
       operands.insert(part);
     else if (const std::optional<unsigned> position = exponentOf(part->value))
       addPosition(terms.number(*position));
+    // A number that is shifted up leaves room for another, which then adds to it.
+    if (const Integer room = lowestBit(possibleBits(part)); combiner != Combiner::BitAnd && room > 1 &&
+                                                            operation->operands.size() == 2 &&
+                                                            !part.is(Kind::Constant)) {
+      const Term other = operation[operation[0] == part ? 1 : 0];
+      lemmas.push_back(
+          implies(atMost(zero, other) && less(other, terms.number(room)), equal(operation, part + other)));
+    }
     if (combiner == Combiner::BitAnd && part->range.low >= 0) lemmas.push_back(atMost(operation, part));
     if (combiner == Combiner::BitOr && operation->range.low >= 0) lemmas.push_back(atMost(part, operation));
   }

@@ -11,6 +11,10 @@ namespace {
 
 constexpr std::size_t mostFieldSizes = 2, mostEnumerators = 8;
 
+bool isUnion(Term term) {
+  return term.is(smt::Kind::Combine) && term->index == static_cast<unsigned>(smt::Combiner::BitOr);
+}
+
 /// Each `size` such that some call builds a number as `high * size + low`, by shifts and masks.
 std::set<smt::Integer> fieldSizes(Replicas &replicas) {
   constexpr smt::Integer smallest = 16;
@@ -21,7 +25,7 @@ std::set<smt::Integer> fieldSizes(Replicas &replicas) {
   }
   std::set<smt::Integer> sizes;
   smt::visit(built, [&](Term term) {
-    if (term.is(smt::Kind::Add) && term->operands.size() > 1)
+    if (isUnion(term) || (term.is(smt::Kind::Add) && term->operands.size() > 1))
       for (Term part : term->operands)
         if (part.is(smt::Kind::Scale) && part->value >= smallest && smt::exponentOf(part->value) &&
             sizes.size() < mostFieldSizes)
@@ -59,7 +63,8 @@ void addCountsWithin(Guesser &guesser, int container, smt::Integer size) {
         addAtMost(guesser, fieldOf(stamp, size, true), clock);
     if (const smt::Integer most = clock.term->range.high / size;
         container < 0 && mayBePacked(guesser, clock, size))
-      guesser.add(atMost(clock.term, guesser.terms.number(most)), "{} <= {}", clock.text, most);
+      for (const smt::Integer bound : {most, size - 1})
+        guesser.add(atMost(clock.term, guesser.terms.number(bound)), "{} <= {}", clock.text, bound);
   }
 }
 

@@ -5,7 +5,7 @@
 #include <llvm/Support/ErrorHandling.h>
 
 #include <cmath>
-#include <tuple>
+#include <optional>
 
 namespace crdt::symbolic {
 namespace {
@@ -82,11 +82,19 @@ Computed division(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term 
   return {op == ir::Op::Divide ? quotient : dividend - scale(quotient, divisor->value), undefined};
 }
 
-/// `value` modulo `size`, for a field of a packed number. A field is as good as a type of its width: counting
-/// in one of 32 bits or more is assumed not to overflow. Adds to `overflows` when it does.
+/// A field of a packed number is as good as a type of its width: counting in one of 32 bits or more is
+/// assumed not to overflow it.
+constexpr Integer leastCountingField = Integer{1} << 32;
+
+bool isCounted(Term value) {
+  return value.is(smt::Kind::Add) && value->value == 1 && value->operands.size() == 1 &&
+         !smt::isBitwise(value);
+}
+
+/// `value` modulo `size`, which is that of a field. Sets `overflows` to when a count does.
 Term intoField(Term value, Integer size, Term &overflows, unsigned depth = 3) {
   smt::Terms &terms = *value->owner;
-  if (value->range.within({0, size - 1}) || size < Integer{1} << 32) return modulo(value, size);
+  if (value->range.within({0, size - 1}) || size < leastCountingField) return modulo(value, size);
   if (value.is(smt::Kind::Ite) && depth > 0) {
     Term first = terms.truth(false);
     Term second = first;
@@ -95,8 +103,7 @@ Term intoField(Term value, Integer size, Term &overflows, unsigned depth = 3) {
     overflows = ite(value[0], first, second);
     return overflows.isFalse() ? modulo(value, size) : field;
   }
-  if (!value.is(smt::Kind::Add) || value->value != 1 || value->operands.size() != 1 || smt::isBitwise(value))
-    return modulo(value, size);
+  if (!isCounted(value)) return modulo(value, size);
   overflows = equal(value, terms.number(size));
   return ite(within(value, {0, size}), value, modulo(value, size));
 }
@@ -129,13 +136,13 @@ Computed shifted(ir::Op op, const ir::Type &type, Term value, Term count) {
   return result;
 }
 
-/// Whether `low`, the value of `node`, has only bits below those of `high`. The range of a sum does not show
-/// that, but the type in which it was made does, since it is assumed not to overflow that type.
-bool fitsBelow(const ir::Node &node, Term low, Term high) {
-  if (node.op != ir::Op::Cast || low->range.low < 0) return false;
-  const ir::Type &narrow = *node.operands[0]->type;
-  return narrow.kind == ir::Kind::Int && !narrow.isSigned &&
-         (smt::possibleBits(high) & narrow.highest()) == 0;
+/// `high | low`, where `low` is a count in a field of 32 bits or more below `high`. None for other operands.
+std::optional<Computed> packedCount(Term high, Term low) {
+  smt::Terms &terms = *high->owner;
+  const Integer size = smt::possibleBits(high) & -smt::possibleBits(high);
+  if (size < leastCountingField || high.is(smt::Kind::Constant) || !isCounted(low)) return std::nullopt;
+  const Term both = low->range.within({0, size}) ? high + low : combine(smt::Combiner::BitOr, {high, low});
+  return Computed{both, terms.truth(false), equal(low, terms.number(size))};
 }
 
 /// Whether a product that wraps is a step of a hash. Its exact value would only slow the solver down.
@@ -184,12 +191,9 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
   if (type.kind == ir::Kind::Float) return {uninterpreted(vocabulary, op, type, {first, second}), never};
   if (op == ir::Op::Divide || op == ir::Op::Remainder) return division(vocabulary, op, type, first, second);
   if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shifted(op, type, first, second);
-  if (op == ir::Op::BitOr || op == ir::Op::BitXor)
-    for (auto [part, low, high] :
-         {std::tuple(node.operands[0], first, second), std::tuple(node.operands[1], second, first)})
-      if (fitsBelow(*part, low, high))
-        return {first + second, never,
-                less(vocabulary.terms.number(part->operands[0]->type->highest()), low)};
+  if (op == ir::Op::BitOr)
+    for (auto [high, low] : {std::pair(first, second), std::pair(second, first)})
+      if (const std::optional<Computed> packed = packedCount(high, low)) return *packed;
   if (node.wraps && op == ir::Op::Multiply && (scrambles(first, second) || scrambles(second, first)))
     return {uninterpreted(vocabulary, op, type,
                           {first.is(smt::Kind::Constant) ? second : first,

@@ -159,7 +159,7 @@ template <class Whole> struct CRDT_TYPE(ec) Halves {
   CRDT_QUERY int time() const { return last.parts.time; }
   Stamp last{};
 };
-// expect: Halves<unsigned int> ec=converges
+// expect: Halves<std::uint32_t> ec=converges
 template struct Halves<std::uint32_t>;
-// expect: Halves<unsigned short> ec=diverges
+// expect: Halves<std::uint16_t> ec=diverges
 template struct Halves<std::uint16_t>;

@@ -44,11 +44,11 @@ template <class Mask, bool toggles> struct CRDT_TYPE(ec) Badges {
   };
   std::map<int, Row> rows;
 };
-// expect: Badges<unsigned char, false> ec=converges
+// expect: Badges<std::uint8_t, false> ec=converges
 template struct Badges<std::uint8_t, false>;
 // expect: Badges<int, false> ec=converges
 template struct Badges<int, false>;
-// expect: Badges<unsigned long, false> ec=converges
+// expect: Badges<std::uint64_t, false> ec=converges
 template struct Badges<std::uint64_t, false>;
 // expect: Badges<int, true> ec=diverges
 template struct Badges<int, true>;
@@ -193,7 +193,7 @@ template <class Number, unsigned sent> struct CRDT_TYPE(ec) Peak {
   }
   Number level = 0;
 };
-// expect: Peak<unsigned long, 8> ec=converges
+// expect: Peak<std::uint64_t, 8> ec=converges
 template struct Peak<std::uint64_t, 8>;
 // expect: Peak<int, 4> ec=converges
 template struct Peak<int, 4>;
