@@ -261,7 +261,9 @@ Datum Executor::onIterator(const ir::Node &node) {
   if (atEnd) return halt(Ending::Undefined, node, "erasure of the end of a container");
   Cell &gone = *container->datum.items[index];
   heap.erase(*container, index);
-  if (node.op == ir::Op::Extract) Heap::moveAway(gone);
+  // Some hash tables leave a tombstone, from which an iterator can still be stepped.
+  const bool mayLinger = !mapOf(node).ordered && mapOf(node).stability != ir::Stability::Standard;
+  if (node.op == ir::Op::Extract || mayLinger) Heap::moveAway(gone);
   if (const ir::Type &type = mapOf(node);
       type.kind == ir::Kind::Map && type.stability == ir::Stability::Rearranged)
     moveEntries(*container, type);

@@ -55,6 +55,23 @@ bool comparesAlike(ObjectBuilder &b, const LibraryCall &call, Family family) {
          });
 }
 
+/// Whether the call is of an overload that has a standard name and another meaning.
+bool onlyLooksStandard(ObjectBuilder &b, const LibraryCall &call, Family family) {
+  const llvm::StringRef name = call.name;
+  // A const `operator[]` inserts nothing.
+  if (family == Family::Associative) return name == "operator[]" && call.arguments[0].type.isConstQualified();
+  // LLVM searches backwards from before the position, and not from it.
+  if (family == Family::String)
+    return vendorOf(call) == Vendor::Llvm && call.size() > 2 &&
+           (name == "rfind" || name.starts_with("find_last"));
+  if (family != Family::Sequence || call.size() == 0 || (name != "(construct)" && name != "operator="))
+    return false;
+  // A small vector can be moved from one of another size.
+  const Object &source = call.arguments.back();
+  return source.expiring && !source.temporary && source.pointer && classify(source.type).name == "vector" &&
+         !b.sameType(source.type, call.isMember ? call.arguments[0].type : call.result);
+}
+
 /// The iterator, with the type that the container itself gives to those of its own.
 Object ownIterator(ObjectBuilder &b, const Object &iterator, const ir::Type *container) {
   const ir::Type *own = b.types.iterator(container);
@@ -95,7 +112,9 @@ Vendor vendorOf(const LibraryCall &call) {
 
 bool sharesStandardModel(ObjectBuilder &b, const LibraryCall &call, Family family) {
   using namespace third_party_models;
-  if (vendorOf(call) == Vendor::Standard || vendorOf(call) == Vendor::Config) return true;
+  if (vendorOf(call) == Vendor::Standard) return true;
+  if (onlyLooksStandard(b, call, family)) return false;
+  if (vendorOf(call) == Vendor::Config) return true;
   if (llvm::is_contained(llvm::split(comparisonNames, ' '), call.name))
     return family != Family::None && comparesAlike(b, call, family);
   if (family == Family::Multi) family = Family::Associative;
@@ -124,6 +143,10 @@ LibraryCall standardised(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 Code withVendorsRules(ObjectBuilder &b, const LibraryCall &call, Code result) {
+  // Where the standard class gives a reference, another may give a copy.
+  if (!call.returnsReference && !call.isDiscarded && result->type->kind == ir::Kind::Pointer &&
+      ir::sameLayout(result->type->element, b.lower(call.result)))
+    result = b.compute([&] { return b.copy({b.hold(result), call.result.withConst()}); });
   const LibraryType library = classify(call.isMember ? call[0].type : call.owner);
   if (call.size() > 0 && familyOf(call[0].type) == Family::Multi)
     return third_party_models::thenRearranged(b, call, result);

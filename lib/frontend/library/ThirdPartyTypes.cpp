@@ -78,6 +78,7 @@ bool standardiseLikened(LibraryType &library, const clang::CXXRecordDecl &record
   const llvm::SmallVector<QualType, 4> written = library.types;
   library.types = heldByLikened(library, record);
   if (library.types.empty()) return false;
+  if (library.name == "unique_ptr") library.types.push_back(ast.VoidTy); // The deleter.
   if (library.family != Family::Associative) return true;
   QualType comparator = declaredMember(record, library.isUnordered() ? "key_equal" : "key_compare");
   const std::size_t place = library.types.size() + (library.isUnordered() ? 1 : 0);

@@ -325,7 +325,10 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
       return editor.insertMember(node, *extent, operands[1]);
     }
     if (node.op == Op::Next || node.op == Op::Previous) return iterators.step(node, iterator, *extent, key);
-    if (node.op == Op::Extract) staleness.extract(container, key);
+    // Some hash tables leave a tombstone, from which an iterator can still be stepped.
+    const ir::Type &edited = *container.place->layout->type;
+    if (node.op == Op::Extract || (!edited.ordered && edited.stability != ir::Stability::Standard))
+      staleness.extract(container, key);
     TermList after;
     if (node.type->kind == ir::Kind::Iterator)
       after = isSequence ? extents.iteratorTo(container, key[0],

@@ -100,7 +100,7 @@ void Staleness::extract(const Address &container, TermSpan key) {
   // On delivery, the use of such a pointer already counts as a failure.
   if (!mindsUndefined())
     markElement(container, key, terms.truth(true),
-                "a use of a reference or iterator to an element that has moved to another container");
+                "a use of a reference or iterator to an element that has left its container");
 }
 
 void Staleness::append(const Address &sequence) {
