@@ -1,7 +1,7 @@
 // Describes a class from outside `std` in the terms of the standard class whose models it shares.
 #pragma once
 
-#include "frontend/parse/ThirdPartyClasses.h"
+#include "frontend/lower/LibraryType.h"
 
 namespace crdt::frontend {
 

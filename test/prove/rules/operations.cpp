@@ -231,5 +231,5 @@ struct AfterAMerge {
     return value == 0 ? 0 : only;
   }
 };
-// expect: Sends<AfterAMerge> ec=unknown:"open unsupported () *moved to another container"
+// expect: Sends<AfterAMerge> ec=unknown:"open unsupported () *left its container"
 template struct Sends<AfterAMerge>;
