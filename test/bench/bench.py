@@ -150,7 +150,7 @@ class Benchmark:
 
     def project(self) -> None:
         folder = self.scratch / "project"
-        project = generate.project(folder, EXAMPLES / "catalogue", self.options.compiler, self.flags)
+        project = generate.project(folder, self.options.compiler, self.flags)
         command = [
             self.options.tool,
             "-p",
@@ -160,9 +160,14 @@ class Benchmark:
             f"--cache-dir={folder}/cache",
         ]
         step = 1 if self.options.parse_all else 10
-        plain = total((self.parse(source, project.flags) for source in project.plain[::step]), step)
+
+        def compiled(sources: list[Path]) -> Cost:
+            sample = sources[::step]
+            return total((self.parse(source, project.flags) for source in sample), len(sources) / len(sample))
+
+        plain = compiled(project.plain)
         cold = run(command)
-        with_crdts = total((self.parse(source, project.flags) for source in project.with_crdts[::step]), step)
+        with_crdts = compiled(project.with_crdts)
         unchanged = run(command)
         if verdicts(unchanged) != verdicts(cold):
             raise SystemExit("the cache changed the project's verdicts")

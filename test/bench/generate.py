@@ -1,23 +1,71 @@
 """Writes the benchmark's synthetic inputs."""
 
 import json
-import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
 FILES, FILES_WITH_CRDTS = 500, 50
 
-CRDT_HEADERS = [
-    "op/add_wins_set.cpp",
-    "op/lww_map.cpp",
-    "op/shopping_cart.cpp",
-    "op/rga_text.cpp",
-    "state/pn_counter.h",
-    "state/lww_register.h",
-    "state/orswot.h",
-    "state/two_phase_set.h",
-    "delta/add_wins_set.cpp",
-    "delta/g_counter.h",
+CLASSES = 10
+
+CLASS_HEADER = """#pragma once
+#include <crdt/annotations.h>
+#include <map>
+#include <set>
+#include <string>
+
+class CRDT_TYPE(ec) Replicated{number} {{
+public:
+  explicit Replicated{number}(CRDT_REPLICA_ID int self);
+  CRDT_UPDATE void change(const std::string &text);
+  CRDT_MERGE void merge(const Replicated{number} &other);
+  CRDT_QUERY long read(const std::string &text) const;
+
+private:
+  int self_;
+  {fields}
+}};
+"""
+
+CLASS_SOURCE = """#include "replicated{number}.h"
+#include "larger.h"
+
+#include <algorithm>
+#include <tuple>
+
+Replicated{number}::Replicated{number}(int self) : self_(self) {{}}
+void Replicated{number}::change(const std::string &text) {{ {change} }}
+void Replicated{number}::merge(const Replicated{number} &other) {{ {merge} }}
+long Replicated{number}::read(const std::string &text) const {{ {read} }}
+"""
+
+# A counter, a set, a map of versions and a register.
+DESIGNS = [
+    {
+        "fields": "std::map<int, long> counts_;",
+        "change": "counts_[self_] += text.empty() ? 1 : 2;",
+        "merge": "for (const auto &[id, count] : other.counts_) counts_[id] = larger(counts_[id], count);",
+        "read": "long sum = text.empty(); for (const auto &[id, count] : counts_) sum += count; return sum;",
+    },
+    {
+        "fields": "std::set<std::string> added_, removed_;",
+        "change": "if (added_.count(text)) removed_.insert(text); else added_.insert(text);",
+        "merge": "added_.insert(other.added_.begin(), other.added_.end()); "
+        "removed_.insert(other.removed_.begin(), other.removed_.end());",
+        "read": "return added_.count(text) && !removed_.count(text);",
+    },
+    {
+        "fields": "std::map<std::string, long> versions_;",
+        "change": "++versions_[text];",
+        "merge": "for (const auto &[key, n] : other.versions_) versions_[key] = larger(versions_[key], n);",
+        "read": "const auto at = versions_.find(text); return at == versions_.end() ? 0 : at->second;",
+    },
+    {
+        "fields": "std::pair<long, int> stamp_; std::string value_;",
+        "change": "stamp_ = {stamp_.first + 1, self_}; value_ = text;",
+        "merge": "if (stamp_ < other.stamp_) { stamp_ = other.stamp_; value_ = other.value_; }",
+        "read": "return value_ == text;",
+    },
 ]
 
 SHARED_HEADER = """#pragma once
@@ -54,23 +102,29 @@ class Project:
     with_crdts: list[Path]
 
 
-def project(folder: Path, catalogue: Path, compiler: str, flags: list[str]) -> Project:
-    """Every tenth file includes all ten CRDT headers."""
+def project(folder: Path, compiler: str, flags: list[str]) -> Project:
+    """Every tenth file includes all ten classes. Each class has its bodies in a file of its own, and half of
+    those call a helper in a further file."""
     include, sources = folder / "include", folder / "src"
-    shutil.copytree(catalogue, include)
+    include.mkdir(parents=True)
+    sources.mkdir()
     (include / "record.h").write_text(SHARED_HEADER)
-    headers = [Path(name).with_suffix(".h") for name in CRDT_HEADERS]
-    for name, header in zip(CRDT_HEADERS, headers):
-        (include / name).rename(include / header)
+    (include / "larger.h").write_text("long larger(long left, long right);\n")
+    texts = ['#include "larger.h"\nlong larger(long a, long b) { return a < b ? b : a; }\n']
+    for number in range(CLASSES):
+        design = DESIGNS[number % len(DESIGNS)]
+        (include / f"replicated{number}.h").write_text(CLASS_HEADER.format(number=number, **design))
+        texts.append(CLASS_SOURCE.format(number=number, **design))
+    includes = "".join(f'#include "replicated{number}.h"\n' for number in range(CLASSES))
 
     result = Project(folder / "build", [*flags, f"-I{include}"], [], [])
-    sources.mkdir()
     for number in range(FILES):
         uses_crdts = number % (FILES // FILES_WITH_CRDTS) == 0
-        includes = "".join(f'#include "{header}"\n' for header in headers) if uses_crdts else ""
+        has_bodies = not uses_crdts and bool(texts)
         source = sources / f"unit{number}.cpp"
-        source.write_text(includes + UNIT.format(number=number))
-        (result.with_crdts if uses_crdts else result.plain).append(source)
+        start = includes if uses_crdts else texts.pop() if has_bodies else ""
+        source.write_text(start + UNIT.format(number=number))
+        (result.with_crdts if uses_crdts or has_bodies else result.plain).append(source)
 
     result.build.mkdir()
     database = [

@@ -325,12 +325,10 @@ const clang::VarDecl *ParsedFile::define(const clang::VarDecl &variable) {
   return defineHere(variable);
 }
 
-void ParsedFile::parseSource(const std::vector<std::string> &headers, llvm::ArrayRef<clang::Token> tokens) {
+void ParsedFile::parseSource(const std::string &includes, llvm::ArrayRef<clang::Token> tokens) {
   // The first file may be built without these, and they change the meaning of no code that compiles.
   clang::LangOptions &language = compiler_.getLangOpts();
   language.Exceptions = language.CXXExceptions = language.RTTI = true;
-  std::string includes;
-  for (const std::string &header : headers) includes += "#include <" + header + ">\n";
   clang::SourceManager &manager = compiler_.getSourceManager();
   withAccessChecks(true, [&] {
     parseFile(manager.createFileID(llvm::MemoryBuffer::getMemBufferCopy(includes), clang::SrcMgr::C_User, 0,

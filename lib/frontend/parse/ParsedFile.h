@@ -62,8 +62,8 @@ public:
   void declare(const std::string &text);
   /// Likewise, for whole lines of C++. Locations name them as lines of the file at `path`.
   void declareAs(const std::string &text, const std::string &path);
-  /// Includes the headers, and then parses tokens that need no preprocessing.
-  void parseSource(const std::vector<std::string> &headers, llvm::ArrayRef<clang::Token> tokens);
+  /// Parses `includes`, which are directives, and then tokens that need no preprocessing.
+  void parseSource(const std::string &includes, llvm::ArrayRef<clang::Token> tokens);
   /// The type that `text` names in `scope`, or null. Within a class template's instance, the template's
   /// parameters stand for their arguments.
   clang::QualType parseType(const Word &text, const clang::DeclContext &scope);

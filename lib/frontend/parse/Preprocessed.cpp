@@ -46,16 +46,15 @@ private:
 
 class InclusionRecorder : public clang::PPCallbacks {
 public:
-  InclusionRecorder(const clang::SourceManager &sources, PreprocessedSource &result)
-      : sources_(sources), result_(result) {}
+  InclusionRecorder(const clang::Preprocessor &preprocessor, PreprocessedSource &result)
+      : sources_(preprocessor.getSourceManager()), language_(preprocessor.getLangOpts()), result_(result) {}
 
   void InclusionDirective(clang::SourceLocation hash, const clang::Token &, llvm::StringRef name, bool,
                           clang::CharSourceRange, clang::OptionalFileEntryRef file, llvm::StringRef,
                           llvm::StringRef, const clang::Module *, bool,
                           clang::SrcMgr::CharacteristicKind kind) override {
-    if (file && isToolchainFile(file->getName(), kind) && !isOfToolchain(sources_.getFileID(hash)) &&
-        !llvm::is_contained(result_.toolchainHeaders, name))
-      result_.toolchainHeaders.push_back(name.str());
+    if (file && isToolchainFile(file->getName(), kind) && !isOfToolchain(sources_.getFileID(hash)))
+      result_.toolchainIncludes += std::exchange(macroLines_, {}) + "#include <" + name.str() + ">\n";
   }
 
   void FileChanged(clang::SourceLocation start, FileChangeReason reason, clang::SrcMgr::CharacteristicKind,
@@ -71,16 +70,41 @@ public:
       result_.files.insert(file);
   }
 
-  void MacroDefined(const clang::Token &name, const clang::MacroDirective *) override {
+  void MacroDefined(const clang::Token &name, const clang::MacroDirective *directive) override {
+    const clang::MacroInfo &macro = *directive->getMacroInfo();
+    if (noteOwnMacro(name)) {
+      const clang::SourceLocation last = macro.getDefinitionEndLoc();
+      const std::string_view text(sources_.getCharacterData(name.getLocation()),
+                                  sources_.getCharacterData(last) +
+                                      clang::Lexer::MeasureTokenLength(last, sources_, language_));
+      macroLines_ += fmt::format("#define {}\n", text);
+    }
     if (const clang::FileID file = sources_.getFileID(name.getLocation()); result_.files.contains(file))
       result_.macros[name.getIdentifierInfo()->getName().str()] = file;
+  }
+
+  void MacroUndefined(const clang::Token &name, const clang::MacroDefinition &,
+                      const clang::MacroDirective *) override {
+    if (noteOwnMacro(name)) macroLines_ += "#undef " + name.getIdentifierInfo()->getName().str() + "\n";
   }
 
   bool isOfToolchain(clang::FileID file) const { return file.isValid() && ofToolchain_.contains(file); }
 
 private:
+  /// Reserved names configure the standard library, which cannot change once a part of it has been read.
+  bool noteOwnMacro(const clang::Token &name) {
+    const llvm::StringRef word = name.getIdentifierInfo()->getName();
+    const bool isOwn =
+        !word.starts_with("_") && (result_.files.contains(sources_.getFileID(name.getLocation())) ||
+                                   sources_.isWrittenInCommandLineFile(name.getLocation()));
+    if (isOwn) result_.ownMacros.insert(word.str());
+    return isOwn;
+  }
+
   const clang::SourceManager &sources_;
+  const clang::LangOptions &language_;
   PreprocessedSource &result_;
+  std::string macroLines_; ///< Since the last #include of a toolchain's header.
   llvm::DenseSet<clang::FileID> ofToolchain_;
 };
 
@@ -227,7 +251,7 @@ PreprocessedSource SourcePreprocessor::preprocess(const SourceCommand &source) {
   clang::Preprocessor &preprocessor = compiler.getPreprocessor();
   preprocessor.getBuiltinInfo().initializeBuiltins(preprocessor.getIdentifierTable(), compiler.getLangOpts());
 
-  auto recorder = std::make_unique<InclusionRecorder>(sources, result);
+  auto recorder = std::make_unique<InclusionRecorder>(preprocessor, result);
   const auto add = [&, &inclusions = *recorder](clang::Token token) {
     if (inclusions.isOfToolchain(sources.getFileID(sources.getExpansionLoc(token.getLocation())))) return;
     if (!token.isAnnotation() && token.getIdentifierInfo())

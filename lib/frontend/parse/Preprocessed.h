@@ -27,8 +27,11 @@ struct PreprocessedSource {
   std::vector<clang::Token> tokens;
   std::vector<std::string_view> texts; ///< Of each token.
   TopLevel topLevel;
-  std::vector<std::string> toolchainHeaders;   ///< Those that the other files include, as they name them.
-  llvm::SetVector<clang::FileID> files;        ///< The others.
+  /// The #include lines for the toolchain's headers, among the #define and #undef lines that may configure
+  /// them.
+  std::string toolchainIncludes;
+  std::set<std::string> ownMacros;             ///< Those that such lines name.
+  llvm::SetVector<clang::FileID> files;        ///< Those that are not the toolchain's.
   std::vector<std::string> paths;              ///< Of all the files that were read.
   std::map<std::string, clang::FileID> macros; ///< Where those files define each of their macros.
   clang::LangStandard::Kind standard = clang::LangStandard::lang_unspecified;

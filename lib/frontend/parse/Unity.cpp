@@ -5,6 +5,7 @@
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclContextInternals.h>
 #include <clang/AST/DeclTemplate.h>
+#include <fmt/format.h>
 #include <llvm/ADT/StringSet.h>
 #include <llvm/Support/xxhash.h>
 
@@ -72,6 +73,19 @@ std::string nameInText(const clang::NamedDecl &declaration) {
   std::string name = declaration.getNameAsString();
   if (name == "operator()" || name == "operator[]") name.pop_back();
   return name;
+}
+
+/// The source's #include lines under its own macros. The first file's macros come back afterwards.
+std::string includesFor(const PreprocessedSource &source, const PreprocessedSource &first) {
+  if (source.toolchainIncludes.empty()) return "";
+  std::set<std::string> macros = first.ownMacros;
+  macros.insert(source.ownMacros.begin(), source.ownMacros.end());
+  std::string before, after;
+  for (const std::string &macro : macros) {
+    before += fmt::format("#pragma push_macro(\"{0}\")\n#undef {0}\n", macro);
+    after += fmt::format("#pragma pop_macro(\"{}\")\n", macro);
+  }
+  return before + source.toolchainIncludes + after;
 }
 
 } // namespace
@@ -260,7 +274,7 @@ bool Unity::add(const PreprocessedSource &source) {
     llvm::append_range(selection.texts, std::span(source.texts).subspan(piece.begin, size));
   }
   hideAllBut(selection);
-  parsedFile_.parseSource(source.toolchainHeaders, selection.tokens);
+  parsedFile_.parseSource(includesFor(source, *units_.front()), selection.tokens);
   const bool couldBeIncluded = !selection.differs && !feelsEarlierFiles(source) &&
                                source.standard == units_.front()->standard &&
                                source.macroAndPathFlags == units_.front()->macroAndPathFlags;

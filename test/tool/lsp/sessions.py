@@ -161,12 +161,14 @@ class Projects(Session):
         self.header.write_text(SPLIT)
         self.source.write_text(BODY % "+=")
         self.write_database()
-        client = self.start(capabilities={"workspace": {"didChangeWatchedFiles": {"dynamicRegistration": True}}})
+        watches = {"didChangeWatchedFiles": {"dynamicRegistration": True}}
+        client = self.start(capabilities={"workspace": watches})
         self.assertIn("cpp", json.dumps(client.wait_for(lambda message: "id" in message)["params"]))
         client.open(self.header, SPLIT)
         self.assertEqual(client.diagnostics(self.header), [])
         self.source.write_text(BODY % "=")
-        client.notify("workspace/didChangeWatchedFiles", {"changes": [{"uri": self.source.as_uri(), "type": 2}]})
+        change = {"uri": self.source.as_uri(), "type": 2}
+        client.notify("workspace/didChangeWatchedFiles", {"changes": [change]})
         self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-diverges"])
         client.open(self.source, "")
         self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-unknown"])
