@@ -1,6 +1,7 @@
 #include "frontend/parse/Preprocessed.h"
 
 #include <clang/Basic/TargetInfo.h>
+#include <clang/Basic/Version.h>
 #include <clang/Frontend/CompilerInstance.h>
 #include <clang/Lex/HeaderSearchOptions.h>
 #include <clang/Lex/Preprocessor.h>
@@ -19,14 +20,12 @@
 namespace crdt::frontend {
 namespace {
 
-bool isToolchainPath(llvm::StringRef path) {
-  return path.contains("/include/c++/") || path.starts_with("/usr/include/");
-}
-
+/// The compiler's driver gives the system's own folders the first kind.
 bool isToolchainFile(llvm::StringRef path, clang::SrcMgr::CharacteristicKind kind) {
   return kind == clang::SrcMgr::C_ExternCSystem ||
          (clang::SrcMgr::isSystem(kind) &&
-          (isToolchainPath(path) || path.contains("/c++/") || path.contains("/clang/")));
+          (path.contains("/c++/") || path.contains("/clang/" CLANG_VERSION_MAJOR_STRING "/include/") ||
+           path.contains("/crdt-check/clang/include/")));
 }
 
 class FirstError : public clang::DiagnosticConsumer {
@@ -63,8 +62,7 @@ public:
     const clang::FileID file = sources_.getFileID(start);
     if (const auto entry = sources_.getFileEntryRefForID(file))
       result_.paths.push_back(entry->getName().str());
-    if (isInToolchainHeader(sources_, start) ||
-        isOfToolchain(sources_.getFileID(sources_.getIncludeLoc(file))))
+    if (isInToolchainHeader(sources_, start))
       ofToolchain_.insert(file);
     else if (sources_.getFileEntryRefForID(file))
       result_.files.insert(file);
@@ -203,8 +201,14 @@ std::string_view textOf(const clang::Token &token) {
 } // namespace
 
 bool isInToolchainHeader(const clang::SourceManager &sources, clang::SourceLocation location) {
-  const clang::SourceLocation written = sources.getExpansionLoc(location);
-  return isToolchainFile(sources.getFilename(written), sources.getFileCharacteristic(written));
+  for (location = sources.getExpansionLoc(location); location.isValid();) {
+    // `#pragma GCC system_header` does not change the kind that this entry holds.
+    const clang::SrcMgr::FileInfo &file = sources.getSLocEntry(sources.getFileID(location)).getFile();
+    if (!clang::SrcMgr::isSystem(file.getFileCharacteristic())) return false;
+    if (isToolchainFile(file.getName(), file.getFileCharacteristic())) return true;
+    location = sources.getExpansionLoc(file.getIncludeLoc());
+  }
+  return false;
 }
 
 std::optional<llvm::ArrayRef<clang::dependency_directives_scan::Directive>>

@@ -316,6 +316,21 @@ class Crashes(Session):
         self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-diverges"])
 
 
+class SlowClasses(Session):
+    def test_a_divergence_is_shown_while_another_class_is_checked(self):
+        endless = """struct CRDT_TYPE(ec) Endless {
+          CRDT_OPERATION CRDT_EFFECTOR void offer(int bid) { best = bid > best && bid < 424242 ? bid : best; }
+          int best = 0;
+        };
+        """
+        client = Client(["env", "LD_PRELOAD=" + os.environ["FAULTS"], TOOL, "--lsp"])
+        self.addCleanup(self.stop, client)
+        client.open(self.header, BAD + endless)
+        self.assertEqual(codes(client.diagnostics(self.header)), ["crdt-diverges"])
+        client.process.kill()  # The solver never comes back from Endless.
+        client.wait()
+
+
 class Streams(Session):
     def test_it_recovers_from_bad_frames(self):
         client = self.start()
