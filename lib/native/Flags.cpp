@@ -89,8 +89,10 @@ std::vector<std::string> flagsForGlue(const BuildRecipe &recipe) {
 
 std::vector<std::string> flagsForObject(const CompileStep &step, const std::string &output) {
   std::vector<std::string> flags = meaningfulFlags(step);
-  flags.insert(flags.end(), {"-Dmain=crdtMainOf" + llvm::sys::path::stem(output).str(), "-x", "c++", "-c",
-                             step.file, "-o", output});
+  const bool isInC = step.file.ends_with(".c");
+  if (isInC) flags.emplace_back("-std=gnu17");
+  flags.insert(flags.end(), {"-Dmain=crdtMainOf" + llvm::sys::path::stem(output).str(), "-x",
+                             isInC ? "c" : "c++", "-c", step.file, "-o", output});
   return flags;
 }
 

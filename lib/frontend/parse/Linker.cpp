@@ -32,6 +32,8 @@ bool mayHaveRivals(const clang::ValueDecl &definition) {
 
 } // namespace
 
+bool isInC(const SourceCommand &source) { return source.file.ends_with(".c"); }
+
 Request requestAlone(const SourceCommand &source, const Request &first) {
   return {.file = source.file,
           .directory = source.directory,
@@ -103,6 +105,9 @@ bool Linker::link(const clang::ValueDecl &entity) {
   const Sources chosen = thoseDefining(symbol, listed);
   if (known && (!chosen.empty() || llvm::any_of(listed, std::bind_front(&Linker::isFirstFile, this))))
     return false;
+  // A file that the project does not build is no rival of those that it does.
+  if (known && isFirstFile({locate(*known).file}) && !request_.project->commandOf(request_.file))
+    return false;
   linkFrom(chosen, entity);
   if (request_.project && (known || !writtenDefinitionOf(entity)) &&
       !isInToolchainHeader(parsedFile_.sources(), entity.getLocation())) {
@@ -168,7 +173,7 @@ const std::map<std::string, DefinitionText> *Linker::definitionsAlone(const Sour
     parse(requestAlone(source, request_), alone,
           [&](ParsedFile &parsed) { entry->second = soleDefinitionsIn(parsed.context()); });
     addFilesOf(alone, readAlone_);
-    llvm::append_range(problems_, alone.problems);
+    if (!isInC(source)) llvm::append_range(problems_, alone.problems);
   }
   return entry->second ? &*entry->second : nullptr;
 }
@@ -195,7 +200,7 @@ void Linker::add(const SourceCommand &source) {
   if (!unity_) unity_.emplace(parsedFile_, first);
   ++parsed_;
   const std::vector<Problem> errors =
-      parsedFile_.attempt([&] { linked_.back().standsApart = !unity_->add(text); });
+      parsedFile_.attempt([&] { linked_.back().standsApart = !unity_->add(text) || isInC(source); });
   if (!errors.empty()) fail(errors.front());
 }
 

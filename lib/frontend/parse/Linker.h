@@ -63,6 +63,9 @@ private:
   std::optional<LinkFailure> failure_;
 };
 
+/// Such a file is read as C++, so its errors need not be the user's.
+bool isInC(const SourceCommand &source);
+
 /// A request to parse the source by itself, with the config and the unsaved text of `first`.
 Request requestAlone(const SourceCommand &source, const Request &first);
 

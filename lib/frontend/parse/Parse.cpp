@@ -147,8 +147,10 @@ bool planAround(const LinkFailure &failure, const Request &request, ParsePlan &p
   Translation alone;
   parse(requestAlone(failure.source, request), alone, [](ParsedFile &) {});
   addFilesOf(alone, failures);
-  llvm::append_range(failures.problems, alone.problems);
-  if (!alone.problems.empty()) return false;
+  if (!alone.problems.empty() && !isInC(failure.source)) {
+    llvm::append_range(failures.problems, alone.problems);
+    return false;
+  }
   if (!failure.newerStandard.empty() && plan.triedStandards.insert(failure.newerStandard).second) {
     plan.standard = failure.newerStandard;
     return true;

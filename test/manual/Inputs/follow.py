@@ -33,6 +33,7 @@ from excerpts import is_gap, refreshed, shows
 from pages import Block, Page
 
 HEADERS = "crdt/annotations.h algorithm cassert cmath map memory optional set string vector".split()
+NEEDS_PACKAGE = "adopting.md"  # test/tool/package/adopting.test installs the tool, and then names this page.
 COMMAND = re.compile(r"^\$ (?P<command>.*)\n(?P<shown>(?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
@@ -131,7 +132,7 @@ class Reader:
             output = self.run(f"crdt-check {name}")
             if str(self.last_status) != status or "no marked class" in output:
                 raise Fault(f"expected exit status {status}, and got {self.last_status}:\n{output}")
-        elif path.name != ".crdt-check.yaml":  # The tool finds a config file by itself.
+        elif path.name not in (".crdt-check.yaml", "CMakeLists.txt"):  # The tools find these by themselves.
             if not any(later.line > block.line and path.name in later.body for later in self.page.blocks()):
                 raise Fault(f"no later block uses {name}")
 
@@ -152,14 +153,15 @@ def edited(text: str, diff: str) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("pages", nargs="*", type=absolute, help="default: every page")
+    parser.add_argument("pages", nargs="*", type=absolute, help=f"default: every page but {NEEDS_PACKAGE}")
     parser.add_argument("--root", type=absolute, default=".", help="the source tree")
     parser.add_argument("--tool", type=absolute, default="build/bin/crdt-check")
     parser.add_argument("--scratch", type=absolute, default="build/manual")
     parser.add_argument("--update", action="store_true", help="rewrite the output that the pages show")
     options = parser.parse_args()
     patterns = ("README.md", "docs/*.md", "examples/**/*.md")
-    paths = options.pages or [path for pattern in patterns for path in sorted(options.root.glob(pattern))]
+    every = [path for pattern in patterns for path in sorted(options.root.glob(pattern))]
+    paths = options.pages or [path for path in every if path.name != NEEDS_PACKAGE]
     faults = 0
     for path in paths:
         for line, fault in Reader(Page(path), options).follow():
