@@ -35,7 +35,7 @@ crdt_folder(prove/rules USES prove/infer prove/life)
 crdt_folder(prove/models USES prove/rules)
 crdt_folder(prove/warnings USES prove/base)
 crdt_folder(prove/compose USES prove/rules)
-crdt_folder(prove USES prove/compose prove/models prove/warnings)
+crdt_folder(prove USES interpret prove/compose prove/models prove/warnings)
 
 crdt_folder(search USES interpret)
 crdt_folder(search/interpreted USES search)

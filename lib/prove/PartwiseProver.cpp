@@ -13,11 +13,8 @@ PartwiseProver::Reading &PartwiseProver::readingWith(const Memberships &membersh
   if (!memberships.empty() || wrapsUnsignedSums) {
     symbolic::Vocabulary::Settings settings = replicas.vocabulary.settings;
     settings.wrapsUnsignedSums = wrapsUnsignedSums;
-    for (const Membership membership : {Membership::ByValue, Membership::ByFirstField})
-      for (auto &[type, standIn] : standInsFor(plain.written.checked, membership))
-        if (const auto chosen = memberships.find(type);
-            chosen != memberships.end() && chosen->second == membership)
-          settings.standIns[type] = std::move(standIn);
+    for (const auto &[type, membership] : memberships)
+      settings.standIns[type] = setReadings.standIns(membership).at(type);
     reading.theory.emplace(plain.written.checked, replicas.terms, replicas.solver, std::move(settings),
                            plain.departures);
   }
@@ -55,10 +52,10 @@ std::optional<Proof> PartwiseProver::prove(const Discipline &discipline, GuessBr
 
   // Only the sequences of the parts that are still open are read in the next way.
   Memberships memberships;
-  for (const Membership membership : {Membership::ByValue, Membership::ByFirstField}) {
+  for (const Membership membership : symbolic::allMemberships) {
+    if (open.empty()) break;
     const Memberships before = memberships;
-    const symbolic::StandIns standIns = standInsFor(plain.written.checked, membership);
-    for (const ir::Type *type : llvm::make_first_range(standIns))
+    for (const ir::Type *type : llvm::make_first_range(setReadings.standIns(membership)))
       if (llvm::any_of(open, [&](const ir::Type *element) { return ir::sameLayout(element, type->element); }))
         memberships[type] = membership;
     if (memberships == before) continue;

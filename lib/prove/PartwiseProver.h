@@ -9,7 +9,8 @@ namespace crdt::prove {
 class PartwiseProver {
 public:
   /// `plain` reads sequences as sequences, and unsigned sums as unbounded.
-  explicit PartwiseProver(Theory &plain) : plain(plain) {}
+  PartwiseProver(Theory &plain, symbolic::SetReadings &setReadings)
+      : plain(plain), setReadings(setReadings) {}
 
   /// Runs some work on a budget of its own, and gives the proof that the work leaves in its argument.
   using Budgeted = llvm::function_ref<Proof(llvm::function_ref<void(Proof &)>)>;
@@ -29,6 +30,7 @@ private:
   Reading &readingWith(const Memberships &memberships, bool wrapsUnsignedSums);
 
   Theory &plain;
+  symbolic::SetReadings &setReadings;
   std::map<std::pair<Memberships, bool>, Reading> readings;
 };
 

@@ -1,6 +1,7 @@
 #include "prove/Prover.h"
 
 #include "limits/ThreadTime.h"
+#include "prove/ObservedOrders.h"
 #include "prove/PartwiseProver.h"
 #include "prove/warnings/Warnings.h"
 #include "symbolic/SummaryPrinter.h"
@@ -66,9 +67,8 @@ struct Prover::Parts {
   /// Null if the class has no sequence to read in that way.
   Theory *theory(const Departures &core, symbolic::Membership membership) {
     auto [entry, isNew] = readings[core].bySets.try_emplace(membership);
-    if (symbolic::StandIns standIns = isNew ? standInsFor(checked, membership) : symbolic::StandIns();
-        !standIns.empty())
-      entry->second.emplace(checked, terms, solver, settings(false, std::move(standIns)), core);
+    if (const symbolic::StandIns &standIns = setReadings.standIns(membership); isNew && !standIns.empty())
+      entry->second.emplace(checked, terms, solver, settings(false, standIns), core);
     return entry->second ? &*entry->second : nullptr;
   }
 
@@ -125,7 +125,7 @@ struct Prover::Parts {
   /// `plain`, because the others would only puzzle a user.
   Proof orBySets(Proof plain, const Departures &core, Effort effort,
                  llvm::function_ref<void(Theory &, Proof &)> work) {
-    for (const auto membership : {symbolic::Membership::ByValue, symbolic::Membership::ByFirstField}) {
+    for (const auto membership : symbolic::allMemberships) {
       if (plain.proved()) break;
       Proof other = prove(effort, [&](Proof &best) {
         if (Theory *sets = theory(core, membership)) work(*sets, best);
@@ -141,7 +141,7 @@ struct Prover::Parts {
     std::optional<Proof> byParts;
     withinLimits(effort, [&] {
       std::optional<PartwiseProver> &partwise = readings[core].partwise;
-      if (!partwise) partwise.emplace(theory(core));
+      if (!partwise) partwise.emplace(theory(core), setReadings);
       byParts = partwise->prove(discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Usual,
                                 invariant, [&](auto work) { return prove(effort, work); });
     });
@@ -168,6 +168,7 @@ struct Prover::Parts {
   const std::chrono::nanoseconds deadline = threadTime() + limits.timeForProofs();
   smt::Terms terms;
   smt::Solver solver;
+  symbolic::SetReadings setReadings{checked, observeOrders};
   std::map<Departures, Readings> readings;
   std::optional<Replicas> asWritten; ///< For write sets, which a core may not keep.
   bool isComposite = false;          ///< Whether some claim has been proved part by part.

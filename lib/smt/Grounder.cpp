@@ -99,7 +99,14 @@ void Grounder::discover(Term term) {
     values.front() = term;
     addLemma(forAll(TermSpan(values).drop_front(), open(term, 0, values)));
   }
-  if (term.is(Kind::Sum)) postponed.push_back(term);
+  if (term.is(Kind::Sum)) {
+    postponed.push_back(term);
+    // Whether there is an Nth decides which lemmas a count gets.
+    visit(term[0], [&](Term part) {
+      if (part.is(Kind::Nth) && part->freeVariables.empty()) scan(part, Both);
+      return part->highestLevel > 0;
+    });
+  }
   bits.note(term);
   if ((term.is(Kind::Equal) || term.is(Kind::AtMost)) && term->highestLevel > 0 && generation == 0)
     postponed.push_back(term[0] - term[1]);
@@ -140,7 +147,10 @@ void Grounder::describeNth(Term nth) {
   const Term total = countOf(rival, qualifies);
   const Term skipped = nth[2];
   const Term isThere = atMost(terms.number(0), skipped) && less(skipped, total);
-  addLemma(implies(isThere, open(nth, 0, picked)));
+  TermList reversed = rival;
+  llvm::append_range(reversed, picked);
+  const Term isFollowed = exists(rival, qualifies && open(nth, 1, reversed));
+  addLemma(implies(isThere, open(nth, 0, picked) && equal(isFollowed, less(skipped + 1, total))));
   compareSizes({rival, qualifies && implies(isThere, open(nth, 1, contest)), ite(isThere, skipped, total)});
 }
 
@@ -262,8 +272,12 @@ void Grounder::match(const Universal &universal, const TermList &binding, std::v
       for (auto [variable, offset, argument] : llvm::zip(pattern.variables, pattern.offsets, place)) {
         if (variable < 0 || wider[variable].isSet()) continue;
         wider[variable] = offset.isSet() ? argument - offset : argument;
-        if (!seen.contains(wider[variable]))
-          shifted.try_emplace(wider[variable], seen.lookup(argument).generation);
+        if (!offset.isSet()) continue;
+        // Each instance at a shifted place makes places that are shifted further, so only the first ones
+        // count.
+        const unsigned age = seen.lookup(argument).generation == 0 ? 0 : lastGeneration;
+        unsigned &known = shifted.try_emplace(wider[variable], age).first->second;
+        known = std::min(known, age);
       }
       if (wider[next].isSet()) match(universal, wider, found);
     }
@@ -284,9 +298,13 @@ std::vector<Grounder::Instance> Grounder::pendingInstances() {
     std::set<std::vector<unsigned>> listed;
     for (TermList &binding : found) {
       unsigned latest = 0;
-      for (Term value : binding)
-        latest =
-            std::max(latest, seen.contains(value) ? seen.lookup(value).generation : shifted.lookup(value));
+      for (Term value : binding) {
+        unsigned age = seen.lookup(value).generation;
+        if (value.is(Kind::Add) && age > 0 && !shifted.empty()) age = lastGeneration;
+        if (const auto made = shifted.find(value); made != shifted.end())
+          age = seen.contains(value) ? std::min(age, made->second) : made->second;
+        latest = std::max(latest, age);
+      }
       if (latest < lastGeneration && !universal.done.contains(idsOf(binding)) &&
           listed.insert(idsOf(binding)).second)
         byGeneration[latest].push_back({index, std::move(binding), latest + 1});

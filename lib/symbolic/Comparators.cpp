@@ -37,6 +37,18 @@ void findPayload(const Layout &key, Term relation, KeyOrder &order) {
   }
 }
 
+/// A total order of which nothing else is known. It stands for one whose formula has quantifiers, as that of
+/// a loop over two paths has, and which would burden every proof.
+Term someTotalOrder(smt::Terms &terms, TermSpan first, TermSpan second) {
+  const smt::Symbol &rank = terms.symbol("rank", smt::Sort::Int);
+  const auto ranked = [&](TermSpan code) {
+    TermList all{terms.apply(rank, code)};
+    llvm::append_range(all, code);
+    return all;
+  };
+  return terms.less(ranked(first), ranked(second));
+}
+
 KeyOrder findKeyOrder(Vocabulary &vocabulary, const ir::Type &map) {
   smt::Terms &terms = vocabulary.terms;
   const Layout &key = vocabulary.layouts.of(map.key);
@@ -69,6 +81,13 @@ KeyOrder findKeyOrder(Vocabulary &vocabulary, const ir::Type &map) {
     order.equivalent = relation;
   }
   if (always(equal(order.equivalent, terms.equal(a, b)))) order.equivalent = {};
+  // A container within a key has one code for each value, which the solver does not know.
+  if (order.usable && order.equivalent.isSet() && key.height > 0 &&
+      always(equal(order.equivalent, vocabulary.layouts.same(key, vocabulary.layouts.decode(key, a),
+                                                             vocabulary.layouts.decode(key, b)))))
+    order.equivalent = {};
+  if (order.usable && map.ordered && !order.equivalent.isSet() && relation->highestLevel > 0)
+    order.less = someTotalOrder(terms, a, b);
   return order;
 }
 

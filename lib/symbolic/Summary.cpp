@@ -138,7 +138,10 @@ TermList Summaries::exportValue(Evaluator &evaluator, const Place &root, const i
   for (auto [index, leaf] : llvm::enumerate(root.layout->leaves)) {
     if (leaf.role == Leaf::Role::Sparse && isKept && leaves[index] != leaf.zero)
       forgetSparse(*root.layout, leaves, index - 2, site.position);
-    if (leaf.role == Leaf::Role::Sorted) {
+    if (leaf.role == Leaf::Role::Unsettled)
+      evaluator.hazards.unsupported(site, unsettledSequence,
+                                    smt::exists(leaf.parameters, std::exchange(leaves[index], leaf.zero)));
+    if (leaf.role == Leaf::Role::Sorted && !leaf.type->ordered) {
       const Term hasOrder =
           smt::exists(root.layout->leaves[index - 1].parameters, leaves[index - 1] && !leaves[index]);
       if (isAnswer) evaluator.hazards.unsupported(site, "the order of a sequence in an answer", hasOrder);

@@ -25,6 +25,7 @@ const char *wordsFor(ClosedForm form) {
   case ClosedForm::Sum: return "a sum over the iterations";
   case ClosedForm::LastWritten: return "the value of the last iteration that writes it";
   case ClosedForm::Best: return "the value of the best iteration";
+  case ClosedForm::BestFew: return "the best few of the keys that iterations add";
   case ClosedForm::Appended: return "iterations append to it";
   case ClosedForm::InStep: return "moves in step with the loop";
   case ClosedForm::Invariants: return "some value that keeps the loop's invariants";
@@ -40,6 +41,7 @@ std::string wordsFor(LoopDriver driver, llvm::ArrayRef<std::string> drivenBy) {
   case LoopDriver::SideBySide: return fmt::format("walks {} side by side", fmt::join(drivenBy, " and "));
   case LoopDriver::Counter: return "counts with " + drivenBy[0];
   case LoopDriver::Measure: return "runs until a set can shrink no more";
+  case LoopDriver::Trimming: return "erases from one end until the size is within a bound";
   case LoopDriver::Approximated: return "has nothing to drive it, so all that it changes is unknown";
   case LoopDriver::Unrolled: return "has nothing to drive it, so only its first iterations are followed";
   }

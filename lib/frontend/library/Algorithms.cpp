@@ -1,6 +1,6 @@
 // The algorithms that only read their ranges, in std and in std::ranges.
 #include "frontend/library/Effects.h"
-#include "frontend/library/Ranges.h"
+#include "frontend/library/Restatements.h"
 
 namespace crdt::frontend {
 
@@ -187,9 +187,8 @@ Code choice(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 /// Halves the range as libstdc++ and libc++ do, so the result is theirs even for an unsorted range.
-Object bisect(ObjectBuilder &b, OrderArguments &order, llvm::function_ref<Code(const Object &)> isBefore) {
-  Object first = order.begin(order.within);
-  Code length = b.spill(distanceOf(b, first, order.end(order.within)));
+void halve(ObjectBuilder &b, const Object &first, const Object &last, ElementTest isBefore) {
+  Code length = b.spill(distanceOf(b, first, last));
   b.loop([&](unsigned done) {
     b.exitIf(b.isZero(b.load(length)), done);
     Code half = b.hold(b.arithmetic(ir::Op::Divide, b.load(length), b.integer(b.types.difference(), 2)));
@@ -200,9 +199,15 @@ Object bisect(ObjectBuilder &b, OrderArguments &order, llvm::function_ref<Code(c
       b.assign(first, middle);
       b.store(length, b.arithmetic(ir::Op::Subtract, b.load(length), b.plus(half, 1)));
     };
-    b.when(isBefore(order.project(order.within, dereference(b, middle))), goRight,
-           [&] { b.store(length, half); });
+    b.when(isBefore(dereference(b, middle)), goRight, [&] { b.store(length, half); });
   });
+}
+
+Object bisect(ObjectBuilder &b, OrderArguments &order, ElementTest isBefore) {
+  Object first = order.begin(order.within), last = order.end(order.within);
+  auto test = [&](const Object &element) { return isBefore(order.project(order.within, element)); };
+  restateSearch(b, first, last, test, [&] { halve(b, first, last, test); });
+  first.origin = nullptr;
   return first;
 }
 

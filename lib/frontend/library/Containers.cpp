@@ -1,6 +1,6 @@
 // What sets, maps, sequences and strings have in common.
 #include "frontend/library/Effects.h"
-#include "frontend/library/Ranges.h"
+#include "frontend/library/Restatements.h"
 #include "frontend/lower/Links.h"
 
 #include <clang/AST/DeclCXX.h>
@@ -135,12 +135,14 @@ Code eraseIterators(ObjectBuilder &b, const LibraryCall &call) {
     });
     return b.load(cursor);
   }
-  Code count = b.hold(distanceOf(b, call[1], call[2]));
-  b.undefinedIf(b.less(count, b.integer(count->type, 0)), "a range that ends before it begins");
-  // A deque keeps its other iterators only if it loses elements from an end.
-  Code isTail = b.hold(b.isEnd(b.read(call[2])));
-  repeat(b, count, [&] {
-    b.store(cursor, eraseAt(b, b.select(isTail, b.previous(b.end(call[0].pointer)), b.load(cursor))));
+  restateErasure(b, call[0].pointer, cursor, call[2].pointer, [&] {
+    Code count = b.hold(distanceOf(b, call[1], call[2]));
+    b.undefinedIf(b.less(count, b.integer(count->type, 0)), "a range that ends before it begins");
+    // A deque keeps its other iterators only if it loses elements from an end.
+    Code isTail = b.hold(b.isEnd(b.read(call[2])));
+    repeat(b, count, [&] {
+      b.store(cursor, eraseAt(b, b.select(isTail, b.previous(b.end(call[0].pointer)), b.load(cursor))));
+    });
   });
   return b.load(cursor);
 }

@@ -1,6 +1,6 @@
 #include "frontend/library/Idioms.h"
 
-#include "frontend/library/Ranges.h"
+#include "frontend/library/Restatements.h"
 #include "frontend/lower/Declarations.h"
 
 #include <clang/AST/ASTContext.h>
@@ -39,21 +39,140 @@ bool namesAnObject(const Expr *expression) {
          llvm::all_of(call->arguments(), namesAnObject);
 }
 
+bool isSameObject(const ASTContext &ast, const Expr *first, const Expr *second) {
+  llvm::FoldingSetNodeID mine, theirs;
+  first->IgnoreParenImpCasts()->Profile(mine, ast, true);
+  second->IgnoreParenImpCasts()->Profile(theirs, ast, true);
+  return mine == theirs;
+}
+
 /// Whether `edge` is `container.name()` or `std::name(container)`.
 bool isEdgeOf(const ASTContext &ast, const Expr *edge, llvm::ArrayRef<llvm::StringRef> names,
               const Expr *container) {
   const CallExpr *call = asLibraryCall(edge, names);
   if (!call) return false;
   const auto *member = dyn_cast<CXXMemberCallExpr>(call);
-  llvm::FoldingSetNodeID mine, theirs;
-  (member ? member->getImplicitObjectArgument() : call->getArg(0))
-      ->IgnoreParenImpCasts()
-      ->Profile(mine, ast, true);
-  container->IgnoreParenImpCasts()->Profile(theirs, ast, true);
-  return mine == theirs;
+  return isSameObject(ast, member ? member->getImplicitObjectArgument() : call->getArg(0), container);
+}
+
+const CXXOperatorCallExpr *asLibraryOperator(const Expr *expression, OverloadedOperatorKind kind,
+                                             unsigned operands) {
+  const auto *call = dyn_cast<CXXOperatorCallExpr>(expression->IgnoreImplicit()->IgnoreParenImpCasts());
+  const bool matches = call && call->getOperator() == kind && call->getNumArgs() == operands &&
+                       call->getDirectCallee() && isLibrary(*call->getDirectCallee());
+  return matches ? call : nullptr;
+}
+
+bool makesCall(Code code) { return code->op == ir::Op::Call || llvm::any_of(code->operands, makesCall); }
+
+bool isOne(const Expr *expression) {
+  const auto *literal = dyn_cast<IntegerLiteral>(expression->IgnoreParenImpCasts());
+  return literal && literal->getValue() == 1;
+}
+
+/// Whether `iterator` is `c.end() - 1` or `std::prev(c.end())`.
+bool isAtLast(const ASTContext &ast, const Expr *iterator, const Expr *container) {
+  if (const auto *minus = asLibraryOperator(iterator, OO_Minus, 2))
+    return isOne(minus->getArg(1)) && isEdgeOf(ast, minus->getArg(0), {"end"}, container);
+  const CallExpr *step = asLibraryCall(iterator, {"prev"});
+  return step && (step->getNumArgs() == 1 || isa<CXXDefaultArgExpr>(step->getArg(1))) &&
+         isEdgeOf(ast, step->getArg(0), {"end"}, container);
+}
+
+/// Whether `element` is `c.back()`, perhaps moved from.
+bool isLast(const ASTContext &ast, const Expr *element, const Expr *container) {
+  if (const CallExpr *moved = asLibraryCall(element, {"move"}); moved && moved->getNumArgs() == 1)
+    element = moved->getArg(0);
+  return isEdgeOf(ast, element, {"back"}, container);
+}
+
+/// The place into which a statement puts the last element of a container: `c[index]` or `*iterator`.
+struct Hole {
+  const Expr *index = nullptr, *iterator = nullptr;
+};
+
+const Expr *asVariable(const Expr *expression) {
+  expression = expression->IgnoreImplicit()->IgnoreParenImpCasts();
+  if (const auto *copy = dyn_cast<CXXConstructExpr>(expression);
+      copy && copy->getNumArgs() == 1 && copy->getConstructor()->isCopyConstructor())
+    return asVariable(copy->getArg(0));
+  return isa<DeclRefExpr>(expression) ? expression : nullptr;
+}
+
+Hole holeAt(const ASTContext &ast, const Expr *element, const Expr *container) {
+  if (const auto *subscript = asLibraryOperator(element, OO_Subscript, 2))
+    return {isSameObject(ast, subscript->getArg(0), container) ? asVariable(subscript->getArg(1)) : nullptr};
+  const auto *target = asLibraryOperator(element, OO_Star, 1);
+  return {nullptr, target ? asVariable(target->getArg(0)) : nullptr};
+}
+
+Hole holeFilledBy(const ASTContext &ast, const Expr *statement, const Expr *container) {
+  statement = statement->IgnoreImplicit();
+  std::vector<const Expr *> sides;
+  if (const auto *assignment = dyn_cast<BinaryOperator>(statement);
+      assignment && assignment->getOpcode() == BO_Assign)
+    sides = {assignment->getLHS(), assignment->getRHS()};
+  if (const auto *assignment = dyn_cast<CXXOperatorCallExpr>(statement);
+      assignment && assignment->getOperator() == OO_Equal)
+    sides = {assignment->getArg(0), assignment->getArg(1)};
+  if (const CallExpr *swap = asLibraryCall(statement, {"swap", "iter_swap"});
+      swap && swap->getNumArgs() == 2) {
+    sides = {swap->getArg(0), swap->getArg(1)};
+    if (swap->getDirectCallee()->getName() == "iter_swap")
+      return {nullptr, isAtLast(ast, sides[1], container) ? asVariable(sides[0]) : nullptr};
+    if (isLast(ast, sides[0], container)) std::swap(sides[0], sides[1]);
+  }
+  return !sides.empty() && isLast(ast, sides[1], container) ? holeAt(ast, sides[0], container) : Hole();
 }
 
 } // namespace
+
+Code lowerSwapAndPop(ObjectBuilder &b, LibraryCallLowering &libraryCalls, const Stmt &first,
+                     const Stmt &second, llvm::ArrayRef<Code> lowered) {
+  const auto *pop = dyn_cast<CXXMemberCallExpr>(&second);
+  if (!pop || !asLibraryCall(pop, {"pop_back"})) return nullptr;
+  const Expr *receiver = pop->getImplicitObjectArgument();
+  if (!llvm::is_contained({"vector", "deque"}, classify(receiver->getType()).name) ||
+      !namesAnObject(receiver))
+    return nullptr;
+
+  // The move may be left out where the hole is the last element.
+  const Stmt *move = &first;
+  const auto *guard = dyn_cast<IfStmt>(move);
+  if (guard && (guard->getElse() || guard->getInit() || guard->getConditionVariable())) return nullptr;
+  if (guard) move = guard->getThen();
+  if (const auto *braces = dyn_cast<CompoundStmt>(move); braces && braces->size() == 1)
+    move = braces->body_front();
+  const Hole hole = isa<Expr>(move) ? holeFilledBy(b.context.ast, cast<Expr>(move), receiver) : Hole();
+  const QualType element = elementType(b, receiver->getType());
+  if ((!hole.index && !hole.iterator) || makesCall(lowered.front()) ||
+      !b.context.traits.copiesPlainly(element) || !b.context.traits.assignsPlainly(element))
+    return nullptr;
+
+  return b.block([&] {
+    const Code container = libraryCalls.libraryOperand(receiver).pointer;
+    restate(
+        b, ir::Restatement::AsUnorderedSet, container,
+        [&] {
+          for (const Code statement : lowered) b.emit(statement);
+        },
+        [&] {
+          const Code moves =
+              guard ? b.hold(b.test(libraryCalls.libraryOperand(guard->getCond()))) : b.boolean(true);
+          const Object given = libraryCalls.libraryOperand(hole.index ? hole.index : hole.iterator);
+          const Code place = b.hold(
+              hole.index ? b.iteratorAt(container, b.coerce(b.read(given), b.types.size())) : b.read(given));
+          b.refuseIf(
+              b.either(b.negate(b.equal(b.container(place), container)), [&] { return b.isEnd(place); }),
+              "a move of the last element to outside its sequence");
+          b.refuseIf(b.both(b.negate(moves), [&] { return b.negate(b.isEnd(b.next(place))); }),
+                     "a removal by a move of the last element that may be left out");
+          restate(b, ir::Restatement::Shuffle, container, [] {}, [] {});
+          if (hole.index || given.type.isConstQualified()) return b.erase(place);
+          b.store(given.pointer, eraseAt(b, place));
+        });
+  });
+}
 
 Code lowerEraseRemove(ObjectBuilder &b, LibraryCallLowering &libraryCalls, const CallExpr &invocation,
                       const Expr *receiver) {

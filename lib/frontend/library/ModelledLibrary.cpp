@@ -31,6 +31,10 @@ class ModelledLibrary final : public StandardLibrary {
              const clang::Expr *receiver) const override {
     return lowerEraseRemove(b, libraryCalls, invocation, receiver);
   }
+  Code idiom(ObjectBuilder &b, LibraryCallLowering &libraryCalls, const clang::Stmt &first,
+             const clang::Stmt &second, llvm::ArrayRef<Code> lowered) const override {
+    return lowerSwapAndPop(b, libraryCalls, first, second, lowered);
+  }
   void forEach(ObjectBuilder &b, const Object &range, ElementVisitor visit) const override {
     frontend::forEach(b, range, visit);
   }

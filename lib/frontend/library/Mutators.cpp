@@ -1,6 +1,6 @@
 // The algorithms that write, and those on sorted ranges.
 #include "frontend/library/Effects.h"
-#include "frontend/library/Ranges.h"
+#include "frontend/library/Restatements.h"
 
 namespace crdt::frontend {
 namespace mutators {
@@ -118,13 +118,29 @@ Code compact(ObjectBuilder &b, const LibraryCall &call) {
   if (sought && call.name != "remove" && changesWhenCalled(b, sought->type))
     b.refuse("a call of 'std::" + call.name + "' with a function that may change itself");
   Object cursor = arguments.begin(range), last = arguments.end(range);
-  Object output = compactRange(b, cursor, last, [&](const Object &element, const Object &previous) {
-    if (call.name != "unique") return isPicked(b, call, range, sought.value_or(element), element);
-    return b.both(b.negate(samePlace(b, previous, cursor)), [&] {
-      Object kept = arguments.project(range, dereference(b, previous));
-      return arguments.related(sought, BO_EQ, kept, arguments.project(range, element));
+  auto isSought = [&](const Object &element) {
+    return isPicked(b, call, range, sought.value_or(element), element);
+  };
+  auto areAlike = [&](const Object &earlier, const Object &later) {
+    Object kept = arguments.project(range, earlier);
+    return arguments.related(sought, BO_EQ, kept, arguments.project(range, later));
+  };
+  auto compacted = [&] {
+    return compactRange(b, cursor, last, [&](const Object &element, const Object &previous) {
+      if (call.name != "unique") return isSought(element);
+      return b.both(b.negate(samePlace(b, previous, cursor)),
+                    [&] { return areAlike(dereference(b, previous), element); });
     });
-  });
+  };
+  Code whole = arguments.container(range);
+  clang::QualType type = whole ? arguments.valueType(range) : clang::QualType();
+  bool isRestated = whole && b.context.traits.assignsPlainly(type);
+  Object output = isRestated ? b.keep(b.zero(b.target(cursor.pointer)), cursor.type).lvalue() : compacted();
+  auto exact = [&] { b.store(output.pointer, b.read(compacted())); };
+  if (isRestated && call.name == "unique")
+    restateUnique(b, whole, type, areAlike, output.pointer, exact);
+  else if (isRestated)
+    restateRemoval(b, whole, type, isSought, output.pointer, exact);
   return call.inRanges ? b.tupleOf({b.read(output), b.read(last)}) : b.read(output);
 }
 

@@ -1,6 +1,6 @@
 // vector, deque, list, array, initializer_list, and the adaptors queue, stack and priority_queue.
 #include "frontend/library/Effects.h"
-#include "frontend/library/Ranges.h"
+#include "frontend/library/Restatements.h"
 #include "frontend/lower/Links.h"
 
 namespace crdt::frontend {
@@ -146,13 +146,16 @@ Code at(ObjectBuilder &b, const LibraryCall &call) {
 
 Code resize(ObjectBuilder &b, const LibraryCall &call) {
   Code container = call[0].pointer;
-  b.loop([&](unsigned done) {
-    b.exitIf(b.lessEqual(b.size(container), sizeOf(b, call[1])), done);
-    b.erase(lastOf(b, call[0]));
-  });
-  b.loop([&](unsigned done) {
-    b.exitIf(b.lessEqual(sizeOf(b, call[1]), b.size(container)), done);
-    b.emit(emplaceAt(b, call[0], b.end(container), call.from(2)));
+  Code size = b.hold(sizeOf(b, call[1]));
+  restateResize(b, container, size, [&] {
+    b.loop([&](unsigned done) {
+      b.exitIf(b.lessEqual(b.size(container), size), done);
+      b.erase(lastOf(b, call[0]));
+    });
+    b.loop([&](unsigned done) {
+      b.exitIf(b.lessEqual(size, b.size(container)), done);
+      b.emit(emplaceAt(b, call[0], b.end(container), call.from(2)));
+    });
   });
   return b.unit();
 }

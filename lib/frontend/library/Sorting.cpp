@@ -1,6 +1,6 @@
 // sort and stable_sort.
 #include "frontend/library/Effects.h"
-#include "frontend/library/Ranges.h"
+#include "frontend/library/Restatements.h"
 #include "frontend/lower/Links.h"
 
 #include <clang/AST/DeclCXX.h>
@@ -16,14 +16,19 @@ constexpr const char *doubt = "a sort whose comparator may leave the order open"
 /// libstdc++'s `sort` is an insertion sort up to this length.
 constexpr int longestInsertionSort = 16;
 
+Code ordersBefore(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &range,
+                  const std::optional<Object> &comparator, const Object &left, const Object &right) {
+  return b.compute([&] {
+    Object key = arguments.project(range, left.lvalue());
+    return arguments.related(comparator, BO_LT, key, arguments.project(range, right.lvalue()));
+  });
+}
+
 /// An insertion sort, which is stable. Refuses where another way to sort could give another order.
 void sortByInsertion(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &range,
                      const std::optional<Object> &comparator, bool isStable) {
   auto precedes = [&](const Object &left, const Object &right) {
-    return b.compute([&] {
-      Object key = arguments.project(range, left.lvalue());
-      return arguments.related(comparator, BO_LT, key, arguments.project(range, right.lvalue()));
-    });
+    return ordersBefore(b, arguments, range, comparator, left, right);
   };
   Object cursor = arguments.begin(range), last = arguments.end(range);
   Object first = duplicate(b, cursor);
@@ -96,14 +101,21 @@ Code sort(ObjectBuilder &b, const LibraryCall &call) {
   std::optional<Object> comparator = arguments.optional();
   range.projection = arguments.optional();
   auto exact = [&] { sortByInsertion(b, arguments, range, comparator, call.name == "stable_sort"); };
-  Code whole = range.projection ? nullptr : arguments.container(range);
+  Code whole = arguments.container(range);
   const clang::CXXRecordDecl *functor = comparator ? comparator->type->getAsCXXRecordDecl() : nullptr;
   auto isValue = [&](clang::QualType type) {
     return !holdsLink(b.lower(type)) && b.context.traits.copiesPlainly(type) &&
            b.context.traits.assignsPlainly(type);
   };
-  if (whole && (!comparator || (functor && functor->isEmpty())) && isValue(arguments.valueType(range)))
+  auto asFunction = [&] {
+    if (range.projection || (comparator && !(functor && functor->isEmpty()))) return exact();
     b.restate(whole, exact, [&] { sortWhole(b, arguments, range, comparator); });
+  };
+  auto precedes = [&](const Object &left, const Object &right) {
+    return ordersBefore(b, arguments, range, comparator, left, right);
+  };
+  if (whole && isValue(arguments.valueType(range)))
+    restateSort(b, whole, arguments.valueType(range), precedes, asFunction);
   else
     exact();
   return arguments.finished(range);

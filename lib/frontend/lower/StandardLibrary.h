@@ -7,6 +7,7 @@
 
 namespace clang {
 class CallExpr;
+class Stmt;
 class VarDecl;
 } // namespace clang
 
@@ -43,6 +44,10 @@ public:
   /// known idiom. Otherwise gives null.
   virtual Code idiom(ObjectBuilder &b, LibraryCallLowering &libraryCalls, const clang::CallExpr &invocation,
                      const clang::Expr *receiver) const = 0;
+  /// Joins the code of two statements in a row, `first` and `second`, if they form a known idiom. Otherwise
+  /// gives null.
+  virtual Code idiom(ObjectBuilder &b, LibraryCallLowering &libraryCalls, const clang::Stmt &first,
+                     const clang::Stmt &second, llvm::ArrayRef<Code> lowered) const = 0;
 
   // What the language's own constructs need of the library.
   /// Walks a container, a view or an array, as a range-based `for` does.

@@ -309,6 +309,13 @@ void StatementLowering::lowerCompound(const CompoundStmt &compound) {
       labelsAhead.erase(labelled->getDecl());
     }
     before.push_back(b.block([&] { statement(inner); }));
+    if (Code both = previous ? context.stdlib.idiom(b, libraryCalls, *previous, *inner,
+                                                    llvm::ArrayRef(before).take_back(2))
+                             : nullptr) {
+      before.pop_back();
+      before.back() = both;
+    }
+    previous = inner;
   }
   emitBefore();
 }

@@ -7,6 +7,21 @@ namespace {
 
 constexpr std::size_t mostConditions = 24;
 
+/// Whether a delivery moves the elements of a sequence to other indices, so that nothing lasts at an index.
+bool isShifted(Replicas &replicas, unsigned leaf) {
+  const Leaf &described = replicas.layout.leaves[leaf];
+  if (described.padding.empty()) return false;
+  bool found = false;
+  for (const Summary *delivery : replicas.deliveries())
+    smt::visit(delivery->effect.state[leaf], [&](Term term) {
+      found |= term.is(smt::Kind::Apply) && llvm::any_of(term->operands, [&](Term index) {
+                 return index.is(smt::Kind::Add) && smt::mentionsAny(index, described.parameters);
+               });
+      return !term->isBinder();
+    });
+  return found;
+}
+
 } // namespace
 
 TermList Guards::guess(const Slice &slice, unsigned index) {
@@ -47,7 +62,7 @@ TermList Guards::guess(const Slice &slice, unsigned index) {
   });
 
   for (auto [leaf, described, was, is] : llvm::enumerate(replicas.layout.leaves, atSource, atTarget)) {
-    if (!slice.keeps(leaf) || replicas.isConstant(leaf)) continue;
+    if (!slice.keeps(leaf) || replicas.isConstant(leaf) || isShifted(replicas, leaf)) continue;
     const auto atMostIn = [&](Term low, Term high) {
       return forAll(described.parameters,
                     low->sort == smt::Sort::Bool ? implies(low, high) : atMost(low, high));

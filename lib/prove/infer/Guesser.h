@@ -57,6 +57,7 @@ private:
 
 // Each family guesses facts about the rows of one of StateTables::containers.
 void guessWithinState(Guesser &guesser, int container, FactScope scope);
+void guessSizesAndOrders(Guesser &guesser, int container);
 void guessBetweenStates(Guesser &guesser, int container, GuessBreadth breadth);
 /// Guesses about the set of a Watermark.
 void guessCompactness(Guesser &guesser, int container);

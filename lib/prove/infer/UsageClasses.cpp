@@ -83,7 +83,7 @@ std::optional<unsigned> UsageClasses::read(Term term) {
   } else if (term->isBinder()) {
     const TermList variables = replicas.terms.variables(static_cast<std::size_t>(term->value));
     slot = read(open(term, 0, variables));
-    if (term.is(smt::Kind::First)) slot = read(variables[term->index]);
+    if (term.is(smt::Kind::First) || term.is(smt::Kind::Nth)) slot = read(variables[term->index]);
   } else if (term.is(smt::Kind::Apply)) {
     const auto first = symbols.find(term->symbol);
     if (first != symbols.end()) slot = first->second;

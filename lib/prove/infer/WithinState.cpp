@@ -147,6 +147,7 @@ void guessWithinState(Guesser &guesser, int container, FactScope scope) {
     guesser.add(smt::substitute(holdsAny, variables.take_front(row.variables.size()), row.variables),
                 "that entry is not empty");
   }
+  if (scope == FactScope::Replica) guessSizesAndOrders(guesser, container);
 }
 
 } // namespace crdt::prove

@@ -18,8 +18,9 @@ bool SameAnswers::goesByFootprint(const ir::Method &query) {
   if (effect.gaps.empty() && !replicas.summaries.choiceIn(answerOf(effect))) return false;
   const ir::Footprint &footprint = replicas.footprintOf(query);
   // States that are compared as sets may hold their sequences in different orders.
-  const bool hasMembership =
-      llvm::any_of(replicas.layout.leaves, [](const Leaf &leaf) { return leaf.role == Leaf::Role::Sorted; });
+  const bool hasMembership = llvm::any_of(replicas.layout.leaves, [](const Leaf &leaf) {
+    return leaf.role == Leaf::Role::Sorted && !leaf.type->ordered;
+  });
   // States that agree in a slice may likewise hold different NaNs.
   const auto isReal = [](const Leaf &leaf) { return leaf.type->kind == ir::Kind::Float; };
   const bool seesNaNs = llvm::any_of(replicas.layout.leaves, isReal) &&

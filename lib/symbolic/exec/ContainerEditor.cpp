@@ -40,7 +40,87 @@ TermList ContainerEditor::insertAt(const ir::Node &node, const Extent &extent, T
   return extents.iteratorTo(sequence, at, terms.truth(false));
 }
 
-TermList ContainerEditor::insertMember(const ir::Node &node, const Extent &extent, TermSpan element) {
+Term ContainerEditor::unlessImpossible(Term condition) {
+  condition = paths.decide(condition);
+  return vocabulary.solver.proves("sorted", terms.all(paths.flow.path), !condition) ? terms.truth(false)
+                                                                                    : condition;
+}
+
+void ContainerEditor::noteDisorderFrom(const ir::Node &node, const Extent &extent, TermSpan iterator,
+                                       TermSpan element) {
+  const Address &container = extent.container;
+  const Layout &layout = *container.place->layout;
+  const Layout &elementLayout = *layout.parts.front().layout;
+  const TermList key = vocabulary.layouts.keyOf(layout, element);
+  for (auto [index, leaf, term] : llvm::enumerate(elementLayout.leaves, element)) {
+    if (leaf.type->kind != ir::Kind::Float ||
+        layout.leaves[layout.parts.front().offset + index].role != Leaf::Role::Key)
+      continue;
+    const Term isOddZero =
+        vocabulary.tellsZerosApart ? equal(term, vocabulary.real(-0.0)) : terms.truth(false);
+    hazards.unsupported(node, "a sequence that is sorted by what may be a NaN or -0.0",
+                        smt::exists(leaf.parameters, equal(term, terms.number(notANumber)) || isOddZero));
+  }
+
+  const TermList found = extents.find(extent, key);
+  const Term repeats = unlessImpossible(!found.back());
+  const TermList held = paths.load(paths.memory.element(container, extent.keyIn(found)));
+  hazards.unsupported(node, "a sorted sequence that may hold two elements in one place",
+                      repeats && !vocabulary.layouts.same(elementLayout, held, element));
+
+  const Term staysBefore = iterator.back() || extent.before(extent.keys, extent.keyIn(iterator));
+  const Term shuffles = unlessImpossible(
+      smt::exists(extent.keys, extent.present && ite(staysBefore, extent.before(key, extent.keys),
+                                                     extent.before(extent.keys, key))));
+  staleness.permute(container, repeats || shuffles);
+  exchange(Disorder::Repeats, container, extents.has(Disorder::Repeats, container) || repeats);
+  exchange(Disorder::Shuffled, container, extents.has(Disorder::Shuffled, container) || shuffles);
+}
+
+Term ContainerEditor::exchange(Disorder disorder, const Address &container, Term flag) {
+  TermList header;
+  for (unsigned leaf = 0; leaf <= static_cast<unsigned>(disorder); ++leaf)
+    header.push_back(paths.loadLeaf(container, leaf));
+  const Term before = std::exchange(header.back(), flag);
+  paths.store(container, header, terms.truth(true));
+  return before;
+}
+
+void ContainerEditor::expectNo(Disorder disorder, const ir::Node &node, const Address &container) {
+  hazards.unsupported(node, unsettledSequence, extents.has(disorder, container));
+}
+
+void ContainerEditor::expectInOrder(const ir::Node &node, const Address &container) {
+  hazards.unsupported(node, unsettledSequence, extents.isUnsettled(container));
+}
+
+void ContainerEditor::expectComparable(const ir::Node &node, const Layout &layout, TermSpan value) {
+  for (auto [leaf, term] : llvm::zip(layout.leaves, value)) {
+    if (leaf.role == Leaf::Role::Sorted && !leaf.type->ordered)
+      hazards.unsupported(node, "a comparison of sequences that are read as sets");
+    if (leaf.role == Leaf::Role::Unsettled)
+      hazards.unsupported(node, unsettledSequence, smt::exists(leaf.parameters, term));
+  }
+}
+
+void ContainerEditor::expectFitFor(const ir::Node &node, const Address &container, Term isEnd) {
+  if (!container.place->layout->isMembership() || node.op == ir::Op::End || node.op == ir::Op::Relocate)
+    return;
+  expectNo(Disorder::Leftovers, node, container);
+  // Only whether the first iterator is the end can be asked of it while the order is lost.
+  if (node.op == ir::Op::Begin) return;
+  if (node.op == ir::Op::Size) return expectNo(Disorder::Repeats, node, container);
+  const Term appends = node.op == ir::Op::InsertAt ? isEnd : terms.truth(false);
+  hazards.unsupported(node, unsettledSequence, !appends && extents.isUnsettled(container));
+}
+
+TermList ContainerEditor::insertMember(const ir::Node &node, const Extent &extent, TermSpan iterator,
+                                       TermSpan element) {
+  staleness.moveMembers(extent.container, paths.decide(!iterator.back()));
+  if (extent.container.place->layout->type->ordered) {
+    noteDisorderFrom(node, extent, iterator, element);
+    return insert(extent, element);
+  }
   hazards.unsupported(node, "a sequence that may hold an element twice",
                       extent.has(vocabulary.layouts.keyOf(*extent.container.place->layout, element)));
   setSorted(extent.container, false);
@@ -50,6 +130,7 @@ TermList ContainerEditor::insertMember(const ir::Node &node, const Extent &exten
 void ContainerEditor::erase(const ir::Node &node, const Extent &extent, TermSpan key) {
   const Address &container = extent.container;
   const Layout &layout = *container.place->layout;
+  erasedFrom.push_back(container);
   Address gone = paths.memory.element(container, key);
   TermList header{paths.loadLeaf(container, 0)};
   if (layout.isSequence()) {
@@ -74,6 +155,7 @@ void ContainerEditor::sort(const ir::Node &node, const Address &container) {
   if (vocabulary.tellsZerosApart && llvm::any_of(layout.leaves, isReal))
     hazards.unsupported(node, "a sort in which 0.0 may tie with -0.0, in a class that can tell them apart");
   if (layout.isMembership()) {
+    if (layout.type->ordered) hazards.unsupported(node, "this sort of a sequence that is kept sorted");
     staleness.moveMembers(container, terms.truth(true));
     return setSorted(container, node.text.empty());
   }
@@ -100,9 +182,6 @@ void ContainerEditor::shiftElements(const ir::Node &node, const Address &sequenc
                                     Term when) {
   if (paths.decide(when).isFalse()) return;
   const Layout &layout = *sequence.place->layout;
-  // A list's iterators would have to move with their elements.
-  if (layout.type->flavour == ir::Flavour::List)
-    hazards.unsupported(node, "a change in the middle of a list", when);
   extents.denseLength(node, sequence);
   const Term index = layout.keys[0];
   const TermList value = paths.load(sequence);

@@ -125,6 +125,7 @@ TermList Evaluator::withOperands(const ir::Node &node, Operation operation) {
 }
 
 TermList Evaluator::runCall(const ir::Node &node, std::vector<TermList> &operands) {
+  if (mode == RunMode::Caller && !isInPromise) return callOrForget(node, operands);
   return call(*node.function, std::move(operands), node);
 }
 
@@ -241,12 +242,6 @@ void Evaluator::runRequire(const ir::Node &node) {
             std::make_shared<const TermList>(choose(completed, *leaves, paths.memory.leavesOf(before, cell)));
   }
   paths.flow = std::move(before);
-}
-
-void Evaluator::runRestated(const ir::Node &node) {
-  pointers.through(evaluate(*node.operands[0]), node, [&](const Address &container) {
-    return evaluate(*node.operands[extents.hasIndices(container) ? 1 : 2]);
-  });
 }
 
 TermList Evaluator::runAvoiding(const ir::Node &node) {

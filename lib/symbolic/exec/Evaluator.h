@@ -68,7 +68,9 @@ private:
   void runRestated(const ir::Node &node);
   TermList runAvoiding(const ir::Node &node);
 
-  // Recursion.cpp: a call that is too deep to follow.
+  // Recursion.cpp: a call that is too deep to follow, or has no model.
+  TermList callOrForget(const ir::Node &node, const std::vector<TermList> &arguments);
+  TermList forget(const ir::Node &call, llvm::ArrayRef<TermList> arguments, const Site &site);
   TermList cutRecursion(const ir::Node &call, llvm::ArrayRef<TermList> arguments);
   TermList approximation(const Layout &layout, const Site &site);
 

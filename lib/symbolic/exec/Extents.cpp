@@ -6,6 +6,15 @@ namespace crdt::symbolic {
 
 Term Extent::has(TermSpan key) const { return smt::substitute(present, keys, key); }
 
+WalkOrder orderOf(Vocabulary &vocabulary, const ir::Type &map) {
+  return [&terms = vocabulary.terms, order = vocabulary.keyOrderOf(map)](TermSpan first, TermSpan second) {
+    if (!order || !order->less.isSet()) return terms.less(first, second);
+    const Term tie =
+        order->equivalent.isSet() ? order->relate(order->equivalent, first, second) : terms.truth(false);
+    return order->relate(order->less, first, second) || (tie && terms.less(first, second));
+  };
+}
+
 std::optional<Extent> Extents::of(const Address &container, const ir::Node &at) {
   const Layout &layout = *container.place->layout;
   const KeyOrder *order = layout.isContainer() ? vocabulary.keyOrderOf(*layout.type) : nullptr;
@@ -31,7 +40,7 @@ std::optional<Extent> Extents::of(const Address &container, const ir::Node &at) 
   extent.present = extent.length.isSet() ? atMost(terms.number(0), key[0]) && less(key[0], extent.length)
                                          : smt::substitute(present, layout.keys, key);
 
-  extent.before = [this](TermSpan first, TermSpan second) { return terms.less(first, second); };
+  extent.before = orderOf(vocabulary, *layout.type);
   if (!layout.isSequence() && !layout.type->ordered) {
     std::pair id(container.place, std::vector{present->id});
     for (Term outer : container.keys) id.second.push_back(outer->id);
@@ -52,19 +61,13 @@ std::optional<Extent> Extents::of(const Address &container, const ir::Node &at) 
       };
       return terms.less(ranked(first), ranked(second));
     };
-  } else if (order && order->less.isSet()) {
-    extent.before = [this, order](TermSpan first, TermSpan second) {
-      const Term tie =
-          order->equivalent.isSet() ? order->relate(order->equivalent, first, second) : terms.truth(false);
-      return order->relate(order->less, first, second) || (tie && terms.less(first, second));
-    };
   }
   return extent;
 }
 
 Term Extents::sizeOf(const Extent &extent) {
   if (extent.length.isSet()) return extent.length;
-  const Term count = sumOver(extent.keys, ite(extent.present, terms.number(1), terms.number(0)));
+  const Term count = countOf(extent.keys, extent.present);
   if (!extent.container.place->layout->isSequence()) return count;
   return ite(equal(paths.loadLeaf(extent.container, sparseLeaf), terms.number(0)),
              paths.loadLeaf(extent.container, lengthLeaf), count);
@@ -84,6 +87,13 @@ bool Extents::hasIndices(const Address &container) const {
   const Layout &layout = *container.place->layout;
   return layout.isSequence() ? paths.loadLeaf(container, sparseLeaf).is(smt::Integer{0})
                              : !layout.isMembership();
+}
+
+bool Extents::isIndexedByKey(const Address &container) const {
+  if (!container.place->layout->isSequence()) return true;
+  // A message may or may not have been filled by a loop, and a proof does better to show that it has not.
+  const Term sparse = paths.loadLeaf(container, sparseLeaf);
+  return !sparse.is(smt::Integer{0}) && (sparse.is(smt::Kind::Constant) || hazards.mode == RunMode::Caller);
 }
 
 TermList Extents::iteratorTo(const Address &container, TermSpan key, Term isEnd) {
@@ -117,6 +127,24 @@ TermList Extents::find(const Extent &extent, TermSpan key) {
 
 void Extents::forgetOrder(const Place &place) {
   std::erase_if(ranks, [&](const auto &rank) { return rank.first.first->isWithin(place); });
+  for (auto &[inner, epoch] : epochs)
+    if (inner->isWithin(place)) ++epoch;
+}
+
+Term Extents::unknownIndex(const Extent &extent, const ir::Node &at) {
+  return choices.make(
+      {Choice::Kind::Approximation, {at.position, "an index into a sequence that is read as a set"}},
+      smt::Sort::Int, {0, smt::Integer{1} << 62}, extent.keys);
+}
+
+Term Extents::has(Disorder disorder, const Address &container) const {
+  return container.place->layout->isMembership() ? paths.loadLeaf(container, static_cast<unsigned>(disorder))
+                                                 : terms.truth(false);
+}
+
+Term Extents::isUnsettled(const Address &container) const {
+  return terms.any({has(Disorder::Shuffled, container), has(Disorder::Repeats, container),
+                    has(Disorder::Leftovers, container)});
 }
 
 } // namespace crdt::symbolic

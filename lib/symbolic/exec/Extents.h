@@ -14,6 +14,10 @@ namespace crdt::symbolic {
 /// The order in which a container is walked: whether one key comes before another.
 using WalkOrder = std::function<Term(TermSpan, TermSpan)>;
 
+/// The gap where a Disorder would show.
+inline constexpr const char *unsettledSequence =
+    "a use of a sequence that is not known to be in its usual order";
+
 /// The keys that a container has at one moment.
 struct Extent {
   Address container;
@@ -27,6 +31,9 @@ struct Extent {
   TermSpan keyIn(TermSpan iterator) const { return iterator.slice(1 + container.keys.size(), keys.size()); }
 };
 
+/// The order of an ordered Map.
+WalkOrder orderOf(Vocabulary &vocabulary, const ir::Type &map);
+
 class Extents {
 public:
   Extents(Paths &paths, Hazards &hazards, Choices &choices)
@@ -38,6 +45,8 @@ public:
   /// The length of a sequence whose indices are needed. Notes a gap where it has none.
   Term denseLength(const ir::Node &node, const Address &sequence);
   bool hasIndices(const Address &container) const;
+  /// Whether an index into the container has to be turned into a key (Positions.h).
+  bool isIndexedByKey(const Address &container) const;
 
   TermList iteratorTo(const Address &container, TermSpan key, Term isEnd);
   /// The iterator to the first element whose key, `extent.keys`, meets `condition`.
@@ -47,6 +56,15 @@ public:
 
   /// Notes that the unordered containers within `place` may now hold the same elements in another order.
   void forgetOrder(const Place &place);
+  /// A number that stays the same for as long as the order of an unordered container at `place` is not
+  /// forgotten.
+  unsigned epochOf(const Place &place) { return epochs[&place]; }
+  /// A new unknown function of `extent.keys`, with the range of an index.
+  Term unknownIndex(const Extent &extent, const ir::Node &at);
+  /// Whether a sequence that is read as a set differs from that set in this way. False of any other
+  /// container.
+  Term has(Disorder disorder, const Address &container) const;
+  Term isUnsettled(const Address &container) const;
 
 private:
   Paths &paths;
@@ -57,6 +75,7 @@ private:
   /// The choice that orders each unordered container: by place, and by the ids of its contents and outer
   /// keys.
   std::map<std::pair<const Place *, std::vector<unsigned>>, Term> ranks;
+  std::map<const Place *, unsigned> epochs;
 };
 
 } // namespace crdt::symbolic

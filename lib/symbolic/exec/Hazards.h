@@ -26,6 +26,9 @@ public:
   void fail(Term when, const ir::Node &node, const std::string &what);
   /// Notes a gap, always or only `when`. Gives the meaningless value with which the path goes on.
   TermList unsupported(const ir::Node &node, const std::string &what, Term when = {});
+  /// For code that the program does not run: within the user's call, where a failure would leave the call
+  /// out, makes a gap of each failure since failed() was `before`.
+  void failuresAreGapsSince(Term before, const ir::Node &node, const std::string &what);
   /// Notes that the caller has broken a CRDT_REQUIRE.
   void breakPromise(Term when) { paths.setLeaf(failedCell, 0, failed() || when); }
 
@@ -34,6 +37,9 @@ public:
   /// The failures that the current paths may have reached. They are told apart only on delivery.
   std::vector<Hazard> failures() const { return reached(failureFlags); }
   std::vector<Hazard> gaps() const { return reached(gapFlags); }
+  /// A gap that the current paths have reached since they were `before`, and that no condition at its site
+  /// avoids.
+  std::optional<Site> certainGapSince(const Flow &before) const;
 
   /// A new flag, at first false, that ends with the cell `owner`.
   unsigned attachFlag(unsigned owner) { return paths.memory.attach(flagLayout, owner); }
@@ -45,9 +51,10 @@ private:
   struct SiteFlag {
     Site site;
     unsigned cell = 0;
+    bool isCertain = false;
   };
 
-  void raise(std::vector<SiteFlag> &flags, Term when, Site site);
+  SiteFlag &raise(std::vector<SiteFlag> &flags, Term when, Site site);
   std::vector<Hazard> reached(const std::vector<SiteFlag> &flags) const;
 
   Paths &paths;

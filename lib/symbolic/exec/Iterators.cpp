@@ -12,6 +12,11 @@ TermList Iterators::step(const ir::Node &node, TermSpan iterator, const Extent &
       if (TermSpan(walker.iterator) == iterator && isUndisturbed(walker, node)) return walker.successor;
     return extents.successorOf(extent, key);
   }
+  retreated.push_back(&paths.memory.part(*extent.container.place, 0));
+  for (const Walker &walker : walkers)
+    if (walker.backwards && TermSpan(walker.successor) == iterator &&
+        extent.keys.size() == walker.key.size() && extent.has(walker.extent.keys) == walker.extent.present)
+      return walker.iterator;
   if (extent.length.isSet()) {
     const Term index = ite(isEnd, extent.length, key[0]) + -1;
     hazards.fail(less(index, terms.number(0)), node, "a step before the first element");
@@ -23,12 +28,27 @@ TermList Iterators::step(const ir::Node &node, TermSpan iterator, const Extent &
 }
 
 Term Iterators::areEqual(const ir::Node &node, TermSpan first, TermSpan second) {
-  const Term same = ite(first.back(), second.back(), terms.equal(first, second));
+  Term same = ite(first.back(), second.back(), terms.equal(first, second));
   if (first.front().is(smt::Integer{-1})) return same;
   const auto mine = paths.memory.targetsOf(first);
   const auto theirs = paths.memory.targetsOf(second);
   if (!mine || !theirs)
     return hazards.unsupported(node, "a pointer, reference or iterator whose target is not fixed").front();
+
+  // Whether an iterator is at the end is all that a sequence out of order still tells.
+  for (const auto &[when, element] : *mine)
+    if (element.place)
+      hazards.unsupported(
+          node, unsettledSequence,
+          when && (extents.has(Disorder::Leftovers, element.parent()) ||
+                   terms.all({!first.back(), !second.back(), extents.isUnsettled(element.parent())})));
+  // A backward walk has not come to the first element while its key is still ahead.
+  const auto isCompared = [&](const Walker &walker) {
+    return walker.backwards && (TermSpan(walker.successor) == first || TermSpan(walker.successor) == second);
+  };
+  if (llvm::any_of(walkers, isCompared) &&
+      paths.vocabulary.solver.proves("walk", terms.all(paths.flow.path), !same))
+    same = terms.truth(false);
 
   Term apart = terms.truth(false);
   for (const Memory::Target &one : *mine)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "symbolic/exec/Extents.h"
+#include "symbolic/exec/Positions.h"
 #include "symbolic/exec/Staleness.h"
 
 namespace crdt::symbolic {
@@ -11,6 +11,7 @@ struct Walker {
   TermList key;
   Extent extent; ///< The container at the start of the iteration.
   TermList successor;
+  bool backwards = false; ///< The loop's iterator stands at `successor`, and is about to step to the key.
 };
 
 /// Steps and compares iterators.
@@ -27,6 +28,7 @@ public:
 
   std::vector<Walker> walkers;         ///< Set by the enclosing loops. Stepping a walker gives its successor.
   std::vector<const Place *> advanced; ///< The element from which each forward step so far has started.
+  std::vector<const Place *> retreated; ///< Likewise for backward steps.
 
 private:
   Paths &paths;
@@ -34,6 +36,9 @@ private:
   const Staleness &staleness;
   Extents &extents;
   smt::Terms &terms = paths.terms;
+
+public:
+  Positions positions{paths, hazards, extents};
 };
 
 } // namespace crdt::symbolic

@@ -69,8 +69,11 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
   case Op::Less:
   case Op::LessEqual:
     if (operands[0].size() != operands[1].size()) return {};
-    if (llvm::any_of(layoutOf(0).leaves, [](const Leaf &leaf) { return leaf.role == Leaf::Role::Sorted; }))
-      return hazards.unsupported(node, "a comparison of sequences that are read as sets");
+    for (const TermList &value : operands) editor.expectComparable(node, layoutOf(0), value);
+    if (layoutOf(0).type->kind == ir::Kind::Int)
+      if (const Term known = iterators.positions.compare(node.op, operands[0][0], operands[1][0]);
+          known.isSet())
+        return {known};
     if (layoutOf(0).type->kind == ir::Kind::Iterator)
       return {iterators.areEqual(node, operands[0], operands[1])};
     if (layoutOf(0).type->kind == ir::Kind::Pointer) {
@@ -297,10 +300,11 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
     races.touch(*container.place, node);
     beforeChange(container, node);
     if (node.op == Op::Container) return paths.memory.pointerTo(container);
-    if ((node.op == Op::IndexOf || node.op == Op::InsertAt) &&
-        container.place->layout->type->kind == ir::Kind::Map)
+    if (node.op == Op::InsertAt && container.place->layout->type->kind == ir::Kind::Map &&
+        !container.place->layout->isMembership())
       return hazards.unsupported(node, "arithmetic on an iterator of a map");
     ownership.use(*container.place, node);
+    editor.expectFitFor(node, container, isEnd);
     const Term isStale = !paths.isValid(element);
     const bool mayBeEnd = llvm::is_contained({Op::Previous, Op::IndexOf, Op::InsertAt, Op::Address}, node.op);
     hazards.fail(mayBeEnd ? !isEnd && isStale : isEnd || isStale, node, "an iterator that has no element");
@@ -311,7 +315,9 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
     const TermSpan key = TermSpan(element.keys).slice(container.keys.size(), extent->keys.size());
     if (key.empty() && container.place->layout->isMembership())
       return hazards.unsupported(node, "a sequence of empty objects");
-    if (node.op == Op::IndexOf) return {ite(isEnd, extents.denseLength(node, container), key[0])};
+    if (node.op == Op::IndexOf)
+      return {extents.isIndexedByKey(container) ? iterators.positions.indexOf(node, *extent, iterator)
+                                                : ite(isEnd, extents.denseLength(node, container), key[0])};
     if (node.op == Op::Address) {
       const Term length = extents.denseLength(node, container);
       const Term index = isEnd == atMost(length, key[0]) ? key[0] : ite(isEnd, length, key[0]);
@@ -320,10 +326,7 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
     const bool isSequence = container.place->layout->isSequence();
     if (node.op == Op::InsertAt && isSequence)
       return editor.insertAt(node, *extent, key[0], isEnd, operands[1]);
-    if (node.op == Op::InsertAt) {
-      staleness.moveMembers(container, paths.decide(!isEnd));
-      return editor.insertMember(node, *extent, operands[1]);
-    }
+    if (node.op == Op::InsertAt) return editor.insertMember(node, *extent, iterator, operands[1]);
     if (node.op == Op::Next || node.op == Op::Previous) return iterators.step(node, iterator, *extent, key);
     // Some hash tables leave a tombstone, from which an iterator can still be stepped.
     const ir::Type &edited = *container.place->layout->type;
@@ -391,6 +394,7 @@ TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList
     pointers.lookInto(container, node);
     races.touch(*container.place, node);
     beforeChange(container, node);
+    editor.expectFitFor(node, container);
     if (node.op == Op::Sort) {
       editor.sort(node, container);
       return {};
@@ -403,7 +407,7 @@ TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList
     if (layout.type->kind == ir::Kind::String) return evaluateOnText(node, paths.loadLeaf(container, 0));
     const std::optional<Extent> extent = extents.of(container, node);
     if (!extent) return vocabulary.zeroOf(node);
-    if (operands.size() > 1 && !layout.isSequence() && !layout.isMembership())
+    if (operands.size() > 1 && node.op != Op::IteratorAt && !layout.isSequence())
       checkRealsInKey(node, layout, operands[1]);
     const Term zero = terms.number(0);
     switch (node.op) {
@@ -415,11 +419,9 @@ TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList
     case Op::Insert:
     case Op::Subscript: return editor.insert(*extent, operands[1], node.op == Op::Subscript);
     case Op::IteratorAt: {
-      if (layout.type->kind == ir::Kind::Map)
-        return hazards.unsupported(node, "arithmetic on an iterator of a map");
-      const Term length = extents.denseLength(node, container);
-      if (layout.isMembership()) return vocabulary.zeroOf(node);
       const Term index = operands[1][0];
+      if (extents.isIndexedByKey(container)) return iterators.positions.iteratorAt(node, *extent, index);
+      const Term length = extents.denseLength(node, container);
       hazards.fail(less(index, zero) || less(length, index), node, "an index out of range");
       return extents.iteratorTo(container, index, atMost(length, index));
     }

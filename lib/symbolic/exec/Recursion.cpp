@@ -3,6 +3,9 @@
 // Within a promise, the path ends there and promises nothing, which only lets more calls in. Within the
 // user's call, a recursion that fails or never returns is left out, so it is enough to forget its result and
 // all that it may change. On delivery it would have to be shown to end, and so is a gap.
+//
+// The user's call may forget any other helper in the same way, such as one that finds a string between two
+// others. It does so with the innermost helper around a gap whose effects it can bound.
 #include "ir/Reach.h"
 #include "symbolic/exec/Evaluator.h"
 
@@ -30,7 +33,29 @@ TermList Evaluator::cutRecursion(const ir::Node &call, llvm::ArrayRef<TermList> 
     paths.escape(call);
     return vocabulary.zeroOf(call);
   }
-  const Site site{call.position, "recursion"};
+  return forget(call, arguments, {call.position, "recursion"});
+}
+
+TermList Evaluator::callOrForget(const ir::Node &node, const std::vector<TermList> &arguments) {
+  Flow other = paths.flow;
+  const auto mark = static_cast<std::ptrdiff_t>(paths.escapes.size());
+  TermList result = call(*node.function, arguments, node);
+  const std::optional<Site> gap = hazards.certainGapSince(other);
+  if (!gap) return result;
+
+  const Flow before = other;
+  std::swap(paths.flow, other);
+  const std::vector<Escape> thrown(paths.escapes.begin() + mark, paths.escapes.end());
+  paths.escapes.resize(mark);
+  TermList forgotten = forget(node, arguments, *gap);
+  if (!hazards.certainGapSince(before)) return forgotten;
+  paths.flow = std::move(other);
+  paths.escapes.resize(mark);
+  llvm::append_range(paths.escapes, thrown);
+  return result;
+}
+
+TermList Evaluator::forget(const ir::Node &call, llvm::ArrayRef<TermList> arguments, const Site &site) {
   const Layout &result = vocabulary.layouts.of(call.type);
   if (mode == RunMode::Delivery || call.op != ir::Op::Call || holdsAddress(result))
     return hazards.unsupported(call, site.what);

@@ -111,9 +111,18 @@ void Staleness::append(const Address &sequence) {
 }
 
 void Staleness::moveMembers(const Address &set, Term when) {
-  if (flavourOf(set) != ir::Flavour::List)
+  if (keepsEnds)
+    permute(set, when);
+  else if (flavourOf(set) != ir::Flavour::List)
     mark(set, "a use of a reference or iterator after the elements of its sequence have moved",
          [&](const Referrer &referrer) { return when && terms.truth(referrer.target.place != set.place); });
+}
+
+void Staleness::permute(const Address &set, Term when) {
+  mark(set, "a use of a reference or iterator after the elements of its sequence have moved",
+       [&](const Referrer &referrer) {
+         return terms.all({when, terms.truth(referrer.target.place != set.place), !referrer.isOwnEnd});
+       });
 }
 
 void Staleness::dropLast(const Address &sequence, Term index) {

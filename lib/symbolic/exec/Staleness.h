@@ -29,6 +29,8 @@ public:
   void shift(const Address &sequence, Term index, Term when);
   /// Any element of a sequence that is read as a set may get another index.
   void moveMembers(const Address &set, Term when);
+  /// The elements of such a sequence, of any kind, may trade places. Its end stays.
+  void permute(const Address &set, Term when);
   void relocate(const Address &container);
   void overwrite(const Address &address);
   void release(const Address &address);
@@ -52,6 +54,8 @@ public:
     TermList pointer;
   };
   std::vector<Waiting> waiting;
+  bool keepsEnds =
+      false; ///< Set while erasures only stand for `remove_if`, which leaves the end where it is.
 
 private:
   /// A pointer or iterator that leads into the place that changes.

@@ -1,5 +1,7 @@
 #include "symbolic/loops/Folds.h"
 
+#include "symbolic/loops/KeyedSteps.h"
+
 namespace crdt::symbolic {
 namespace {
 
@@ -177,6 +179,10 @@ void Folds::resolve(Fold &fold) {
       adopt(ClosedForm::Flag, flag(fold, step));
     else
       adopt(ClosedForm::Sum, total(fold, step));
+    if (!fold.formula)
+      adopt(ClosedForm::BestFew, keptBest(vocabulary, walk, fold, oldestSymbol, [this, &fold] {
+              return approximation(choices, loop, fold, walk.key);
+            }));
     const auto [writes, value] = fold.formula ? Assignment() : asAssignment(step, fold.self);
     // A flag that an iteration may toggle is no assignment.
     if (value.isSet() &&

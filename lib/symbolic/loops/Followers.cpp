@@ -6,7 +6,7 @@ Followers::Followers(Iteration &iteration, llvm::ArrayRef<Cursor> allCursors,
                      llvm::ArrayRef<Counter> allCounters, Spot lead)
     : iteration(iteration) {
   for (const Cursor &cursor : allCursors)
-    if (cursor.spot != lead && cursor.extent.length.isSet() &&
+    if (cursor.spot != lead && !cursor.backwards && cursor.extent.length.isSet() &&
         cursor.start.back() ==
             atMost(cursor.extent.length, cursor.start[1 + cursor.extent.container.keys.size()]))
       cursors.push_back(cursor);

@@ -6,11 +6,13 @@ namespace crdt::symbolic {
 
 inline constexpr unsigned iteratorWidth = pointerKeyWidth + 2;
 
-/// An iterator that a loop advances.
+/// An iterator that a loop steps, or an index that stands for one (Cursors.h).
 struct Cursor {
   Spot spot; ///< Where the iterator's first leaf is.
   Extent extent;
   TermList start;
+  bool isIndex = false;
+  bool backwards = false; ///< It stands just after the element that it visits next.
 };
 
 /// An integer that a loop moves by one.

@@ -2,7 +2,8 @@
 
 #include "smt/Rewrite.h"
 #include "symbolic/loops/ByInvariants.h"
-#include "symbolic/loops/Followers.h"
+#include "symbolic/loops/Cursors.h"
+#include "symbolic/loops/KeyedSteps.h"
 
 #include <llvm/Support/SaveAndRestore.h>
 
@@ -29,14 +30,24 @@ public:
       return (!followers.empty() && attempt(followers)) || attempt(alone);
     };
     for (const Cursor &cursor : cursors)
-      if (inStep(cursor.spot, [&](const Followers &followers) { return walk(cursor, followers); })) return;
+      if (cursor.backwards ? walk(cursor, alone) : inStep(cursor.spot, [&](const Followers &followers) {
+            return walk(cursor, followers);
+          }))
+        return;
     for (std::size_t i = 0; i < cursors.size(); ++i)
       for (std::size_t j = 0; j < i; ++j)
-        if (shareOrder(cursors[j].extent, cursors[i].extent) && walk({cursors[j], cursors[i]}, alone)) return;
+        if (!cursors[j].backwards && !cursors[i].backwards &&
+            shareOrder(cursors[j].extent, cursors[i].extent) && walk({cursors[j], cursors[i]}, alone))
+          return;
     for (const Counter &counter : counters)
       if (inStep(counter.spot,
                  [&](const Followers &followers) { return count(counter.spot, counter.stride, followers); }))
         return;
+    if (runTrimming(iteration)) {
+      summary.driver = LoopDriver::Trimming;
+      iteration.runBody();
+      return giveUpIfLive();
+    }
     if (runWithoutCursor()) return;
     summary.driver = LoopDriver::Unrolled;
     unroll(mostOpenIterations);
@@ -61,7 +72,6 @@ private:
 
   /// Runs iterations for as long as it is certain that they happen. Notes what the first one changes.
   bool runWhileKnown() {
-    firstAdvance = evaluator.iterators.advanced.size();
     for (unsigned i = 0; i < mostKnownIterations; ++i) {
       iteration.runBody();
       if (!paths.flow.live) return true;
@@ -114,31 +124,11 @@ private:
   }
 
   std::vector<Cursor> findCursors() {
-    const std::vector<const Place *> advanced(evaluator.iterators.advanced.begin() +
-                                                  static_cast<std::ptrdiff_t>(firstAdvance),
-                                              evaluator.iterators.advanced.end());
-    iteration.rewind();
-    std::set<Spot> iterators;
-    for (const auto &[spot, shapes] : iteration.changed) {
-      Spot first = spot;
-      while (iteration.describe(first).role == Leaf::Role::Address) --first.second;
-      const Leaf &leaf = iteration.describe(first);
-      if (leaf.role == Leaf::Role::Shape && leaf.type->kind == ir::Kind::Iterator && leaf.parameters.empty())
-        iterators.insert(first);
-    }
-    std::vector<Cursor> cursors;
-    for (const Spot &spot : iterators) {
-      const TermList start = iteratorAt(spot);
-      const auto targets = paths.memory.targetsOf(start);
-      if (!targets || targets->size() != 1 || !llvm::is_contained(advanced, targets->front().address.place))
-        continue;
-      if (std::optional<Extent> extent = extents.of(targets->front().address.parent(), loop))
-        cursors.push_back({spot, std::move(*extent), start});
-    }
+    std::vector<Cursor> cursors = cursorsOfLoop.find();
     if (cursors.size() < 2) return cursors;
     // The cursor whose end stops the loop is the one to try first.
     const auto driver = llvm::find_if(cursors, [&](const Cursor &cursor) {
-      iteration.put(cursor.spot, extents.iteratorTo(cursor.extent.container, {}, terms.truth(true)));
+      cursorsOfLoop.putAtLast(cursor);
       iteration.runBody();
       const bool stops = !paths.flow.live;
       iteration.rewind();
@@ -157,20 +147,6 @@ private:
            first.before(first.keys, second.keys) == second.before(first.keys, second.keys);
   }
 
-  TermList iteratorAt(Spot spot) const { return iteration.leaves(paths.flow, spot, iteratorWidth); }
-
-  /// Whether the cursor will come to `key`.
-  Term visits(const Cursor &cursor, TermSpan key) {
-    const Extent &extent = cursor.extent;
-    const TermSpan first = TermSpan(cursor.start).slice(1 + extent.container.keys.size(), key.size());
-    const bool fromBegin =
-        extent.length.isSet()
-            ? first[0].is(smt::Integer{0}) && cursor.start.back() == atMost(extent.length, first[0])
-            : cursor.start == extents.firstWhere(extent, terms.truth(true));
-    return fromBegin ? extent.has(key)
-                     : terms.all({!cursor.start.back(), extent.has(key), !extent.before(key, first)});
-  }
-
   /// One iteration in which the cursors marked `here` are at the key and the others are past it.
   bool stepCursors(llvm::ArrayRef<Cursor> cursors, llvm::ArrayRef<bool> here, const TermList &key) {
     const llvm::SaveAndRestore outerWalkers(evaluator.iterators.walkers);
@@ -181,9 +157,9 @@ private:
       const std::optional<Extent> now = extents.of(cursor.extent.container, loop);
       if (!now || now->keys.size() != key.size()) return false;
       mine.push_back({extents.iteratorTo(now->container, key, terms.truth(false)), key, *now,
-                      extents.successorOf(cursor.extent, key)});
+                      extents.successorOf(cursor.extent, key), cursor.backwards});
       const Walker &walker = mine.back();
-      iteration.put(cursor.spot, isHere ? walker.iterator : walker.successor);
+      cursorsOfLoop.put(cursor, walker, isHere);
       ends.push_back(walker.successor.back());
       if (isHere) evaluator.iterators.walkers.push_back(walker);
       if (isHere) continue;
@@ -195,13 +171,13 @@ private:
     const std::size_t mark = paths.escapes.size();
     iteration.runBody();
     if (!paths.flow.live) return true;
-    takeBackFinalTest(mark, terms.all(ends));
+    takeBackFinalTest(mark, cursors.front().backwards ? terms.truth(false) : terms.all(ends));
     // The next iteration will read the cursors. Checking them now keeps their staleness from being carried.
     for (const Cursor &cursor : cursors)
       evaluator.staleness.settle(cursor.spot.first, cursor.spot.second, loop);
-    return llvm::all_of(llvm::zip(cursors, mine), [&](const auto &pair) {
-      const auto &[cursor, walker] = pair;
-      return iteratorAt(cursor.spot) == walker.successor && evaluator.iterators.isUndisturbed(walker, loop);
+    return llvm::all_of(llvm::zip(cursors, mine, here), [&](const auto &one) {
+      const auto &[cursor, walker, isHere] = one;
+      return cursorsOfLoop.hasPassed(cursor, walker, isHere);
     });
   }
 
@@ -235,14 +211,18 @@ private:
 
     if (lead.keys.empty()) return false;
     Walk range{.key = terms.variables(lead.keys.size()), .before = lead.before};
+    const bool backwards = cursors.front().backwards;
+    if (backwards)
+      range.before = [&lead](TermSpan first, TermSpan second) { return lead.before(second, first); };
     std::set<Spot> spots;
     TermList visited;
     for (const Cursor &cursor : cursors) {
-      for (unsigned i = 0; i < iteratorWidth; ++i) spots.insert({cursor.spot.first, cursor.spot.second + i});
-      visited.push_back(visits(cursor, range.key));
+      for (unsigned i = 0; i < (cursor.isIndex ? 1 : iteratorWidth); ++i)
+        spots.insert({cursor.spot.first, cursor.spot.second + i});
+      visited.push_back(cursorsOfLoop.visits(cursor, range.key));
     }
     range.domain = terms.any(visited);
-    if (lead.length.isSet() && range.domain == lead.has(range.key))
+    if (lead.length.isSet() && !backwards && range.domain == lead.has(range.key))
       range.interval = {terms.number(0), lead.length};
     if (!followers.empty() && !range.interval) return false;
     followers.addSpotsTo(spots);
@@ -276,8 +256,7 @@ private:
     noteDriver(cursors.size() == 1 ? LoopDriver::Walk : LoopDriver::SideBySide, containers, followers);
     range.laterKeys = laterKeys;
     addUp(range);
-    for (const Cursor &cursor : cursors)
-      iteration.put(cursor.spot, extents.iteratorTo(cursor.extent.container, {}, terms.truth(true)));
+    for (const Cursor &cursor : cursors) cursorsOfLoop.putAtLast(cursor);
     if (range.interval) followers.placeAfter(range.interval->count);
     const ir::Node *finalTest = finalTests.empty() ? nullptr : finalTests.front();
     paths.branch(
@@ -342,13 +321,18 @@ private:
 
     const auto end = paths.escapes.begin() + static_cast<std::ptrdiff_t>(iteration.firstEscape);
     const TermSpan test = iteration.pathWithin(end->flow, 1);
-    const Term bound = test.size() == 1 ? boundIn(test.front(), counter, stride) : Term();
-    if (!bound.isSet() || bound->newestSymbol >= symbol.id || smt::mentionsAny(bound, range.key))
-      return false;
+    // Of a test such as `i < n && a[i] == b[i]`, one part gives the bound, and the rest stays an early exit.
+    const TermList parts = test.size() == 1 ? conjunctsOf(!test.front()) : TermList();
+    Term bound;
+    for (Term part : parts)
+      if (const Term one = boundIn(!part, counter, stride);
+          !bound.isSet() && one.isSet() && one->newestSymbol < symbol.id && !smt::mentionsAny(one, range.key))
+        bound = one;
+    if (!bound.isSet()) return false;
     if (const Term rounds = scale(bound - start, stride);
         rounds.is(smt::Kind::Constant) && rounds->value <= mostKnownIterations)
       return unroll(std::max<smt::Integer>(rounds->value, 0) + 1);
-    paths.escapes.erase(end);
+    if (parts.size() == 1) paths.escapes.erase(end);
     noteDriver(LoopDriver::Counter, spot, followers);
 
     const Term last = ite(precedes(start, bound), bound, start);
@@ -390,6 +374,7 @@ private:
   /// last element, on the paths that take none.
   void addUp(const Walk &range) {
     std::vector<Carried> carried = iteration.carried();
+    dropSearches(evaluator.vocabulary, range, carried);
     Folds folds(evaluator.vocabulary, evaluator.choices, loop, range, carried);
     const auto exits = llvm::MutableArrayRef(paths.escapes).drop_front(iteration.firstEscape);
     summary.mayLeaveEarly = !exits.empty();
@@ -474,7 +459,7 @@ private:
   const ir::Node &loop;
   Iteration iteration;
   LoopInvariants &invariants;
-  std::size_t firstAdvance = 0;
+  Cursors cursorsOfLoop{iteration};
   const Followers alone{iteration};
   std::vector<Counter> counters;
   std::vector<const ir::Node *> finalTests; ///< Each case's do-while exit; null where it has none.

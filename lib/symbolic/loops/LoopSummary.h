@@ -13,6 +13,7 @@ enum class LoopDriver : std::uint8_t {
   Walk,         ///< An iterator walks a container.
   SideBySide,   ///< Two iterators walk sorted containers together.
   Counter,      ///< An integer moves by one towards a bound.
+  Trimming,     ///< It erases the first or the last element until the size is within a bound.
   Approximated, ///< Nothing does, and all that the loop changes becomes unknown.
   Unrolled,     ///< Nothing does, and the first few iterations are run.
   Measure,      ///< Nothing does, but each iteration brings the end nearer, and invariants describe it.
@@ -25,6 +26,7 @@ enum class ClosedForm : std::uint8_t {
   Sum,         ///< Each iteration adds to the leaf.
   LastWritten, ///< Iterations overwrite the leaf.
   Best,        ///< An iteration replaces values that it beats.
+  BestFew,     ///< Each iteration adds a key to a set, and keeps only the best few.
   Appended,    ///< Iterations append to the sequence.
   InStep,      ///< The leaf moves by one in each iteration.
   Unknown,     ///< No form fits.

@@ -1,6 +1,7 @@
 #include "symbolic/value/Layout.h"
 
 #include "smt/Rewrite.h"
+#include "symbolic/value/Handles.h"
 
 #include <set>
 
@@ -165,12 +166,16 @@ void Layouts::fillContainer(Layout &layout) {
   const TermList code = withPayload(terms, layout.keys, layout.payload);
 
   addLeaf(layout, terms, Leaf::Role::Present, smt::Sort::Bool).validKey =
-      isMap ? isCode(of(type.key), code, !standsForSequence(type)) : terms.truth(true);
+      isMap ? isCode(of(type.key), code, !standsForSequence(type) || type.ordered) : terms.truth(true);
   if (!isMap) {
     addLeaf(layout, terms, Leaf::Role::Length, smt::Sort::Int, {0, INT64_MAX});
     addLeaf(layout, terms, Leaf::Role::Sparse, smt::Sort::Int, {0, sequenceKeyWidth - 1});
   }
-  if (standsForSequence(type)) addLeaf(layout, terms, Leaf::Role::Sorted, smt::Sort::Bool);
+  if (standsForSequence(type)) {
+    addLeaf(layout, terms, Leaf::Role::Sorted, smt::Sort::Bool);
+    while (layout.leaves.size() <= static_cast<unsigned>(Disorder::Leftovers))
+      addLeaf(layout, terms, Leaf::Role::Unsettled, smt::Sort::Bool);
+  }
   if (type.flavour == ir::Flavour::Array) {
     layout.leaves[1].zero = terms.number(type.length);
     layout.leaves[0].zero = denseKeys(layout.keys, layout.leaves[1].zero);
@@ -223,7 +228,8 @@ Unknown Layouts::unknown(const Layout &layout, const std::string &name, Sequence
   // Backwards, because a dense sequence's keys follow from its length.
   for (std::size_t i = count; i-- > 0;) {
     const Leaf &leaf = layout.leaves[i];
-    if (leaf.isFixed() || leaf.role == Leaf::Role::Sorted || (dense && leaf.role == Leaf::Role::Sparse))
+    if (leaf.isFixed() || leaf.role == Leaf::Role::Sorted || leaf.role == Leaf::Role::Unsettled ||
+        (dense && leaf.role == Leaf::Role::Sparse))
       continue;
     if (isDenseKeys(leaf)) {
       made.leaves[i] = denseKeys(TermSpan(leaf.parameters).take_back(sequenceKeyWidth), made.leaves[i + 1]);
@@ -273,7 +279,7 @@ Term Layouts::handleOf(const Layout &container, TermSpan value) {
     return !found.isSet();
   });
   if (found.isSet() && TermSpan(decode(container, found)) == value) return found;
-  return digest(allParameters(container), value);
+  return handleFor(generic, handle, allParameters(container), value);
 }
 
 TermList Layouts::encode(const Layout &layout, TermSpan value) {

@@ -22,21 +22,31 @@ using smt::TermSpan;
 /// elements are keyed by a segment number and then by the keys that the loop walked.
 inline constexpr unsigned sequenceKeyWidth = 6;
 inline constexpr unsigned lengthLeaf = 1, sparseLeaf = 2; ///< Offsets among a sequence's leaves.
+/// How a sequence that is read as a set may differ from that set for a while. Each is the offset of a flag
+/// among its leaves.
+enum class Disorder : std::uint8_t {
+  Shuffled = 2, ///< The elements of a sorted one may be in any order.
+  Repeats,      ///< A sorted one may hold some elements more than once.
+  Leftovers,    ///< It ends in what `remove_if` or `unique` has left behind.
+};
+/// Offsets among the leaves of a stand-in that keepsIndices(): its size, and the index of each key.
+inline constexpr unsigned countLeaf = 5, indexLeaf = 6;
 /// A pointer is a Shape leaf and the keys on its path. An iterator adds whether it is at the end.
 inline constexpr unsigned pointerKeyWidth = 12;
 
 struct Leaf {
   enum class Role : std::uint8_t {
     Scalar,
-    Present, ///< The first leaf of a container.
-    Length,  ///< Follows a sequence's Present: the index or segment number of the next element.
-    Sparse,  ///< Follows Length: how many parts of the key are used beyond the first.
-    Sorted,  ///< Follows the Present of a set that stands for a sequence. False between calls.
-    Which,   ///< The first leaf of a variant.
-    Key,     ///< Part of an element's key, and so a fixed function of the parameters.
-    Fixed,   ///< The extent of an array.
-    Shape,   ///< The number of a Place; 0 is null.
-    Address, ///< The rest of a pointer or iterator.
+    Present,   ///< The first leaf of a container.
+    Length,    ///< Follows a sequence's Present: the index or segment number of the next element.
+    Sparse,    ///< Follows Length: how many parts of the key are used beyond the first.
+    Sorted,    ///< Follows the Present of a set that stands for a sequence. False between calls.
+    Unsettled, ///< Follows Sorted, once for each Disorder. False between calls.
+    Which,     ///< The first leaf of a variant.
+    Key,       ///< Part of an element's key, and so a fixed function of the parameters.
+    Fixed,     ///< The extent of an array.
+    Shape,     ///< The number of a Place; 0 is null.
+    Address,   ///< The rest of a pointer or iterator.
   };
 
   Role role = Role::Scalar;

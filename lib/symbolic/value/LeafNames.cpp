@@ -58,6 +58,7 @@ std::string LeafNames::ofLeaf(std::string variable, const Layout &layout, unsign
                        spellKeys(*holder.layout, key));
   case Leaf::Role::Length: return holder.name + ".size()";
   case Leaf::Role::Sparse: return holder.name + ".extra_indices()";
+  case Leaf::Role::Unsettled: return holder.name + ".is_unsettled()";
   case Leaf::Role::Sorted: return holder.name + ".is_sorted()";
   case Leaf::Role::Which: return holder.name + ".index()";
   case Leaf::Role::Shape: return holder.name + ".target()";

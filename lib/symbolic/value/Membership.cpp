@@ -21,16 +21,24 @@ void addWithParts(TypeSet &types, const ir::Type *type) {
   for (const ir::Field &field : type->fields) addWithParts(types, field.type);
 }
 
-bool isFitForKey(const ir::Type *type) {
+bool isAlike(const ir::Type *first, const ir::Type *second) {
+  return first->flavour == second->flavour && ir::sameLayout(first, second);
+}
+
+bool holdsAlike(const TypeSet &types, const ir::Type *wanted) {
+  return llvm::any_of(types, [&](const ir::Type *type) { return isAlike(type, wanted); });
+}
+
+bool isFitForKey(const ir::Type *type, bool mayGrow = false) {
   TypeSet parts;
   addWithParts(parts, type);
-  return llvm::none_of(parts, [](const ir::Type *part) {
-    return canGrow(part) || part->kind == ir::Kind::Pointer || part->kind == ir::Kind::Iterator ||
-           part->kind == ir::Kind::Foreign;
+  return llvm::none_of(parts, [&](const ir::Type *part) {
+    return (canGrow(part) && !mayGrow) || part->kind == ir::Kind::Pointer ||
+           part->kind == ir::Kind::Iterator || part->kind == ir::Kind::Foreign;
   });
 }
 
-/// The types whose order or duplicates plainly matter: what callers pass, keys, and what is subscripted.
+/// The types whose order or duplicates plainly matter: what callers pass, and keys.
 TypeSet orderedTypes(const ir::Class &checked) {
   TypeSet types;
   for (const ir::Method &method : llvm::concat<const ir::Method>(checked.calls, checked.queries))
@@ -38,17 +46,35 @@ TypeSet orderedTypes(const ir::Class &checked) {
   for (const ir::Parameter &parameter : checked.constructor.parameters) addWithParts(types, parameter.type);
   for (const ir::Type &type : checked.module.types)
     if (type.kind == ir::Kind::Map) addWithParts(types, type.key);
-  for (const ir::Node &node : checked.module.nodes)
-    if (node.op == ir::Op::Element && node.operands[0]->op == ir::Op::IteratorAt)
-      types.insert(node.operands[0]->type->element);
   return types;
 }
 
-} // namespace
+/// A comparator that goes by `keys`, which are parts of a `type`.
+const ir::Function &comparatorBy(ir::Module &module, const ir::Type *type,
+                                 llvm::ArrayRef<KeptOrder::Key> keys) {
+  ir::TypeTable types(module);
+  ir::Function &made = module.functions.emplace_back();
+  made.slots.resize(made.parameters = 2, {"", types.pointer(type)});
+  made.result = types.boolean();
+  ir::Builder b(types, made);
+  const auto partOf = [&](unsigned parameter, const KeptOrder::Key &key) {
+    ir::Code pointer = b.load(b.slot(parameter));
+    for (const unsigned field : key.path) pointer = b.field(pointer, field);
+    return b.load(pointer);
+  };
+  made.body = b.block([&] {
+    for (const KeptOrder::Key &key : keys)
+      for (const unsigned lower : {0U, 1U})
+        b.when(b.less(partOf(lower, key), partOf(1 - lower, key)),
+               [&] { b.leave(b.boolean(key.descends == (lower == 1))); });
+    b.leave(b.boolean(false));
+  });
+  return made;
+}
 
-StandIns standInsFor(const ir::Class &checked, Membership membership) {
+StandIns unorderedStandIns(const ir::Class &checked, Membership membership) {
   // A class with no query is compared by its fields, order and all.
-  if (membership == Membership::None || checked.queries.empty()) return {};
+  if (checked.queries.empty()) return {};
   TypeSet wanted;
   addWithParts(wanted, checked.state);
 
@@ -57,10 +83,7 @@ StandIns standInsFor(const ir::Class &checked, Membership membership) {
   StandIns standIns;
   bool isNew = membership == Membership::ByValue;
   for (const ir::Type &type : checked.module.types) {
-    const auto isAlike = [&](const ir::Type *other) {
-      return other->flavour == type.flavour && ir::sameLayout(other, &type);
-    };
-    if (!canGrow(&type) || llvm::none_of(wanted, isAlike) || llvm::any_of(barred, isAlike)) continue;
+    if (!canGrow(&type) || !holdsAlike(wanted, &type) || holdsAlike(barred, &type)) continue;
     const bool isTable = membership == Membership::ByFirstField && type.element->kind == ir::Kind::Record &&
                          type.element->fields.size() > 1;
     const ir::Type *key = isTable ? type.element->fields.front().type : type.element;
@@ -72,6 +95,56 @@ StandIns standInsFor(const ir::Class &checked, Membership membership) {
     standIn.ordered = false;
   }
   return isNew ? standIns : StandIns();
+}
+
+} // namespace
+
+StandIns SetReadings::sorted(bool byValue) {
+  TypeSet barred = orderedTypes(checked);
+  std::vector<ir::Type> maps;
+  bool isNew = !byValue;
+  if (!orders) orders = guessOrders(checked);
+  for (const KeptOrder &order : *orders) {
+    std::vector<KeptOrder::Key> keys = order.keys;
+    isNew |= order.decisive < keys.size();
+    if (!byValue) keys.resize(order.decisive);
+    ir::Type &map = maps.emplace_back(*order.sequence);
+    // As a table, it may change the other fields in place even if they are containers.
+    const bool isTable = keys.size() < order.keys.size() &&
+                         llvm::all_of(keys, [](const KeptOrder::Key &key) { return key.path.front() == 0; });
+    if (isTable)
+      for (KeptOrder::Key &key : keys) key.path.erase(key.path.begin());
+    map.key = isTable ? map.element->fields.front().type : map.element;
+    map.compare = &comparatorBy(comparators, map.key, keys);
+    addWithParts(barred, map.key);
+  }
+  StandIns standIns;
+  for (const ir::Type &type : checked.module.types)
+    for (const ir::Type &map : maps) {
+      if (!canGrow(&type) || !isAlike(&type, &map) || holdsAlike(barred, &type) ||
+          !isFitForKey(map.key, true))
+        continue;
+      ir::Type &standIn = standIns[&type] = type;
+      standIn.kind = ir::Kind::Map;
+      standIn.key = map.key == map.element ? type.element : type.element->fields.front().type;
+      standIn.ordered = true;
+      standIn.compare = map.compare;
+    }
+  return isNew ? standIns : StandIns();
+}
+
+const StandIns &SetReadings::standIns(Membership membership) {
+  auto [entry, isNew] = known.try_emplace(membership);
+  if (!isNew) return entry->second;
+  switch (membership) {
+  case Membership::Sorted:
+  case Membership::SortedByValue: entry->second = sorted(membership == Membership::SortedByValue); break;
+  case Membership::Indexed:
+  case Membership::IndexedByValue: break;
+  case Membership::ByValue:
+  case Membership::ByFirstField: entry->second = unorderedStandIns(checked, membership); break;
+  }
+  return entry->second;
 }
 
 } // namespace crdt::symbolic

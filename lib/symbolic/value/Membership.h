@@ -5,28 +5,80 @@
 // among all others. That is exact while no two elements have one key, and nothing asks for an index, compares
 // two sequences or hands one out unsorted. Each of those is a gap, so the choice made here may cost a proof,
 // but cannot make a wrong one.
+//
+// Other classes keep a vector sorted. A proof may then read it as an ordered set, under an order that has
+// been guessed. That is exact while each element goes in at its place in that order. A method may upset the
+// order, or repeat an element, if it puts that right before it looks at the sequence again or returns (see
+// Disorder).
+//
+// A list of text has an order that no field gives. Its stand-in keeps each element's index as a further
+// value. An insertion then adds one to some of those, and a search by key needs no quantifier.
 #pragma once
 
 #include "ir/Class.h"
 
+#include <array>
 #include <map>
+#include <optional>
+#include <vector>
 
 namespace crdt::symbolic {
 
 enum class Membership : std::uint8_t {
-  None,
-  ByValue,      ///< An element is its own key.
-  ByFirstField, ///< An element's first field is its key, and its other fields may change in place.
+  Sorted,         ///< In order, and keyed by the fields that decide the order.
+  SortedByValue,  ///< In order, with ties settled by an element's other fields.
+  Indexed,        ///< As ByFirstField, and each element has its index beside it.
+  IndexedByValue, ///< As ByValue, likewise.
+  ByValue,        ///< An element is its own key.
+  ByFirstField,   ///< An element's first field is its key, and its other fields may change in place.
 };
 
-/// For each sequence type, the unordered Map that stands for it. The Map keeps the sequence's flavour.
+/// In the order in which proofs try them.
+inline constexpr std::array allMemberships{Membership::Sorted,  Membership::SortedByValue,
+                                           Membership::Indexed, Membership::IndexedByValue,
+                                           Membership::ByValue, Membership::ByFirstField};
+
+/// A guess at the order in which all sequences of one layout are kept.
+struct KeptOrder {
+  struct Key {
+    std::vector<unsigned> path; ///< The fields that lead to it from the element.
+    bool descends = false;
+  };
+  const ir::Type *sequence = nullptr;
+  std::vector<Key> keys;    ///< All parts of an element, the most significant first.
+  std::size_t decisive = 0; ///< How many of `keys` seem enough to tell elements apart.
+};
+
+/// For each sequence type, the Map that stands for it. The Map keeps the sequence's flavour.
 using StandIns = std::map<const ir::Type *, ir::Type>;
 
-/// Empty if the class has no such sequence, or if ByFirstField would read all of them as ByValue does.
-StandIns standInsFor(const ir::Class &checked, Membership membership);
+/// The ways to read one class's sequences as sets. It must outlive the stand-ins.
+class SetReadings {
+public:
+  /// Guessing takes running the class, which this layer cannot.
+  using OrderGuesser = std::vector<KeptOrder> (*)(const ir::Class &);
+  SetReadings(const ir::Class &checked, OrderGuesser guessOrders)
+      : checked(checked), guessOrders(guessOrders) {}
+
+  /// Empty if the class has no such sequence, or if the Membership before would read all of them alike.
+  const StandIns &standIns(Membership membership);
+
+private:
+  StandIns sorted(bool byValue);
+
+  const ir::Class &checked;
+  OrderGuesser guessOrders;
+  std::optional<std::vector<KeptOrder>> orders;
+  ir::Module comparators;
+  std::map<Membership, StandIns> known;
+};
 
 inline bool standsForSequence(const ir::Type &type) {
   return type.kind == ir::Kind::Map && type.flavour != ir::Flavour::Plain;
+}
+/// Whether a stand-in keeps each element's index, and so the sequence's own order.
+inline bool keepsIndices(const ir::Type &type) {
+  return standsForSequence(type) && type.ordered && !type.compare;
 }
 
 } // namespace crdt::symbolic
