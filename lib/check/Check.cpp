@@ -54,6 +54,13 @@ ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &
   for (PolicyResult &each : result.results)
     if (has(each, Verdict::Unknown) || has(each, Verdict::Bounded)) fillFindings(judge, each);
   if (options.suggest) result.suggestions = suggest(judge);
+  const auto needsCoordination = [](const PolicyResult &each) {
+    return each.remedy && each.remedy->conflict != ir::Conflict::Never;
+  };
+  // The least marks of a large class cost too much to find unasked.
+  if (std::ranges::any_of(result.results, needsCoordination) &&
+      (options.suggest || judge.spareEffort() == prove::Prover::Effort::Full))
+    result.remedies = options.suggest ? result.suggestions : suggest(judge);
   result.warnings = judge.warnings();
   result.statistics = judge.statistics();
   return result;

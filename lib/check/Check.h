@@ -47,8 +47,9 @@ struct Finding {
       0; ///< If unknown or bounded: the search covered histories of up to this many events.
   std::optional<Dispute> dispute; ///< Leaves the verdict unknown.
   std::string trial; ///< Under ExecuteScope::All, as a sentence: how far a run bears the verdict out.
-  std::vector<std::string> leftOut; ///< If unknown: the methods of which the search could finish no call.
-  search::RoundTrips roundTrips;    ///< If unknown for want of a proof that decode undoes encode.
+  std::vector<std::string> leftOut;  ///< If unknown: the methods of which the search could finish no call.
+  bool searchMetUnsupported = false; ///< If unknown: the search left out some calls, for want of a model.
+  search::RoundTrips roundTrips;     ///< If unknown for want of a proof that decode undoes encode.
 };
 
 struct PolicyResult {

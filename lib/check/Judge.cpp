@@ -165,6 +165,8 @@ Finding Judge::openFinding(const Case &open) {
   constexpr std::size_t mostRoundTrips = 20'000;
   Finding found{Verdict::Unknown, open.ruling.proof};
   found.searchedEvents = searcher.eventsCovered(open.question);
+  found.leftOut = interpreted.interpreter.neverFinished();
+  found.searchMetUnsupported = interpreted.interpreter.unsupportedReached() != nullptr;
   prove::Obstacle &obstacle = *found.proof.obstacle;
   if (open.question.isAbout(ir::Property::Kind::Model)) {
     // A bound says nothing of the histories that the search had to leave out.

@@ -2,6 +2,7 @@
 
 #include "report/Story.h"
 #include "report/Suggestions.h"
+#include "report/Unknowns.h"
 #include "report/Warnings.h"
 #include "report/Wording.h"
 
@@ -12,71 +13,6 @@
 
 namespace crdt::report {
 namespace {
-
-using ObstacleKind = prove::Obstacle::Kind;
-
-bool isMissingBody(const prove::Obstacle &obstacle) {
-  return obstacle.kind == ObstacleKind::Unsupported &&
-         obstacle.detail.find(", whose body") != std::string::npos;
-}
-
-std::string openQuestion(const prove::Obstacle &obstacle) {
-  const std::vector<std::string> methods = inQuotes(obstacle.methods);
-  const std::string first = methods.empty() ? "the code" : methods.front();
-  switch (obstacle.kind) {
-  case ObstacleKind::Unsupported:
-  case ObstacleKind::Limit: break;
-  case ObstacleKind::InitialStatesAgree: return "all replicas start from the same state";
-  case ObstacleKind::NeverFails: return first + " never fails";
-  case ObstacleKind::SameEverywhere: return first + " gives the same result at every replica";
-  case ObstacleKind::SourceMatchesEffector:
-    return first + " changes its own replica just as its message does";
-  case ObstacleKind::Redelivery: return "a repeated message of " + first + " changes nothing";
-  case ObstacleKind::Commute:
-    if (methods.size() < 2 || methods[0] == methods[1])
-      return "two calls of " + first + " give the same result in either order";
-    return listed(methods) + " give the same result in either order";
-  case ObstacleKind::MergeCommutative: return first + " is commutative";
-  case ObstacleKind::MergeAssociative: return first + " is associative";
-  case ObstacleKind::MergeIdempotent: return first + " is idempotent";
-  case ObstacleKind::UpdateMovesUp: return "merging an older state never undoes " + first;
-  case ObstacleKind::DeltaMatchesUpdate: return "the delta of " + first + " brings about the same change";
-  case ObstacleKind::DecodeUndoesEncode: return methods.back() + " undoes " + first;
-  case ObstacleKind::ChangesNothing: return first + " never changes what the replica answers, now or later";
-  case ObstacleKind::AnswerIsComplete: return first + " returns all that a peer lacks";
-  case ObstacleKind::MergeMatchesMessages:
-    return first + " brings in a call of " + methods.back() +
-           " just as that call's own message or delta does";
-  case ObstacleKind::CollectionIsUnseen:
-    return first + " makes no difference to " +
-           (methods.size() < 2 || methods[1] == first ? "any answer" : methods[1]);
-  case ObstacleKind::PostconditionHolds: return first + " meets its postcondition";
-  case ObstacleKind::FollowsModel: return "replicas answer as " + first + " does";
-  case ObstacleKind::InvariantKept:
-    return methods.size() < 2 ? first + " holds from the start"
-                              : first + " still holds after " + listed({methods.begin() + 1, methods.end()});
-  }
-  return "";
-}
-
-std::string reasonOf(const prove::Obstacle &obstacle) {
-  if (isMissingBody(obstacle)) return "it reaches " + obstacle.detail;
-  if (obstacle.kind == ObstacleKind::Unsupported) return "crdt-check does not model " + obstacle.detail;
-  if (obstacle.kind == ObstacleKind::Limit) return "the check reached a limit: " + obstacle.detail;
-  return "no proof was found that " + openQuestion(obstacle) +
-         (obstacle.detail.empty() ? "" : " (" + obstacle.detail + ")");
-}
-
-std::string codecReasonOf(const prove::Obstacle &obstacle, const search::RoundTrips &trips, bool ofProperty) {
-  const std::string methods = listed(inQuotes(obstacle.methods));
-  const std::string evidence =
-      trips.tried == 0 ? "no value could be passed through " + methods
-      : trips.unchanged == trips.tried
-          ? fmt::format("that held for {}, passed through {}", counted(trips.tried, "value"), methods)
-          : fmt::format("that held for only {} of {}, passed through {}", trips.unchanged,
-                        counted(trips.tried, "value"), methods);
-  return fmt::format("it {} if decode undoes encode; {}", ofProperty ? "holds" : "converges", evidence);
-}
 
 std::string promiseOf(const ir::Assumption &assumption) {
   const std::string name = inQuotes(assumption.name);
@@ -171,17 +107,6 @@ std::vector<std::string> assumptionsOf(const ir::Class &checked, const ir::Polic
   return assumptions;
 }
 
-std::string extentOf(const native::ExecuteResult &execution) {
-  // How many histories fit in the time limit depends on the machine.
-  std::string text = execution.outOfTime ? "running the compiled class until the time limit found none either"
-                                         : fmt::format("running the compiled class on {} found none either",
-                                                       counted(execution.histories, "history", "histories"));
-  if (!execution.leftOut.empty())
-    text +=
-        fmt::format("; that left out {}, for want of values to pass", listed(inQuotes(execution.leftOut)));
-  return text;
-}
-
 class Describer {
 public:
   Describer(const check::ClassResult &result, const DescribeOptions &options)
@@ -247,10 +172,7 @@ private:
       break;
     case check::Verdict::Unknown:
       const std::optional<prove::Obstacle> &obstacle = finding.proof.obstacle;
-      told.reason = obstacle ? reasonOf(*obstacle) : "no proof was found";
-      if (obstacle && obstacle->kind == ObstacleKind::DecodeUndoesEncode)
-        told.reason = codecReasonOf(*obstacle, finding.roundTrips, ofProperty);
-      if (finding.dispute) told.reason = "crdt-check's analysis and a run of the compiled class disagree";
+      told.reason = reasonOfUnknown(finding, ofProperty);
       told.reasonLocation = obstacle ? orElse(obstacle->location, checked.location) : checked.location;
       told.searchedEvents = finding.searchedEvents;
       report.lacksBody |= obstacle && isMissingBody(*obstacle);
@@ -364,14 +286,13 @@ private:
 
   std::string remedyFor(const check::PolicyResult &decided) const {
     if (!decided.remedy) return "";
-    const ir::Policy &remedy = *decided.remedy;
-    const std::string claim = checked.markedInConfig
-                                  ? fmt::format("'policies: [{}]'", remedy.name)
-                                  : fmt::format("CRDT_TYPE({})", macroSpelling(remedy.name));
+    const std::optional<check::Suggestion> fix = preferredAmong(result.remedies, checked);
+    const ir::Policy &remedy = fix ? fix->policy : *decided.remedy;
+    const std::string claim = spellClaim(checked, fix.value_or(check::Suggestion{remedy}));
     std::string text = fmt::format("it converges{} under {}: claim {} if {}",
                                    checked.invariants.empty() ? "" : " and keeps its invariants",
                                    remedy.title, claim, demandOf(remedy));
-    if (remedy.conflict != ir::Conflict::Never && !options.suggested)
+    if (!fix && remedy.conflict != ir::Conflict::Never && !options.suggested)
       text += "; --suggest looks for less coordination";
     return text;
   }
@@ -382,16 +303,7 @@ private:
     Diagnostic &unknown =
         add(decided, checks::unknown, options.allowUnknown ? Severity::Warning : Severity::Error,
             told.reasonLocation, fmt::format("unknown whether {}: {}", claim, told.reason));
-    const bool partial = finding.proof.obstacle && finding.proof.obstacle->kind == ObstacleKind::Unsupported;
-    unknown.notes.push_back(
-        {checked.location, told.searchedEvents == 0
-                               ? "the search for a counterexample could not cover even one call"
-                               : fmt::format("the search found no counterexample in histories of up to {}{}",
-                                             counted(told.searchedEvents, "call"),
-                                             partial ? ", leaving out all that reach this" : "")});
-    if (options.execution && options.execution->histories)
-      unknown.notes.push_back({checked.location, extentOf(*options.execution)});
-    unknown.notes.push_back({checked.location, "try to " + listed(thingsToTry(finding), "or")});
+    unknown.notes = notesOnUnknown(checked, finding, options.execution);
   }
 
   /// `property` is empty for convergence.
@@ -432,28 +344,6 @@ private:
     report.diagnostics.push_back({check, Severity::Warning, story.outcome.location,
                                   fmt::format("'{}' crashes or hangs when it is run", checked.name),
                                   notesOf(story, story.outcome.location)});
-  }
-
-  std::vector<std::string> thingsToTry(const check::Finding &finding) const {
-    const prove::Obstacle obstacle = finding.proof.obstacle.value_or(prove::Obstacle{ObstacleKind::Commute});
-    std::vector<std::string> things;
-    if (isMissingBody(obstacle))
-      return {"name the file that has the body under 'sources' in .crdt-check.yaml"};
-    if (obstacle.kind == ObstacleKind::Unsupported) {
-      things.emplace_back("write this with the constructs in the manual's supported-cpp.md");
-    } else if (obstacle.kind == ObstacleKind::Limit) {
-      if (obstacle.detail.find("time") != std::string::npos) things.emplace_back("raise --time-limit");
-      things.emplace_back("simplify this code");
-    } else if (obstacle.kind == ObstacleKind::DecodeUndoesEncode) {
-      things.emplace_back(
-          "send structs, containers, or bytes in fields of fixed width, for which there are proofs");
-    } else {
-      things.emplace_back("state what callers guarantee (CRDT_REQUIRE, CRDT_FRESH, CRDT_CLOCK)");
-      things.push_back(fmt::format("search further with --search-depth={}",
-                                   std::max(finding.searchedEvents, Limits{}.searchDepth) + 1));
-    }
-    if (!options.execution) things.emplace_back("test the compiled class with --execute");
-    return things;
   }
 
   const check::ClassResult &result;

@@ -3,6 +3,7 @@
 #include "report/Losses.h"
 #include "report/Passages.h"
 #include "report/PrintedValues.h"
+#include "report/ShortNames.h"
 #include "report/Wording.h"
 
 #include <algorithm>
@@ -505,8 +506,10 @@ private:
     case CauseKind::NotAssociative:
       return "combine the two states by a rule that treats them alike, such as a maximum or a union";
     case CauseKind::NotIdempotent:
-      return "take a maximum or a union, never a sum: to count, keep one entry per replica and merge each by "
-             "its maximum";
+      return cause.sum
+                 ? "take a maximum or a union, never a sum: to count, keep one entry per replica and merge "
+                   "each by its maximum"
+                 : "";
     case CauseKind::MovesDown:
       return cause.removal ? "record a removal as something added, such as a tombstone or a newer version"
                            : "let updates only grow what the merge keeps: count decrements apart from "
@@ -590,11 +593,11 @@ private:
 } // namespace
 
 Story tell(const ir::Class &checked, const search::History &history) {
-  return Narrator(checked, history).tell(nullptr);
+  return withShortNames(Narrator(checked, history).tell(nullptr), checked, history);
 }
 
 Story tell(const ir::Class &checked, const native::CrashWarning &crash) {
-  return Narrator(checked, crash.history).tell(&crash);
+  return withShortNames(Narrator(checked, crash.history).tell(&crash), checked, crash.history);
 }
 
 std::vector<Note> notesOf(const Story &story, const ir::Location &blamed) {

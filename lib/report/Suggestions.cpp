@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <fmt/format.h>
+#include <llvm/ADT/StringExtras.h>
 
 namespace crdt::report {
 namespace {
@@ -65,6 +66,17 @@ std::vector<std::string> spellMarks(const Suggestion &marks) {
 }
 
 /// Suggestions are about convergence and the invariants, which come first among the properties.
+std::string inMacros(std::string_view policy, const Suggestion &marks) {
+  const std::vector<std::string> spelled = spellMarks(marks);
+  return fmt::format("{}({}){}", claimMacro, macroSpelling(policy),
+                     spelled.empty() ? "" : " with " + listed(spelled));
+}
+
+/// A policy that the class claims is one that the user's system can provide.
+bool isClaimedBy(const ir::Class &checked, std::string_view policy) {
+  return std::ranges::count(checked.claims, policy) > 0;
+}
+
 bool isProved(const check::PolicyResult &decided, const ir::Class &checked) {
   const auto proved = [](const check::Finding &finding) { return finding.verdict == check::Verdict::Proved; };
   return proved(decided.convergence) &&
@@ -129,9 +141,7 @@ Suggestion describeSuggestion(const check::ClassResult &result, const check::Sug
   Suggestion told = named(checked, suggestion.coordination);
   told.policy = suggestion.policy.name;
   told.provedMinimal = suggestion.provedMinimal;
-  std::vector<std::string> marks = spellMarks(told);
-  const std::string claim = fmt::format("{}({})", claimMacro, macroSpelling(told.policy));
-  told.text = claim + (marks.empty() ? "" : " with " + listed(marks));
+  told.text = inMacros(told.policy, told);
 
   const std::vector<std::string> claims = claimsAfter(result, suggestion.policy);
   const ir::Coordination missing = without(suggestion.coordination, checked.coordination);
@@ -176,14 +186,28 @@ std::vector<Suggestion> describeSuggestions(const check::ClassResult &result) {
   return told;
 }
 
+std::optional<check::Suggestion> preferredAmong(const std::vector<check::Suggestion> &suggestions,
+                                                const ir::Class &checked) {
+  for (const check::Suggestion &suggestion : suggestions)
+    if (isClaimedBy(checked, suggestion.policy.name)) return suggestion;
+  return suggestions.empty() ? std::nullopt : std::optional(suggestions.front());
+}
+
+std::string spellClaim(const ir::Class &checked, const check::Suggestion &suggestion) {
+  const Suggestion marks = named(checked, suggestion.coordination);
+  if (!checked.markedInConfig) return inMacros(suggestion.policy.name, marks);
+  const std::string text = configLinesFor({std::string(suggestion.policy.name)}, marks);
+  std::vector<std::string> lines;
+  for (const llvm::StringRef line : llvm::split(llvm::StringRef(text).trim(), '\n'))
+    lines.push_back(inQuotes(line.trim()));
+  return listed(lines);
+}
+
 void addSuggestionDiagnostics(const ir::Class &checked, ClassReport &report) {
   std::vector<const Suggestion *> ranked;
-
-  // A policy that the class claims is one that the user's system can provide.
   for (const bool claimed : {true, false})
     for (const Suggestion &suggestion : *report.suggestions)
-      if ((std::ranges::count(checked.claims, suggestion.policy) > 0) == claimed)
-        ranked.push_back(&suggestion);
+      if (isClaimedBy(checked, suggestion.policy) == claimed) ranked.push_back(&suggestion);
   const bool settled = !std::ranges::all_of(*report.suggestions, asksForChange);
   std::vector<Fix> fixes;
   for (const Suggestion *suggestion : ranked)

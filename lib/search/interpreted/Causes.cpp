@@ -26,6 +26,18 @@ bool contested(const ir::Value &mine, const ir::Value &theirs, const ir::Type &t
   return false;
 }
 
+/// Whether some number changes by one amount from the first value to the second, and again to the third.
+bool growsEvenly(const ir::Value &first, const ir::Value &second, const ir::Value &third) {
+  if (first.isInteger() && second.isInteger() && third.isInteger())
+    return first != second && second.integer() - first.integer() == third.integer() - second.integer();
+  if (first.isReal() && second.isReal() && third.isReal())
+    return first != second && second.real() - first.real() == third.real() - second.real();
+  const auto size = [](const ir::Value &value) { return value.hasParts() ? value.parts().size() : 0; };
+  for (std::size_t i = 0; i < std::min({size(first), size(second), size(third)}); ++i)
+    if (growsEvenly(first.parts()[i], second.parts()[i], third.parts()[i])) return true;
+  return false;
+}
+
 /// What the experiments on messages and on merges share. Each first looks for a difference that a query
 /// shows, and then for any difference in the fields that queries read.
 class Inquiry {
@@ -218,6 +230,8 @@ private:
     if (!cause.removal && (other.removal || (oneWay.changes.empty() && !otherWay.changes.empty())))
       cause = other;
     noteTie(cause, oneWay, otherWay, valueOf(first), valueOf(second));
+    // Where one method is all there is, what it erases makes room for what it adds, and is no user's remove.
+    cause.removal &= &methodOf(first) != &methodOf(second);
     return cause;
   }
 };
@@ -270,9 +284,13 @@ private:
   std::optional<Cause> notIdempotent() {
     for (std::size_t i = 0; i < cluster.moves().size(); ++i) {
       const Cluster::Change &change = cluster.changes()[i];
-      if (cluster.moves()[i].kind == Move::Kind::Deliver &&
-          differ(change.after.state, after(change.after.state, change.packet)))
-        return blame(CauseKind::NotIdempotent, {}, traceOf(change.after.state, change.packet), merge);
+      if (cluster.moves()[i].kind != Move::Kind::Deliver) continue;
+      const Handle once = change.after.state, twice = after(once, change.packet);
+      if (!differ(once, twice)) continue;
+      Cause cause = blame(CauseKind::NotIdempotent, {}, traceOf(once, change.packet), merge);
+      const Handle thrice = after(twice, change.packet);
+      cause.sum = thrice != 0 && growsEvenly(valueOf(once), valueOf(twice), valueOf(thrice));
+      return cause;
     }
     return std::nullopt;
   }

@@ -56,6 +56,13 @@ interpret::PassedValue MeteredInterpreter::argumentFor(const ir::Value &value, c
   return {snapshot(intern(charged(interpreter->snapshotOf(value, type))))};
 }
 
+std::vector<std::string> MeteredInterpreter::neverFinished() const {
+  std::set<std::string> names;
+  for (const ir::Method *method : metUnsupported)
+    if (!finished.contains(method)) names.insert(method->name);
+  return {names.begin(), names.end()};
+}
+
 std::vector<interpret::PassedValue> MeteredInterpreter::argumentsFor(const ir::Method &method,
                                                                      const Values &values) {
   std::vector<interpret::PassedValue> arguments;

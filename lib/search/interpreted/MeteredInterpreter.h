@@ -44,10 +44,8 @@ public:
 
   /// The first limit that any run hit.
   const std::optional<LimitHit> &limitHit() const { return firstLimit; }
-  /// Whether runs of this method have met code with no model, and none has come to its end.
-  bool neverFinished(const ir::Method &method) const {
-    return metUnsupported.contains(&method) && !finished.contains(&method);
-  }
+  /// The names of the methods whose runs have met code with no model, and never come to their end.
+  std::vector<std::string> neverFinished() const;
   /// The first construct with no model that any run reached, or null.
   const ir::Node *unsupportedReached() const { return firstUnsupported; }
 
