@@ -44,7 +44,7 @@ void Construction::build(ObjectBuilder &b, const Object &self, const std::vector
     const CXXMethodDecl *declaration = step.method.declaration;
     if (!declaration) continue;
     std::vector<Object> arguments;
-    for (auto [parameter, given] : llvm::zip(declaration->parameters(), step.arguments)) {
+    for (auto [parameter, given] : llvm::zip(givenParameters(*declaration), step.arguments)) {
       if (!given && parameter->hasUninstantiatedDefaultArg()) b.refuse("this default argument");
       arguments.push_back(given ? source(*parameter, *given)
                                 : b.lowering.expressions.object(parameter->getDefaultArg()));

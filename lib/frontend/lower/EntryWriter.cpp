@@ -43,10 +43,10 @@ ir::Method EntryWriter::describe(const MarkedMethod &method) {
   made.location = locate(declaration);
   made.start = locate(context.ast.getSourceManager(), declaration.getBeginLoc());
   made.isEffector = method.isEffector;
-  made.isConst = declaration.isConst();
+  made.isConst = keepsObject(declaration);
   made.returnsDelta = method.returnsDelta;
   made.result = context.types.unit();
-  for (auto [index, parameter] : llvm::enumerate(declaration.parameters()))
+  for (auto [index, parameter] : llvm::enumerate(givenParameters(declaration)))
     made.parameters.push_back({parameter->getNameAsString(), context.cppTypes.lower(valueType(*parameter)),
                                index < method.roles.size() ? method.roles[index] : ir::Role::Plain,
                                locate(context.ast.getSourceManager(), parameter->getBeginLoc())});
@@ -57,7 +57,7 @@ ir::Method EntryWriter::describe(const MarkedMethod &method) {
   };
   for (auto [index, parameter] : llvm::enumerate(made.parameters))
     if (parameter.role != ir::Role::Plain || isKey(index))
-      addOwnOperators(context, parameter, *declaration.getParamDecl(index));
+      addOwnOperators(context, parameter, *declaration.getNonObjectParameter(index));
   return made;
 }
 
@@ -86,7 +86,7 @@ Object EntryWriter::argument(ObjectBuilder &b, const ParmVarDecl &parameter, std
 
 std::vector<Object> EntryWriter::arguments(ObjectBuilder &b, const CXXMethodDecl &method, std::size_t first) {
   std::vector<Object> all;
-  for (auto [index, parameter] : llvm::enumerate(method.parameters()))
+  for (auto [index, parameter] : llvm::enumerate(givenParameters(method)))
     all.push_back(argument(b, *parameter, first + index));
   return all;
 }
@@ -126,6 +126,8 @@ Object EntryWriter::unwrap(ObjectBuilder &b, const Object &returned, const CXXMe
 Code EntryWriter::test(ObjectBuilder &b, const ConfigCondition &condition, const Object &self,
                        Objects arguments) {
   std::vector<Object> lvalues;
+  // The test of a method that has an explicit object parameter has that too.
+  if (condition.test->getNumParams() > arguments.size()) lvalues.push_back(self);
   for (const Object &each : arguments) lvalues.push_back(each.lvalue());
   return b.contain(b.types.boolean(), [&] { return b.test(call(b, *condition.test, self, lvalues)); });
 }

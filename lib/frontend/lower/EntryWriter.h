@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frontend/lower/ObjectBuilder.h"
+#include "frontend/marks/Members.h"
 
 #include <functional>
 #include <vector>

@@ -51,17 +51,18 @@ ir::Collector collectorEntry(EntryWriter &entries, const MessageEntries &message
   ir::Collector collector{entries.describe(marked.method), marked.stableMessage};
   if (marked.stableMessage) {
     collector.method.parameters[*marked.stableMessage].type = entries.checked.message;
-    collector.effectors = messages.effectorsFor(valueType(*declaration.getParamDecl(*marked.stableMessage)));
+    collector.effectors =
+        messages.effectorsFor(valueType(*declaration.getNonObjectParameter(*marked.stableMessage)));
   }
   entries.enter(collector.method, declaration.getLocation(), [&](ObjectBuilder &b, Code) {
     std::vector<Object> arguments;
-    for (auto [index, parameter] : llvm::enumerate(declaration.parameters()))
+    for (auto [index, parameter] : llvm::enumerate(givenParameters(declaration)))
       arguments.push_back(index == marked.stableMessage ? Object()
                                                         : EntryWriter::argument(b, *parameter, index));
     const auto collect = [&] { EntryWriter::call(b, declaration, entries.object(b), arguments); };
     if (!marked.stableMessage) return collect();
     const unsigned index = *marked.stableMessage;
-    messages.withMessage(b, b.parameter(index + 1), valueType(*declaration.getParamDecl(index)),
+    messages.withMessage(b, b.parameter(index + 1), valueType(*declaration.getNonObjectParameter(index)),
                          [&](const Object &message) {
                            arguments[index] = message;
                            collect();

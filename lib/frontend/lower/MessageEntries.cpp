@@ -28,7 +28,7 @@ void MessageEntries::addEffector(const MarkedEffector &effector) {
   ir::Method method = entries.describe(*effector.method);
   method.parameters[0].type = entries.context.cppTypes.lower(effector.message);
   entries.enter(method, declaration.getLocation(), [this, &effector, &declaration](ObjectBuilder &b, Code) {
-    const bool isOwn = !declaration.getParamDecl(0)->getType()->isLValueReferenceType() &&
+    const bool isOwn = !declaration.getNonObjectParameter(0)->getType()->isLValueReferenceType() &&
                        b.context.traits.copiesPlainly(effector.message);
     EntryWriter::call(b, declaration, entries.object(b),
                       Object{b.parameter(1), effector.message, isOwn, isOwn});
@@ -46,12 +46,13 @@ void MessageEntries::addOwnEffector(const MarkedMethod &operation) {
   method.parameters = {{"arguments", &arguments, ir::Role::Plain, method.location}};
   entries.enter(method, declaration.getLocation(), [this, &declaration](ObjectBuilder &b, Code) {
     std::vector<Object> all;
-    for (const ParmVarDecl *parameter : declaration.parameters())
+    for (const ParmVarDecl *parameter : givenParameters(declaration))
       all.push_back({b.field(b.parameter(1), static_cast<unsigned>(all.size())), valueType(*parameter)});
     EntryWriter::call(b, declaration, entries.object(b), all);
   });
-  kinds.push_back(
-      {&operation, declaration.getNumParams() == 1 ? valueType(*declaration.getParamDecl(0)) : QualType()});
+  kinds.push_back({&operation, declaration.getNumNonObjectParams() == 1
+                                   ? valueType(*declaration.getNonObjectParameter(0))
+                                   : QualType()});
   entries.checked.effectors.push_back(std::move(method));
 }
 
@@ -197,11 +198,13 @@ ir::Method MessageEntries::conflict(const MarkedMethod &rule) {
   for (ir::Parameter &parameter : method.parameters) parameter.type = entries.checked.message;
   const CXXMethodDecl &declaration = *rule.declaration;
   entries.enter(method, declaration.getLocation(), [this, &declaration](ObjectBuilder &b, Code result) {
-    withMessage(b, b.parameter(1), valueType(*declaration.getParamDecl(0)), [&](const Object &first) {
-      withMessage(b, b.parameter(2), valueType(*declaration.getParamDecl(1)), [&](const Object &second) {
-        b.store(result, b.test(b.apply(declaration, {first, second})));
-      });
-    });
+    withMessage(b, b.parameter(1), valueType(*declaration.getNonObjectParameter(0)),
+                [&](const Object &first) {
+                  withMessage(b, b.parameter(2), valueType(*declaration.getNonObjectParameter(1)),
+                              [&](const Object &second) {
+                                b.store(result, b.test(b.apply(declaration, {first, second})));
+                              });
+                });
   });
   return method;
 }

@@ -54,7 +54,7 @@ private:
     const auto body = [&declaration, &ofClass = entries.marked.calls[index], plain = plain](ObjectBuilder &b,
                                                                                             Code result) {
       std::vector<Object> arguments;
-      for (auto [parameter, role] : llvm::zip(ofClass.declaration->parameters(), ofClass.roles))
+      for (auto [parameter, role] : llvm::zip(givenParameters(*ofClass.declaration), ofClass.roles))
         if (role == ir::Role::Plain)
           arguments.push_back(EntryWriter::argument(b, *parameter, arguments.size() + 1));
       const Object model{b.parameter(1), plain};

@@ -261,7 +261,7 @@ Answer ask(ObjectBuilder &b, const clang::CXXMethodDecl &query, const Object &se
   QualType type;
   std::vector<Code> parts = {b.hold(returnedAnswer(b, self, returned, type))};
   const ir::Function *comparison = answerComparison(context, type, parts.front()->type, b.position);
-  for (auto [given, parameter] : llvm::zip(arguments, shape.parameters())) {
+  for (auto [given, parameter] : llvm::zip(arguments, givenParameters(shape))) {
     if (!isOutput(*parameter)) continue;
     if (comparison || answerComparison(context, valueType(*parameter), parts.front()->type, b.position))
       b.refuse("an output parameter beside a type with its own '=='");

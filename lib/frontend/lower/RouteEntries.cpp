@@ -16,7 +16,7 @@ QualType returnedBy(const CXXMethodDecl &method) {
 
 /// The entry's only parameter, as the argument of a method that takes just that.
 Object receivedValue(ObjectBuilder &b, const CXXMethodDecl &method, QualType type) {
-  return {b.parameter(1), type, method.getParamDecl(0)->getType()->isRValueReferenceType()};
+  return {b.parameter(1), type, method.getNonObjectParameter(0)->getType()->isRValueReferenceType()};
 }
 
 } // namespace
@@ -35,7 +35,7 @@ void RouteEntries::deliver(ObjectBuilder &b, Code result, const Object &value, Q
     return entries.keepAt(b, result, b.convert(value, taken));
   // The value has only a base in common with the checked class, and that is all that its merge takes.
   for (const MarkedMerge &each : entries.marked.merges)
-    if (const QualType base = valueType(*each.method.declaration->getParamDecl(0));
+    if (const QualType base = valueType(*each.method.declaration->getNonObjectParameter(0));
         entries.context.cppTypes.pathTo(value.type, base) && entries.context.cppTypes.pathTo(taken, base))
       return deliver(b, result, b.convert(value, base), taken);
   b.refuse("sending a '" + b.nameOf(value.type) + "'");
@@ -81,7 +81,7 @@ ir::Method RouteEntries::merge(const MarkedMerge &marked) {
   method.parameters[0].type = entries.context.cppTypes.lower(taken);
   entries.enter(method, declaration.getLocation(), [this, &declaration, taken](ObjectBuilder &b, Code) {
     const Object merged = EntryWriter::call(b, declaration, entries.object(b), Object{b.parameter(1), taken});
-    if (!declaration.isConst()) return;
+    if (!keepsObject(declaration)) return;
     const Object state = b.convert(entries.object(b), merged.type);
     if (b.context.cppTypes.mayReferToItself(merged.type)) return b.assign(state, merged);
     b.store(state.pointer, b.read(merged));
@@ -102,7 +102,7 @@ ir::Method RouteEntries::encode(const MarkedCodec &marked, std::optional<unsigne
                   const Object value = marked.isOfState ? entries.object(b)
                                        : effector       ? messages.payloadOf(b, *effector, b.parameter(1))
                                                         : Object{b.parameter(1), marked.value};
-                  if (declaration.param_empty())
+                  if (givenParameters(declaration).empty())
                     entries.callInto(b, result, declaration, value, {});
                   else
                     entries.callInto(b, result, declaration, entries.object(b), value);
@@ -173,7 +173,7 @@ ir::Codec RouteEntries::messageCodec(const MarkedCodec &marked, unsigned effecto
 
 ir::Exchange RouteEntries::exchange(const MarkedExchange &marked) {
   const CXXMethodDecl &digest = *marked.digest.declaration, &since = *marked.since.declaration;
-  const QualType asked = valueType(*since.getParamDecl(0));
+  const QualType asked = valueType(*since.getNonObjectParameter(0));
   const QualType summary = marked.digestCodec ? marked.digestCodec->value : asked;
   const QualType answer = marked.answer.codec ? marked.answer.codec->value : takenBy(marked.answer);
   ir::Exchange made{entries.describe(marked.digest), codec(marked.digestCodec, asked),

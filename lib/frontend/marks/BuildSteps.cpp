@@ -15,7 +15,7 @@ std::optional<unsigned> savedParameterOf(const MemberFunction &load, const Membe
   std::optional<unsigned> found;
   for (unsigned i = 0; i < load.parameters.size(); ++i)
     if (load.parameters[i].empty() && acceptsEncoded(parameterType(load, i), resultType(save)) &&
-        (!found || !load.declaration->getParamDecl(i)->hasDefaultArg()))
+        (!found || !load.declaration->getNonObjectParameter(i)->hasDefaultArg()))
       found = i;
   return found;
 }
@@ -79,17 +79,17 @@ private:
     for (auto [index, role] : llvm::enumerate(step.method.roles)) {
       const auto at = static_cast<unsigned>(index);
       const bool keepsDefault =
-          role == ir::Role::Plain && member.declaration->getParamDecl(at)->hasDefaultArg();
+          role == ir::Role::Plain && member.declaration->getNonObjectParameter(at)->hasDefaultArg();
       step.arguments.push_back(keepsDefault ? std::nullopt : std::optional(give(member, at, role)));
     }
   }
 
   /// The argument of the first construction that a parameter of the load repeats: the id, or a namesake.
   std::optional<unsigned> repeatedBy(const MemberFunction &load, unsigned index, ir::Role role) const {
-    const std::string name = parameterName(*load.declaration, index);
+    const std::string name = load.nameOfParameter(index);
     for (unsigned i = 0; i < marked_.constructorParameters; ++i) {
       const Given &given = parameters_[i];
-      const bool isNamesake = !name.empty() && parameterName(*given.step->declaration, given.index) == name;
+      const bool isNamesake = !name.empty() && given.step->nameOfParameter(given.index) == name;
       if (parameterType(*given.step, given.index) == parameterType(load, index) &&
           (role == ir::Role::Plain ? isNamesake : role == ir::Role::ReplicaId && given.role == role))
         return i;
@@ -110,7 +110,7 @@ private:
       if (argument || at == saved) continue;
       if (role != ir::Role::Plain)
         argument = give(load, at, role);
-      else if (!load.declaration->getParamDecl(at)->hasDefaultArg())
+      else if (!load.declaration->getNonObjectParameter(at)->hasDefaultArg())
         marks_.error(
             place,
             "a restart has no value for parameter {} of '{}'; mark it with {}, give it a default, or "

@@ -109,7 +109,8 @@ private:
     const clang::CXXMethodDecl &method = *member.declaration;
     const bool returnsBool = bareType(method.getReturnType())->isBooleanType();
     if (member.has(Mark::Conflict)) {
-      if (!method.isStatic() || !returnsBool || method.getNumParams() != 2 || member.marks.size() > 1)
+      if (!method.isStatic() || !returnsBool || method.getNumNonObjectParams() != 2 ||
+          member.marks.size() > 1)
         error(member.marks.at(Mark::Conflict),
               "{} belongs on a test of two messages: write 'static bool {}(const "
               "Message &, const Message &)', with no other mark",
@@ -128,7 +129,8 @@ private:
             name(Mark::Red), name(Mark::Operation), member.name());
     if (member.has(Mark::Merge) && member.isCall())
       error(member, "'{}' cannot be both {} and {}; keep one", member.name(), name(first), name(Mark::Merge));
-    if (member.has(Mark::Invariant) && (!returnsBool || !method.isConst() || method.getNumParams() != 0))
+    if (member.has(Mark::Invariant) &&
+        (!returnsBool || !keepsObject(method) || method.getNumNonObjectParams() != 0))
       error(member.marks.at(Mark::Invariant), "{} belongs on a test of the state: write 'bool {}() const'",
             name(Mark::Invariant), member.name());
     if (member.has(Mark::Query) && method.getReturnType()->isVoidType())
@@ -139,7 +141,7 @@ private:
     if (member.has(Mark::Operation) && !member.has(Mark::Effector) && method.getReturnType()->isVoidType())
       error(member, "the operation '{}' returns no message; return one, or add {} to run it at every replica",
             member.name(), name(Mark::Effector));
-    if (member.has(Mark::Effector) && !member.has(Mark::Operation) && method.getNumParams() != 1)
+    if (member.has(Mark::Effector) && !member.has(Mark::Operation) && method.getNumNonObjectParams() != 1)
       error(member,
             "the effector '{0}' must take one message: write '{0}(const Message &)', or add {1} if its "
             "arguments "
@@ -156,7 +158,7 @@ private:
           "the merge must take another replica: write '{}(const {} &)', if need be in a class that forwards "
           "to this one",
           merge.name(), marks_.className());
-    else if (merge.declaration->isConst() && resultType(merge) != object_)
+    else if (keepsObject(*merge.declaration) && resultType(merge) != object_)
       error(merge,
             "a const merge must return the whole new state: write '{0} {1}(const {0} &) const', or remove "
             "'const'",
@@ -167,7 +169,7 @@ private:
     const clang::CXXMethodDecl &method = *member.declaration;
     const std::size_t takes = member.parameters.size();
     const bool returns = !method.getReturnType()->isVoidType();
-    const bool changesObject = !method.isStatic() && !method.isConst();
+    const bool changesObject = !method.isStatic() && !keepsObject(method);
     // In `signatures`, {0} is the method and {1} the class.
     const auto expect = [&](Mark mark, bool fits, std::string_view duty, std::string_view signatures) {
       if (member.has(mark) && !fits)

@@ -15,12 +15,15 @@ namespace crdt::frontend {
 namespace {
 
 const clang::FunctionDecl *specializeFor(clang::Sema &sema, const clang::CXXRecordDecl &record,
-                                         clang::FunctionTemplateDecl &method, clang::QualType message) {
-  clang::OpaqueValueExpr value(method.getLocation(), message.withConst(), clang::VK_LValue);
-  clang::Expr *argument = &value;
+                                         clang::FunctionTemplateDecl &method,
+                                         llvm::ArrayRef<clang::QualType> types) {
+  std::vector<clang::Expr *> arguments;
+  for (const clang::QualType type : types)
+    arguments.push_back(new (sema.Context)
+                            clang::OpaqueValueExpr(method.getLocation(), type.withConst(), clang::VK_LValue));
   clang::OverloadCandidateSet candidates(method.getLocation(), clang::OverloadCandidateSet::CSK_Normal);
   sema.AddMethodCandidate(clang::DeclAccessPair::make(&method, clang::AS_public), typeOf(record),
-                          clang::Expr::Classification::makeSimpleLValue(), argument, candidates, false);
+                          clang::Expr::Classification::makeSimpleLValue(), arguments, candidates, false);
   clang::OverloadCandidateSet::iterator best = nullptr;
   return candidates.BestViableFunction(sema, method.getLocation(), best) == clang::OR_Success ? best->Function
                                                                                               : nullptr;
@@ -57,6 +60,12 @@ std::vector<const clang::FunctionDecl *> specializationsOf(ParsedFile &parsedFil
     }
   } else if (member.has(Mark::Merge)) {
     found.insert(specializeFor(parsedFile.sema(), owner, method, typeOf(*marks.candidate.record)));
+  } else if (member.declaration->isExplicitObjectMemberFunction() &&
+             method.getTemplateParameters()->size() == 1) {
+    std::vector<clang::QualType> types;
+    for (unsigned i = 0; i < member.parameters.size(); ++i) types.push_back(parameterType(member, i));
+    if (llvm::none_of(types, [](clang::QualType type) { return type->isDependentType(); }))
+      found.insert(specializeFor(parsedFile.sema(), owner, method, types));
   } else {
     clang::FunctionDecl *byDefault = nullptr;
     clang::sema::TemplateDeductionInfo info(method.getLocation());
@@ -89,7 +98,7 @@ void expandTemplates(ParsedFile &parsedFile, ClassMarks &marks, bool takersOfMes
     for (const clang::FunctionDecl *each : found) {
       MemberFunction &instance = members.emplace_back(member);
       instance.declaration = llvm::cast<clang::CXXMethodDecl>(each);
-      instance.parameters.resize(each->getNumParams());
+      instance.parameters.resize(each->getNumNonObjectParams());
     }
   }
   marks.members = std::move(members);
@@ -101,7 +110,7 @@ void instantiateMarked(ParsedFile &parsedFile, ClassMarks &marks) {
     expandTemplates(parsedFile, marks, takersOfMessages);
     for (const MemberFunction &member : marks.members) {
       if (member.marks.empty() || member.declaration->isTemplated()) continue;
-      for (const clang::ParmVarDecl *parameter : member.declaration->parameters())
+      for (const clang::ParmVarDecl *parameter : givenParameters(*member.declaration))
         parsedFile.sema().isCompleteType(parameter->getLocation(), bareType(parameter->getType()));
       parsedFile.instantiate(*member.declaration);
     }

@@ -13,8 +13,7 @@ void reportCondition(ParsedFile &parsedFile, ClassMarks &marks, const MemberFunc
   if (parsedFile.failedOnUnknownName() && !errors.empty()) {
     std::vector<std::string> names;
     for (unsigned i = 0; i < member.parameters.size(); ++i)
-      if (std::string name = parameterName(*member.declaration, i); !name.empty())
-        names.push_back(std::move(name));
+      if (std::string name = member.nameOfParameter(i); !name.empty()) names.push_back(std::move(name));
     for (const clang::FieldDecl *field : fieldsOf(*marks.candidate.record))
       names.push_back(field->getNameAsString());
     reason += suggestNearest(llvm::StringRef(reason).split('\'').second.split('\'').first, names);

@@ -77,7 +77,7 @@ private:
   /// A decode that may change its object fills that, unless it returns a class by value.
   static bool fillsObject(const MemberFunction &decode) {
     const clang::CXXMethodDecl &method = *decode.declaration;
-    return !method.isStatic() && !method.isConst() && !method.getReturnType()->isRecordType();
+    return !method.isStatic() && !keepsObject(method) && !method.getReturnType()->isRecordType();
   }
 
   QualType decodedBy(const MemberFunction &decode) const {

@@ -23,9 +23,9 @@ void addMarks(const clang::CXXMethodDecl &method, MemberFunction &into) {
        {static_cast<const clang::FunctionDecl *>(&method), &asWritten(method)})
     for (const clang::FunctionDecl *declaration : origin->redecls()) {
       addMarks(static_cast<const clang::Decl &>(*declaration), into.marks);
-      if (declaration->getNumParams() != into.parameters.size()) continue;
+      if (declaration->getNumNonObjectParams() != into.parameters.size()) continue;
       for (unsigned i = 0; i < into.parameters.size(); ++i)
-        addMarks(*declaration->getParamDecl(i), into.parameters[i]);
+        addMarks(*declaration->getNonObjectParameter(i), into.parameters[i]);
     }
 }
 
@@ -33,9 +33,9 @@ bool hides(const clang::CXXMethodDecl &derived, const clang::CXXMethodDecl &base
   const auto sameType = [](const clang::ParmVarDecl *a, const clang::ParmVarDecl *b) {
     return bareType(a->getType()) == bareType(b->getType());
   };
-  return derived.getDeclName() == base.getDeclName() && derived.isConst() == base.isConst() &&
+  return derived.getDeclName() == base.getDeclName() && keepsObject(derived) == keepsObject(base) &&
          derived.getParent()->isDerivedFrom(base.getParent()) &&
-         std::ranges::equal(derived.parameters(), base.parameters(), sameType);
+         std::ranges::equal(givenParameters(derived), givenParameters(base), sameType);
 }
 
 class MemberCollector {
@@ -60,7 +60,7 @@ private:
 
   MemberFunction &add(const clang::CXXMethodDecl &method, bool isPublic) {
     return members_.emplace_back(
-        MemberFunction{&method, isPublic, {}, std::vector<MarkSet>(method.getNumParams())});
+        MemberFunction{&method, isPublic, {}, std::vector<MarkSet>(method.getNumNonObjectParams())});
   }
 
   void addConstructors() {
@@ -74,9 +74,9 @@ private:
       if (!written || written->isCopyOrMoveConstructor() || written->isInheritingConstructor()) continue;
       clang::CXXConstructorDecl *constructor = written;
       if (auto *inherited = llvm::dyn_cast<clang::ConstructorUsingShadowDecl>(each)) {
-        if (written->getNumParams() == 0) continue;
+        if (written->getNumNonObjectParams() == 0) continue;
         constructor = sema.findInheritingConstructor(inherited->getLocation(), written, inherited);
-        for (unsigned i = 0; i < written->getNumParams(); ++i)
+        for (unsigned i = 0; i < written->getNumNonObjectParams(); ++i)
           constructor->getParamDecl(i)->setDeclName(written->getParamDecl(i)->getDeclName());
       }
       if (isUsable(*constructor))
@@ -128,28 +128,34 @@ private:
   std::map<const clang::Decl *, clang::AccessSpecifier> exposed_;
 };
 
+std::string givenParameterName(const clang::CXXMethodDecl &method, unsigned index) {
+  return parameterName(method, index + (method.isExplicitObjectMemberFunction() ? 1 : 0));
+}
+
 std::string writtenType(const clang::CXXMethodDecl &method, unsigned index) {
   const clang::FunctionDecl &written = *asWritten(method).getFirstDecl();
-  const clang::FunctionDecl &origin = written.getNumParams() == method.getNumParams() ? written : method;
-  return origin.getParamDecl(index)->getType().getAsString(method.getASTContext().getPrintingPolicy());
+  const clang::FunctionDecl &origin =
+      written.getNumNonObjectParams() == method.getNumNonObjectParams() ? written : method;
+  return origin.getNonObjectParameter(index)->getType().getAsString(
+      method.getASTContext().getPrintingPolicy());
 }
 
 bool takes(ParsedFile &parsedFile, const clang::CXXMethodDecl &method, unsigned index,
            const std::string &text) {
   const std::string written = withoutSpaces(writtenType(method, index));
-  if (withoutSpaces(text) == written || withoutSpaces(text) == written + parameterName(method, index))
+  if (withoutSpaces(text) == written || withoutSpaces(text) == written + givenParameterName(method, index))
     return true;
   clang::QualType type;
   parsedFile.attempt([&] {
     parsedFile.withAccessChecks(false, [&] { type = parsedFile.parseType({text}, *method.getParent()); });
   });
   return !type.isNull() &&
-         parsedFile.context().hasSameUnqualifiedType(type, method.getParamDecl(index)->getType());
+         parsedFile.context().hasSameUnqualifiedType(type, method.getNonObjectParameter(index)->getType());
 }
 
 bool takes(ParsedFile &parsedFile, const clang::CXXMethodDecl &method,
            const std::vector<std::string> &parameters) {
-  if (parameters.size() != method.getNumParams()) return false;
+  if (parameters.size() != method.getNumNonObjectParams()) return false;
   for (unsigned i = 0; i < parameters.size(); ++i)
     if (!takes(parsedFile, method, i, parameters[i])) return false;
   return true;
@@ -170,6 +176,20 @@ std::string MemberFunction::name() const {
   return isConstructor() ? declaration->getParent()->getName().str() : declaration->getNameAsString();
 }
 
+std::string MemberFunction::nameOfParameter(unsigned index) const {
+  return givenParameterName(*declaration, index);
+}
+
+llvm::ArrayRef<clang::ParmVarDecl *> givenParameters(const clang::FunctionDecl &function) {
+  return function.parameters().take_back(function.getNumNonObjectParams());
+}
+
+bool keepsObject(const clang::CXXMethodDecl &method) {
+  if (!method.isExplicitObjectMemberFunction()) return method.isConst();
+  const clang::QualType object = method.getParamDecl(0)->getType();
+  return !object->isReferenceType() || object->getPointeeType().isConstQualified();
+}
+
 std::vector<MemberFunction> membersOf(ParsedFile &parsedFile, const clang::CXXRecordDecl &record) {
   return MemberCollector(parsedFile, record).run();
 }
@@ -180,7 +200,7 @@ std::string signatureOf(const MemberFunction &member) {
   for (unsigned i = 0; i < member.parameters.size(); ++i)
     types.push_back(writtenType(*member.declaration, i));
   return fmt::format("{}({}){}", member.name(), fmt::join(types, ", "),
-                     member.declaration->isConst() ? " const" : "");
+                     keepsObject(*member.declaration) ? " const" : "");
 }
 
 std::vector<MemberFunction *> select(ParsedFile &parsedFile, std::vector<MemberFunction> &members,
@@ -192,11 +212,11 @@ std::vector<MemberFunction *> select(ParsedFile &parsedFile, std::vector<MemberF
     names.push_back(member.name());
     if (withoutSpaces(member.name()) != selector.name) continue;
     overloads.push_back(signatureOf(member));
-    if (!selector.parameters || ((!selector.isConst || member.declaration->isConst()) &&
+    if (!selector.parameters || ((!selector.isConst || keepsObject(*member.declaration)) &&
                                  takes(parsedFile, *member.declaration, *selector.parameters)))
       found.push_back(&member);
   }
-  const auto isConst = [](const MemberFunction *member) { return member->declaration->isConst(); };
+  const auto isConst = [](const MemberFunction *member) { return keepsObject(*member->declaration); };
   if (selector.parameters && !llvm::all_of(found, isConst)) std::erase_if(found, isConst);
   if (overloads.empty()) {
     complaint = fmt::format("has no method '{}'{}", selector.name, suggestNearest(selector.name, names));

@@ -26,7 +26,14 @@ struct MemberFunction {
   /// Whether the method may take part in building a replica.
   bool isBuilder() const { return isConstructor() || has(Mark::Setup) || has(Mark::Load); }
   std::string name() const;
+  std::string nameOfParameter(unsigned index) const;
 };
+
+/// The parameters for which callers give arguments: all but an explicit object parameter.
+llvm::ArrayRef<clang::ParmVarDecl *> givenParameters(const clang::FunctionDecl &function);
+/// Whether the method is `const`, or has an explicit object parameter through which it cannot change the
+/// object.
+bool keepsObject(const clang::CXXMethodDecl &method);
 
 /// The methods and constructors, with their macros' marks. Leaves out deleted ones, and copy and move
 /// constructors.

@@ -96,7 +96,7 @@ private:
     bool found = methods.empty();
     for (MemberFunction *member : methods)
       for (unsigned i = 0; i < member->parameters.size(); ++i) {
-        const std::string name = parameterName(*member->declaration, i);
+        const std::string name = member->nameOfParameter(i);
         valid.push_back(name.empty() ? std::to_string(i + 1) : name);
         if (selector.position != i + 1 && (name.empty() || selector.name != name)) continue;
         member->parameters[i].emplace(mark, word.location);
@@ -208,8 +208,8 @@ void addDefinedMethods(ParsedFile &parsedFile, ClassMarks &marks) {
     if (defined.isConstructor()) continue;
     std::erase_if(marks.members, [&](const MemberFunction &member) {
       return !isDefinedInConfig(*member.declaration) && member.name() == defined.name() &&
-             std::ranges::equal(member.declaration->parameters(), defined.declaration->parameters(), {}, bare,
-                                bare);
+             std::ranges::equal(givenParameters(*member.declaration), givenParameters(*defined.declaration),
+                                {}, bare, bare);
     });
     marks.members.push_back(std::move(defined));
   }

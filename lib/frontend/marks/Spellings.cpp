@@ -63,7 +63,7 @@ ir::ParameterSpelling::Literal literalFor(QualType type) {
   for (const clang::CXXConstructorDecl *constructor : record->getDefinition()->ctors()) {
     if (constructor->param_empty() || constructor->getMinRequiredArguments() > 1) continue;
     if (!isPublic(constructor) || constructor->isDeleted()) continue;
-    const QualType from = constructor->getParamDecl(0)->getType().getNonReferenceType();
+    const QualType from = constructor->getNonObjectParameter(0)->getType().getNonReferenceType();
     if (isText(from)) return Literal::Text;
     if (from->isIntegerType()) found = Literal::Integer;
   }
@@ -212,7 +212,7 @@ private:
   void spellCodec(const MarkedCodec &codec, ir::Codec &lowered) {
     using Receiver = ir::MethodSpelling::Receiver;
     spellMethod(codec.encode, lowered.encode);
-    if (!codec.isOfState && codec.encode.declaration->param_empty())
+    if (!codec.isOfState && givenParameters(*codec.encode.declaration).empty())
       lowered.encode.cpp.receiver = Receiver::Argument;
     if (codec.decode) spellMethod(*codec.decode, lowered.decode);
     if (codec.fillsNewObject) lowered.decode.cpp.receiver = Receiver::NewObject;
@@ -279,7 +279,7 @@ private:
     if (!declaration) return;
     ir::MethodSpelling &cpp = lowered.cpp;
     reached.insert(declaration);
-    for (const clang::ParmVarDecl *parameter : declaration->parameters())
+    for (const clang::ParmVarDecl *parameter : givenParameters(*declaration))
       cpp.parameters.push_back(spellParameter(parameter));
     for (std::size_t i = 0; i < method.roles.size(); ++i)
       if (method.roles[i] != ir::Role::Plain) cpp.parameters[i].defaultArgument.clear();
@@ -293,7 +293,8 @@ private:
     cpp.isStatic = declaration->isStatic();
     const QualType function =
         context.getFunctionTypeWithExceptionSpec(declaration->getType(), clang::EST_None);
-    cpp.pointerType = print(function, cpp.isStatic ? "(*)" : "(" + cpp.owner.text + "::*)");
+    cpp.pointerType = print(
+        function, declaration->isImplicitObjectMemberFunction() ? "(" + cpp.owner.text + "::*)" : "(*)");
     const auto overloads = declaration->getParent()->lookup(declaration->getDeclName());
     cpp.overloads = static_cast<unsigned>(std::distance(overloads.begin(), overloads.end()));
     cpp.isDefined = isDefinedInConfig(*declaration);

@@ -18,7 +18,7 @@ std::vector<clang::QualType> standardArguments(clang::QualType type, llvm::Strin
 } // namespace
 
 clang::QualType parameterType(const MemberFunction &member, unsigned index) {
-  return bareType(member.declaration->getParamDecl(index)->getType());
+  return bareType(member.declaration->getNonObjectParameter(index)->getType());
 }
 
 clang::QualType resultType(const MemberFunction &member) {
