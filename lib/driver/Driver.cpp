@@ -1,6 +1,7 @@
 #include "driver/Driver.h"
 
 #include "driver/ConfigFinder.h"
+#include "driver/DraftTrial.h"
 #include "driver/Linking.h"
 #include "driver/Problems.h"
 #include "driver/Run.h"
@@ -34,7 +35,8 @@ DraftedConfig draftInSubprocess(const std::vector<Command> &commands, const Driv
   if (requests.empty()) return drafted;
   WorkerPool worker(1);
   worker.add([&] {
-    frontend::Draft draft = frontend::draftConfig(requests);
+    frontend::Draft draft = frontend::draftConfig(
+        requests, [&](const frontend::Request &request) { return tryDraft(request, options.check.limits); });
     drafted.text = std::move(draft.text);
     addProblems(drafted.report, draft.problems);
   });

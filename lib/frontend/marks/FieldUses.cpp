@@ -2,6 +2,7 @@
 
 #include "frontend/marks/ClassInventory.h"
 #include "frontend/marks/ClassMarks.h"
+#include "frontend/marks/ReachedCode.h"
 #include "frontend/parse/Locations.h"
 
 #include <clang/AST/ASTContext.h>
@@ -31,33 +32,6 @@ struct Access {
   const clang::ValueDecl *member = nullptr;
 };
 
-std::optional<Access> accessIn(const Expr &expression) {
-  Access access;
-  if (const auto *member = dyn_cast<clang::MemberExpr>(&expression))
-    access = {member->getBase(), member->getMemberDecl()->getDeclName(), member->getMemberDecl()};
-  else if (const auto *dependent = dyn_cast<clang::CXXDependentScopeMemberExpr>(&expression))
-    access = {dependent->isImplicitAccess() ? nullptr : dependent->getBase(), dependent->getMember()};
-  else if (const auto *overloads = dyn_cast<clang::UnresolvedMemberExpr>(&expression))
-    access = {overloads->isImplicitAccess() ? nullptr : overloads->getBase(), overloads->getMemberName()};
-  else
-    return std::nullopt;
-  if (access.object && llvm::isa<clang::CXXThisExpr>(access.object->IgnoreParenImpCasts()))
-    access.object = nullptr;
-  return access;
-}
-
-bool isOwnObject(const Expr &expression) {
-  const auto *object = dyn_cast<clang::UnaryOperator>(expression.IgnoreParenImpCasts());
-  return object && llvm::isa<clang::CXXThisExpr>(object->getSubExpr());
-}
-
-bool indexesOwnObject(const Expr &expression) {
-  if (const auto *element = dyn_cast<clang::ArraySubscriptExpr>(&expression))
-    return isOwnObject(*element->getLHS());
-  const auto *call = dyn_cast<clang::CXXOperatorCallExpr>(&expression);
-  return call && call->getOperator() == clang::OO_Subscript && isOwnObject(*call->getArg(0));
-}
-
 class FieldUseFinder {
 public:
   FieldUseFinder(const clang::CXXRecordDecl &record, const std::set<const clang::FunctionDecl *> &skipped,
@@ -69,8 +43,8 @@ public:
       visited_.insert(asWritten(*function).getCanonicalDecl());
   }
 
-  FieldUses run(const clang::CXXMethodDecl &method) {
-    enter(method);
+  FieldUses run(const clang::FunctionDecl &function) {
+    enter(function);
     while (!pending_.empty()) {
       const clang::Stmt *statement = pending_.back();
       pending_.pop_back();
@@ -84,9 +58,47 @@ public:
   }
 
 private:
-  void enter(const clang::CXXMethodDecl &method) {
-    pending_.push_back(asWritten(method).getBody());
-    if (!pending_.back() && !method.isPureVirtual() && !method.isDefaulted()) uses_.bodiless.insert(&method);
+  /// `object` is the parameter that stands for the object, unless the function has a `this`.
+  void enter(const clang::FunctionDecl &function, unsigned object = 0) {
+    const clang::FunctionDecl *definition = nullptr;
+    pending_.push_back(asWritten(function).getBody(definition));
+    if (!pending_.back() && !function.isPureVirtual() && !function.isDefaulted())
+      uses_.bodiless.insert(&function);
+    const auto *method = dyn_cast<clang::CXXMethodDecl>(&function);
+    if (pending_.back() && (!method || !method->isImplicitObjectMemberFunction()) &&
+        object < definition->getNumParams())
+      objects_.insert(definition->getParamDecl(object));
+  }
+
+  /// Whether the expression is the object, or points to it.
+  bool isOwnObject(const Expr &expression) const {
+    const Expr *bare = expression.IgnoreParenImpCasts();
+    if (const auto *unary = dyn_cast<clang::UnaryOperator>(bare))
+      return llvm::is_contained({clang::UO_Deref, clang::UO_AddrOf}, unary->getOpcode()) &&
+             isOwnObject(*unary->getSubExpr());
+    const auto *reference = dyn_cast<clang::DeclRefExpr>(bare);
+    return llvm::isa<clang::CXXThisExpr>(bare) || (reference && objects_.contains(reference->getDecl()));
+  }
+
+  bool indexesOwnObject(const Expr &expression) const {
+    if (const auto *element = dyn_cast<clang::ArraySubscriptExpr>(&expression))
+      return isOwnObject(*element->getLHS());
+    const auto *call = dyn_cast<clang::CXXOperatorCallExpr>(&expression);
+    return call && call->getOperator() == clang::OO_Subscript && isOwnObject(*call->getArg(0));
+  }
+
+  std::optional<Access> accessIn(const Expr &expression) const {
+    Access access;
+    if (const auto *member = dyn_cast<clang::MemberExpr>(&expression))
+      access = {member->getBase(), member->getMemberDecl()->getDeclName(), member->getMemberDecl()};
+    else if (const auto *dependent = dyn_cast<clang::CXXDependentScopeMemberExpr>(&expression))
+      access = {dependent->isImplicitAccess() ? nullptr : dependent->getBase(), dependent->getMember()};
+    else if (const auto *overloads = dyn_cast<clang::UnresolvedMemberExpr>(&expression))
+      access = {overloads->isImplicitAccess() ? nullptr : overloads->getBase(), overloads->getMemberName()};
+    else
+      return std::nullopt;
+    if (access.object && isOwnObject(*access.object)) access.object = nullptr;
+    return access;
   }
 
   static std::vector<const clang::CXXMethodDecl *> methodsNamed(const clang::CXXRecordDecl &record,
@@ -141,7 +153,7 @@ private:
     return leads ? rootOf(origin, false, depth) : nullptr;
   }
 
-  static bool isPosition(const Expr &origin) {
+  bool isPosition(const Expr &origin) const {
     const auto *call = dyn_cast<clang::CallExpr>(origin.IgnoreImplicit());
     const std::optional<Access> access =
         call ? accessIn(*call->getCallee()->IgnoreParenImpCasts()) : std::nullopt;
@@ -151,6 +163,15 @@ private:
                         [&](const char *part) { return llvm::StringRef(name).contains_insensitive(part); });
   }
 
+  const FieldDecl *fieldNamedBy(const Expr &expression) const {
+    const std::optional<Access> access = accessIn(*expression.IgnoreParenImpCasts());
+    return access ? ownField(*access) : nullptr;
+  }
+
+  void count(const Expr &target) {
+    if (const FieldDecl *field = fieldNamedBy(target)) uses_.counted.insert(field);
+  }
+
   void write(const Expr *target) {
     if (const FieldDecl *field = rootOf(target)) uses_.written.insert(field);
     if (isOwnObject(*target)) uses_.written.insert(fields_.begin(), fields_.end());
@@ -158,14 +179,11 @@ private:
 
   void noteOperands(clang::OverloadedOperatorKind kind, std::initializer_list<const Expr *> operands) {
     for (const Expr *operand : operands) {
-      const auto *reference = dyn_cast<clang::DeclRefExpr>(operand->IgnoreParenImpCasts());
-      if (!reference || !llvm::isa<clang::ParmVarDecl>(reference->getDecl())) continue;
-      if (llvm::is_contained({clang::OO_Less, clang::OO_Greater, clang::OO_LessEqual, clang::OO_GreaterEqual},
+      if (llvm::is_contained({clang::OO_Less, clang::OO_Greater, clang::OO_LessEqual, clang::OO_GreaterEqual,
+                              clang::OO_Plus, clang::OO_Minus, clang::OO_Star, clang::OO_Slash,
+                              clang::OO_Percent, clang::OO_Amp, clang::OO_LessLess, clang::OO_GreaterGreater},
                              kind))
-        uses_.ordered.insert(reference->getDecl()->getNameAsString());
-      if (llvm::is_contained({clang::OO_Plus, clang::OO_PlusEqual, clang::OO_Minus, clang::OO_MinusEqual},
-                             kind))
-        uses_.added.insert(reference->getDecl()->getNameAsString());
+        if (const FieldDecl *field = fieldNamedBy(*operand)) uses_.calculated.insert(field);
     }
   }
 
@@ -177,12 +195,17 @@ private:
       if (const FieldDecl *field = ownField(*access)) uses_.mentioned.insert(field);
     if (const auto *binary = dyn_cast<clang::BinaryOperator>(&expression)) {
       if (binary->isAssignmentOp()) write(binary->getLHS());
+      if (binary->getOpcode() == clang::BO_AddAssign &&
+          llvm::isa<clang::IntegerLiteral>(binary->getRHS()->IgnoreParenImpCasts()))
+        count(*binary->getLHS());
       noteOperands(clang::BinaryOperator::getOverloadedOperator(binary->getOpcode()),
                    {binary->getLHS(), binary->getRHS()});
     }
     if (const auto *unary = dyn_cast<clang::UnaryOperator>(&expression);
-        unary && unary->isIncrementDecrementOp())
+        unary && unary->isIncrementDecrementOp()) {
       write(unary->getSubExpr());
+      if (unary->isIncrementOp()) count(*unary->getSubExpr());
+    }
     if (const auto *overloaded = dyn_cast<clang::CXXOperatorCallExpr>(&expression)) {
       if (overloaded->isAssignmentOp() ||
           llvm::is_contained({clang::OO_PlusPlus, clang::OO_MinusMinus}, overloaded->getOperator()))
@@ -205,6 +228,11 @@ private:
     for (unsigned i = 0; i < call.getNumArgs(); ++i) {
       const bool isUsers = callee && !isInStandardLibrary(*callee) && !callee->getPrimaryTemplate() &&
                            i < callee->getNumParams();
+      if (isUsers && isOwnObject(*call.getArg(i)) && !callee->isCXXInstanceMember() &&
+          asWritten(*callee).getBody()) {
+        if (visited_.insert(asWritten(*callee).getCanonicalDecl()).second) enter(*callee, i);
+        continue;
+      }
       const clang::QualType type = isUsers ? callee->getParamDecl(i)->getType() : clang::QualType();
       if ((isUsers && type->isLValueReferenceType() && !type.getNonReferenceType().isConstQualified()) ||
           (name && isNamed(name, {"swap"})) || (name && i == 0 && isNamed(name, {"erase", "exchange"})))
@@ -246,18 +274,13 @@ private:
   void visitPart(const FieldDecl &field, const clang::CXXMethodDecl &method) {
     constexpr unsigned deepest = 4;
     if (depth_ == deepest || !visitedParts_.emplace(&field, &method).second) return;
-    FieldUses inner = FieldUseFinder(*method.getParent(), {}, depth_ + 1).run(method);
+    const FieldUses inner = FieldUseFinder(*method.getParent(), {}, depth_ + 1).run(method);
     const bool writes =
         asWritten(method).getBody()
             ? llvm::any_of(inner.written, [](const FieldDecl *each) { return !hasMark(*each, Mark::Local); })
             : method.getReturnType()->isVoidType();
-    if (writes && !method.isConst()) uses_.written.insert(&field);
-    uses_.mentioned.merge(inner.mentioned);
-    uses_.written.merge(inner.written);
-    uses_.ordered.merge(inner.ordered);
-    uses_.added.merge(inner.added);
-    uses_.bodiless.merge(inner.bodiless);
-    uses_.readsAllocation |= inner.readsAllocation;
+    if (writes && !keepsObject(method)) uses_.written.insert(&field);
+    uses_.add(inner);
   }
 
   const clang::CXXRecordDecl &record_;
@@ -265,6 +288,7 @@ private:
   llvm::DenseMap<clang::DeclarationName, const FieldDecl *> fieldsByName_;
   unsigned depth_;
   std::set<const clang::FunctionDecl *> visited_;
+  std::set<const clang::ValueDecl *> objects_; ///< The parameters that stand for the object.
   std::map<const clang::VarDecl *, const Expr *> ranges_;
   std::set<std::pair<const FieldDecl *, const clang::CXXMethodDecl *>> visitedParts_;
   std::vector<const clang::Stmt *> pending_;
@@ -273,9 +297,17 @@ private:
 
 } // namespace
 
-FieldUses fieldUsesOf(const clang::CXXRecordDecl &record, const clang::CXXMethodDecl &method,
+void FieldUses::add(const FieldUses &other) {
+  for (const auto fields :
+       {&FieldUses::mentioned, &FieldUses::written, &FieldUses::calculated, &FieldUses::counted})
+    (this->*fields).insert((other.*fields).begin(), (other.*fields).end());
+  bodiless.insert(other.bodiless.begin(), other.bodiless.end());
+  readsAllocation |= other.readsAllocation;
+}
+
+FieldUses fieldUsesOf(const clang::CXXRecordDecl &record, const clang::FunctionDecl &function,
                       const std::set<const clang::FunctionDecl *> &skipped) {
-  return FieldUseFinder(record, skipped, 0).run(method);
+  return FieldUseFinder(record, skipped, 0).run(function);
 }
 
 void warnOfUnmarkedWriters(ClassMarks &marks) {
@@ -286,11 +318,16 @@ void warnOfUnmarkedWriters(ClassMarks &marks) {
     if (member.marks.empty()) continue;
     marked.insert(member.declaration);
     checked.merge(fieldUsesOf(record, *member.declaration).mentioned);
+    // A method that a definition of the config calls is checked through that.
+    if (isDefinedInConfig(*member.declaration))
+      for (const clang::Stmt *statement : reachedCode(member.declaration))
+        if (const auto *callee = llvm::dyn_cast_or_null<clang::FunctionDecl>(usedBy(*statement)))
+          marked.insert(callee);
   }
   for (const MemberFunction &member : marks.members) {
     const clang::CXXMethodDecl &method = *member.declaration;
-    if (!member.marks.empty() || !member.isPublic || member.isConstructor() ||
-        method.isCopyAssignmentOperator() || method.isMoveAssignmentOperator() || method.isConst())
+    if (marked.contains(&method) || !member.isPublic || member.isConstructor() ||
+        method.isCopyAssignmentOperator() || method.isMoveAssignmentOperator() || keepsObject(method))
       continue;
     const FieldUses uses = fieldUsesOf(record, method, marked);
     for (const FieldDecl *field : fieldsOf(record)) {

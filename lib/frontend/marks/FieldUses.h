@@ -13,15 +13,17 @@ namespace crdt::frontend {
 struct FieldUses {
   std::set<const clang::FieldDecl *> mentioned;
   std::set<const clang::FieldDecl *> written;
-  /// The names of the parameters that are compared for order, and of those that are added, in any method
-  /// reached.
-  std::set<std::string> ordered, added;
+  /// Fields that are operands of arithmetic or of an ordering, and fields that are counted up by one.
+  std::set<const clang::FieldDecl *> calculated, counted;
   std::set<const clang::FunctionDecl *> bodiless;
   bool readsAllocation = false; ///< The method asks a container for its capacity.
+
+  void add(const FieldUses &other);
 };
 
-/// What `method` does on an object of class `record`. Follows the methods that it calls, except `skipped`.
-FieldUses fieldUsesOf(const clang::CXXRecordDecl &record, const clang::CXXMethodDecl &method,
+/// What `function` does on an object of class `record`: its own, or for a free or static function, its first
+/// parameter. Follows the functions that it calls on that object, except `skipped`.
+FieldUses fieldUsesOf(const clang::CXXRecordDecl &record, const clang::FunctionDecl &function,
                       const std::set<const clang::FunctionDecl *> &skipped = {});
 
 } // namespace crdt::frontend
