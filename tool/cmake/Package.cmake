@@ -8,6 +8,7 @@ install(FILES cmake/CrdtCheckConfig.cmake cmake/CrdtCheck.cmake cmake/SelectComm
               ${CMAKE_CURRENT_BINARY_DIR}/CrdtCheckConfigVersion.cmake
         DESTINATION ${package_dir})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/annotations/crdt TYPE INCLUDE)
+install(FILES config.schema.json DESTINATION ${CMAKE_INSTALL_DATADIR}/crdt-check)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/crdt-check)
 
 if(top_level)
