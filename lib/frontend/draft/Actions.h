@@ -32,7 +32,7 @@ struct Action {
   bool isConst = false;
   bool changes = false; ///< It changes the object.
   FieldUses uses;
-  std::optional<Definition> definition;
+  std::optional<DraftDefinition> definition;
 
   clang::QualType typeAt(unsigned index) const { return bareType(parameters[index].type); }
   /// `put.key`, or `put.1`.

@@ -13,7 +13,7 @@
 namespace crdt::frontend {
 
 /// An entry of the config's `define`.
-struct Definition {
+struct DraftDefinition {
   std::string signature;
   std::string body;
   std::string purpose; ///< Completes "NAME stands for".
@@ -23,7 +23,7 @@ struct Definition {
 struct GuessedMethod {
   std::string name;
   std::set<Mark> marks;
-  std::optional<Definition> definition;
+  std::optional<DraftDefinition> definition;
   std::vector<std::string> ids; ///< The parameters that take the replica's id.
 
   // Promises that callers may or may not keep.

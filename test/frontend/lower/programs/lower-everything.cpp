@@ -109,6 +109,7 @@ private:
     const Candidate candidate{&originOf(record), &record, nullptr, qualifiedName(record)};
     ClassMarks marks = readMarks(parsedFile, candidate);
     MarkedClass marked{&record, std::make_shared<ir::Class>()};
+    marked.construction.emplace_back();
     for (MemberFunction &member : marks.members) {
       const clang::CXXMethodDecl &method = *member.declaration;
       if (method.isTemplated() || method.isStatic() || method.isVariadic() || method.getParent() != &record ||
@@ -116,7 +117,9 @@ private:
         continue;
       MarkedMethod described{&method, std::vector(method.getNumParams(), ir::Role::Plain)};
       if (member.isConstructor()) {
-        marked.constructor = described;
+        marked.construction = {{described}};
+        marked.constructorParameters = method.getNumParams();
+        for (unsigned i = 0; i < method.getNumParams(); ++i) marked.construction[0].arguments.emplace_back(i);
         continue;
       }
       if (!method.getReturnType()->isVoidType()) marked.queries.push_back(described);
