@@ -297,6 +297,7 @@ void StatementLowering::lowerCompound(const CompoundStmt &compound) {
   };
   std::size_t outerCleanups = cleanups.depth();
   llvm::ArrayRef<const Stmt *> following(compound.body_begin(), compound.size());
+  const Stmt *previous = nullptr;
   for (const Stmt *inner : compound.body()) {
     following = following.drop_front();
     if (onlyAnnouncesAbort(context, *inner, following)) continue;
