@@ -45,7 +45,9 @@ public:
   }
 
   std::string state(const Party &party) {
-    const std::vector<std::string> facts = factsOf("", replicas.layout, party.state);
+    std::vector<std::string> facts = factsOf("", replicas.layout, party.state);
+    for (std::string &fact : facts)
+      if (llvm::StringRef field = fact; field.consume_front("this.")) fact = field.str();
     return facts.empty() ? "all is zero or empty" : fmt::format("{}", fmt::join(facts, ", "));
   }
 
