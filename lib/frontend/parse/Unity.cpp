@@ -47,25 +47,29 @@ bool isDefinedAnywhere(const Decl &declaration) {
   return llvm::cast<clang::TagDecl>(inner).getDefinition();
 }
 
+/// Whether the declaration is, or has among its statics, a variable whose value may come to differ from that
+/// of a copy.
+bool holdsState(const Decl &declaration) {
+  const Decl &inner = withoutTemplate(declaration);
+  if (const auto *variable = llvm::dyn_cast<clang::VarDecl>(&inner))
+    return variable->hasGlobalStorage() && !variable->isConstexpr() &&
+           (!variable->getType().isConstQualified() ||
+            (variable->getType()->isPointerType() && !variable->hasConstantInitialization()));
+  const auto *scope = llvm::dyn_cast<clang::DeclContext>(&inner);
+  return scope && llvm::any_of(scope->decls(), [](const Decl *member) { return holdsState(*member); });
+}
+
 /// Whether a second file may have a copy of its own: of an alias, or of a function or variable that is
-/// declared in one place. A type must be the same in both, if they are to call each other.
+/// declared in one place. A type must be the same in both, if they are to call each other, and so must
+/// the state of an inline function or variable.
 bool canBeRepeated(const clang::NamedDecl &declaration) {
   const std::optional<Definition::Kind> kind = kindOf(declaration);
   if (!kind) return llvm::isa<clang::TypedefNameDecl, clang::TypeAliasTemplateDecl>(declaration);
+  if (declaration.isExternallyVisible() && holdsState(declaration)) return false;
   const auto *function = llvm::dyn_cast<clang::FunctionDecl>(&declaration);
   return kind != Definition::Kind::Type && !declaration.isOutOfLine() && isDefinedAnywhere(declaration) &&
          llvm::hasSingleElement(declaration.redecls()) &&
          !(function && function->isFunctionTemplateSpecialization());
-}
-
-bool holdsMutableVariable(const clang::NamedDecl &declaration) {
-  const auto *variable = llvm::dyn_cast<clang::VarDecl>(&declaration);
-  if (variable) return !variable->getType().isConstQualified();
-  const auto *function = llvm::dyn_cast<clang::FunctionDecl>(&declaration);
-  return function && llvm::any_of(function->decls(), [](const Decl *inner) {
-           const auto *local = llvm::dyn_cast<clang::VarDecl>(inner);
-           return local && local->isStaticLocal() && !local->getType().isConstQualified();
-         });
 }
 
 /// As Definition::name spells it.
@@ -145,9 +149,7 @@ bool Unity::isParsedAlready(const PreprocessedSource &source, const Piece &piece
     std::erase_if(earlier, [&](const Declared *each) { return each->unit != parser->second; });
     // The same tokens mean something else once they name what differs, or a variable of the file's own.
     const auto isOwn = [&](const Declared *each) {
-      const clang::NamedDecl &declaration = *each->declaration;
-      return isRepeatable(each) &&
-             (selection.differs || (!declaration.isExternallyVisible() && holdsMutableVariable(declaration)));
+      return isRepeatable(each) && (selection.differs || holdsState(*each->declaration));
     };
     if (!earlier.empty() && llvm::all_of(earlier, isOwn)) {
       selection.differs = true;
