@@ -4,6 +4,7 @@
 #include "driver/base/FileAccess.h"
 #include "driver/commands/BuildCommand.h"
 #include "driver/commands/RecordingFileSystem.h"
+#include "frontend/parse/SilentDriver.h"
 
 #include "clang/Basic/Diagnostic.h"
 #include "clang/Basic/TargetInfo.h"
@@ -18,11 +19,9 @@
 #include "llvm/Support/Program.h"
 
 #if LLVM_VERSION_MAJOR >= 22
-#include "clang/Driver/CreateInvocationFromArgs.h"
 #include "clang/Options/Options.h"
 #else
 #include "clang/Driver/Options.h"
-#include "clang/Frontend/Utils.h"
 #endif
 
 #include <fmt/format.h>
@@ -256,21 +255,10 @@ Words compilerFor(const BuildCommand &build) {
 
 std::optional<ResolvedFlags> askDriver(const std::string &directory, Words arguments) {
   arguments.insert(arguments.end(), {"-w", "-fno-color-diagnostics", "-x", "c++", "-"});
-  clang::IgnoringDiagConsumer silence;
-#if LLVM_VERSION_MAJOR >= 21
-  clang::DiagnosticOptions diagnosticOptions;
-#else
-  const auto diagnosticOptions = llvm::makeIntrusiveRefCnt<clang::DiagnosticOptions>();
-#endif
-  clang::CreateInvocationOptions options;
-  options.Diags = llvm::makeIntrusiveRefCnt<clang::DiagnosticsEngine>(
-      llvm::makeIntrusiveRefCnt<clang::DiagnosticIDs>(), diagnosticOptions, &silence,
-      /*ShouldOwnClient=*/false);
   const auto files = llvm::makeIntrusiveRefCnt<RecordingFileSystem>(directory);
   Words frontEndFlags;
-  options.VFS = files;
-  options.CC1Args = &frontEndFlags;
-  const auto invocation = clang::createInvocation(pointersTo(arguments), options);
+  frontend::SilentDriver driver;
+  const auto invocation = driver.invocationOf(arguments, files, &frontEndFlags);
   if (!invocation) return std::nullopt;
 #if LLVM_VERSION_MAJOR >= 21
   clang::TargetOptions &targetOptions = invocation->getTargetOpts();
@@ -278,8 +266,8 @@ std::optional<ResolvedFlags> askDriver(const std::string &directory, Words argum
   const auto targetOptions = std::make_shared<clang::TargetOptions>(invocation->getTargetOpts());
 #endif
   const llvm::IntrusiveRefCntPtr<clang::TargetInfo> target =
-      clang::TargetInfo::CreateTargetInfo(*options.Diags, targetOptions);
-  if (options.Diags->hasErrorOccurred()) return std::nullopt;
+      clang::TargetInfo::CreateTargetInfo(driver.diagnostics(), targetOptions);
+  if (driver.diagnostics().hasErrorOccurred()) return std::nullopt;
 
   const clang::HeaderSearchOptions &search = invocation->getHeaderSearchOpts();
   const clang::PreprocessorOptions &preprocessor = invocation->getPreprocessorOpts();

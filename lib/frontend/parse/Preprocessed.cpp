@@ -1,5 +1,7 @@
 #include "frontend/parse/Preprocessed.h"
 
+#include "frontend/parse/SilentDriver.h"
+
 #include <clang/Basic/TargetInfo.h>
 #include <clang/Basic/Version.h>
 #include <clang/Frontend/CompilerInstance.h>
@@ -10,12 +12,6 @@
 #include <fmt/format.h>
 #include <llvm/Config/llvm-config.h>
 #include <llvm/Support/VirtualFileSystem.h>
-
-#if LLVM_VERSION_MAJOR >= 22
-#include <clang/Driver/CreateInvocationFromArgs.h>
-#else
-#include <clang/Frontend/Utils.h>
-#endif
 
 namespace crdt::frontend {
 namespace {
@@ -144,33 +140,22 @@ private:
 
 /// The host's file manager works in the host's folder, so the command's relative paths are made absolute.
 std::shared_ptr<clang::CompilerInvocation> invocationOf(const SourceCommand &source) {
-  std::vector<const char *> words;
-  for (const std::string &word : source.command) words.push_back(word.c_str());
-  clang::IgnoringDiagConsumer silence;
-#if LLVM_VERSION_MAJOR >= 21
-  clang::DiagnosticOptions diagnosticOptions;
-#else
-  const auto diagnosticOptions = llvm::makeIntrusiveRefCnt<clang::DiagnosticOptions>();
-#endif
-  clang::CreateInvocationOptions options;
-  options.Diags = llvm::makeIntrusiveRefCnt<clang::DiagnosticsEngine>(
-      llvm::makeIntrusiveRefCnt<clang::DiagnosticIDs>(), diagnosticOptions, &silence,
-      /*ShouldOwnClient=*/false);
-  options.VFS = llvm::vfs::createPhysicalFileSystem().release();
-  if (!source.directory.empty() && options.VFS->setCurrentWorkingDirectory(source.directory)) return nullptr;
-  std::shared_ptr<clang::CompilerInvocation> invocation = clang::createInvocation(words, options);
-  if (!invocation || options.Diags->hasErrorOccurred()) return nullptr;
+  const llvm::IntrusiveRefCntPtr<llvm::vfs::FileSystem> disk = llvm::vfs::createPhysicalFileSystem();
+  if (!source.directory.empty() && disk->setCurrentWorkingDirectory(source.directory)) return nullptr;
+  SilentDriver driver;
+  std::shared_ptr<clang::CompilerInvocation> invocation = driver.invocationOf(source.command, disk);
+  if (!invocation || driver.diagnostics().hasErrorOccurred()) return nullptr;
 
   const auto absolute = [&](const std::string &path) {
     llvm::SmallString<256> result(path);
-    return options.VFS->makeAbsolute(result) ? path : result.str().str();
+    return disk->makeAbsolute(result) ? path : result.str().str();
   };
   for (clang::HeaderSearchOptions::Entry &entry : invocation->getHeaderSearchOpts().UserEntries)
     entry.Path = absolute(entry.Path);
   clang::PreprocessorOptions &preprocessor = invocation->getPreprocessorOpts();
   for (std::vector<std::string> *forced : {&preprocessor.Includes, &preprocessor.MacroIncludes})
     for (std::string &name : *forced)
-      if (options.VFS->exists(name)) name = absolute(name);
+      if (disk->exists(name)) name = absolute(name);
   preprocessor.DisablePragmaDebugCrash = true;
   invocation->getDependencyOutputOpts() = {};
   invocation->getDiagnosticOpts().DiagnosticSerializationFile.clear();
