@@ -325,12 +325,18 @@ void markPostcondition(ObjectBuilder &b, const Expr &condition, std::string text
   });
   llvm::MapVector<const ValueDecl *, const DeclRefExpr *> locals;
   findNamedLocals(&condition, *frame.declaration, locals);
-  const auto test = [&condition, locals, method, owner, function = frame.declaration](ObjectBuilder &inner,
-                                                                                      Objects copies) {
+  // An explicit object parameter stands for the replica as the call leaves it, just as `this` does.
+  const ParmVarDecl *self =
+      method && method->isExplicitObjectMemberFunction() ? method->getParamDecl(0) : nullptr;
+  locals.erase(self);
+  const auto test = [&condition, locals, self, method, owner,
+                     function = frame.declaration](ObjectBuilder &inner, Objects copies) {
     FunctionFrame &own = inner.lowering.frame;
     own.declaration = function;
     for (auto [local, copy] : llvm::zip(locals, copies)) own.variables[local.first] = copy.pointer;
-    if (method && !method->isStatic())
+    if (self)
+      own.variables[self] = inner.convert(checkedObject(inner), valueType(*self)).pointer;
+    else if (method && !method->isStatic())
       own.thisPointer = inner.convert(receiverOf(inner, *method, checkedObject(inner)), owner).pointer;
     return inner.lowering.expressions.value(&condition);
   };

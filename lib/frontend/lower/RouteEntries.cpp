@@ -19,6 +19,14 @@ Object receivedValue(ObjectBuilder &b, const CXXMethodDecl &method, QualType typ
   return {b.parameter(1), type, method.getNonObjectParameter(0)->getType()->isRValueReferenceType()};
 }
 
+void mergeInto(ObjectBuilder &b, const Object &self, const MarkedMethod &merge, const Object &taken) {
+  const Object merged = EntryWriter::call(b, *merge.declaration, self, taken);
+  if (!keepsObject(*merge.declaration)) return;
+  const Object state = b.convert(self, merged.type);
+  if (b.context.cppTypes.mayReferToItself(merged.type)) return b.assign(state, merged);
+  b.store(state.pointer, b.read(merged));
+}
+
 } // namespace
 
 /// Where a `value` goes within the `taken` at `result`, if it needs no conversion. A base of the checked
@@ -75,16 +83,18 @@ ir::Method RouteEntries::update(unsigned call) {
 }
 
 ir::Method RouteEntries::merge(const MarkedMerge &marked) {
-  const CXXMethodDecl &declaration = *marked.method.declaration;
-  const QualType taken = marked.taken;
   ir::Method method = entries.describe(marked.method);
-  method.parameters[0].type = entries.context.cppTypes.lower(taken);
-  entries.enter(method, declaration.getLocation(), [this, &declaration, taken](ObjectBuilder &b, Code) {
-    const Object merged = EntryWriter::call(b, declaration, entries.object(b), Object{b.parameter(1), taken});
-    if (!keepsObject(declaration)) return;
-    const Object state = b.convert(entries.object(b), merged.type);
-    if (b.context.cppTypes.mayReferToItself(merged.type)) return b.assign(state, merged);
-    b.store(state.pointer, b.read(merged));
+  method.parameters[0].type = entries.context.cppTypes.lower(marked.taken);
+  entries.enter(method, marked.method.declaration->getLocation(), [this, &marked](ObjectBuilder &b, Code) {
+    const Object taken{b.parameter(1), marked.taken};
+    if (marked.byAlternative.empty()) return mergeInto(b, entries.object(b), marked.method, taken);
+    const MarkedMethod *next = marked.byAlternative.data();
+    const auto mergeHeld = [&](const Object &held) { mergeInto(b, entries.object(b), *next++, held); };
+    const bool isOptional = b.context.stdlib.familyOf(taken.type) == Family::Optional;
+    forEachHeld(b, taken, [&](const Object &held) {
+      const bool holdsMore = isOptional && b.context.stdlib.familyOf(held.type) == Family::Variant;
+      holdsMore ? forEachHeld(b, held, mergeHeld) : mergeHeld(held);
+    });
   });
   return method;
 }

@@ -62,6 +62,9 @@ struct MarkedEffector {
 struct MarkedMerge {
   MarkedMethod method;
   clang::QualType taken; ///< The checked class itself, if the method takes a base of it.
+  /// If `taken` is an optional or a variant that no one method takes, the merge for each of
+  /// `messagesIn(taken)`. `method` is then the first of them.
+  std::vector<MarkedMethod> byAlternative = {};
 };
 
 struct MarkedCodec {

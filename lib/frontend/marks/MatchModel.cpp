@@ -4,9 +4,11 @@
 #include "frontend/marks/TypeMatching.h"
 #include "frontend/parse/Locations.h"
 
-#include <clang/Sema/Sema.h>
+#include <clang/AST/DeclTemplate.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include <llvm/ADT/StringExtras.h>
+#include <llvm/Support/Regex.h>
 
 namespace crdt::frontend {
 namespace {
@@ -21,6 +23,24 @@ bool carriesOver(clang::QualType from, clang::QualType to) {
   };
   return from == to || (isWhole(from) && isWhole(to)) || (isText(from) && isText(to)) ||
          (from->isRealFloatingType() && to->isRealFloatingType());
+}
+
+/// Puts the number of each value parameter of the class's template in the place of its name.
+std::string withValueArguments(std::string text, const clang::CXXRecordDecl &record) {
+  const auto *instance = llvm::dyn_cast<clang::ClassTemplateSpecializationDecl>(&record);
+  const clang::TemplateParameterList *parameters = asWritten(record).getDescribedTemplateParams();
+  if (!instance || !parameters) return text;
+  for (const auto &[parameter, argument] :
+       llvm::zip(*parameters, instance->getTemplateInstantiationArgs().asArray())) {
+    if (argument.getKind() != clang::TemplateArgument::Integral || !parameter->getIdentifier()) continue;
+    const llvm::Regex name("([<,(][[:space:]]*)" + llvm::Regex::escape(parameter->getName()) +
+                           "([^[:alnum:]_])");
+    const std::string number =
+        fmt::format("\\1({})({})\\2", printedType(record.getASTContext(), argument.getIntegralType()),
+                    llvm::toString(argument.getAsIntegral(), 10));
+    while (name.match(text)) text = name.sub(number, text);
+  }
+  return text;
 }
 
 class ModelMatcher {
@@ -57,7 +77,8 @@ private:
   bool findClass() {
     const std::vector<Problem> errors = parsedFile_.attempt([&] {
       parsedFile_.withAccessChecks(false, [&] {
-        const clang::QualType type = parsedFile_.parseType({written_.text}, *marks_.candidate.record);
+        const clang::QualType type = parsedFile_.parseType(
+            {withValueArguments(written_.text, *marks_.candidate.record)}, *marks_.candidate.record);
         model_.record = type.isNull() ? nullptr : type->getAsCXXRecordDecl();
       });
       if (model_.record) model_.record = parsedFile_.complete(*model_.record);

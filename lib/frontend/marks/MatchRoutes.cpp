@@ -22,6 +22,14 @@ const MemberFunction *takerOf(const Members &methods, QualType value) {
   return found;
 }
 
+/// The method that takes the value whole, or else one for each thing that it may hold; or none.
+Members takersOfAll(const Members &methods, QualType value) {
+  if (const MemberFunction *whole = takerOf(methods, value)) return {whole};
+  Members found;
+  for (const QualType held : messagesIn(value)) found.push_back(takerOf(methods, held));
+  return llvm::is_contained(found, nullptr) ? Members() : found;
+}
+
 class RouteMatcher {
 public:
   RouteMatcher(ClassMarks &marks, MarkedClass &marked)
@@ -132,10 +140,7 @@ private:
     return {};
   }
 
-  bool isApplied(QualType value) const {
-    return takerOf(effectors_, value) ||
-           llvm::all_of(messagesIn(value), [&](QualType message) { return takerOf(effectors_, message); });
-  }
+  bool isApplied(QualType value) const { return !takersOfAll(effectors_, value).empty(); }
 
   void addCodec(unsigned effector, QualType message, Receives receives) {
     const Passage passage = passageOf(message, false, receives, "effector");
@@ -203,14 +208,19 @@ private:
 
   /// Nothing if no merge takes the value. That has been reported only if the value is encoded.
   std::optional<MarkedRoute> routeOf(QualType value, bool isState) {
-    const Passage passage =
-        passageOf(value, isState, [&](QualType each) { return takerOf(merges_, each) != nullptr; }, "merge");
-    const MemberFunction *merge = passage.arrives.isNull() ? nullptr : takerOf(merges_, passage.arrives);
-    if (!merge) return std::nullopt;
-    used_.emplace(merge, Mark::Merge);
+    const Passage passage = passageOf(
+        value, isState, [&](QualType each) { return !takersOfAll(merges_, each).empty(); }, "merge");
+    const Members takers = passage.arrives.isNull() ? Members() : takersOfAll(merges_, passage.arrives);
+    if (takers.empty()) return std::nullopt;
+    for (const MemberFunction *each : takers) used_.emplace(each, Mark::Merge);
+    const MemberFunction *merge = takers.front();
     // A state that is not encoded arrives as it is, even at a merge that takes it in a variant.
     const bool takesObject = isSameOrDerived(own_, parameterType(*merge, 0)) || (isState && !passage.codec);
-    const MarkedMerge wanted{plainMethod(*merge), takesObject ? own_ : parameterType(*merge, 0)};
+    MarkedMerge wanted{plainMethod(*merge), takesObject ? own_ : parameterType(*merge, 0)};
+    if (!takerOf(merges_, passage.arrives)) {
+      wanted.taken = passage.arrives;
+      for (const MemberFunction *each : takers) wanted.byAlternative.push_back(plainMethod(*each));
+    }
     const auto known = llvm::find_if(marked_.merges, [&](const MarkedMerge &each) {
       return each.method.declaration == merge->declaration && each.taken == wanted.taken;
     });

@@ -206,7 +206,8 @@ private:
       spellMethod(each.method.value_or(MarkedMethod()), *effector++);
     for (const MarkedMethod &call : marked.calls)
       if (call.isEffector) spellMethod(call, *effector++);
-    for (auto [merge, lowered] : llvm::zip(marked.merges, checked.merges)) spellMethod(merge.method, lowered);
+    for (auto [merge, lowered] : llvm::zip(marked.merges, checked.merges))
+      if (merge.byAlternative.empty()) spellMethod(merge.method, lowered);
   }
 
   void spellCodec(const MarkedCodec &codec, ir::Codec &lowered) {
