@@ -25,6 +25,8 @@ frontend::Trial tryDraft(const frontend::Request &request, const Limits &limits)
     tried.verdict = Verdict::Diverges;
     for (const search::Event &event : claim.convergence.history->events)
       tried.calls.push_back(checked->calls[event.call].name);
+    const auto *disagreement = std::get_if<search::Disagreement>(&claim.convergence.history->outcome);
+    if (disagreement && disagreement->query) tried.query = checked->queries[*disagreement->query].name;
     if (claim.remedy && claim.remedy->conflict == ir::Conflict::Never) tried.remedy = claim.remedy->name;
   }
   return trial;

@@ -78,7 +78,7 @@ public:
         continue;
       if (method.isStatic() && takesTwoObjects(method))
         outside.insert(&method);
-      else if (!method.isTemplated())
+      else if (!method.isTemplated() || !(member.isConstructor() || method.isStatic()))
         addMember(member);
     }
     for (const clang::FriendDecl *befriended : record_.friends())
@@ -171,9 +171,38 @@ private:
     const auto isNamesake = [&](const MemberFunction &other) { return other.name() == member.name(); };
     action.selector = llvm::count_if(members_, isNamesake) > 1 ? signatureOf(member) : member.name();
     action.isConst = keepsObject(method);
+    const bool takesAnything = action.parameters.size() == 1 && action.typeAt(0)->isDependentType();
+    if (takesAnything && suggests(action.name, Notion::Merging)) action.parameters[0].type = own_;
     action.changes = action.kind == Action::Kind::Method && mayChange(action);
-    if (action.changes && method.getIdentifier()) passPlacesByValue(action);
+    if (method.isTemplated() && !action.changes) return;
+    if (action.kind == Action::Kind::Method && method.getIdentifier() && !method.isTemplated()) {
+      asPlainMerge(action);
+      if (action.changes) passPlacesByValue(action);
+    }
     actions_.push_back(std::move(action));
+  }
+
+  /// A merge may have further parameters with defaults, or change its argument in place of its object.
+  void asPlainMerge(Action &action) {
+    if (action.parameters.empty() || action.typeAt(0) != own_ ||
+        action.function->getMinRequiredExplicitArguments() > 1)
+      return;
+    const bool isReversed = action.isConst && isMutableReference(action.parameters[0].type);
+    if (!isReversed && (!action.changes || action.parameters.size() == 1)) return;
+    const std::string original = std::exchange(action.name, unusedName(action.name + "With"));
+    action.parameters = {{"other", own_}};
+    action.result = parsedFile_.context().VoidTy;
+    if (isReversed) reverse(action);
+    defineAs(action, own_, "",
+             isReversed ? fmt::format("other.{}(self)", original) : fmt::format("self.{}(other)", original),
+             original + (isReversed ? ", which changes its argument" : " with its default arguments"));
+  }
+
+  /// What a merge reads of its source is taken for what it writes in its target.
+  static void reverse(Action &action) {
+    action.isConst = false;
+    action.changes = true;
+    action.uses.written = action.uses.mentioned;
   }
 
   /// A pointer to another object becomes a reference, and a position in this object an index.
@@ -211,15 +240,20 @@ private:
   void addOutside(const FunctionDecl &function) {
     const QualType first = function.getParamDecl(0)->getType();
     Action action = describe(function, 1);
-    action.isConst = first->getPointeeType().isNull() || first->getPointeeType().isConstQualified();
+    const auto isKept = [](QualType type) {
+      return type->getPointeeType().isNull() || type->getPointeeType().isConstQualified();
+    };
+    action.isConst = isKept(first);
     action.changes = mayChange(action);
     const bool merges = takesTwoObjects(function);
+    const bool isReversed = merges && action.isConst && !isKept(action.parameters[0].type);
+    if (isReversed) reverse(action);
     if (merges && (action.isConst ? !isObject(action.result) : action.name == "swap")) return;
     if (merges) action.parameters[0] = {"other", own_};
     if (merges) action.result = action.isConst ? own_ : parsedFile_.context().VoidTy;
     nameParameters(action);
     std::vector<Action::Parameter> passed = action.parameters;
-    passed.insert(passed.begin(), {"self"});
+    passed.insert(isReversed ? passed.end() : passed.begin(), {"self"});
     for (unsigned i = 0; i < (merges ? 2U : 1U); ++i)
       if (function.getParamDecl(i)->getType()->isPointerType()) passed[i].name.insert(0, "&");
     // Only a call with no qualifier finds a friend that is defined in its class, and a method would hide it.
@@ -259,7 +293,7 @@ ArgumentUses Action::usesOf(unsigned parameter) const {
 
 bool Action::takesValues() const {
   return !function->isVariadic() && llvm::none_of(parameters, [](const Parameter &parameter) {
-    return isPlace(parameter.type) || isMutableReference(parameter.type);
+    return parameter.type->isDependentType() || isPlace(parameter.type) || isMutableReference(parameter.type);
   });
 }
 

@@ -26,6 +26,7 @@ struct Trial {
     unsigned line = 0; ///< Of the class's entry in the config.
     Verdict verdict = Verdict::Unknown;
     std::vector<std::string> calls; ///< If it diverges: the methods that the history calls, in order.
+    std::string query;              ///< If it diverges: the query whose answers differ, if any.
     std::string remedy; ///< If it diverges: an order of delivery under which it converges, if any.
   };
   std::vector<Result> results;

@@ -151,9 +151,9 @@ void MarkGuesser::findIdParameters() {
 }
 
 /// A counter that calls raise and no delivery touches numbers one replica's calls, if it is raised beside the
-/// id or on the way to a message. Any other field that is never delivered has been forgotten, and is
-/// compared.
-void MarkGuesser::findOwnCounters() {
+/// id or on the way to a message. A dirty flag or an outbox is one replica's too. Any other field that is
+/// never delivered has been forgotten, and is compared.
+void MarkGuesser::findOwnFields() {
   FieldUses delivered;
   for (const Action *action : with({Mark::Merge, Mark::Effector})) delivered.add(action->uses);
   for (const clang::FieldDecl *field : fieldsOf(record_)) {
@@ -164,13 +164,16 @@ void MarkGuesser::findOwnCounters() {
              (entry.marks.contains(Mark::Operation) || !entry.ids.empty() ||
               llvm::any_of(call->uses.mentioned, isId));
     };
-    if (delivered.mentioned.contains(field) ||
-        llvm::none_of(with({Mark::Operation, Mark::Update, Mark::Delta}), numbersItsCalls))
-      continue;
-    counters_.insert(field);
+    const bool isDelivered = delivered.mentioned.contains(field);
+    const bool isCounter =
+        !isDelivered && llvm::any_of(with({Mark::Operation, Mark::Update, Mark::Delta}), numbersItsCalls);
+    const bool isBookkeeping = suggests(field->getNameAsString(), Notion::Bookkeeping) &&
+                               (!isDelivered || field->getType()->isBooleanType());
+    if (idFields_.contains(field) || (!isCounter && !isBookkeeping)) continue;
+    ownFields_.insert(field);
     guessed_.localFields.push_back(field->getNameAsString());
     noteGuess(field->getNameAsString() + " belongs to one replica",
-              "calls count it up and no delivery touches it");
+              isCounter ? "calls count it up and no delivery touches it" : "its name speaks of bookkeeping");
   }
 }
 

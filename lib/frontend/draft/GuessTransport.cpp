@@ -44,7 +44,16 @@ void MarkGuesser::findStateMerge() {
            isOwnType(action.typeAt(0)) && action.name != "swap" &&
            (action.isConst ? bareType(action.result) == bareType(typeOf(record_)) : action.changes);
   });
-  if (found.empty()) return;
+  if (found.empty()) {
+    const Actions unfit = open([&](const Action &action) {
+      return action.kind != Action::Kind::Constructor && takesOwnType(action) &&
+             suggests(action.name, Notion::Merging);
+    });
+    if (!unfit.empty())
+      guessed_.obstacle = fmt::format("{} takes more than another replica: say in 'define' how to call it",
+                                      unfit.front()->name);
+    return;
+  }
   const Action &merge = **std::ranges::max_element(found, {}, [](const Action *action) {
     return std::tuple(suggests(action->name, Notion::Merging), action->uses.mentioned.size(),
                       !action->definition);
@@ -95,8 +104,8 @@ void MarkGuesser::findPayloadMerge() {
     };
     const Actions exporters = open([&](const Action &action) {
       return isReader(action, 0) && makesIt(action) &&
-             (isNamed || (isUsersClass(payload) && overlap(action.uses.mentioned, unsent.written) != 0 &&
-                          coverage(&action) != 0));
+             (isNamed || ((isUsersClass(payload) || suggests(taker->name, Notion::Receiving)) &&
+                          overlap(action.uses.mentioned, unsent.written) != 0 && coverage(&action) != 0));
     });
     const bool sendsStates =
         llvm::any_of(with({Mark::Merge}), [&](const Action *merge) { return isOwnType(merge->typeAt(0)); }) ||
@@ -187,7 +196,7 @@ void MarkGuesser::findMessageCodecs() {
   }
 }
 
-bool MarkGuesser::markStateCodec(const Action &writer, const Action &reader) {
+void MarkGuesser::markStateCodec(const Action &writer, const Action &reader) {
   const bool sendsStates =
       llvm::any_of(with({Mark::Merge}), [&](const Action *merge) { return isOwnType(merge->typeAt(0)); });
   const bool isForDisk =
@@ -195,37 +204,41 @@ bool MarkGuesser::markStateCodec(const Action &writer, const Action &reader) {
   const auto encodesState = [](const Action *encode) { return encode->parameters.empty(); };
   if (isForDisk ? guessed_.has(Mark::Save)
                 : reader.parameters.size() != 1 || llvm::any_of(with({Mark::Encode}), encodesState))
-    return false;
+    return;
   const bool needsFactory = !isForDisk && reader.kind == Action::Kind::Constructor;
   if (!compiles(writer) || !mark(needsFactory ? actions_.emplace_back(asFactory(reader)) : reader,
                                  {isForDisk ? Mark::Load : Mark::Decode}))
-    return false;
+    return;
   mark(writer, {isForDisk ? Mark::Save : Mark::Encode});
   settled_.insert(&reader);
   noteGuess(
       fmt::format("{}() is what {}", writer.name, isForDisk ? "a replica restarts from" : "goes on the wire"),
       reader.name + " takes it back");
-  return true;
 }
 
 void MarkGuesser::findStateCodecs() {
   if (guessed_.methods.empty()) return;
   // What a class exports for its merge may also be what it saves.
-  for (const Action &writer : actions_) {
-    if (!isReader(writer, 0) || isOwnType(writer.result) || writer.result->isScalarType() ||
-        !(suggests(writer.name, Notion::Encoding) || llvm::is_contained(with({Mark::Encode}), &writer)))
-      continue;
-    for (const Action *reader : open([&](const Action &action) {
-           const bool builds =
-               action.kind == Action::Kind::Static && isOwnType(withoutOptional(action.result));
-           const bool isNamed = suggests(action.name, Notion::Decoding) && (action.changes || builds);
-           return !action.parameters.empty() &&
-                  acceptsEncoded(action.parameters.back().type, writer.result) &&
-                  (isNamed || (action.kind == Action::Kind::Constructor && !isAtom(writer.result)));
-         }))
-      markStateCodec(writer, *reader);
-    leaveOut(writer, "writes the state out in a form that nothing takes back");
-  }
+  Actions writers = open([&](const Action &action) {
+    return isReader(action, 0) && !isOwnType(action.result) && !action.result->isScalarType() &&
+           suggests(action.name, Notion::Encoding);
+  });
+  llvm::copy_if(with({Mark::Encode}), std::back_inserter(writers),
+                [](const Action *encode) { return encode->parameters.empty(); });
+  const auto takesBack = [&](const Action &action, const Action &writer) {
+    const bool builds = action.kind == Action::Kind::Static && isOwnType(withoutOptional(action.result));
+    const bool isNamed = suggests(action.name, Notion::Decoding) && (action.changes || builds);
+    return !action.parameters.empty() && acceptsEncoded(action.parameters.back().type, writer.result) &&
+           (isNamed || (action.kind == Action::Kind::Constructor && !isAtom(writer.result)));
+  };
+  // `save` goes with `load` and `serialize` with `deserialize`, before any other pairing is tried.
+  for (const bool mustAgree : {true, false})
+    for (const Action *writer : writers)
+      for (const Action *reader : open([&](const Action &action) { return takesBack(action, *writer); }))
+        if (!mustAgree || suggests(writer->name, Notion::Disk) == suggests(reader->name, Notion::Disk))
+          markStateCodec(*writer, *reader);
+  for (const Action *writer : writers)
+    leaveOut(*writer, "writes the state out in a form that nothing takes back");
   for (const Action *reader : open([](const Action &action) {
          return action.changes && suggests(action.name, Notion::Decoding) && !action.parameters.empty() &&
                 !action.typeAt(0)->isScalarType();

@@ -4,6 +4,8 @@
 
 #include "frontend/config/Mark.h"
 
+#include <algorithm>
+#include <cstdint>
 #include <optional>
 #include <set>
 #include <string>
@@ -25,6 +27,8 @@ struct GuessedMethod {
   std::set<Mark> marks;
   std::optional<DraftDefinition> definition;
   std::vector<std::string> ids; ///< The parameters that take the replica's id.
+
+  bool readsOnlyCounters = false; ///< A query whose answer may be a logical clock or a statistic.
 
   // Promises that callers may or may not keep.
   std::vector<std::string> clocks, freshValues;

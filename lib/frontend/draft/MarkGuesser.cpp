@@ -47,7 +47,7 @@ GuessedMarks MarkGuesser::run() {
       guessed_.obstacle = "nothing changes it by values alone: say in 'define' how its users do";
   }
   findIdParameters();
-  findOwnCounters();
+  findOwnFields();
   findQueries();
   return guessed_;
 }
@@ -112,6 +112,8 @@ void MarkGuesser::noteGuess(const std::string &what, std::string_view why) {
 bool MarkGuesser::markCall(const Action &action, std::initializer_list<Mark> marks) {
   if (takesOwnType(action))
     leaveOut(action, "takes another replica, and may be a merge too");
+  else if (action.function->isTemplated())
+    leaveOut(action, "is a template: say in 'define' with which types to call it");
   else if (!action.takesValues())
     leaveOut(action, "takes more than plain values");
   else if ((isMutableReference(action.result) && !isOwnType(action.result)) || isPlace(action.result))
@@ -197,19 +199,21 @@ void MarkGuesser::findQueries() {
            !takesOwnType(action) && !(hasBody && action.uses.mentioned.empty()) &&
            !action.uses.readsAllocation;
   });
+  const std::set<const clang::FieldDecl *> counted = usesOfChangers(nullptr).counted;
   Actions readingId;
   for (const Action *action : readers) {
     const auto isShared = [&](const clang::FieldDecl *field) {
-      return !idFields_.contains(field) && !counters_.contains(field);
+      return !idFields_.contains(field) && !ownFields_.contains(field);
     };
     if (handsOutPart(*action))
       leaveOut(*action, "hands out a part of the state");
     else if (touches(action->uses, idFields_))
       readingId.push_back(action);
-    else if (touches(action->uses, counters_) && llvm::none_of(action->uses.mentioned, isShared))
+    else if (touches(action->uses, ownFields_) && llvm::none_of(action->uses.mentioned, isShared))
       leaveOut(*action, "reads what belongs to one replica");
-    else
-      mark(*action, {Mark::Query});
+    else if (mark(*action, {Mark::Query}))
+      entryOf(*action).readsOnlyCounters =
+          !action->uses.mentioned.empty() && std::ranges::includes(counted, action->uses.mentioned);
   }
   // With no other answer to compare, one that reads the id beside a container is taken for the class's value.
   const bool lacksQueries = !guessed_.has(Mark::Query);

@@ -53,7 +53,7 @@ private:
   void findExchange();
   void findMessageCodecs();
   void findStateCodecs();
-  bool markStateCodec(const Action &writer, const Action &reader);
+  void markStateCodec(const Action &writer, const Action &reader);
   void findCollectors();
   /// The actions that may take in a `type` from another replica.
   Actions takersOf(clang::QualType type) const;
@@ -68,7 +68,7 @@ private:
   bool isSetter(const Action &action);
   void findSetups();
   void findIdParameters();
-  void findOwnCounters();
+  void findOwnFields();
   void markId(const Action &builder, unsigned parameter, const std::set<const clang::FieldDecl *> &fields);
 
   ParsedFile &parsedFile_;
@@ -79,7 +79,7 @@ private:
   std::set<const Action *> settled_;              ///< Those that have a role or a remark.
   std::map<const Action *, std::size_t> entries_; ///< Each indexes GuessedMarks::methods.
   bool hasId_ = false;
-  std::set<const clang::FieldDecl *> idFields_, counters_; ///< What belongs to one replica.
+  std::set<const clang::FieldDecl *> idFields_, ownFields_; ///< What belongs to one replica.
   GuessedMarks guessed_;
 };
 

@@ -1,6 +1,8 @@
 // Checks a draft briefly before it is printed, so that it works as it stands and says what to expect.
 #include "frontend/draft/DraftEntry.h"
 
+#include "frontend/config/Config.h"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <llvm/ADT/STLExtras.h>
@@ -31,6 +33,21 @@ void mend(DraftEntry &entry, const Problem &error) {
   guessed.remarks.push_back(fmt::format("Left out: {}, since {}.", faulty->definition->purpose,
                                         llvm::StringRef(message).split("': ").second.str()));
   guessed.methods.erase(faulty);
+}
+
+/// A counter that merges alone can move is a logical clock or a statistic, and no answer of the class. Gives
+/// whether the result blames such a query, which is then dropped.
+bool dropOwnCounter(DraftEntry &entry, const Trial::Result &result) {
+  std::vector<GuessedMethod> &methods = entry.guessed.methods;
+  const auto isQuery = [](const GuessedMethod &method) { return method.marks.contains(Mark::Query); };
+  const auto blamed = llvm::find_if(methods, [&](const GuessedMethod &method) {
+    return method.readsOnlyCounters && llvm::StringRef(method.name).split('(').first == result.query;
+  });
+  if (!result.calls.empty() || blamed == methods.end() || llvm::count_if(methods, isQuery) == 1) return false;
+  entry.guessed.remarks.push_back(
+      fmt::format("Left out: {}, which reads a counter that merging alone moves.", blamed->name));
+  methods.erase(blamed);
+  return true;
 }
 
 class EntryTrier {
@@ -74,6 +91,9 @@ private:
       if (entry && problem.severity == Problem::Severity::Error && faulty.insert(entry).second)
         mend(*entry, problem);
     }
+    for (const Trial::Result &result : trial.results)
+      if (DraftEntry *entry = entryAt(result.line); entry && dropOwnCounter(*entry, result))
+        faulty.insert(entry);
     // Of a template's instances, the worst counts.
     for (const Trial::Result &result : trial.results)
       if (DraftEntry *entry = entryAt(result.line); entry && !faulty.contains(entry))
@@ -102,10 +122,12 @@ std::string outcomeOf(const Trial::Result &result) {
   case TrialVerdict::Diverges: break;
   }
   constexpr std::size_t mostCalls = 6;
-  std::string text = result.calls.empty() ? "it diverges before any call"
-                     : result.calls.size() > mostCalls
-                         ? fmt::format("it diverges after {} calls", result.calls.size())
-                         : fmt::format("it diverges after {}", fmt::join(result.calls, ", "));
+  const std::string when = result.calls.empty() ? "before any call"
+                           : result.calls.size() > mostCalls
+                               ? fmt::format("after {} calls", result.calls.size())
+                               : fmt::format("after {}", fmt::join(result.calls, ", "));
+  const std::string text =
+      fmt::format("it diverges {}{}", result.query.empty() ? "" : "in " + result.query + " ", when);
   return text + (result.remedy.empty() ? "." : fmt::format(", but converges under {}.", result.remedy));
 }
 

@@ -28,6 +28,7 @@ llvm::StringRef wordsFor(Notion notion) {
     return "deserial* unserial* decode* unmarshal* unpack from parse load restore recover";
   case Notion::Disk: return "save load restore recover persist checkpoint disk";
   case Notion::Since: return "since after changes diff delta* missing";
+  case Notion::Bookkeeping: return "dirty pending outbox outgoing unsent stats statistics metrics";
   case Notion::Collecting: return "gc garbage collect compact prune purge sweep vacuum cleanup";
   }
   return "";

@@ -22,6 +22,7 @@ enum class Notion : std::uint8_t {
   Disk,
   Since,
   Collecting,
+  Bookkeeping, ///< `dirty`, `outbox`: what a replica keeps about its own doings.
 };
 
 /// Whether a word of `name`, in camel case or with underscores, is one of those for the notion.
