@@ -88,6 +88,41 @@ Code testStatus(ObjectBuilder &b, const LibraryCall &call) {
   return b.equal(codeOf(b, call[0]), statusCodeNamed(b, llvm::StringRef(call.name).drop_front(2)));
 }
 
+/// A `StatusOr` holds its value as alternative 0, and else its status.
+Code makeStatusOr(ObjectBuilder &b, const LibraryCall &call) {
+  const ir::Type *type = b.lower(call.result);
+  if (call.size() == 0) return b.variant(type, 1, b.tupleOf({statusCodeNamed(b, "Unknown"), b.text("")}));
+  if (familyOf(call[0].type) == Family::Status) {
+    b.refuseIf(b.isZero(codeOf(b, call[0])), "a StatusOr that is made from an OK status");
+    return b.variant(type, 1, b.read(call[0]));
+  }
+  // Another class may convert to a status.
+  const clang::QualType held = classify(call.result).types[0];
+  const bool isValue = b.sameType(held, call[0].type) || b.target(call[0].pointer)->isScalar();
+  return isValue ? b.variant(type, 0, b.make(held, call[0])) : nullptr;
+}
+
+Code statusOf(ObjectBuilder &b, const LibraryCall &call) {
+  if (call[0].expiring && !call[0].temporary) return nullptr;
+  return b.select(b.holds(call[0].pointer, 0), b.zero(b.lower(call.result)),
+                  b.load(b.alternative(call[0].pointer, 1)));
+}
+
+Code valueOfStatusOr(ObjectBuilder &b, const LibraryCall &call) {
+  if (call.name == "value") throwNamedIf(b, b.holds(call[0].pointer, 1), {"absl::BadStatusOrAccess"});
+  return b.alternative(call[0].pointer, 0);
+}
+
+constexpr LibraryModel results[] = {
+    {"(construct)", makeStatusOr, UserCode::Exact},
+    {"ok", [](ObjectBuilder &b, const LibraryCall &call) { return b.holds(call[0].pointer, 0); },
+     UserCode::Exact},
+    {"status", statusOf, UserCode::Exact},
+    {"value operator* operator->", valueOfStatusOr, UserCode::Exact},
+    {"value_or", [](ObjectBuilder &b, const LibraryCall &call) { return callAs(b, call, call.name); },
+     UserCode::Exact},
+};
+
 constexpr LibraryModel optionals[] = {{"value", value, UserCode::Exact | UserCode::Policies}};
 
 constexpr LibraryModel strings[] = {
@@ -141,11 +176,9 @@ constexpr LibraryModel functions[] = {
 
 std::vector<VendorTable> abseilTables() {
   using namespace abseil;
-  return {{Vendor::Abseil, {Family::Optional, optionals}},
-          {Vendor::Abseil, {Family::String, strings}},
-          {Vendor::Abseil, {Family::Status, statuses}},
-          {Vendor::Abseil, {Family::Inert, mutexes}},
-          {Vendor::Abseil, {Family::None, functions}}};
+  return {{Vendor::Abseil, {Family::Optional, optionals}}, {Vendor::Abseil, {Family::String, strings}},
+          {Vendor::Abseil, {Family::Status, statuses}},    {Vendor::Abseil, {Family::Expected, results}},
+          {Vendor::Abseil, {Family::Inert, mutexes}},      {Vendor::Abseil, {Family::None, functions}}};
 }
 
 } // namespace crdt::frontend

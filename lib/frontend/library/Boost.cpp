@@ -1,4 +1,5 @@
 // What Boost's optional, variant, uuid and static_vector do otherwise than the standard library's classes.
+#include "frontend/library/Ranges.h"
 #include "frontend/library/ThirdPartyModels.h"
 
 namespace crdt::frontend {
@@ -50,6 +51,30 @@ Code capacity(ObjectBuilder &b, const LibraryCall &call) {
   return fixed ? b.integer(b.types.size(), *fixed) : nullptr;
 }
 
+/// `ordered_unique_range` promises that a range is sorted, which all of a container of the same type is.
+Code takeOrderedRange(ObjectBuilder &b, const LibraryCall &call) {
+  const std::size_t tag = call.isMember ? 1 : 0;
+  if (call.size() != tag + 3 || familyOf(call[tag].type) != Family::Unknown) return nullptr;
+  const Code source = wholeContainer(b, call[tag + 1], call[tag + 2]);
+  if (!source || b.target(source) != b.lower(call.isMember ? call[0].type : call.result)) return nullptr;
+  LibraryCall plain = call;
+  plain.arguments.erase(plain.arguments.begin() + static_cast<std::ptrdiff_t>(tag));
+  return callStandard(b, plain);
+}
+
+/// A string literal goes into the one alternative that is a string, unless another could take it.
+Code makeVariantOfLiteral(ObjectBuilder &b, const LibraryCall &call) {
+  if (!call[0].type->isArrayType() || b.target(call[0].pointer)->kind != ir::Kind::String) return nullptr;
+  const LibraryType library = classify(call.result);
+  const auto mayTakeIt = [](clang::QualType held) {
+    return !held->isArithmeticType() || held->isBooleanType();
+  };
+  const auto *text = llvm::find_if(library.types, mayTakeIt);
+  if (llvm::count_if(library.types, mayTakeIt) != 1 || classify(*text).name != "basic_string") return nullptr;
+  return b.variant(b.lower(call.result), static_cast<unsigned>(text - library.types.begin()),
+                   textOf(b, call[0]));
+}
+
 constexpr UserCode anything = UserCode::Exact | UserCode::Policies;
 
 constexpr LibraryModel optionals[] = {
@@ -66,7 +91,11 @@ constexpr LibraryModel optionals[] = {
      anything},
 };
 
+constexpr LibraryModel sorted[] = {
+    {"(construct) insert", takeOrderedRange, UserCode::Exact - UserCode::Effects}};
+
 constexpr LibraryModel variants[] = {
+    {"(construct)", makeVariantOfLiteral},
     {"which", [](ObjectBuilder &b, const LibraryCall &call) { return b.which(call[0].pointer); }, anything}};
 
 constexpr LibraryModel sequences[] = {
@@ -88,6 +117,7 @@ constexpr LibraryModel functions[] = {
 std::vector<VendorTable> boostTables() {
   using namespace boost_models;
   return {{Vendor::Boost, {Family::Optional, optionals}},
+          {Vendor::Boost, {Family::Associative, sorted}},
           {Vendor::Boost, {Family::Variant, variants}},
           {Vendor::Boost, {Family::Sequence, sequences}},
           {Vendor::Boost, {Family::None, functions}}};

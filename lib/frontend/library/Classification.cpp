@@ -46,7 +46,7 @@ constexpr std::pair<Family, const char *> familyMembers[] = {
     {Family::Adaptor, "queue stack priority_queue"},
     {Family::Tuple, "pair tuple unexpected"},
     {Family::Optional, "optional"},
-    {Family::Variant, "variant expected"},
+    {Family::Variant, "variant expected status_or"},
     {Family::Iterator, "_Rb_tree_iterator _Rb_tree_const_iterator _Node_iterator _Node_const_iterator "
                        "_List_iterator _List_const_iterator _Deque_iterator __normal_iterator _Bit_iterator "
                        "_Bit_const_iterator __tree_iterator __tree_const_iterator __map_iterator "

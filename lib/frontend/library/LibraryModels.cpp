@@ -116,7 +116,7 @@ const ModelIndex &modelIndex() {
 
 Family tableFor(clang::QualType type) {
   const LibraryType library = classify(type);
-  return library.name == "expected" ? Family::Expected : library.family;
+  return library.name == "expected" || library.name == "status_or" ? Family::Expected : library.family;
 }
 
 /// The families whose tables may hold the call's model, in the order to try them.

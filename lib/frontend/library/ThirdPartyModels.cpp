@@ -28,6 +28,7 @@ constexpr std::pair<Family, const char *> sharedNames[] = {
     {Family::String, "(construct) (convert) begin end size length empty operator[] front back find rfind "
                      "find_first_of find_last_of find_first_not_of find_last_not_of starts_with ends_with "
                      "contains remove_prefix remove_suffix"},
+    {Family::View, "(construct) begin end size empty operator[] front back"},
     {Family::Inert, "(construct) operator="},
     {Family::Stream, "operator<<"},
     {Family::StringStream, "operator<<"},

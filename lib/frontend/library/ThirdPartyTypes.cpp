@@ -2,6 +2,7 @@
 
 #include "frontend/library/Classification.h"
 #include "frontend/lower/ClassContext.h"
+#include "frontend/lower/Declarations.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclTemplate.h>
@@ -15,6 +16,12 @@ using clang::QualType;
 std::string classNameOf(QualType type) {
   const clang::CXXRecordDecl *record = type->getAsCXXRecordDecl();
   return record ? plainNameOf(*record) : "";
+}
+
+/// A `const char *` is lowered as text, and so cannot be an iterator.
+bool isLetter(QualType type) {
+  return type->isSpecificBuiltinType(clang::BuiltinType::Char_S) ||
+         type->isSpecificBuiltinType(clang::BuiltinType::Char_U);
 }
 
 bool isUsualAllocator(QualType type) { return type->isVoidType() || classify(type).name == "allocator"; }
@@ -88,7 +95,11 @@ bool standardiseLikened(LibraryType &library, const clang::CXXRecordDecl &record
   return true;
 }
 
-bool standardiseSame(LibraryType &library, const clang::ASTContext &ast) {
+bool standardiseSame(LibraryType &library, clang::ASTContext &ast) {
+  if (library.name == "status_or") // The error comes second, as in `std::expected`.
+    library.types.push_back(
+        recordType(*llvm::cast<clang::CXXRecordDecl>(lookUpQualified(ast, "absl::Status"))));
+  if (library.name == "span") return !isLetter(library.types[0]);
   if (library.family == Family::Optional || library.family == Family::Variant)
     return llvm::none_of(library.types, [](QualType held) {
       return held->isReferenceType() || classNameOf(held) == "boost::recursive_wrapper";
@@ -113,9 +124,7 @@ bool standardise(LibraryType &library, const clang::CXXRecordDecl &record, const
   case Arguments::Elements: {
     const bool isUsual = llvm::all_of(llvm::drop_begin(library.types), isUsualAllocator);
     library.types.resize(1);
-    // A `const char *` is lowered as text, and so cannot be an iterator.
-    return isUsual && !library.types[0]->isSpecificBuiltinType(clang::BuiltinType::Char_S) &&
-           !library.types[0]->isSpecificBuiltinType(clang::BuiltinType::Char_U);
+    return isUsual && !isLetter(library.types[0]);
   }
   case Arguments::DenseKeys: {
     const std::size_t held = library.isMap() ? 2 : 1;

@@ -45,7 +45,8 @@ enum class Family : std::uint8_t {
   Function,     ///< A Variant of Unit and each callable that the code puts in one.
   View,         ///< A tuple of what it was made from. A span is its begin and its end.
   ViewIterator, ///< A tuple of an iterator into the base, and a pointer to the view. It has the view's name.
-  Expected,     ///< Only names the models of `std::expected`, whose type is of the family Variant.
+  Expected,     ///< Only names the models of `std::expected` and `absl::StatusOr`, which are of the family
+                ///< Variant.
   Nanoseconds,  ///< `absl::Time` and `absl::Duration`: an Int.
   Status,       ///< `absl::Status`: a tuple of its code and its message.
   Payload,      ///< A JSON document: an Opaque.

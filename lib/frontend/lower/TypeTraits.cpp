@@ -208,7 +208,7 @@ bool TypeTraits::decide(clang::QualType type, Question question) {
         !ownCodeIsPlain(*type->getAsCXXRecordDecl(), question))
       return false;
   } else if (question == Question::Start) {
-    if (library.family == Family::Distribution) return false;
+    if (library.family == Family::Distribution || library.name == "status_or") return false;
     if (library.family == Family::Variant) return startsAsZero(library.types[0]);
     if (library.family != Family::Tuple && library.name != "array" && library.name != "atomic") return true;
   } else if (question == Question::Destroy) {

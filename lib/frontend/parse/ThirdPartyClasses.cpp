@@ -49,8 +49,10 @@ constexpr Row rows[] = {
     {"absl::AlphaNum", "basic_string", Characters},
     {"absl::Time absl::Duration", "nanoseconds"},
     {"absl::Status", "status"},
+    {"absl::StatusOr", "status_or"},
+    {"absl::Span", "span"},
     {"absl::Mutex absl::MutexLock absl::ReaderMutexLock absl::WriterMutexLock", "mutex"},
-    {"absl::container_internal absl::optional_internal", ""},
+    {"absl::container_internal absl::optional_internal absl::internal_statusor", ""},
 
     // Boost.
     {"boost::container::flat_map", "map", Same, Rearranged},
