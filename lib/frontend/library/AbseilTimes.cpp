@@ -2,6 +2,8 @@
 // the two infinities. Finite times are assumed not to overflow that count, as other sums and products are.
 #include "frontend/library/ThirdPartyModels.h"
 
+#include <functional>
+
 namespace crdt::frontend {
 namespace abseil_times {
 namespace {
@@ -60,6 +62,20 @@ Code toCount(ObjectBuilder &b, const LibraryCall &call) {
   return b.select(isInfinite(b, count), count, whole);
 }
 
+/// The text of the Constant that `InfiniteFuture()` or `InfiniteDuration()` gives.
+constexpr const char *infiniteFuture = "the infinite future";
+
+/// A constant that says whether the class's code has such a Constant. In other code, a step up from the
+/// highest time is an overflow like any other, and is assumed not to happen.
+Code namesInfiniteFuture(ObjectBuilder &b) {
+  ir::Node *answer = b.node(ir::Op::Constant, b.types.boolean());
+  b.context.functions.whenFinished([answer, &module = b.types.module] {
+    answer->integer =
+        llvm::is_contained(llvm::map_range(module.nodes, std::mem_fn(&ir::Node::text)), infiniteFuture);
+  });
+  return answer;
+}
+
 Code resultIn(ObjectBuilder &b, const LibraryCall &call, Code count) {
   if (!call.returnsReference) return count;
   b.store(call[0].pointer, count);
@@ -74,8 +90,11 @@ Code addOrSubtract(ObjectBuilder &b, const LibraryCall &call) {
   const bool isSwapped = call.name == "operator+" && !b.sameType(call[0].type, call.result);
   const Code left = countOf(b, call[isSwapped ? 1 : 0]), right = countOf(b, call[isSwapped ? 0 : 1]);
   const bool adds = llvm::StringRef(call.name).contains('+');
+  const Code rises = adds ? b.less(number(b, 0), right) : b.less(right, number(b, 0));
+  const Code overflows = b.both(b.equal(left, highest(b)),
+                                [&] { return b.select(namesInfiniteFuture(b), b.boolean(false), rises); });
   return resultIn(b, call,
-                  b.select(isInfinite(b, left), left,
+                  b.select(b.both(isInfinite(b, left), [&] { return b.negate(overflows); }), left,
                            b.select(isInfinite(b, right), adds ? right : negated(b, right),
                                     b.arithmetic(adds ? ir::Op::Add : ir::Op::Subtract, left, right))));
 }
@@ -90,9 +109,17 @@ Code multiply(ObjectBuilder &b, const LibraryCall &call) {
 }
 
 Code limit(ObjectBuilder &b, const LibraryCall &call) {
-  return call.name == "InfinitePast"         ? lowest(b)
-         : call.name.starts_with("Infinite") ? highest(b)
-                                             : number(b, 0);
+  if (call.name == "InfinitePast") return lowest(b);
+  if (!call.name.starts_with("Infinite")) return number(b, 0);
+  ir::Node *named = b.node(ir::Op::Constant, b.types.difference());
+  named->integer = named->type->highest();
+  named->text = infiniteFuture;
+  return named;
+}
+
+Code now(ObjectBuilder &b, const LibraryCall &) {
+  const Code reading = b.hold(b.arbitrary(b.types.difference(), "absl::Now()"));
+  return b.select(isInfinite(b, reading), number(b, 0), reading);
 }
 
 Code magnitude(ObjectBuilder &b, const LibraryCall &call) {
@@ -115,8 +142,7 @@ constexpr LibraryModel functions[] = {
      toCount},
     {"InfinitePast InfiniteFuture InfiniteDuration ZeroDuration UnixEpoch", limit},
     {"AbsDuration", magnitude},
-    {"Now", [](ObjectBuilder &b,
-               const LibraryCall &call) { return b.arbitrary(b.lower(call.result), "absl::Now()"); }},
+    {"Now", now},
     {"SleepFor", noEffect},
 };
 

@@ -140,7 +140,9 @@ Code wrap(ObjectBuilder &b, const LibraryCall &call) {
 Code inserter(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() == 1) return b.tupleOf({call[0].pointer});
   if (isContainer(b, call[0])) b.expectWithin(b.read(call[1]), call[0].pointer);
-  return b.tupleOf({call[0].pointer, b.read(call[1])});
+  // A set or a map takes no notice of the place, which its insertions may invalidate.
+  const bool needsPlace = familyOf(call[0].type) != Family::Associative;
+  return b.tupleOf({call[0].pointer, needsPlace ? b.read(call[1]) : b.zero(b.target(call[1].pointer))});
 }
 
 Code assignThrough(ObjectBuilder &b, const LibraryCall &call) {

@@ -5,10 +5,13 @@ namespace {
 
 FactInstance ofState(const Party &party, Term when = {}) { return {FactScope::Any, party, party, when}; }
 
+bool takes(const ir::Method &method, ir::Role role, const ir::Type *type) {
+  return llvm::any_of(method.parameters,
+                      [&](const ir::Parameter &one) { return one.role == role && one.type == type; });
+}
+
 bool takesClock(const ir::Method &method, const ir::Type *type) {
-  return llvm::any_of(method.parameters, [&](const ir::Parameter &one) {
-    return one.role == ir::Role::Clock && one.type == type;
-  });
+  return takes(method, ir::Role::Clock, type);
 }
 
 /// The merges, of states of which `known` holds, or else the facts that are being shown.
@@ -68,7 +71,11 @@ Term Freshness::respects(const SourceCall &call, const ir::Type *type, TermSpan 
 
 std::vector<InductionStep> Freshness::stepsAnywhere(const ir::Type *type, TermSpan probe, bool isClock,
                                                     Respecting calls) {
-  const Term isToken = replicas.marked.isToken(type, isClock ? ir::Role::Clock : ir::Role::Fresh, probe);
+  // Clock values alone never meet a literal below `T{}`, such as a first stamp of -1.
+  const auto takesFresh = [&](const ir::Method &method) { return takes(method, ir::Role::Fresh, type); };
+  const bool isAboveDefault = isClock || llvm::none_of(replicas.checked.calls, takesFresh);
+  const Term isToken =
+      replicas.marked.isToken(type, isAboveDefault ? ir::Role::Clock : ir::Role::Fresh, probe);
   const Party &start = replicas.initial("replica");
   const Party &source = replicas.party("source");
   const Party &target = replicas.party("target");
