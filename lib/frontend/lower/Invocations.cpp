@@ -120,6 +120,10 @@ Object ObjectBuilder::invoke(const Object &callable, Objects arguments) {
 Object ObjectBuilder::apply(const FunctionDecl &callee, Objects arguments, Code into) {
   QualType result = callee.getReturnType();
   if (isLibrary(callee)) {
+    // The config may have marked a member of a class that has a model.
+    if (isa<CXXConstructorDecl>(callee) ||
+        (takesReceiver(callee) && context.stdlib.familyOf(arguments[0].type) == Family::None))
+      refuse("this call of the library's '" + callee.getQualifiedNameAsString() + "'");
     LibraryCall modelled = describeCall(callee);
     modelled.arguments = arguments.vec();
     return resultObject(context.stdlib.call(*this, modelled), result);
