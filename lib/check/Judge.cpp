@@ -46,7 +46,7 @@ Question Judge::simplified(Question question) const {
 std::optional<Witness> Judge::findWitness(const Question &question, Stage stage) {
   const bool hadHitLimit = interpreted.interpreter.limitHit().has_value();
   std::optional<Witness> witness =
-      searcher.find(question, search::passesOf(stage, weight, limits.searchDepth));
+      searcher.find(question, search::passesOf(stage, question, weight, limits.searchDepth));
   if (stage != Stage::Shallow) return witness;
   if (!hadHitLimit) limitOnSimpleCalls = interpreted.interpreter.limitHit();
   return witness ? witness : searcher.adaptRecent(question);

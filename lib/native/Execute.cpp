@@ -4,7 +4,6 @@
 #include "native/CompiledSystem.h"
 #include "native/Glue.h"
 #include "native/Signatures.h"
-#include "native/TaskGlue.h"
 #include "search/Searcher.h"
 
 #include <algorithm>
@@ -69,7 +68,6 @@ std::string obstacleOf(const ir::Class &checked) {
     return "no values can be made for the parameters of its constructor";
   if (std::ranges::none_of(checked.calls, isCallable))
     return "no values can be made for the parameters of its methods";
-  if (std::string obstacle = obstacleInLife(checked); !obstacle.empty()) return obstacle;
   if (const std::optional<std::string> name = writtenStatic(checked))
     return "it writes the static or global '" + *name + "', which replicas in one process would share";
   if (doubtfulOperations(checked).size() > mostDoubtfulOperations)

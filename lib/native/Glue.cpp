@@ -86,6 +86,11 @@ bool isFundamental(llvm::StringRef type) {
   return llvm::all_of(llvm::split(type, ' '), [](llvm::StringRef word) { return words.contains(word); });
 }
 
+/// A method with an explicit object parameter has the address of a plain function.
+bool takesObjectExplicitly(const ir::MethodSpelling &method) {
+  return !method.isStatic && method.pointerType.find("::*)") == std::string::npos;
+}
+
 bool isSameMethod(const ir::Method &a, const ir::Method &b) {
   return a.cpp.address == b.cpp.address && a.cpp.pointerType == b.cpp.pointerType;
 }
@@ -251,6 +256,8 @@ std::string Glue::call(const ir::MethodSpelling &method, bool isConst,
   if (method.isDefined) return fmt::format("{}{{self}}.{}({})", type(method.owner), method.name, list);
   if (!method.isPublic) {
     const std::string name = pointer(method);
+    if (takesObjectExplicitly(method))
+      return fmt::format("{}(self{}{})", name, list.empty() ? "" : ", ", list);
     return method.isStatic ? fmt::format("{}({})", name, list)
                            : fmt::format("(ownerOf(self, {0}).*{0})({1})", name, list);
   }
@@ -305,7 +312,7 @@ std::string Glue::receiverFor(const ir::Method &method, std::size_t number) {
   std::string arguments = "std::forward<decltype(message)>(message)";
   for (std::size_t i = 1; i < method.cpp.parameters.size(); ++i)
     arguments += ", " + method.cpp.parameters[i].defaultArgument;
-  const std::string taking = method.cpp.isDefined
+  const std::string taking = method.cpp.isDefined || takesObjectExplicitly(method.cpp)
                                  ? call(method, {arguments})
                                  : fmt::format("(ownerOf(self, {0}).*{0})({1})", name, arguments);
   return fmt::format("  static std::integral_constant<int, {2}> number(ParameterOf<{0}>);\n"
@@ -346,7 +353,7 @@ std::string Glue::receiver(bool mayUseName) {
     const auto isOwn = [&](const ir::Method &operation) { return ownEffector(checked, operation) == i; };
     if (checked.effectors[i].cpp.name.empty())
       body += receiverByEncoding(i);
-    else if (std::ranges::none_of(checked.calls, isOwn))
+    else if (std::ranges::none_of(checked.calls, isOwn) || checked.messageCodecs.contains(i))
       add(i, checked.effectors[i]);
   }
   for (std::size_t i = 0; i < checked.merges.size(); ++i)

@@ -57,6 +57,11 @@ private:
   /// Statements that make the call `call`, of the operation or update number `index`.
   std::string making(unsigned index) {
     const ir::Method &method = checked.calls[index];
+    if (passesArgumentAsMessage(checked, method))
+      return fmt::format(
+          "made.remake = Life::foresee(replica, [&arguments](CrdtChecked &) {{ return {}; }}).remake; "
+          "return replica.broadcast(call, readings);",
+          argumentsOf(method).front());
     if (method.isEffector) return "return replica.broadcast(call, readings);";
     if (checked.style != ir::Style::Operation && !method.returnsDelta)
       return "parcel.threw = !replica.update(call, readings); return {};";

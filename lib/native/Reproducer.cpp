@@ -65,7 +65,7 @@ public:
     for (unsigned replica = 0; replica < history.replicas.size(); ++replica) construct(replica);
     for (unsigned step = 0; step < history.steps.size(); ++step) {
       takeStates(step);
-      play(history.steps[step], step);
+      products.push_back(play(history.steps[step]));
     }
     out += '\n';
     std::visit([this](const auto &outcome) { conclude(outcome); }, history.outcome);
@@ -96,39 +96,50 @@ private:
         line(fmt::format("const auto {} = {}.state();", stateVariable(later), replicaVariable(later.from)));
   }
 
-  static std::string productOf(unsigned step) { return fmt::format("sentAt{}", step + 1); }
+  void heading(const Step &step, std::string_view action) {
+    out += "\n  " + comment(fmt::format("{} {}", shownReplica(step.replica), action));
+  }
 
-  void play(const Step &step, unsigned number) {
+  /// Gives the name of what the step sends, as that travels, if it sends anything.
+  std::string play(const Step &step) {
     using Kind = search::Task::Kind;
     const unsigned exchange = step.channel.index;
-    const auto keep = [&](const std::string &value) {
-      line(fmt::format("[[maybe_unused]] const auto {} = {};", productOf(number), value));
-    };
     readings = readingsArgument(step.readings);
     switch (step.action) {
-    case Step::Action::Call: return call(step);
+    case Step::Action::Call: return wires.emplace_back(call(step));
     case Step::Action::Deliver:
-      return deliver(step, fmt::format("wire{}", step.index + 1), fmt::format("message{}", step.index + 1));
-    case Step::Action::MergeState: return deliver(step, productOf(step.index - 1), stateVariable(step));
-    case Step::Action::EncodeState: return keep(encoded(step, "{}"));
+      deliver(step, wires[step.index], fmt::format("message{}", step.index + 1));
+      break;
+    case Step::Action::MergeState:
+      deliver(step, step.index == 0 ? "" : products[step.index - 1], stateVariable(step));
+      break;
+    case Step::Action::EncodeState: return encoded(step, "{}");
     case Step::Action::Restart:
-      out += "\n  " + comment(shownReplica(step.replica) + " restarts");
+      heading(step, "restarts");
       perform(step, {Kind::Load, {}, 0, step.arguments}, perform(step, {Kind::Save}, "{}"));
-      return;
-    case Step::Action::Digest: return keep(encoded(step, perform(step, {Kind::Digest, {}, exchange}, "{}")));
+      break;
+    case Step::Action::Digest:
+      heading(step, "sends its digest");
+      return encoded(step, perform(step, {Kind::Digest, {}, exchange}, "{}"));
     case Step::Action::Answer: {
-      const std::string digest = decoded(step, history.steps[step.index].channel, productOf(step.index));
-      return keep(encoded(step, perform(step, {Kind::Since, {}, exchange}, digest)));
+      const std::string digest = decoded(step, history.steps[step.index].channel, products[step.index]);
+      return encoded(step, perform(step, {Kind::Since, {}, exchange}, digest));
     }
     case Step::Action::MergeAnswer:
-      return deliver(step, productOf(step.index), productOf(step.index) + ".message");
-    case Step::Action::Collect: break;
+      deliver(step, products[step.index], products[step.index] + ".message");
+      break;
+    case Step::Action::Collect: collect(step); break;
     }
-    std::string message =
-        checked.collectors[step.collector].stableMessage ? fmt::format("made{}", step.index + 1) : "{}";
-    if (message != "{}" && step.from != step.replica && isDecoded(checked, step.channel))
-      message = decoded(step, step.channel, fmt::format("wire{}", step.index + 1));
-    perform(step, {Kind::Collect, {}, step.collector, step.arguments}, message);
+    return "";
+  }
+
+  void collect(const Step &step) {
+    const ir::Collector &collector = checked.collectors[step.collector];
+    heading(step, "runs " + collector.method.name);
+    std::string message = collector.stableMessage ? fmt::format("made{}", step.index + 1) : "{}";
+    if (collector.stableMessage && step.from != step.replica && isDecoded(checked, step.channel))
+      message = decoded(step, step.channel, wires[step.index]);
+    perform(step, {search::Task::Kind::Collect, {}, step.collector, step.arguments}, message);
   }
 
   /// The last argument of the next run within a step. The first run gets all its readings.
@@ -165,7 +176,7 @@ private:
     line(fmt::format("{}.receive({}{});", replicaVariable(step.replica), taken, nextReadings()));
   }
 
-  void call(const Step &step) {
+  std::string call(const Step &step) {
     const search::Event &event = history.events[step.index];
     const ir::Method &method = checked.calls[event.call];
     const std::string replica = replicaVariable(step.replica);
@@ -176,7 +187,12 @@ private:
                      glue.call(method, glue.literals(method, event.arguments, false))));
     const std::string arguments = fmt::format("call{}{}", number, nextReadings());
     const bool isEncoded = event.sent && codecOf(checked, step.channel);
-    if (isEncoded || (event.sent && !checked.collectors.empty() && !method.isEffector))
+    if (passesArgumentAsMessage(checked, method))
+      line(fmt::format("[[maybe_unused]] const auto made{} = Life::foresee({}, [](auto &) {{ return {}; }});",
+                       number, replica,
+                       glue.made(method.cpp.parameters.front(),
+                                 dataExpression(event.arguments.front(), *method.parameters.front().type))));
+    else if (isEncoded || (event.sent && !checked.collectors.empty() && !method.isEffector))
       line(fmt::format("[[maybe_unused]] const auto made{} = Life::foresee({}, {});", number, replica,
                        arguments));
     const bool isWatched = endsInPostcondition(history) && &step == &history.steps.back();
@@ -197,9 +213,7 @@ private:
                        appliesAfter ? "" : fmt::format("if (isConstCall<CrdtChecked>(call{})) ", number),
                        replica, number));
     }
-    if (isEncoded && !isWatched)
-      line(fmt::format("[[maybe_unused]] const auto wire{} = {};", number,
-                       encoded(step, fmt::format("made{}", number))));
+    return isEncoded && !isWatched ? encoded(step, fmt::format("made{}", number)) : "";
   }
 
   /// A fix may make a call send what it once kept to itself. Both sides then have to receive it.
@@ -312,6 +326,8 @@ private:
   std::string out;
   std::string readings; ///< For the next run within the present step.
   unsigned results = 0;
+  std::vector<std::string> products; ///< By step: what `play` gave.
+  std::vector<std::string> wires;    ///< Likewise, by event.
 };
 
 bool fails(const History &history, search::Failure::Kind kind) {
@@ -398,8 +414,6 @@ llvm::Expected<std::string> reproducerOf(const ir::Class &checked, const ir::Pol
                                          const History &history, const BuildRecipe &recipe,
                                          const std::string &folder) {
   Glue glue(checked);
-  if (const std::string obstacle = obstacleInLife(checked); !obstacle.empty())
-    return llvm::createStringError("no program can call '" + checked.name + "': " + obstacle);
   const bool hasTasks = !search::tasksOf(checked).empty();
   std::string receiver = glue.receiver(true);
   if (hasTasks) receiver += taskFunctions(checked, glue);

@@ -137,12 +137,9 @@ private:
 
 } // namespace
 
-std::string obstacleInLife(const ir::Class &checked) {
-  for (const ir::Method &operation : checked.calls)
-    if (const std::optional<unsigned> own = ownEffector(checked, operation);
-        own && checked.messageCodecs.contains(*own))
-      return fmt::format("'{}' is its own effector, so there is no message object to encode", operation.name);
-  return "";
+bool passesArgumentAsMessage(const ir::Class &checked, const ir::Method &operation) {
+  return operation.isEffector && operation.parameters.size() == 1 &&
+         (!checked.messageCodecs.empty() || !checked.collectors.empty());
 }
 
 std::string taskFunctions(const ir::Class &checked, Glue &glue) {

@@ -8,8 +8,8 @@
 
 namespace crdt::native {
 
-/// Why generated code cannot run the tasks of a class. Empty if it can.
-std::string obstacleInLife(const ir::Class &checked);
+/// Whether a task may take the message of an operation that is its own effector. That is its only argument.
+bool passesArgumentAsMessage(const ir::Class &checked, const ir::Method &operation);
 
 /// Defines `Life`, and a function for each task. It comes after Glue::receiver.
 std::string taskFunctions(const ir::Class &checked, Glue &glue);

@@ -74,6 +74,10 @@ private:
     std::optional<std::vector<Loss>> losses = isDecoded(checked, packet.channel)
                                                   ? system.lossesOnWire(packet.channel, sent, decoded)
                                                   : std::nullopt;
+    // A field may be left behind on purpose, if the receiver makes nothing of it.
+    if (losses && !sends && !packet.isState() &&
+        system.receive(change.before.state, sent, packet.channel, move.choice).state == change.after.state)
+      return std::nullopt;
     // What cannot be compared with the state shows its losses when a new replica merges it.
     if (!losses && packet.isState())
       if (const Handle merged = system.deliver(initialStateOf(move.replica), packet, 0).state)

@@ -120,9 +120,11 @@ History Searcher::report(const Question &question, Witness witness) {
 }
 
 unsigned Searcher::eventsCovered(const Question &question) const {
+  const Breadth least = question.isAbout(ir::Property::Kind::Model) ? Breadth::Narrow : Breadth::Thin;
   for (unsigned events = 0;; ++events) {
     const auto coversNext = [&](const FruitlessPass &earlier) {
-      return earlier.complete && earlier.pass.events == events + 1 && earlier.question.covers(question);
+      return earlier.complete && earlier.pass.breadth >= least && earlier.pass.events == events + 1 &&
+             earlier.question.covers(question);
     };
     if (std::ranges::none_of(fruitless, coversNext)) return events;
   }

@@ -35,6 +35,7 @@ public:
   History report(const Question &question, Witness witness);
 
   /// The number of events up to which exhaustive passes were finished without a witness.
+  /// A model's bound is a verdict, and so counts no pass that tries only one value of each scalar.
   unsigned eventsCovered(const Question &question) const;
   /// Adds values for wide passes to try, such as those on which a proof failed.
   void addLeads(std::span<const ir::Integer> leads);

@@ -126,6 +126,8 @@ public:
   StepResult call(Handle state, const InternedCall &made, interpret::Choice choice);
   /// Includes the decode.
   StepResult deliver(Handle state, const Packet &packet, interpret::Choice choice);
+  /// Runs the effector or merge on what has been decoded.
+  StepResult receive(Handle state, Handle value, Channel channel, interpret::Choice choice);
   StepResult perform(Handle state, const Task &task, Handle input, interpret::Choice choice);
   /// This and the next two include the decode of what they take, and the encode of what they give.
   StepResult sendState(Handle state, interpret::Choice choice);
@@ -184,7 +186,6 @@ protected:
 
   virtual StepResult runConstructor(const Values &arguments, Seat seat) = 0;
   virtual StepResult runCall(Handle state, const InternedCall &made, interpret::Choice choice) = 0;
-  /// Runs the effector or merge on what has been decoded.
   virtual StepResult runReceiver(Handle state, Handle value, Channel channel, interpret::Choice choice) = 0;
   virtual StepResult runTask(Handle state, const Task &task, Handle input, interpret::Choice choice) = 0;
   virtual bool runPostcondition(unsigned postcondition, Handle state, const InternedCall &made,
@@ -202,7 +203,6 @@ protected:
 
 private:
   void findUsableIds();
-  StepResult receive(Handle state, Handle value, Channel channel, interpret::Choice choice);
   StepResult encoded(StepResult made, Channel channel, interpret::Choice choice);
   StepResult decoded(Handle state, Handle wire, Channel channel, interpret::Choice choice);
 

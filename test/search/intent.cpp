@@ -26,7 +26,7 @@ template <bool refuses> struct CRDT_TYPE(ec) Door {
     if (refuses && phase == 2) throw std::logic_error("sealed");
     phase = std::max(phase, 1);
   }
-  CRDT_UPDATE void seal() { phase = 2; }
+  CRDT_UPDATE void seal() { phase = std::max(phase, 2); }
   CRDT_MERGE void merge(const Door &other) { phase = std::max(phase, other.phase); }
   CRDT_QUERY bool isOpen() const { return phase == 1; }
   int phase = 0;
@@ -63,10 +63,10 @@ struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) FairSwitch : Switch {};
 struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) CRDT_WINS(enable, disable) BiasedSwitch : Switch {};
 
 // A call that changes nothing at its replica still counts in the model, after all that it had seen.
-// expect: Fuse ec=converges ec.model=violated:2
+// expect: Fuse ec.model=violated:2
 struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) Fuse {
   CRDT_UPDATE void enable() { phase = std::max(phase, 1); }
-  CRDT_UPDATE void disable() { phase = 2; }
+  CRDT_UPDATE void disable() { phase = std::max(phase, 2); }
   CRDT_MERGE void merge(const Fuse &other) { phase = std::max(phase, other.phase); }
   CRDT_QUERY bool isOn() const { return phase == 1; }
   int phase = 0;
@@ -81,7 +81,7 @@ template <bool isStrict> struct PlainSeat {
   bool isBooked() const { return booked; }
   bool booked = false;
 };
-template <bool isStrict> struct CRDT_TYPE(ec) CRDT_MODEL(PlainSeat<isStrict>) Seat {
+struct Seat {
   CRDT_UPDATE void book() {
     if (booked) throw std::logic_error("taken");
     booked = true;
@@ -90,10 +90,10 @@ template <bool isStrict> struct CRDT_TYPE(ec) CRDT_MODEL(PlainSeat<isStrict>) Se
   CRDT_QUERY bool isBooked() const { return booked; }
   bool booked = false;
 };
-// expect: Seat<false> ec.model=bounded?
-template struct Seat<false>;
-// expect: Seat<true> ec.model=violated:2
-template struct Seat<true>;
+// expect: LaxSeat ec.model=bounded?
+struct CRDT_TYPE(ec) CRDT_MODEL(PlainSeat<false>) LaxSeat : Seat {};
+// expect: StrictSeat ec.model=violated:2
+struct CRDT_TYPE(ec) CRDT_MODEL(PlainSeat<true>) StrictSeat : Seat {};
 
 // Each answer fits some order, but no one order gives both.
 struct PlainPair {

@@ -46,7 +46,9 @@ inline bool isFalse(const std::vector<Postcondition> &reached, const char *text,
 
 } // namespace crdt::runtime
 
-// The closure keeps the values that parameters and locals have at the statement.
+// The closure keeps the values that parameters and locals have at the statement. It cannot name `this` in its
+// captures, since the statement may stand outside a method.
+#pragma GCC diagnostic ignored "-Wdeprecated"
 #define CRDT_NOTE_POSTCONDITION(...)                                                                         \
   static_cast<void>(__builtin_is_constant_evaluated() || !::crdt::runtime::notesPostconditions() ||          \
                     ::crdt::runtime::notePostcondition(                                                      \

@@ -29,6 +29,20 @@ std::vector<Pass> deepPasses(unsigned searchDepth) {
   return passes;
 }
 
+/// Against a model, calls differ by their values and replicas by their ids more than by their paths.
+std::vector<Pass> deepPassesForModel(unsigned searchDepth) {
+  using enum Breadth;
+  constexpr std::uint64_t slice = workSlice;
+  std::vector<Pass> passes{{Narrow, 2, 100 * slice},  {Wide, 1, 30 * slice},     {Medium, 2, 60 * slice},
+                           {Thin, 3, 50 * slice},     {atRandom, 0, 30 * slice}, {Narrow, 3, 300 * slice},
+                           {Thin, 4, 100 * slice},    {Medium, 3, 60 * slice},   {Wide, 2, 40 * slice},
+                           {atRandom, 0, 150 * slice}};
+  const bool patient = searchDepth > Limits{}.searchDepth;
+  for (unsigned events = 4; events <= std::min(searchDepth, exhaustiveEventLimit); ++events)
+    passes.push_back({Narrow, events, (patient ? 20'000 : 150) * slice, patient});
+  return passes;
+}
+
 } // namespace
 
 std::uint64_t weightOf(const ir::Class &checked) {
@@ -38,7 +52,8 @@ std::uint64_t weightOf(const ir::Class &checked) {
                                    1, heaviest);
 }
 
-std::vector<Pass> passesOf(Stage stage, std::uint64_t weight, unsigned searchDepth) {
+std::vector<Pass> passesOf(Stage stage, const Question &question, std::uint64_t weight,
+                           unsigned searchDepth) {
   using enum Breadth;
   const std::uint64_t small = weight * workSlice;
   const std::uint64_t large = weight * small;
@@ -52,7 +67,8 @@ std::vector<Pass> passesOf(Stage stage, std::uint64_t weight, unsigned searchDep
   case Stage::Far: return {{.work = 400 * workSlice, .seeksThresholds = true}};
   case Stage::Deep: break;
   }
-  return deepPasses(searchDepth);
+  return question.isAbout(ir::Property::Kind::Model) ? deepPassesForModel(searchDepth)
+                                                     : deepPasses(searchDepth);
 }
 
 } // namespace crdt::search

@@ -18,6 +18,6 @@ enum class Stage : std::uint8_t {
 std::uint64_t weightOf(const ir::Class &checked);
 
 /// `searchDepth` is as in Limits.
-std::vector<Pass> passesOf(Stage stage, std::uint64_t weight, unsigned searchDepth);
+std::vector<Pass> passesOf(Stage stage, const Question &question, std::uint64_t weight, unsigned searchDepth);
 
 } // namespace crdt::search
