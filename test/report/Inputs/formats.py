@@ -13,15 +13,25 @@ def show_json(text):
     for entry in report["classes"]:
         for result in entry["results"]:
             print(entry["name"], entry["file"], entry["line"], result["policy"], result["verdict"])
-            for finding in [result, *result["invariants"]]:
-                if "name" in finding:
-                    print("  invariant", finding["name"], finding["verdict"])
+            kinds = {"invariant": result["invariants"], "ensure": result.get("ensures", [])}
+            kinds["model"] = [result["model"]] if "model" in result else []
+            for kind, finding in [("", result), *((kind, each) for kind in kinds for each in kinds[kind])]:
+                if kind:
+                    print(" ", kind, finding["name"], finding["verdict"])
+                if finding["verdict"] == "bounded":
+                    print("  bound", finding["searchedEvents"])
                 if "reason" in finding:
                     print("  reason", finding["reason"])
                 if history := finding.get("counterexample"):
                     print("  events", *sorted(event["operation"] for event in history["events"]))
                     print("  steps", *sorted(step["action"] for step in history["steps"]))
                     print("  answers", *sorted(answer["value"] for answer in history["answers"]))
+                    for loss in history.get("losses", []):
+                        print("  loss", loss.get("field"), loss["expected"], loss["actual"])
+                    for allowed in history.get("allowed", []):
+                        print("  allowed", *allowed["values"], "after", *allowed["order"])
+        for warning in entry.get("warnings", []):
+            print("  warning", warning["check"], warning["severity"])
         for suggestion in entry.get("suggestions", []):
             print("  suggestion", *(suggestion[key] for key in ["policy", "sync", "red", "keys"]))
     for problem in report["problems"]:
