@@ -15,6 +15,8 @@ using Call = std::pair<int, int>; // The method and its argument.
 
 constexpr int mostCalls = 6;
 const std::vector<int> plainValues{0, 1, 2}, wideValues{0, 1, 2, -1, 200, 70000, 20000000};
+// Which calls of a model commute is found by trying all values, so a walk with a model takes few.
+const std::vector<std::vector<int>> modelValues{plainValues, {-1, 1, 70000}, {0, 200, 20000000}};
 
 Events bit(int event) { return 1U << event; }
 bool includes(Events whole, Events part) { return (whole & part) == part; }
@@ -38,7 +40,9 @@ struct Event {
 /// Tries every order of a replica's calls on the model.
 class Orders {
 public:
-  explicit Orders(const Class &subject) : subject(subject) {}
+  Orders(const Class &subject, const std::vector<int> &values) : values(values), subject(subject) {}
+
+  const std::vector<int> &values;
 
   bool explain(const std::vector<Event> &events, Events received, const Answers &answers) {
     std::vector<Events> before(events.size());
@@ -66,7 +70,7 @@ private:
     if (!known.empty()) return known;
     const Thing plain = subject.model.make();
     for (const auto &[method, argument] : order) subject.model.call(plain, method, argument);
-    return known = answersOf(subject.model, plain, subject.queries, plainValues);
+    return known = answersOf(subject.model, plain, subject.queries, values);
   }
 
   /// The generated models reach every state that matters to this within two calls.
@@ -76,7 +80,7 @@ private:
     otherWay.insert(otherWay.end(), {b, a});
     if (after(oneWay) != after(otherWay)) return false;
     for (int method = 0; start.size() < 2 && method < subject.calls; ++method)
-      for (const int value : plainValues) {
+      for (const int value : values) {
         std::vector<Call> longer = start;
         longer.emplace_back(method, value);
         if (!commute(a, b, longer)) return false;
@@ -119,7 +123,7 @@ public:
       : subject(subject), orders(orders), tally(tally), random(seed * 2654435761U + 1) {}
 
   void run() {
-    values = !subject.model.make && below(4) == 0 ? &wideValues : &plainValues;
+    values = subject.model.make ? &orders.values : below(4) == 0 ? &wideValues : &plainValues;
     favourite = pick(*values);
     for (int id = below(2), count = 2 + below(2); count > 0; --count, ++id) {
       const Thing object = subject.make(id);
@@ -294,9 +298,10 @@ std::vector<std::function<bool()>> &postconditions() {
 }
 
 void explore(const Class &subject, int walks) {
-  Orders orders(subject);
+  std::vector<Orders> orders;
+  for (const std::vector<int> &values : modelValues) orders.emplace_back(subject, values);
   Tally tally;
-  for (int walk = 0; walk < walks; ++walk) Walk(subject, orders, tally, walk).run();
+  for (int walk = 0; walk < walks; ++walk) Walk(subject, orders[walk % orders.size()], tally, walk).run();
   std::printf("%s %d %d %d %d\n", subject.name, tally.diverges, tally.ensure, tally.model,
               tally.answersChange);
 }
