@@ -10,6 +10,8 @@ namespace crdt::smt {
 namespace {
 
 constexpr unsigned mostRounds = 60;
+/// The size near which the grounder stops making instances.
+constexpr std::size_t manyTerms = 5000;
 /// What a term costs us, in the units of Z3.
 constexpr std::uint64_t workPerTerm = 10;
 
@@ -27,6 +29,7 @@ public:
   Session &operator=(const Session &) = delete;
   ~Session() { solver.spent += std::chrono::steady_clock::now() - start; }
 
+  std::size_t size() const { return grounder.size(); }
   Backend &backend() { return *solver.backend; }
 
   void assume(Term formula) {
@@ -123,12 +126,18 @@ Solver::Answer Solver::prove(const std::string &name, Term premise, Term goal, T
   if (auto known = answers.find(counterexample); known != answers.end()) return known->second;
 
   Answer answer;
+  bool isCrowded = false;
   inSession(name, [&](Session &session) {
     session.assume(counterexample);
     const Backend::Result result = session.check();
+    isCrowded = result == Backend::Result::Satisfiable && session.size() >= manyTerms;
     answer = {result == Backend::Result::Unsatisfiable, result == Backend::Result::Unknown, {}};
     if (result == Backend::Result::Satisfiable && !watched.empty()) answer.values = session.valuesOf(watched);
   });
+  // The instances at the witnesses of one conjunct may have left no room for those of another.
+  if (isCrowded && goal.is(Kind::And) &&
+      llvm::all_of(goal->operands, [&](Term conjunct) { return proves(name, premise, conjunct); }))
+    answer = {.proved = true};
   return answers[counterexample] = answer;
 }
 

@@ -40,16 +40,10 @@ void addDependenciesWithinModes(Guesser &guesser, llvm::ArrayRef<Column> mine, l
                                 Term agree, const std::string &condition) {
   for (auto [myMode, theirMode] : llvm::zip(mine, theirs)) {
     if (!isMode(guesser, myMode)) continue;
-    TermList same;
-    std::vector<std::string> texts;
     for (auto [one, other] : llvm::zip(mine, theirs))
-      if (guesser.changes(one) && !isMode(guesser, one) && !isIdentifying(guesser, one)) {
-        same.push_back(equal(one.term, other.term));
-        texts.push_back(fmt::format("{} == {}", one.text, other.text));
-      }
-    guesser.add(implies(agree && equal(myMode.term, theirMode.term), guesser.terms.all(same)),
-                "{}{} and {} == {}", fmt::format("{}", fmt::join(texts, " and ")), condition, myMode.text,
-                theirMode.text);
+      if (guesser.changes(one) && !isMode(guesser, one))
+        guesser.add(implies(agree && equal(myMode.term, theirMode.term), equal(one.term, other.term)),
+                    "{} == {}{} and {} == {}", one.text, other.text, condition, myMode.text, theirMode.text);
   }
 }
 
@@ -64,6 +58,7 @@ void addDependencies(Guesser &guesser, const Row &first, const Row &second, bool
   for (unsigned i = 0; i < mine.size(); ++i)
     if (guesser.changes(mine[i]) && isIdentifying(guesser, mine[i]) && marks.size() < 2 * mostDeterminants)
       marks.push_back(i);
+  std::vector<std::pair<Term, std::string>> stamps;
   for (unsigned subset = sameKeys ? 0 : 1; subset < 1U << marks.size(); ++subset) {
     if (std::popcount(subset) > static_cast<int>(mostDeterminants) || (onlyStamps && !isRun(subset)))
       continue;
@@ -82,14 +77,17 @@ void addDependencies(Guesser &guesser, const Row &first, const Row &second, bool
       if (isUnique && guesser.changes(one) && !(onlyStamps && isIdentifying(guesser, one)))
         guesser.add(implies(agree, equal(one.term, other.term)), "{} == {}{}", one.text, other.text,
                     condition);
-    if (sameKeys && isRun(subset) && !onlyStamps)
-      addDependenciesWithinModes(guesser, mine, theirs, agree, condition);
+    if (sameKeys && isRun(subset)) stamps.emplace_back(agree, condition);
     for (auto [one, other] : llvm::zip(first.wholes, second.wholes))
       if (withWholes && (subset != 0 || first.container >= 0))
         guesser.add(
             implies(agree, guesser.replicas.vocabulary.layouts.same(*one.layout, one.leaves, other.leaves)),
             "{} == {}{}", one.text, other.text, condition);
   }
+  // These come last, since they are many and a group has room for only so many guesses.
+  if (!onlyStamps)
+    for (const auto &[agree, condition] : stamps)
+      addDependenciesWithinModes(guesser, mine, theirs, agree, condition);
 }
 
 } // namespace

@@ -95,6 +95,25 @@ Term Guards::hold(const SourceCall &call, TermSpan state) {
   return replicas.terms.all(instances(call, state));
 }
 
+Term Guards::holdForGood(const SourceCall &call, TermSpan state, llvm::ArrayRef<TermList> successors,
+                         TermSpan given) {
+  const Term always = replicas.terms.truth(true);
+  TermList lasting = instances(call, state);
+  for (TermList before; before != lasting;) {
+    before = lasting;
+    for (auto [successor, premise] : llvm::zip_equal(successors, given)) {
+      TermList after = instances(call, successor);
+      for (auto [was, is] : llvm::zip(lasting, after))
+        if (was == always || was == is) is = always;
+      const std::vector<bool> stays = replicas.solver.provesEach(
+          "guards-" + call.method->name, premise && replicas.terms.all(lasting), after);
+      for (auto [index, guard] : llvm::enumerate(lasting))
+        if (!stays[index]) guard = always;
+    }
+  }
+  return replicas.terms.all(lasting);
+}
+
 Guards::Guards(Replicas &replicas, const Slice &slice,
                llvm::function_ref<std::optional<Race>(unsigned, unsigned)> raceOf)
     : replicas(replicas), target(replicas.vocabulary.layouts.unknown(replicas.layout, "target")) {

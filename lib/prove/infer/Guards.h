@@ -26,6 +26,10 @@ public:
          llvm::function_ref<std::optional<Race>(unsigned, unsigned)> raceOf);
 
   Term hold(const SourceCall &call, TermSpan target);
+  /// Those guards of `call` that every step from `target` to one of `successors` keeps, where `given` holds
+  /// of that step. They hold for good once the message has come.
+  Term holdForGood(const SourceCall &call, TermSpan target, llvm::ArrayRef<TermList> successors,
+                   TermSpan given);
 
 private:
   TermList guess(const Slice &slice, unsigned index);

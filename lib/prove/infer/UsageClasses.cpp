@@ -85,7 +85,15 @@ std::optional<unsigned> UsageClasses::read(Term term) {
     slot = read(open(term, 0, variables));
     if (term.is(smt::Kind::First) || term.is(smt::Kind::Nth)) slot = read(variables[term->index]);
   } else if (term.is(smt::Kind::Apply)) {
-    const auto first = symbols.find(term->symbol);
+    const smt::Symbol &symbol = *term->symbol;
+    // What a loop does with its result shows only in that result's axiom.
+    if (symbol.axiom.isSet() && replicas.vocabulary.choices.contains(symbol.id) &&
+        !symbols.contains(&symbol)) {
+      symbols[&symbol] = grow(slotsPerLeaf);
+      read(smt::substitute(symbol.axiom, symbol.parameters,
+                           replicas.terms.variables(symbol.parameters.size())));
+    }
+    const auto first = symbols.find(&symbol);
     if (first != symbols.end()) slot = first->second;
     for (auto [position, argument] : llvm::enumerate(term->operands))
       unite(read(argument), slot && position + 1 < slotsPerLeaf

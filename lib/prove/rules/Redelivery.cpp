@@ -3,6 +3,9 @@
 // A state absorbs a message if applying it changes nothing in the slice. A state absorbs a message right
 // after it was applied, at its source too, and still does after any other message. By induction every repeat
 // can be dropped from an execution, which leaves one in which each message comes once.
+//
+// Under causal delivery the message's guards held when it first came, and at its source. Those that every
+// message keeps, this one included, still hold when it comes again.
 #include "prove/rules/Commutation.h"
 
 namespace crdt::prove {
@@ -20,6 +23,19 @@ bool Commutation::requireAbsorbed(Ledger &ledger, const SourceCall &call) {
   obligation.goal = implies(observed, absorbs(call.after.state));
   if (!ledger.require(obligation)) return false;
 
+  Term lasting;
+  const auto lastingGuards = [&](unsigned strength) {
+    if (strength < invariantLevel || !hasGuards()) return terms.truth(true);
+    if (lasting.isSet()) return lasting;
+    std::vector<TermList> successors;
+    TermList given;
+    for (unsigned index = 0; index < operations(); ++index) {
+      const SourceCall &any = callAt(index, "second");
+      successors.push_back(pureEffect(target().state, any));
+      given.push_back(terms.all({observed, wasSent(call, bareLevel), wasSent(any, bareLevel)}));
+    }
+    return lasting = guardsAt(guardLevel)->holdForGood(call, target().state, successors, given);
+  };
   for (unsigned index = 0; index < operations(); ++index) {
     const SourceCall &later = callAt(index, "second");
     obligation.methods = {call.method, later.method};
@@ -30,7 +46,8 @@ bool Commutation::requireAbsorbed(Ledger &ledger, const SourceCall &call) {
       // The target has the first message already, so over the causal base that does not follow the later
       // one.
       const Term apart = causal() ? replicas.isFreshTo(later, call) : replicas.isFreshTo(later, call, true);
-      const Term given = terms.all({wasSent(call, strength), wasSent(later, strength), apart});
+      const Term given =
+          terms.all({wasSent(call, strength), wasSent(later, strength), apart, lastingGuards(strength)});
       return withInvariants(strength, given, {},
                             {target(), call.source, call.after, later.source, later.after});
     };

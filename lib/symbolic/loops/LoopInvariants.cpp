@@ -50,9 +50,10 @@ std::vector<TermSpan> placesReadIn(const Vocabulary &vocabulary, TermList roots)
       if (!seen.insert(term).second || term->isBinder()) return false;
       if (!term.is(smt::Kind::Apply)) return true;
       const smt::Symbol &symbol = *term->symbol;
-      if (symbol.family != 0 && !llvm::is_contained(places, term->operands)) places.push_back(term->operands);
       if (symbol.axiom.isSet() && vocabulary.choices.contains(symbol.id))
         roots.push_back(smt::substitute(symbol.axiom, symbol.parameters, term->operands));
+      else if (symbol.family != 0 && !llvm::is_contained(places, term->operands))
+        places.push_back(term->operands);
       return true;
     });
   return places;
@@ -115,6 +116,10 @@ void keepInductive(Vocabulary &vocabulary, InferredLoop &loop,
   }
 }
 
+bool isTelling(const InferredLoop &loop) {
+  return llvm::any_of(loop.telling, [&](int guess) { return loop.kept[guess]; });
+}
+
 void setAxioms(InferredLoop &loop) {
   smt::Terms &terms = *loop.given->owner;
   smt::Rewriter last = loop.at(Moment::Last);
@@ -132,15 +137,14 @@ void setAxioms(InferredLoop &loop) {
     shared.push_back(forAll(variables, last(terms.all(claims))));
   for (auto [variable, claims] : llvm::zip(loop.variables, own)) {
     if (!variable.choice) continue;
+    // Where the guesses have failed, it is at least known that a walk over nothing changes nothing.
+    if (loop.visited && !isTelling(loop))
+      claims.push_back(smt::exists(loop.anyKey, loop.visitedLast) || equal(variable.last, variable.initial));
     const TermSpan keys = TermSpan(variable.choice->parameters).take_front(loop.outerKeys.size());
     variable.choice->axiom =
         implies(loop.given && terms.equal(keys, loop.outerKeys), terms.all(claims) && terms.all(shared));
   }
   loop.hasAxioms = true;
-}
-
-bool isTelling(const InferredLoop &loop) {
-  return llvm::any_of(loop.telling, [&](int guess) { return loop.kept[guess]; });
 }
 
 void clearAxioms(InferredLoop &loop) {
@@ -195,7 +199,8 @@ InferredLoop &LoopInvariants::add(Vocabulary &vocabulary, const Memory &memory, 
     if (variable.last.isSet()) continue;
     const Leaf &leaf = *variable.described;
     const Layout &whole = *memory.cell(variable.cell).root->layout;
-    const unsigned family = added.outerKeys.empty() ? vocabulary.layouts.familyOf(whole, variable.leaf) : 0;
+    const unsigned family = added.outerKeys.empty() ? vocabulary.layouts.familyOf(whole, variable.leaf)
+                                                    : vocabulary.terms.newFamily();
     smt::Symbol &choice = vocabulary.terms.symbol("choice", leaf.sort, leaf.range, family);
     vocabulary.choices[choice.id] = {Choice::Kind::Approximation, site};
     choice.parameters = vocabulary.terms.variables(added.outerKeys.size());
