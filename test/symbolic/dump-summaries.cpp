@@ -72,7 +72,7 @@ struct CRDT_TYPE(ec) Tally {
   // CHECK-LABEL: query mixed(rounds: int)
   // CHECK-NEXT: counts with round
   // CHECK-NEXT: mix: unknown, because no form fits
-  // CHECK-NEXT: result := unknown1
+  // CHECK-NEXT: result := some(x1: 0 <= x1 && x1 < rounds) ? unknown1 : 1
   // CHECK-NEXT: where unknown1 stands for a loop whose iterations depend on one another
   CRDT_QUERY int mixed(int rounds) const {
     int mix = 1;
