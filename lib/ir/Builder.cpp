@@ -192,7 +192,7 @@ Code Builder::hold(Code value) {
   Code root = value;
   while (root->op == Op::Field) root = root->operands[0];
   if (isStable(root)) heldFields[pointer->index] = value;
-  return load(pointer);
+  return loadOnce(pointer);
 }
 
 bool Builder::isSamePlace(Code left, Code right) const {
@@ -280,6 +280,12 @@ Code Builder::load(Code pointer) {
   operands.back() = load(operands.back());
   if (pointer->op == Op::If) operands[1] = load(operands[1]);
   return node(pointer->op, type, std::move(operands));
+}
+
+Code Builder::loadOnce(Code pointer) {
+  const Code value = load(pointer);
+  if (value->op == Op::Load) const_cast<Node *>(value)->index = 1;
+  return value;
 }
 
 void Builder::store(Code pointer, Code value) {

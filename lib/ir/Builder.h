@@ -113,6 +113,8 @@ public:
   Code holds(Code pointer, unsigned index);
   Code alternative(Code pointer, unsigned index);
   Code load(Code pointer);
+  /// A load that moves the value: nothing reads it from there again.
+  Code loadOnce(Code pointer);
   void store(Code pointer, Code value);
   void clear(Code pointer) { store(pointer, zero(target(pointer))); }
   const Type *target(Code pointer) const;

@@ -41,6 +41,7 @@ enum class Op : std::uint8_t {
   Which,       ///< (pointer to variant): the number of its alternative, as an Int.
   Alternative, ///< (pointer to variant): a pointer to alternative `index`; undefined if another is held.
   Load,        ///< (pointer). An owning pointer that is loaded as a plain one is borrowed, and not moved.
+               ///< If `index` is 1, the value is not read from there again.
   Store,       ///< (pointer, value). Zero clears a container. An owning pointer adopts a plain one.
 
   // Arithmetic, on two Ints or Floats of the node's type (a shift's count may be any Int). The front end

@@ -132,6 +132,11 @@ void BitLemmas::describe(Term operation, TermList &lemmas) {
       lemmas.push_back(
           implies(atMost(zero, other) && less(other, terms.number(room)), equal(operation, part + other)));
     }
+    if (const Integer unit = lowestBit(part->value);
+        combiner == Combiner::BitAnd && operation->operands.size() == 2 && part.is(Kind::Constant) &&
+        part->value > 0 && exponentOf(part->value + unit))
+      lemmas.push_back(
+          equal(operation, scale(modulo(divide(operation[0], unit), part->value / unit + 1), unit)));
     if (combiner == Combiner::BitAnd && part->range.low >= 0) lemmas.push_back(atMost(operation, part));
     if (combiner == Combiner::BitOr && operation->range.low >= 0) lemmas.push_back(atMost(part, operation));
   }

@@ -21,6 +21,8 @@ namespace {
 const char *wordsFor(ClosedForm form) {
   switch (form) {
   case ClosedForm::Pointwise: return "each iteration writes only at its own key";
+  case ClosedForm::Union: return "iterations only set its bits";
+  case ClosedForm::Hash: return "some function of what the iterations read";
   case ClosedForm::Flag: return "iterations only set it, or only clear it";
   case ClosedForm::Sum: return "a sum over the iterations";
   case ClosedForm::LastWritten: return "the value of the last iteration that writes it";

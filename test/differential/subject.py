@@ -20,6 +20,7 @@ CLASS = re.compile(r"(?:template <([^>]*)>\s*)?(?:class|struct)\s+((?:CRDT_\w+(?
 # Slow to parse, so included only where one of their names is used.
 FURTHER_HEADERS = {
     "chrono": "std::chrono",
+    "cstring": "std::mem(cpy|cmp|move|set)",
     "iostream": "std::clog",
     "mutex": "std::(mutex|lock_guard|unique_lock|scoped_lock)",
     "random": "std::minstd_rand",

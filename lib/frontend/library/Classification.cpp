@@ -13,15 +13,16 @@ namespace crdt::frontend {
 namespace {
 
 constexpr std::pair<Family, const char *> familyMembers[] = {
-    {Family::Inert, "allocator monostate nullopt_t in_place_t in_place_type_t in_place_index_t "
-                    "piecewise_construct_t _Swallow_assign __ignore_t __ignore_type _Ignore_type mutex "
-                    "recursive_mutex shared_mutex timed_mutex shared_timed_mutex recursive_timed_mutex "
-                    "lock_guard unique_lock shared_lock scoped_lock defer_lock_t adopt_lock_t try_to_lock_t "
-                    "condition_variable condition_variable_any integral_constant integer_sequence iterator "
-                    "input_iterator_tag output_iterator_tag forward_iterator_tag bidirectional_iterator_tag "
-                    "random_access_iterator_tag default_delete binary_function unary_function "
-                    "unexpect_t promised _Setw _Setfill _Setprecision __iom_t4 __iom_t5 __iom_t6 __unspec "
-                    "_CmpUnspecifiedParam"},
+    {Family::Inert,
+     "allocator allocator_traits monostate nullopt_t in_place_t in_place_type_t in_place_index_t "
+     "piecewise_construct_t _Swallow_assign __ignore_t __ignore_type _Ignore_type mutex "
+     "recursive_mutex shared_mutex timed_mutex shared_timed_mutex recursive_timed_mutex "
+     "lock_guard unique_lock shared_lock scoped_lock defer_lock_t adopt_lock_t try_to_lock_t "
+     "condition_variable condition_variable_any integral_constant integer_sequence iterator "
+     "input_iterator_tag output_iterator_tag forward_iterator_tag bidirectional_iterator_tag "
+     "random_access_iterator_tag default_delete binary_function unary_function "
+     "unexpect_t promised _Setw _Setfill _Setprecision __iom_t4 __iom_t5 __iom_t6 __unspec "
+     "_CmpUnspecifiedParam"},
     {Family::Stream, "basic_ostream basic_ofstream basic_osyncstream basic_istream basic_iostream basic_ios "
                      "ios_base ostream_iterator"},
     {Family::Exception, "exception logic_error runtime_error out_of_range invalid_argument domain_error "

@@ -1,5 +1,6 @@
 // Tags, allocators, exceptions and the ways to abort.
 #include "frontend/library/LibraryModels.h"
+#include "frontend/lower/Links.h"
 #include "frontend/lower/RawBuffers.h"
 
 namespace crdt::frontend {
@@ -19,6 +20,31 @@ Code abort(ObjectBuilder &b, const LibraryCall &call) {
   return b.unit();
 }
 
+/// Builds or ends an object in storage of its own type. What is left of one may stay until another takes its
+/// place.
+Code inPlace(ObjectBuilder &b, const LibraryCall &call, std::size_t first) {
+  const clang::QualType type = call[first].type->getPointeeType();
+  if (type.isNull() || b.context.traits.needsDestructor(type)) return nullptr;
+  const Code place = b.hold(b.coerce(b.read(call[first]), b.types.pointer(b.lower(type))));
+  if (llvm::StringRef(call.name).starts_with("destroy")) {
+    b.store(place, holdsLink(b.target(place)) ? b.zero(b.target(place))
+                                              : b.unspecified(b.zero(b.target(place)),
+                                                              "a use of an object that has been destroyed"));
+    return b.unit();
+  }
+  b.construct(place, type, call.from(first + 1));
+  return call.result->isVoidType() ? b.unit() : place;
+}
+
+/// The members of `std::allocator`, and those of its traits, whose first argument is the allocator too.
+Code useAllocator(ObjectBuilder &b, const LibraryCall &call) {
+  if (classify(call[0].type).name != "allocator") return nullptr;
+  if (call.name == "allocate") return allocateArray(b, call.result->getPointeeType(), sizeOf(b, call[1]));
+  if (call.name != "deallocate") return inPlace(b, call, 1);
+  freeArray(b, b.read(call[1]));
+  return noEffect(b, call);
+}
+
 constexpr LibraryModel inert[] = {
     {"(construct)", noEffect, UserCode::Exact},
     {"operator=",
@@ -28,17 +54,7 @@ constexpr LibraryModel inert[] = {
      },
      UserCode::Exact},
     {comparisonNames, comparePlainly},
-    {"allocate",
-     [](ObjectBuilder &b, const LibraryCall &call) {
-       return allocateArray(b, call.result->getPointeeType(), sizeOf(b, call[1]));
-     },
-     UserCode::Exact},
-    {"deallocate",
-     [](ObjectBuilder &b, const LibraryCall &call) {
-       freeArray(b, b.read(call[1]));
-       return noEffect(b, call);
-     },
-     UserCode::Exact},
+    {"allocate deallocate construct destroy", useAllocator, UserCode::Exact},
     {"(convert) operator()",
      [](ObjectBuilder &b, const LibraryCall &call) {
        LibraryType library = classify(call[0].type);
@@ -51,6 +67,8 @@ constexpr LibraryModel inert[] = {
 constexpr LibraryModel exceptions[] = {{"(construct) what", noEffect, UserCode::Exact}};
 
 constexpr LibraryModel functions[] = {
+    {"construct_at destroy_at", [](ObjectBuilder &b, const LibraryCall &call) { return inPlace(b, call, 0); },
+     UserCode::Exact},
     {"__assert_fail __assert_rtn __assert abort terminate exit _Exit quick_exit __builtin_trap "
      "__builtin_abort "
      "__builtin_unreachable unreachable",

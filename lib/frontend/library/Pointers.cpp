@@ -18,7 +18,7 @@ QualType pointee(QualType pointer) {
 Code asResult(ObjectBuilder &b, const LibraryCall &call, Code pointer) {
   Code slot = b.declare(b.lower(call.result));
   b.store(slot, pointer);
-  return b.load(slot);
+  return b.loadOnce(slot);
 }
 
 /// A raw, smart or null pointer as a pointer to `target`, which is the same class, a base or (`down`)
@@ -42,7 +42,7 @@ Code reset(ObjectBuilder &b, const LibraryCall &call) {
   if (call.size() > 2) return nullptr;
   Code adopted =
       call.size() == 1 ? b.zero(b.target(call[0].pointer)) : b.hold(adopt(b, pointee(call[0].type), call[1]));
-  Code old = b.hold(b.read(call[0]));
+  Code old = b.hold(b.loadOnce(call[0].pointer));
   b.store(call[0].pointer, adopted);
   LibraryType library = classify(call[0].type);
   if (library.name == "unique_ptr" && classify(library.types[1]).name == "default_delete")

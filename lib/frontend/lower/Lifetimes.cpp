@@ -123,7 +123,7 @@ Code Lifetimes::endTemporaryOwners(std::size_t firstSlot, Code result) {
   std::vector<unsigned> owners = ownersFrom(firstSlot);
   std::erase_if(owners, [&](unsigned index) { return llvm::is_contained(lasting, index); });
   if (owners.empty()) return result;
-  result = result->type->kind == ir::Kind::Unit ? b.hold(result) : b.load(b.spill(result));
+  result = result->type->kind == ir::Kind::Unit ? b.hold(result) : b.loadOnce(b.spill(result));
   for (unsigned index : owners) b.disown(b.slot(index));
   return result;
 }

@@ -180,9 +180,9 @@ void ObjectBuilder::expectUnlinked(const Object &moved) {
 Code ObjectBuilder::take(const Object &source, bool assigns) {
   if (!source.expiring || !changesOnMove(context, source.type, assigns)) return read(source);
   expectUnlinked(source);
-  if (source.temporary) return read(source);
+  if (source.temporary) return loadOnce(source.pointer);
   return compute([&] {
-    Code taken = hold(read(source));
+    Code taken = hold(loadOnce(source.pointer));
     emptyAfterMove(source.pointer, source.type, assigns ? Move::Assignment : Move::Construction);
     return taken;
   });

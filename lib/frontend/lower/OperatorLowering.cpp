@@ -206,6 +206,8 @@ Code OperatorLowering::lowerStep(const UnaryOperator &unary) {
     const ir::Type *promoted = declared->bits < 32 ? b.types.standardInt() : declared;
     ir::Op op = unary.isIncrementOp() ? ir::Op::Add : ir::Op::Subtract;
     b.store(place, b.arithmetic(op, b.coerce(old, promoted), b.integer(promoted, 1)));
+  } else if (old->type->kind == ir::Kind::String) {
+    b.store(place, calculate(unary.isIncrementOp() ? BO_Add : BO_Sub, old, b.integer(b.types.size(), 1)));
   } else {
     b.refuse("pointer arithmetic");
   }
@@ -224,7 +226,17 @@ Code OperatorLowering::calculate(BinaryOperatorKind op, Code left, Code right) {
                                 ? right
                                 : b.arithmetic(ir::Op::Subtract, b.integer(b.types.difference(), 0), right));
   }
-  if (left->type->kind == ir::Kind::String) b.refuse("pointer arithmetic");
+  if (left->type->kind == ir::Kind::String) {
+    if (op != BO_Add) b.refuse("a step backwards through a string");
+    return b.compute([&] {
+      left = b.hold(left);
+      right = b.hold(b.coerce(right, b.types.size()));
+      b.refuseIf(b.less(b.builtin("length", right->type, {left}), right), "a pointer outside its string");
+      return context.textViews.mark(
+          b.builtin("substring", left->type, {left, right, b.integer(right->type, -1)}),
+          TextViews::Role::Narrows);
+    });
+  }
   // `a |= b` on two bools is logic, though C++ spells it with ints.
   Code first = promotedBool(left), second = promotedBool(right);
   if (first && second && BinaryOperator::isBitwiseOp(op))

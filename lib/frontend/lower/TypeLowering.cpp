@@ -73,8 +73,10 @@ std::uint64_t TypeLowering::countParts(const ir::Type *layout) {
   if (auto [known, isNew] = partCounts.try_emplace(layout, 1); !isNew) return known->second;
   std::uint64_t count = 1;
   for (const ir::Field &field : layout->fields) count += countParts(field.type);
+  constexpr unsigned numbersPerPart = 16;
   if (layout->kind == ir::Kind::Map || layout->kind == ir::Kind::Sequence)
-    count += countParts(layout->element) * std::max(layout->length, 1U);
+    count += countParts(layout->element) *
+             std::max(layout->length / (layout->element->isNumber() ? numbersPerPart : 1), 1U);
   return partCounts[layout] = std::min(count, mostParts + 1);
 }
 

@@ -33,9 +33,10 @@ class TypeLowering {
 public:
   /// An array is as many values as it is long in every state that the search keeps, so longer ones are
   /// Foreign: a library type that has no model.
-  static constexpr std::uint64_t longestArray = 4096;
-  /// A type with more parts than this, counting the parts of parts, is Foreign too. A few lines of C++ can
-  /// declare one with billions, and every later stage takes them one by one.
+  static constexpr std::uint64_t longestArray = 65'536;
+  /// A type with more parts than this, counting the parts of parts and 16 numbers of an array as one, is
+  /// Foreign too. A few lines of C++ can declare one with billions, and every later stage takes them one by
+  /// one.
   static constexpr std::uint64_t mostParts = 20'000;
 
   explicit TypeLowering(ClassContext &context);

@@ -87,7 +87,6 @@ private:
   TermList evaluateIterator(const ir::Node &node, std::vector<TermList> &operands);
   void checkComparedPointer(const ir::Node &node, TermSpan pointer, TermSpan other);
   void checkRealsInKey(const ir::Node &node, const Layout &map, TermList &key);
-  TermList evaluateOnText(const ir::Node &node, Term text);
   TermList constantOf(const ir::Node &node);
 
   /// What an Op::Shared points to.

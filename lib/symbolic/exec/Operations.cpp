@@ -13,6 +13,8 @@ using ir::Op;
 
 namespace {
 
+constexpr const char *changedCharacters = "a change to single characters of a string";
+
 bool isContiguous(const Layout &layout) {
   return layout.isSequence() &&
          (layout.type->flavour == ir::Flavour::Array || layout.type->flavour == ir::Flavour::Vector);
@@ -74,6 +76,11 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
       if (const Term known = iterators.positions.compare(node.op, operands[0][0], operands[1][0]);
           known.isSet())
         return {known};
+    // A string_view is a copy, so its iterators may only seem to belong elsewhere.
+    if (layoutOf(0).type->kind == ir::Kind::Iterator && layoutOf(0).type->element->kind == ir::Kind::String)
+      hazards.unsupported(
+          node, "iterators of two strings",
+          !terms.equal(TermSpan(operands[0]).take_front(2), TermSpan(operands[1]).take_front(2)));
     if (layoutOf(0).type->kind == ir::Kind::Iterator)
       return {iterators.areEqual(node, operands[0], operands[1])};
     if (layoutOf(0).type->kind == ir::Kind::Pointer) {
@@ -106,6 +113,9 @@ void Evaluator::checkComparedPointer(const ir::Node &node, TermSpan pointer, Ter
   for (const auto &[when, address] :
        paths.memory.targetsOf(pointer).value_or(std::vector<Memory::Target>())) {
     const Place *outer = address.place ? address.place->parent : nullptr;
+    if (outer && outer->parent && packedArrays.stringBehind(*outer))
+      hazards.unsupported(node, "a comparison of the addresses of characters",
+                          when && !equal(other[0], zero));
     if (outer && outer->layout->isSequence())
       hazards.unsupported(node, "a test of whether the data of an empty vector is null",
                           when && equal(other[0], zero) && !paths.isValid(address) &&
@@ -231,6 +241,12 @@ TermList Evaluator::loadFrom(const Address &address, const ir::Node &node) {
     if (!type.isScalar()) return {whole};
     return {packedArrays.elementOf(*array->place->layout->type, whole, address.keys[sequenceKeyWidth])};
   }
+  if (const Place *string = packedArrays.stringBehind(*address.place)) {
+    races.touch(*string, Races::Use::Read);
+    if (paths.memory.cell(string->cell).life == Memory::Life::Ended)
+      hazards.unsupported(node, "a use of a character after its string may have changed");
+    if (!type.isScalar()) return {address.keys.front()};
+  }
   if (isBox(type) && node.type->owning == ir::Owning::None) {
     races.touch(*address.place, Races::Use::Search);
     return boxes.borrow(address, node);
@@ -256,6 +272,7 @@ void Evaluator::storeAt(const Address &address, const TermList &value, const ir:
                                                    : "a value used as another type");
     return;
   }
+  if (packedArrays.stringBehind(place)) hazards.unsupported(node, changedCharacters);
   const auto inCell =
       llvm::ArrayRef(paths.memory.cell(place.cell).root->layout->leaves).drop_front(place.offset);
   for (auto [index, leaf] : llvm::enumerate(place.layout->leaves))
@@ -285,6 +302,7 @@ void Evaluator::beforeChange(const Address &container, const ir::Node &node) {
     return;
   if (isBoxed(*container.place, true))
     hazards.unsupported(node, "a change through a shared pointer that the object keeps");
+  if (packedArrays.stringBehind(*container.place)) hazards.unsupported(node, changedCharacters);
   if (removes) boxes.end(container);
   packedArrays.disturb(*container.place);
 }
@@ -293,8 +311,6 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
   const TermSpan iterator = operands[0];
   const Term isEnd = iterator.back();
   if (node.op == Op::IsEnd) return {isEnd};
-  if (iterator.front().is(smt::Integer{-1}))
-    return hazards.unsupported(node, "a walk over the characters of a string");
   return pointers.through(iterator, node, [&](const Address &element) -> TermList {
     const Address container = element.parent();
     races.touch(*container.place, node);
@@ -306,6 +322,8 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
     ownership.use(*container.place, node);
     editor.expectFitFor(node, container, isEnd);
     const Term isStale = !paths.isValid(element);
+    if (node.op == Op::Element && packedArrays.stringBehind(*element.place))
+      hazards.unsupported(node, "a read at the end of a string", isEnd);
     const bool mayBeEnd = llvm::is_contained({Op::Previous, Op::IndexOf, Op::InsertAt, Op::Address}, node.op);
     hazards.fail(mayBeEnd ? !isEnd && isStale : isEnd || isStale, node, "an iterator that has no element");
     if (node.op == Op::Element) return paths.memory.pointerTo(element);
@@ -342,26 +360,6 @@ TermList Evaluator::evaluateIterator(const ir::Node &node, std::vector<TermList>
   });
 }
 
-/// A string is a scalar, of which only emptiness and length can be asked.
-TermList Evaluator::evaluateOnText(const ir::Node &node, Term text) {
-  const Term isEmpty = equal(text, terms.number(0));
-  if (node.op == Op::Size) {
-    smt::Symbol &size = vocabulary.function("size", *node.type);
-    if (!size.axiom.isSet()) {
-      size.parameters = {terms.variable()};
-      size.axiom = equal(equal(terms.apply(size, size.parameters), terms.number(0)),
-                         equal(size.parameters[0], terms.number(0)));
-    }
-    return {terms.apply(size, text)};
-  }
-  if (node.op != Op::Begin && node.op != Op::End)
-    return hazards.unsupported(node, "a walk over the characters of a string");
-  TermList iterator = vocabulary.zeroOf(node);
-  iterator.front() = terms.number(-1);
-  iterator.back() = node.op == Op::End ? terms.truth(true) : isEmpty;
-  return iterator;
-}
-
 /// A NaN has no place among keys, and -0.0 takes that of 0.0. To insert either is a gap. A caller may still
 /// look one up, and a NaN then finds any key or none. A Find with a `text` is for an erasure, and a NaN would
 /// erase every key.
@@ -389,7 +387,9 @@ void Evaluator::checkRealsInKey(const ir::Node &node, const Layout &map, TermLis
 TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList> &operands) {
   if (node.operands[0]->type->kind == ir::Kind::Iterator) return evaluateIterator(node, operands);
   return pointers.access(operands[0], node, [&](const Address &given) -> TermList {
-    const Address container = isPacked(*given.place->layout->type) ? packedArrays.shadowOf(given) : given;
+    Address container = isPacked(*given.place->layout->type) ? packedArrays.shadowOf(given) : given;
+    if (given.place->layout->type->kind == ir::Kind::String && node.op != Op::Relocate)
+      container = packedArrays.charactersOf(given);
     const Layout &layout = *container.place->layout;
     pointers.lookInto(container, node);
     races.touch(*container.place, node);
@@ -404,7 +404,6 @@ TermList Evaluator::evaluateContainer(const ir::Node &node, std::vector<TermList
       extents.forgetOrder(*container.place);
       return {};
     }
-    if (layout.type->kind == ir::Kind::String) return evaluateOnText(node, paths.loadLeaf(container, 0));
     const std::optional<Extent> extent = extents.of(container, node);
     if (!extent) return vocabulary.zeroOf(node);
     if (operands.size() > 1 && node.op != Op::IteratorAt && !layout.isSequence())

@@ -3,6 +3,32 @@
 #include "symbolic/exec/Boxes.h"
 
 namespace crdt::symbolic {
+namespace {
+
+/// A vector of the characters of each text.
+const ir::Type &tableOfTexts(Vocabulary &vocabulary, const ir::Type &string) {
+  ir::Type table{
+      .kind = ir::Kind::Sequence, .flavour = ir::Flavour::Vector, .name = "texts", .element = string.element};
+  const auto known = llvm::find_if(llvm::reverse(vocabulary.madeTypes),
+                                   [&](const ir::Type &made) { return made.name == table.name; });
+  if (known != vocabulary.madeTypes.rend()) return *known;
+  table.element = &vocabulary.madeTypes.emplace_back(table);
+  return vocabulary.madeTypes.emplace_back(table);
+}
+
+/// The same function as that of the builtin `length`.
+Term lengthOfText(Vocabulary &vocabulary, Term text, const ir::Type &string, const ir::Type &size) {
+  smt::Terms &terms = vocabulary.terms;
+  smt::Symbol &length = vocabulary.function("length_" + string.name, size);
+  if (!length.axiom.isSet()) {
+    length.parameters = {terms.variable()};
+    length.axiom = equal(equal(terms.apply(length, length.parameters), terms.number(0)),
+                         equal(length.parameters[0], terms.number(0)));
+  }
+  return terms.apply(length, text);
+}
+
+} // namespace
 
 Address PackedArrays::shadowOf(const Address &array) {
   if (array.keys.size() > sequenceKeyWidth) throw smt::LimitReached{"the limit on the nesting of containers"};
@@ -16,6 +42,38 @@ Address PackedArrays::shadowOf(const Address &array) {
     paths.memory.freeze(filled, shadow->cell);
   }
   return paths.memory.element({shadow, {}}, array.keys);
+}
+
+Address PackedArrays::charactersOf(const Address &string) {
+  const ir::Type size{.kind = ir::Kind::Int, .name = "unsigned long", .bits = 64};
+  const ir::Type &type = *string.place->layout->type;
+  const Place *&shadow = shadows[string.place];
+  if (!shadow) {
+    shadow = &paths.memory.allocate(vocabulary.layouts.of(&tableOfTexts(vocabulary, type)));
+    strings[shadow->cell] = string.place;
+    const Place &characters = paths.memory.part(*shadow, 0);
+    const Term text = characters.parameters[0];
+    const Term index = characters.layout->keys[0];
+    const Term length = lengthOfText(vocabulary, text, type, size);
+    const Term isThere = atMost(terms.number(0), index) && less(index, length);
+    const smt::Symbol &character =
+        vocabulary.function("character_at_" + type.name + "_" + size.name, *type.element);
+    Flow filled;
+    const auto put = [&](unsigned leaf, Term term) {
+      paths.memory.setLeaf(filled, shadow->cell, leaf, term);
+    };
+    put(0, terms.truth(true));
+    put(characters.offset, isThere);
+    put(characters.offset + lengthLeaf, length);
+    put(paths.memory.part(characters, 0).offset, terms.apply(character, {text, index}));
+    paths.memory.freeze(filled, shadow->cell);
+  }
+  return paths.memory.element({shadow, {}}, paths.loadLeaf(string, 0));
+}
+
+const Place *PackedArrays::stringBehind(const Place &place) const {
+  const auto found = strings.find(place.cell);
+  return found == strings.end() ? nullptr : found->second;
 }
 
 std::optional<Address> PackedArrays::originOf(const Address &address) const {
@@ -67,6 +125,11 @@ Term PackedArrays::withElement(const ir::Type &packed, Term array, Term index, T
 }
 
 void PackedArrays::disturb(const Place &place, bool endsIt) {
+  for (const auto &[cell, string] : strings)
+    if (string->isWithin(place))
+      staleness.invalidate({paths.memory.cell(cell).root, {}},
+                           "a use of a character after its string may have changed",
+                           [](const Place &) { return true; });
   for (const auto &[cell, origin] : origins)
     if (origin->isWithin(place) &&
         (endsIt || origin->parameters.size() > place.parameters.size() || isBoxed(*origin)))

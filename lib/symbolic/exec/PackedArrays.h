@@ -3,6 +3,8 @@
 // A packed array is one integer, so it has no places within it. A pointer to an element leads into a shadow,
 // which is an array that holds nothing, and a load or store there acts on the integer. Two unknown functions,
 // each the inverse of the other, go from the integer to its elements and back.
+//
+// A string is one integer too. Its shadow holds the characters of every text, and can only be read.
 #pragma once
 
 #include "symbolic/exec/Staleness.h"
@@ -19,6 +21,10 @@ public:
 
   /// The container into which the iterators of the packed array at `array` lead.
   Address shadowOf(const Address &array);
+  /// The container into which the iterators of the string at `string` lead.
+  Address charactersOf(const Address &string);
+  /// The string whose characters `place` is among. Null for any other place.
+  const Place *stringBehind(const Place &place) const;
   /// The packed array that `address` is the shadow of, or an element of. None for any other address.
   std::optional<Address> originOf(const Address &address) const;
   Term elementOf(const ir::Type &packed, Term array, Term index);
@@ -35,6 +41,7 @@ private:
   smt::Terms &terms = paths.terms;
   std::map<const Place *, const Place *> shadows; ///< By origin: a cell with an array for each of its keys.
   std::map<unsigned, const Place *> origins;      ///< By the cell of the shadow.
+  std::map<unsigned, const Place *> strings;      ///< Likewise.
 };
 
 } // namespace crdt::symbolic

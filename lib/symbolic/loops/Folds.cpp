@@ -1,5 +1,7 @@
 #include "symbolic/loops/Folds.h"
 
+#include "smt/Bits.h"
+
 #include "symbolic/loops/KeyedSteps.h"
 
 namespace crdt::symbolic {
@@ -179,6 +181,7 @@ void Folds::resolve(Fold &fold) {
       adopt(ClosedForm::Flag, flag(fold, step));
     else
       adopt(ClosedForm::Sum, total(fold, step));
+    if (!fold.formula && smt::isBitwise(step)) adopt(ClosedForm::Union, unionOfBits(fold, step));
     if (!fold.formula)
       adopt(ClosedForm::BestFew, keptBest(vocabulary, walk, fold, oldestSymbol, [this, &fold] {
               return approximation(choices, loop, fold, walk.key);
@@ -190,6 +193,7 @@ void Folds::resolve(Fold &fold) {
       if (step->sort == smt::Sort::Int) adopt(ClosedForm::Best, selected(fold, writes, value));
       if (!fold.formula) adopt(ClosedForm::LastWritten, lastWritten(fold, writes, value));
     }
+    if (!fold.formula) adopt(ClosedForm::Hash, hashed(fold));
   }
   fold.state = Fold::State::Done;
 }

@@ -74,6 +74,8 @@ private:
   Formula pointwise(const Fold &fold);
   Formula flag(const Fold &fold, Term step);
   Formula total(const Fold &fold, Term step);
+  Formula unionOfBits(const Fold &fold, Term step);
+  Formula hashed(const Fold &fold);
   Formula lastWritten(const Fold &fold, Term writes, Term value);
   Formula selected(const Fold &fold, Term writes, Term value);
   Formula picked(const Fold &fold, Term qualifies, Term value, const TermList &rival, Term preferred);

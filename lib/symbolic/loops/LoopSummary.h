@@ -29,6 +29,8 @@ enum class ClosedForm : std::uint8_t {
   BestFew,     ///< Each iteration adds a key to a set, and keeps only the best few.
   Appended,    ///< Iterations append to the sequence.
   InStep,      ///< The leaf moves by one in each iteration.
+  Union,       ///< Iterations only set bits of the leaf.
+  Hash,        ///< Each iteration scrambles the leaf.
   Unknown,     ///< No form fits.
   Invariants,  ///< No form fits, but inferred invariants describe the leaf.
 };

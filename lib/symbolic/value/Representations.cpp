@@ -63,6 +63,7 @@ public:
   }
 
   bool contains(const ir::Type *type) const { return mixed.contains(type); }
+  bool mayBeCopied(const ir::Type *type) const { return copied.contains(type); }
 
 private:
   void flow(const ir::Type *from, const ir::Type *to) {
@@ -86,7 +87,10 @@ private:
     using enum ir::Op;
     const auto operand = [&](std::size_t index) { return node.operands[index]->type; };
     switch (node.op) {
-    case Load: access(operand(0)->element, node.type); break;
+    case Load:
+      access(operand(0)->element, node.type);
+      if (node.index == 0 && !node.type->isScalar()) addHeld(copied, node.type);
+      break;
     case Store: access(operand(0)->element, operand(1)); break;
     case MakeVariant: return flow(operand(0), node.type->fields[node.index].type);
     case Allocate: return flow(operand(0), node.type->element);
@@ -124,6 +128,7 @@ private:
   }
 
   llvm::DenseSet<const ir::Type *> mixed;
+  TypeGroup copied;
   llvm::DenseSet<std::pair<const ir::Type *, const ir::Type *>> compared;
 };
 
@@ -234,8 +239,11 @@ StandIns withBoxesAndPackedArrays(const ir::Class &checked, StandIns standIns, s
   const TypeGroup arrays = packingCandidates(checked);
   if (owners.empty() && arrays.empty()) return standIns;
   const MixedTypes mixed(checked.module);
-  for (const ir::Type *owner : owners)
-    if (!mixed.contains(owner)) standIns[owner] = boxFor(*owner, checked, store);
+  for (const ir::Type *owner : owners) {
+    if (mixed.contains(owner)) continue;
+    ir::Type &box = standIns[owner] = boxFor(*owner, checked, store);
+    if (box.owning == ir::Owning::Shared && !mixed.mayBeCopied(owner)) box.owning = ir::Owning::Sole;
+  }
   for (const ir::Type *array : arrays)
     if (!mixed.contains(array)) standIns[array] = packedFor(*array, store);
   return standIns;

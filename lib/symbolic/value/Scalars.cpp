@@ -12,15 +12,15 @@ namespace {
 
 using smt::Integer;
 
-Term wrap(Term value, const ir::Type &type) {
+Term wrap(Term value, const ir::Type &type, bool onlyChangesSign = false) {
   const smt::Range range = rangeOf(type);
   if (value->range.within(range)) return value;
   const Integer period = Integer{1} << type.bits;
   smt::Terms &terms = *value->owner;
   // The solver is far quicker on a choice than on a remainder, but small counters commute by the remainder,
   // and the bits of a mask show through it.
-  if (type.bits >= 32 && value->range.within({range.low - period, range.high + period}) &&
-      !smt::isBitwise(value))
+  if ((type.bits >= 32 || onlyChangesSign) &&
+      value->range.within({range.low - period, range.high + period}) && !smt::isBitwise(value))
     return ite(less(value, terms.number(range.low)), value + period,
                ite(less(terms.number(range.high), value), value + -period, value));
   return modulo(value + -range.low, period) + range.low;
@@ -217,6 +217,9 @@ Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir:
   }
   if (to.kind == ir::Kind::Bool)
     return !equal(from.kind == ir::Kind::Float ? unsignedZero(vocabulary, value) : value, terms.number(0));
+  if (from.kind == to.kind && from.kind == ir::Kind::Int && from.bits == to.bits &&
+      value.is(smt::Kind::Apply))
+    return wrap(value, to, true);
   if (from.kind == to.kind && from.kind == ir::Kind::Int)
     return rangeOf(from).within(rangeOf(to)) ? value : wrap(value, to);
   if (from.kind == to.kind && from.bits <= to.bits) return value;
