@@ -153,6 +153,10 @@ Term ite(Term condition, Term then, Term otherwise) {
   if (otherwise.is(Kind::Ite) && otherwise[0] == condition) return ite(condition, then, otherwise[2]);
   if (then->sort == Sort::Bool)
     if (const Term simpler = booleanIte(condition, then, otherwise); simpler.isSet()) return simpler;
+  // The lesser of a number and its lower bound, such as the index of `begin()`.
+  if (then.is(Kind::Apply) && then->sort == Sort::Int && otherwise.is(then->range.low) &&
+      condition.is(Kind::AtMost) && condition == atMost(then, otherwise))
+    return otherwise;
   return condition->owner->intern(
       {.kind = Kind::Ite, .sort = then->sort, .operands = {condition, then, otherwise}});
 }

@@ -121,8 +121,16 @@ const Party &Replicas::party(const std::string &name, bool mayBeDelta) {
     const bool standsAlone =
         described.owner < 0 && (described.role == Leaf::Role::Scalar || described.role == Leaf::Role::Shape ||
                                 described.role == Leaf::Role::Address);
-    if (constant[leaf] && !mayBeDelta && standsAlone) continue;
-    if (constant[leaf] && !mayBeDelta)
+    // A delta has the number that the constructor sets, if each call that makes one puts that number there.
+    const auto keepsIt = [&](const ir::Method &call) {
+      const TermList &delta = summaryOf(call).effect.result;
+      return !call.returnsDelta || (leaf < delta.size() && delta[leaf] == made.state[leaf]);
+    };
+    const bool isKept =
+        constant[leaf] &&
+        (!mayBeDelta || (made.state[leaf].is(smt::Kind::Constant) && llvm::all_of(checked.calls, keepsIt)));
+    if (isKept && standsAlone) continue;
+    if (isKept)
       made.given = made.given && forAll(described.parameters, equal(unknown[leaf], made.state[leaf]));
     made.state[leaf] = unknown[leaf];
   }

@@ -32,7 +32,7 @@ enum class Disorder : std::uint8_t {
 /// Offsets among the leaves of a stand-in that keepsIndices(): its size, and the index of each key.
 inline constexpr unsigned countLeaf = 5, indexLeaf = 6;
 /// A pointer is a Shape leaf and the keys on its path. An iterator adds whether it is at the end.
-inline constexpr unsigned pointerKeyWidth = 12;
+inline constexpr unsigned pointerKeyWidth = 3 * sequenceKeyWidth;
 
 struct Leaf {
   enum class Role : std::uint8_t {

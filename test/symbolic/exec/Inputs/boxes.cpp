@@ -178,3 +178,39 @@ template <bool adds> struct CRDT_TYPE(ec) Peaks {
 template struct Peaks<false>;
 // expect: Peaks<true> ec=diverges
 template struct Peaks<true>;
+
+/// A shared pointer that is never copied is a sole owner.
+template <bool joins> struct CRDT_TYPE(ec) Summits {
+  CRDT_UPDATE void raise(int key, int to) { at(key) = std::max(at(key), to); }
+  CRDT_MERGE void merge(const Summits &other) {
+    for (const auto &[key, peak] : other.peaks) at(key) = joins ? std::max(at(key), *peak) : *peak;
+  }
+  CRDT_QUERY int get(int key) const { return peaks.count(key) ? *peaks.at(key) : 0; }
+  int &at(int key) {
+    std::shared_ptr<int> &peak = peaks[key];
+    if (!peak) peak = std::make_shared<int>();
+    return *peak;
+  }
+  std::map<int, std::shared_ptr<int>> peaks;
+};
+// expect: Summits<true> ec=converges
+template struct Summits<true>;
+// expect: Summits<false> ec=diverges
+template struct Summits<false>;
+
+/// A delta has a pimpl of its own.
+template <bool tells> struct CRDT_TYPE(ec) Guests {
+  CRDT_DELTA Guests add(int guest) {
+    Guests delta;
+    if (tells) delta.all->insert(guest);
+    all->insert(guest);
+    return delta;
+  }
+  CRDT_MERGE void merge(const Guests &other) { all->insert(other.all->begin(), other.all->end()); }
+  CRDT_QUERY bool has(int guest) const { return all->contains(guest); }
+  std::unique_ptr<std::set<int>> all = std::make_unique<std::set<int>>();
+};
+// expect: Guests<true> ec=converges
+template struct Guests<true>;
+// expect: Guests<false> ec=diverges
+template struct Guests<false>;

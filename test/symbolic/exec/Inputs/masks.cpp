@@ -2,9 +2,11 @@
 #include <crdt/annotations.h>
 
 #include <algorithm>
+#include <array>
 #include <bitset>
 #include <cstdint>
 #include <map>
+#include <string>
 #include <vector>
 
 /// A two-phase set of small numbers, which drops the closed ones as it goes.
@@ -199,3 +201,55 @@ template struct Peak<std::uint64_t, 8>;
 template struct Peak<int, 4>;
 // expect: Peak<int, 3> ec=diverges
 template struct Peak<int, 3>;
+
+/// Every replica hashes the name itself, into a large array.
+template <bool toggles> struct CRDT_TYPE(ec) Marks {
+  CRDT_OPERATION CRDT_EFFECTOR void add(const std::string &name) {
+    std::uint32_t hash = 2166136261U;
+    for (unsigned char letter : name) hash = (hash ^ letter) * 16777619U;
+    std::uint8_t &cell = cells[hash % cells.size()];
+    cell = toggles ? cell * 2 + name.empty() : cell | 1 << hash % 7;
+  }
+  CRDT_OPERATION CRDT_EFFECTOR void fill(unsigned at) { cells[at % cells.size()] |= 0xff; }
+  std::array<std::uint8_t, toggles ? 1 : 8192> cells{};
+};
+// expect: Marks<false> ec=converges
+template struct Marks<false>;
+// expect: Marks<true> ec=diverges
+template struct Marks<true>;
+
+/// A loop fills the mask.
+template <bool keeps> struct CRDT_TYPE(ec) Rights {
+  CRDT_UPDATE void grant(const std::vector<std::uint8_t> &rights) {
+    if (!keeps) granted = 0;
+    for (std::uint8_t right : rights) granted |= right;
+  }
+  CRDT_MERGE void merge(const Rights &other) { granted |= other.granted; }
+  std::uint8_t granted = 0;
+};
+// expect: Rights<true> ec=converges
+template struct Rights<true>;
+// expect: Rights<false> ec=diverges
+template struct Rights<false>;
+
+/// A grid for each replica: arrays in arrays in a map.
+template <bool adds> struct CRDT_TYPE(ec) Grids {
+  explicit Grids(CRDT_REPLICA_ID int self) : self(self) {}
+  CRDT_UPDATE void count(unsigned key) {
+    for (unsigned row = 0; row < 2; ++row) ++grids[self][row][(key >> row) % 4];
+  }
+  CRDT_MERGE void merge(const Grids &other) {
+    for (const auto &[id, theirs] : other.grids)
+      for (unsigned row = 0; row < 2; ++row)
+        for (unsigned column = 0; column < 4; ++column) {
+          long &cell = grids[id][row][column];
+          cell = adds ? cell + theirs[row][column] : std::max(cell, theirs[row][column]);
+        }
+  }
+  CRDT_LOCAL int self;
+  std::map<int, std::array<std::array<long, 4>, 2>> grids;
+};
+// expect: Grids<false> ec=converges
+template struct Grids<false>;
+// expect: Grids<true> ec=diverges
+template struct Grids<true>;
