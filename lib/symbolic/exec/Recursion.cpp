@@ -70,7 +70,12 @@ TermList Evaluator::forget(const ir::Node &call, llvm::ArrayRef<TermList> argume
   const std::optional<std::vector<unsigned>> changed = reach.changedArguments();
   // A sequence that is read as a set could come to hold an element twice.
   const auto isSet = [](const Leaf &leaf) { return leaf.role == Leaf::Role::Sorted; };
-  if (isBeyondUs || !changed || llvm::any_of(result.leaves, isSet))
+  // An owning pointer that is passed by value has no address to follow.
+  const auto isBox = [&](unsigned index) {
+    const std::vector<Leaf> &leaves = vocabulary.layouts.of(call.operands[index]->type).leaves;
+    return leaves.empty() || leaves.front().role != Leaf::Role::Shape;
+  };
+  if (isBeyondUs || !changed || llvm::any_of(result.leaves, isSet) || llvm::any_of(*changed, isBox))
     return hazards.unsupported(call, site.what);
 
   const auto targetsOf = [&](TermSpan pointer) {

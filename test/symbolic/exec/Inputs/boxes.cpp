@@ -214,3 +214,19 @@ template <bool tells> struct CRDT_TYPE(ec) Guests {
 template struct Guests<true>;
 // expect: Guests<false> ec=diverges
 template struct Guests<false>;
+
+inline void bump(std::shared_ptr<int> count) { ++*count; }
+
+/// A helper writes through its copy of a shared pointer.
+// expect: Lent ec=diverges
+struct CRDT_TYPE(ec) Lent {
+  CRDT_OPERATION int set(int to) const {
+    auto count = std::make_shared<int>(0);
+    bump(count);
+    return *count ? to : 0;
+  }
+  CRDT_EFFECTOR void apply(int to) { value = to ? to : value; }
+  CRDT_QUERY int get() const { return value; }
+  int value = 0;
+  std::shared_ptr<int> kept = std::make_shared<int>(0);
+};
