@@ -57,10 +57,10 @@ ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &
   const auto needsCoordination = [](const PolicyResult &each) {
     return each.remedy && each.remedy->conflict != ir::Conflict::Never;
   };
-  // The least marks of a large class cost too much to find unasked.
-  if (std::ranges::any_of(result.results, needsCoordination) &&
-      (options.suggest || judge.spareEffort() == prove::Prover::Effort::Full))
-    result.remedies = options.suggest ? result.suggestions : suggest(judge);
+  result.remedies = result.suggestions;
+  // Unasked, the least marks are sought only as long as that costs little.
+  if (!options.suggest && std::ranges::any_of(result.results, needsCoordination))
+    judge.whileQuick([&] { result.remedies = suggest(judge); });
   result.warnings = judge.warnings();
   result.statistics = judge.statistics();
   return result;

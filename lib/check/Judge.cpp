@@ -1,5 +1,7 @@
 #include "check/Judge.h"
 
+#include <llvm/Support/SaveAndRestore.h>
+
 #include <algorithm>
 
 namespace crdt::check {
@@ -130,10 +132,21 @@ const Judge::Ruling *Judge::firstDoubt(const ir::Policy &policy, const ir::Coord
           questions.size() > 1 ? std::ranges::find_if(questions, isRefuted) : questions.end();
       refuted != questions.end())
     std::iter_swap(questions.begin(), refuted);
-  for (const Question &question : questions)
-    if (const Ruling &ruling = caseOf(question, effort).ruling; ruling.verdict != Verdict::Proved)
-      return &ruling;
+  for (const Question &question : questions) {
+    const Ruling &ruling = caseOf(question, mustBeQuick ? prove::Prover::Effort::Quick : effort).ruling;
+    if (mustBeQuick && ruling.verdict == Verdict::Unknown) throw NotQuick();
+    if (ruling.verdict != Verdict::Proved) return &ruling;
+  }
   return nullptr;
+}
+
+void Judge::whileQuick(llvm::function_ref<void()> work) {
+  const llvm::SaveAndRestore quick(mustBeQuick, true);
+  try {
+    work();
+  } catch (const NotQuick &) {
+    return;
+  }
 }
 
 const Judge::Ruling &Judge::decide(const Question &question) {

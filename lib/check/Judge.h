@@ -4,6 +4,8 @@
 #include "search/interpreted/InterpretedSystem.h"
 #include "search/interpreted/Stages.h"
 
+#include <llvm/ADT/STLFunctionalExtras.h>
+
 #include <deque>
 
 namespace crdt::check {
@@ -30,6 +32,8 @@ public:
   prove::Prover::Effort spareEffort() const {
     return isLarge() ? prove::Prover::Effort::Quick : prove::Prover::Effort::Full;
   }
+  /// Runs `work`, unless and until `firstDoubt` meets a question that no quick search or proof settles.
+  void whileQuick(llvm::function_ref<void()> work);
   /// Whether a history refutes convergence or an invariant. Searches deeply where there is no proof.
   bool refutes(const ir::Policy &policy, const ir::Coordination &coordination);
   /// The verdict on a question, with the shortest history that can be found if it is refuted.
@@ -50,6 +54,8 @@ private:
     bool searchedFar = false;
     std::optional<search::History> history;
   };
+
+  struct NotQuick {};
 
   search::Question simplified(search::Question question) const;
   Case &opened(const search::Question &simple);
@@ -76,6 +82,7 @@ private:
   /// A limit that a method hit on the simplest arguments.
   std::optional<search::LimitHit> limitOnSimpleCalls;
   std::deque<Case> cases;
+  bool mustBeQuick = false;
 };
 
 } // namespace crdt::check

@@ -286,14 +286,16 @@ private:
 
   std::string remedyFor(const check::PolicyResult &decided) const {
     if (!decided.remedy) return "";
-    const std::optional<check::Suggestion> fix = preferredAmong(result.remedies, checked);
+    const std::optional<check::Suggestion> fix = decided.remedy->conflict == ir::Conflict::Never
+                                                     ? std::nullopt
+                                                     : preferredAmong(result.remedies, checked);
     const ir::Policy &remedy = fix ? fix->policy : *decided.remedy;
     const std::string claim = spellClaim(checked, fix.value_or(check::Suggestion{remedy}));
     std::string text = fmt::format("it converges{} under {}: claim {} if {}",
                                    checked.invariants.empty() ? "" : " and keeps its invariants",
                                    remedy.title, claim, demandOf(remedy));
     if (!fix && remedy.conflict != ir::Conflict::Never && !options.suggested)
-      text += "; --suggest looks for less coordination";
+      text += "; --suggest looks for less coordination, and --fix writes what it finds";
     return text;
   }
 
