@@ -2,6 +2,7 @@
 #pragma once
 
 #include "../maxima.h"
+#include "../plain.h"
 
 #include <crdt/annotations.h>
 
@@ -10,7 +11,7 @@
 
 namespace delta_based {
 
-class CRDT_TYPE(ec) GCounter {
+class CRDT_TYPE(ec) CRDT_MODEL(plain::Tally<long>) GCounter {
 public:
   CRDT_DELTA GCounter increment(CRDT_REPLICA_ID int self, unsigned amount) {
     counts_[self] += amount;

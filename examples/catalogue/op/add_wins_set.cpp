@@ -1,5 +1,6 @@
 // Add-wins set without tombstones, which makes its own tags from its id and a counter.
 #include "../dot.h"
+#include "../plain.h"
 
 #include <crdt/annotations.h>
 
@@ -10,7 +11,7 @@
 
 namespace op_based {
 
-template <class E> class CRDT_TYPE(cc) AddWinsSet {
+template <class E> class CRDT_TYPE(cc) CRDT_MODEL(plain::Set<E>) CRDT_WINS(add, remove) AddWinsSet {
 public:
   struct Add {
     E element;

@@ -1,11 +1,13 @@
 // A flag that stays off when an enable races a disable: an enable lifts only the vetoes that it saw.
+#include "../plain.h"
+
 #include <crdt/annotations.h>
 
 #include <unordered_set>
 
 namespace op_based {
 
-class CRDT_TYPE(cc) DisableWinsFlag {
+class CRDT_TYPE(cc) CRDT_MODEL(plain::Flag) CRDT_WINS(disable, enable) DisableWinsFlag {
 public:
   struct Enable {
     std::unordered_set<int> lifted;

@@ -1,4 +1,6 @@
 // A flag that stays on when an enable races a disable: a disable withdraws only the tokens that it saw.
+#include "../plain.h"
+
 #include <crdt/annotations.h>
 
 #include <optional>
@@ -6,7 +8,7 @@
 
 namespace op_based {
 
-class CRDT_TYPE(cc) EnableWinsFlag {
+class CRDT_TYPE(cc) CRDT_MODEL(plain::Flag) CRDT_WINS(enable, disable) EnableWinsFlag {
 public:
   struct Switch {
     std::set<int> withdrawn;

@@ -1,4 +1,6 @@
 // Last-writer-wins register with a logical clock of its own. The writer's id breaks ties.
+#include "../plain.h"
+
 #include <crdt/annotations.h>
 
 #include <cstdint>
@@ -6,7 +8,7 @@
 
 namespace op_based {
 
-template <class V> class CRDT_TYPE(ec) LamportRegister {
+template <class V> class CRDT_TYPE(ec) CRDT_MODEL(plain::Register<V>) LamportRegister {
 public:
   struct Write {
     std::uint64_t time = 0;

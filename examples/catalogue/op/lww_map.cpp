@@ -1,4 +1,6 @@
 // A map of last-writer-wins registers. The time of an erase outlives the value, to turn away older puts.
+#include "../plain.h"
+
 #include <crdt/annotations.h>
 
 #include <cstdint>
@@ -6,7 +8,7 @@
 
 namespace op_based {
 
-template <class K, class V> class CRDT_TYPE(ec) LWWMap {
+template <class K, class V> class CRDT_TYPE(ec) CRDT_MODEL(plain::Map<K, V>) LWWMap {
 public:
   struct Put {
     K key;

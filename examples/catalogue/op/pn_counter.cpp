@@ -1,9 +1,11 @@
 // A counter that goes both ways.
+#include "../plain.h"
+
 #include <crdt/annotations.h>
 
 namespace op_based {
 
-class CRDT_TYPE(ec) PNCounter {
+class CRDT_TYPE(ec) CRDT_MODEL(plain::Counter<int>) PNCounter {
 public:
   struct Change {
     long amount;

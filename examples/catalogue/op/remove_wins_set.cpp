@@ -1,4 +1,6 @@
 // Remove-wins set: a remove leaves a veto, and an add lifts only the vetoes that its source had seen.
+#include "../plain.h"
+
 #include <crdt/annotations.h>
 
 #include <map>
@@ -6,7 +8,7 @@
 
 namespace op_based {
 
-template <class E> class CRDT_TYPE(cc) RemoveWinsSet {
+template <class E> class CRDT_TYPE(cc) CRDT_MODEL(plain::Set<E>) CRDT_WINS(remove, add) RemoveWinsSet {
 public:
   struct Add {
     E element;

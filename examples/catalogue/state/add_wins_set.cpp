@@ -1,5 +1,6 @@
 // Add-wins set with tombstones, which makes its own tags from its id and a counter.
 #include "../dot.h"
+#include "../plain.h"
 
 #include <crdt/annotations.h>
 
@@ -10,7 +11,7 @@
 
 namespace state_based {
 
-template <class E> class CRDT_TYPE(ec) AddWinsSet {
+template <class E> class CRDT_TYPE(ec) CRDT_MODEL(plain::Set<E>) CRDT_WINS(add, remove) AddWinsSet {
 public:
   explicit AddWinsSet(CRDT_REPLICA_ID int self) : self_(self) {}
 

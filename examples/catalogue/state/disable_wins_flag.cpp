@@ -1,11 +1,12 @@
 // A flag that is off while some disable has not been seen by any enable.
+#include "../plain.h"
 #include "version_vector.h"
 
 #include <crdt/annotations.h>
 
 namespace state_based {
 
-class CRDT_TYPE(ec) DisableWinsFlag {
+class CRDT_TYPE(ec) CRDT_MODEL(plain::Flag) CRDT_WINS(disable, enable) DisableWinsFlag {
 public:
   CRDT_UPDATE void enable() {
     everEnabled_ = true;

@@ -1,11 +1,12 @@
 // A flag that is on while some enable has not been seen by any disable.
+#include "../plain.h"
 #include "version_vector.h"
 
 #include <crdt/annotations.h>
 
 namespace state_based {
 
-class CRDT_TYPE(ec) EnableWinsFlag {
+class CRDT_TYPE(ec) CRDT_MODEL(plain::Flag) CRDT_WINS(enable, disable) EnableWinsFlag {
 public:
   CRDT_UPDATE void enable(CRDT_REPLICA_ID int self) { enables_.next(self); }
   CRDT_UPDATE void disable() { cancelled_.merge(enables_); }

@@ -1,6 +1,8 @@
 // Grow-only counter: each replica counts in an entry of its own, and a merge keeps the larger count.
 #pragma once
 
+#include "../plain.h"
+
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -9,7 +11,7 @@
 
 namespace state_based {
 
-class CRDT_TYPE(ec) GCounter {
+class CRDT_TYPE(ec) CRDT_MODEL(plain::Tally<std::uint64_t>) GCounter {
 public:
   CRDT_UPDATE void increment(CRDT_REPLICA_ID int self, unsigned amount) { counts_[self] += amount; }
 

@@ -1,6 +1,8 @@
 // Last-writer-wins register on a logical clock. The writer's id breaks ties.
 #pragma once
 
+#include "../plain.h"
+
 #include <crdt/annotations.h>
 
 #include <cstdint>
@@ -8,7 +10,7 @@
 
 namespace state_based {
 
-template <class V> class CRDT_TYPE(ec) LWWRegister {
+template <class V> class CRDT_TYPE(ec) CRDT_MODEL(plain::Register<V>) LWWRegister {
 public:
   CRDT_UPDATE void assign(CRDT_REPLICA_ID int self, const V &value) {
     stamp_ = {stamp_.first + 1, self};

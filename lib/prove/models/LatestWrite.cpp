@@ -89,16 +89,12 @@ std::optional<std::vector<Cell>> cellsOf(ModelProof &proof) {
   return cells;
 }
 
-bool wins(const ir::Model &model, unsigned call) {
-  return llvm::is_contained(llvm::make_first_range(model.wins), call);
-}
-
 bool winnerTakesEffect(ModelProof &proof, const Cell &cell, const SourceCall &winner) {
   const ProofAttempt::Arrival arrival = proof.attempt.arrivalInOrder(winner);
   const Term writes = cell.isWrittenBy(proof, winner);
   const TermList value = cell.valueOf(proof, winner);
   const auto differsFrom = [&](const SourceCall *rival) {
-    return wins(proof.model, rival->index) ||
+    return proof.wins(rival->index) ||
            proof.replicas.solver.proves(
                "model-values",
                proof.terms.all({winner.valid, rival->valid, writes, cell.isWrittenBy(proof, *rival)}),
@@ -128,8 +124,7 @@ bool holdsLatestWrite(ModelProof &proof, const Cell &cell) {
       return false;
     if (!cell.writers[call->index]) continue;
     isWritten = true;
-    if (wins(proof.model, call->index) && !(seesTransitively && winnerTakesEffect(proof, cell, *call)))
-      return false;
+    if (proof.wins(call->index) && !(seesTransitively && winnerTakesEffect(proof, cell, *call))) return false;
   }
   return !isWritten ||
          (seesTransitively && (mergePicksOneSide(proof, cell) || rowsAreObservedRemoved(proof, cell))) ||
@@ -153,7 +148,7 @@ TermList Cell::valueOf(ModelProof &proof, const SourceCall &call) const {
 
 bool followsByLatestWrite(ModelProof &proof) {
   if (llvm::any_of(llvm::make_second_range(proof.model.wins),
-                   [&](unsigned loser) { return wins(proof.model, loser); }))
+                   [&](unsigned loser) { return proof.wins(loser); }))
     return false;
   const std::optional<std::vector<Cell>> cells = cellsOf(proof);
   return cells && llvm::all_of(*cells, [&](const Cell &cell) { return holdsLatestWrite(proof, cell); });

@@ -43,6 +43,8 @@ public:
   Question questionFor(const ir::Model::Query &query);
   /// The calls that the user wrote, at the party `name`.
   std::vector<const SourceCall *> callsAt(const char *name);
+  /// Whether CRDT_WINS puts a call after some other.
+  bool wins(unsigned call) const { return llvm::is_contained(llvm::make_first_range(model.wins), call); }
   /// Whether a call counts for the model: it returns, and an operation sends a message.
   Term isEvent(const SourceCall &call) const;
   Premise atSource(const SourceCall &call);
@@ -84,7 +86,8 @@ struct Cell {
   TermList valueOf(ModelProof &proof, const SourceCall &call) const;
 };
 
-// Each of these shows that a cell that has been written holds the value of a write that no other has seen.
+// Each of these shows that a cell that has been written holds the value of a write that no other has seen, if
+// no such write is of a method that wins.
 bool mergePicksOneSide(ModelProof &proof, const Cell &cell);
 bool rowsAreObservedRemoved(ModelProof &proof, const Cell &cell);
 bool laterWritesTakeEffect(ModelProof &proof, const Cell &cell);

@@ -28,23 +28,27 @@ bool readsOnlySlice(ModelProof &proof, TermSpan terms) {
                       [&](unsigned leaf) { return proof.attempt.slice.keeps(leaf); });
 }
 
-/// The tests "there is a row such that..." in an answer at the generic state, and the terms that they stand
-/// for. A key that maps to a container stands for that container's having a row.
-std::vector<std::pair<Term, Term>> testsIn(Replicas &replicas, TermSpan answer) {
+/// What a map's having a key is taken to say.
+enum class KeyTest : std::uint8_t { HoldsRow, Itself };
+
+/// The tests in an answer at the generic state, such as "there is a row such that..." or a flag, each with
+/// the term that it stands for.
+std::vector<std::pair<Term, Term>> testsIn(Replicas &replicas, TermSpan answer, KeyTest keyTest) {
   const symbolic::Unknown &generic = replicas.summaries.generic;
   std::vector<std::pair<Term, Term>> tests;
   smt::visit(answer, [&](Term term) {
-    if (!term->freeVariables.empty() || term->sort != smt::Sort::Bool) return true;
-    if (term.is(smt::Kind::Exists)) tests.emplace_back(term, term);
-    if (!term.is(smt::Kind::Apply)) return !term.is(smt::Kind::Exists);
+    const bool isLeaf = term.is(smt::Kind::Apply) && llvm::is_contained(generic.symbols, term->symbol);
+    if (!term->freeVariables.empty() || term->sort != smt::Sort::Bool ||
+        !(isLeaf || term.is(smt::Kind::Exists)))
+      return true;
+    tests.emplace_back(term, term);
     for (auto [index, inner] : llvm::enumerate(replicas.layout.leaves)) {
-      if (inner.role != Leaf::Role::Present || inner.owner < 0 ||
+      if (!isLeaf || keyTest == KeyTest::Itself || inner.role != Leaf::Role::Present || inner.owner < 0 ||
           generic.symbols[inner.owner] != term->symbol)
         continue;
       const TermSpan keys(inner.parameters);
       const Term hasRow = smt::exists(keys.drop_front(term->operands.size()), generic.leaves[index]);
-      tests.emplace_back(smt::substitute(hasRow, keys.take_front(term->operands.size()), term->operands),
-                         term);
+      tests.back().first = smt::substitute(hasRow, keys.take_front(term->operands.size()), term->operands);
       break;
     }
     return false;
@@ -55,10 +59,10 @@ std::vector<std::pair<Term, Term>> testsIn(Replicas &replicas, TermSpan answer) 
 /// Whether a write does the same to the rows that meet a test wherever it arrives, and leaves one if it did
 /// so at its source.
 bool rowsFollowTheirSource(ModelProof &proof, const Cell &cell, Term test) {
-  if (!test.is(smt::Kind::Exists) || !readsOnlySlice(proof, test)) return false;
-  TermList key(static_cast<std::size_t>(test->value));
+  if (!readsOnlySlice(proof, test)) return false;
+  TermList key(test.is(smt::Kind::Exists) ? static_cast<std::size_t>(test->value) : 0);
   for (Term &part : key) part = proof.terms.apply(proof.terms.symbol("row", smt::Sort::Int));
-  const Term row = open(test, 0, key);
+  const Term row = key.empty() ? test : open(test, 0, key);
   const auto at = [&](Term term, TermSpan state) { return saidOf(proof.replicas, term, state).front(); };
   const Party &start = proof.replicas.initial("replica");
   return proof.follows(!at(test, start.state), proof.among({start})) &&
@@ -73,6 +77,44 @@ bool rowsFollowTheirSource(ModelProof &proof, const Cell &cell, Term test) {
                   proof.follows(implies(writes && at(test, call->after.state), at(test, arrival.after)),
                                 arrival.premise);
          });
+}
+
+/// The answer is a function of tests for rows, such as tags, which each write adds and removes everywhere as
+/// it did at its source. Take a row that is there in the end. No write removed it after the last that added
+/// it, so an unseen write that is or follows that one left it at its own source. Conversely, an unseen write
+/// that left a row at its source leaves one when it arrives last. So each test holds just if it does after
+/// some unseen write at its source, and it remains to show that this disjunction picks one write's answer.
+bool testsPickOneWrite(ModelProof &proof, const Cell &cell, KeyTest keyTest) {
+  Replicas &replicas = proof.replicas;
+  const TermList answer = proof.answerAt(cell.questions, replicas.summaries.generic.leaves);
+  TermList tests;
+  TermList flags;
+  smt::Rewriter flagged;
+  for (const auto &[test, standsFor] : testsIn(replicas, answer, keyTest)) {
+    tests.push_back(test);
+    flagged.replace(standsFor,
+                    flags.emplace_back(proof.terms.apply(proof.terms.symbol("found", smt::Sort::Bool))));
+  }
+  const TermList function = flagged(answer);
+  if (tests.empty() || saidOf(replicas, function, replicas.layout.zero()) != function) return false;
+  const auto answerFor = [&](TermSpan results) { return smt::Rewriter(flags, results)(function); };
+
+  const Party &any = replicas.party("target");
+  if (!proof.follows(proof.same(proof.answerAt(cell.questions, any.state),
+                                answerFor(saidOf(replicas, tests, any.state))),
+                     proof.among({any})) ||
+      !writesTakeEffectAtSource(proof, cell) ||
+      !llvm::all_of(tests, [&](Term test) { return rowsFollowTheirSource(proof, cell, test); }))
+    return false;
+  return llvm::all_of(proof.callsAt("source"), [&](const SourceCall *call) {
+    TermList either = saidOf(replicas, tests, call->after.state);
+    for (auto [result, flag] : llvm::zip(either, flags)) result = result || flag;
+    const TermList joined = answerFor(either);
+    return proof.follows(
+        implies(cell.isWrittenBy(proof, *call),
+                proof.same(joined, function) || proof.same(joined, cell.valueOf(proof, *call))),
+        proof.atSource(*call));
+  });
 }
 
 /// The leaves on which a cell's answers depend, at its index, in the generic state. Nothing if there are
@@ -107,54 +149,30 @@ std::optional<TermList> contentsOf(ModelProof &proof, const Cell &cell) {
 } // namespace
 
 /// The state is the merge of those that the unseen writes left at their sources, each of which has that
-/// write's value. A merge whose answer is always that of one side keeps one of those.
+/// write's value. A merge of two such values that always gives one of them keeps it so.
 bool mergePicksOneSide(ModelProof &proof, const Cell &cell) {
   if (proof.replicas.checked.message) return false;
   const Party &own = proof.replicas.party("target");
   const Party &other = proof.replicas.party("other");
   const TermList merged = proof.answerAt(cell.questions, proof.replicas.merge(own.state, other.state).state);
+  const auto holdsValue = [&](const Party &party, const char *source) {
+    Term holds = proof.terms.truth(false);
+    for (const SourceCall *call : proof.callsAt(source))
+      if (!proof.wins(call->index))
+        holds =
+            holds || (cell.isWrittenBy(proof, *call) &&
+                      proof.same(proof.answerAt(cell.questions, party.state), cell.valueOf(proof, *call)));
+    return holds;
+  };
+  const Term picksOne = proof.same(merged, proof.answerAt(cell.questions, own.state)) ||
+                        proof.same(merged, proof.answerAt(cell.questions, other.state));
   return writesTakeEffectAtSource(proof, cell) &&
-         proof.follows(proof.same(merged, proof.answerAt(cell.questions, own.state)) ||
-                           proof.same(merged, proof.answerAt(cell.questions, other.state)),
+         proof.follows(implies(holdsValue(own, "first") && holdsValue(other, "second"), picksOne),
                        proof.among({own}, {other}));
 }
 
-/// The answer is a function of tests for rows, such as tags, which each write adds and removes everywhere as
-/// it did at its source. Take a row that is there in the end. No write removed it after the last that added
-/// it, so an unseen write that is or follows that one left it at its own source. Conversely, an unseen write
-/// that left a row at its source leaves one when it arrives last. So each test holds just if it does after
-/// some unseen write at its source, and it remains to show that this disjunction picks one write's answer.
 bool rowsAreObservedRemoved(ModelProof &proof, const Cell &cell) {
-  Replicas &replicas = proof.replicas;
-  const TermList answer = proof.answerAt(cell.questions, replicas.summaries.generic.leaves);
-  TermList tests;
-  TermList flags;
-  smt::Rewriter flagged;
-  for (const auto &[test, standsFor] : testsIn(replicas, answer)) {
-    tests.push_back(test);
-    flagged.replace(standsFor,
-                    flags.emplace_back(proof.terms.apply(proof.terms.symbol("found", smt::Sort::Bool))));
-  }
-  const TermList function = flagged(answer);
-  if (tests.empty() || saidOf(replicas, function, replicas.layout.zero()) != function) return false;
-  const auto answerFor = [&](TermSpan results) { return smt::Rewriter(flags, results)(function); };
-
-  const Party &any = replicas.party("target");
-  if (!proof.follows(proof.same(proof.answerAt(cell.questions, any.state),
-                                answerFor(saidOf(replicas, tests, any.state))),
-                     proof.among({any})) ||
-      !writesTakeEffectAtSource(proof, cell) ||
-      !llvm::all_of(tests, [&](Term test) { return rowsFollowTheirSource(proof, cell, test); }))
-    return false;
-  return llvm::all_of(proof.callsAt("source"), [&](const SourceCall *call) {
-    TermList either = saidOf(replicas, tests, call->after.state);
-    for (auto [result, flag] : llvm::zip(either, flags)) result = result || flag;
-    const TermList joined = answerFor(either);
-    return proof.follows(
-        implies(cell.isWrittenBy(proof, *call),
-                proof.same(joined, function) || proof.same(joined, cell.valueOf(proof, *call))),
-        proof.atSource(*call));
-  });
+  return testsPickOneWrite(proof, cell, KeyTest::HoldsRow) || testsPickOneWrite(proof, cell, KeyTest::Itself);
 }
 
 /// A message takes effect if it changes the cell's contents, and then gives the cell its value. The first

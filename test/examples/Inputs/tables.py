@@ -68,7 +68,8 @@ class Examples:
         for name, (policy, _) in self.links("catalogue").items():
             require(f"the claims of {name}", claims_of(self.text(name)), [policy])
             weaker = "" if policy == "ec" else " ec=diverges"
-            cases.append((self.text(name), f"{policy}=converges{weaker}"))
+            model = f" {policy}.model=holds" if "CRDT_MODEL" in (self.folder / name).read_text() else ""
+            cases.append((self.text(name), f"{policy}=converges{weaker}{model}"))
         return cases
 
     def paper(self) -> list[Case]:
@@ -95,7 +96,7 @@ class Examples:
         cases = []
         for name, old, new in edits:
             require(f"{name}: occurrences of '{old}'", self.text(name).count(old), 1)
-            text = self.text(name).replace(old, new)
+            text = re.sub(r"CRDT_(MODEL|WINS)\([^)]*\)", "", self.text(name).replace(old, new))
             (policy,) = claims_of(text)
             broken = f"{policy}=converges" + on_invariants(text, policy, "violated")
             cases.append((text, broken if name.startswith("invariants") else f"{policy}=diverges"))
