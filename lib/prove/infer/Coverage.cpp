@@ -6,6 +6,36 @@
 #include "prove/infer/Coverage.h"
 
 namespace crdt::prove {
+namespace {
+
+/// The digests are those of `forA` and `forB`, which stand for the two states.
+void addCoverage(Guesser &guesser, const Summary &exchange, const TermList &forA, const TermList &forB,
+                 const std::string &asker) {
+  Replicas &replicas = guesser.replicas;
+  const auto agreements = [&](const TermList &own, const TermList &other, const TermList &digested) {
+    TermList all = replicas.merge(own, other).state;
+    const TermList answered = replicas.summaries.apply(exchange, own, {other, digested}).state;
+    for (auto [whole, part] : llvm::zip(all, answered)) whole = equal(whole, part);
+    return all;
+  };
+  const TermList forwards = agreements(guesser.a.state.leaves, guesser.b.state.leaves, forA);
+  const TermList backwards = agreements(guesser.b.state.leaves, guesser.a.state.leaves, forB);
+  for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves)) {
+    const TermList variables = guesser.terms.variables(leaf.parameters.size());
+    // A fact about two states has to hold in either order.
+    const Term claim = smt::substitute(forwards[index] && backwards[index], leaf.parameters, variables);
+    bool hasSum = false;
+    smt::visit(claim, [&](Term term) { return !(hasSum = hasSum || term.is(smt::Kind::Sum)); });
+    if (hasSum || replicas.summaries.choiceIn(claim) ||
+        replicas.solver.proves("coverage", guesser.terms.truth(true), claim))
+      continue;
+    guesser.open(FactScope::Pair, variables, guesser.terms.truth(true), {});
+    guesser.add(claim, "a has all of b.{} that {} leaves out for {}", fieldName(replicas, index),
+                exchange.method->name, asker);
+  }
+}
+
+} // namespace
 
 /// What a decode or a load checks of a state, such as that each reply has its parent, holds of every state.
 void guessChecks(Guesser &guesser) {
@@ -28,26 +58,18 @@ void guessChecks(Guesser &guesser) {
 
 void guessCoverage(Guesser &guesser) {
   Replicas &replicas = guesser.replicas;
+  if (replicas.catchUps().empty()) return;
+  const TermList &a = guesser.a.state.leaves;
+  const TermList &b = guesser.b.state.leaves;
+  const Summary &whole = replicas.wholeMerge();
+  const bool notesSender = llvm::any_of(replicas.summaries.leavesIn(whole, whole.effect.state),
+                                        [&](unsigned leaf) { return replicas.isConstant(leaf); });
   for (const Summary *exchange : replicas.catchUps()) {
-    const auto agreements = [&](const TermList &own, const TermList &other) {
-      TermList all = replicas.merge(own, other).state;
-      const TermList answered = replicas.summaries.apply(*exchange, own, {other, own}).state;
-      for (auto [whole, part] : llvm::zip(all, answered)) whole = equal(whole, part);
-      return all;
-    };
-    const TermList forwards = agreements(guesser.a.state.leaves, guesser.b.state.leaves);
-    const TermList backwards = agreements(guesser.b.state.leaves, guesser.a.state.leaves);
-    for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves)) {
-      const TermList variables = guesser.terms.variables(leaf.parameters.size());
-      // A fact about two states has to hold in either order.
-      const Term claim = smt::substitute(forwards[index] && backwards[index], leaf.parameters, variables);
-      if (replicas.summaries.choiceIn(claim) ||
-          replicas.solver.proves("coverage", guesser.terms.truth(true), claim))
-        continue;
-      guesser.open(FactScope::Pair, variables, guesser.terms.truth(true), {});
-      guesser.add(claim, "a has all of b.{} that {} leaves out for a", fieldName(replicas, index),
-                  exchange->method->name);
-    }
+    addCoverage(guesser, *exchange, a, b, "a");
+    // A cursor into each sender's own changes also needs the states of one sender to cover one another.
+    if (notesSender)
+      addCoverage(guesser, *exchange, replicas.merge(a, a).state, replicas.merge(b, b).state,
+                  "whoever has merged a");
   }
 }
 

@@ -1,5 +1,6 @@
 #include "prove/life/Frames.h"
 
+#include "ir/Builtin.h"
 #include "symbolic/value/Letters.h"
 
 #include <array>
@@ -104,14 +105,17 @@ Term isTooLong(symbolic::Vocabulary &vocabulary, const Framing &framing, const i
                TermSpan sent) {
   smt::Terms &terms = vocabulary.terms;
   const auto &nodes = vocabulary.checked.module.nodes;
-  const auto measure = llvm::find_if(nodes, [](const ir::Node &node) { return node.op == ir::Op::Size; });
+  // Only the code's own measure of a string can be known to be small.
+  const auto measure = llvm::find_if(
+      nodes, [](const ir::Node &node) { return node.builtin && node.builtin->name == "length"; });
   TermList excesses;
   for (const auto &[index, limit] : framing.limits) {
     const Leaf &leaf = vocabulary.layouts.of(type).leaves[index];
     const bool isString = leaf.role != Leaf::Role::Length;
     if (isString && measure == nodes.end()) return terms.truth(true);
     const Term length =
-        isString ? terms.apply(vocabulary.function("size", *measure->type), sent[index]) : sent[index];
+        isString ? terms.apply(vocabulary.function("length_" + leaf.type->name, *measure->type), sent[index])
+                 : sent[index];
     const Term isThere = exists(vocabulary.layouts.of(type), sent, leaf);
     excesses.push_back(smt::exists(leaf.parameters, isThere && atMost(terms.number(limit), length)));
   }

@@ -37,12 +37,33 @@ void Reduction::addAsking(const ir::Exchange &exchange) {
   }
 }
 
-/// The replica `generic` as if it were new. Nothing rests on how good a likeness this is.
-TermList Reduction::blankState() {
-  TermList state = written.of(checked.constructor, symbolic::RunMode::Caller).effect.state;
-  for (auto [leaf, own] : llvm::zip(state, generic))
+/// Nothing rests on which digest this answers. It is that of a new replica, unless one whose numbers are
+/// below all others makes less of the sender's state matter, as a cursor does that no version is compared
+/// with.
+TermList Reduction::imaginedMerge(const ir::Exchange &exchange, const symbolic::Unknown &other) {
+  TermList blank = written.of(checked.constructor, symbolic::RunMode::Caller).effect.state;
+  for (auto [leaf, own] : llvm::zip(blank, generic))
     if (!smt::symbolsIn(leaf).empty()) leaf = own;
-  return state;
+  const TermList ofBlank = catchUp(exchange, other.leaves, blank).state;
+
+  TermList below = blank;
+  const Summary &digest = written.of(exchange.digest, symbolic::RunMode::Delivery);
+  for (const unsigned index : written.leavesIn(digest, digest.effect.result)) {
+    const Leaf &leaf = written.layout.leaves[index];
+    if (leaf.role != Leaf::Role::Scalar || leaf.type->kind != ir::Kind::Int || leaf.owner < 0 ||
+        written.layout.leaves[leaf.owner].type->kind != ir::Kind::Map)
+      continue;
+    below[leaf.owner] = terms.truth(true);
+    below[index] = terms.number(leaf.range.low - 1);
+  }
+  if (below == blank) return ofBlank;
+  const TermList ofBelow = catchUp(exchange, other.leaves, below).state;
+  const auto readsOf = [&](const TermList &state) {
+    return llvm::count_if(smt::symbolsIn(state), [&](const smt::Symbol *symbol) {
+      return llvm::is_contained(other.symbols, symbol);
+    });
+  };
+  return readsOf(ofBelow) < readsOf(ofBlank) ? ofBelow : ofBlank;
 }
 
 void Reduction::addMerges() {
@@ -72,7 +93,7 @@ void Reduction::addMerges() {
     episode.run(checked.merges[route.merge], state,
                 {wire.carry(episode, route.codec, other, object, checked.object())});
   } else {
-    state = catchUp(checked.exchanges.front(), other, blankState()).state;
+    state = imaginedMerge(checked.exchanges.front(), whole.summary.arguments.front());
   }
   whole.summary.effect = episode.effect(std::move(state));
   merges.push_back(std::move(whole));

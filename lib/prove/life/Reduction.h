@@ -56,7 +56,7 @@ private:
   /// What an exchange does to the replica `generic`, which sent the digest of `earlier` to `other`.
   Effect catchUp(const ir::Exchange &exchange, TermSpan other, TermSpan earlier);
   void addAsking(const ir::Exchange &exchange);
-  TermList blankState();
+  TermList imaginedMerge(const ir::Exchange &exchange, const symbolic::Unknown &other);
   bool mergesDeltasAsStates();
   CoreMethod effectorFor(const Summary &merge, const ir::Type *payload);
   Effect applyAtSource(const Effect &operation);
