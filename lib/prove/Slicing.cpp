@@ -104,8 +104,9 @@ std::vector<Slice> candidateSlices(Replicas &replicas, SameAnswers &answers, llv
     for (const unsigned leaf : answers.comparedFields()) wanted[leaf] = true;
 
   std::vector<bool> barred = perReplicaLeaves(replicas);
+  const Slice full(replicas, wanted, barred);
   if (!replicas.catchUps().empty()) barred = withBookkeeping(replicas, wanted, barred);
-  const Slice plain(replicas, wanted, barred);
+  const Slice plain = replicas.catchUps().empty() ? full : Slice(replicas, wanted, barred);
   std::vector<Slice> found;
   if (llvm::any_of(replicas.checked.calls,
                    [&](const ir::Method &call) { return replicas.summaryOf(call).isQuiet; }))
@@ -114,6 +115,7 @@ std::vector<Slice> candidateSlices(Replicas &replicas, SameAnswers &answers, llv
   for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves))
     barred[index] = barred[index] || leaf.local;
   if (Slice shared(replicas, wanted, barred); shared != plain) found.push_back(std::move(shared));
+  if (full != plain) found.push_back(full);
   return found;
 }
 

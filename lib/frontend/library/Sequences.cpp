@@ -1,4 +1,5 @@
 // vector, deque, list, array, initializer_list, and the adaptors queue, stack and priority_queue.
+#include "frontend/library/ByteRanges.h"
 #include "frontend/library/Effects.h"
 #include "frontend/library/Restatements.h"
 #include "frontend/lower/Links.h"
@@ -44,7 +45,7 @@ void fill(ObjectBuilder &b, const Object &container, Objects source) {
   if (source.size() > 2) b.refuse("this construction of a '" + b.nameOf(container.type) + "'");
   if (source[0].type->isIntegerType())
     return repeat(b, sizeOf(b, source[0]), [&] { source.size() > 1 ? add(source[1].constant()) : add({}); });
-  source.size() == 1 ? forEach(b, source[0], addElement) : forEach(b, source[0], source[1], addElement);
+  source.size() == 1 ? forEach(b, source[0], addElement) : forEachCopied(b, source[0], source[1], addElement);
 }
 
 Object filled(ObjectBuilder &b, QualType type, Objects source) {

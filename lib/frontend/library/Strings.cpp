@@ -1,4 +1,5 @@
 // string and string_view. Most of what they do is a pure function of values.
+#include "frontend/library/ByteRanges.h"
 #include "frontend/library/Ranges.h"
 #include "frontend/lower/Declarations.h"
 
@@ -65,7 +66,7 @@ Code described(ObjectBuilder &b, Objects source) {
   auto add = [&](const Object &letter, unsigned) {
     b.store(text, concatenate(b, b.load(text), repeated(b, sizeValue(b, 1), b.read(letter))));
   };
-  source.size() == 1 ? forEach(b, source[0], add) : forEach(b, source[0], source[1], add);
+  source.size() == 1 ? forEach(b, source[0], add) : forEachCopied(b, source[0], source[1], add);
   return b.load(text);
 }
 

@@ -35,6 +35,7 @@ std::vector<FactGroup> guessInvariants(Replicas &replicas, const UsageClasses &u
     for (FactGroup &group : llvm::drop_begin(groups, first)) group.container = container;
   }
   guessCoverage(guesser);
+  guessChecks(guesser);
   std::erase_if(groups, [](const FactGroup &group) { return group.facts.empty(); });
   llvm::append_range(groups, declaredInvariants(replicas, subjects));
   return std::move(groups);

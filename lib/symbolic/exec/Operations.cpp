@@ -1,6 +1,7 @@
 // The IR's operations on values, memory and containers, once their operands have been evaluated.
 #include "ir/Builtin.h"
 #include "symbolic/exec/Evaluator.h"
+#include "symbolic/value/Letters.h"
 #include "symbolic/value/Scalars.h"
 
 #include <fmt/format.h>
@@ -27,6 +28,10 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
   const auto layoutOf = [&](unsigned operand) -> const Layout & {
     return vocabulary.layouts.of(node.operands[operand]->type);
   };
+  if (const std::optional<Spelled> text = spell(vocabulary, node, operands)) {
+    hazards.unsupported(node, "this use of a string in a codec", text->isInexact);
+    return text->value;
+  }
   switch (node.op) {
   case Op::Constant:
     if (node.type->kind == ir::Kind::Bool) return {terms.truth(node.integer != 0)};
