@@ -1,6 +1,7 @@
 #include "prove/life/Frames.h"
 
 #include "ir/Builtin.h"
+#include "smt/Rewrite.h"
 #include "symbolic/value/Letters.h"
 
 #include <array>
@@ -8,8 +9,8 @@
 namespace crdt::prove {
 namespace {
 
-/// How many values a prefix of 64, 32, 16 or 8 bits has, unsigned or signed.
-constexpr std::array<unsigned, 7> prefixBits{63, 32, 31, 16, 15, 8, 7};
+/// How many bits of a length a prefix holds, signed or unsigned.
+constexpr std::array<unsigned, 7> prefixBits{7, 8, 15, 16, 31, 32, 63};
 
 /// A leaf under the proof's reading, and the leaves that stand for it where strings are spelled out.
 struct Counterpart {
@@ -58,8 +59,8 @@ std::optional<Framing> findFraming(symbolic::Summaries &written, const ir::Codec
 
   TermList sender = spelled.generic.leaves;
   const bool takesValue = !codec.encode.parameters.empty();
-  const TermList sent = takesValue ? layouts.unknown(sentLayout, "sent").leaves
-                                   : TermSpan(sender).take_front(sentLayout.leaves.size()).vec();
+  const symbolic::Unknown unknown = takesValue ? layouts.unknown(sentLayout, "sent") : spelled.generic;
+  const TermList sent = TermSpan(unknown.leaves).take_front(sentLayout.leaves.size()).vec();
   const std::optional<TermList> original = expected(layouts, sent);
   const TermList before = layouts.unknown(spelled.layout, "receiver").leaves;
   TermList receiver = before;
@@ -71,14 +72,23 @@ std::optional<Framing> findFraming(symbolic::Summaries &written, const ir::Codec
 
   Framing framing;
   for (auto [leaf, counterpart] : llvm::enumerate(sentLeaves))
-    if (counterpart.length) framing.limits[leaf] = smt::Integer{1} << prefixBits.back();
+    if (counterpart.length) framing.limits[leaf] = smt::Integer{1} << prefixBits.front();
   const auto holds = [&](Term goal) {
+    // A symbol that has the limit in its range lets a prefix simplify to the length that it was made from.
+    llvm::DenseMap<const smt::Symbol *, const smt::Symbol *> bounded;
+    for (const auto &[leaf, limit] : framing.limits)
+      if (const smt::Symbol *length = unknown.symbols[sentLeaves[leaf].length.value_or(0)])
+        bounded[length] = &terms.symbol(length->name, length->sort, {0, limit - 1}, length->family);
+    smt::Rewriter fitted(1, [&](const smt::Symbol &symbol, TermSpan arguments) {
+      const smt::Symbol *length = bounded.lookup(&symbol);
+      return length ? terms.apply(*length, arguments) : Term();
+    });
     Term fits = terms.truth(true);
-    for (const auto &[leaf, limit] : framing.limits) {
+    for (const unsigned leaf : llvm::make_first_range(framing.limits)) {
       const unsigned length = sentLeaves[leaf].length.value_or(0);
-      fits = fits && forAll(sentLayout.leaves[length].parameters, less(sent[length], terms.number(limit)));
+      fits = fits && forAll(sentLayout.leaves[length].parameters, equal(sent[length], fitted(sent[length])));
     }
-    return plain.solver.proves("frames", fits, goal);
+    return plain.solver.proves("frames", fits, fitted(goal));
   };
   TermList goals{!anyOf(terms, episode.gaps), !anyOf(terms, episode.failures)};
   if (!llvm::all_of(goals, holds)) return std::nullopt;
@@ -90,11 +100,13 @@ std::optional<Framing> findFraming(symbolic::Summaries &written, const ir::Codec
     framing.isKept.push_back(holds(isKept));
     if (framing.isKept.back()) goals.push_back(isKept);
   }
-  // The last limit to be tried is the one that is known to do.
+  // Limits rise from the lowest, since the solver is slow to fail on one that is far too high.
   for (smt::Integer &limit : llvm::make_second_range(framing.limits))
-    for (const unsigned bits : prefixBits) {
-      limit = smt::Integer{1} << bits;
-      if (llvm::all_of(goals, holds)) break;
+    for (const unsigned bits : llvm::drop_begin(prefixBits)) {
+      const smt::Integer known = std::exchange(limit, smt::Integer{1} << bits);
+      if (llvm::all_of(goals, holds)) continue;
+      limit = known;
+      break;
     }
   // No string or sequence is longer than that.
   std::erase_if(framing.limits, [](const auto &limit) { return limit.second > INT64_MAX; });

@@ -182,6 +182,7 @@ void Folds::resolve(Fold &fold) {
     else
       adopt(ClosedForm::Sum, total(fold, step));
     if (!fold.formula && smt::isBitwise(step)) adopt(ClosedForm::Union, unionOfBits(fold, step));
+    if (fold.form == ClosedForm::Sum) addEvenSteps(fold, increaseIn(step, fold.self));
     if (!fold.formula)
       adopt(ClosedForm::BestFew, keptBest(vocabulary, walk, fold, oldestSymbol, [this, &fold] {
               return approximation(choices, loop, fold, walk.key);
@@ -320,6 +321,60 @@ Term Folds::entriesAppended(const Fold &fold, const Fold &length, Term index) {
   return always(appends) ? entry : Term();
 }
 
+/// A constant that each index of an interval adds, as to a position in a buffer, needs no sum.
+void Folds::addEvenSteps(Fold &fold, Term increase) const {
+  if (!walk.interval || !increase.is(smt::Kind::Constant)) return;
+  fold.midway =
+      fold.initial + scale(walk.key[0] - walk.interval->first, increase->value * walk.interval->stride);
+  fold.last = fold.initial + scale(walk.interval->count, increase->value);
+}
+
+/// A sequence to which each index of an interval appends `size` elements, such as the bytes of a number.
+bool Folds::appendedInBlocks(Fold &length, smt::Integer size) {
+  constexpr smt::Integer largestBlock = 64;
+  if (!walk.interval || size > largestBlock) return false;
+  const Layout &layout = vocabulary.layouts.of(length.described->type);
+  const Term index = layout.keys[0];
+  const auto isOurs = [&](const Fold *fold) {
+    return fold->cell == length.cell && fold->leaf + 1 >= length.leaf &&
+           fold->leaf + 1 < length.leaf + layout.leaves.size();
+  };
+  TermList places;
+  for (smt::Integer place = 0; place < size; ++place) places.push_back(equal(index, length.self + place));
+  const TermList nowhere(places.size(), terms.truth(false));
+
+  // Beyond the end all is zero, so what an iteration appends does not depend on what is there.
+  std::vector<std::pair<Fold *, TermList>> blocks;
+  for (Fold &fold : folds) {
+    if (!isOurs(&fold) || &fold == &length) continue;
+    if (smt::substitute(fold.step, places, nowhere) != fold.self) return false;
+    if (fold.step == fold.self) continue;
+    TermList &block = blocks.emplace_back(&fold, TermList()).second;
+    for (const Term here : places) {
+      smt::Rewriter atPlace(fold.self, fold.described->zero);
+      for (const Term place : places) atPlace.replace(place, terms.truth(place == here));
+      block.push_back(atPlace(fold.step));
+      if (llvm::any_of(foldsIn(block.back()), isOurs) || smt::mentionsAny(block.back(), index)) return false;
+    }
+  }
+  for (Fold &fold : folds) {
+    if (!isOurs(&fold)) continue;
+    fold.state = Fold::State::Done;
+    fold.form = ClosedForm::Appended;
+    fold.last = fold.initial;
+  }
+  const Term offset = index - length.initial;
+  const Term key = walk.interval->first + scale(divide(offset, size), walk.interval->stride);
+  for (const auto &[fold, block] : blocks) {
+    Term entry = block.front();
+    for (auto [place, element] : llvm::drop_begin(llvm::enumerate(block)))
+      entry = ite(equal(modulo(offset, size), terms.number(place)), element, entry);
+    fold->last = ite(atKey(walk.domain, key), atKey(settle(entry), key), fold->initial);
+  }
+  length.last = length.initial + scale(walk.interval->count, size);
+  return true;
+}
+
 /// A sequence to which iterations only append gets one more segment, keyed by the walk's own keys. If
 /// each index of an interval appends once, it stays as dense as it was. If an iteration may append several
 /// times, one more part of the key tells those apart.
@@ -327,6 +382,9 @@ void Folds::appended(Fold &length) {
   const Layout &layout = vocabulary.layouts.of(length.described->type);
   const unsigned first = length.leaf - 1;
   const Term increase = increaseIn(length.step, length.self);
+  if (walk.interval && increase.is(smt::Kind::Constant) && increase->value > 1 &&
+      appendedInBlocks(length, increase->value))
+    return;
   const TermSpan keys = layout.keys;
   const auto isOurs = [&](const Fold &fold) {
     return fold.cell == length.cell && fold.leaf >= first && fold.leaf < first + layout.leaves.size();

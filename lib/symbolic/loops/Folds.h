@@ -82,6 +82,8 @@ private:
   Term entryAppended(const Fold &fold, const Fold &length, Term index);
   Term entriesAppended(const Fold &fold, const Fold &length, Term index);
   void appended(Fold &length);
+  bool appendedInBlocks(Fold &length, smt::Integer size);
+  void addEvenSteps(Fold &fold, Term increase) const;
 
   Vocabulary &vocabulary;
   Choices &choices;
