@@ -1,6 +1,29 @@
 #include "prove/life/Episode.h"
 
 namespace crdt::prove {
+namespace {
+
+/// `condition`, with each conjunct simplified by the plain ones beside it. An element of a list that was made
+/// from a map is `present ? key : 0`, which would otherwise hide that a search is for just that key.
+Term inContext(Term condition) {
+  if (condition->highestLevel == 0 && condition->freeVariables.empty()) return condition;
+  smt::Terms &terms = *condition->owner;
+  if (condition.is(smt::Kind::Not)) return !inContext(condition[0]);
+  if (condition.is(smt::Kind::Exists)) {
+    const TermList variables = terms.variables(static_cast<std::size_t>(condition->value));
+    return smt::exists(variables, inContext(open(condition, 0, variables)));
+  }
+  if (!condition.is(smt::Kind::And)) return condition;
+  TermList conjuncts = condition->operands.vec();
+  smt::Rewriter known;
+  for (const Term conjunct : conjuncts)
+    if (conjunct.is(smt::Kind::Apply)) known.replace(conjunct, terms.truth(true));
+  for (Term &conjunct : conjuncts)
+    if (!conjunct.is(smt::Kind::Apply)) conjunct = inContext(known(conjunct));
+  return terms.all(conjuncts);
+}
+
+} // namespace
 
 TermList Episode::run(const ir::Method &method, TermList &state, llvm::ArrayRef<TermList> arguments) {
   Effect effect = written.run(method, symbolic::RunMode::Delivery, state, arguments);
@@ -17,6 +40,7 @@ void Episode::include(const Effect &effect, Term when) {
 }
 
 void Episode::dropUnreachable(Term given) {
+  for (Hazard &hazard : llvm::concat<Hazard>(failures, gaps)) hazard.when = inContext(hazard.when);
   for (std::vector<Hazard> *hazards : {&failures, &gaps})
     std::erase_if(*hazards, [&](const Hazard &hazard) {
       return written.vocabulary.solver.proves("unreachable", given, !hazard.when);

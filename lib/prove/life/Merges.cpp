@@ -59,9 +59,11 @@ TermList Reduction::imaginedMerge(const ir::Exchange &exchange, const symbolic::
   if (below == blank) return ofBlank;
   const TermList ofBelow = catchUp(exchange, other.leaves, below).state;
   const auto readsOf = [&](const TermList &state) {
-    return llvm::count_if(smt::symbolsIn(state), [&](const smt::Symbol *symbol) {
-      return llvm::is_contained(other.symbols, symbol);
-    });
+    std::size_t reads = 0;
+    for (const Term leaf : state)
+      for (const smt::Symbol *symbol : smt::symbolsIn(leaf))
+        reads += llvm::is_contained(other.symbols, symbol) ? 1 : 0;
+    return reads;
   };
   return readsOf(ofBelow) < readsOf(ofBlank) ? ofBelow : ofBlank;
 }

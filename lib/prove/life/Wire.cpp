@@ -42,10 +42,10 @@ Wire::RoundTrip Wire::roundTrip(const ir::Codec &codec, const ir::Type *type, Se
   TermList receiver = before;
   TermList decoded = episode.run(codec.decode, receiver, {encoded});
 
-  episode.dropUnreachable(terms.truth(true));
   if (original)
     decoded =
         episode.tidied(vocabulary.layouts.of(codec.decode.result), decoded, *original, terms.truth(true));
+  episode.dropUnreachable(terms.truth(true));
   const symbolic::Choice *choice = written.choiceIn(decoded);
   const bool isObscure = !episode.isSafe() ||
                          (choice && choice->kind == symbolic::Choice::Kind::Approximation) ||

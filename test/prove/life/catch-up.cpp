@@ -73,7 +73,41 @@ template <bool RunsAhead> struct CRDT_TYPE(ec) Journal {
   std::set<Dot> dots;
   Versions versions;
 };
-// expect: Journal<false> ec=converges:"has all of b.dots"
+// expect: Journal<false> ec=converges:"with invariants"
 // expect: Journal<true> ec=diverges
 template struct Journal<false>;
 template struct Journal<true>;
+
+/// A cursor says how far a replica has read each sender's changes. The twin does not count what it passes on.
+template <bool Relays> struct CRDT_TYPE(ec) Feed {
+  struct Changes {
+    int sender;
+    long upTo;
+    int level;
+  };
+
+  explicit Feed(CRDT_REPLICA_ID int id) : id(id) {}
+  CRDT_UPDATE void raise(int to) { take(to, true); }
+  CRDT_QUERY int read() const { return level; }
+  CRDT_DIGEST std::map<int, long> digest() const { return cursors; }
+  CRDT_SINCE Changes since(const std::map<int, long> &theirs) const {
+    return {id, clock, (theirs.contains(id) ? theirs.at(id) : 0) < clock ? level : 0};
+  }
+  CRDT_MERGE void merge(const Changes &changes) {
+    take(changes.level, Relays);
+    cursors[changes.sender] = std::max(cursors[changes.sender], changes.upTo);
+  }
+  void take(int to, bool counts) {
+    if (to > level && counts) ++clock;
+    level = std::max(level, to);
+  }
+
+  CRDT_LOCAL int id;
+  CRDT_LOCAL long clock = 0;
+  CRDT_LOCAL std::map<int, long> cursors;
+  int level = 0;
+};
+// expect: Feed<true> ec=converges
+// expect: Feed<false> ec=diverges
+template struct Feed<true>;
+template struct Feed<false>;

@@ -68,26 +68,23 @@ struct CRDT_TYPE(ec) CRDT_AT_LEAST_ONCE RepeatingDesk : Tickets {
   }
 };
 
-/// Whatever follows a stable removal has a later time. The twin drops later removals too.
-template <bool DropsLater> struct CRDT_TYPE(ec) Flags {
+/// Whatever follows a stable clearing has a later time. The twin forgets the time of a later clearing too.
+template <bool DropsLater> struct CRDT_TYPE(ec) Alarm {
   struct Write {
-    int key;
-    bool isSet;
-    long time;
+    bool isSet = false;
+    long time = 0;
   };
-  CRDT_OPERATION Write write(int key, bool isSet, CRDT_CLOCK long time) const { return {key, isSet, time}; }
+  CRDT_OPERATION Write write(bool isSet, CRDT_CLOCK long time) const { return {isSet, time}; }
   CRDT_EFFECTOR void apply(const Write &write) {
-    if (!latest.contains(write.key) || latest.at(write.key).time < write.time) latest[write.key] = write;
+    if (latest.time < write.time) latest = write;
   }
-  CRDT_QUERY bool isSet(int key) const { return latest.contains(key) && latest.at(key).isSet; }
+  CRDT_QUERY bool isSet() const { return latest.isSet; }
   CRDT_COLLECT void settle(const Write &stable) {
-    const auto found = latest.find(stable.key);
-    if (found != latest.end() && !found->second.isSet && (DropsLater || found->second.time == stable.time))
-      latest.erase(found);
+    if (!latest.isSet && (DropsLater || latest.time == stable.time)) latest.time = 0;
   }
-  std::map<int, Write> latest;
+  Write latest;
 };
-// expect: Flags<false> ec=converges
-// expect: Flags<true> ec=diverges
-template struct Flags<false>;
-template struct Flags<true>;
+// expect: Alarm<false> ec=converges:"stable-collection"
+// expect: Alarm<true> ec=diverges
+template struct Alarm<false>;
+template struct Alarm<true>;

@@ -93,6 +93,29 @@ template <int Least> struct CRDT_TYPE(ec) Tally {
 template struct Tally<1>;
 template struct Tally<2>;
 
+/// The decode checks that each box lies in a known one. In the twin it need not.
+template <bool Checks> struct CRDT_TYPE(ec) Boxes {
+  using Rows = std::vector<std::pair<int, int>>;
+
+  CRDT_UPDATE void pack(CRDT_FRESH int box, int outer) {
+    if (!Checks || outer == 0 || outers.contains(outer)) outers[box] = outer;
+  }
+  CRDT_MERGE void merge(const Boxes &other) { outers.insert(other.outers.begin(), other.outers.end()); }
+  CRDT_ENCODE Rows rows() const { return {outers.begin(), outers.end()}; }
+  CRDT_DECODE static std::optional<Boxes> fromRows(const Rows &all) {
+    Boxes boxes;
+    for (const auto &[box, outer] : all) boxes.outers[box] = outer;
+    for (const auto &[box, outer] : all)
+      if (outer != 0 && !boxes.outers.contains(outer)) return std::nullopt;
+    return boxes;
+  }
+  std::map<int, int> outers;
+};
+// expect: Boxes<true> ec=converges:"with invariants"
+// expect: Boxes<false> ec=diverges:1
+template struct Boxes<true>;
+template struct Boxes<false>;
+
 /// An encode that changes its own replica.
 template <bool Resets> struct CRDT_TYPE(ec) Metered {
   CRDT_UPDATE void raise(int to) { level = std::max(level, to); }
