@@ -21,7 +21,8 @@ public:
     findFrozen();
     std::vector<Warning> warnings;
     for (const unsigned index : llvm::seq<unsigned>(written.calls.size())) {
-      if (hasWorked[index]) continue;
+      if (hasWorked[index] || isForOwnReplica(replicas.summaryOf(replicas.checked.calls[index]).effect))
+        continue;
       const SourceCall &call = replicas.call(index, replicas.party("source"), "source");
       const Term given = call.valid && areFrozen(call.source.state);
       // Of a method that no caller may call, the verdict says enough.
@@ -41,6 +42,12 @@ private:
   Term works(const Effect &effect) const {
     const Term returns = !effect.failed && !effect.threw();
     return written.message ? returns && !equal(effect.result.front(), terms.number(0)) : returns;
+  }
+
+  /// An operation that plainly makes no message, and changes its own replica, is meant to send none.
+  bool isForOwnReplica(const Effect &effect) const {
+    return written.message && effect.result.front().is(smt::Integer{0}) && effect.threw().isFalse() &&
+           effect.state != replicas.summaries.generic.leaves;
   }
 
   /// Arguments whose numbers count up from `first`, and whose containers are empty.
