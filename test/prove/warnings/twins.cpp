@@ -1,5 +1,5 @@
 // Each warning is proved, so a twin that differs in one line draws none.
-// RUN: crdt-check %s -- -std=c++20 2>&1 | FileCheck %s --implicit-check-not=warning:
+// RUN: %crdt-check %s -- -std=c++20 2>&1 | FileCheck %s --implicit-check-not=warning:
 #include <crdt/annotations.h>
 
 #include <algorithm>
