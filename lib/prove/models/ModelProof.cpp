@@ -104,8 +104,8 @@ bool ModelProof::isApplicable() {
     const Effect own = replicas.summaries.apply(replicas.summaryOf(replicas.checked.queries[query.query]),
                                                 asked.state, question.arguments);
     const Effect plain = askPlain(question, anyObject);
-    if (!isExact(own, terms.truth(false), among({asked})) || !isExact(plain, plain.failed, among({})))
-      return false;
+    // Convergence says nothing of an answer at a replica where the query fails.
+    if (!isExact(own, own.failed, among({asked})) || !isExact(plain, plain.failed, among({}))) return false;
   }
   return llvm::all_of(callsAt("source"), [&](const SourceCall *call) {
     const Effect plain = runPlain(*call, anyObject);
