@@ -14,7 +14,7 @@ search::StepResult resultOf(const std::optional<search::Player::Played> &played,
           .sent = played->sent,
           .fails = played->failure.has_value(),
           .consulted = CompiledPlayer::consultedBy(readings),
-          .threw = played->threw};
+          .isVoid = played->threw};
 }
 
 std::string outcomeText(const search::History &history) {

@@ -91,6 +91,13 @@ bool takesObjectExplicitly(const ir::MethodSpelling &method) {
   return !method.isStatic && method.pointerType.find("::*)") == std::string::npos;
 }
 
+/// A member of Receive that leaves it to C++ to pick among the methods of one name.
+std::string receiverByName(std::string_view name) {
+  return fmt::format("  template <class Self, class M> auto operator()(Self &self, M &&message) const\n"
+                     "      -> decltype({0}) {{\n    return {0};\n  }}\n",
+                     fmt::format("self.{}(std::forward<M>(message))", name));
+}
+
 bool isSameMethod(const ir::Method &a, const ir::Method &b) {
   return a.cpp.address == b.cpp.address && a.cpp.pointerType == b.cpp.pointerType;
 }
@@ -308,17 +315,23 @@ std::string Glue::building(std::span<const ir::BuildStep> steps, ArgumentWriter 
 }
 
 std::string Glue::receiverFor(const ir::Method &method, std::size_t number) {
-  const std::string name = pointer(method.cpp);
+  // Clang 19 cannot pass the address of a method with an explicit object parameter to a template.
+  const bool isExplicit = takesObjectExplicitly(method.cpp);
+  const ir::ParameterSpelling &taken = method.cpp.parameters.front();
+  const std::string name = isExplicit ? "" : pointer(method.cpp);
+  const std::string parameter =
+      isExplicit ? fmt::format("{}{} &", taken.needsLvalue ? "" : "const ", type(taken.type))
+                 : fmt::format("ParameterOf<{}>", name);
   std::string arguments = "std::forward<decltype(message)>(message)";
   for (std::size_t i = 1; i < method.cpp.parameters.size(); ++i)
     arguments += ", " + method.cpp.parameters[i].defaultArgument;
-  const std::string taking = method.cpp.isDefined || takesObjectExplicitly(method.cpp)
+  const std::string taking = method.cpp.isDefined || isExplicit
                                  ? call(method, {arguments})
                                  : fmt::format("(ownerOf(self, {0}).*{0})({1})", name, arguments);
-  return fmt::format("  static std::integral_constant<int, {2}> number(ParameterOf<{0}>);\n"
-                     "  template <class Self> auto operator()(Self &self, ParameterOf<{0}> message) const\n"
+  return fmt::format("  static std::integral_constant<int, {2}> number({0});\n"
+                     "  template <class Self> auto operator()(Self &self, {0} message) const\n"
                      "      -> decltype({1}) {{\n    return {1};\n  }}\n",
-                     name, taking, number);
+                     parameter, taking, number);
 }
 
 /// For a message that effectors take only in its encoded form, even at its source.
@@ -356,8 +369,15 @@ std::string Glue::receiver(bool mayUseName) {
     else if (std::ranges::none_of(checked.calls, isOwn) || checked.messageCodecs.contains(i))
       add(i, checked.effectors[i]);
   }
+  // A merge with no C++ behind it stands for those that take the alternatives of a variant.
+  const auto shared =
+      std::ranges::find_if(checked.merges, [](const ir::Method &merge) { return merge.cpp.name.empty(); });
+  if (shared != checked.merges.end())
+    body += "  static std::integral_constant<int, 0> number(...);\n" + receiverByName(shared->name);
   for (std::size_t i = 0; i < checked.merges.size(); ++i)
-    add(checked.effectors.size() + i, checked.merges[i]);
+    if (const ir::Method &merge = checked.merges[i];
+        !merge.cpp.name.empty() && (shared == checked.merges.end() || merge.name != shared->name))
+      add(checked.effectors.size() + i, merge);
 
   const bool byName =
       mayUseName && body.empty() && !methods.empty() && std::ranges::all_of(methods, [&](const auto &entry) {
@@ -366,9 +386,7 @@ std::string Glue::receiver(bool mayUseName) {
                cpp.name == methods.begin()->second->cpp.name;
       });
   if (byName)
-    body = fmt::format("  template <class Self, class M> auto operator()(Self &self, M &&message) const\n"
-                       "      -> decltype({0}) {{\n    return {0};\n  }}\n",
-                       fmt::format("self.{}(std::forward<M>(message))", methods.begin()->second->cpp.name));
+    body = receiverByName(methods.begin()->second->cpp.name);
   else
     for (const auto &[number, method] : methods) body += receiverFor(*method, number);
   return fmt::format("struct Receive {{\n{}}};\nusing Node = Replica<CrdtChecked, Receive>;\n", body);

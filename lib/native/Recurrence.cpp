@@ -110,10 +110,12 @@ private:
                  .operands = fmt::format("{} {} {} {}", state, event.call, dataWords(method, event.arguments),
                                          readingWords(unread)),
                  .before = state});
-    if (!reply.is(event.sent ? "sent" : event.threw ? "threw" : "silent")) end = unexpected(method, reply);
+    const bool isEmptyDelta = event.sent && method.returnsDelta && reply.is("silent");
+    if (!isEmptyDelta && !reply.is(event.sent ? "sent" : event.threw ? "threw" : "silent"))
+      end = unexpected(method, reply);
     state = messages[step.index] = log.latest();
     if (end || !event.sent) return 0;
-    noteHeard(reply, 2);
+    noteHeard(reply, isEmptyDelta ? 1 : 2);
     if (event.appliedAfter) receive(step, "deliver", messages[step.index]);
     return wires[step.index] = encoded(step, messages[step.index]);
   }

@@ -181,7 +181,7 @@ private:
           // An update that changes nothing here may still change the model.
           const bool idle =
               made.state == source.state && made.sent == 0 && !isAtLastOfPostcondition() &&
-              !(question.isAbout(ir::Property::Kind::Model) && system.hasUpdates() && !made.threw);
+              !(question.isAbout(ir::Property::Kind::Model) && system.hasUpdates() && !made.isVoid);
           if (!done && !idle && (made.state != 0 || made.fails) &&
               admitMessage(system, question, event, events))
             follow(source, event, made, choice);

@@ -57,6 +57,7 @@ private:
     Channel channel;
     EventSet seen, past;
     Handle stateBefore = 0;
+    bool isVoid = false;
   };
   /// The message or delta of an event, or else a whole state, a digest or an answer.
   struct Sent {
@@ -80,7 +81,7 @@ private:
                      .replica = event.replica,
                      .seen = maskOfAll(made[i].seen),
                      .past = maskOfAll(made[i].past),
-                     .threw = event.threw});
+                     .isVoid = made[i].isVoid});
     }
     return all;
   }
@@ -153,7 +154,8 @@ private:
     event.sent = played->sent != 0;
 
     step.channel = channelOfCall(checked, move.method, played->effector);
-    Made details{played->sent, played->sent, step.channel, site.received, site.received, before};
+    Made details{played->sent,  played->sent, step.channel,  site.received,
+                 site.received, before,       played->isVoid};
     for (const unsigned earlier : site.received)
       details.past.insert(made[earlier].past.begin(), made[earlier].past.end());
     Handle &wire = made.emplace_back(std::move(details)).wire;

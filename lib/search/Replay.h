@@ -19,6 +19,7 @@ public:
     Handle sent = 0;       ///< The message or delta of a call, or the result of a task.
     unsigned effector = 0; ///< Of a message: indexes Class::effectors.
     bool threw = false;    ///< Of a call.
+    bool isVoid = false;   ///< As in StepResult.
     std::optional<Failure> failure;
   };
 

@@ -36,7 +36,7 @@ struct StepResult {
   Handle sent = 0;    ///< What the step made: a message, a delta, a digest, or the result of a task.
   bool fails = false; ///< The step fails in a way that refutes convergence.
   interpret::Choice consulted = 0;
-  bool threw = false;     ///< Of a call.
+  bool isVoid = false;    ///< Of a call that threw, or that changed nothing and gave an empty delta.
   std::uint32_t path = 0; ///< A hash of the way taken through the code. 0 unless the system sees inside.
   Channel channel;        ///< Of `sent`.
   Handle wire = 0;        ///< `sent`, as it travels.
@@ -52,13 +52,13 @@ struct EventRecord {
   EventMask needs = 0; ///< The events that a replica must have received before its message or delta.
   Handle wire = 0;
   Channel channel;
-  bool threw = false;
+  bool isVoid = false; ///< A model leaves it out.
 
   void noteResult(const StepResult &result) {
     sent = result.sent;
     wire = result.wire;
     channel = result.channel;
-    threw = result.threw;
+    isVoid = result.isVoid;
   }
 };
 

@@ -3,6 +3,7 @@
 #include <crdt/annotations.h>
 
 #include <algorithm>
+#include <optional>
 #include <stdexcept>
 
 // A postcondition is tested once the call's own message is applied, on the values at its statement.
@@ -71,6 +72,22 @@ struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) Fuse {
   CRDT_QUERY bool isOn() const { return phase == 1; }
   int phase = 0;
 };
+
+// An update that gives an empty delta sends nothing, and so is left out.
+template <bool staysSilent> struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) Latch {
+  CRDT_DELTA std::optional<int> enable() {
+    if (staysSilent && phase != 0) return std::nullopt;
+    return phase = std::max(phase, 1);
+  }
+  CRDT_DELTA std::optional<int> disable() { return phase = std::max(phase, 2); }
+  CRDT_MERGE void merge(int other) { phase = std::max(phase, other); }
+  CRDT_QUERY bool isOn() const { return phase == 1; }
+  int phase = 0;
+};
+// expect: Latch<true> ec.model=bounded?
+template struct Latch<true>;
+// expect: Latch<false> ec.model=violated:2
+template struct Latch<false>;
 
 // An order in which the model fails is left out, and there may be no other.
 template <bool isStrict> struct PlainSeat {

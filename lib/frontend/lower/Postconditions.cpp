@@ -346,9 +346,12 @@ void markPostcondition(ObjectBuilder &b, const Expr &condition, std::string text
     emitCondition(b, named, test);
   };
   emitMarker(b, call == marked.calls.end() ? anyCall : call - marked.calls.begin(), std::move(text), [&] {
-    if (!frame.thisPointer || isDefined) return capture();
+    const bool refersToSelf = self && self->getType()->isReferenceType() && frame.variables.contains(self);
+    Code object = refersToSelf ? frame.variables.at(self) : frame.thisPointer;
+    if (!object || isDefined) return capture();
     // The method may be running on a delta, or on a member of the same class.
-    b.when(b.equal(frame.thisPointer, b.convert(checkedObject(b), owner).pointer), capture);
+    b.when(b.equal(object, b.convert(checkedObject(b), refersToSelf ? valueType(*self) : owner).pointer),
+           capture);
   });
 }
 

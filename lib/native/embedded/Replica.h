@@ -285,7 +285,6 @@ template <class R, class O, class P, class... Q> Tag<P> parameterOf(R (O::*)(P, 
 template <class R, class O, class P, class... Q> Tag<P> parameterOf(R (O::*)(P, Q...) &);
 template <class R, class O, class P, class... Q> Tag<P> parameterOf(R (O::*)(P, Q...) const);
 template <class R, class O, class P, class... Q> Tag<P> parameterOf(R (O::*)(P, Q...) const &);
-template <class R, class O, class P, class... Q> Tag<P> parameterOf(R (*)(O, P, Q...)); // `this O self`
 template <auto Method> using ParameterOf = typename decltype(parameterOf(Method))::Type;
 
 /// The object as the class that declares `method`, which may be a private base.

@@ -81,7 +81,9 @@ std::optional<Player::Played> InterpretedPlayer::call(Handle state, unsigned met
                                                       std::vector<Reading> &readings) {
   const interpret::Run ran = runWith(checked.calls[method], state, arguments, choice, readings);
   if (!ranToItsEnd(ran)) return std::nullopt;
-  Played played{.state = keepState(ran.state), .threw = ran.ending == Ending::Threw};
+  Played played{.state = keepState(ran.state),
+                .threw = ran.ending == Ending::Threw,
+                .isVoid = isVoidCall(checked.calls[method], kept[state].snapshot, ran)};
   if (!sendsSomething(checked, method, ran)) return played;
   played.effector = checked.style == ir::Style::Operation ? ran.selector - 1 : 0;
   played.sent = keep(ran.result, played.effector);

@@ -24,6 +24,13 @@ inline bool sendsSomething(const ir::Class &checked, unsigned method, const inte
   return checked.style == ir::Style::Operation ? ran.selector != 0 : checked.calls[method].returnsDelta;
 }
 
+/// See StepResult::isVoid.
+inline bool isVoidCall(const ir::Method &call, std::string_view stateBefore, const interpret::Run &ran) {
+  if (ran.ending != interpret::Ending::Returned) return true;
+  return call.returnsDelta && call.result->flavour == ir::Flavour::Optional && ran.selector == 0 &&
+         ran.state == stateBefore;
+}
+
 /// Whether the effector or merge takes what a Class::message holds, or the object within a state.
 inline bool receiverUnwraps(const ir::Class &checked, Channel channel) {
   return channel.kind == Channel::Kind::Message ||

@@ -86,8 +86,9 @@ StepResult InterpretedSystem::runCall(Handle state, const InternedCall &made, in
   keepSample(checked.calls[made.method],
              [this, state, &made, choice] { return traceCall(state, made, choice); });
   const interpret::Run ran = interpretCall(state, made, choice, nullptr);
-  StepResult result{
-      .consulted = ran.consulted, .threw = ran.ending == interpret::Ending::Threw, .path = pathOf(ran)};
+  StepResult result{.consulted = ran.consulted,
+                    .isVoid = isVoidCall(checked.calls[made.method], interpreter.snapshot(state), ran),
+                    .path = pathOf(ran)};
   if (!ranToItsEnd(ran)) return result;
   result.state = interpreter.intern(ran.state);
   if (!sendsSomething(checked, made.method, ran)) return result;
@@ -188,7 +189,7 @@ bool InterpretedSystem::departsFromModel(Handle state, EventMask received,
   std::uint64_t key = state;
   const auto mix = [&](std::uint64_t part) { key = std::rotl(key * 0x9e3779b97f4a7c15ULL, 29) + part; };
   for (unsigned i = 0; i < events.size(); ++i) {
-    if (!within(maskOf(i), received) || events[i].threw) continue;
+    if (!within(maskOf(i), received) || events[i].isVoid) continue;
     mix(memoKey(i, events[i].call->number));
     mix(static_cast<std::uint64_t>(events[i].seen));
     mix(static_cast<std::uint64_t>(events[i].past));

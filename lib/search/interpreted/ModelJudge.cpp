@@ -13,7 +13,7 @@ public:
   OrderSearch(ModelJudge &judge, Handle state, EventMask received, std::span<const EventRecord> events)
       : judge(judge), state(state), events(events), calls(events.size()), before(events.size()) {
     for (unsigned event = 0; event < events.size(); ++event) {
-      if (!within(maskOf(event), received) || events[event].threw) continue;
+      if (!within(maskOf(event), received) || events[event].isVoid) continue;
       counted |= maskOf(event);
       members.push_back(event);
       calls[event] = &judge.requestOf(*events[event].call);
