@@ -11,7 +11,7 @@ struct CRDT_TYPE(cc) Clash {
   // CHECK: :[[@LINE+4]]:{{.*}} error: 'Clash' diverges
   // CHECK: 'add' (step 1) and 'remove' (step 2) clash: the result depends
   // CHECK: tombstone
-  // CHECK: it converges under parallel snapshot isolation
+  // CHECK: it converges under synchronised pairs
   CRDT_OPERATION CRDT_EFFECTOR void remove(int item) { items.erase(item); }
   std::set<int> items;
 };
