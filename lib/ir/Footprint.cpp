@@ -295,7 +295,8 @@ private:
       if (!footprint.arbitrary) footprint.arbitrary = &node;
       break;
     case Op::Unsupported:
-      if (!footprint.unsupported) footprint.unsupported = &node;
+      // A run that C++ leaves undefined is left out, so its lack of a model hides nothing.
+      if (!footprint.unsupported && !node.undefined) footprint.unsupported = &node;
       break;
     case Op::MakeRecord:
       for (unsigned i = 0; i < operands.size(); ++i) addUnder(value, i, operands[i]);

@@ -15,6 +15,7 @@ namespace {
 using symbolic::KeptOrder;
 
 constexpr unsigned observedRuns = 8, observedRounds = 4, observedReplicas = 3;
+constexpr unsigned firstToken = 4; ///< Above the small values of plain arguments.
 constexpr std::uint64_t mostObservingWork = 2'000'000;
 
 bool holdsSequence(const ir::Type *type, std::set<const ir::Type *> &seen) {
@@ -100,13 +101,16 @@ private:
       std::optional<unsigned> number = plain;
       if (parameter.role == ir::Role::ReplicaId) number = replica + 1;
       if (parameter.role == ir::Role::Clock) number = ++tokens;
+      // A call may name an element by the value that an earlier call was given for it.
+      if (parameter.role == ir::Role::Plain && !plain && tokens > firstToken && random() % 4 == 0)
+        number = firstToken + 1 + random() % (tokens - firstToken);
       // Fresh values come in no order.
       if (parameter.role == ir::Role::Fresh) number = 1 + (++tokens * 37 % 101);
       snapshots.push_back(interpreter.snapshotOf(make(*parameter.type, number), *parameter.type));
     }
     std::vector<interpret::PassedValue> arguments;
     for (const interpret::Snapshot &snapshot : snapshots) arguments.push_back({snapshot});
-    if (state.empty()) tokens = 4;
+    if (state.empty()) tokens = firstToken;
     return interpreter.run({.method = &method, .state = state, .arguments = arguments});
   }
 

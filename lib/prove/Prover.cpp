@@ -124,8 +124,9 @@ struct Prover::Parts {
   /// If `plain` is no proof, tries to read sequences as sets. If that fails too, the obstacle stays that of
   /// `plain`, because the others would only puzzle a user.
   Proof orBySets(Proof plain, const Departures &core, Effort effort,
-                 llvm::function_ref<void(Theory &, Proof &)> work) {
-    for (const auto membership : symbolic::allMemberships) {
+                 llvm::function_ref<void(Theory &, Proof &)> work,
+                 llvm::ArrayRef<symbolic::Membership> memberships = symbolic::allMemberships) {
+    for (const auto membership : memberships) {
       if (plain.proved()) break;
       Proof other = prove(effort, [&](Proof &best) {
         if (Theory *sets = theory(core, membership)) work(*sets, best);
@@ -180,6 +181,18 @@ struct Prover::Parts {
 };
 
 Proof Prover::Parts::converges(const Departures &core, const Discipline &discipline, Effort effort) {
+  const auto search = [&](Theory &theory, Proof &best) {
+    theory.search(best, discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared);
+  };
+  // A sequence that is sorted or spliced may take all the solver's work if it is compared index by index, so
+  // the readings that keep its order come first.
+  const llvm::ArrayRef memberships(symbolic::allMemberships);
+  const std::size_t early = llvm::find(memberships, symbolic::Membership::ByValue) - memberships.begin();
+  if (Proof proof =
+          orBySets({.obstacle = stoppedBy("")}, core, effort, search, memberships.take_front(early));
+      proof.proved())
+    return proof;
+
   const auto asWhole = [&] {
     Proof plain = prove(effort, [&](Proof &best) {
       Theory &unbounded = theory(core);
@@ -193,9 +206,7 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
       }
       if (!best.proved() && effort == Effort::Full) unbounded.search(best, discipline, GuessBreadth::Wide);
     });
-    return orBySets(std::move(plain), core, effort, [&](Theory &theory, Proof &best) {
-      theory.search(best, discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared);
-    });
+    return orBySets(std::move(plain), core, effort, search, memberships.drop_front(early));
   };
   // With few calls, a quick proof of the whole costs less than finding the parts.
   constexpr std::size_t manyCalls = 12;

@@ -1,5 +1,5 @@
-// A list by fractional indices: each item has a number between those of its neighbours, and a move gives it a new
-// one. The latest move wins, and items with equal numbers stand in the order of their ids.
+// A list by fractional indices: each item has a number between those of its neighbours, and a move gives it a
+// new one. The latest move wins, and items with equal numbers stand in the order of their ids.
 #include <crdt/annotations.h>
 
 #include <algorithm>
@@ -49,7 +49,7 @@ private:
   std::vector<std::pair<double, Item>> inOrder() const {
     std::vector<std::pair<double, Item>> row;
     for (const auto &[item, slot] : slots_) row.emplace_back(slot.position, item);
-    std::sort(row.begin(), row.end());
+    std::stable_sort(row.begin(), row.end(), [](const auto &a, const auto &b) { return a.first < b.first; });
     return row;
   }
 

@@ -1,5 +1,5 @@
-// Fugue: each character is a left or a right child of another, and the text is the tree in order. Words that are
-// typed concurrently at one place fall into separate subtrees, so their letters do not interleave.
+// Fugue: each character is a left or a right child of another, and the text is the tree in order. Words that
+// are typed concurrently at one place fall into separate subtrees, so their letters do not interleave.
 #include <crdt/annotations.h>
 
 #include <map>
@@ -25,7 +25,8 @@ public:
     Id id;
   };
 
-  /// The new character is the right child of the one before it, or if that has one, the left child of the next.
+  /// The new character is the right child of the one before it, or if that has one, the left child of the
+  /// next.
   CRDT_OPERATION std::optional<Insert> insertAfter(Id previous, char character, CRDT_FRESH Id id) const {
     if (previous != root && characters_.count(previous) == 0) return std::nullopt;
     const auto right = children_.find({previous, Side::Right});
@@ -50,7 +51,8 @@ public:
 
 private:
   Id leftmostFrom(Id id) const {
-    for (auto left = children_.find({id, Side::Left}); left != children_.end(); left = children_.find({id, Side::Left}))
+    for (auto left = children_.find({id, Side::Left}); left != children_.end();
+         left = children_.find({id, Side::Left}))
       id = *left->second.begin();
     return id;
   }

@@ -167,7 +167,12 @@ void expectStrictWeakOrder(ObjectBuilder &b, const AlgorithmArguments::Range &ra
   };
   eachWithRank([&](const Object &element, Code rank) {
     eachWithRank([&](const Object &other, Code otherRank) {
-      b.refuseIf(b.negate(b.equal(precedes(element, other), b.less(rank, otherRank))), what);
+      b.when(b.negate(b.equal(precedes(element, other), b.less(rank, otherRank))), [&] {
+        ir::Node *refusal = b.node(ir::Op::Unsupported, b.types.unit());
+        refusal->text = what;
+        refusal->undefined = true;
+        b.emit(refusal);
+      });
       if (allowsTies) return;
       b.refuseIf(
           b.both(b.equal(rank, otherRank), [&] { return b.negate(b.equal(b.read(element), b.read(other))); }),

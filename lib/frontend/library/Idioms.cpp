@@ -86,6 +86,13 @@ bool isLast(const ASTContext &ast, const Expr *element, const Expr *container) {
   return isEdgeOf(ast, element, {"back"}, container);
 }
 
+/// Whether `place`, which has `index` unless that is null, is the last element. It asks in each way that the
+/// user's code may have, since a proof that knows no order need not see that they agree.
+Code standsLast(ObjectBuilder &b, Code container, Code place, Code index) {
+  if (index) return b.equal(b.plus(b.coerce(index, b.types.size()), 1), b.size(container));
+  return b.either(b.isEnd(b.next(place)), [&] { return b.meet(place, b.previous(b.end(container))); });
+}
+
 /// The place into which a statement puts the last element of a container: `c[index]` or `*iterator`.
 struct Hole {
   const Expr *index = nullptr, *iterator = nullptr;
@@ -165,7 +172,11 @@ Code lowerSwapAndPop(ObjectBuilder &b, LibraryCallLowering &libraryCalls, const 
           b.refuseIf(
               b.either(b.negate(b.equal(b.container(place), container)), [&] { return b.isEnd(place); }),
               "a move of the last element to outside its sequence");
-          b.refuseIf(b.both(b.negate(moves), [&] { return b.negate(b.isEnd(b.next(place))); }),
+          b.refuseIf(b.negate(b.either(moves,
+                                       [&] {
+                                         return standsLast(b, container, place,
+                                                           hole.index ? b.read(given) : nullptr);
+                                       })),
                      "a removal by a move of the last element that may be left out");
           restate(b, ir::Restatement::Shuffle, container, [] {}, [] {});
           if (hole.index || given.type.isConstQualified()) return b.erase(place);

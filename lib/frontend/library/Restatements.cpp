@@ -139,7 +139,10 @@ void restateErasure(ObjectBuilder &b, Code container, Code cursor, Code last, ir
     const Code stop = b.hold(b.load(b.element(b.load(last))));
     b.refuseIf(b.negate(b.equal(stop, stop)), "an erasure up to an element that holds a NaN");
     b.loop([&](unsigned done) {
-      b.exitIf(b.isEnd(b.load(cursor)), done);
+      b.when(b.isEnd(b.load(cursor)), [&] {
+        b.fail("a range that ends before it begins", true);
+        b.exit(done);
+      });
       b.exitIf(b.equal(b.load(b.element(b.load(cursor))), stop), done);
       b.store(cursor, eraseAt(b, b.load(cursor)));
     });

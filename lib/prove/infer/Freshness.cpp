@@ -126,7 +126,7 @@ std::vector<InductionStep> Freshness::stepsAtOwnReplica(const ir::Type *type, Te
   return steps;
 }
 
-Freshness::Token Freshness::infer(const ir::Type *type, bool isClock) {
+Freshness::Token Freshness::guessed(const ir::Type *type, bool isClock) {
   const Layout &layout = replicas.layoutOf(type);
   Token token{replicas.vocabulary.layouts.unknown(layout, "token").leaves};
   const bool isFlat = !token.probe.empty() && llvm::all_of(layout.leaves, [](const Leaf &leaf) {
@@ -134,6 +134,45 @@ Freshness::Token Freshness::infer(const ir::Type *type, bool isClock) {
   });
   token.facts = std::make_unique<Facts>(
       replicas, subjects, isFlat ? guess(type, token.probe, isClock) : std::vector<FactGroup>());
+  return token;
+}
+
+Freshness::Token Freshness::inferUndelivered(const ir::Type *type) {
+  Token token = guessed(type, false);
+  if (token.facts->empty()) return token;
+  const Term isValue = replicas.marked.isToken(type, ir::Role::Fresh, token.probe);
+  const Party &start = replicas.initial("replica");
+  const Party &source = replicas.party("source");
+  const Party &target = replicas.party("target");
+  std::vector<InductionStep> steps{{"construct", isValue && start.given, {}, {ofState(start)}}};
+  for (unsigned index = 0; index < replicas.checked.calls.size(); ++index) {
+    const SourceCall &call = replicas.call(index, source, "source");
+    Term given = isValue && call.valid;
+    for (auto [parameter, argument] : llvm::zip(call.method->parameters, call.arguments))
+      if (isToken(parameter) && parameter.type == type)
+        given = given && replicas.marked.differ(type, argument, token.probe);
+    const Party reached = target.with(replicas.deliver(target.state, call.effect.result).state);
+    steps.push_back({call.method->name, given, {ofState(source)}, {ofState(call.after)}});
+    steps.push_back({call.method->name, given && call.sends, {ofState(target)}, {ofState(reached)}});
+  }
+  token.facts->keepInductive(steps);
+  return token;
+}
+
+Term Freshness::notYetAt(const SourceCall &call, const Party &party) {
+  TermList conditions;
+  for (auto [parameter, argument] : llvm::zip(call.method->parameters, call.arguments)) {
+    if (!isToken(parameter)) continue;
+    if (!undelivered.contains(parameter.type))
+      undelivered.emplace(parameter.type, inferUndelivered(parameter.type));
+    const Token &token = undelivered.at(parameter.type);
+    conditions.push_back(smt::substitute(token.facts->hold(ofState(party)), token.probe, argument));
+  }
+  return replicas.terms.all(conditions);
+}
+
+Freshness::Token Freshness::infer(const ir::Type *type, bool isClock) {
+  Token token = guessed(type, isClock);
   if (token.facts->empty()) return token;
 
   bool mayBeUnfollowed = false;

@@ -20,7 +20,12 @@ public:
   /// Where the fresh values of `call` cannot be, in a party that has received neither `call` nor any event
   /// that follows it.
   Term unseenBy(const SourceCall &call, const Party &party);
-  /// The same for the call's own source, and that its clock values are above those that the source holds.
+  /// Likewise in a replica that has not made or received `call`, whatever else it has. Such a place takes
+  /// values of that type only from the fresh and clock arguments of the calls that reach it, and those all
+  /// differ.
+  Term notYetAt(const SourceCall &call, const Party &party);
+  /// As unseenBy() for the call's own source, and that its clock values are above those that the source
+  /// holds.
   Term atSource(const SourceCall &call);
 
 private:
@@ -31,6 +36,8 @@ private:
   };
 
   Term about(const SourceCall &call, const Party &party, ir::Role role);
+  Token guessed(const ir::Type *type, bool isClock);
+  Token inferUndelivered(const ir::Type *type);
   Token infer(const ir::Type *type, bool isClock);
   /// Which calls are known to respect the probe.
   enum class Respecting : std::uint8_t { AllCalls, CallsThatSend };
@@ -44,6 +51,7 @@ private:
   const UsageClasses &usages;
   const Subjects &subjects;
   std::map<std::pair<const ir::Type *, bool>, Token> tokens;
+  std::map<const ir::Type *, Token> undelivered;
 };
 
 } // namespace crdt::prove

@@ -20,6 +20,12 @@ Freshness &Inference::freshness() {
 Term Inference::unseenBy(const SourceCall &call, const Party &party) {
   return takesTokens(call) ? freshness().unseenBy(call, party) : replicas.terms.truth(true);
 }
+Term Inference::notYetAt(const SourceCall &call, const Party &party) {
+  const bool hasSets =
+      llvm::any_of(replicas.layout.leaves, [](const Leaf &leaf) { return leaf.role == Leaf::Role::Sorted; });
+  return hasSets && takesTokens(call) && !replicas.checked.hasMerge() ? freshness().notYetAt(call, party)
+                                                                      : replicas.terms.truth(true);
+}
 Term Inference::atSource(const SourceCall &call) {
   return takesTokens(call) ? freshness().atSource(call) : replicas.terms.truth(true);
 }

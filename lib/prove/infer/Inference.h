@@ -21,6 +21,9 @@ public:
   /// true, and cost nothing.
   Term unseenBy(const SourceCall &call, const Party &party);
   Term atSource(const SourceCall &call);
+  /// As Freshness::notYetAt(), which only a sequence that is read as a set needs. True for other classes, and
+  /// for one in which a merge may bring what a message has not.
+  Term notYetAt(const SourceCall &call, const Party &party);
   /// The guessed invariants, less those that `steps` do not keep. The result is kept under `name`, which must
   /// therefore identify the steps; with an empty name it is not kept.
   std::shared_ptr<Facts> invariants(const std::string &name, GuessBreadth breadth, bool withDeltas,

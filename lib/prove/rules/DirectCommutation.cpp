@@ -109,7 +109,8 @@ Term Commutation::wasSent(const SourceCall &call, unsigned strength) {
 /// What holds when a message first reaches the target, ids and invariants aside.
 Term Commutation::firstArrival(const SourceCall &call, unsigned strength, Guards *known) {
   TermList conditions{wasSent(call, strength)};
-  if (causal() && strength >= freshnessLevel) conditions.push_back(inference.unseenBy(call, target()));
+  if (strength >= freshnessLevel)
+    conditions.push_back(causal() ? inference.unseenBy(call, target()) : inference.notYetAt(call, target()));
   if (known) conditions.push_back(known->hold(call, target().state));
   if (const Lockstep *own = lockstepAt(strength))
     conditions.push_back(own->inStep(call.source, target().state));
@@ -158,6 +159,9 @@ Term Commutation::race(const SourceCall &first, const SourceCall &second, unsign
   if (const Lockstep *own = lockstepAt(strength))
     for (const SourceCall *call : {&first, &second})
       conditions.push_back(own->inStep(call->source, target().state));
+  if (strength >= freshnessLevel && !causal())
+    conditions.insert(conditions.end(),
+                      {inference.notYetAt(first, target()), inference.notYetAt(second, target())});
   if (strength >= freshnessLevel && causal())
     conditions.insert(conditions.end(),
                       {inference.unseenBy(first, second.source), inference.unseenBy(first, target()),
@@ -196,7 +200,12 @@ bool Commutation::requireCommuting(Ledger &ledger, unsigned first, unsigned seco
   };
   if (ledger.follows(obligation, bareLevel, bareLevel)) return true;
 
-  const bool isByPaper = doNotInterfere(replicas, slice, discipline, first, second);
+  // Messages that name the elements at indices differ after any step of their source, and cost that rule
+  // much.
+  const bool hasIndices = llvm::any_of(replicas.layout.leaves, [](const Leaf &leaf) {
+    return leaf.type && symbolic::keepsIndices(*leaf.type);
+  });
+  const bool isByPaper = !hasIndices && doNotInterfere(replicas, slice, discipline, first, second);
   const Proof::Rule rule = isByPaper ? Proof::Rule::NonInterference : Proof::Rule::DirectCommutation;
   if (!llvm::is_contained(ledger.proof.rules, rule)) ledger.proof.rules.push_back(rule);
   return isByPaper || ledger.require(obligation, freshnessLevel);

@@ -3,6 +3,18 @@
 #include "smt/Rewrite.h"
 
 namespace crdt::symbolic {
+namespace {
+
+/// Renumbers a stand-in that keeps indices. `renumbered` takes the index of the key at Layout::keys.
+void renumber(Paths &paths, const Address &container, int growth, llvm::function_ref<Term(Term)> renumbered) {
+  TermList header;
+  for (unsigned leaf = 0; leaf <= indexLeaf; ++leaf) header.push_back(paths.loadLeaf(container, leaf));
+  header[countLeaf] = header[countLeaf] + growth;
+  header[indexLeaf] = renumbered(header[indexLeaf]);
+  paths.store(container, header, paths.terms.truth(true));
+}
+
+} // namespace
 
 TermList ContainerEditor::insert(const Extent &extent, TermSpan element, bool isLookup) {
   const Layout &layout = *extent.container.place->layout;
@@ -117,12 +129,23 @@ void ContainerEditor::expectFitFor(const ir::Node &node, const Address &containe
 TermList ContainerEditor::insertMember(const ir::Node &node, const Extent &extent, TermSpan iterator,
                                        TermSpan element) {
   staleness.moveMembers(extent.container, paths.decide(!iterator.back()));
-  if (extent.container.place->layout->type->ordered) {
+  const Layout &layout = *extent.container.place->layout;
+  if (layout.type->compare) {
     noteDisorderFrom(node, extent, iterator, element);
     return insert(extent, element);
   }
-  hazards.unsupported(node, "a sequence that may hold an element twice",
-                      extent.has(vocabulary.layouts.keyOf(*extent.container.place->layout, element)));
+  const TermList key = vocabulary.layouts.keyOf(layout, element);
+  hazards.unsupported(node, "a sequence that may hold an element twice", extent.has(key));
+  if (keepsIndices(*layout.type)) {
+    const Term size = extents.sizeOf(extent);
+    renumber(paths, extent.container, 1, [&](Term index) {
+      const Term place =
+          ite(iterator.back(), size, smt::substitute(index, layout.keys, extent.keyIn(iterator)));
+      const Term moves =
+          terms.all({terms.truth(!iterator.back().isTrue()), extent.has(layout.keys), atMost(place, index)});
+      return ite(terms.equal(layout.keys, key), place, ite(moves, index + 1, index));
+    });
+  }
   setSorted(extent.container, false);
   return insert(extent, element);
 }
@@ -143,6 +166,11 @@ void ContainerEditor::erase(const ir::Node &node, const Extent &extent, TermSpan
   } else {
     staleness.eraseKey(container);
     if (layout.isMembership()) staleness.moveMembers(container, terms.truth(true));
+    if (keepsIndices(*layout.type))
+      renumber(paths, container, -1, [&](Term index) {
+        const Term moves = less(smt::substitute(index, layout.keys, key), index);
+        return ite(terms.equal(layout.keys, key), terms.number(0), ite(moves, index + -1, index));
+      });
   }
   pointers.write(gone, gone.place->layout->zero(), terms.truth(true));
   header[0] = header[0] && !terms.equal(layout.keys, TermSpan(gone.keys).take_back(layout.keys.size()));

@@ -41,6 +41,10 @@ std::optional<Extent> Extents::of(const Address &container, const ir::Node &at) 
                                          : smt::substitute(present, layout.keys, key);
 
   extent.before = orderOf(vocabulary, *layout.type);
+  if (keepsIndices(*layout.type))
+    extent.before = [&layout, index = paths.loadLeaf(container, indexLeaf)](TermSpan first, TermSpan second) {
+      return less(smt::substitute(index, layout.keys, first), smt::substitute(index, layout.keys, second));
+    };
   if (!layout.isSequence() && !layout.type->ordered) {
     std::pair id(container.place, std::vector{present->id});
     for (Term outer : container.keys) id.second.push_back(outer->id);
@@ -67,6 +71,7 @@ std::optional<Extent> Extents::of(const Address &container, const ir::Node &at) 
 
 Term Extents::sizeOf(const Extent &extent) {
   if (extent.length.isSet()) return extent.length;
+  if (keepsIndices(*extent.container.place->layout->type)) return paths.loadLeaf(extent.container, countLeaf);
   const Term count = countOf(extent.keys, extent.present);
   if (!extent.container.place->layout->isSequence()) return count;
   return ite(equal(paths.loadLeaf(extent.container, sparseLeaf), terms.number(0)),
@@ -125,8 +130,12 @@ TermList Extents::find(const Extent &extent, TermSpan key) {
   return firstWhere(inOrder, order->relate(order->equivalent, extent.keys, key));
 }
 
-void Extents::forgetOrder(const Place &place) {
+void Extents::forgetRanks(const Place &place) {
   std::erase_if(ranks, [&](const auto &rank) { return rank.first.first->isWithin(place); });
+}
+
+void Extents::forgetOrder(const Place &place) {
+  forgetRanks(place);
   for (auto &[inner, epoch] : epochs)
     if (inner->isWithin(place)) ++epoch;
 }

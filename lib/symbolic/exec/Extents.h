@@ -56,6 +56,9 @@ public:
 
   /// Notes that the unordered containers within `place` may now hold the same elements in another order.
   void forgetOrder(const Place &place);
+  /// As forgetOrder(), where the last element fills the place of one that goes. The epoch stays, because a
+  /// walk by index still comes to each element once.
+  void forgetRanks(const Place &place);
   /// A number that stays the same for as long as the order of an unordered container at `place` is not
   /// forgotten.
   unsigned epochOf(const Place &place) { return epochs[&place]; }

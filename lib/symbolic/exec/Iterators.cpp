@@ -73,6 +73,9 @@ bool Iterators::isUndisturbed(const Walker &walker, const ir::Node &at) {
   const Extent &start = walker.extent;
   const std::optional<Extent> now = extents.of(start.container, at);
   if (!now || now->keys.size() != start.keys.size()) return false;
+  if (keepsIndices(*start.container.place->layout->type) &&
+      now->before(start.keys, walker.key) != start.before(start.keys, walker.key))
+    return false;
   const Term present = now->has(start.keys);
   if (present == start.present) return true;
   return !start.length.isSet() && llvm::all_of(llvm::zip(start.keys, walker.key), [&](const auto &pair) {

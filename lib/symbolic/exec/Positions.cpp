@@ -9,18 +9,28 @@ namespace {
 
 /// Whether `term` is one less than `size`, if that is positive.
 bool isOneLess(Term term, Term size) {
-  if (term.is(smt::Kind::Ite) && term[0] == atMost(size->owner->number(0), size + -1)) term = term[1];
+  const bool wraps = term.is(smt::Kind::Ite) && term[0] == atMost(size->owner->number(0), size + -1) &&
+                     term[2]->range.low > size->range.high;
+  if (wraps) term = term[1];
   return term + 1 == size;
+}
+
+/// The iterator to the first element from `index` on, in a stand-in that keeps `indices`.
+TermList firstFrom(Extents &extents, const Extent &extent, Term indices, Term index) {
+  return extents.firstWhere(
+      extent, atMost(index, smt::substitute(indices, extent.container.place->layout->keys, extent.keys)));
 }
 
 } // namespace
 
 Positions::Numbering &Positions::numberingOf(const Extent &extent) {
-  const Term present = paths.loadLeaf(extent.container, 0);
+  const Layout &layout = *extent.container.place->layout;
+  const Term present = paths.loadLeaf(extent.container, keepsIndices(*layout.type) ? indexLeaf : 0);
   const unsigned epoch =
       extent.container.place->layout->type->ordered ? 0 : extents.epochOf(*extent.container.place);
   for (Numbering &known : numberings)
-    if (known.extent.container == extent.container && known.present == present && known.epoch == epoch)
+    if (known.extent.container == extent.container && known.present == present && known.epoch == epoch &&
+        known.extent.has(extent.keys) == extent.present && known.size == extents.sizeOf(extent))
       return known;
   return numberings.emplace_back(
       Numbering{extent, present, epoch, extents.sizeOf(extent), {}, llvm::DenseMap<Term, TermList>()});
@@ -28,6 +38,11 @@ Positions::Numbering &Positions::numberingOf(const Extent &extent) {
 
 Term Positions::markOf(const ir::Node &node, const Extent &extent, TermSpan iterator) {
   Numbering &numbering = numberingOf(extent);
+  const Layout &layout = *extent.container.place->layout;
+  // A kept index that the call has not changed is a mark already, and an exact one.
+  if (keepsIndices(*layout.type) && numbering.present.is(smt::Kind::Apply) &&
+      numbering.present->operands.take_back(layout.keys.size()) == TermSpan(layout.keys))
+    numbering.mark = smt::substitute(numbering.present, layout.keys, numbering.extent.keys);
   if (!numbering.mark.isSet()) numbering.mark = extents.unknownIndex(numbering.extent, node);
   return ite(iterator.back(), numbering.size,
              smt::substitute(numbering.mark, numbering.extent.keys, extent.keyIn(iterator)));
@@ -37,8 +52,11 @@ Term Positions::indexOf(const ir::Node &node, const Extent &extent, TermSpan ite
   if (iterator == TermSpan(extents.firstWhere(extent, terms.truth(true)))) return terms.number(0);
   if (!extent.container.place->layout->type->ordered) return markOf(node, extent, iterator);
   Numbering &numbering = numberingOf(extent);
+  const Layout &layout = *extent.container.place->layout;
   const Term earlier =
-      countOf(extent.keys, extent.present && extent.before(extent.keys, extent.keyIn(iterator)));
+      keepsIndices(*layout.type)
+          ? smt::substitute(numbering.present, layout.keys, extent.keyIn(iterator))
+          : countOf(extent.keys, extent.present && extent.before(extent.keys, extent.keyIn(iterator)));
   const Term index = ite(iterator.back(), numbering.size, earlier);
   numbering.counted[index] = iterator.vec();
   return index;
@@ -73,13 +91,17 @@ TermList Positions::marked(const Numbering &numbering, Term index) {
 }
 
 TermList Positions::knownAt(const Extent &extent, Term index) {
-  return index.is(smt::Integer{0}) ? extents.firstWhere(extent, terms.truth(true))
-                                   : marked(numberingOf(extent), index);
+  if (index.is(smt::Integer{0})) return extents.firstWhere(extent, terms.truth(true));
+  const Numbering &numbering = numberingOf(extent);
+  TermList iterator = marked(numbering, index);
+  if (!iterator.empty() || !keepsIndices(*extent.container.place->layout->type)) return iterator;
+  return firstFrom(extents, extent, numbering.present, index);
 }
 
 TermList Positions::locate(const ir::Node &node, Numbering &numbering, Term index) {
   const Extent &extent = numbering.extent;
-  if (TermList iterator = knownAt(extent, index); !iterator.empty()) return iterator;
+  if (index.is(smt::Integer{0})) return knownAt(extent, index);
+  if (TermList iterator = marked(numbering, index); !iterator.empty()) return iterator;
   if (const auto known = numbering.counted.find(index); known != numbering.counted.end()) {
     // The user's own code may come to the same count, for a key that is not there.
     TermList iterator = known->second;
@@ -99,6 +121,11 @@ TermList Positions::locate(const ir::Node &node, Numbering &numbering, Term inde
   if (!extent.container.place->layout->type->ordered)
     hazards.unsupported(node, "an index into a sequence that is read as a set");
   hazards.fail(less(index, terms.number(0)) || less(numbering.size, index), node, "an index out of range");
+  if (keepsIndices(*extent.container.place->layout->type)) {
+    TermList iterator = firstFrom(extents, extent, numbering.present, index);
+    iterator.back() = paths.decide(atMost(numbering.size, index));
+    return iterator;
+  }
   const TermList rival = terms.variables(extent.keys.size());
   return extents.iteratorTo(
       extent.container, nthSuch(extent.keys, extent.present, rival, extent.before(rival, extent.keys), index),

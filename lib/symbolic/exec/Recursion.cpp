@@ -64,7 +64,7 @@ TermList Evaluator::forget(const ir::Node &call, llvm::ArrayRef<TermList> argume
   std::vector<const ir::Node *> throws;
   const bool isBeyondUs = reach.anyNode([&](ir::Code node) {
     if (node->op == ir::Op::Throw && !node->names.empty()) throws.push_back(node);
-    return node->op == ir::Op::Unsupported ||
+    return (node->op == ir::Op::Unsupported && !node->undefined) ||
            (node->op == ir::Op::Throw && node->names.empty() && exceptionInHand);
   });
   const std::optional<std::vector<unsigned>> changed = reach.changedArguments();

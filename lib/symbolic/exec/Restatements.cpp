@@ -20,7 +20,7 @@ bool applies(Evaluator &evaluator, Restatement kind, const Address &container) {
   case Restatement::AsUnorderedSet:
   case Restatement::Shuffle: return layout.isMembership() && !layout.type->ordered;
   case Restatement::Sort:
-  case Restatement::Deduplicate: return layout.isMembership() && layout.type->ordered;
+  case Restatement::Deduplicate: return layout.isMembership() && layout.type->compare;
   case Restatement::Search:
     return layout.isMembership() ||
            (layout.isSequence() && !evaluator.paths.loadLeaf(container, lengthLeaf).is(smt::Kind::Constant));
@@ -87,7 +87,7 @@ void runSecond(Evaluator &evaluator, Restatement kind, const ir::Node &node, con
   case Restatement::WithoutIndices:
   case Restatement::AsSet:
   case Restatement::AsUnorderedSet: evaluator.evaluate(*node.operands[2]); return;
-  case Restatement::Shuffle: return evaluator.extents.forgetOrder(*container.place);
+  case Restatement::Shuffle: return evaluator.extents.forgetRanks(*container.place);
   case Restatement::DropLeftovers: return dropLeftovers(evaluator, node, container);
   case Restatement::Search: runInVain(evaluator, node); return;
   case Restatement::Sort: return runSort(evaluator, node, container);

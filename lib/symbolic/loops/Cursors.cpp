@@ -3,6 +3,38 @@
 #include "smt/Rewrite.h"
 
 namespace crdt::symbolic {
+namespace {
+
+/// The index of an iterator into a stand-in that keeps `indices`. That of the first element, or of the one
+/// after another, is known without finding its key.
+Term keptIndexOf(const Extent &extent, Term indices, Term size, TermSpan iterator) {
+  smt::Terms &terms = *size->owner;
+  const TermSpan key = extent.keyIn(iterator);
+  const auto indexAt = [&](TermSpan at) {
+    return smt::substitute(indices, extent.container.place->layout->keys, at);
+  };
+  if (key.front().is(smt::Kind::Ite)) {
+    const auto where = [&](bool holds) {
+      return keptIndexOf(extent, indices, size, smt::Rewriter(key.front()[0], terms.truth(holds))(iterator));
+    };
+    return ite(key.front()[0], where(true), where(false));
+  }
+  const auto isFirstWhere = [&](Term condition) {
+    const TermList rival = terms.variables(key.size());
+    return key == TermSpan(firstSuch(extent.keys, condition, rival, extent.before(rival, extent.keys))) &&
+           iterator.back() == !smt::exists(extent.keys, condition);
+  };
+  if (isFirstWhere(extent.present)) return terms.number(0);
+  if (key.front().is(smt::Kind::First))
+    for (Term part : conjunctsOf(open(key.front(), 0, extent.keys)))
+      if (part.is(smt::Kind::Not) && part[0].is(smt::Kind::AtMost) && part[0][0] == indexAt(extent.keys) &&
+          !smt::mentionsAny(part[0][1], extent.keys) && part[0][1]->range.low >= 0 &&
+          isFirstWhere(extent.present && part))
+        return part[0][1] + 1;
+  return ite(iterator.back(), size, indexAt(key));
+}
+
+} // namespace
 
 Cursors::Cursors(Iteration &iteration)
     : iteration(iteration), firstAdvance(evaluator.iterators.advanced.size()),
@@ -54,6 +86,11 @@ void Cursors::addIndices(std::vector<Cursor> &cursors) {
       const TermList start =
           extent ? positions.knownAt(*extent, iteration.leaf(iteration.entry, spot)) : TermList();
       if (start.empty()) continue;
+      // Where indices are kept, a walk may start at any. One that starts outside must then visit nothing.
+      if (const Term from = iteration.leaf(iteration.entry, spot);
+          keepsIndices(*use->container.place->layout->type) &&
+          (backwards ? from != extents.sizeOf(*extent) : from->range.low < 0))
+        continue;
       // A mark that is made out here is the same in all iterations, and so means something after the loop.
       positions.markOf(iteration.loop, *extent, start);
       cursors.push_back({spot, std::move(*extent), start, true, backwards});
@@ -97,6 +134,13 @@ bool Cursors::isBegin(const Cursor &cursor) {
 Term Cursors::visits(const Cursor &cursor, TermSpan key) {
   const Extent &extent = cursor.extent;
   const TermSpan first = extent.keyIn(cursor.start);
+  if (const Layout &layout = *extent.container.place->layout;
+      keepsIndices(*layout.type) && !cursor.backwards) {
+    const Term indices = iteration.paths.loadLeaf(extent.container, indexLeaf);
+    const Term from = cursor.isIndex ? iteration.leaf(iteration.entry, cursor.spot)
+                                     : keptIndexOf(extent, indices, extents.sizeOf(extent), cursor.start);
+    return extent.has(key) && atMost(from, smt::substitute(indices, layout.keys, key));
+  }
   if (cursor.backwards) return extent.has(key) && (cursor.start.back() || extent.before(key, first));
   const bool fromBegin = extent.length.isSet() ? first[0].is(smt::Integer{0}) &&
                                                      cursor.start.back() == atMost(extent.length, first[0])
@@ -110,6 +154,7 @@ void Cursors::put(const Cursor &cursor, const Walker &walker, bool isHere) {
   if (!cursor.isIndex) return iteration.put(cursor.spot, iterator);
   const Term mark = marks[cursor.spot] =
       positions.markOf(iteration.loop, walker.extent, isHere ? walker.iterator : iterator);
+  epochs[cursor.spot] = extents.epochOf(*cursor.extent.container.place);
   iteration.put(cursor.spot, cursor.backwards ? mark + 1 : mark);
 }
 
@@ -119,6 +164,11 @@ void Cursors::putAtLast(const Cursor &cursor) {
     return iteration.put(cursor.spot, extents.iteratorTo(container, {}, terms.truth(true)));
   const Term zero = terms.number(0);
   const Extent now = extents.of(container, iteration.loop).value_or(cursor.extent);
+  if (cursor.isIndex && keepsIndices(*container.place->layout->type)) {
+    const Term start = iteration.leaf(iteration.entry, cursor.spot);
+    evaluator.hazards.unsupported(iteration.loop, "a loop whose index may start outside its sequence",
+                                  less(extents.sizeOf(now), start));
+  }
   if (cursor.isIndex) return iteration.put(cursor.spot, cursor.backwards ? zero : extents.sizeOf(now));
   iteration.put(cursor.spot, now.length.isSet()
                                  ? extents.iteratorTo(container, zero, atMost(now.length, zero))
@@ -134,14 +184,19 @@ bool Cursors::hasPassed(const Cursor &cursor, const Walker &walker, bool isHere)
     return cursor.backwards
                ? isUnchanged && iteration.leaves(flow, cursor.spot, iteratorWidth) == walker.iterator
                : iteration.leaves(flow, cursor.spot, iteratorWidth) == walker.successor;
+  // Unlike an iterator, an index does not go stale when the same elements are put in another order.
+  if (const Place &place = *cursor.extent.container.place;
+      !place.layout->type->ordered && extents.epochOf(place) != epochs.at(cursor.spot))
+    return false;
   // An index moves on only if its element stays. One that counts down is not affected by what goes behind it.
   const Term mark = marks.at(cursor.spot);
   if (!isHere && !isUnchanged) return false;
   const Term expected = cursor.backwards || !isHere ? mark
                         : isUnchanged               ? mark + 1
                                                     : ite(now.has(walker.key), mark + 1, mark);
-  return evaluator.vocabulary.solver.proves("walk", terms.all(flow.path),
-                                            equal(iteration.leaf(flow, cursor.spot), expected));
+  return evaluator.vocabulary.solver.proves(
+      "walk", terms.all(flow.path) && (isHere ? walker.extent.has(walker.key) : terms.truth(true)),
+      equal(iteration.leaf(flow, cursor.spot), expected));
 }
 
 } // namespace crdt::symbolic

@@ -35,6 +35,8 @@ private:
   smt::Terms &terms = evaluator.terms;
   std::size_t firstAdvance, firstRetreat, firstUse;
   std::map<Spot, Term> marks; ///< For each index, the mark of the generic key.
+  std::map<Spot, unsigned>
+      epochs; ///< For each index, Extents::epochOf() its container when it was put there.
 };
 
 } // namespace crdt::symbolic

@@ -6,7 +6,8 @@ namespace crdt::symbolic {
 namespace {
 
 bool isOrderedKeys(const Leaf &leaf) {
-  return leaf.role == Leaf::Role::Present && leaf.type->kind == ir::Kind::Map && leaf.type->ordered;
+  return leaf.role == Leaf::Role::Present && leaf.type->kind == ir::Kind::Map && leaf.type->ordered &&
+         !keepsIndices(*leaf.type);
 }
 
 /// The key that an iteration adds to a container: a term for each of the leaf's parameters, which depends on

@@ -321,18 +321,21 @@ private:
 
     const auto end = paths.escapes.begin() + static_cast<std::ptrdiff_t>(iteration.firstEscape);
     const TermSpan test = iteration.pathWithin(end->flow, 1);
-    // Of a test such as `i < n && a[i] == b[i]`, one part gives the bound, and the rest stays an early exit.
+    // Of a test such as `i < n && a[i] == b[i]`, some parts give the bound, and the rest stay an early exit.
     const TermList parts = test.size() == 1 ? conjunctsOf(!test.front()) : TermList();
     Term bound;
-    for (Term part : parts)
-      if (const Term one = boundIn(!part, counter, stride);
-          !bound.isSet() && one.isSet() && one->newestSymbol < symbol.id && !smt::mentionsAny(one, range.key))
-        bound = one;
+    std::size_t bounding = 0;
+    for (Term part : parts) {
+      const Term one = boundIn(!part, counter, stride);
+      if (!one.isSet() || one->newestSymbol >= symbol.id || smt::mentionsAny(one, range.key)) continue;
+      bound = bound.isSet() ? ite(precedes(one, bound), one, bound) : one;
+      ++bounding;
+    }
     if (!bound.isSet()) return false;
     if (const Term rounds = scale(bound - start, stride);
         rounds.is(smt::Kind::Constant) && rounds->value <= mostKnownIterations)
       return unroll(std::max<smt::Integer>(rounds->value, 0) + 1);
-    if (parts.size() == 1) paths.escapes.erase(end);
+    if (bounding == parts.size()) paths.escapes.erase(end);
     noteDriver(LoopDriver::Counter, spot, followers);
 
     const Term last = ite(precedes(start, bound), bound, start);

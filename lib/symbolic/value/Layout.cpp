@@ -176,6 +176,14 @@ void Layouts::fillContainer(Layout &layout) {
     while (layout.leaves.size() <= static_cast<unsigned>(Disorder::Leftovers))
       addLeaf(layout, terms, Leaf::Role::Unsettled, smt::Sort::Bool);
   }
+  if (keepsIndices(type)) {
+    constexpr smt::Range counts{0, smt::Integer{1} << 62};
+    addLeaf(layout, terms, Leaf::Role::Scalar, smt::Sort::Int, counts).name = "size";
+    Leaf &index = addLeaf(layout, terms, Leaf::Role::Scalar, smt::Sort::Int, counts);
+    index.name = "index";
+    index.parameters = layout.keys;
+    index.owner = 0;
+  }
   if (type.flavour == ir::Flavour::Array) {
     layout.leaves[1].zero = terms.number(type.length);
     layout.leaves[0].zero = denseKeys(layout.keys, layout.leaves[1].zero);
@@ -252,6 +260,15 @@ Unknown Layouts::unknown(const Layout &layout, const std::string &name, Sequence
     Term axiom = mayBeSet || equal(term, leaf.zero);
     if (dense) axiom = smt::substitute(axiom, leaf.padding, TermList(leaf.padding.size(), terms.number(0)));
     if (!axiom.isTrue()) symbol->axiom = axiom;
+  }
+  for (auto [first, leaf] : llvm::enumerate(layout.leaves)) {
+    if (leaf.role != Leaf::Role::Present || !keepsIndices(*leaf.type)) continue;
+    const Term isWithin =
+        implies(made.leaves[first], less(made.leaves[first + indexLeaf], made.leaves[first + countLeaf]));
+    Term &axiom = symbols[first + indexLeaf]->axiom;
+    axiom = axiom &&
+            (dense ? smt::substitute(isWithin, leaf.padding, TermList(leaf.padding.size(), terms.number(0)))
+                   : isWithin);
   }
   return made;
 }
@@ -349,6 +366,9 @@ Term Layouts::same(const Layout &layout, TermSpan first, TermSpan second) {
   const Term pointwise =
       forAll(layout.keys, equal(first[0], second[0]) &&
                               same(*element.layout, partOf(first, element), partOf(second, element)));
+  if (keepsIndices(*layout.type))
+    return terms.all({pointwise, equal(first[countLeaf], second[countLeaf]),
+                      forAll(layout.keys, equal(first[indexLeaf], second[indexLeaf]))});
   if (!layout.isSequence()) return pointwise;
   // Sparse sequences may hold the same elements under other keys.
   const Term bothDense = allZero(terms, {first[2], second[2]});

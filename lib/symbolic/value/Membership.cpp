@@ -97,6 +97,25 @@ StandIns unorderedStandIns(const ir::Class &checked, Membership membership) {
   return isNew ? standIns : StandIns();
 }
 
+/// Stand-ins for the sequences into whose middle the code inserts. A merge of two such is out of reach.
+StandIns indexedStandIns(const ir::Class &checked, Membership membership) {
+  if (checked.style != ir::Style::Operation) return {};
+  TypeSet spliced;
+  for (const ir::Node &node : checked.module.nodes)
+    if (node.op == ir::Op::InsertAt && node.operands[0]->op != ir::Op::End)
+      spliced.insert(node.type->element);
+  StandIns standIns = unorderedStandIns(checked, membership == Membership::Indexed ? Membership::ByFirstField
+                                                                                   : Membership::ByValue);
+  std::erase_if(standIns, [&](const auto &entry) {
+    TypeSet parts;
+    addWithParts(parts, entry.second.key);
+    return !holdsAlike(spliced, entry.first) ||
+           llvm::any_of(parts, [](const ir::Type *part) { return part->kind == ir::Kind::Float; });
+  });
+  for (ir::Type &standIn : llvm::make_second_range(standIns)) standIn.ordered = true;
+  return standIns;
+}
+
 } // namespace
 
 StandIns SetReadings::sorted(bool byValue) {
@@ -140,7 +159,7 @@ const StandIns &SetReadings::standIns(Membership membership) {
   case Membership::Sorted:
   case Membership::SortedByValue: entry->second = sorted(membership == Membership::SortedByValue); break;
   case Membership::Indexed:
-  case Membership::IndexedByValue: break;
+  case Membership::IndexedByValue: entry->second = indexedStandIns(checked, membership); break;
   case Membership::ByValue:
   case Membership::ByFirstField: entry->second = unorderedStandIns(checked, membership); break;
   }

@@ -5,6 +5,7 @@
 // expect: *<false>* ec=converges
 #include <crdt/annotations.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <map>
 #include <set>
@@ -49,3 +50,17 @@ template <bool keysMayTie> struct CRDT_TYPE(ec) FractionalKeys {
 };
 template struct FractionalKeys<false>;
 template struct FractionalKeys<true>;
+
+template <bool overwrites> struct CRDT_TYPE(ec) Ranking {
+  CRDT_OPERATION CRDT_EFFECTOR void score(int team, int points) {
+    totals[team] = overwrites ? points : std::max(totals[team], points);
+  }
+  CRDT_QUERY std::vector<std::pair<int, int>> table() const {
+    std::vector<std::pair<int, int>> rows(totals.begin(), totals.end());
+    std::ranges::stable_sort(rows, [](const auto &a, const auto &b) { return a.second > b.second; });
+    return rows;
+  }
+  std::map<int, int> totals;
+};
+template struct Ranking<false>;
+template struct Ranking<true>;

@@ -1,4 +1,4 @@
-// Sequences that are compared index by index, with insertions in the middle.
+// Lists and logs that take insertions in the middle.
 //
 // RUN: check-verdicts %s
 // expect: *<true>* cc=diverges
@@ -9,10 +9,7 @@
 #include <cstddef>
 #include <iterator>
 #include <list>
-#include <map>
 #include <optional>
-#include <set>
-#include <utility>
 #include <vector>
 
 struct Letter {
@@ -83,9 +80,17 @@ template <bool byTens> struct CRDT_TYPE(cc) SortedWithRepeats {
 template struct SortedWithRepeats<false>;
 template struct SortedWithRepeats<true>;
 
-template <bool tiesShow> struct CRDT_TYPE(cc) Multimap {
-  CRDT_OPERATION CRDT_EFFECTOR void file(int key, int value) { entries.emplace(key, tiesShow ? value : key); }
-  CRDT_QUERY int first() const { return entries.empty() ? 0 : entries.begin()->second; }
-  std::multimap<int, int> entries;
+// expect: SortedAfterwards<0> ec=converges
+// expect: SortedAfterwards<1> ec=diverges
+template <int byValue> struct CRDT_TYPE(ec) SortedAfterwards {
+  CRDT_OPERATION Letter say(char value, CRDT_CLOCK long id) const { return {id, value}; }
+  CRDT_EFFECTOR void apply(const Letter &m) {
+    log.push_back(m);
+    std::sort(log.begin(), log.end(),
+              [](const Letter &a, const Letter &b) { return byValue ? a.value < b.value : a.id < b.id; });
+  }
+  CRDT_QUERY long last() const { return log.empty() ? 0 : log.back().id; }
+  std::vector<Letter> log;
 };
-template struct Multimap<true>;
+template struct SortedAfterwards<0>;
+template struct SortedAfterwards<1>;
