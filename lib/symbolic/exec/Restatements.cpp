@@ -43,6 +43,13 @@ TermList startOfLeftovers(Evaluator &evaluator, const Address &container) {
   return evaluator.extents.iteratorTo(container, nowhere, evaluator.terms.truth(false));
 }
 
+void runShuffle(Evaluator &evaluator, const Address &container) {
+  evaluator.extents.forgetRanks(*container.place);
+  const Term isSorted = evaluator.terms.truth(false);
+  evaluator.paths.store(container, {evaluator.paths.loadLeaf(container, 0), isSorted},
+                        evaluator.terms.truth(true));
+}
+
 void runSort(Evaluator &evaluator, const ir::Node &node, const Address &container) {
   ContainerEditor &editor = evaluator.editor;
   editor.expectNo(Disorder::Leftovers, node, container);
@@ -87,7 +94,7 @@ void runSecond(Evaluator &evaluator, Restatement kind, const ir::Node &node, con
   case Restatement::WithoutIndices:
   case Restatement::AsSet:
   case Restatement::AsUnorderedSet: evaluator.evaluate(*node.operands[2]); return;
-  case Restatement::Shuffle: return evaluator.extents.forgetRanks(*container.place);
+  case Restatement::Shuffle: return runShuffle(evaluator, container);
   case Restatement::DropLeftovers: return dropLeftovers(evaluator, node, container);
   case Restatement::Search: runInVain(evaluator, node); return;
   case Restatement::Sort: return runSort(evaluator, node, container);
