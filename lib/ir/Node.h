@@ -103,8 +103,8 @@ enum class Op : std::uint8_t {
   Loop,     ///< (body): repeats until something leaves it.
   Scope,    ///< (body): Unit. Ends early at an Exit with the same `index`, which is unique in the function.
   Exit,     ///< Leaves the enclosing Scope `index`: break, continue and the end of a case.
-  Restated, ///< (c, code, code): two ways to change a Sequence. The second needs no indices, and is for
-            ///< proofs.
+  Restated, ///< (c, code, code): two ways to use a Sequence. The second is for proofs, where the Restatement
+            ///< in `index` says so.
   Avoiding, ///< (c, value): the value. The code around it is exact only if that does not look into `c`.
   Call,     ///< (a value per parameter): `function`.
   Return,   ///< (value)
@@ -113,6 +113,7 @@ enum class Op : std::uint8_t {
   Fail,     ///< A failed assertion, an abort or (`undefined`) undefined behaviour, described by `text`.
   Require,  ///< (bool): the caller's promise, spelled `text`. Not evaluated on delivery.
   Unsupported, ///< A construct with no lowering. `text` names it for the user, as a noun phrase.
+               ///< With `undefined`, C++ gives a run that reaches it no meaning.
 };
 
 struct Node {
