@@ -29,7 +29,6 @@ TermList Iterators::step(const ir::Node &node, TermSpan iterator, const Extent &
 
 Term Iterators::areEqual(const ir::Node &node, TermSpan first, TermSpan second) {
   Term same = ite(first.back(), second.back(), terms.equal(first, second));
-  if (first.front().is(smt::Integer{-1})) return same;
   const auto mine = paths.memory.targetsOf(first);
   const auto theirs = paths.memory.targetsOf(second);
   if (!mine || !theirs)
