@@ -126,9 +126,10 @@ const Party &Replicas::party(const std::string &name, bool mayBeDelta) {
       const TermList &delta = summaryOf(call).effect.result;
       return !call.returnsDelta || (leaf < delta.size() && delta[leaf] == made.state[leaf]);
     };
-    const bool isKept =
-        constant[leaf] &&
-        (!mayBeDelta || (made.state[leaf].is(smt::Kind::Constant) && llvm::all_of(checked.calls, keepsIt)));
+    // In a class with no deltas, rules ask for a possible delta to get a state that need not be reachable.
+    const bool isKept = constant[leaf] && (!mayBeDelta || (checked.style == ir::Style::Delta &&
+                                                           made.state[leaf].is(smt::Kind::Constant) &&
+                                                           llvm::all_of(checked.calls, keepsIt)));
     if (isKept && standsAlone) continue;
     if (isKept)
       made.given = made.given && forAll(described.parameters, equal(unknown[leaf], made.state[leaf]));

@@ -88,3 +88,26 @@ template <bool DropsLater> struct CRDT_TYPE(ec) Alarm {
 // expect: Alarm<true> ec=diverges
 template struct Alarm<false>;
 template struct Alarm<true>;
+
+/// Only the collector changes `last` and `isMixed`, and one collection alone shows nothing.
+template <bool IsShown> struct CRDT_TYPE(ec) Audited {
+  struct Entry {
+    int account;
+  };
+
+  CRDT_OPERATION Entry post(int account) const { return {account}; }
+  CRDT_EFFECTOR void apply(const Entry &) { ++entries; }
+  CRDT_COLLECT void audit(const Entry &stable) {
+    isMixed = isMixed || (last != 0 && last != stable.account);
+    last = stable.account;
+  }
+  CRDT_QUERY long count() const { return IsShown && isMixed ? 0 : entries; }
+
+  long entries = 0;
+  int last = 0;
+  bool isMixed = false;
+};
+// expect: Audited<false> ec=converges
+// expect: Audited<true> ec=diverges:2
+template struct Audited<false>;
+template struct Audited<true>;
