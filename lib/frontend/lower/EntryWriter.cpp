@@ -23,6 +23,15 @@ Object receiverOf(ObjectBuilder &b, const CXXMethodDecl &method, const Object &s
   return b.create(recordType(*method.getParent()), self.lvalue()).lvalue();
 }
 
+void refuseEntry(ir::Class &checked, const ir::Method &method, std::string construct) {
+  ir::Function &entry = *llvm::find_if(checked.module.functions,
+                                       [&](const ir::Function &each) { return &each == method.entry; });
+  entry.body = &checked.module.nodes.emplace_back(ir::Node{.op = ir::Op::Unsupported,
+                                                           .type = entry.result,
+                                                           .position = entry.position,
+                                                           .text = std::move(construct)});
+}
+
 void forEachHeld(ObjectBuilder &b, const Object &whole, llvm::function_ref<void(const Object &)> use) {
   LibraryType library = b.context.stdlib.classify(whole.type);
   unsigned index = library.family == Family::Optional ? 1 : 0;

@@ -5,6 +5,7 @@
 #include "frontend/marks/Members.h"
 
 #include <functional>
+#include <string>
 #include <vector>
 
 namespace crdt::frontend {
@@ -57,6 +58,9 @@ public:
 /// What `this` is when `method` is called on `self`: `self`, or for a method of the config's `define`, a
 /// temporary that refers to it.
 Object receiverOf(ObjectBuilder &b, const clang::CXXMethodDecl &method, const Object &self);
+
+/// Makes the whole of a method Unsupported, after its entry has been written.
+void refuseEntry(ir::Class &checked, const ir::Method &method, std::string construct);
 
 /// Runs `use` on each object that an optional or a variant may hold.
 void forEachHeld(ObjectBuilder &b, const Object &whole, llvm::function_ref<void(const Object &)> use);

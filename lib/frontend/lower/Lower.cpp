@@ -9,6 +9,7 @@
 #include "frontend/lower/Postconditions.h"
 #include "frontend/lower/QueryAnswers.h"
 #include "frontend/lower/RouteEntries.h"
+#include "frontend/lower/UnmodelledCodecs.h"
 #include "ir/Wrapping.h"
 
 #include <clang/AST/DeclCXX.h>
@@ -102,6 +103,7 @@ void lowerClass(const MarkedClass &marked, const DefinitionFinder &definitions,
   context.freshValues.supply(checked);
   context.textViews.refuseStaleUses(checked);
   extractPostconditions(context);
+  refuseUnmodelledCodecs(context);
   refuseStaticsOfModel(checked);
   ir::markWrapping(checked.module);
 }

@@ -2,6 +2,7 @@
 
 #include "frontend/lower/Links.h"
 #include "frontend/lower/Postconditions.h"
+#include "frontend/marks/TypeMatching.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclCXX.h>
@@ -157,8 +158,7 @@ void MessageEntries::receive(ObjectBuilder &b, Code result, unsigned effector, c
 bool MessageEntries::fitsIn(QualType message, QualType wanted) const {
   const LibraryType library = entries.context.stdlib.classify(wanted);
   auto isIt = [&](QualType each) { return entries.context.ast.hasSameUnqualifiedType(each, message); };
-  return entries.context.cppTypes.pathTo(message, wanted) ||
-         (library.family == Family::Variant && llvm::any_of(library.types, isIt));
+  return accepts(wanted, message) || (library.family == Family::Variant && llvm::any_of(library.types, isIt));
 }
 
 bool MessageEntries::mayHold(QualType message, QualType wanted) const {

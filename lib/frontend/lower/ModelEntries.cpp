@@ -100,13 +100,7 @@ void refuseStaticsOfModel(ir::Class &checked) {
   for (const ir::Method *method : methods) {
     const ir::Footprint &footprint = footprints.of(*method);
     if (footprint.reads.empty() && footprint.writes.empty() && footprint.subscripts.empty()) continue;
-    for (ir::Function &entry : checked.module.functions)
-      if (&entry == method->entry)
-        entry.body =
-            &checked.module.nodes.emplace_back(ir::Node{.op = ir::Op::Unsupported,
-                                                        .type = entry.result,
-                                                        .position = entry.position,
-                                                        .text = "a model that uses a static or a global"});
+    refuseEntry(checked, *method, "a model that uses a static or a global");
   }
 }
 

@@ -256,8 +256,12 @@ Answer ask(ObjectBuilder &b, const clang::CXXMethodDecl &query, const Object &se
   for (Object &given : arguments)
     if (context.stdlib.classify(given.type).name == "basic_ostream")
       given.pointer = b.spill(b.zero(context.cppTypes.stringStream()));
-  const Object returned =
-      b.convert(EntryWriter::call(b, query, self, arguments), shape.getReturnType().getNonReferenceType());
+  const Object exact = EntryWriter::call(b, query, self, arguments);
+  const Object returned = b.convert(exact, shape.getReturnType().getNonReferenceType());
+  // A model may answer in a wider type, and cutting its answer down would hide that the class's has wrapped.
+  if (exact.type->isIntegerType() && !b.sameType(exact.type, returned.type))
+    b.refuseIf(b.compare(clang::BO_NE, exact, returned),
+               "an answer of the model that does not fit in '" + b.nameOf(returned.type) + "'");
   QualType type;
   std::vector<Code> parts = {b.hold(returnedAnswer(b, self, returned, type))};
   const ir::Function *comparison = answerComparison(context, type, parts.front()->type, b.position);

@@ -14,6 +14,11 @@ QualType returnedBy(const CXXMethodDecl &method) {
   return method.getReturnType().getNonReferenceType().getUnqualifiedType();
 }
 
+bool hasVirtuals(QualType type) {
+  const CXXRecordDecl *record = type->getAsCXXRecordDecl();
+  return record && record->hasDefinition() && record->isPolymorphic();
+}
+
 /// The entry's only parameter, as the argument of a method that takes just that.
 Object receivedValue(ObjectBuilder &b, const CXXMethodDecl &method, QualType type) {
   return {b.parameter(1), type, method.getNonObjectParameter(0)->getType()->isRValueReferenceType()};
@@ -39,6 +44,9 @@ Code RouteEntries::placeOf(ObjectBuilder &b, Code result, QualType value, QualTy
 
 void RouteEntries::deliver(ObjectBuilder &b, Code result, const Object &value, QualType taken) const {
   if (Code place = placeOf(b, result, value.type, taken)) return entries.keepAt(b, place, value);
+  // A copy of the base alone would lose the value's overrides.
+  if (hasVirtuals(value.type) && hasVirtuals(taken))
+    b.refuse("sending a '" + b.nameOf(value.type) + "' as a base that has virtual methods");
   if (!b.sameType(taken, entries.own) || entries.context.cppTypes.pathTo(value.type, taken))
     return entries.keepAt(b, result, b.convert(value, taken));
   // The value has only a base in common with the checked class, and that is all that its merge takes.

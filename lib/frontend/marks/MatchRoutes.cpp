@@ -156,6 +156,18 @@ private:
     if (llvm::any_of(sent_, isIt)) addCodec(index, message, [&](QualType value) { return isApplied(value); });
   }
 
+  /// Whether a collector or a conflict takes a `message` that can no longer be had from its effector's
+  /// parameter, as a derived class cannot from its base.
+  bool losesWhatOthersTake(QualType taken, QualType message) const {
+    if (llvm::is_contained(messagesIn(taken), message)) return false;
+    for (const Mark mark : {Mark::Collect, Mark::Conflict})
+      for (const MemberFunction *method : marks_.with(mark))
+        for (unsigned i = 0; i < method->parameters.size(); ++i)
+          if (accepts(parameterType(*method, i), message) && !accepts(parameterType(*method, i), taken))
+            return true;
+    return false;
+  }
+
   void matchMessages() {
     for (const MemberFunction *operation : marks_.with(Mark::Operation))
       if (!operation->has(Mark::Effector)) addMessagesOf(*operation);
@@ -168,7 +180,8 @@ private:
       const auto hasOwnEncode = [&](QualType part) {
         return encodeFor(part, false) != encodeFor(taken, false);
       };
-      if (llvm::none_of(parts, hasOwnEncode)) parts = {taken};
+      const auto isNeededWhole = [&](QualType part) { return losesWhatOthersTake(taken, part); };
+      if (llvm::none_of(parts, hasOwnEncode) && llvm::none_of(parts, isNeededWhole)) parts = {taken};
       for (const QualType part : parts) addEffector(effector, part);
     }
     for (const QualType message : sent_)

@@ -3,6 +3,7 @@
 #include <crdt/annotations.h>
 
 #include <algorithm>
+#include <cassert>
 #include <map>
 #include <set>
 
@@ -54,3 +55,34 @@ template <bool NeedsIssue> struct CRDT_TYPE(ec) CRDT_MODEL(PlainPasses) Passes {
 // expect: Passes<true> ec=converges ec.model=violated
 template struct Passes<false>;
 template struct Passes<true>;
+
+/// Only a replica that has made a call may be asked, so one that merely receives shows nothing.
+template <int Bias> struct CRDT_TYPE(ec) CRDT_MODEL(PlainScore) Joined {
+  CRDT_OPERATION unsigned short gain(unsigned short points) {
+    hasJoined = true;
+    return points;
+  }
+  CRDT_EFFECTOR void apply(unsigned short points) { total += points; }
+  CRDT_QUERY long score() const {
+    const long shown = total + (hasJoined ? Bias : 0);
+    assert(hasJoined || Bias == 0);
+    return shown;
+  }
+  long total = 0;
+  CRDT_LOCAL bool hasJoined = false;
+};
+// expect: Joined<0> ec=converges ec.model=holds:"simulation"
+// expect: Joined<1> ec=converges ec.model=violated:1
+template struct Joined<0>;
+template struct Joined<1>;
+
+/// The model's answer is not cut down to the query's type.
+template <class Shown> struct CRDT_TYPE(ec) CRDT_MODEL(PlainScore) Display {
+  CRDT_OPERATION CRDT_EFFECTOR void gain(unsigned short points) { total += points; }
+  CRDT_QUERY Shown score() const { return static_cast<Shown>(total); }
+  long total = 0;
+};
+// expect: Display<long long> ec=converges ec.model=holds
+// expect: Display<unsigned char> ec=converges ec.model=unknown
+template struct Display<long long>;
+template struct Display<unsigned char>;
