@@ -24,7 +24,7 @@ std::optional<LinkedClasses::Entry> LinkedClasses::find(const std::string &key) 
 
 void LinkedClasses::add(const std::string &key, Entry entry) {
   const std::scoped_lock lock(mutex);
-  entries.try_emplace(key, std::move(entry));
+  if (!entries.contains(key)) entries[key] = std::move(entry);
 }
 
 FileLinking::FileLinking(SourceIndex *index, const Command &command) : index(index), command(command) {

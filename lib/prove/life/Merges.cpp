@@ -44,7 +44,7 @@ TermList Reduction::imaginedMerge(const ir::Exchange &exchange, const symbolic::
   TermList blank = written.of(checked.constructor, symbolic::RunMode::Caller).effect.state;
   for (auto [leaf, own] : llvm::zip(blank, generic))
     if (!smt::symbolsIn(leaf).empty()) leaf = own;
-  const TermList ofBlank = catchUp(exchange, other.leaves, blank).state;
+  TermList ofBlank = catchUp(exchange, other.leaves, blank).state;
 
   TermList below = blank;
   const Summary &digest = written.of(exchange.digest, symbolic::RunMode::Delivery);
