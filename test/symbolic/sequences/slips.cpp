@@ -44,3 +44,28 @@ template <bool mayRunBackwards> struct CRDT_TYPE(ec) RangeErasure {
 };
 template struct RangeErasure<false>;
 template struct RangeErasure<true>;
+
+template <bool movesLast> struct CRDT_TYPE(ec) SortedThenPruned {
+  CRDT_OPERATION CRDT_EFFECTOR void add(int x) {
+    if (std::ranges::find(items, x) == items.end()) items.push_back(x);
+  }
+  CRDT_QUERY Numbers from(int least) const {
+    Numbers rest = items;
+    std::sort(rest.begin(), rest.end());
+    for (const int x : items)
+      if (x < least) {
+        auto at = std::find(rest.begin(), rest.end(), x);
+        if (at == rest.end()) continue;
+        if constexpr (movesLast) {
+          *at = rest.back();
+          rest.pop_back();
+        } else {
+          rest.erase(at);
+        }
+      }
+    return rest;
+  }
+  Numbers items;
+};
+template struct SortedThenPruned<false>;
+template struct SortedThenPruned<true>;
