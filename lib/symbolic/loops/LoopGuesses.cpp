@@ -257,7 +257,14 @@ private:
     }
     const Term isNoCount = emptied.at(InferredLoop::Moment::Now)(mark.covers());
     const Term adds = emptied.at(InferredLoop::Moment::Next)(mark.covers()) && !isNoCount;
-    if (adds.isFalse()) return -1;
+    // An inner loop may still name the counter by a symbol, which has another value in each iteration.
+    bool namesCounter = false;
+    smt::visit(adds, [&](Term term) {
+      namesCounter |=
+          term.is(smt::Kind::Apply) && term->operands.empty() && term->symbol->id >= loop.firstSymbol;
+      return !namesCounter;
+    });
+    if (adds.isFalse() || namesCounter) return -1;
     const Term gained =
         smt::exists(loop.key, smt::substitute(loop.visitedLast, loop.anyKey, loop.key) && adds);
     const Term soFar = terms.apply(terms.symbol("gained", smt::Sort::Bool), mark.tuple);
