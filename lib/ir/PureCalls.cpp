@@ -38,7 +38,11 @@ std::vector<PureMeaning> rivalMeanings(const Module &module) {
   using enum PureMeaning::Kind;
   if (std::ranges::none_of(module.nodes, [](const Node &node) { return node.builtin == &pureFunction; }))
     return {};
-  std::vector<PureMeaning> meanings = {{Mirrored, 0}};
+  // One function may undo another, in more ways than can be tried. No search draws this number.
+  constexpr Integer telltale = 0x5a3c71;
+  std::vector<PureMeaning> meanings = {{Unchained, telltale}, {Total, 0}, {Mirrored, 0}};
+  constexpr Integer echoes = 4;
+  for (Integer first = 0; first < echoes; ++first) meanings.push_back({Echo, first});
   constexpr Integer seeds = 8;
   for (Integer seed = 1; seed < seeds; ++seed)
     meanings.insert(meanings.end(), {{Scattered, seed}, {Mirrored, seed}});

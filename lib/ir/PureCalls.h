@@ -18,16 +18,20 @@ struct PureMeaning {
     Scattered, ///< Different arguments give different results. `number` is a seed.
     Mirrored,  ///< As Scattered with every bit turned, which reverses every order and parity.
     Constant,  ///< Every result is `number`.
+    Echo,      ///< A result repeats the arguments' numbers and strings, from the one at index `number` on.
+    Total,     ///< A result is the sum of the arguments' numbers.
+    Unchained, ///< As Constant, but a run stops where such a result is an argument of a pure function.
   };
   Kind kind = Kind::Scattered;
   Integer number = 0;
 };
 
-/// The result of a call under a meaning. `digest` is a hash of the operands.
+/// The result of a call under a meaning that is Scattered, Mirrored or Constant. `digest` is a hash of the
+/// operands.
 Value madeUpResult(const PureMeaning &meaning, std::uint64_t digest, const Type &type);
 
-/// The meanings, beside the default one, under all of which a history has to go wrong. Only then does it need
-/// no particular result. Empty if the module calls no pure function.
+/// The meanings, beside the default one, under all of which a history has to go wrong in the same way. Empty
+/// if the module calls no pure function.
 std::vector<PureMeaning> rivalMeanings(const Module &module);
 
 } // namespace crdt::ir

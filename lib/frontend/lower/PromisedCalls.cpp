@@ -107,11 +107,25 @@ void passAll(ObjectBuilder &b, const PromisedCall &call) {
   }
 }
 
+/// Whether `object` may be only the base of an object, the rest of which a virtual call can read.
+bool mayBeBaseOfMore(const Expr &object) {
+  const QualType type =
+      object.getType()->isPointerType() ? object.getType()->getPointeeType() : object.getType();
+  const CXXRecordDecl *record = type->getAsCXXRecordDecl();
+  if (!record || !record->hasDefinition() || !record->isPolymorphic() || record->isEffectivelyFinal())
+    return false;
+  const Expr *bare = object.IgnoreParenImpCasts();
+  const ValueDecl *named = nullptr;
+  if (const auto *name = dyn_cast<DeclRefExpr>(bare)) named = name->getDecl();
+  if (const auto *member = dyn_cast<MemberExpr>(bare)) named = member->getMemberDecl();
+  return !named || named->getType()->getAsCXXRecordDecl() != record;
+}
+
 Code valueForPure(ObjectBuilder &b, const PromisedCall &call, const Expr *argument) {
   const Expr *object = argument->getType()->isPointerType() ? objectBehind(argument) : nullptr;
   const bool isThis = argument == call.receiver && argument->getType()->isPointerType() && !object;
   const Object given = b.lowering.libraryCalls.libraryOperand(object ? object : argument, isThis);
-  if (!given.pointer || holdsLink(b.target(given.pointer)))
+  if (!given.pointer || holdsLink(b.target(given.pointer)) || mayBeBaseOfMore(object ? *object : *argument))
     b.refuse("an argument of type '" + b.nameOf(given.type) + "' for the pure function '" +
              call.promise.name + "'");
   const Code value = b.read(given);

@@ -29,6 +29,30 @@ std::uint32_t pathOf(const interpret::Run &ran) {
 
 bool leavesAnswerOpen(const ir::Footprint &query) { return query.arbitrary || query.unorderedWalk; }
 
+/// Adds the meanings under which every pure function gives a number that is within `value`.
+void addConstantMeanings(const ir::Value &value, std::vector<ir::PureMeaning> &meanings) {
+  if (value.isInteger()) meanings.push_back({ir::PureMeaning::Kind::Constant, value.integer()});
+  if (!value.hasParts()) return;
+  for (const ir::Value &part : value.parts()) addConstantMeanings(part, meanings);
+}
+
+/// Whether two replays of one witness go wrong in the same way. Fields may differ by the results that they
+/// merely keep, such as the numbers of buckets, but answers may not.
+bool endAlike(const History &first, const History &second) {
+  if (first.outcome.index() != second.outcome.index()) return false;
+  if (const auto *mine = std::get_if<Failure>(&first.outcome)) {
+    const auto &theirs = std::get<Failure>(second.outcome);
+    return mine->what == theirs.what && mine->location.line == theirs.location.line;
+  }
+  if (const auto *mine = std::get_if<Violation>(&first.outcome))
+    return std::ranges::equal(mine->departure.asked, std::get<Violation>(second.outcome).departure.asked, {},
+                              &Departure::Asked::answer, &Departure::Asked::answer);
+  const auto &mine = std::get<Disagreement>(first.outcome);
+  const auto &theirs = std::get<Disagreement>(second.outcome);
+  return !mine.query ||
+         (mine.first.answer == theirs.first.answer && mine.second.answer == theirs.second.answer);
+}
+
 } // namespace
 
 InterpretedSystem::InterpretedSystem(const ir::Class &checked, const Limits &limits, WriteSetOracle writeSets)
@@ -328,8 +352,13 @@ std::optional<History> InterpretedSystem::confirm(const Question &question, cons
   std::optional<History> history = replayUnder({});
   if (history && !hasOnlyFreshReadings(checked, *history)) return std::nullopt;
   // A history that needs particular results of the config's pure functions may not be real.
-  for (const ir::PureMeaning &rival : ir::rivalMeanings(checked.module))
-    if (history && !replayUnder(rival)) history.reset();
+  std::vector<ir::PureMeaning> rivals = ir::rivalMeanings(checked.module);
+  if (!history || rivals.empty()) return history;
+  for (const Event &event : history->events)
+    for (const ir::Value &argument : event.arguments) addConstantMeanings(argument, rivals);
+  for (const ir::PureMeaning &rival : rivals)
+    if (const std::optional<History> other = replayUnder(rival); !other || !endAlike(*history, *other))
+      return std::nullopt;
   return history;
 }
 

@@ -100,6 +100,7 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
     for (unsigned i = 0; i < operands.size(); ++i) {
       if (node.operands[i]->type->kind == ir::Kind::Float)
         takesNaN = takesNaN || equal(operands[i][0], terms.number(notANumber));
+      editor.expectComparable(node, layoutOf(i), operands[i]);
       name += "_" + node.operands[i]->type->name;
       llvm::append_range(arguments, vocabulary.layouts.encode(layoutOf(i), operands[i]));
     }
