@@ -1,7 +1,7 @@
 #include "frontend/lower/Assertions.h"
 
 #include "frontend/lower/Declarations.h"
-#include "frontend/lower/ObjectBuilder.h"
+#include "frontend/lower/FunctionLowering.h"
 #include "frontend/marks/ReachedCode.h"
 #include "frontend/parse/ThirdPartyClasses.h"
 
@@ -22,19 +22,38 @@ bool checksByThrowing(const FunctionDecl &function) {
   return name == "at" || name == "value" || name == "get" || name == "substr" || name.starts_with("sto");
 }
 
-/// Whether a `throw` is seen in the function, or in what it calls.
-bool showsThrow(ClassContext &context, const FunctionDecl &function) {
-  llvm::SetVector<const FunctionDecl *> unread;
-  unread.insert(&function);
+/// Whether the statement calls a handler that the code picks as it runs, which may well throw.
+bool callsHandler(ClassContext &context, const Stmt &statement) {
+  const auto *call = dyn_cast<CallExpr>(&statement);
+  if (!call || isa<CXXPseudoDestructorExpr>(call->getCallee()->IgnoreParens())) return false;
+  if (!call->getDirectCallee()) return true;
+  const auto *method = dyn_cast<CXXMethodDecl>(call->getDirectCallee());
+  if (!method || isNoexcept(*method) || context.promises.about(*method)) return false;
+  if (!isLibrary(*method)) return method->isVirtual();
+  return method->getOverloadedOperator() == OO_Call &&
+         context.stdlib.familyOf(recordType(*method->getParent())) == Family::Function;
+}
+
+/// The body of the user's function, if an exception could leave it. Else null.
+const Stmt *bodyThatMayThrow(ClassContext &context, const FunctionDecl &function) {
+  if (isNoexcept(function) || isLibrary(function) || context.promises.about(function)) return nullptr;
+  const FunctionDecl *definition = context.definitions.function(&function);
+  return definition ? definition->getBody() : nullptr;
+}
+
+/// Whether a `throw` or a handler is seen in the code, which may be null, or in what it calls.
+bool showsThrow(ClassContext &context, const Stmt *code) {
+  llvm::SetVector<const Stmt *> unread;
+  unread.insert(code);
   for (std::size_t i = 0; i < unread.size(); ++i) {
-    if (isNoexcept(*unread[i]) || isLibrary(*unread[i]) || context.promises.about(*unread[i])) continue;
-    const FunctionDecl *definition = context.definitions.function(unread[i]);
-    if (!definition) continue;
-    for (const Stmt *statement : reachedCode(*definition->getBody())) {
+    if (!unread[i]) continue;
+    for (const Stmt *statement : reachedCode(*unread[i])) {
       const auto *callee = dyn_cast_or_null<FunctionDecl>(usedBy(*statement));
-      if (isa<CXXThrowExpr>(statement) || (callee && checksByThrowing(*callee))) return true;
+      if (isa<CXXThrowExpr>(statement) || (callee && checksByThrowing(*callee)) ||
+          callsHandler(context, *statement))
+        return true;
       // Its body may be in a file that has not been read.
-      if (callee && callee->isNoReturn()) unread.insert(callee);
+      if (callee && callee->isNoReturn()) unread.insert(bodyThatMayThrow(context, *callee));
     }
   }
   return false;
@@ -55,7 +74,7 @@ bool aborts(ClassContext &context, const clang::FunctionDecl &function) {
     return promise->kind == ir::Assumption::Kind::Aborts;
   const auto *method = llvm::dyn_cast<clang::CXXMethodDecl>(&function);
   return function.isNoReturn() && !isLibrary(function) && !(method && method->isVirtual()) &&
-         !assertions::showsThrow(context, function);
+         !assertions::showsThrow(context, assertions::bodyThatMayThrow(context, function));
 }
 
 const clang::FunctionDecl *abortingTemporaryIn(ClassContext &context, const clang::Expr &expression) {
@@ -89,7 +108,12 @@ bool onlyAnnouncesAbort(ClassContext &context, const clang::Stmt &statement,
   };
   const auto isQuiet = [&](const Stmt *each) {
     const FunctionDecl *callee = calleeOf(*each);
-    return !callee || (!checksByThrowing(*callee) && !showsThrow(context, *callee));
+    if (!callee) return true;
+    const auto &call = *cast<CallExpr>(cast<Expr>(each)->IgnoreImplicit()->IgnoreParens());
+    return !checksByThrowing(*callee) && !callsHandler(context, call) &&
+           !showsThrow(context, bodyThatMayThrow(context, *callee)) &&
+           llvm::none_of(call.arguments(),
+                         [&](const Expr *argument) { return showsThrow(context, argument); });
   };
   if (!isCallOrAssembly(&statement) || isAbort(&statement)) return false;
   // No report is long, and a long run of calls must not take quadratic time.
@@ -100,6 +124,11 @@ bool onlyAnnouncesAbort(ClassContext &context, const clang::Stmt &statement,
 }
 
 Code failIn(ObjectBuilder &b, const clang::Expr &expression, const clang::FunctionDecl &function) {
+  // An argument that throws keeps the call from being made.
+  if (const auto *call = llvm::dyn_cast<clang::CallExpr>(&expression);
+      call && call->getDirectCallee() == &function)
+    for (const clang::Expr *argument : call->arguments())
+      if (assertions::showsThrow(b.context, argument)) b.lowering.expressions.discard(argument);
   b.fail("'" + plainNameOf(function) + "' is called, which does not return", false);
   const ir::Type *type = b.lower(expression.getType());
   return b.zero(expression.isGLValue() ? b.types.pointer(type) : type);

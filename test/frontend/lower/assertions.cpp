@@ -4,6 +4,7 @@
 #include <crdt/annotations.h>
 
 #include <cstdlib>
+#include <map>
 #include <ostream>
 #include <set>
 #include <string>
@@ -79,3 +80,40 @@ template <bool throws> struct CRDT_TYPE(ec) Level {
 template struct Level<false>;
 // expect: Level<true> ec=diverges
 template struct Level<true>;
+
+enum class Thrower { None, Handler, Argument, Report };
+
+// What runs on the way to an abort may throw first.
+template <Thrower thrower> struct CRDT_TYPE(ec) Floor {
+  [[noreturn]] static void giveUp(void (*handler)()) {
+    handler();
+    std::abort();
+  }
+  static void ignore(int) {}
+  static void refuse() {
+    if (thrower == Thrower::Handler) throw 1;
+  }
+  CRDT_UPDATE void set(int to) {
+    const int before = level;
+    const std::map<int, int> codes;
+    level = to;
+    if (to >= before) return;
+    if (thrower == Thrower::Argument) panic("%d", codes.at(to));
+    if (thrower == Thrower::Report) {
+      ignore(codes.at(to));
+      std::abort();
+    }
+    giveUp(refuse);
+  }
+  CRDT_MERGE void merge(const Floor &other) { level = other.level > level ? other.level : level; }
+  int level = 0;
+};
+
+// expect: Floor<Thrower::None> ec=converges
+template struct Floor<Thrower::None>;
+// expect: Floor<Thrower::Handler> ec=diverges
+template struct Floor<Thrower::Handler>;
+// expect: Floor<Thrower::Argument> ec=diverges
+template struct Floor<Thrower::Argument>;
+// expect: Floor<Thrower::Report> ec=diverges
+template struct Floor<Thrower::Report>;
