@@ -41,11 +41,13 @@ Code negated(ObjectBuilder &b, Code count) {
 
 Code fromCount(ObjectBuilder &b, const LibraryCall &call) {
   const Code count = countOf(b, call[0]);
-  if (count->op == ir::Op::Constant || unitOf(call.name) == 1) {
-    const ir::Integer nanoseconds = count->integer * unitOf(call.name);
-    if (unitOf(call.name) == 1) return count;
-    if (number(b, nanoseconds)->integer == nanoseconds) return number(b, nanoseconds);
+  if (const Code given = call[0].origin; given && given->op == ir::Op::Constant) {
+    const ir::Integer nanoseconds = given->integer * unitOf(call.name);
+    if (nanoseconds <= lowest(b)->integer || nanoseconds >= highest(b)->integer)
+      b.refuse("a finite time or duration of more than 292 years");
+    return number(b, nanoseconds);
   }
+  if (unitOf(call.name) == 1) return count;
   return b.arithmetic(ir::Op::Multiply, count, number(b, unitOf(call.name)));
 }
 

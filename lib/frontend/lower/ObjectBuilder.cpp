@@ -44,10 +44,20 @@ bool changesOnMove(ClassContext &context, QualType type, bool assigns) {
     return false;
   // A type parameter may be a string.
   const LibraryType library = context.stdlib.classify(type);
-  if (isOpaque(type) || losesContents(library) || library.family == Family::Payload) return true;
+  if (isOpaque(type) || losesContents(library) || library.family == Family::Payload ||
+      library.family == Family::Status)
+    return true;
   return movesItsParts(type, assigns) && llvm::any_of(context.traits.partsOf(type), [&](QualType part) {
            return changesOnMove(context, part, assigns);
          });
+}
+
+/// Whether a move copies a pointer within the object, as it does one that is const.
+bool copiesPointerOnMove(ClassContext &context, QualType type, bool assigns) {
+  if (!changesOnMove(context, type, assigns)) return holdsLink(context.cppTypes.lower(type));
+  return !losesContents(context.stdlib.classify(type)) &&
+         llvm::any_of(context.traits.partsOf(type),
+                      [&](QualType part) { return copiesPointerOnMove(context, part, assigns); });
 }
 
 bool isPlace(Code pointer) {
@@ -182,7 +192,8 @@ Code ObjectBuilder::take(const Object &source, bool assigns) {
   expectUnlinked(source);
   if (source.temporary) return loadOnce(source.pointer);
   return compute([&] {
-    Code taken = hold(loadOnce(source.pointer));
+    Code taken =
+        hold(copiesPointerOnMove(context, source.type, assigns) ? read(source) : loadOnce(source.pointer));
     emptyAfterMove(source.pointer, source.type, assigns ? Move::Assignment : Move::Construction);
     return taken;
   });
@@ -196,6 +207,12 @@ void ObjectBuilder::emptyAfterMove(Code pointer, QualType type, Move move) {
   if (library.family == Family::SmartPointer || library.family == Family::Function)
     return move == Move::SelfAssignment ? void() : clear(pointer);
   if (library.family == Family::Payload) return clear(pointer);
+  if (library.family == Family::Status) {
+    constexpr ir::Integer internalError = 13;
+    const Code left =
+        record(layout, {integer(layout->fields[0].type, internalError), text("Status accessed after move.")});
+    return store(pointer, unspecified(left, "a use of what a move has left behind"));
+  }
   if (library.title == "absl::InlinedVector" && !library.types[0].isTriviallyCopyableType(context.ast)) {
     // It moves the elements that it holds within itself one by one, and keeps what is left of them.
     if (holdsLink(layout)) refuse("a move of a '" + nameOf(type) + "'");

@@ -1,5 +1,6 @@
 #include "frontend/lower/QueryAnswers.h"
 
+#include "frontend/lower/ByteImage.h"
 #include "frontend/lower/ClassContext.h"
 #include "frontend/lower/Declarations.h"
 #include "frontend/lower/EntryWriter.h"
@@ -124,6 +125,15 @@ QualType targetType(ClassContext &context, QualType type) {
   return isLink ? type->getPointeeType() : QualType();
 }
 
+/// Whether the type is a union that can hold the same bytes as either of two members.
+bool hasTwinMembers(ObjectBuilder &b, QualType type) {
+  if (!type->isUnionType()) return false;
+  llvm::SetVector<std::uint64_t> sizes;
+  return llvm::any_of(b.context.traits.partsOf(type), [&](QualType member) {
+    return hasImage(b, member, true) && !sizes.insert(bytesIn(b, member));
+  });
+}
+
 /// Refuses an answer with a part whose layout leaves out what the caller could see of it.
 void expectComparable(ObjectBuilder &b, QualType answer) {
   llvm::SetVector<const clang::Type *> held;
@@ -132,7 +142,8 @@ void expectComparable(ObjectBuilder &b, QualType answer) {
     QualType type(held[i], 0);
     using enum Family;
     if (llvm::is_contained({Exception, Engine, Function, View, ViewIterator},
-                           b.context.stdlib.familyOf(type)))
+                           b.context.stdlib.familyOf(type)) ||
+        hasTwinMembers(b, type))
       b.refuse("an answer that holds a '" + b.nameOf(type) + "'");
     llvm::SmallVector<QualType> parts = b.context.traits.partsOf(type);
     if (QualType target = targetType(b.context, type); !target.isNull()) parts = {target};

@@ -9,6 +9,7 @@
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/ExprCXX.h>
+#include <llvm/ADT/SetVector.h>
 
 #include <array>
 
@@ -206,6 +207,31 @@ Operands operandsOf(ObjectBuilder &b, const CallExpr &call, llvm::StringRef name
   return made;
 }
 
+/// Whether `code` picks an array out of an array of arrays.
+bool picksRow(ObjectBuilder &b, const Stmt *code) {
+  if (!code || isa<LambdaExpr, UnaryExprOrTypeTraitExpr>(code)) return false;
+  const auto *call = dyn_cast<CXXOperatorCallExpr>(code);
+  const auto *star = dyn_cast<UnaryOperator>(code);
+  if (isa<ArraySubscriptExpr>(code) || (call && call->getOperator() == OO_Subscript) ||
+      (star && star->getOpcode() == UO_Deref))
+    if (const QualType type = cast<Expr>(code)->getType();
+        type->isArrayType() || b.context.stdlib.classify(type).name == "array")
+      return true;
+  return llvm::any_of(code->children(), [&](const Stmt *part) { return picksRow(b, part); });
+}
+
+/// Bytes that run from one row of a table on into the next are no fault, but a region ends with its row.
+void expectWithinRow(ObjectBuilder &b, const Expr *pointer, const Region &region, const Operands &operands) {
+  if (!region.start || region.isText() || !picksRow(b, pointer)) return;
+  const Code unit = sizeValue(b, operands.countsElements ? 1 : bytesIn(b, region.element));
+  b.when(b.less(unit, operands.count), [&] {
+    const Code start = b.hold(b.iteratorTo(region.start));
+    const Code left = b.coerce(b.distance(start, b.end(b.container(start))), b.types.size());
+    b.refuseIf(b.less(b.arithmetic(ir::Op::Multiply, left, unit), operands.count),
+               "bytes that run on past the end of a row");
+  });
+}
+
 /// The number of elements of the first region, or null if the bytes may not be whole elements.
 Code wholeElements(ObjectBuilder &b, const Operands &operands) {
   if (operands.countsElements) return operands.count;
@@ -318,6 +344,32 @@ bool holdsLayout(const ir::Type *whole, const ir::Type *part, unsigned depth = 8
                       [&](const ir::Field &field) { return holdsLayout(field.type, part, depth - 1); });
 }
 
+/// Whether the function can store a pointer to constant bytes where its caller will find it.
+bool mayHandOutBytes(ObjectBuilder &b, const FunctionDecl &function) {
+  llvm::SetVector<const Type *> places;
+  const auto addTargetOf = [&](QualType link) {
+    if (const QualType target = link->getPointeeType(); !target.isNull() && !target.isConstQualified())
+      places.insert(target.getCanonicalType().getTypePtr());
+  };
+  for (const ParmVarDecl *parameter : function.parameters()) addTargetOf(parameter->getType());
+  if (const auto *method = dyn_cast<CXXMethodDecl>(&function);
+      method && method->isImplicitObjectMemberFunction()) {
+    addTargetOf(method->getThisType());
+    for (const FieldDecl *field : method->getParent()->fields()) addTargetOf(field->getType());
+  }
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const QualType place(places[i], 0);
+    if (b.context.stdlib.familyOf(place) == Family::View ||
+        (place->isPointerType() && place->getPointeeType().isConstQualified() &&
+         ir::sameLayout(b.lower(place), b.types.pointer(byteType(b.types)))))
+      return true;
+    addTargetOf(place);
+    for (const QualType part : b.context.traits.partsOf(place))
+      places.insert(part.getCanonicalType().getTypePtr());
+  }
+  return false;
+}
+
 /// Refuses `what` unless the object to which `pointer` leads stays as it is until the function returns.
 void expectUnchanging(ObjectBuilder &b, const CastExpr &cast, const Expr *pointer, const std::string &what) {
   const FunctionDecl *function = b.lowering.frame.declaration;
@@ -396,6 +448,8 @@ Code lowerMemoryCall(ObjectBuilder &b, const CallExpr &call) {
   if (name != "memcmp" && !b.lowering.expressions.isDiscarded(call))
     b.refuse("the result of '" + name.str() + "'");
   const Operands operands = operandsOf(b, call, name);
+  expectWithinRow(b, call.getArg(0), operands.first, operands);
+  expectWithinRow(b, call.getArg(1), operands.second, operands);
   if (name != "memcmp") {
     name == "memset" ? fillMemory(b, operands) : copyMemory(b, operands, name == "memmove");
     return b.unit();
@@ -436,7 +490,8 @@ Code lowerPointerCast(ObjectBuilder &b, const CastExpr &cast) {
     b.refuse(what);
   // The pointer will lead to a copy, which ends with this call.
   const FunctionDecl *function = b.lowering.frame.declaration;
-  if (!function || isa<CXXConstructorDecl>(function) || holdsLink(b.lower(function->getReturnType())))
+  if (!function || isa<CXXConstructorDecl>(function) || holdsLink(b.lower(function->getReturnType())) ||
+      mayHandOutBytes(b, *function))
     b.refuse(what);
   if (from->kind != ir::Kind::String) {
     expectUnchanging(b, cast, pointer, what);

@@ -8,6 +8,8 @@ std::optional<FieldDifference> differingField(const ir::Value &first, const ir::
   FieldDifference whole{"", &type, first, second};
   const bool areZeros = first.isReal() && first.real() == 0 && second.real() == 0;
   if (type.isScalar()) return first == second || areZeros ? std::nullopt : std::optional(whole);
+  // Two members of a union, the only alternatives that are declared somewhere, may hold the same bytes.
+  if (first.which() != second.which() && type.fields[first.which()].location.line != 0) return std::nullopt;
   if (first.which() != second.which() || first.parts().size() != second.parts().size()) return whole;
   for (std::size_t i = 0; i < first.parts().size(); ++i) {
     const ir::Value &mine = first.parts()[i];

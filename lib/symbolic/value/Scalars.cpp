@@ -1,7 +1,9 @@
 #include "symbolic/value/Scalars.h"
 
 #include "smt/Bits.h"
+#include "smt/Rewrite.h"
 
+#include <llvm/ADT/StringRef.h>
 #include <llvm/Support/ErrorHandling.h>
 
 #include <cmath>
@@ -86,9 +88,21 @@ Computed division(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term 
 /// assumed not to overflow it.
 constexpr Integer leastCountingField = Integer{1} << 32;
 
+/// Whether `value` is made from the replica's state alone, whose symbols Summaries names `state`. A caller or
+/// a clock can give the greatest value of a field at once.
+bool comesFromState(Term value) {
+  bool isOwn = true;
+  smt::visit(value, [&](Term part) {
+    if (!part.is(smt::Kind::Apply)) return true;
+    isOwn &= llvm::StringRef(part->symbol->name).starts_with("state.");
+    return false;
+  });
+  return isOwn;
+}
+
 bool isCounted(Term value) {
   return value.is(smt::Kind::Add) && value->value == 1 && value->operands.size() == 1 &&
-         !smt::isBitwise(value);
+         !smt::isBitwise(value) && comesFromState(value);
 }
 
 /// `value` modulo `size`, which is that of a field. Sets `overflows` to when a count does.

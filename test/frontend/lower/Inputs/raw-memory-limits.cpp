@@ -1,0 +1,77 @@
+// Raw memory that is used rightly, but in a way that the model of it would get wrong.
+#include <crdt/annotations.h>
+
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <string>
+
+template <std::size_t cleared> struct CRDT_TYPE(ec) Table {
+  CRDT_OPERATION CRDT_EFFECTOR void add(int amount) {
+    int cells[2][2];
+    std::memset(&cells[0][0], 0, cleared * sizeof(int));
+    sum += amount + cells[0][1];
+  }
+  int sum = 0;
+};
+// expect: Table<2> ec=converges
+template struct Table<2>;
+// expect: Table<4> ec=unknown:"*past the end of a row*"
+template struct Table<4>;
+
+// expect: KeptCursor ec=unknown:"*a cast from*"
+struct CRDT_TYPE(ec) KeptCursor {
+  struct Reader {
+    void open(const std::uint32_t &word) { cursor = reinterpret_cast<const unsigned char *>(&word); }
+    const unsigned char *cursor = nullptr;
+  };
+  CRDT_OPERATION CRDT_EFFECTOR void add(std::uint32_t word) {
+    Reader reader;
+    reader.open(word);
+    sum += *reader.cursor;
+  }
+  int sum = 0;
+};
+
+/// The last call decides which member is held, but not what the bytes are.
+struct Flags {
+  union Word {
+    std::uint32_t whole;
+    std::uint8_t bytes[4];
+  };
+  CRDT_OPERATION CRDT_EFFECTOR void setLow() { word.whole |= 1; }
+  CRDT_OPERATION CRDT_EFFECTOR void setHigh() { word.bytes[1] |= 1; }
+  Word word{};
+};
+// expect: FlagsByField ec=unknown
+struct CRDT_TYPE(ec) FlagsByField : Flags {};
+// expect: FlagsByAnswer ec=unknown:"*an answer that holds*"
+struct CRDT_TYPE(ec) FlagsByAnswer : Flags {
+  CRDT_QUERY Word get() const { return word; }
+};
+
+// A shift is exact, and a caller may pass the greatest value of a field.
+// expect: Shifted ec=diverges?
+struct CRDT_TYPE(ec) Shifted {
+  CRDT_OPERATION CRDT_EFFECTOR void put(int given, std::uint32_t count) {
+    if ((std::uint64_t{count} + 1) << 32 == 0) value = given;
+  }
+  int value = 0;
+};
+
+// A move copies a const pointer, so its target has two owners.
+// expect: Aliased ec=diverges
+struct CRDT_TYPE(ec) Aliased {
+  struct Named {
+    const std::shared_ptr<int> cell;
+    std::string name;
+  };
+  CRDT_OPERATION CRDT_EFFECTOR void put(int given) {
+    Named first{std::make_shared<int>(0), ""};
+    const Named second = std::move(first);
+    *second.cell = given;
+    *value = *first.cell;
+  }
+  CRDT_QUERY int get() const { return *value; }
+  std::shared_ptr<int> value = std::make_shared<int>(0);
+};
