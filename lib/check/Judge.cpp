@@ -222,6 +222,7 @@ Finding Judge::findingFromBase(const Question &question) {
 }
 
 std::vector<prove::Warning> Judge::warnings() {
+  if (limitOnSimpleCalls) return {}; // These are proofs too, and take it for granted that calls end.
   const auto start = std::chrono::steady_clock::now();
   std::vector<prove::Warning> found = prover.warnings();
   proofTime += std::chrono::steady_clock::now() - start;

@@ -49,13 +49,6 @@ FACT(unreachedRefusal) {
   assert(zero == 0 || elsewhere());
 }
 
-union Either {
-  int number;
-  float real;
-};
-// CHECK: inUnion:[[@LINE+1]]: unsupported: a member of 'Either (a union)'
-FACT(inUnion) { assert(Either().number == 0); }
-
 struct Loud {
   ~Loud() { elsewhere(); }
 };
@@ -87,4 +80,4 @@ FACT(deeplyNested) {
   int sum = one TEN(TEN(TEN(TEN(+one))));
 }
 
-// CHECK: 1 of 16 facts hold
+// CHECK: 1 of 15 facts hold

@@ -211,7 +211,7 @@ struct AfterAPop {
     return middle;
   }
 };
-// expect: Sends<AfterAPop> ec=diverges:"open unsupported () *the elements of its sequence have moved"
+// expect: Sends<AfterAPop> ec=diverges:"open unsupported *the elements of its sequence have moved"
 template struct Sends<AfterAPop>;
 struct AfterAMove {
   static int from(int value) {

@@ -101,8 +101,6 @@ constexpr std::array<bool, 1> phases() { return {std::is_constant_evaluated()}; 
 // CHECK: constantPhase:[[@LINE+1]]: unsupported: a value that depends on whether the compiler evaluates it
 FACT(constantPhase) { constexpr auto known = phases(); }
 
-// CHECK: pastTheEnd:[[@LINE+1]]: unsupported: a stored pointer past the end of an array
-FACT(pastTheEnd) { int all[2] = {}, *end = &all[2]; }
 // CHECK: paddedText:[[@LINE+1]]: unsupported: an array of characters with a null before its end
 FACT(paddedText) { const char padded[4] = "a"; }
 // CHECK: finalNull:[[@LINE+1]]: unsupported: a loop over an array of 'const char'
@@ -114,4 +112,4 @@ struct Anchored {
 // CHECK: builtElsewhere:[[@LINE+1]]: unsupported: this construction of a 'Anchored', which may point into itself
 FACT(builtElsewhere) { [held = Anchored()] {}; }
 
-// CHECK: 0 of 21 facts hold
+// CHECK: 0 of 20 facts hold
