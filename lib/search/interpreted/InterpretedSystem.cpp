@@ -81,7 +81,7 @@ StepResult InterpretedSystem::runConstructor(const Values &arguments, Seat seat)
   return {.state = state, .consulted = ran.consulted};
 }
 
-template <class Rerun> void InterpretedSystem::keepSample(const ir::Method &method, Rerun rerun) {
+template <class Rerun> void InterpretedSystem::keepSample(const ir::Method &method, const Rerun &rerun) {
   constexpr std::size_t samplesPerMethod = 24;
   if (auto &kept = samples[&method]; kept.size() < samplesPerMethod) kept.emplace_back(rerun);
 }

@@ -51,7 +51,7 @@ private:
   interpret::Run interpretTask(Handle state, const Task &task, Handle input, interpret::Choice choice,
                                interpret::Trace *trace);
   StepResult resultOf(const interpret::Run &ran);
-  template <class Rerun> void keepSample(const ir::Method &method, Rerun rerun);
+  template <class Rerun> void keepSample(const ir::Method &method, const Rerun &rerun);
   ValuePool queryPool(Handle first, Handle second, std::span<const EventRecord> events);
 
   const ir::Footprints footprints;

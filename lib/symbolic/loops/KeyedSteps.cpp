@@ -157,7 +157,7 @@ void dropSearches(Vocabulary &vocabulary, const Walk &walk, llvm::MutableArrayRe
 }
 
 std::function<Term(Term visited)> keptBest(Vocabulary &vocabulary, const Walk &walk, const Carried &present,
-                                           unsigned oldestCarried, std::function<Term()> unknown) {
+                                           unsigned oldestCarried, const std::function<Term()> &unknown) {
   if (!isOrderedKeys(*present.described) || smt::symbolsIn(present.step, oldestCarried).size() != 1)
     return {};
   smt::Terms &terms = vocabulary.terms;

@@ -15,7 +15,7 @@ void dropSearches(Vocabulary &vocabulary, const Walk &walk, llvm::MutableArrayRe
 /// the best of more. Empty for any other `present`. `unknown` gives the result for a set that starts with
 /// more than n.
 std::function<Term(Term visited)> keptBest(Vocabulary &vocabulary, const Walk &walk, const Carried &present,
-                                           unsigned oldestCarried, std::function<Term()> unknown);
+                                           unsigned oldestCarried, const std::function<Term()> &unknown);
 
 /// Runs a loop that erases the first or the last element until the size is within a bound, up to its final
 /// test. False for any other loop.

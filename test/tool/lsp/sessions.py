@@ -15,7 +15,7 @@ GOOD = (Path(__file__).parent / "Inputs" / "Counter.h").read_text()
 BAD = GOOD.replace("value += n", "value = n")
 RELATED = {"textDocument": {"publishDiagnostics": {"relatedInformation": True}}}
 LITERALS = {"codeActionLiteralSupport": {"codeActionKind": {"valueSet": ["quickfix"]}}}
-ACTIONS = {"textDocument": {"codeAction": {**LITERALS, "isPreferredSupport": True}}}
+ACTIONS = {"textDocument": {"codeAction": dict[str, object](LITERALS, isPreferredSupport=True)}}
 SPLIT = """#include <crdt/annotations.h>
 struct CRDT_TYPE() Counter {
   CRDT_OPERATION CRDT_EFFECTOR void add(int n);
