@@ -125,7 +125,7 @@ public:
   void run() {
     values = subject.model.make ? &orders.values : below(4) == 0 ? &wideValues : &plainValues;
     favourite = pick(*values);
-    for (int id = below(2), count = 2 + below(2); count > 0; --count, ++id) {
+    for (int id = below(3) - 1, count = 2 + below(2); count > 0; --count, ++id) {
       const Thing object = subject.make(id);
       replicas.push_back({id, object, answersOf(subject, object, subject.queries, *values)});
     }
