@@ -82,8 +82,7 @@ private:
     if (!declaration.hasAttr<clang::AnnotateAttr>()) return;
     for (const WrittenMark &written : marksOn(declaration))
       if (canCarry(declaration, written.annotation.mark))
-        placed_.insert(
-            {written.annotation.mark, parsedFile_.sources().getExpansionLoc(written.range.getBegin())});
+        placed_.insert({written.annotation.mark, parsedFile_.sources().getFileLoc(written.range.getBegin())});
   }
 
   const ParsedFile &parsedFile_;

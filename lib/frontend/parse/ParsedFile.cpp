@@ -38,8 +38,7 @@ public:
     const std::string_view macro = name.getIdentifierInfo()->getName();
     if (!macro.starts_with("CRDT_")) return;
     for (const MarkSpelling &spelling : markSpellings)
-      if (macro == spelling.macro)
-        uses_.push_back({spelling.mark, sources_.getExpansionLoc(name.getLocation())});
+      if (macro == spelling.macro) uses_.push_back({spelling.mark, sources_.getFileLoc(name.getLocation())});
   }
 
 private:
