@@ -1,5 +1,6 @@
 #include "prove/Theory.h"
 
+#include "prove/FlaggedFields.h"
 #include "prove/Slicing.h"
 #include "prove/life/Postconditions.h"
 #include "prove/models/ModelProof.h"
@@ -53,6 +54,8 @@ void Theory::search(Proof &best, const Discipline &discipline, GuessBreadth wide
       if (index > 0 || breadth != GuessBreadth::Declared) continue;
       if (Slice lenient = withoutZeroEntries(replicas, answers, slices.front()); lenient != slices.front())
         slices.push_back(std::move(lenient));
+      if (Slice blind = withoutRemains(replicas, answers, slices.front()); blind != slices.front())
+        slices.push_back(std::move(blind));
     }
     if (breadth == widest) return;
   }

@@ -1,6 +1,7 @@
 #include "symbolic/Summary.h"
 
 #include "symbolic/Comparators.h"
+#include "symbolic/SentMessages.h"
 #include "symbolic/loops/LoopSummariser.h"
 #include "symbolic/value/Substitution.h"
 
@@ -178,6 +179,8 @@ Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
         isMerge ? layout : vocabulary.layouts.of(parameter.type), parameter.name, summary.sequences));
     arguments.push_back(summary.arguments.back().leaves);
   }
+  if (llvm::is_contained(llvm::make_pointer_range(checked.effectors), &method))
+    arguments.front() = narrowedToSent(*this, method, summary.arguments.front());
   evaluate(summary, mode, &method == &checked.constructor ? layout.zero() : generic.leaves, arguments);
   return summary;
 }

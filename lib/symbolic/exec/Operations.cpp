@@ -21,6 +21,9 @@ bool isContiguous(const Layout &layout) {
          (layout.type->flavour == ir::Flavour::Array || layout.type->flavour == ir::Flavour::Vector);
 }
 
+/// The index of an element of an array.
+Term indexIn(const Address &element) { return element.keys[element.keys.size() - sequenceKeyWidth]; }
+
 } // namespace
 
 TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &operands) {
@@ -95,6 +98,8 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
     return {compare(vocabulary, node.op, layoutOf(0), operands[0], operands[1])};
   case Op::CallBuiltin: {
     std::string name(node.builtin->name);
+    if (name == "length" && operands[0][0].is(smt::Kind::Constant))
+      return {vocabulary.lengthOf(operands[0][0], *node.operands[0]->type, *node.type)};
     TermList arguments;
     Term takesNaN = terms.truth(false);
     for (unsigned i = 0; i < operands.size(); ++i) {
@@ -245,7 +250,7 @@ TermList Evaluator::loadFrom(const Address &address, const ir::Node &node) {
     pointers.expectAlive(*array, node);
     const Term whole = loadFrom(*array, node).front();
     if (!type.isScalar()) return {whole};
-    return {packedArrays.elementOf(*array->place->layout->type, whole, address.keys[sequenceKeyWidth])};
+    return {packedArrays.elementOf(*array->place->layout->type, whole, indexIn(address))};
   }
   if (const Place *string = packedArrays.stringBehind(*address.place)) {
     races.touch(*string, Races::Use::Read);
@@ -270,7 +275,7 @@ void Evaluator::storeAt(const Address &address, const TermList &value, const ir:
       array && place.layout->type->isScalar()) {
     pointers.expectAlive(*array, node);
     const Term whole = packedArrays.withElement(*array->place->layout->type, paths.loadLeaf(*array, 0),
-                                                address.keys[sequenceKeyWidth], value.front());
+                                                indexIn(address), value.front());
     return storeAt(*array, {whole}, node);
   }
   if (value.size() != place.layout->leaves.size() || isBoxed(place, true)) {

@@ -2,6 +2,8 @@
 
 #include "symbolic/exec/Boxes.h"
 
+#include <llvm/Support/MathExtras.h>
+
 namespace crdt::symbolic {
 namespace {
 
@@ -16,32 +18,30 @@ const ir::Type &tableOfTexts(Vocabulary &vocabulary, const ir::Type &string) {
   return vocabulary.madeTypes.emplace_back(table);
 }
 
-/// The same function as that of the builtin `length`.
-Term lengthOfText(Vocabulary &vocabulary, Term text, const ir::Type &string, const ir::Type &size) {
-  smt::Terms &terms = vocabulary.terms;
-  smt::Symbol &length = vocabulary.function("length_" + string.name, size);
-  if (!length.axiom.isSet()) {
-    length.parameters = {terms.variable()};
-    length.axiom = equal(equal(terms.apply(length, length.parameters), terms.number(0)),
-                         equal(length.parameters[0], terms.number(0)));
-  }
-  return terms.apply(length, text);
-}
-
 } // namespace
 
 Address PackedArrays::shadowOf(const Address &array) {
-  if (array.keys.size() > sequenceKeyWidth) throw smt::LimitReached{"the limit on the nesting of containers"};
+  // Each level of the shadow takes as many of the array's keys as a sequence has.
+  const std::size_t levels = std::max<std::size_t>(1, llvm::divideCeil(array.keys.size(), sequenceKeyWidth));
   const Place *&shadow = shadows[array.place];
   if (!shadow) {
-    const Layout &layout = vocabulary.layouts.of(array.place->layout->type->key);
-    shadow = &paths.memory.allocate(layout);
+    const ir::Type *type = array.place->layout->type->key;
+    for (std::size_t level = 1; level < levels; ++level) {
+      ir::Type &outer = vocabulary.madeTypes.emplace_back(*type);
+      outer.element = std::exchange(type, &outer);
+    }
+    shadow = &paths.memory.allocate(vocabulary.layouts.of(type));
     origins[shadow->cell] = array.place;
     Flow filled;
-    paths.memory.setLeaf(filled, shadow->cell, 0, terms.truth(true));
+    const Place *place = shadow;
+    for (std::size_t level = 0; level < levels; ++level, place = &paths.memory.part(*place, 0))
+      paths.memory.setLeaf(filled, shadow->cell, place->offset, terms.truth(true));
     paths.memory.freeze(filled, shadow->cell);
   }
-  return paths.memory.element({shadow, {}}, array.keys);
+  Address address{shadow, {}};
+  for (std::size_t level = 0; level < levels; ++level)
+    address = paths.memory.element(address, TermSpan(array.keys).drop_front(level * sequenceKeyWidth));
+  return address;
 }
 
 Address PackedArrays::charactersOf(const Address &string) {
@@ -54,7 +54,7 @@ Address PackedArrays::charactersOf(const Address &string) {
     const Place &characters = paths.memory.part(*shadow, 0);
     const Term text = characters.parameters[0];
     const Term index = characters.layout->keys[0];
-    const Term length = lengthOfText(vocabulary, text, type, size);
+    const Term length = vocabulary.lengthOf(text, type, size);
     const Term isThere = atMost(terms.number(0), index) && less(index, length);
     const smt::Symbol &character =
         vocabulary.function("character_at_" + type.name + "_" + size.name, *type.element);

@@ -5,6 +5,8 @@
 #include <llvm/ADT/STLExtras.h>
 #include <llvm/ADT/SetVector.h>
 
+#include <set>
+
 namespace crdt::symbolic {
 namespace {
 
@@ -36,6 +38,30 @@ bool isFitForKey(const ir::Type *type, bool mayGrow = false) {
     return (canGrow(part) && !mayGrow) || part->kind == ir::Kind::Pointer ||
            part->kind == ir::Kind::Iterator || part->kind == ir::Kind::Foreign;
   });
+}
+
+/// What the state holds, apart from the fields that no call, delivery or query names. A class that is checked
+/// through a few of its methods may have many such.
+TypeSet typesInUse(const ir::Class &checked) {
+  std::set<std::pair<const ir::Type *, unsigned>> named;
+  llvm::SetVector<const ir::Node *> nodes;
+  for (const ir::Method &method :
+       llvm::concat<const ir::Method>(checked.calls, checked.effectors, checked.merges, checked.queries))
+    if (method.entry) nodes.insert(method.entry->body);
+  for (std::size_t i = 0; i < nodes.size(); ++i) {
+    const ir::Node &node = *nodes[i];
+    if (node.op == ir::Op::Field) named.emplace(node.operands[0]->type->element, node.index);
+    if (node.function && node.function->body) nodes.insert(node.function->body);
+    nodes.insert(node.operands.begin(), node.operands.end());
+  }
+  TypeSet types;
+  const auto addUsed = [&](const auto &again, const ir::Type *record) -> void {
+    for (auto [index, field] : llvm::enumerate(record->fields))
+      if (named.contains({record, index}))
+        field.type->kind == ir::Kind::Record ? again(again, field.type) : addWithParts(types, field.type);
+  };
+  addUsed(addUsed, checked.state);
+  return types;
 }
 
 /// The types whose order or duplicates plainly matter: what callers pass, and keys.
@@ -75,9 +101,7 @@ const ir::Function &comparatorBy(ir::Module &module, const ir::Type *type,
 StandIns unorderedStandIns(const ir::Class &checked, Membership membership) {
   // A class with no query is compared by its fields, order and all.
   if (checked.queries.empty()) return {};
-  TypeSet wanted;
-  addWithParts(wanted, checked.state);
-
+  const TypeSet wanted = typesInUse(checked);
   const TypeSet barred = orderedTypes(checked);
 
   StandIns standIns;

@@ -57,6 +57,23 @@ Term Vocabulary::text(const std::string &literal) {
   return terms.number(ranks[literal] = rank);
 }
 
+Term Vocabulary::lengthOf(Term text, const ir::Type &string, const ir::Type &size) {
+  smt::Symbol &length = function("length_" + string.name, size);
+  const Term zero = terms.number(0);
+  if (!length.axiom.isSet()) {
+    length.parameters = {terms.variable()};
+    length.axiom =
+        equal(equal(terms.apply(length, length.parameters), zero), equal(length.parameters[0], zero));
+  }
+  const auto literal = llvm::find_if(ranks, [&](const auto &entry) { return text.is(entry.second); });
+  if (literal == ranks.end()) return terms.apply(length, text);
+  // Other code may get the same literal through a message, and must find the same length.
+  const Term known = terms.number(literal->first.size());
+  length.axiom = length.axiom && implies(equal(length.parameters[0], text),
+                                         equal(terms.apply(length, length.parameters), known));
+  return known;
+}
+
 Term Vocabulary::real(double literal) {
   if (std::isnan(literal)) return terms.number(notANumber);
   const smt::Integer magnitude = std::bit_cast<std::int64_t>(std::fabs(literal));

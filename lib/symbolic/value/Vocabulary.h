@@ -55,6 +55,8 @@ public:
 
   /// Strings stand for integers in the same order, far enough apart for any that lie between.
   Term text(const std::string &literal);
+  /// The builtin `length` of a string. That of a literal is a number.
+  Term lengthOf(Term text, const ir::Type &string, const ir::Type &size);
   Term real(double literal);
   TermList literal(const Layout &layout, const ir::Value &value);
   /// A function of which proofs know only that equal arguments give equal results.

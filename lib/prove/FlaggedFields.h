@@ -1,0 +1,15 @@
+// Fields that mean something only while a flag beside them says so.
+//
+// A hand-written optional keeps whatever its last value left behind, and so does a tombstone. Replicas differ
+// in those remains, and no query sees them. A proof may compare states with such fields cleared. That is a
+// slice like any other (base/Slice.h), so a wrong guess here can only cost the proof.
+#pragma once
+
+#include "prove/rules/SameAnswers.h"
+
+namespace crdt::prove {
+
+/// `slice`, blind to each field at those values of a `bool` or an enum beside it at which no query sees it.
+Slice withoutRemains(Replicas &replicas, SameAnswers &answers, const Slice &slice);
+
+} // namespace crdt::prove
