@@ -31,7 +31,7 @@ std::string_view convergenceWord(Verdict verdict);
 std::string_view propertyWord(Verdict verdict);
 std::string_view severityWord(Severity severity);
 
-inline const ir::Location &orElse(const ir::Location &location, const ir::Location &fallback) {
+inline ir::Location orElse(const ir::Location &location, const ir::Location &fallback) {
   return location.line ? location : fallback;
 }
 

@@ -26,8 +26,8 @@ const Decl &patternOf(const Decl &declaration) {
     pattern = function->getTemplateInstantiationPattern();
   if (pattern) return *pattern;
   const auto *instance = dyn_cast<ClassTemplateSpecializationDecl>(&declaration);
-  return instance && !instance->isExplicitSpecialization() ? *instance->getSpecializedTemplate()
-                                                           : declaration;
+  return *(instance && !instance->isExplicitSpecialization() ? instance->getSpecializedTemplate()
+                                                             : &declaration);
 }
 
 } // namespace

@@ -343,13 +343,13 @@ void ParsedFile::parseSource(const std::string &includes, llvm::ArrayRef<clang::
 
 const clang::FunctionDecl &asWritten(const clang::FunctionDecl &function) {
   const clang::FunctionDecl *pattern = function.getTemplateInstantiationPattern(/*ForDefinition=*/false);
-  return pattern ? *pattern : function;
+  return *(pattern ? pattern : &function);
 }
 
 const clang::CXXRecordDecl &asWritten(const clang::CXXRecordDecl &record) {
   const clang::CXXRecordDecl *pattern = record.getTemplateInstantiationPattern();
   if (pattern) return *pattern;
-  return record.hasDefinition() ? *record.getDefinition() : record;
+  return *(record.hasDefinition() ? record.getDefinition() : &record);
 }
 
 std::string parameterName(const clang::FunctionDecl &function, unsigned index) {

@@ -29,7 +29,7 @@ unsigned forRedeclarationOnly(unsigned lookups) {
 
 const Decl &withoutTemplate(const Decl &declaration) {
   const auto *pattern = llvm::dyn_cast<clang::TemplateDecl>(&declaration);
-  return pattern && pattern->getTemplatedDecl() ? *pattern->getTemplatedDecl() : declaration;
+  return *(pattern && pattern->getTemplatedDecl() ? pattern->getTemplatedDecl() : &declaration);
 }
 
 std::optional<Definition::Kind> kindOf(const Decl &declaration) {

@@ -34,7 +34,7 @@ template <class Real> struct Distribution : Real {
 
 } // namespace crdt::runtime
 
-// NOLINTBEGIN(cert-dcl58-cpp, readability-identifier-naming)
+// NOLINTBEGIN(bugprone-std-namespace-modification, readability-identifier-naming)
 namespace std {
 using crdt_random_device = crdt::runtime::Device;
 using crdt_bernoulli_distribution = crdt::runtime::Distribution<bernoulli_distribution>;
@@ -53,4 +53,4 @@ template <class T> crdt_uniform_real(T, T) -> crdt_uniform_real<T>;
 #define bernoulli_distribution crdt_bernoulli_distribution
 #define uniform_int_distribution crdt_uniform_int
 #define uniform_real_distribution crdt_uniform_real
-// NOLINTEND(cert-dcl58-cpp, readability-identifier-naming)
+// NOLINTEND(bugprone-std-namespace-modification, readability-identifier-naming)

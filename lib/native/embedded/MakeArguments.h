@@ -119,7 +119,7 @@ template <class T> T makeFromLiteral(const Data &data) {
   else if constexpr (std::is_default_constructible_v<T>)
     return T();
   else
-    throw data;
+    throw data.bits;
 }
 
 template <class T> T make(const Data &data) {
@@ -167,7 +167,7 @@ template <class T> T make(const Data &data) {
     else if constexpr (has<Paired, T>)
       return T(make<typename T::first_type>(data.parts[0]), make<typename T::second_type>(data.parts[1]));
     else
-      throw data;
+      throw data.bits;
   }
 }
 
