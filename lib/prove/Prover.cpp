@@ -188,10 +188,18 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
   // the readings that keep its order come first.
   const llvm::ArrayRef memberships(symbolic::allMemberships);
   const std::size_t early = llvm::find(memberships, symbolic::Membership::ByValue) - memberships.begin();
-  if (Proof proof =
-          orBySets({.obstacle = stoppedBy("")}, core, effort, search, memberships.take_front(early));
-      proof.proved())
-    return proof;
+  for (const symbolic::Membership membership : memberships.take_front(early)) {
+    bool ranOut = false;
+    const auto work = [&](Theory &theory, Proof &best) {
+      ranOut = true;
+      search(theory, best);
+      ranOut = false;
+    };
+    // A reading that has not failed within a quick proof's share of the work is the one to go on with.
+    if (Proof proof = orBySets({.obstacle = stoppedBy("")}, core, effort, work, membership);
+        proof.proved() || (ranOut && effort == Effort::Quick))
+      return proof.proved() || solverFailed ? proof : Proof{stoppedBy("the limit on the solver's work")};
+  }
 
   const auto asWhole = [&] {
     Proof plain = prove(effort, [&](Proof &best) {

@@ -10,6 +10,7 @@ constexpr std::size_t mostConditions = 24;
 /// Whether a delivery moves the elements of a sequence to other indices, so that nothing lasts at an index.
 bool isShifted(Replicas &replicas, unsigned leaf) {
   const Leaf &described = replicas.layout.leaves[leaf];
+  if (symbolic::isKeptIndex(replicas.layout, leaf)) return true;
   if (described.padding.empty()) return false;
   bool found = false;
   for (const Summary *delivery : replicas.deliveries())
@@ -20,6 +21,14 @@ bool isShifted(Replicas &replicas, unsigned leaf) {
       return !term->isBinder();
     });
   return found;
+}
+
+/// Whether `condition` asks where some element is in a list of `state`. The next insertion may change that.
+bool readsKeptIndex(Term condition, const symbolic::Unknown &state) {
+  const std::vector<const smt::Symbol *> read = smt::symbolsIn(condition);
+  return llvm::any_of(llvm::enumerate(state.symbols), [&](const auto &leaf) {
+    return symbolic::isKeptIndex(*state.layout, leaf.index()) && llvm::is_contained(read, leaf.value());
+  });
 }
 
 } // namespace
@@ -54,7 +63,7 @@ TermList Guards::guess(const Slice &slice, unsigned index) {
     const bool isCondition =
         term->sort == smt::Sort::Bool && !term.is(smt::Kind::Not) && term->freeVariables.empty();
     if (isCondition && term->highestLevel <= 1 && found.size() < 2 * mostConditions &&
-        now(term) != before(term) && !replicas.summaries.choiceIn(term)) {
+        now(term) != before(term) && !replicas.summaries.choiceIn(term) && !readsKeptIndex(term, target)) {
       found.push_back(implies(before(term), now(term)));
       found.push_back(implies(now(term), before(term)));
     }

@@ -74,6 +74,7 @@ Row StateTables::row(const Subjects::Subject &subject, const std::string &name, 
     const bool isWhole = startsContainer(leaf);
     if ((!isValue && !isWhole) || containerOf(index) != container || leaf.type->kind == ir::Kind::Foreign)
       continue;
+    if (symbolic::isKeptIndex(replicas.layout, index)) continue;
     std::string text = fieldName(replicas, index).substr(field.size());
     if (container >= 0 && text.starts_with(".second")) text.erase(0, std::string_view(".second").size());
     if (isWhole) {

@@ -198,17 +198,17 @@ bool Commutation::requireCommuting(Ledger &ledger, unsigned first, unsigned seco
     return known ? terms.all({given, known->hold(one, target().state), known->hold(other, target().state)})
                  : given;
   };
-  if (ledger.follows(obligation, bareLevel, bareLevel)) return true;
-
-  // Messages that name the elements at indices differ after any step of their source, and cost that rule
-  // much.
+  // Insertions into a list commute only where their anchors are, so weaker premises than the guards are a
+  // waste. So is the paper's rule: a message that names an element differs after any step of its source.
   const bool hasIndices = llvm::any_of(replicas.layout.leaves, [](const Leaf &leaf) {
     return leaf.type && symbolic::keepsIndices(*leaf.type);
   });
+  if (!hasIndices && ledger.follows(obligation, bareLevel, bareLevel)) return true;
+
   const bool isByPaper = !hasIndices && doNotInterfere(replicas, slice, discipline, first, second);
   const Proof::Rule rule = isByPaper ? Proof::Rule::NonInterference : Proof::Rule::DirectCommutation;
   if (!llvm::is_contained(ledger.proof.rules, rule)) ledger.proof.rules.push_back(rule);
-  return isByPaper || ledger.require(obligation, freshnessLevel);
+  return isByPaper || ledger.require(obligation, hasIndices ? guardLevel : freshnessLevel);
 }
 
 } // namespace crdt::prove

@@ -146,10 +146,28 @@ private:
   }
 
   void findFrozen() {
-    llvm::append_range(frozen, llvm::seq<unsigned>(replicas.layout.leaves.size()));
+    thawAll();
+    // Answers cost the solver far more than leaves do, so they join the claims only if there is hope.
     answersAreFrozen = !hasChanged && llvm::all_of(replicas.checked.queries, [&](const ir::Method &query) {
-      return replicas.summaryOf(query).effect.gaps.empty();
+      return mayBeShownFrozen(replicas.summaryOf(query));
     });
+    if (answersAreFrozen) thawAll();
+  }
+
+  /// The unknown parts of an inexact answer, such as a recursive one, differ in each use. Only frozen leaves
+  /// can keep them out of it.
+  bool mayBeShownFrozen(const Summary &query) const {
+    const symbolic::Choice *choice = replicas.summaries.choiceIn(query.effect.result);
+    const bool isExact = !choice || choice->kind != symbolic::Choice::Kind::Approximation;
+    return query.effect.gaps.empty() &&
+           (isExact || llvm::all_of(replicas.summaries.leavesIn(query, query.effect.result),
+                                    [&](unsigned leaf) { return llvm::is_contained(frozen, leaf); }));
+  }
+
+  /// Starts from all leaves, and keeps the claims that are inductive.
+  void thawAll() {
+    frozen.clear();
+    llvm::append_range(frozen, llvm::seq<unsigned>(replicas.layout.leaves.size()));
     const Party &peer = replicas.initial("peer");
     thaw(peer.given && replicas.initial("replica").given, peer.state);
     const Party &target = replicas.party("target");

@@ -20,7 +20,8 @@ TermList ContainerEditor::insert(const Extent &extent, TermSpan element, bool is
   const Layout &layout = *extent.container.place->layout;
   const TermList given = vocabulary.layouts.keyOf(layout, element);
   const TermList found = extents.find(extent, given);
-  const Term isNew = found.back();
+  // A list that holds the key already has a gap, after which no value matters.
+  const Term isNew = keepsIndices(*layout.type) ? terms.truth(true) : found.back();
   const TermList key = choose(isNew, given, extent.keyIn(found));
   const Address address = paths.memory.element(extent.container, key);
   staleness.insertKey(extent.container, key, isNew);
@@ -140,7 +141,7 @@ TermList ContainerEditor::insertMember(const ir::Node &node, const Extent &exten
     const Term size = extents.sizeOf(extent);
     renumber(paths, extent.container, 1, [&](Term index) {
       const Term place =
-          ite(iterator.back(), size, smt::substitute(index, layout.keys, extent.keyIn(iterator)));
+          ite(iterator.back(), size, smt::substitute(index, layout.keys, extent.keyOfElement(iterator)));
       const Term moves =
           terms.all({terms.truth(!iterator.back().isTrue()), extent.has(layout.keys), atMost(place, index)});
       return ite(terms.equal(layout.keys, key), place, ite(moves, index + 1, index));

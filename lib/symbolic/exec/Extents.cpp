@@ -6,6 +6,18 @@ namespace crdt::symbolic {
 
 Term Extent::has(TermSpan key) const { return smt::substitute(present, keys, key); }
 
+TermList Extent::keyOfElement(TermSpan iterator) const {
+  const Term hasElement = !iterator.back();
+  TermList key = keyIn(iterator).vec();
+  for (Term &part : key)
+    while (part.is(smt::Kind::Ite)) {
+      const bool isOtherwise = (hasElement && part[0]).isFalse();
+      if (!isOtherwise && !(hasElement && !part[0]).isFalse()) break;
+      part = part[isOtherwise ? 2 : 1];
+    }
+  return key;
+}
+
 WalkOrder orderOf(Vocabulary &vocabulary, const ir::Type &map) {
   return [&terms = vocabulary.terms, order = vocabulary.keyOrderOf(map)](TermSpan first, TermSpan second) {
     if (!order || !order->less.isSet()) return terms.less(first, second);

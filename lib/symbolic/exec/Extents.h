@@ -29,6 +29,8 @@ struct Extent {
   Term has(TermSpan key) const;
   /// The key of the element at which an iterator into this container stands.
   TermSpan keyIn(TermSpan iterator) const { return iterator.slice(1 + container.keys.size(), keys.size()); }
+  /// As keyIn(), for an iterator that is not the end. The key that a failed search would give is left out.
+  TermList keyOfElement(TermSpan iterator) const;
 };
 
 /// The order of an ordered Map.

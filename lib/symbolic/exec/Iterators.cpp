@@ -10,6 +10,8 @@ TermList Iterators::step(const ir::Node &node, TermSpan iterator, const Extent &
     advanced.push_back(&paths.memory.part(*extent.container.place, 0));
     for (const Walker &walker : walkers)
       if (TermSpan(walker.iterator) == iterator && isUndisturbed(walker, node)) return walker.successor;
+    if (keepsIndices(*extent.container.place->layout->type))
+      return extents.successorOf(extent, extent.keyOfElement(iterator));
     return extents.successorOf(extent, key);
   }
   retreated.push_back(&paths.memory.part(*extent.container.place, 0));

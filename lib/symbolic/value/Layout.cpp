@@ -72,6 +72,11 @@ TermList allParameters(const Layout &layout) {
 
 } // namespace
 
+bool isKeptIndex(const Layout &layout, unsigned leaf) {
+  const int owner = layout.leaves[leaf].owner;
+  return owner >= 0 && leaf == owner + indexLeaf && keepsIndices(*layout.leaves[owner].type);
+}
+
 smt::Range rangeOf(const ir::Type &scalar) {
   switch (scalar.kind) {
   case ir::Kind::Bool: return {0, 1};

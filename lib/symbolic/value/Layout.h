@@ -151,6 +151,8 @@ inline constexpr smt::Integer notANumber = smt::Integer{1} << 64;
 /// The rank of -0.0, in a class whose code can tell it from 0.0. In any other, both zeros have rank 0.
 inline constexpr smt::Integer negativeZero = -1;
 
+/// Whether a leaf is the index of each key in a stand-in that keepsIndices().
+bool isKeptIndex(const Layout &layout, unsigned leaf);
 smt::Range rangeOf(const ir::Type &scalar);
 Term within(Term term, smt::Range range);
 /// The code of a whole key, with zeros for its payload.
