@@ -5,6 +5,8 @@
 
 #include <llvm/ADT/STLExtras.h>
 
+#include <algorithm>
+#include <bit>
 #include <optional>
 #include <random>
 #include <set>
@@ -13,6 +15,7 @@ namespace crdt::prove {
 namespace {
 
 using symbolic::KeptOrder;
+using symbolic::PartMask;
 
 constexpr unsigned observedRuns = 8, observedRounds = 4, observedReplicas = 3;
 constexpr unsigned firstToken = 4; ///< Above the small values of plain arguments.
@@ -29,6 +32,7 @@ bool holdsSequence(const ir::Type *type, std::set<const ir::Type *> &seen) {
 struct Neighbours {
   const ir::Type *sequence = nullptr;
   std::vector<std::pair<ir::Value, ir::Value>> pairs;
+  std::vector<ir::Value> wholes; ///< The sequences in which they were.
 };
 
 /// Replicas that call at random, and after each round hear of all that the others did.
@@ -150,7 +154,8 @@ private:
     auto known = llvm::find_if(seen, [&](const Neighbours &one) {
       return one.sequence->flavour == type.flavour && ir::sameLayout(one.sequence, &type);
     });
-    if (known == seen.end()) known = seen.insert(known, {&type, {}});
+    if (known == seen.end()) known = seen.insert(known, {&type, {}, {}});
+    known->wholes.push_back(value);
     for (std::size_t i = 1; i < parts.size(); ++i) known->pairs.emplace_back(parts[i - 1], parts[i]);
   }
 
@@ -162,30 +167,65 @@ private:
   std::size_t turns = 0;
 };
 
-void addKeysOf(const ir::Type &type, std::vector<unsigned> path, std::vector<KeptOrder::Key> &keys) {
-  if (type.kind == ir::Kind::Unit) return;
-  if (type.kind != ir::Kind::Record) return keys.push_back({std::move(path)});
-  path.push_back(0);
-  for (const ir::Field &field : type.fields) {
-    addKeysOf(*field.type, path, keys);
-    ++path.back();
-  }
+int compareAt(llvm::ArrayRef<unsigned> path, const ir::Value &first, const ir::Value &second) {
+  return path.empty()
+             ? first.compare(second)
+             : compareAt(path.drop_front(), first.parts()[path.front()], second.parts()[path.front()]);
 }
 
 int compareBy(const KeptOrder::Key &key, const std::pair<ir::Value, ir::Value> &pair) {
-  const ir::Value *earlier = &pair.first;
-  const ir::Value *later = &pair.second;
-  for (const unsigned field : key.path) {
-    earlier = &earlier->parts()[field];
-    later = &later->parts()[field];
+  return compareAt(key.path, pair.first, pair.second);
+}
+
+/// For each two elements that have been seen in one sequence, the parts in which they differ.
+std::set<PartMask> differencesAmong(const Neighbours &seen, llvm::ArrayRef<symbolic::ElementPart> parts) {
+  constexpr std::size_t mostCompared = 32;
+  std::set<PartMask> differences;
+  for (const ir::Value &whole : seen.wholes) {
+    const std::span<const ir::Value> elements = whole.parts();
+    for (std::size_t later = 1; later < std::min(elements.size(), mostCompared); ++later)
+      for (const ir::Value &earlier : elements.first(later)) {
+        PartMask differing = 0;
+        for (auto [index, part] : llvm::enumerate(parts))
+          if (compareAt(part.path, earlier, elements[later]) != 0) differing |= 1U << index;
+        differences.insert(differing);
+      }
   }
-  return earlier->compare(*later);
+  return differences;
+}
+
+/// The fewest parts that tell all elements apart, if the first field does not. Parts that lie side by side
+/// come first, as those of one id do.
+std::optional<symbolic::KeptKey> keyAmong(const Neighbours &seen) {
+  const ir::Type &element = *seen.sequence->element;
+  const std::vector<symbolic::ElementPart> parts = symbolic::partsOfElement(element);
+  if (element.kind != ir::Kind::Record || parts.size() >= symbolic::mostMaskedParts) return std::nullopt;
+  const std::set<PartMask> differences = differencesAmong(seen, parts);
+  const auto tellsApart = [&](PartMask mask) {
+    return llvm::all_of(differences, [&](PartMask differing) { return (differing & mask) != 0; });
+  };
+  const auto run = [](std::size_t first, std::size_t count) { return ((1U << count) - 1) << first; };
+  if (tellsApart(run(0, llvm::count_if(parts, [](const auto &part) { return part.path.front() == 0; }))))
+    return std::nullopt;
+
+  std::vector<PartMask> candidates;
+  for (std::size_t count = 1; count < parts.size(); ++count)
+    for (std::size_t first = 0; first + count <= parts.size(); ++first)
+      candidates.push_back(run(first, count));
+  for (std::size_t first = 0; first < parts.size(); ++first)
+    for (std::size_t other = first + 2; other < parts.size(); ++other)
+      candidates.push_back(run(first, 1) | run(other, 1));
+  std::erase_if(candidates, [&](PartMask mask) { return !tellsApart(mask); });
+  const auto found =
+      std::ranges::min_element(candidates, {}, [](PartMask mask) { return std::popcount(mask); });
+  return found == candidates.end() ? std::nullopt : std::optional(symbolic::KeptKey{seen.sequence, *found});
 }
 
 /// Takes as the next key one that only rises, or only falls, among the neighbours that the keys so far tie.
 std::optional<KeptOrder> orderAmong(Neighbours neighbours) {
   KeptOrder order{neighbours.sequence};
-  addKeysOf(*neighbours.sequence->element, {}, order.keys);
+  for (symbolic::ElementPart &part : symbolic::partsOfElement(*neighbours.sequence->element))
+    order.keys.push_back({std::move(part.path)});
   auto &tied = neighbours.pairs;
   if (tied.empty()) return std::nullopt;
   for (auto next = order.keys.begin(); !tied.empty(); ++next, ++order.decisive) {
@@ -205,16 +245,19 @@ std::optional<KeptOrder> orderAmong(Neighbours neighbours) {
 
 } // namespace
 
-std::vector<KeptOrder> observeOrders(const ir::Class &checked) {
+symbolic::SequenceGuesses observeOrders(const ir::Class &checked) {
   if (std::set<const ir::Type *> types; checked.calls.empty() || !holdsSequence(checked.state, types))
     return {};
   Observer observer(checked);
   for (unsigned run = 0; run < observedRuns; ++run) observer.run();
-  std::vector<KeptOrder> orders;
-  for (Neighbours &neighbours : observer.seen)
+  symbolic::SequenceGuesses guesses;
+  for (Neighbours &neighbours : observer.seen) {
+    guesses.hasRepeats |= differencesAmong(neighbours, symbolic::ElementPart()).contains(0);
+    if (const std::optional<symbolic::KeptKey> key = keyAmong(neighbours)) guesses.keys.push_back(*key);
     if (std::optional<KeptOrder> order = orderAmong(std::move(neighbours)))
-      orders.push_back(std::move(*order));
-  return orders;
+      guesses.orders.push_back(std::move(*order));
+  }
+  return guesses;
 }
 
 } // namespace crdt::prove

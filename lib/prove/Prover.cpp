@@ -34,6 +34,12 @@ void addLifeRules(const ir::Class &checked, const Departures &departures, Proof 
     if (isUsed) proof.rules.push_back(rule);
 }
 
+/// Whether a proof has met code that its reading of sequences cannot follow, whatever the invariants are.
+bool isMisread(const Proof &proof) {
+  return proof.obstacle && proof.obstacle->kind == Obstacle::Kind::Unsupported &&
+         proof.obstacle->detail != symbolic::repeatedElement;
+}
+
 } // namespace
 
 struct Prover::Parts {
@@ -189,16 +195,17 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
   const llvm::ArrayRef memberships(symbolic::allMemberships);
   const std::size_t early = llvm::find(memberships, symbolic::Membership::ByValue) - memberships.begin();
   for (const symbolic::Membership membership : memberships.take_front(early)) {
-    bool ranOut = false;
+    bool fits = false;
     const auto work = [&](Theory &theory, Proof &best) {
-      ranOut = true;
+      fits = true;
       search(theory, best);
-      ranOut = false;
+      fits = setReadings.isList(membership) && !isMisread(best);
     };
-    // A reading that has not failed within a quick proof's share of the work is the one to go on with.
-    if (Proof proof = orBySets({.obstacle = stoppedBy("")}, core, effort, work, membership);
-        proof.proved() || (ranOut && effort == Effort::Quick))
-      return proof.proved() || solverFailed ? proof : Proof{stoppedBy("the limit on the solver's work")};
+    // A reading that lacks only invariants, or more than a quick proof's work, is the one to go on with.
+    if (Proof proof = orBySets({.obstacle = stoppedBy("the limit on the solver's work")}, core, effort, work,
+                               membership);
+        proof.proved() || (fits && effort == Effort::Quick))
+      return proof;
   }
 
   const auto asWhole = [&] {

@@ -136,7 +136,7 @@ TermList ContainerEditor::insertMember(const ir::Node &node, const Extent &exten
     return insert(extent, element);
   }
   const TermList key = vocabulary.layouts.keyOf(layout, element);
-  hazards.unsupported(node, "a sequence that may hold an element twice", extent.has(key));
+  hazards.unsupported(node, repeatedElement, extent.has(key));
   if (keepsIndices(*layout.type)) {
     const Term size = extents.sizeOf(extent);
     renumber(paths, extent.container, 1, [&](Term index) {

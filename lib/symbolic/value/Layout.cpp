@@ -1,6 +1,7 @@
 #include "symbolic/value/Layout.h"
 
 #include "smt/Rewrite.h"
+#include "symbolic/value/ElementKeys.h"
 #include "symbolic/value/Handles.h"
 
 #include <set>
@@ -60,6 +61,18 @@ Term denseKeys(TermSpan keys, Term length) {
   smt::Terms &terms = *length->owner;
   return terms.all(
       {atMost(terms.number(0), keys[0]), less(keys[0], length), allZero(terms, keys.drop_front())});
+}
+
+/// Where the key of a Map lies within its element.
+std::vector<Layout::Part> keyPlaces(const ir::Type &map, const Layout &element) {
+  std::vector<Layout::Part> places;
+  for (const ElementPart &part : keyPartsOf(map)) {
+    Layout::Part &place = places.emplace_back(Layout::Part{0, &element});
+    for (const unsigned field : part.path)
+      place = {place.offset + place.layout->parts[field].offset, place.layout->parts[field].layout};
+  }
+  if (places.empty()) places.push_back({0, map.isSet() ? &element : element.parts.front().layout});
+  return places;
 }
 
 TermList allParameters(const Layout &layout) {
@@ -166,12 +179,20 @@ void Layouts::fillContainer(Layout &layout) {
   const Layout &element = of(type.element);
   const bool isMap = type.kind == ir::Kind::Map;
   if (isMap) layout.payload = payloadOf(type);
-  layout.keys = parametersAt(element.height,
-                             isMap ? codeWidth(of(type.key)) - layout.payload.size() : sequenceKeyWidth);
+  const std::vector<Layout::Part> places = isMap ? keyPlaces(type, element) : std::vector<Layout::Part>();
+  unsigned width = isMap ? 0 : sequenceKeyWidth;
+  for (const Layout::Part &place : places) width += codeWidth(*place.layout);
+  layout.keys = parametersAt(element.height, width - layout.payload.size());
   const TermList code = withPayload(terms, layout.keys, layout.payload);
+  std::vector<TermSpan> codes;
+  TermList areCodes;
+  for (TermSpan rest = code; const Layout::Part &place : places) {
+    codes.push_back(rest.take_front(codeWidth(*place.layout)));
+    rest = rest.drop_front(codes.back().size());
+    areCodes.push_back(isCode(*place.layout, codes.back(), !standsForSequence(type) || type.ordered));
+  }
 
-  addLeaf(layout, terms, Leaf::Role::Present, smt::Sort::Bool).validKey =
-      isMap ? isCode(of(type.key), code, !standsForSequence(type) || type.ordered) : terms.truth(true);
+  addLeaf(layout, terms, Leaf::Role::Present, smt::Sort::Bool).validKey = terms.all(areCodes);
   if (!isMap) {
     addLeaf(layout, terms, Leaf::Role::Length, smt::Sort::Int, {0, INT64_MAX});
     addLeaf(layout, terms, Leaf::Role::Sparse, smt::Sort::Int, {0, sequenceKeyWidth - 1});
@@ -202,11 +223,11 @@ void Layouts::fillContainer(Layout &layout) {
   };
   enclose(layout.leaves.front());
   llvm::for_each(inner, enclose);
-  if (isMap)
-    for (auto [index, term] : llvm::enumerate(decode(of(type.key), code))) {
+  for (auto [place, own] : llvm::zip(places, codes))
+    for (auto [index, term] : llvm::enumerate(decode(*place.layout, own))) {
       if (llvm::is_contained(layout.payload, index)) continue;
-      inner[index].role = Leaf::Role::Key;
-      inner[index].zero = term;
+      inner[place.offset + index].role = Leaf::Role::Key;
+      inner[place.offset + index].zero = term;
     }
   layout.height = element.height + 1;
 }
@@ -315,7 +336,9 @@ TermList Layouts::encode(const Layout &layout, TermSpan value) {
 }
 
 TermList Layouts::keyOf(const Layout &map, TermSpan value) {
-  TermList code = encode(map.key(), value.take_front(map.key().leaves.size()));
+  TermList code;
+  for (const Layout::Part &place : keyPlaces(*map.type, *map.parts.front().layout))
+    llvm::append_range(code, encode(*place.layout, partOf(value, place)));
   for (const unsigned leaf : map.payload) code.erase(code.begin() + leaf);
   return code;
 }

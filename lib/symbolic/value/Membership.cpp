@@ -98,7 +98,15 @@ const ir::Function &comparatorBy(ir::Module &module, const ir::Type *type,
   return made;
 }
 
-StandIns unorderedStandIns(const ir::Class &checked, Membership membership) {
+/// The types of the parts that make up the key of a stand-in.
+std::vector<const ir::Type *> keyTypesOf(const ir::Type &standIn) {
+  std::vector<const ir::Type *> types;
+  for (const ElementPart &part : keyPartsOf(standIn)) types.push_back(part.type);
+  if (types.empty()) types.push_back(standIn.key);
+  return types;
+}
+
+StandIns unorderedStandIns(const ir::Class &checked, Membership membership, llvm::ArrayRef<KeptKey> keys) {
   // A class with no query is compared by its fields, order and all.
   if (checked.queries.empty()) return {};
   const TypeSet wanted = typesInUse(checked);
@@ -108,31 +116,33 @@ StandIns unorderedStandIns(const ir::Class &checked, Membership membership) {
   bool isNew = membership == Membership::ByValue;
   for (const ir::Type &type : checked.module.types) {
     if (!canGrow(&type) || !holdsAlike(wanted, &type) || holdsAlike(barred, &type)) continue;
-    const bool isTable = membership == Membership::ByFirstField && type.element->kind == ir::Kind::Record &&
+    const bool isTable = membership != Membership::ByValue && type.element->kind == ir::Kind::Record &&
                          type.element->fields.size() > 1;
-    const ir::Type *key = isTable ? type.element->fields.front().type : type.element;
-    if (!isFitForKey(key)) continue;
-    isNew |= isTable;
-    ir::Type &standIn = standIns[&type] = type;
+    ir::Type standIn = type;
     standIn.kind = ir::Kind::Map;
-    standIn.key = key;
+    standIn.key = isTable ? type.element->fields.front().type : type.element;
     standIn.ordered = false;
+    for (const KeptKey &kept : keys)
+      if (isTable && isAlike(&type, kept.sequence)) setKeyParts(standIn, kept.parts);
+    if (!llvm::all_of(keyTypesOf(standIn), [](const ir::Type *key) { return isFitForKey(key); })) continue;
+    isNew |= membership == Membership::ByKey ? !keyPartsOf(standIn).empty() : isTable;
+    standIns[&type] = std::move(standIn);
   }
   return isNew ? standIns : StandIns();
 }
 
 /// Stand-ins for the sequences into whose middle the code inserts. A merge of two such is out of reach.
-StandIns indexedStandIns(const ir::Class &checked, Membership membership) {
+StandIns indexedStandIns(const ir::Class &checked, Membership membership, llvm::ArrayRef<KeptKey> keys) {
   if (checked.style != ir::Style::Operation) return {};
   TypeSet spliced;
   for (const ir::Node &node : checked.module.nodes)
     if (node.op == ir::Op::InsertAt && node.operands[0]->op != ir::Op::End)
       spliced.insert(node.type->element);
-  StandIns standIns = unorderedStandIns(checked, membership == Membership::Indexed ? Membership::ByFirstField
-                                                                                   : Membership::ByValue);
+  StandIns standIns = unorderedStandIns(
+      checked, membership == Membership::Indexed ? Membership::ByFirstField : Membership::ByValue, keys);
   std::erase_if(standIns, [&](const auto &entry) {
     TypeSet parts;
-    addWithParts(parts, entry.second.key);
+    for (const ir::Type *key : keyTypesOf(entry.second)) addWithParts(parts, key);
     return !holdsAlike(spliced, entry.first) ||
            llvm::any_of(parts, [](const ir::Type *part) { return part->kind == ir::Kind::Float; });
   });
@@ -142,12 +152,16 @@ StandIns indexedStandIns(const ir::Class &checked, Membership membership) {
 
 } // namespace
 
+const SequenceGuesses &SetReadings::guesses() {
+  if (!guessed) guessed = std::make_unique<SequenceGuesses>(guess(checked));
+  return *guessed;
+}
+
 StandIns SetReadings::sorted(bool byValue) {
   TypeSet barred = orderedTypes(checked);
   std::vector<ir::Type> maps;
   bool isNew = !byValue;
-  if (!orders) orders = guessOrders(checked);
-  for (const KeptOrder &order : *orders) {
+  for (const KeptOrder &order : guesses().orders) {
     std::vector<KeptOrder::Key> keys = order.keys;
     isNew |= order.decisive < keys.size();
     if (!byValue) keys.resize(order.decisive);
@@ -176,6 +190,11 @@ StandIns SetReadings::sorted(bool byValue) {
   return isNew ? standIns : StandIns();
 }
 
+bool SetReadings::isList(Membership membership) {
+  return (membership == Membership::Indexed || membership == Membership::IndexedByValue) &&
+         !guesses().hasRepeats;
+}
+
 const StandIns &SetReadings::standIns(Membership membership) {
   auto [entry, isNew] = known.try_emplace(membership);
   if (!isNew) return entry->second;
@@ -183,9 +202,12 @@ const StandIns &SetReadings::standIns(Membership membership) {
   case Membership::Sorted:
   case Membership::SortedByValue: entry->second = sorted(membership == Membership::SortedByValue); break;
   case Membership::Indexed:
-  case Membership::IndexedByValue: entry->second = indexedStandIns(checked, membership); break;
+  case Membership::IndexedByValue:
+    entry->second = indexedStandIns(checked, membership, guesses().keys);
+    break;
   case Membership::ByValue:
-  case Membership::ByFirstField: entry->second = unorderedStandIns(checked, membership); break;
+  case Membership::ByFirstField: entry->second = unorderedStandIns(checked, membership, {}); break;
+  case Membership::ByKey: entry->second = unorderedStandIns(checked, membership, guesses().keys); break;
   }
   return entry->second;
 }

@@ -16,10 +16,11 @@
 #pragma once
 
 #include "ir/Class.h"
+#include "symbolic/value/ElementKeys.h"
 
 #include <array>
 #include <map>
-#include <optional>
+#include <memory>
 #include <vector>
 
 namespace crdt::symbolic {
@@ -27,16 +28,20 @@ namespace crdt::symbolic {
 enum class Membership : std::uint8_t {
   Sorted,         ///< In order, and keyed by the fields that decide the order.
   SortedByValue,  ///< In order, with ties settled by an element's other fields.
-  Indexed,        ///< As ByFirstField, and each element has its index beside it.
+  Indexed,        ///< As ByKey, or else ByFirstField, and each element has its index beside it.
   IndexedByValue, ///< As ByValue, likewise.
   ByValue,        ///< An element is its own key.
   ByFirstField,   ///< An element's first field is its key, and its other fields may change in place.
+  ByKey,          ///< Likewise, with the parts of a KeptKey as the key.
 };
 
 /// In the order in which proofs try them.
-inline constexpr std::array allMemberships{Membership::Sorted,  Membership::SortedByValue,
-                                           Membership::Indexed, Membership::IndexedByValue,
-                                           Membership::ByValue, Membership::ByFirstField};
+inline constexpr std::array allMemberships{
+    Membership::Sorted,  Membership::SortedByValue, Membership::Indexed, Membership::IndexedByValue,
+    Membership::ByValue, Membership::ByFirstField,  Membership::ByKey};
+
+/// The gap where a sequence that is read as a set would get a second element with one key.
+inline constexpr const char *repeatedElement = "a sequence that may hold an element twice";
 
 /// A guess at the order in which all sequences of one layout are kept.
 struct KeptOrder {
@@ -49,6 +54,19 @@ struct KeptOrder {
   std::size_t decisive = 0; ///< How many of `keys` seem enough to tell elements apart.
 };
 
+/// A guess at the parts in which the elements of one sequence always differ, where the first field will not
+/// do.
+struct KeptKey {
+  const ir::Type *sequence = nullptr;
+  PartMask parts = 0;
+};
+
+struct SequenceGuesses {
+  std::vector<KeptOrder> orders;
+  std::vector<KeptKey> keys;
+  bool hasRepeats = false; ///< Some sequence has held one value twice.
+};
+
 /// For each sequence type, the Map that stands for it. The Map keeps the sequence's flavour.
 using StandIns = std::map<const ir::Type *, ir::Type>;
 
@@ -56,19 +74,21 @@ using StandIns = std::map<const ir::Type *, ir::Type>;
 class SetReadings {
 public:
   /// Guessing takes running the class, which this layer cannot.
-  using OrderGuesser = std::vector<KeptOrder> (*)(const ir::Class &);
-  SetReadings(const ir::Class &checked, OrderGuesser guessOrders)
-      : checked(checked), guessOrders(guessOrders) {}
+  using SequenceGuesser = SequenceGuesses (*)(const ir::Class &);
+  SetReadings(const ir::Class &checked, SequenceGuesser guess) : checked(checked), guess(guess) {}
 
   /// Empty if the class has no such sequence, or if the Membership before would read all of them alike.
   const StandIns &standIns(Membership membership);
+  /// Whether a reading keeps indices, and no element has been seen twice.
+  bool isList(Membership membership);
 
 private:
+  const SequenceGuesses &guesses();
   StandIns sorted(bool byValue);
 
   const ir::Class &checked;
-  OrderGuesser guessOrders;
-  std::optional<std::vector<KeptOrder>> orders;
+  SequenceGuesser guess;
+  std::unique_ptr<SequenceGuesses> guessed;
   ir::Module comparators;
   std::map<Membership, StandIns> known;
 };
