@@ -209,7 +209,7 @@ std::optional<symbolic::KeptKey> keyAmong(const Neighbours &seen) {
     return std::nullopt;
 
   std::vector<PartMask> candidates;
-  for (std::size_t count = 1; count < parts.size(); ++count)
+  for (std::size_t count = 1; count <= parts.size(); ++count)
     for (std::size_t first = 0; first + count <= parts.size(); ++first)
       candidates.push_back(run(first, count));
   for (std::size_t first = 0; first < parts.size(); ++first)

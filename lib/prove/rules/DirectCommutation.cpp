@@ -6,6 +6,7 @@
 // be (Freshness.h); guards (Guards.h), or what each source's own order gives (Lockstep.h); inferred
 // invariants (Guesses.h); and invariants that rely on the guards.
 #include "prove/rules/Commutation.h"
+#include "prove/rules/ListLemma.h"
 #include "prove/rules/NonInterference.h"
 
 namespace crdt::prove {
@@ -200,15 +201,17 @@ bool Commutation::requireCommuting(Ledger &ledger, unsigned first, unsigned seco
   };
   // Insertions into a list commute only where their anchors are, so weaker premises than the guards are a
   // waste. So is the paper's rule: a message that names an element differs after any step of its source.
-  const bool hasIndices = llvm::any_of(replicas.layout.leaves, [](const Leaf &leaf) {
-    return leaf.type && symbolic::keepsIndices(*leaf.type);
-  });
-  if (!hasIndices && ledger.follows(obligation, bareLevel, bareLevel)) return true;
+  const bool hasList = holdsList(replicas.layout);
+  if (!hasList && ledger.follows(obligation, bareLevel, bareLevel)) return true;
 
-  const bool isByPaper = !hasIndices && doNotInterfere(replicas, slice, discipline, first, second);
+  const bool isByPaper = !hasList && doNotInterfere(replicas, slice, discipline, first, second);
   const Proof::Rule rule = isByPaper ? Proof::Rule::NonInterference : Proof::Rule::DirectCommutation;
   if (!llvm::is_contained(ledger.proof.rules, rule)) ledger.proof.rules.push_back(rule);
-  return isByPaper || ledger.require(obligation, hasIndices ? guardLevel : freshnessLevel);
+  if (!hasList) return isByPaper || ledger.require(obligation, freshnessLevel);
+  Obligation byLemma = obligation;
+  byLemma.goal = conditionToCommute(replicas, slice, one, other, target());
+  return (byLemma.goal.isSet() && ledger.follows(byLemma, guardLevel)) ||
+         ledger.require(obligation, guardLevel);
 }
 
 } // namespace crdt::prove
