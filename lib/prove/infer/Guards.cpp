@@ -44,6 +44,8 @@ TermList Guards::guess(const Slice &slice, unsigned index) {
   // read the message. The operation's own speak of the source alone, and may be true of the target too.
   TermList code = delivery.state;
   for (const Hazard &failure : delivery.failures) code.push_back(failure.when);
+  for (const Hazard &gap : delivery.gaps)
+    if (gap.site.what == symbolic::repeatedElement) code.push_back(gap.when);
   symbolic::Substitution toTarget(replicas.vocabulary);
   toTarget.add(source, target.leaves);
   smt::Rewriter moved = toTarget.withNewChoices();
