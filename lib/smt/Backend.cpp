@@ -1,6 +1,7 @@
 #include "smt/Backend.h"
 
 #include "smt/Context.h"
+#include "smt/Z3Model.h"
 
 #include <fmt/format.h>
 #include <llvm/ADT/DenseMap.h>
@@ -9,18 +10,49 @@
 #include <z3.h>
 
 #include <array>
+#include <optional>
 #include <utility>
 
 namespace crdt::smt {
 
 namespace {
 
-/// Saturates, which only makes a model look worse than it is.
-Integer parseInteger(llvm::StringRef text) {
-  const bool negative = text.consume_front("-");
-  Integer value = 0;
-  for (const char digit : text) value = std::min(value * 10 + (digit - '0'), Range::endless);
-  return negative ? -value : value;
+constexpr Integer largestEagerBound = 1 << 16;
+
+bool isLarge(Integer bound) { return bound > largestEagerBound || bound < -largestEagerBound; }
+
+/// A name that is safe in SMT-LIB, since users' names may hold any character.
+std::string z3NameOf(const Symbol &symbol) {
+  std::string name = symbol.name;
+  for (char &letter : name)
+    if (!llvm::isAlnum(letter) && letter != '.') letter = '_';
+  return fmt::format("{}{}_{}", name.empty() || !llvm::isAlpha(name.front()) ? "v" : "", name, symbol.id);
+}
+
+/// The name of the function or constant that stands for a term in Z3. Empty if Z3 interprets the term.
+std::string z3NameOf(Term term) {
+  switch (term->kind) {
+  case Kind::Apply: return z3NameOf(*term->symbol);
+  case Kind::Combine: return fmt::format("combine{}of{}", term->index, term->operands.size());
+  case Kind::Shift: return fmt::format("shift{}", term->value);
+  case Kind::Variable: return fmt::format("any{}", term->id);
+  case Kind::Exists: return fmt::format("exists{}", term->id);
+  case Kind::First: return fmt::format("first{}", term->id);
+  case Kind::Nth: return fmt::format("nth{}", term->id);
+  case Kind::Sum: return fmt::format("sum{}", term->id);
+  case Kind::Digest: return fmt::format("digest{}", term->id);
+  case Kind::Constant:
+  case Kind::Not:
+  case Kind::And:
+  case Kind::Ite:
+  case Kind::Equal:
+  case Kind::AtMost:
+  case Kind::Add:
+  case Kind::Scale:
+  case Kind::Divide:
+  case Kind::Modulo: break;
+  }
+  return "";
 }
 
 } // namespace
@@ -45,7 +77,7 @@ public:
   }
   Z3(const Z3 &) = delete;
   Z3 &operator=(const Z3 &) = delete;
-  ~Z3() { context.release(solver); }
+  ~Z3() { context.release(Z3_solver_dec_ref, solver); }
 
   Z3_ast number(Integer value) {
     if (value >= INT64_MIN && value <= INT64_MAX)
@@ -61,25 +93,36 @@ public:
     return translated[term] = build(term, operands);
   }
 
+  void addBounds(Term term, bool large) {
+    const auto [low, high] = term->range;
+    if (low > -Range::endless && isLarge(low) == large) add(context(Z3_mk_le, number(low), translate(term)));
+    if (high < Range::endless && isLarge(high) == large)
+      add(context(Z3_mk_le, translate(term), number(high)));
+  }
+
+  void add(Z3_ast formula) { context(Z3_solver_assert, solver, formula); }
+
+  Z3Model &model() {
+    return found ? *found : found.emplace(context, solver, [this](Term term) { return declarationOf(term); });
+  }
+
   Context context;
   Z3_solver solver = nullptr;
+  std::optional<Z3Model> found; ///< The model of the last check, once it has been asked for.
 
 private:
   using Asts = llvm::SmallVector<Z3_ast, 8>;
 
-  Z3_ast call(const std::string &name, Sort result, const Asts &arguments) {
-    const std::vector<Z3_sort> domain(arguments.size(), integer);
-    Z3_func_decl function = context(Z3_mk_func_decl, context(Z3_mk_string_symbol, name.c_str()),
-                                    domain.size(), domain.data(), result == Sort::Bool ? boolean : integer);
-    return context(Z3_mk_app, function, arguments.size(), arguments.data());
-  }
-
-  /// A name that is safe in SMT-LIB, since users' names may hold any character.
-  static std::string nameOf(const Symbol &symbol) {
-    std::string name = symbol.name;
-    for (char &letter : name)
-      if (!llvm::isAlnum(letter) && letter != '.') letter = '_';
-    return fmt::format("{}{}_{}", name.empty() || !llvm::isAlpha(name.front()) ? "v" : "", name, symbol.id);
+  /// Null if Z3 interprets the term.
+  Z3_func_decl declarationOf(Term term) {
+    const void *key = term.is(Kind::Apply) ? static_cast<const void *>(term->symbol) : term.get();
+    if (Z3_func_decl known = declarations.lookup(key)) return known;
+    const std::string name = z3NameOf(term);
+    if (name.empty()) return nullptr;
+    const std::vector<Z3_sort> domain(term->isBinder() ? 0 : term->operands.size(), integer);
+    return declarations[key] =
+               context(Z3_mk_func_decl, context(Z3_mk_string_symbol, name.c_str()), domain.size(),
+                       domain.data(), term->sort == Sort::Bool ? boolean : integer);
   }
 
   Z3_ast build(Term term, Asts &operands) {
@@ -87,7 +130,6 @@ private:
     case Kind::Constant:
       if (term->sort == Sort::Int) return number(term->value);
       return term.isTrue() ? context(Z3_mk_true) : context(Z3_mk_false);
-    case Kind::Apply: return call(nameOf(*term->symbol), term->sort, operands);
     case Kind::Not: return context(Z3_mk_not, operands[0]);
     case Kind::And: return context(Z3_mk_and, operands.size(), operands.data());
     case Kind::Ite: return context(Z3_mk_ite, operands[0], operands[1], operands[2]);
@@ -97,24 +139,16 @@ private:
       if (term->value != 0) operands.push_back(number(term->value));
       return context(Z3_mk_add, operands.size(), operands.data());
     case Kind::Scale: return context(Z3_mk_mul, 2, std::array{number(term->value), operands[0]}.data());
-    case Kind::Combine:
-      return call(fmt::format("combine{}of{}", term->index, operands.size()), Sort::Int, operands);
     case Kind::Divide: return context(Z3_mk_div, operands[0], number(term->value));
     case Kind::Modulo: return context(Z3_mk_mod, operands[0], number(term->value));
-    case Kind::Shift: return call(fmt::format("shift{}", term->value), Sort::Int, operands);
-    case Kind::Variable: return call(fmt::format("any{}", term->id), Sort::Int, {});
-    case Kind::Exists: return call(fmt::format("exists{}", term->id), Sort::Bool, {});
-    case Kind::First: return call(fmt::format("first{}", term->id), Sort::Int, {});
-    case Kind::Nth: return call(fmt::format("nth{}", term->id), Sort::Int, {});
-    case Kind::Sum: return call(fmt::format("sum{}", term->id), Sort::Int, {});
-    case Kind::Digest: return call(fmt::format("digest{}", term->id), Sort::Int, {});
+    default: return context(Z3_mk_app, declarationOf(term), operands.size(), operands.data());
     }
-    return nullptr;
   }
 
   Z3_sort integer = nullptr;
   Z3_sort boolean = nullptr;
   llvm::DenseMap<Term, Z3_ast> translated;
+  llvm::DenseMap<const void *, Z3_func_decl> declarations; ///< By symbol, or else by term.
 };
 
 Backend::Backend(unsigned work, Deadline deadline)
@@ -123,23 +157,33 @@ Backend::~Backend() = default;
 
 void Backend::start() {
   Context::expectMemory();
+  z3->found.reset();
+  withheld.clear();
   if (std::exchange(hasScope, true)) z3->context(Z3_solver_pop, z3->solver, 1);
   z3->context(Z3_solver_push, z3->solver);
 }
 
-void Backend::add(Term formula) { z3->context(Z3_solver_assert, z3->solver, z3->translate(formula)); }
+void Backend::add(Term formula) { z3->add(z3->translate(formula)); }
 
 void Backend::addRangeOf(Term term) {
-  Z3_ast value = z3->translate(term);
-  const auto addAtMost = [&](Z3_ast first, Z3_ast second) {
-    z3->context(Z3_solver_assert, z3->solver, z3->context(Z3_mk_le, first, second));
-  };
-  if (term->range.low > -Range::endless) addAtMost(z3->number(term->range.low), value);
-  if (term->range.high < Range::endless) addAtMost(value, z3->number(term->range.high));
+  z3->addBounds(term, false);
+  if (isLarge(term->range.low) || isLarge(term->range.high)) withheld.push_back(term);
 }
 
 Backend::Result Backend::check() {
+  const Result result = checkOnce();
+  const auto isOutOfRange = [&](Term term) {
+    const Integer value = z3->model().valueOf(term);
+    return value < term->range.low || value > term->range.high;
+  };
+  if (result != Result::Satisfiable || llvm::none_of(withheld, isOutOfRange)) return result;
+  for (Term term : std::exchange(withheld, {})) z3->addBounds(term, true);
+  return checkOnce();
+}
+
+Backend::Result Backend::checkOnce() {
   Context::expectMemory();
+  z3->found.reset();
   Z3_lbool result = Z3_L_UNDEF;
   if (!watchdog.watch([&] { result = z3->context(Z3_solver_check, z3->solver); })) return Result::Unknown;
   if (result == Z3_L_UNDEF) {
@@ -165,23 +209,10 @@ std::uint32_t Backend::resourcesUsed() {
 }
 
 std::vector<Integer> Backend::valuesOf(TermSpan terms) {
-  std::vector<Integer> values(terms.size());
-  Z3_model model = z3->context(Z3_solver_get_model, z3->solver);
-  if (!model) return values;
-  z3->context(Z3_model_inc_ref, model);
-  for (auto [term, value] : llvm::zip(terms, values)) {
-    Z3_ast result = nullptr;
-    std::int64_t small = 0;
-
-    if (!z3->context(Z3_model_eval, model, z3->translate(term), true, &result)) continue;
-    if (term->sort == Sort::Bool)
-      value = z3->context(Z3_get_bool_value, result) == Z3_L_TRUE ? 1 : 0;
-    else if (z3->context(Z3_get_numeral_int64, result, &small))
-      value = small;
-    else if (z3->context(Z3_is_numeral_ast, result))
-      value = parseInteger(z3->context(Z3_get_numeral_string, result));
-  }
-  z3->context(Z3_model_dec_ref, model);
+  Z3Model &model = z3->model();
+  std::vector<Integer> values;
+  values.reserve(terms.size());
+  for (Term term : terms) values.push_back(model.valueOf(term));
   return values;
 }
 

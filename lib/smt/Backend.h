@@ -18,6 +18,7 @@ public:
   /// Drops the formulas that have been added so far.
   void start();
   void add(Term formula);
+  /// Z3 is slow on large numbers, so it is told a large bound only once a model has broken some bound.
   void addRangeOf(Term term);
   /// Unknown if the work runs out, or the deadline passes.
   Result check();
@@ -31,9 +32,13 @@ public:
 
 private:
   class Z3;
+
+  Result checkOnce();
+
   std::unique_ptr<Z3> z3;
   Watchdog watchdog;
   bool hasScope = false;
+  TermList withheld; ///< The terms whose large bounds Z3 has not been told.
 };
 
 } // namespace crdt::smt

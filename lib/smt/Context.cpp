@@ -2,6 +2,7 @@
 
 #include "smt/Term.h"
 
+#include <mutex>
 #include <sys/mman.h>
 #include <sys/resource.h>
 
@@ -20,6 +21,9 @@ bool isMemoryLimited() {
 
 Context::Context() {
   expectMemory();
+  // A model is read once, so making it compact is wasted work. Z3 has no such setting for one context.
+  static std::once_flag isSet;
+  std::call_once(isSet, [] { Z3_global_param_set("model.compact", "false"); });
   Z3_config config = Z3_mk_config();
   if (!config) failForMemory();
   context = Z3_mk_context(config);
@@ -32,10 +36,6 @@ Context::Context() {
 // An error can leave Z3's structures half made, and Z3 exits if it meets those while freeing them.
 Context::~Context() {
   if (!failed) Z3_del_context(context);
-}
-
-void Context::release(Z3_solver solver) {
-  if (!failed) Z3_solver_dec_ref(context, solver);
 }
 
 void Context::fail(std::string cause) {

@@ -39,8 +39,10 @@ public:
   [[noreturn]] void failForMemory() { fail("out of memory"); }
   /// Ends the check in progress. Any thread may call this.
   void interrupt() { Z3_interrupt(context); }
-  /// Drops the last reference to a solver, unless an error has left Z3 unfit for that.
-  void release(Z3_solver solver);
+  /// Drops the last reference to a solver or model, unless an error has left Z3 unfit for that.
+  template <class Object> void release(void (*drop)(Z3_context, Object), Object object) {
+    if (!failed) drop(context, object);
+  }
 
 private:
   [[noreturn]] void fail(std::string cause);

@@ -3,6 +3,8 @@
 #include "smt/Rewrite.h"
 #include "smt/Valuation.h"
 
+#include <set>
+
 namespace crdt::smt {
 namespace {
 
@@ -58,9 +60,9 @@ void Grounder::addLemma(Term lemma) {
 }
 
 TermList Grounder::witnesses(std::size_t count) {
-  TermList made(count);
-  for (Term &one : made) one = terms.apply(terms.symbol("witness", Sort::Int));
-  return made;
+  TermList fresh(count);
+  for (Term &one : fresh) one = terms.apply(terms.symbol("witness", Sort::Int));
+  return fresh;
 }
 
 void Grounder::scan(Term term, unsigned polarity) {
@@ -113,37 +115,33 @@ void Grounder::discover(Term term) {
   if (term->sort == Sort::Int && (isOpen || term.is(Kind::Sum))) bounded.push_back(term);
 }
 
-/// All parts of the tuple that a First or an Nth picks.
-TermList Grounder::tupleOf(Term part) {
-  TermList tuple;
+std::optional<Grounder::Contest> Grounder::contestOf(Term part) {
+  TermList picked;
   for (unsigned index = 0; index < arity(part) / 2; ++index) {
     Node sibling = *part.get();
     sibling.index = index;
-    tuple.push_back(terms.intern(sibling));
+    picked.push_back(terms.intern(sibling));
   }
-  return tuple;
+  if (!described.insert(picked.front()).second) return std::nullopt;
+
+  const TermList rival = terms.variables(picked.size());
+  TermList both = picked;
+  llvm::append_range(both, rival);
+  return Contest{picked, rival, open(part, 0, rival), open(part, 1, both)};
 }
 
 void Grounder::describeFirst(Term first) {
-  const TermList winner = tupleOf(first);
-  if (!described.insert(winner.front()).second) return;
-
-  const TermList rival = terms.variables(winner.size());
-  TermList contest = winner;
-  llvm::append_range(contest, rival);
-  const Term qualifies = open(first, 0, rival);
-  const Term isBeaten = exists(rival, qualifies && open(first, 1, contest));
-  addLemma(implies(exists(rival, qualifies), open(first, 0, winner) && !isBeaten));
+  const std::optional<Contest> contest = contestOf(first);
+  if (!contest) return;
+  const auto &[picked, rival, qualifies, precedes] = *contest;
+  const Term isBeaten = exists(rival, qualifies && precedes);
+  addLemma(implies(exists(rival, qualifies), open(first, 0, picked) && !isBeaten));
 }
 
 void Grounder::describeNth(Term nth) {
-  const TermList picked = tupleOf(nth);
-  if (!described.insert(picked.front()).second) return;
-
-  const TermList rival = terms.variables(picked.size());
-  TermList contest = picked;
-  llvm::append_range(contest, rival);
-  const Term qualifies = open(nth, 0, rival);
+  const std::optional<Contest> contest = contestOf(nth);
+  if (!contest) return;
+  const auto &[picked, rival, qualifies, precedes] = *contest;
   const Term total = countOf(rival, qualifies);
   const Term skipped = nth[2];
   const Term isThere = atMost(terms.number(0), skipped) && less(skipped, total);
@@ -151,7 +149,7 @@ void Grounder::describeNth(Term nth) {
   llvm::append_range(reversed, picked);
   const Term isFollowed = exists(rival, qualifies && open(nth, 1, reversed));
   addLemma(implies(isThere, open(nth, 0, picked) && equal(isFollowed, less(skipped + 1, total))));
-  compareSizes({rival, qualifies && implies(isThere, open(nth, 1, contest)), ite(isThere, skipped, total)});
+  compareSizes({rival, qualifies && implies(isThere, precedes), ite(isThere, skipped, total)});
 }
 
 /// A set has an element that another lacks if it is larger, or as large and lacks one of the other's.
@@ -255,7 +253,7 @@ Grounder::Universal Grounder::makeUniversal(Term exists) {
   return universal;
 }
 
-void Grounder::match(const Universal &universal, const TermList &binding, std::vector<TermList> &found) {
+void Grounder::match(const Universal &universal, const Binding &binding, std::vector<Binding> &found) {
   terms.tick();
   if (found.size() >= mostMatches) return;
   const int next = positionIn(binding, Term());
@@ -268,7 +266,7 @@ void Grounder::match(const Universal &universal, const TermList &binding, std::v
     const auto known = places.find(pattern.family);
     if (known == places.end()) continue;
     for (TermSpan place : known->second) {
-      TermList wider = binding;
+      Binding wider = binding;
       for (auto [variable, offset, argument] : llvm::zip(pattern.variables, pattern.offsets, place)) {
         if (variable < 0 || wider[variable].isSet()) continue;
         wider[variable] = offset.isSet() ? argument - offset : argument;
@@ -284,30 +282,39 @@ void Grounder::match(const Universal &universal, const TermList &binding, std::v
   }
   if (hasPattern && binding.size() > 1) return;
   for (Term neighbour : universal.neighbours[next]) {
-    TermList wider = binding;
+    Binding wider = binding;
     wider[next] = neighbour;
     match(universal, wider, found);
   }
 }
 
-std::vector<Grounder::Instance> Grounder::pendingInstances() {
+unsigned Grounder::generationOf(Term value) const {
+  unsigned age = seen.lookup(value).generation;
+  if (shifted.empty()) return age;
+  if (value.is(Kind::Add) && age > 0) age = lastGeneration;
+  const auto offset = shifted.find(value);
+  if (offset == shifted.end()) return age;
+  return seen.contains(value) ? std::min(age, offset->second) : offset->second;
+}
+
+std::vector<Grounder::Instance> Grounder::pendingInstances(Valuation *model) {
+  ++round;
   std::vector<std::vector<Instance>> byGeneration(lastGeneration);
+  std::vector<Binding> found;
   for (auto [index, universal] : llvm::enumerate(universals)) {
-    std::vector<TermList> found;
-    match(universal, TermList(arity(universal.exists)), found);
-    std::set<std::vector<unsigned>> listed;
-    for (TermList &binding : found) {
+    if (model && model->of(universal.exists) == 1) continue;
+    found.clear();
+    match(universal, Binding(arity(universal.exists)), found);
+    for (TermSpan binding : found) {
       unsigned latest = 0;
-      for (Term value : binding) {
-        unsigned age = seen.lookup(value).generation;
-        if (value.is(Kind::Add) && age > 0 && !shifted.empty()) age = lastGeneration;
-        if (const auto made = shifted.find(value); made != shifted.end())
-          age = seen.contains(value) ? std::min(age, made->second) : made->second;
-        latest = std::max(latest, age);
-      }
-      if (latest < lastGeneration && !universal.done.contains(idsOf(binding)) &&
-          listed.insert(idsOf(binding)).second)
-        byGeneration[latest].push_back({index, std::move(binding), latest + 1});
+      for (Term value : binding) latest = std::max(latest, generationOf(value));
+      if (latest >= lastGeneration) continue;
+      auto entry = universal.listedIn.find(binding);
+      if (entry == universal.listedIn.end())
+        entry = universal.listedIn.insert({binding.copy(bindings), 0}).first;
+      if (entry->second >= round) continue;
+      entry->second = round;
+      byGeneration[latest].push_back({index, entry->first, latest + 1});
     }
   }
   std::vector<Instance> pending;
@@ -316,16 +323,15 @@ std::vector<Grounder::Instance> Grounder::pendingInstances() {
   return pending;
 }
 
-void Grounder::keepBroken(std::vector<Instance> &pending, ModelReader model) {
-  Valuation valuation(atoms, model(atoms));
+void Grounder::keepBroken(std::vector<Instance> &pending, Valuation &model) {
   std::vector<unsigned> taken(universals.size());
   std::erase_if(pending, [&](const Instance &instance) {
     const Term exists = universals[instance.universal].exists;
-    if (taken[instance.universal] == mostBrokenPerUniversal || valuation.of(exists) == 1) return true;
-    std::vector<Integer> values;
+    if (taken[instance.universal] == mostBrokenPerUniversal || model.of(exists) == 1) return true;
+    llvm::SmallVector<Integer, 4> values;
     for (Term value : instance.binding)
-      if (const std::optional<Integer> known = valuation.of(value)) values.push_back(*known);
-    if (values.size() == instance.binding.size() && valuation.of(exists[0], exists->level, values) == 0)
+      if (const std::optional<Integer> known = model.of(value)) values.push_back(*known);
+    if (values.size() == instance.binding.size() && model.of(exists[0], exists->level, values) == 0)
       return true;
     ++taken[instance.universal];
     return false;
@@ -334,14 +340,18 @@ void Grounder::keepBroken(std::vector<Instance> &pending, ModelReader model) {
 
 bool Grounder::instantiate(ModelReader model) {
   if (size() >= mostTerms) return false;
-  std::vector<Instance> pending = pendingInstances();
+  std::vector<Instance> pending;
+  const bool hasMany = instances > fewInstances;
+  if (!hasMany) pending = pendingInstances(nullptr);
   if (instances + pending.size() > fewInstances) {
     if (!model) return false;
-    keepBroken(pending, model);
+    Valuation valuation(atoms, model(atoms));
+    if (hasMany) pending = pendingInstances(&valuation);
+    keepBroken(pending, valuation);
   }
   for (const Instance &instance : pending) {
     const Term exists = universals[instance.universal].exists;
-    universals[instance.universal].done.insert(idsOf(instance.binding));
+    universals[instance.universal].listedIn[instance.binding] = made;
     generation = instance.generation;
     addLemma(implies(open(exists, 0, instance.binding), exists));
   }

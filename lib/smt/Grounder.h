@@ -5,12 +5,23 @@
 
 #include <llvm/ADT/DenseMap.h>
 #include <llvm/ADT/DenseSet.h>
+#include <llvm/ADT/Hashing.h>
 #include <llvm/ADT/STLFunctionalExtras.h>
+#include <llvm/ADT/SmallVector.h>
+#include <llvm/Support/Allocator.h>
 
+#include <climits>
 #include <map>
-#include <set>
+#include <optional>
 
 namespace crdt::smt {
+
+class Valuation;
+
+/// Lets a TermSpan be the key of a DenseMap. LLVM fixes the name.
+inline llvm::hash_code hash_value(Term term) { // NOLINT(readability-identifier-naming)
+  return llvm::hash_value(term->id);
+}
 
 /// Lets a quantifier-free solver reason about binders. The solver sees each one as a plain constant, and
 /// gets lemmas about it: witnesses, and instances at the places where the formula applies related functions.
@@ -58,12 +69,14 @@ private:
     Term exists;
     std::vector<Pattern> patterns;
     std::vector<TermList> neighbours; ///< For each variable, the ground terms that it is compared with.
-    std::set<std::vector<unsigned>> done;
+    /// For each binding that has been found, the last round that listed it, or `made` once it has its
+    /// instance.
+    llvm::DenseMap<TermSpan, unsigned> listedIn{0};
   };
 
   struct Instance {
     std::size_t universal = 0;
-    TermList binding;
+    TermSpan binding;
     unsigned generation = 0;
   };
 
@@ -72,20 +85,32 @@ private:
     unsigned generation = 0; ///< How many instances, each at a term of the one before, led to it.
   };
 
-  std::vector<Instance> pendingInstances();
-  void keepBroken(std::vector<Instance> &pending, ModelReader model);
+  /// The tuple that a First or an Nth picks, set against any other.
+  struct Contest {
+    TermList picked, rival;
+    Term qualifies, precedes; ///< That the rival meets the condition, and that it is preferred.
+  };
+
+  using Binding = llvm::SmallVector<Term, 4>;
+  static constexpr unsigned made = UINT_MAX;
+
+  /// With a `model`, only for the universals that it takes to hold.
+  std::vector<Instance> pendingInstances(Valuation *model);
+  unsigned generationOf(Term value) const;
+  void keepBroken(std::vector<Instance> &pending, Valuation &model);
   void scan(Term term, unsigned polarity);
   void discover(Term term);
   void addLemma(Term lemma);
   TermList witnesses(std::size_t count);
   void describeFirst(Term first);
-  TermList tupleOf(Term part);
+  /// None if the tuple has been described already.
+  std::optional<Contest> contestOf(Term part);
   void describeNth(Term nth);
   void compareSizes(const Counted &set);
   void describeSum(Term sum);
   void describeTotal(Term linear);
   Universal makeUniversal(Term exists);
-  void match(const Universal &universal, const TermList &binding, std::vector<TermList> &found);
+  void match(const Universal &universal, const Binding &binding, std::vector<Binding> &found);
 
   Terms &terms;
   TermList lemmas, bounded, sums;
@@ -101,6 +126,8 @@ private:
   /// The generations of the terms that an offset has made from others, and that no lemma may have yet.
   llvm::DenseMap<Term, unsigned> shifted;
   std::size_t instances = 0;
+  unsigned round = 0;
+  llvm::BumpPtrAllocator bindings;
 };
 
 } // namespace crdt::smt

@@ -4,10 +4,31 @@
 
 #include <llvm/ADT/DenseMap.h>
 
-#include <map>
 #include <optional>
 
 namespace crdt::smt {
+
+/// The value of a connective, comparison or arithmetic operation whose operands have these values. Truth
+/// is 1. None for any other term, and on overflow.
+std::optional<Integer> valueFrom(Term term, llvm::ArrayRef<Integer> operands);
+
+/// The values of functions at some points. Points are told apart by a hash. That is safe because a model only
+/// steers the choice of lemmas and guesses, and no proof rests on it.
+class FunctionTable {
+public:
+  void set(unsigned function, llvm::ArrayRef<Integer> point, Integer value) {
+    values[hashOf(function, point)] = value;
+  }
+  Integer at(unsigned function, llvm::ArrayRef<Integer> point, Integer otherwise) const {
+    const auto found = values.find(hashOf(function, point));
+    return found == values.end() ? otherwise : found->second;
+  }
+
+private:
+  static std::uint64_t hashOf(unsigned function, llvm::ArrayRef<Integer> point);
+
+  llvm::DenseMap<std::uint64_t, Integer> values;
+};
 
 /// A model, as the values of some ground terms. A function is zero wherever the model does not say.
 class Valuation {
@@ -23,8 +44,14 @@ private:
   std::optional<Integer> evaluate(Term term);
   std::optional<Integer> compute(Term term);
 
-  llvm::DenseMap<Term, std::optional<Integer>> ground, open;
-  std::map<std::pair<const Symbol *, std::vector<Integer>>, Integer> functions;
+  struct Known {
+    std::optional<Integer> value;
+    unsigned call = 0; ///< The call of `of` for whose variables the value holds; 0 if it reads none.
+  };
+
+  llvm::DenseMap<Term, Known> known;
+  FunctionTable functions;
+  unsigned call = 0;
   unsigned boundLevel = 0;
   llvm::ArrayRef<Integer> boundValues;
 };

@@ -107,31 +107,13 @@ private:
   symbolic::LeafNames names;
 };
 
-} // namespace
+auto sourceOf(const SourceCall &call, const std::vector<const Party *> &states) {
+  return llvm::find_if(states, [&](const Party *party) { return *party == call.source; });
+}
 
-std::string instanceAgainst(Replicas &replicas, llvm::ArrayRef<const ir::Method *> methods, Term premise,
-                            Term goal) {
-  SymbolSet inGoal;
-  for (const smt::Symbol *symbol : smt::symbolsIn(goal)) inGoal.insert(symbol);
-  const auto isInGoal = [&](TermSpan value) {
-    return llvm::any_of(value, [&](Term leaf) { return inGoal.contains(ownSymbolOf(leaf)); });
-  };
-  std::vector<const Party *> states;
-  for (const Party &party : llvm::make_second_range(replicas.partiesSoFar()))
-    if (isInGoal(party.state)) states.push_back(&party);
-  const auto sourceOf = [&](const SourceCall *call) {
-    return llvm::find_if(states, [&](const Party *party) { return *party == call->source; });
-  };
-  std::vector<const SourceCall *> calls;
-  for (const SourceCall &call : llvm::make_second_range(replicas.callsSoFar())) calls.push_back(&call);
-  llvm::erase_if(calls, [&](const SourceCall *call) {
-    const auto isOwnId = [](const ir::Parameter &parameter) { return parameter.role == ir::Role::ReplicaId; };
-    if (!llvm::is_contained(methods, call->method)) return true;
-    if (llvm::all_of(call->method->parameters, isOwnId)) return sourceOf(call) == states.end();
-    return llvm::none_of(call->arguments,
-                         [&](const TermList &value) { return value != call->source.id && isInGoal(value); });
-  });
-  if (calls.size() > methods.size() || calls.size() + states.size() == 0) return "";
+std::string describeInstance(Replicas &replicas, const SymbolSet &inGoal,
+                             llvm::ArrayRef<const SourceCall *> calls, std::vector<const Party *> states,
+                             Term premise, Term goal) {
   std::vector<const smt::Symbol *> shown(inGoal.begin(), inGoal.end());
   for (const SourceCall *call : calls)
     for (const TermList &argument : call->arguments)
@@ -142,7 +124,7 @@ std::string instanceAgainst(Replicas &replicas, llvm::ArrayRef<const ir::Method 
   InstanceWriter writer(replicas, inGoal, *model);
   std::vector<std::string> parts;
   for (const SourceCall *call : calls) {
-    const auto source = sourceOf(call);
+    const auto source = sourceOf(*call, states);
     parts.push_back(writer.call(*call) +
                     (source == states.end() ? "" : " called where " + writer.state(**source)));
     if (source != states.end()) states.erase(source);
@@ -151,6 +133,39 @@ std::string instanceAgainst(Replicas &replicas, llvm::ArrayRef<const ir::Method 
     parts.push_back((parts.size() > calls.size() ? "another where " : "a state where ") +
                     writer.state(*party));
   return fmt::format("{}", fmt::join(parts, "; "));
+}
+
+} // namespace
+
+std::function<std::string()> instanceAgainst(Replicas &replicas, llvm::ArrayRef<const ir::Method *> methods,
+                                             Term premise, Term goal) {
+  SymbolSet inGoal;
+  for (const smt::Symbol *symbol : smt::symbolsIn(goal)) inGoal.insert(symbol);
+  const auto isInGoal = [&](TermSpan value) {
+    return llvm::any_of(value, [&](Term leaf) { return inGoal.contains(ownSymbolOf(leaf)); });
+  };
+  std::vector<const Party *> states;
+  for (const Party &party : llvm::make_second_range(replicas.partiesSoFar()))
+    if (isInGoal(party.state)) states.push_back(&party);
+  std::vector<const SourceCall *> calls;
+  for (const SourceCall &call : llvm::make_second_range(replicas.callsSoFar())) calls.push_back(&call);
+  llvm::erase_if(calls, [&](const SourceCall *call) {
+    const auto isOwnId = [](const ir::Parameter &parameter) { return parameter.role == ir::Role::ReplicaId; };
+    if (!llvm::is_contained(methods, call->method)) return true;
+    if (llvm::all_of(call->method->parameters, isOwnId)) return sourceOf(*call, states) == states.end();
+    return llvm::none_of(call->arguments,
+                         [&](const TermList &value) { return value != call->source.id && isInGoal(value); });
+  });
+  if (calls.size() > methods.size() || calls.size() + states.size() == 0) return nullptr;
+  return [=, &replicas]() -> std::string {
+    try {
+      return describeInstance(replicas, inGoal, calls, states, premise, goal);
+    } catch (const smt::LimitReached &) {
+      return "";
+    } catch (const smt::SolverFailed &) {
+      return "";
+    }
+  };
 }
 
 } // namespace crdt::prove

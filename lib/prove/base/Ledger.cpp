@@ -16,11 +16,13 @@ TermList scalarsOf(const SourceCall &call) {
 
 bool Ledger::follows(const Obligation &obligation, unsigned weakest, unsigned strongest) {
   if (obligation.goal.isTrue()) return true;
+  lastPremise = {};
   std::string name = "obligation";
   for (const ir::Method *method : obligation.methods) name += "-" + method->name;
   for (unsigned level = weakest; level <= strongest; ++level) {
     const Term premise = obligation.premise(level);
     if (!premise.isSet()) break;
+    lastPremise = premise;
     last = replicas.solver.prove(name, premise, obligation.goal, obligation.watched);
     if (!last.proved) continue;
     strength = std::max(strength, level);
@@ -40,12 +42,8 @@ bool Ledger::require(const Obligation &obligation, unsigned weakest) {
                 .detail = "the limit on the solver's work",
                 .location = obstacle.location};
   for (const ir::Method *method : obligation.methods) obstacle.methods.push_back(method->name);
-  if (obstacle.kind == obligation.kind) {
-    unsigned strongest = weakest;
-    while (obligation.premise(strongest + 1).isSet()) ++strongest;
-    if (const Term premise = obligation.premise(strongest); premise.isSet())
-      obstacle.instance = instanceAgainst(replicas, obligation.methods, premise, obligation.goal);
-  }
+  if (obstacle.kind == obligation.kind && lastPremise.isSet())
+    obstacle.findInstance = instanceAgainst(replicas, obligation.methods, lastPremise, obligation.goal);
   proof.obstacle = obstacle;
   proof.leads = last.values;
   return false;

@@ -37,6 +37,7 @@ public:
 
 private:
   Replicas &replicas;
+  Term lastPremise; ///< That of the last query, whose answer is `last`.
   smt::Solver::Answer last;
 };
 

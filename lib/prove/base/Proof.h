@@ -3,6 +3,7 @@
 
 #include "ir/Class.h"
 
+#include <functional>
 #include <string>
 #include <vector>
 
@@ -39,6 +40,9 @@ struct Obstacle {
   std::vector<std::string> methods;
   ir::Location location;
   std::string instance; ///< Calls and states, in the user's names, on which the obligation was left open.
+  /// If set, gives `instance`. Most obstacles are never reported, so that is sought only on demand. The
+  /// prover must still exist.
+  std::function<std::string()> findInstance;
 };
 
 struct Proof {

@@ -42,6 +42,9 @@ Subjects::Subjects(Replicas &replicas) {
     if (replicas.idType)
       subject->id = replicas.vocabulary.layouts.unknown(replicas.layoutOf(replicas.idType), "id");
   }
+  constexpr unsigned usualKeys = 8;
+  while (keys.size() < usualKeys)
+    keys.push_back(replicas.terms.apply(replicas.terms.symbol("key", smt::Sort::Int)));
 }
 
 Facts::Facts(Replicas &replicas, const Subjects &subjects, std::vector<FactGroup> groups)
@@ -77,63 +80,79 @@ Term Facts::hold(llvm::ArrayRef<FactInstance> instances, const FactGroup *near) 
   return replicas.terms.all(conditions);
 }
 
-bool Facts::dropBroken(const InductionStep &step) {
+/// `premise` keeps all that the step may assume from one call to the next. It is null until that is needed.
+bool Facts::dropBroken(const InductionStep &step, FactGroup &group, Term &premise) {
   smt::Terms &terms = replicas.terms;
+  if (llvm::all_of(group.facts, [](const FactGroup::Fact &fact) { return fact.isSettled; }) ||
+      llvm::none_of(step.goals, [&](const FactInstance &goal) { return goal.scope == group.scope; }))
+    return false;
+  while (witnesses.size() < group.variables.size())
+    witnesses.push_back(terms.apply(terms.symbol("key", smt::Sort::Int)));
+  smt::Rewriter atWitness(group.variables, TermSpan(witnesses).take_front(group.variables.size()));
 
-  bool dropped = false;
-  Term premise;
-  for (FactGroup &group : groups) {
-    while (witnesses.size() < group.variables.size())
-      witnesses.push_back(terms.apply(terms.symbol("key", smt::Sort::Int)));
-    smt::Rewriter atWitness(group.variables, TermSpan(witnesses).take_front(group.variables.size()));
+  // What the step leaves as it was needs no solver.
+  llvm::DenseSet<Term> assumed;
+  for (const FactInstance &instance : step.premises)
+    if (instance.scope == group.scope && !instance.when.isSet())
+      for (const FactGroup::Fact &fact : group.facts)
+        assumed.insert(rewriterFor(instance)(implies(group.guard, fact.claim)));
 
-    // What the step leaves as it was needs no solver.
-    llvm::DenseSet<Term> assumed;
-    for (const FactInstance &instance : step.premises)
-      if (instance.scope == group.scope && !instance.when.isSet())
-        for (const FactGroup::Fact &fact : group.facts)
-          assumed.insert(rewriterFor(instance)(implies(group.guard, fact.claim)));
-
-    TermList goals(group.facts.size(), terms.truth(true));
-    for (const FactInstance &instance : step.goals) {
-      if (instance.scope != group.scope) continue;
-      for (auto [goal, fact] : llvm::zip(goals, group.facts)) {
-        const Term holds = rewriterFor(instance)(implies(group.guard, fact.claim));
-        if (!assumed.contains(holds))
-          goal = goal && implies(instance.when.isSet() ? instance.when : terms.truth(true), atWitness(holds));
-      }
+  TermList goals(group.facts.size(), terms.truth(true));
+  for (const FactInstance &instance : step.goals) {
+    if (instance.scope != group.scope) continue;
+    for (auto [goal, fact] : llvm::zip(goals, group.facts)) {
+      if (fact.isSettled) continue;
+      const Term holds = rewriterFor(instance)(implies(group.guard, fact.claim));
+      if (!assumed.contains(holds))
+        goal = goal && implies(instance.when.isSet() ? instance.when : terms.truth(true), atWitness(holds));
     }
-    if (terms.all(goals).isTrue()) continue;
-
-    // Few premises make a quick query, whose answer also survives the loss of other facts.
-    const std::string name = "invariants-" + step.name;
-    const std::vector<bool> easy =
-        replicas.solver.provesEach(name, step.given && hold(step.premises, &group), goals);
-    for (auto [index, goal] : llvm::enumerate(goals))
-      if (easy[index]) goal = terms.truth(true);
-    if (terms.all(goals).isTrue()) continue;
-    if (!premise.isSet()) premise = step.given && hold(step.premises);
-    const std::vector<bool> proved = replicas.solver.provesEach(name, premise, goals);
-    std::vector<FactGroup::Fact> kept;
-    for (auto [index, fact] : llvm::enumerate(group.facts)) {
-      if (proved[index])
-        kept.push_back(std::move(fact));
-      else
-        broken.try_emplace(fact.declared, step.name);
-    }
-    if (kept.size() < group.facts.size()) {
-      dropped = true;
-      premise = {};
-    }
-    group.facts = std::move(kept);
   }
-  return dropped;
+  if (terms.all(goals).isTrue()) return false;
+
+  // Few premises make a quick query, whose answer also survives the loss of other facts.
+  const std::string name = "invariants-" + step.name;
+  const std::vector<bool> easy =
+      replicas.solver.provesEach(name, step.given && hold(step.premises, &group), goals);
+  for (auto [index, goal] : llvm::enumerate(goals))
+    if (easy[index]) goal = terms.truth(true);
+  if (terms.all(goals).isTrue()) return false;
+  if (!premise.isSet()) premise = step.given && hold(step.premises);
+  const std::vector<bool> proved = replicas.solver.provesEach(name, premise, goals);
+  if (!llvm::is_contained(proved, false)) return false;
+  std::vector<FactGroup::Fact> kept;
+  for (auto [index, fact] : llvm::enumerate(group.facts)) {
+    if (proved[index])
+      kept.push_back(std::move(fact));
+    else
+      broken.try_emplace(fact.declared, step.name);
+  }
+  group.facts = std::move(kept);
+  premise = {};
+  return true;
 }
 
-void Facts::keepInductive(llvm::ArrayRef<InductionStep> steps) {
-  std::size_t quiet = 0;
-  for (std::size_t next = 0; quiet < steps.size() && !empty(); next = (next + 1) % steps.size())
-    quiet = dropBroken(steps[next]) ? 0 : quiet + 1;
+void Facts::settle(const Facts *inductive) {
+  const auto statementOf = [](const FactGroup &group, const FactGroup::Fact &fact) {
+    return std::pair(static_cast<unsigned>(group.scope),
+                     forAll(group.variables, implies(group.guard, fact.claim)));
+  };
+  llvm::DenseSet<std::pair<unsigned, Term>> known;
+  if (inductive)
+    for (const FactGroup &group : inductive->groups)
+      for (const FactGroup::Fact &fact : group.facts) known.insert(statementOf(group, fact));
+  for (FactGroup &group : groups)
+    for (FactGroup::Fact &fact : group.facts)
+      fact.isSettled = inductive && known.contains(statementOf(group, fact));
+}
+
+void Facts::keepInductive(llvm::ArrayRef<InductionStep> steps, const Facts *inductive) {
+  settle(inductive);
+  for (std::size_t quiet = 0, next = 0; quiet < steps.size(); next = (next + 1) % steps.size()) {
+    ++quiet;
+    Term premise;
+    for (FactGroup &group : groups)
+      if (dropBroken(steps[next], group, premise)) quiet = 0;
+  }
 }
 
 bool Facts::empty() const {

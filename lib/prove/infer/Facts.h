@@ -39,6 +39,8 @@ struct Subjects {
     symbolic::Unknown state, id;
   };
   Subject first, second;
+  /// Arbitrary keys. All inferences show their facts at the same ones, so that equal queries are asked once.
+  TermList keys;
 };
 
 /// Facts of the form "for all `variables` that meet `guard`, `claim`", which share witnesses and instances.
@@ -46,7 +48,8 @@ struct FactGroup {
   struct Fact {
     Term claim;
     std::string text;
-    int declared = -1; ///< Indexes Class::invariants, for one that the user wrote.
+    int declared = -1;      ///< Indexes Class::invariants, for one that the user wrote.
+    bool isSettled = false; ///< Within keepInductive(): the steps are known to keep it.
   };
   FactScope scope = FactScope::Any;
   TermList variables;
@@ -59,8 +62,9 @@ class Facts {
 public:
   Facts(Replicas &replicas, const Subjects &subjects, std::vector<FactGroup> groups);
 
-  /// Keeps the largest subset that every step preserves (Houdini).
-  void keepInductive(llvm::ArrayRef<InductionStep> steps);
+  /// Keeps the largest subset that every step preserves (Houdini). The facts of `inductive`, which these
+  /// steps must be known to preserve, are not shown again.
+  void keepInductive(llvm::ArrayRef<InductionStep> steps, const Facts *inductive = nullptr);
 
   /// That the facts hold in these instances. With `near`, only the facts that are closest to that group.
   Term hold(llvm::ArrayRef<FactInstance> instances, const FactGroup *near = nullptr);
@@ -71,14 +75,15 @@ public:
 
 private:
   smt::Rewriter &rewriterFor(const FactInstance &instance);
-  bool dropBroken(const InductionStep &step);
+  void settle(const Facts *inductive);
+  bool dropBroken(const InductionStep &step, FactGroup &group, Term &premise);
 
   Replicas &replicas;
   const Subjects &subjects;
   std::vector<FactGroup> groups;
   std::map<std::vector<const smt::Node *>, smt::Rewriter> rewriters;
   std::map<int, std::string> broken;
-  TermList witnesses;
+  TermList witnesses = subjects.keys;
 };
 
 } // namespace crdt::prove

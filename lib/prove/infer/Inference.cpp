@@ -39,7 +39,10 @@ std::shared_ptr<Facts> Inference::invariants(const std::string &name, GuessBread
                               breadth == GuessBreadth::Declared
                                   ? declaredInvariants(replicas, subjects())
                                   : guessInvariants(replicas, usages(), subjects(), breadth, withDeltas));
-  if (!facts->empty()) facts->keepInductive(steps());
+  // The same steps keep what they kept of fewer guesses.
+  const auto usual = knownInvariants.find({name, GuessBreadth::Usual});
+  if (!facts->empty())
+    facts->keepInductive(steps(), usual == knownInvariants.end() ? nullptr : usual->second.get());
   if (!name.empty()) knownInvariants[key] = facts;
   return facts;
 }
