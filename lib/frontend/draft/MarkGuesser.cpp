@@ -19,6 +19,20 @@ bool touches(const FieldUses &uses, const std::set<const clang::FieldDecl *> &fi
   return llvm::any_of(uses.mentioned, [&](const clang::FieldDecl *field) { return fields.contains(field); });
 }
 
+/// Whether the action takes just an entry of a table whose keys name a replica, as dots do, and never looks
+/// at its own replica's id.
+bool insertsForeignEntry(const Action &action, const std::set<const clang::FieldDecl *> &idFields) {
+  if (action.parameters.size() != 1 || !isStandard(action.typeAt(0), "pair") ||
+      touches(action.uses, idFields))
+    return false;
+  const clang::QualType key = bareType(componentsOf(action.typeAt(0)).front());
+  return llvm::any_of(componentsOf(key), [&](clang::QualType part) {
+    return isStandard(key, "pair") && llvm::any_of(idFields, [&](const clang::FieldDecl *id) {
+             return bareType(id->getType()) == bareType(part);
+           });
+  });
+}
+
 } // namespace
 
 MarkGuesser::MarkGuesser(ParsedFile &parsedFile, const clang::CXXRecordDecl &record,
@@ -49,6 +63,7 @@ GuessedMarks MarkGuesser::run() {
   findIdParameters();
   findOwnFields();
   findQueries();
+  findWalk();
   return guessed_;
 }
 
@@ -116,6 +131,8 @@ bool MarkGuesser::markCall(const Action &action, std::initializer_list<Mark> mar
     leaveOut(action, "is a template: say in 'define' with which types to call it");
   else if (!action.takesValues())
     leaveOut(action, "takes more than plain values");
+  else if (guessed_.has(Mark::Merge) && insertsForeignEntry(action, idFields_))
+    leaveOut(action, "inserts an entry under any replica's id, as only the library should");
   else if ((isMutableReference(action.result) && !isOwnType(action.result)) || isPlace(action.result))
     leaveOut(action, "hands out a part of the state");
   else if (mark(action, marks))
@@ -228,6 +245,24 @@ void MarkGuesser::findQueries() {
     else
       leaveOut(*action, "reads what belongs to one replica");
   }
+}
+
+/// Users of a class with no other query see it through its iterators.
+void MarkGuesser::findWalk() {
+  const auto iteratorNamed = [&](llvm::StringRef name) {
+    return open([&](const Action &action) {
+      return action.name == name && action.parameters.empty() && !action.changes && isPlace(action.result);
+    });
+  };
+  const Actions begins = iteratorNamed("begin");
+  if (guessed_.has(Mark::Query) || isElement_ || begins.empty() || iteratorNamed("end").empty()) return;
+  Action &walk = actions_.emplace_back(*begins.front());
+  walk.name = walk.selector = "allElements";
+  walk.definition = {"auto allElements()",
+                     "std::vector<std::decay_t<decltype(*self.begin())>> all; "
+                     "for (const auto &each : self) all.push_back(each); return all;",
+                     "a walk from begin to end"};
+  mark(walk, {Mark::Query});
 }
 
 } // namespace crdt::frontend

@@ -44,6 +44,7 @@ private:
   void findPromises(const Action &call);
   void findElementActions();
   void findQueries();
+  void findWalk();
 
   // GuessTransport.cpp
   void findStateMerge();
