@@ -104,6 +104,13 @@ std::vector<std::string> assumptionsOf(const ir::Class &checked, const ir::Polic
         return node.op == ir::Op::Add || node.op == ir::Op::Multiply || node.op == ir::Op::Subtract;
       }))
     assumptions.emplace_back("sums, products and signed differences of 32 bits or more do not overflow");
+  const auto isAbseilTime = [](const ir::Type &type) {
+    return type.kind == ir::Kind::Int && (type.name == "absl::Time" || type.name == "absl::Duration");
+  };
+  if (std::ranges::any_of(checked.module.types, isAbseilTime))
+    assumptions.emplace_back(
+        "a finite 'absl::Duration' is whole nanoseconds and under 292 years, and so is the "
+        "distance of a finite 'absl::Time' from 1970");
   return assumptions;
 }
 
