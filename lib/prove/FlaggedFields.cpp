@@ -8,7 +8,7 @@ namespace {
 class RemainsFinder {
 public:
   RemainsFinder(Replicas &replicas, SameAnswers &answers, const Slice &slice)
-      : replicas(replicas), answers(answers), slice(slice), isAnswered(form.size()), isTested(form.size()) {
+      : replicas(replicas), slice(slice), isAnswered(form.size()), isTested(form.size()) {
     for (const ir::Method &query : replicas.checked.queries) {
       const Summary &summary = replicas.summaryOf(query);
       for (const unsigned leaf : answers.leavesReadBy(query)) isAnswered[leaf] = isTested[leaf] = true;
@@ -55,15 +55,23 @@ private:
     for (const unsigned leaf : field)
       if (const Leaf &described = replicas.layout.leaves[leaf]; !described.isFixed())
         cleared[leaf] = ite(setting, described.zero, form[leaf]);
-    const KnownFacts nothing = [&](unsigned strength, llvm::ArrayRef<Party>) {
-      return strength == 0 ? replicas.terms.truth(true) : Term();
-    };
-    Ledger trial(replicas);
-    if (answers.requireDetermined(trial, slice.tidying(cleared), nothing)) form = std::move(cleared);
+    const auto isBlind = [&](const ir::Method &query) { return answersAlike(query, cleared); };
+    if (llvm::all_of(replicas.checked.queries, isBlind)) form = std::move(cleared);
+  }
+
+  /// Whether `query` answers in the state `cleared` as in the generic one. A proof deals with its gaps.
+  bool answersAlike(const ir::Method &query, TermSpan cleared) {
+    const Summary &summary = replicas.summaryOf(query);
+    const Effect &before = summary.effect;
+    const Effect after = replicas.summaries.apply(summary, cleared, {});
+    const Term same =
+        equal(before.exception, after.exception) &&
+        replicas.vocabulary.layouts.same(replicas.layoutOf(query.result), before.result, after.result);
+    return replicas.solver.proves("remains-" + query.name,
+                                  !before.failed && !anyOf(replicas.terms, before.gaps), same);
   }
 
   Replicas &replicas;
-  SameAnswers &answers;
   const Slice &slice;
   TermList form = replicas.summaries.generic.leaves; ///< The generic state, less the remains found so far.
   /// The leaves on which an answer depends, and those on which an answer or a query's failure does.

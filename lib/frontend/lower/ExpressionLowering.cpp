@@ -466,11 +466,13 @@ Code ExpressionLowering::lowerLowLevelCall(const CallExpr &call) {
     unions.expect(*call.getArg(0), Unions::Use::Replaces);
   // A member of a union is destroyed by hand. What is left of it may stay until another takes its place.
   const auto *access = dyn_cast<MemberExpr>(call.getCallee()->IgnoreParens());
-  const auto *ended = access && isa_and_nonnull<CXXDestructorDecl>(method) && !access->isArrow()
-                          ? dyn_cast<MemberExpr>(access->getBase()->IgnoreParenImpCasts())
-                          : nullptr;
+  const auto *scalar = dyn_cast<CXXPseudoDestructorExpr>(call.getCallee()->IgnoreParens());
+  const Expr *object = scalar && !scalar->isArrow() ? scalar->getBase() : nullptr;
+  if (access && isa_and_nonnull<CXXDestructorDecl>(method) && !access->isArrow() && !method->isVirtual())
+    object = access->getBase();
+  const auto *ended = object ? dyn_cast<MemberExpr>(object->IgnoreParenImpCasts()) : nullptr;
   const auto *field = ended ? dyn_cast<FieldDecl>(ended->getMemberDecl()) : nullptr;
-  if (!field || !field->getParent()->isUnion() || method->isVirtual()) return nullptr;
+  if (!field || !field->getParent()->isUnion()) return nullptr;
   const Code member = b.hold(address(ended));
   cleanups.destroy(member, field->getType());
   b.store(member, holdsLink(b.target(member)) ? b.zero(b.target(member))

@@ -133,6 +133,34 @@ bool onlyClearsField(const Stmt *statement) {
          isLibrary(*method) && method->getNameAsString() == "clear";
 }
 
+/// Whether `code` reads only the object's own numbers, enumerations and constants.
+bool readsOnlyOwnFields(const Expr *code) {
+  code = code->IgnoreParenImpCasts();
+  if (const FieldDecl *field = ownField(code)) return field->getType()->isIntegralOrEnumerationType();
+  if (const auto *name = dyn_cast<DeclRefExpr>(code)) return isa<EnumConstantDecl>(name->getDecl());
+  if (const auto *negation = dyn_cast<UnaryOperator>(code))
+    return negation->getOpcode() == UO_LNot && readsOnlyOwnFields(negation->getSubExpr());
+  if (const auto *test = dyn_cast<BinaryOperator>(code))
+    return (test->isComparisonOp() || test->isLogicalOp()) && readsOnlyOwnFields(test->getLHS()) &&
+           readsOnlyOwnFields(test->getRHS());
+  return isa<IntegerLiteral, CXXBoolLiteralExpr>(code);
+}
+
+/// The member of one of the object's own unions that `statement` destroys by hand, if it does just that.
+const FieldDecl *destroyedMember(const Stmt *statement) {
+  const auto *call = dyn_cast<CallExpr>(statement);
+  const Expr *callee = call ? call->getCallee()->IgnoreParens() : nullptr;
+  const Expr *object = nullptr;
+  if (const auto *scalar = dyn_cast_or_null<CXXPseudoDestructorExpr>(callee)) object = scalar->getBase();
+  if (const auto *access = dyn_cast_or_null<MemberExpr>(callee);
+      access && isa<CXXDestructorDecl>(access->getMemberDecl()))
+    object = access->getBase();
+  const auto *member = object ? dyn_cast<MemberExpr>(object->IgnoreParenImpCasts()) : nullptr;
+  const auto *field = member ? dyn_cast<FieldDecl>(member->getMemberDecl()) : nullptr;
+  const FieldDecl *whole = field ? ownField(member->getBase()) : nullptr;
+  return whole && whole->getType()->isUnionType() && !field->getType()->isPointerType() ? field : nullptr;
+}
+
 /// The function that an operator calls; null for a built-in one.
 const FunctionDecl *operatorCallee(const Expr *operation) {
   operation = operation->IgnoreImplicit();
@@ -284,13 +312,38 @@ bool TypeTraits::usesOwnTemplate(const clang::CXXRecordDecl &record, Question qu
   });
 }
 
+/// Whether a destructor's code only clears the object's fields, or ends the value of a hand-written optional.
+bool TypeTraits::onlyTidiesUp(const clang::Stmt *code, unsigned depth) {
+  if (const auto *block = llvm::dyn_cast<clang::CompoundStmt>(code))
+    return llvm::all_of(block->body(), [&](const clang::Stmt *part) { return onlyTidiesUp(part, depth); });
+  if (const auto *test = llvm::dyn_cast<clang::IfStmt>(code))
+    return !test->getInit() && !test->getConditionVariable() && !test->isConsteval() &&
+           traits::readsOnlyOwnFields(test->getCond()) && onlyTidiesUp(test->getThen(), depth) &&
+           (!test->getElse() || onlyTidiesUp(test->getElse(), depth));
+  if (const auto *exit = llvm::dyn_cast<clang::ReturnStmt>(code)) return !exit->getRetValue();
+  // In a union of several members, ending one that is not held is a fault that must be seen.
+  if (const clang::FieldDecl *member = traits::destroyedMember(code))
+    return !member->getType().isDestructedType() ||
+           (llvm::hasSingleElement(member->getParent()->fields()) && !needsDestructor(member->getType()));
+  constexpr unsigned deepest = 3;
+  const auto *call = llvm::dyn_cast<clang::CXXMemberCallExpr>(code);
+  const clang::CXXMethodDecl *method = call ? call->getMethodDecl() : nullptr;
+  if (!method || !llvm::isa<clang::CXXThisExpr>(call->getImplicitObjectArgument()->IgnoreParens()))
+    return traits::onlyClearsField(code);
+  if (method->isVirtual() || !method->param_empty() || !method->getIdentifier() ||
+      !method->getReturnType()->isVoidType() || depth == deepest)
+    return false;
+  const clang::FunctionDecl *definition = definitions.function(method);
+  return definition && definition->getBody() && onlyTidiesUp(definition->getBody(), depth + 1);
+}
+
 bool TypeTraits::hasHarmlessDestructor(const clang::CXXRecordDecl &record) {
   const clang::CXXDestructorDecl *destructor = record.getDestructor();
   if (!destructor || !destructor->isUserProvided()) return true;
   const clang::FunctionDecl *definition = definitions.function(destructor);
   if (!definition || definition->isDefaulted()) return definition != nullptr;
   const auto *body = llvm::dyn_cast<clang::CompoundStmt>(definition->getBody());
-  if (!body || !llvm::all_of(body->body(), traits::onlyClearsField)) return false;
+  if (!body || !onlyTidiesUp(body, 0)) return false;
   // Only the destructors of the object's parts could see what was cleared.
   return body->body_empty() || llvm::none_of(partsOf(recordType(record)),
                                              [&](clang::QualType part) { return needsDestructor(part); });

@@ -46,6 +46,7 @@ private:
   bool everyPart(clang::QualType type, Question question);
   bool decide(clang::QualType type, Question question);
   bool ownCodeIsPlain(const clang::CXXRecordDecl &record, Question question);
+  bool onlyTidiesUp(const clang::Stmt *code, unsigned depth);
   bool usesOwnTemplate(const clang::CXXRecordDecl &record, Question question);
   bool comparesPlainly(clang::QualType type, Question question);
   bool resolvesPlainly(clang::QualType type, Question question);

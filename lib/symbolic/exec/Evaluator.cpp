@@ -135,7 +135,7 @@ TermList Evaluator::runReturn(const ir::Node &node, std::vector<TermList> &opera
 }
 
 TermList Evaluator::runIf(const ir::Node &node) {
-  const Term condition = evaluate(*node.operands[0]).front();
+  const Term condition = packedArrays.simplified(evaluate(*node.operands[0]).front());
   const auto arm = [&](unsigned operand) {
     const TermList zero = vocabulary.zeroOf(node);
     const TermList value = operand < node.operands.size() ? evaluate(*node.operands[operand]) : zero;
@@ -195,6 +195,7 @@ TermList Evaluator::call(const ir::Function &function, std::vector<TermList> arg
   paths.absorb(mark, [](const Escape &one) { return one.node->op == ir::Op::Return; }, result);
   if (paths.escapes.size() == mark && paths.flow.live)
     paths.flow.path.resize(std::min(frame.pathLength, paths.flow.path.size()));
+  if (function.result->isNumber()) result.front() = packedArrays.simplified(result.front());
   return result;
 }
 

@@ -1,7 +1,9 @@
 #include "symbolic/exec/PackedArrays.h"
 
+#include "symbolic/exec/ArrayOrders.h"
 #include "symbolic/exec/Boxes.h"
 
+#include <llvm/ADT/SmallPtrSet.h>
 #include <llvm/Support/MathExtras.h>
 
 namespace crdt::symbolic {
@@ -122,6 +124,14 @@ Term PackedArrays::withElement(const ir::Type &packed, Term array, Term index, T
         ite(equal(index, terms.number(i)), element, elementOf(packed, array, terms.number(i))));
   if (llvm::all_of(elements, [](Term one) { return one.is(smt::Integer{0}); })) return elements.front();
   return terms.apply(*functionsOf(packed).second, elements);
+}
+
+Term PackedArrays::simplified(Term value) {
+  llvm::SmallPtrSet<const ir::Type *, 2> tried;
+  for (const Place *origin : llvm::make_second_range(origins))
+    if (const ir::Type *packed = origin->layout->type; tried.insert(packed).second)
+      value = byOrderOfArrays(vocabulary, *packed, *functionsOf(*packed).first, value);
+  return value;
 }
 
 void PackedArrays::disturb(const Place &place, bool endsIt) {

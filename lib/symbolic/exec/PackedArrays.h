@@ -29,6 +29,9 @@ public:
   std::optional<Address> originOf(const Address &address) const;
   Term elementOf(const ir::Type &packed, Term array, Term index);
   Term withElement(const ir::Type &packed, Term array, Term index, Term element);
+  /// `value`, with a comparison of two arrays element by element made one of the whole arrays
+  /// (ArrayOrders.h).
+  Term simplified(Term value);
   /// Before a change that may move or end the packed arrays in the containers and variants within `place`.
   void disturb(const Place &place, bool endsIt = false);
 
