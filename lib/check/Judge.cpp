@@ -3,6 +3,7 @@
 #include <llvm/Support/SaveAndRestore.h>
 
 #include <algorithm>
+#include <functional>
 
 namespace crdt::check {
 namespace {
@@ -26,7 +27,9 @@ search::WriteSetOracle writeSetOracleOf(prove::Prover &prover) {
 Judge::Judge(const ir::Class &checked, const Options &options)
     : checked(checked), limits(options.limits), weight(search::weightOf(checked)),
       started(std::chrono::steady_clock::now()), prover(checked, options.limits, options.querySink),
-      interpreted(checked, options.limits, writeSetOracleOf(prover)), searcher(interpreted, weight) {}
+      interpreted(checked, options.limits, writeSetOracleOf(prover),
+                  std::bind_front(&prove::Prover::modelCallsCommute, &prover)),
+      searcher(interpreted, weight) {}
 
 /// Drops the marks that the policy does not read, so that questions about the same executions become equal.
 Question Judge::simplified(Question question) const {

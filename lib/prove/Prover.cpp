@@ -3,6 +3,7 @@
 #include "limits/ThreadTime.h"
 #include "prove/ObservedOrders.h"
 #include "prove/PartwiseProver.h"
+#include "prove/models/PlainCommutation.h"
 #include "prove/warnings/Warnings.h"
 #include "symbolic/SummaryPrinter.h"
 
@@ -184,6 +185,7 @@ struct Prover::Parts {
   /// The answers of writesMayMeet(), kept so that a history which has been found still replays once a limit
   /// is reached.
   std::map<std::pair<ir::Value, ir::Value>, bool> meetings;
+  std::map<std::pair<PlainCall, PlainCall>, bool> commutations; ///< Likewise, those of modelCallsCommute().
 };
 
 Proof Prover::Parts::converges(const Departures &core, const Discipline &discipline, Effort effort) {
@@ -322,6 +324,19 @@ bool Prover::writesMayMeet(const ir::Value &first, const ir::Value &second) {
       mayMeet = prove::writesMayMeet(parts->asWritten ? *parts->asWritten : theory.replicas, first, second);
     });
   return mayMeet;
+}
+
+bool Prover::modelCallsCommute(unsigned first, const std::vector<ir::Value> &firstArguments, unsigned second,
+                               const std::vector<ir::Value> &secondArguments) {
+  const PlainCall one{first, firstArguments};
+  const PlainCall other{second, secondArguments};
+  const auto [entry, isNew] = parts->commutations.try_emplace(std::minmax(one, other), false);
+  bool &commute = entry->second;
+  if (isNew)
+    parts->withinLimits(Effort::Quick, [&] {
+      commute = plainCallsCommute(parts->theory(parts->firstCore()).written, one, other);
+    });
+  return commute;
 }
 
 std::string Prover::printSummaries() {

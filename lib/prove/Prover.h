@@ -34,6 +34,10 @@ public:
   /// Whether the effectors of two values of Class::message write a common place, each on some state.
   /// False is certain; true may be a guess. Keys are not considered.
   bool writesMayMeet(const ir::Value &first, const ir::Value &second);
+  /// Whether two of ir::Model::calls, with these arguments, leave equal answers in either order, from any
+  /// state. True is certain.
+  bool modelCallsCommute(unsigned first, const std::vector<ir::Value> &firstArguments, unsigned second,
+                         const std::vector<ir::Value> &secondArguments);
 
   /// What the symbolic evaluator makes of each method and loop, as `--dump-summaries` shows it.
   std::string printSummaries();

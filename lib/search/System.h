@@ -36,7 +36,7 @@ struct StepResult {
   Handle sent = 0;    ///< What the step made: a message, a delta, a digest, or the result of a task.
   bool fails = false; ///< The step fails in a way that refutes convergence.
   interpret::Choice consulted = 0;
-  bool isVoid = false;    ///< Of a call that threw, or that changed nothing and gave an empty delta.
+  bool isVoid = false;    ///< Of a call that threw, or that gave an empty delta.
   std::uint32_t path = 0; ///< A hash of the way taken through the code. 0 unless the system sees inside.
   Channel channel;        ///< Of `sent`.
   Handle wire = 0;        ///< `sent`, as it travels.

@@ -63,6 +63,36 @@ struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) FairSwitch : Switch {};
 // expect: BiasedSwitch ec.model=violated:2
 struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) CRDT_WINS(enable, disable) BiasedSwitch : Switch {};
 
+// A call still wins once a call that commutes with it has seen it.
+struct PlainLabelledSwitch : PlainSwitch {
+  void label() { isLabelled = true; }
+  bool isLabelled = false;
+};
+template <bool yieldsOnceLabelled>
+struct CRDT_TYPE(ec) CRDT_MODEL(PlainLabelledSwitch) CRDT_WINS(enable, disable) Ballot {
+  CRDT_UPDATE void enable() { vote(enabled); }
+  CRDT_UPDATE void disable() { vote(disabled); }
+  CRDT_UPDATE void label() {
+    if (!enabled) throw std::logic_error("nothing to label");
+    labelled = true;
+  }
+  CRDT_MERGE void merge(const Ballot &other) {
+    enabled = enabled || other.enabled;
+    disabled = disabled || other.disabled;
+    labelled = labelled || other.labelled;
+  }
+  CRDT_QUERY bool isOn() const { return enabled && !(yieldsOnceLabelled && labelled && disabled); }
+  void vote(bool &side) {
+    if (enabled || disabled) throw std::logic_error("decided");
+    side = true;
+  }
+  bool enabled = false, disabled = false, labelled = false;
+};
+// expect: Ballot<false> ec.model=bounded?
+template struct Ballot<false>;
+// expect: Ballot<true> ec.model=violated:3
+template struct Ballot<true>;
+
 // A call that changes nothing at its replica still counts in the model, after all that it had seen.
 // expect: Fuse ec.model=violated:2
 struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) Fuse {
@@ -76,6 +106,7 @@ struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) Fuse {
 // An update that gives an empty delta sends nothing, and so is left out.
 template <bool staysSilent> struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) Latch {
   CRDT_DELTA std::optional<int> enable() {
+    ++attempts;
     if (staysSilent && phase != 0) return std::nullopt;
     return phase = std::max(phase, 1);
   }
@@ -83,6 +114,7 @@ template <bool staysSilent> struct CRDT_TYPE(ec) CRDT_MODEL(PlainSwitch) Latch {
   CRDT_MERGE void merge(int other) { phase = std::max(phase, other); }
   CRDT_QUERY bool isOn() const { return phase == 1; }
   int phase = 0;
+  CRDT_LOCAL int attempts = 0;
 };
 // expect: Latch<true> ec.model=bounded?
 template struct Latch<true>;

@@ -26,7 +26,12 @@ std::vector<const SourceCall *> ModelProof::callsAt(const char *name) {
 }
 
 Term ModelProof::isEvent(const SourceCall &call) const {
-  return written.checked.style == ir::Style::Operation ? call.sends : !call.effect.threw();
+  if (written.checked.style == ir::Style::Operation) return call.sends;
+  const ir::Method &update = written.checked.calls[call.index];
+  if (!update.returnsDelta || update.result->flavour != ir::Flavour::Optional) return !call.effect.threw();
+  // The core may send the delta in another form.
+  const Effect made = written.apply(written.of(update, RunMode::Caller), call.source.state, call.arguments);
+  return !call.effect.threw() && !equal(made.result.front(), terms.number(0));
 }
 
 Effect ModelProof::runPlain(const SourceCall &call, TermSpan object) {
@@ -110,7 +115,16 @@ bool ModelProof::isApplicable() {
   return llvm::all_of(callsAt("source"), [&](const SourceCall *call) {
     const Effect plain = runPlain(*call, anyObject);
     const Term travels = replicas.checked.message ? call->sends : terms.truth(true);
-    return isExact(plain, isEvent(*call) && (plain.failed || plain.threw()), atSource(*call)) &&
+    // An empty delta still travels, to a merge that may take it.
+    const auto arrivesUnseen = [&] {
+      const Term isVoid = call->sends && !isEvent(*call);
+      if (isVoid.isFalse()) return true;
+      const ProofAttempt::Arrival arrival = attempt.arrivalInOrder(*call);
+      return follows(implies(isVoid, attempt.slice.same(arrival.before.state, arrival.after)),
+                     arrival.premise);
+    };
+    return arrivesUnseen() &&
+           isExact(plain, isEvent(*call) && (plain.failed || plain.threw()), atSource(*call)) &&
            follows(ite(isEvent(*call), travels, attempt.slice.same(call->source.state, call->after.state)),
                    atSource(*call));
   });

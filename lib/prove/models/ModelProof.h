@@ -45,7 +45,7 @@ public:
   std::vector<const SourceCall *> callsAt(const char *name);
   /// Whether CRDT_WINS puts a call after some other.
   bool wins(unsigned call) const { return llvm::is_contained(llvm::make_first_range(model.wins), call); }
-  /// Whether a call counts for the model: it returns, and an operation sends a message.
+  /// Whether a call counts for the model: it returns, and its message or delta is not an empty optional.
   Term isEvent(const SourceCall &call) const;
   Premise atSource(const SourceCall &call);
   /// What holds of some states of one execution.

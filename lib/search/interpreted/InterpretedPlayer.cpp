@@ -83,7 +83,7 @@ std::optional<Player::Played> InterpretedPlayer::call(Handle state, unsigned met
   if (!ranToItsEnd(ran)) return std::nullopt;
   Played played{.state = keepState(ran.state),
                 .threw = ran.ending == Ending::Threw,
-                .isVoid = isVoidCall(checked.calls[method], kept[state].snapshot, ran)};
+                .isVoid = isVoidCall(checked.calls[method], ran)};
   if (!sendsSomething(checked, method, ran)) return played;
   played.effector = checked.style == ir::Style::Operation ? ran.selector - 1 : 0;
   played.sent = keep(ran.result, played.effector);

@@ -25,10 +25,9 @@ inline bool sendsSomething(const ir::Class &checked, unsigned method, const inte
 }
 
 /// See StepResult::isVoid.
-inline bool isVoidCall(const ir::Method &call, std::string_view stateBefore, const interpret::Run &ran) {
+inline bool isVoidCall(const ir::Method &call, const interpret::Run &ran) {
   if (ran.ending != interpret::Ending::Returned) return true;
-  return call.returnsDelta && call.result->flavour == ir::Flavour::Optional && ran.selector == 0 &&
-         ran.state == stateBefore;
+  return call.returnsDelta && call.result->flavour == ir::Flavour::Optional && ran.selector == 0;
 }
 
 /// Whether the effector or merge takes what a Class::message holds, or the object within a state.

@@ -55,17 +55,18 @@ bool endAlike(const History &first, const History &second) {
 
 } // namespace
 
-InterpretedSystem::InterpretedSystem(const ir::Class &checked, const Limits &limits, WriteSetOracle writeSets)
+InterpretedSystem::InterpretedSystem(const ir::Class &checked, const Limits &limits, WriteSetOracle writeSets,
+                                     CommutationOracle modelCallsCommute)
     : System(checked, Signatures(checked), ValueDomain::fromCode(checked), meterFor(limits), Insight::Full),
       interpreter(checked, limits, meter), footprints(checked), limits(limits),
-      writeSets(std::move(writeSets)),
+      writeSets(std::move(writeSets)), modelCallsCommute(std::move(modelCallsCommute)),
       replayInterpreter(checked, {limits.nesting, limits.callDepth, limits.loopSteps}),
       replayDeadline(meterFor(limits, timeForLastReplay)),
       cores(interpreter, coreFields(checked, footprints)),
       views(interpreter, viewFields(checked, footprints)), queries(*this, interpreter) {
   for (const ir::Method &each : checked.calls)
     selfApplying.push_back(hasUpdates() || footprints.appliesOwnMessage(each));
-  if (checked.model) modelJudge.emplace(*this, interpreter, meter);
+  if (checked.model) modelJudge.emplace(*this, interpreter, meter, this->modelCallsCommute);
   someAnswerVaries = std::ranges::any_of(
       checked.queries, [&](const ir::Method &query) { return leavesAnswerOpen(footprints.of(query)); });
 }
@@ -110,9 +111,8 @@ StepResult InterpretedSystem::runCall(Handle state, const InternedCall &made, in
   keepSample(checked.calls[made.method],
              [this, state, &made, choice] { return traceCall(state, made, choice); });
   const interpret::Run ran = interpretCall(state, made, choice, nullptr);
-  StepResult result{.consulted = ran.consulted,
-                    .isVoid = isVoidCall(checked.calls[made.method], interpreter.snapshot(state), ran),
-                    .path = pathOf(ran)};
+  StepResult result{
+      .consulted = ran.consulted, .isVoid = isVoidCall(checked.calls[made.method], ran), .path = pathOf(ran)};
   if (!ranToItsEnd(ran)) return result;
   result.state = interpreter.intern(ran.state);
   if (!sendsSomething(checked, made.method, ran)) return result;
@@ -343,7 +343,8 @@ std::optional<History> InterpretedSystem::confirm(const Question &question, cons
     const auto judgeAfresh = [&](std::string_view state, EventMask received,
                                  std::span<const EventRecord> events) {
       MeteredInterpreter fresh(checked, limits, replayDeadline, meaning);
-      return ModelJudge(*this, fresh, replayDeadline).departure(fresh.intern(state), received, events);
+      return ModelJudge(*this, fresh, replayDeadline, modelCallsCommute)
+          .departure(fresh.intern(state), received, events);
     };
     replayInterpreter.setPureMeaning(meaning);
     InterpretedPlayer player(checked, footprints, replayInterpreter, writeSets, judgeAfresh, replayDeadline);

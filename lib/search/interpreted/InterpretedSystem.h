@@ -11,7 +11,8 @@ namespace crdt::search {
 class InterpretedSystem final : public System {
 public:
   /// `checked` must outlive this.
-  InterpretedSystem(const ir::Class &checked, const Limits &limits, WriteSetOracle writeSets);
+  InterpretedSystem(const ir::Class &checked, const Limits &limits, WriteSetOracle writeSets,
+                    CommutationOracle modelCallsCommute);
 
   MeteredInterpreter interpreter;
 
@@ -57,6 +58,7 @@ private:
   const ir::Footprints footprints;
   const Limits limits;
   WriteSetOracle writeSets;
+  CommutationOracle modelCallsCommute;
   interpret::Interpreter replayInterpreter;
   WorkMeter replayDeadline; ///< A little after the search's, so that what was found last can be confirmed.
   Projection cores, views;

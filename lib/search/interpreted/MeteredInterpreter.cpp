@@ -1,5 +1,7 @@
 #include "search/interpreted/MeteredInterpreter.h"
 
+#include <llvm/ADT/STLExtras.h>
+
 #include <algorithm>
 
 namespace crdt::search {
@@ -38,8 +40,7 @@ interpret::Run MeteredInterpreter::run(const interpret::Invocation &invocation) 
   if (meter.isOutOfTime()) return {.ending = interpret::Ending::Limit};
   interpret::Run ran = charged(interpreter->run(invocation));
   if (ranToItsEnd(ran)) finished.insert(invocation.method);
-  if (ran.ending == interpret::Ending::Unsupported) metUnsupported.insert(invocation.method);
-  if (ran.ending == interpret::Ending::Unsupported && !firstUnsupported) firstUnsupported = ran.stoppedAt;
+  if (ran.ending == interpret::Ending::Unsupported) unsupported.insert({invocation.method, ran.stoppedAt});
   if (ran.ending != interpret::Ending::Limit || firstLimit) return ran;
   firstLimit = LimitHit{describeLimit(ran, runLimits), invocation.method->name,
                         ran.stoppedAt ? checked.module.locate(ran.stoppedAt->position) : ir::Location{}};
@@ -58,7 +59,7 @@ interpret::PassedValue MeteredInterpreter::argumentFor(const ir::Value &value, c
 
 std::vector<std::string> MeteredInterpreter::neverFinished() const {
   std::set<std::string> names;
-  for (const ir::Method *method : metUnsupported)
+  for (const ir::Method *method : llvm::make_first_range(unsupported))
     if (!finished.contains(method)) names.insert(method->name);
   return {names.begin(), names.end()};
 }

@@ -4,6 +4,7 @@
 #include "limits/Limits.h"
 #include "search/System.h"
 
+#include <llvm/ADT/MapVector.h>
 #include <llvm/ADT/SmallPtrSet.h>
 #include <llvm/ADT/StringRef.h>
 #include <llvm/Support/Allocator.h>
@@ -47,7 +48,9 @@ public:
   /// The names of the methods whose runs have met code with no model, and never come to their end.
   std::vector<std::string> neverFinished() const;
   /// The first construct with no model that any run reached, or null.
-  const ir::Node *unsupportedReached() const { return firstUnsupported; }
+  const ir::Node *unsupportedReached() const {
+    return unsupported.empty() ? nullptr : unsupported.front().second;
+  }
 
 private:
   /// Charges the work that the interpreter did since the last time, and passes `result` on.
@@ -64,8 +67,9 @@ private:
   std::optional<interpret::Interpreter> interpreter;
   std::uint64_t workCharged = 0;
   std::optional<LimitHit> firstLimit;
-  llvm::SmallPtrSet<const ir::Method *, 8> finished, metUnsupported;
-  const ir::Node *firstUnsupported = nullptr;
+  llvm::SmallPtrSet<const ir::Method *, 8> finished;
+  /// For each method, the first construct with no model that it reached.
+  llvm::MapVector<const ir::Method *, const ir::Node *> unsupported;
 
   llvm::BumpPtrAllocator storage;
   std::vector<std::string_view> snapshots; ///< By handle.

@@ -67,10 +67,11 @@ private:
           before[later] |= maskOf(earlier);
   }
 
-  /// A call wins no more once a later one fails to commute with it. Only its repeat surely commutes.
-  bool mayBeSuperseded(unsigned event) const {
+  /// A call wins no more once one that has seen it fails to commute with it.
+  bool mayBeSuperseded(unsigned event) {
     return std::ranges::any_of(members, [&](unsigned later) {
-      return within(maskOf(event), events[later].past) && calls[later] != calls[event];
+      return within(maskOf(event), events[later].seen) &&
+             !judge.surelyCommute(*calls[event], *calls[later], state);
     });
   }
 
@@ -80,7 +81,7 @@ private:
         const bool areConcurrent = winner != loser && !within(maskOf(winner), events[loser].past) &&
                                    !within(maskOf(loser), events[winner].past);
         if (!areConcurrent || !judge.model.wins.contains({calls[winner]->method, calls[loser]->method}) ||
-            mayBeSuperseded(winner) || !clash(winner, loser))
+            !clash(winner, loser) || mayBeSuperseded(winner))
           continue;
         before[winner] |= maskOf(loser);
         found.wins.emplace_back(winner, loser);
@@ -277,6 +278,17 @@ bool ModelJudge::surelyClash(const Request &first, const Request &second, Handle
                                   answerOfModel(otherWay, *query));
                   });
          });
+}
+
+bool ModelJudge::surelyCommute(const Request &first, const Request &second, Handle state) {
+  constexpr std::uint64_t proofCost = 5000;
+  if (&first == &second) return true;
+  if (surelyClash(first, second, state)) return false;
+  const auto [place, isNew] = commutations.try_emplace(
+      memoKey(std::min(first.number, second.number), std::max(first.number, second.number)));
+  if (!isNew) return place->second;
+  meter.charge(proofCost);
+  return place->second = commute(first.method, first.values, second.method, second.values);
 }
 
 } // namespace crdt::search

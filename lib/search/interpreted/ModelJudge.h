@@ -1,23 +1,32 @@
 // Whether a replica's answers are those of the plain class of CRDT_MODEL, in some order of its calls.
 //
 // Two calls commute if they do from every reachable state of the plain class, which no run can show. So each
-// doubt allows more orders: only calls that are seen not to commute have to keep an order.
+// doubt allows more orders: only calls that are seen not to commute have to keep an order, and a call goes on
+// winning only if those that have seen it are proved to commute with it.
 #pragma once
 
 #include "search/interpreted/MeteredInterpreter.h"
 
+#include <functional>
 #include <map>
 #include <optional>
 #include <vector>
 
 namespace crdt::search {
 
+/// Says whether two calls of a model, each an index into Model::calls and its arguments, commute from every
+/// state. True is certain. No run can show that, so the search asks the prover.
+using CommutationOracle =
+    std::function<bool(unsigned first, const Values &, unsigned second, const Values &)>;
+
 /// Remembers each run of the model.
 class ModelJudge {
 public:
   /// The class has a model. The arguments must outlive this.
-  ModelJudge(const System &system, MeteredInterpreter &interpreter, WorkMeter &meter)
-      : system(system), model(system.checked.model.value()), interpreter(interpreter), meter(meter) {}
+  ModelJudge(const System &system, MeteredInterpreter &interpreter, WorkMeter &meter,
+             const CommutationOracle &commute)
+      : system(system), model(system.checked.model.value()), interpreter(interpreter), meter(meter),
+        commute(commute) {}
 
   /// Nothing unless a replica in `state`, having received these events, surely departs from the model.
   std::optional<Departure> departure(Handle state, EventMask received, std::span<const EventRecord> events);
@@ -55,15 +64,17 @@ private:
   Requests queriesOn(const Requests &calls);
   std::vector<Handle> objectsNear(const Requests &calls);
   bool surelyClash(const Request &first, const Request &second, Handle state);
+  bool surelyCommute(const Request &first, const Request &second, Handle state);
 
   const System &system;
   const ir::Model &model;
   MeteredInterpreter &interpreter;
   WorkMeter &meter;
+  const CommutationOracle &commute;
   std::optional<Handle> initial;
   std::map<std::tuple<bool, unsigned, Values>, Request> requests;
   llvm::DenseMap<std::uint64_t, Outcome> outcomes;
-  llvm::DenseMap<std::uint64_t, bool> clashes;
+  llvm::DenseMap<std::uint64_t, bool> clashes, commutations;
 };
 
 } // namespace crdt::search

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cassert>
 #include <map>
+#include <optional>
 #include <set>
 
 struct PlainScore {
@@ -86,3 +87,27 @@ template <class Shown> struct CRDT_TYPE(ec) CRDT_MODEL(PlainScore) Display {
 // expect: Display<unsigned char> ec=converges ec.model=unknown
 template struct Display<long long>;
 template struct Display<unsigned char>;
+
+/// A call that gives an empty delta is left out. The twin sends a delta for the points that it ignores.
+template <bool StaysSilent> struct CRDT_TYPE(ec) CRDT_MODEL(PlainScore) CappedScore {
+  struct Slot {
+    int id;
+    long points;
+  };
+
+  CRDT_DELTA std::optional<Slot> gain(CRDT_REPLICA_ID int id, unsigned short points) {
+    if (StaysSilent && points > 1) return std::nullopt;
+    return Slot{id, slots[id] += points > 1 ? 0 : points};
+  }
+  CRDT_MERGE void merge(const Slot &slot) { slots[slot.id] = std::max(slots[slot.id], slot.points); }
+  CRDT_QUERY long score() const {
+    long total = 0;
+    for (const auto &[id, points] : slots) total += points;
+    return total;
+  }
+  std::map<int, long> slots;
+};
+// expect: CappedScore<true> ec=converges ec.model=holds:"simulation"
+// expect: CappedScore<false> ec.model=violated:1
+template struct CappedScore<true>;
+template struct CappedScore<false>;
