@@ -1,5 +1,7 @@
 #include "prove/infer/Freshness.h"
 
+#include "prove/infer/Incarnations.h"
+
 namespace crdt::prove {
 namespace {
 
@@ -79,7 +81,8 @@ std::vector<InductionStep> Freshness::stepsAnywhere(const ir::Type *type, TermSp
   const Party &start = replicas.initial("replica");
   const Party &source = replicas.party("source");
   const Party &target = replicas.party("target");
-  std::vector<InductionStep> steps{{"construct", isToken && start.given, {}, {ofState(start)}}};
+  const Term isNew = isToken && isBornWithout(replicas, start, type, probe);
+  std::vector<InductionStep> steps{{"construct", isNew && start.given, {}, {ofState(start)}}};
   for (unsigned index = 0; index < replicas.checked.calls.size(); ++index) {
     const SourceCall &call = replicas.call(index, source, "source");
     Term respected = respects(call, type, probe, isClock);

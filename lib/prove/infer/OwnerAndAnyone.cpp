@@ -1,6 +1,7 @@
 // Guesses about a replica and any state: no state holds a stamp, count or dot of a replica that is above the
 // one that the replica itself holds.
 #include "prove/infer/Guesser.h"
+#include "prove/infer/Incarnations.h"
 
 namespace crdt::prove {
 namespace {
@@ -26,12 +27,38 @@ void addFieldsOwnedByOneId(Guesser &guesser) {
   }
 }
 
+/// The columns by which a row may name the replica `r`: its id, and each of its incarnations.
+std::vector<std::vector<Column>> namesOfOwner(Guesser &guesser) {
+  std::vector<std::vector<Column>> names{guesser.tables.idOf(guesser.a, "r.")};
+  for (const Incarnation &incarnation : incarnationsOf(guesser.replicas)) {
+    std::vector<Column> &name = names.emplace_back();
+    for (const unsigned leaf : incarnation.leaves)
+      name.push_back({guesser.a.state.leaves[leaf], guesser.usages.ofLeaf(leaf),
+                      "r." + fieldName(guesser.replicas, leaf)});
+  }
+  return names;
+}
+
+void addIncarnationsApart(Guesser &guesser) {
+  for (const Incarnation &incarnation : incarnationsOf(guesser.replicas)) {
+    const std::string field = fieldName(guesser.replicas, incarnation.leaves.front());
+    guesser.open(
+        FactScope::Pair, {},
+        guesser.terms.equal(incarnation.of(guesser.a.state.leaves), incarnation.of(guesser.b.state.leaves)),
+        {fmt::format("a.{0} == b.{0}", field)});
+    guesser.add(
+        !guesser.replicas.marked.differ(guesser.replicas.idType, guesser.a.id.leaves, guesser.b.id.leaves),
+        "both came from one replica");
+  }
+}
+
 } // namespace
 
 void guessOwnerAndAnyone(Guesser &guesser, int container, GuessBreadth breadth) {
   if (container < 0) addFieldsOwnedByOneId(guesser);
   const std::vector<Column> id = guesser.tables.idOf(guesser.a, "r.");
   if (id.empty()) return;
+  if (container < 0) addIncarnationsApart(guesser);
   const Row row = guesser.tables.anyRow(guesser.b, "s.", container);
   const std::vector<Column> columns = row.columns();
 
@@ -55,16 +82,17 @@ void guessOwnerAndAnyone(Guesser &guesser, int container, GuessBreadth breadth) 
           guesser.add(Guesser::pairAtMost(major, minor, myMajor.term, myMinor.term), "({}, {}) <= ({}, {})",
                       major.text, minor.text, myMajor.text, myMinor.text);
   };
-  for (std::size_t first = 0; first + id.size() <= columns.size(); ++first) {
-    const auto part = llvm::ArrayRef(columns).slice(first, id.size());
-    Term isMine = guesser.terms.truth(true);
-    for (auto [column, own] : llvm::zip(part, id))
-      isMine =
-          isMine && (Guesser::areAkin(column, own) && guesser.changes(column) ? equal(column.term, own.term)
-                                                                              : guesser.terms.truth(false));
-    if (!isMine.isFalse())
-      addOwned(isMine, fmt::format("{} is {}", part.front().text, id.front().text), columns);
-  }
+  for (const std::vector<Column> &name : namesOfOwner(guesser))
+    for (std::size_t first = 0; first + name.size() <= columns.size(); ++first) {
+      const auto part = llvm::ArrayRef(columns).slice(first, name.size());
+      Term isMine = guesser.terms.truth(true);
+      for (auto [column, own] : llvm::zip(part, name))
+        isMine =
+            isMine && (Guesser::areAkin(column, own) && guesser.changes(column) ? equal(column.term, own.term)
+                                                                                : guesser.terms.truth(false));
+      if (!isMine.isFalse())
+        addOwned(isMine, fmt::format("{} is {}", part.front().text, name.front().text), columns);
+    }
   std::vector<Column> keys = columns;
   llvm::append_range(keys, id);
   if (container < 0 || breadth == GuessBreadth::Wide)

@@ -1,5 +1,7 @@
 #include "prove/infer/Steps.h"
 
+#include "prove/infer/Incarnations.h"
+
 namespace crdt::prove {
 
 std::vector<InductionStep> constructionSteps(Replicas &replicas) {
@@ -8,7 +10,8 @@ std::vector<InductionStep> constructionSteps(Replicas &replicas) {
   const Party &second = replicas.initial("peer");
   std::vector<InductionStep> steps{
       {name,
-       replicas.terms.all({first.given, second.given, replicas.distinct(first, second)}),
+       replicas.terms.all({first.given, second.given, replicas.distinct(first, second),
+                           areBornApart(replicas, first, second)}),
        {},
        coexist({first, second})}};
   // The constructor's other arguments may leave no id for a second replica.

@@ -29,7 +29,7 @@ ir::Class outlineOf(const ir::Class &written) {
 
 bool Reduction::isNeeded(const ir::Class &written, const Departures &departures) {
   const ir::Method *first = written.firstLifeMethod();
-  // Proofs take a constructor's fresh values and clocks to be arbitrary.
+  // A constructor's fresh values and clocks need no reduction.
   return (first && first != &written.constructor) || departures.postcondition;
 }
 

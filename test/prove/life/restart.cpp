@@ -74,3 +74,55 @@ template <bool Restores> struct CRDT_TYPE(ec) Clicks {
 // expect: Clicks<false> ec=diverges
 template struct Clicks<true>;
 template struct Clicks<false>;
+
+/// Tags bear the life in which they were made, so the count need not be saved. The twin's tags bear the id.
+template <bool BearsLife> struct CRDT_TYPE(ec) Pinboard {
+  using Pins = std::map<std::pair<long, int>, int>;
+
+  Pinboard(CRDT_REPLICA_ID int id, CRDT_FRESH long life) : id(id), life(life) {}
+  CRDT_UPDATE void pin(int item) { pins[{BearsLife ? life : id, ++count}] = item; }
+  CRDT_MERGE void merge(const Pinboard &other) { pins.insert(other.pins.begin(), other.pins.end()); }
+  CRDT_QUERY Pins all() const { return pins; }
+  CRDT_SAVE Pins save() const { return pins; }
+  CRDT_LOAD void load(const Pins &saved) { pins = saved; }
+
+  CRDT_LOCAL int id;
+  CRDT_LOCAL long life;
+  CRDT_LOCAL int count = 0;
+  Pins pins;
+};
+// expect: Pinboard<true> ec=converges
+// expect: Pinboard<false> ec=diverges
+template struct Pinboard<true>;
+template struct Pinboard<false>;
+
+/// A class with no id, whose lives are told by a clock. The twin goes on with its former life.
+template <bool StartsAnew> struct CRDT_TYPE(ec) Jottings {
+  using Tag = std::pair<long, long>;
+  struct Jot {
+    Tag tag;
+    int word;
+  };
+  struct Saved {
+    std::map<Tag, int> words;
+    long life;
+  };
+
+  explicit Jottings(CRDT_CLOCK long started) : life(started) {}
+  CRDT_OPERATION Jot jot(int word) { return {{life, ++count}, word}; }
+  CRDT_EFFECTOR void apply(const Jot &jot) { words[jot.tag] = jot.word; }
+  CRDT_QUERY std::map<Tag, int> all() const { return words; }
+  CRDT_SAVE Saved save() const { return {words, life}; }
+  CRDT_LOAD void load(const Saved &saved) {
+    words = saved.words;
+    if (!StartsAnew) life = saved.life;
+  }
+
+  CRDT_LOCAL long life;
+  CRDT_LOCAL long count = 0;
+  std::map<Tag, int> words;
+};
+// expect: Jottings<true> ec=converges
+// expect: Jottings<false> ec=diverges
+template struct Jottings<true>;
+template struct Jottings<false>;
