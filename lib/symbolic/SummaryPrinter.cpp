@@ -31,6 +31,7 @@ const char *wordsFor(ClosedForm form) {
   case ClosedForm::Appended: return "iterations append to it";
   case ClosedForm::InStep: return "moves in step with the loop";
   case ClosedForm::Invariants: return "some value that keeps the loop's invariants";
+  case ClosedForm::Unchanged: return "stays as it is";
   case ClosedForm::Unknown: return "unknown, because no form fits";
   }
   llvm_unreachable("not a ClosedForm");
@@ -43,6 +44,7 @@ std::string wordsFor(LoopDriver driver, llvm::ArrayRef<std::string> drivenBy) {
   case LoopDriver::SideBySide: return fmt::format("walks {} side by side", fmt::join(drivenBy, " and "));
   case LoopDriver::Counter: return "counts with " + drivenBy[0];
   case LoopDriver::Measure: return "runs until a set can shrink no more";
+  case LoopDriver::Releases: return "runs up to the first number that a map lacks";
   case LoopDriver::Trimming: return "erases from one end until the size is within a bound";
   case LoopDriver::Approximated: return "has nothing to drive it, so all that it changes is unknown";
   case LoopDriver::Unrolled: return "has nothing to drive it, so only its first iterations are followed";

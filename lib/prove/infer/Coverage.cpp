@@ -8,31 +8,42 @@
 namespace crdt::prove {
 namespace {
 
-/// The digests are those of `forA` and `forB`, which stand for the two states.
-void addCoverage(Guesser &guesser, const Summary &exchange, const TermList &forA, const TermList &forB,
-                 const std::string &asker) {
+/// Guesses each of `claims`, which are by leaf, unless it is trivial or has a sum. Null ones are left out.
+void addByLeaf(Guesser &guesser, FactScope scope, Term guard, const std::string &condition, TermSpan claims,
+               llvm::function_ref<std::string(const std::string &field)> text) {
   Replicas &replicas = guesser.replicas;
-  const auto agreements = [&](const TermList &own, const TermList &other, const TermList &digested) {
-    TermList all = replicas.merge(own, other).state;
-    const TermList answered = replicas.summaries.apply(exchange, own, {other, digested}).state;
-    for (auto [whole, part] : llvm::zip(all, answered)) whole = equal(whole, part);
-    return all;
-  };
-  const TermList forwards = agreements(guesser.a.state.leaves, guesser.b.state.leaves, forA);
-  const TermList backwards = agreements(guesser.b.state.leaves, guesser.a.state.leaves, forB);
-  for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves)) {
-    const TermList variables = guesser.terms.variables(leaf.parameters.size());
-    // A fact about two states has to hold in either order.
-    const Term claim = smt::substitute(forwards[index] && backwards[index], leaf.parameters, variables);
+  const Leaf *previous = nullptr;
+  for (auto [index, leaf, claim] : llvm::enumerate(replicas.layout.leaves, claims)) {
+    if (!claim.isSet()) continue;
     bool hasSum = false;
     smt::visit(claim, [&](Term term) { return !(hasSum = hasSum || term.is(smt::Kind::Sum)); });
-    if (hasSum || replicas.summaries.choiceIn(claim) ||
-        replicas.solver.proves("coverage", guesser.terms.truth(true), claim))
+    if (hasSum || replicas.summaries.choiceIn(claim) || replicas.solver.proves("coverage", guard, claim))
       continue;
-    guesser.open(FactScope::Pair, variables, guesser.terms.truth(true), {});
-    guesser.add(claim, "a has all of b.{} that {} leaves out for {}", fieldName(replicas, index),
-                exchange.method->name, asker);
+    // The values of an entry are guessed together with its being there.
+    const auto entryOf = [&](const Leaf &one) {
+      return one.role == Leaf::Role::Present || one.owner < 0 ? &one : &replicas.layout.leaves[one.owner];
+    };
+    if (!previous || entryOf(*previous) != entryOf(leaf) || previous->parameters != leaf.parameters)
+      guesser.open(scope, guesser.terms.variables(leaf.parameters.size()), guard, {condition});
+    previous = &leaf;
+    guesser.add(smt::substitute(claim, leaf.parameters, guesser.groups.back().variables), "{}",
+                text(fieldName(replicas, index)));
   }
+}
+
+/// For each leaf, that `other`'s answer to the digest of `digested` does to `own` what all of `other` would.
+TermList agreements(Replicas &replicas, const Summary &exchange, const TermList &own, const TermList &other,
+                    const TermList &digested) {
+  TermList all = replicas.merge(own, other).state;
+  const TermList answered = replicas.summaries.apply(exchange, own, {other, digested}).state;
+  for (auto [whole, part] : llvm::zip(all, answered)) whole = equal(whole, part);
+  return all;
+}
+
+auto coverageText(const Summary &exchange, const char *asker) {
+  return [&exchange, asker](const std::string &field) {
+    return fmt::format("a has all of b.{} that {} leaves out for {}", field, exchange.method->name, asker);
+  };
 }
 
 } // namespace
@@ -57,20 +68,38 @@ void guessChecks(Guesser &guesser) {
 }
 
 void guessCoverage(Guesser &guesser) {
-  Replicas &replicas = guesser.replicas;
-  if (replicas.catchUps().empty()) return;
   const TermList &a = guesser.a.state.leaves;
   const TermList &b = guesser.b.state.leaves;
-  const Summary &whole = replicas.wholeMerge();
-  const bool notesSender = llvm::any_of(replicas.summaries.leavesIn(whole, whole.effect.state),
-                                        [&](unsigned leaf) { return replicas.isConstant(leaf); });
-  for (const Summary *exchange : replicas.catchUps()) {
-    addCoverage(guesser, *exchange, a, b, "a");
-    // A cursor into each sender's own changes also needs the states of one sender to cover one another.
-    if (notesSender)
-      addCoverage(guesser, *exchange, replicas.merge(a, a).state, replicas.merge(b, b).state,
-                  "whoever has merged a");
+  for (const Summary *exchange : guesser.replicas.catchUps()) {
+    // A fact about two states has to hold in either order.
+    TermList claims = agreements(guesser.replicas, *exchange, a, b, a);
+    for (auto [claim, backwards] : llvm::zip(claims, agreements(guesser.replicas, *exchange, b, a, b)))
+      claim = claim && backwards;
+    addByLeaf(guesser, FactScope::Pair, guesser.terms.truth(true), "", claims, coverageText(*exchange, "a"));
   }
+}
+
+void guessCursors(Guesser &guesser, const Slice &slice) {
+  Replicas &replicas = guesser.replicas;
+  const TermList &a = guesser.a.state.leaves;
+  const TermList &b = guesser.b.state.leaves;
+  const auto inSlice = [&](TermList claims) {
+    for (auto [index, claim] : llvm::enumerate(claims))
+      if (!slice.keeps(index)) claim = {};
+    return claims;
+  };
+  const Term isSameReplica = guesser.terms.equal(guesser.a.id.leaves, guesser.b.id.leaves);
+  for (const Summary *exchange : replicas.catchUps()) {
+    addByLeaf(guesser, FactScope::Pair, guesser.terms.truth(true), "",
+              inSlice(agreements(replicas, *exchange, a, b, a)), coverageText(*exchange, "a"));
+    addByLeaf(guesser, FactScope::Pair, isSameReplica, "both came from one replica",
+              inSlice(agreements(replicas, *exchange, a, b, replicas.merge(a, a).state)),
+              coverageText(*exchange, "whoever has merged a"));
+  }
+  TermList hasAll = replicas.merge(a, b).state;
+  for (auto [merged, own] : llvm::zip(hasAll, a)) merged = equal(merged, own);
+  addByLeaf(guesser, FactScope::Owner, isSameReplica, "s came from r", inSlice(hasAll),
+            [](const std::string &field) { return "r has all of s." + field; });
 }
 
 } // namespace crdt::prove

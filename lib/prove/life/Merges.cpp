@@ -6,7 +6,51 @@
 // hazards are left out. rules/CatchUp.cpp shows that each real answer does what the first merge does.
 #include "prove/life/Reduction.h"
 
+#include "symbolic/loops/Releases.h"
+
 namespace crdt::prove {
+
+namespace {
+
+/// The leaves that the class's queries and invariants read, and all on which `merge` makes those depend.
+std::vector<bool> observedLeaves(symbolic::Summaries &written, const Summary &merge) {
+  std::vector<unsigned> waiting;
+  for (const auto &[methods, mode] : {std::pair(&written.checked.queries, symbolic::RunMode::Caller),
+                                      std::pair(&written.checked.invariants, symbolic::RunMode::Delivery)})
+    for (const ir::Method &method : *methods) {
+      const Summary &summary = written.of(method, mode);
+      llvm::append_range(waiting, written.leavesIn(summary, summary.effect.result));
+    }
+  std::vector<bool> observed(written.layout.leaves.size(), written.checked.queries.empty());
+  while (!waiting.empty()) {
+    const unsigned leaf = waiting.back();
+    waiting.pop_back();
+    if (!observed[leaf]) llvm::append_range(waiting, written.leavesIn(merge, merge.effect.state[leaf]));
+    observed[leaf] = true;
+  }
+  return observed;
+}
+
+/// A merge may give each row that it takes the next local version. Proofs need only that those are above the
+/// old ones, and the solver is slow on sums, so each sum in a leaf that no answer depends on becomes any
+/// number within its range.
+void forgetSums(symbolic::Vocabulary &vocabulary, const std::vector<bool> &observed, CoreMethod &merge) {
+  for (auto [index, leaf] : llvm::enumerate(merge.summary.effect.state)) {
+    if (observed[index]) continue;
+    smt::Rewriter forgotten;
+    smt::visit(leaf, [&](Term term) {
+      if (!term.is(smt::Kind::Sum) || term->range.low < 0) return !term->isBinder();
+      const smt::Symbol &count = vocabulary.terms.symbol("count", smt::Sort::Int, term->range);
+      vocabulary.choices[count.id] = {symbolic::Choice::Kind::Reading,
+                                      {merge.method.entry->position, "a count of what a merge takes"}};
+      forgotten.replace(term, vocabulary.terms.apply(count, term->freeVariables));
+      return false;
+    });
+    leaf = forgotten(leaf);
+  }
+}
+
+} // namespace
 
 Effect Reduction::catchUp(const ir::Exchange &exchange, TermSpan other, TermSpan earlier) {
   Episode episode(written);
@@ -58,6 +102,8 @@ TermList Reduction::imaginedMerge(const ir::Exchange &exchange, const symbolic::
   }
   if (below == blank) return ofBlank;
   const TermList ofBelow = catchUp(exchange, other.leaves, below).state;
+  // Such a digest has every key, so a loop that seeks the first one missing would never end.
+  if (symbolic::seeksGap(ofBelow)) return ofBlank;
   const auto readsOf = [&](const TermList &state) {
     std::size_t reads = 0;
     for (const Term leaf : state)
@@ -107,6 +153,10 @@ void Reduction::addMerges() {
     merges.push_back(std::move(answer));
     addAsking(exchange);
   }
+  if (checked.exchanges.empty()) return;
+  merges.front().summary.method = &merges.front().method;
+  const std::vector<bool> observed = observedLeaves(written, merges.front().summary);
+  for (CoreMethod &merge : merges) forgetSums(vocabulary, observed, merge);
 }
 
 } // namespace crdt::prove

@@ -5,6 +5,7 @@
 // invariants are all that is known of it, which covers an answer that comes late, twice, or after a restart.
 // Each catch-up is also a step of the induction that proves the invariants, since it may leave other values
 // outside the slice than a whole state would.
+#include "prove/rules/ChangeFeeds.h"
 #include "prove/rules/ProofAttempt.h"
 
 namespace crdt::prove {
@@ -44,14 +45,21 @@ bool ProofAttempt::requireCatchUpsSafe(Ledger &ledger) {
 }
 
 bool ProofAttempt::requireCatchUpsComplete(Ledger &ledger) {
+  const Party &other = replicas.party("other");
+  Term covered;
+  const auto isOldAndHonest = [&](unsigned strength) {
+    if (strength == 0 || !keepsCursors(replicas)) return digestIsOld(true);
+    if (!covered.isSet()) covered = whatCursorsCover(inference, slice, digestIsOld(true));
+    return digestIsOld(true) && covered;
+  };
   return llvm::all_of(replicas.catchUps(), [&](const Summary *exchange) {
-    const Party &other = replicas.party("other");
     return ledger.require(
         {Obstacle::Kind::AnswerIsComplete,
          {exchange->method},
          slice.same(catchUp(*exchange).state, replicas.merge(target().state, other.state).state),
          [&](unsigned strength) {
-           return withObservers(strength, digestIsOld(true), {target()}, {other, replicas.earlier(target())});
+           return withObservers(strength, isOldAndHonest(strength), {target()},
+                                {other, replicas.earlier(target())});
          }});
   });
 }

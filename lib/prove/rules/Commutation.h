@@ -16,6 +16,7 @@
 
 #include "prove/rules/Lockstep.h"
 #include "prove/rules/ProofAttempt.h"
+#include "prove/rules/Serials.h"
 
 namespace crdt::prove {
 
@@ -70,6 +71,8 @@ private:
   Guards *guardsAt(unsigned strength);
   /// Null where the policy gives no such order, or the guards say more.
   Lockstep *lockstepAt(unsigned strength);
+  /// Null for a class that holds no message back.
+  Serials *serialsAt(unsigned strength);
   Term wasSent(const SourceCall &call, unsigned strength);
   Term firstArrival(const SourceCall &call, unsigned strength, Guards *known);
   std::function<Term(unsigned)> arrivalOf(const SourceCall &call, bool again);
@@ -81,6 +84,8 @@ private:
   std::map<bool, std::shared_ptr<Facts>> invariants; ///< By whether they rely on convergence.
   std::shared_ptr<Guards> inferredGuards;
   std::optional<Lockstep> lockstep;
+  const bool holdsBack = holdsMessagesBack(replicas);
+  std::map<const Facts *, Serials> serials; ///< By the invariants that they rest on.
   std::map<std::pair<const SourceCall *, const SourceCall *>, Term> conflicts;
 };
 

@@ -102,6 +102,12 @@ Lockstep *Commutation::lockstepAt(unsigned strength) {
   return lockstep ? &*lockstep : &lockstep.emplace(replicas, inference.usages());
 }
 
+Serials *Commutation::serialsAt(unsigned strength) {
+  if (strength < freshnessLevel || !holdsBack) return nullptr;
+  Facts *known = invariantsAt(std::min<unsigned>(strength, invariantLevel));
+  return &serials.try_emplace(known, inference, known).first->second;
+}
+
 Term Commutation::wasSent(const SourceCall &call, unsigned strength) {
   return terms.all(
       {call.valid, call.sends, strength >= freshnessLevel ? inference.atSource(call) : terms.truth(true)});
@@ -113,6 +119,7 @@ Term Commutation::firstArrival(const SourceCall &call, unsigned strength, Guards
   if (strength >= freshnessLevel)
     conditions.push_back(causal() ? inference.unseenBy(call, target()) : inference.notYetAt(call, target()));
   if (known) conditions.push_back(known->hold(call, target().state));
+  if (Serials *numbers = serialsAt(strength)) conditions.push_back(numbers->notYetAt(call, target()));
   if (const Lockstep *own = lockstepAt(strength))
     conditions.push_back(own->inStep(call.source, target().state));
   return terms.all(conditions);
@@ -157,6 +164,9 @@ Term Commutation::race(const SourceCall &first, const SourceCall &second, unsign
                       replicas.isFreshTo(first, second, !causal()), !conflictOf(first, second)};
   if (strength >= freshnessLevel) conditions.push_back(inference.unseenBy(second, first.source));
   if (fifo()) conditions.push_back(replicas.distinct(first.source, second.source));
+  if (Serials *numbers = serialsAt(strength))
+    conditions.insert(conditions.end(), {numbers->differ(first, second), numbers->notYetAt(first, target()),
+                                         numbers->notYetAt(second, target())});
   if (const Lockstep *own = lockstepAt(strength))
     for (const SourceCall *call : {&first, &second})
       conditions.push_back(own->inStep(call->source, target().state));
@@ -199,6 +209,15 @@ bool Commutation::requireCommuting(Ledger &ledger, unsigned first, unsigned seco
     return known ? terms.all({given, known->hold(one, target().state), known->hold(other, target().state)})
                  : given;
   };
+  const auto followsWithSerials = [&](Term goal) {
+    Obligation part = obligation;
+    part.goal = goal;
+    return ledger.follows(part, freshnessLevel, freshnessLevel);
+  };
+  if (const Serials *numbers = serialsAt(freshnessLevel);
+      numbers && !numbers->empty() &&
+      llvm::all_of(casesBySource(obligation.goal, one, other), followsWithSerials))
+    return true;
   // Insertions into a list commute only where their anchors are, so weaker premises than the guards are a
   // waste. So is the paper's rule: a message that names an element differs after any step of its source.
   const bool hasList = holdsList(replicas.layout);

@@ -46,8 +46,12 @@ bool Commutation::requireAbsorbed(Ledger &ledger, const SourceCall &call) {
       // The target has the first message already, so over the causal base that does not follow the later
       // one.
       const Term apart = causal() ? replicas.isFreshTo(later, call) : replicas.isFreshTo(later, call, true);
-      const Term given =
+      Term given =
           terms.all({wasSent(call, strength), wasSent(later, strength), apart, lastingGuards(strength)});
+      if (Serials *numbers = serialsAt(strength))
+        given = given && (numbers->differ(call, later) ||
+                          replicas.vocabulary.layouts.same(replicas.layoutOf(replicas.checked.message),
+                                                           call.effect.result, later.effect.result));
       return withInvariants(strength, given, {},
                             {target(), call.source, call.after, later.source, later.after});
     };

@@ -21,6 +21,7 @@ Term Commutation::withSnapshot(const SourceCall &call, const Party &snapshot, un
     for (const Party *further : {&observer(), &target(), &snapshot})
       given = given && replicas.distinct(*further, call.source);
   if (const Lockstep *own = lockstepAt(strength)) given = given && own->isBehind(call.source, snapshot.state);
+  if (Serials *numbers = serialsAt(strength)) given = given && numbers->notYetAt(call, snapshot);
   if (causal() && strength >= freshnessLevel)
     given = withFurtherStates(strength, given && inference.unseenBy(call, snapshot), {call.source}, {},
                               {target(), snapshot});

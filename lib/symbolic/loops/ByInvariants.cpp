@@ -133,14 +133,7 @@ bool runToFixedPoint(Iteration &iteration, LoopInvariants &invariants, TermSpan 
   }
   iteration.runBody();
   loop.leaves = takesSomeExit(iteration);
-  const std::size_t exits = paths.escapes.size() - iteration.firstEscape;
-  if (exits == 1) {
-    paths.escapes.back().flow.path = iteration.entry.path;
-    paths.flow = {.live = false};
-  } else if (exits > 1 && paths.flow.live) {
-    paths.escape(*paths.escapes.back().node, paths.escapes.back().value);
-  }
-  return exits > 0;
+  return iteration.leaveOnAllPaths();
 }
 
 } // namespace crdt::symbolic

@@ -47,6 +47,17 @@ void Iteration::rewind() {
   summaries.resize(summariesAtEntry);
 }
 
+bool Iteration::leaveOnAllPaths() {
+  const std::size_t exits = paths.escapes.size() - firstEscape;
+  if (exits == 1) {
+    paths.escapes.back().flow.path = entry.path;
+    paths.flow = {.live = false};
+  } else if (exits > 1 && paths.flow.live) {
+    paths.escape(*paths.escapes.back().node, paths.escapes.back().value);
+  }
+  return exits > 0;
+}
+
 bool Iteration::persists(unsigned cell) const {
   cell = paths.memory.cell(cell).owner;
   return paths.memory.cell(cell).life == Memory::Life::Ghost ||

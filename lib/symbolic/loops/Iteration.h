@@ -20,6 +20,9 @@ public:
   /// Puts the evaluator back at the entry, and drops the summaries of the inner loops run since.
   void rewind();
   void runBody() { evaluator.evaluate(*loop.operands[0]); }
+  /// After an iteration that is known to leave the loop, drops the paths on which it seems to go on. False if
+  /// it took no exit.
+  bool leaveOnAllPaths();
   /// Adds the leaves in which the evaluator's flow differs from `start` to `changed`. False if all were
   /// there.
   bool noteChanges(const Flow &start);

@@ -4,6 +4,7 @@
 #include "symbolic/loops/ByInvariants.h"
 #include "symbolic/loops/Cursors.h"
 #include "symbolic/loops/KeyedSteps.h"
+#include "symbolic/loops/Releases.h"
 
 #include <llvm/Support/SaveAndRestore.h>
 
@@ -24,6 +25,11 @@ public:
 
   void run() {
     if (runWhileKnown()) return;
+    if (const auto forms = runReleases(iteration)) {
+      summary.driver = LoopDriver::Releases;
+      for (const auto &[spot, form] : *forms) noteChange(spot, form);
+      return;
+    }
     const std::vector<Cursor> cursors = findCursors();
     const auto inStep = [&](Spot lead, llvm::function_ref<bool(const Followers &)> attempt) {
       const Followers followers(iteration, cursors, counters, lead);

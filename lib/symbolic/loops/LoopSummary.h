@@ -17,6 +17,7 @@ enum class LoopDriver : std::uint8_t {
   Approximated, ///< Nothing does, and all that the loop changes becomes unknown.
   Unrolled,     ///< Nothing does, and the first few iterations are run.
   Measure,      ///< Nothing does, but each iteration brings the end nearer, and invariants describe it.
+  Releases,     ///< It goes on for as long as a map holds one number after another.
 };
 
 /// How the iterations of a loop add up for one leaf.
@@ -33,6 +34,7 @@ enum class ClosedForm : std::uint8_t {
   Hash,        ///< Each iteration scrambles the leaf.
   Unknown,     ///< No form fits.
   Invariants,  ///< No form fits, but inferred invariants describe the leaf.
+  Unchanged,   ///< Iterations write what the leaf holds already.
 };
 
 /// A leaf of a variable. Unlike a Place, it outlives the run.

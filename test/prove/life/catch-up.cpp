@@ -111,3 +111,43 @@ template <bool Relays> struct CRDT_TYPE(ec) Feed {
 // expect: Feed<false> ec=diverges
 template struct Feed<true>;
 template struct Feed<false>;
+
+/// Each row that a merge takes gets the next local version. The twin keeps the sender's.
+template <bool Renumbers> struct CRDT_TYPE(ec) Scores {
+  struct Row {
+    unsigned score = 0;
+    long version = 0;
+  };
+  struct Changes {
+    int sender;
+    long upTo;
+    std::map<int, Row> rows;
+  };
+
+  explicit Scores(CRDT_REPLICA_ID int id) : id(id) {}
+  CRDT_UPDATE void raise(int player, unsigned to) {
+    if (to > of(player)) rows[player] = {to, ++version};
+  }
+  CRDT_QUERY unsigned of(int player) const { return rows.contains(player) ? rows.at(player).score : 0; }
+  CRDT_DIGEST std::map<int, long> digest() const { return cursors; }
+  CRDT_SINCE Changes since(const std::map<int, long> &theirs) const {
+    Changes changes{id, version, {}};
+    for (const auto &[player, row] : rows)
+      if (!theirs.contains(id) || row.version > theirs.at(id)) changes.rows.emplace(player, row);
+    return changes;
+  }
+  CRDT_MERGE void merge(const Changes &changes) {
+    for (const auto &[player, row] : changes.rows)
+      if (row.score > of(player)) rows[player] = {row.score, Renumbers ? ++version : row.version};
+    cursors[changes.sender] = std::max(cursors[changes.sender], changes.upTo);
+  }
+
+  CRDT_LOCAL int id;
+  CRDT_LOCAL long version = 0;
+  CRDT_LOCAL std::map<int, long> cursors;
+  std::map<int, Row> rows;
+};
+// expect: Scores<true> ec=converges
+// expect: Scores<false> ec=diverges
+template struct Scores<true>;
+template struct Scores<false>;

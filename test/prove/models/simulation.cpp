@@ -88,26 +88,24 @@ template <class Shown> struct CRDT_TYPE(ec) CRDT_MODEL(PlainScore) Display {
 template struct Display<long long>;
 template struct Display<unsigned char>;
 
-/// A call that gives an empty delta is left out. The twin sends a delta for the points that it ignores.
-template <bool StaysSilent> struct CRDT_TYPE(ec) CRDT_MODEL(PlainScore) CappedScore {
-  struct Slot {
-    int id;
-    long points;
-  };
-
-  CRDT_DELTA std::optional<Slot> gain(CRDT_REPLICA_ID int id, unsigned short points) {
-    if (StaysSilent && points > 1) return std::nullopt;
-    return Slot{id, slots[id] += points > 1 ? 0 : points};
-  }
-  CRDT_MERGE void merge(const Slot &slot) { slots[slot.id] = std::max(slots[slot.id], slot.points); }
-  CRDT_QUERY long score() const {
-    long total = 0;
-    for (const auto &[id, points] : slots) total += points;
-    return total;
-  }
-  std::map<int, long> slots;
+struct PlainRecord {
+  void reach(int to) { level = std::max(level, to); }
+  int best() const { return level; }
+  int level = 0;
 };
-// expect: CappedScore<true> ec=converges ec.model=holds:"simulation"
-// expect: CappedScore<false> ec.model=violated:1
-template struct CappedScore<true>;
-template struct CappedScore<false>;
+
+/// A call that gives an empty delta is left out. The twin sends a delta for the levels that it ignores.
+template <bool StaysSilent> struct CRDT_TYPE(ec) CRDT_MODEL(PlainRecord) CappedRecord {
+  CRDT_DELTA std::optional<int> reach(int to) {
+    if (StaysSilent && to > 1) return std::nullopt;
+    merge(to > 1 ? 0 : to);
+    return to > 1 ? 0 : to;
+  }
+  CRDT_MERGE void merge(int other) { level = std::max(level, other); }
+  CRDT_QUERY int best() const { return level; }
+  int level = 0;
+};
+// expect: CappedRecord<true> ec=converges ec.model=holds:"simulation"
+// expect: CappedRecord<false> ec.model=violated:1
+template struct CappedRecord<true>;
+template struct CappedRecord<false>;
