@@ -197,6 +197,7 @@ Finding Judge::openFinding(const Case &open) {
              std::ranges::all_of(calls, &search::Signature::callable))
       return {.verdict = Verdict::Bounded, .proof = found.proof, .searchedEvents = found.searchedEvents};
   }
+  if (obstacle.findInstance) obstacle.instance = std::exchange(obstacle.findInstance, nullptr)();
   if (obstacle.kind == prove::Obstacle::Kind::DecodeUndoesEncode)
     found.roundTrips = interpreted.roundTrips(mostRoundTrips);
   if (obstacle.kind != prove::Obstacle::Kind::Limit && obstacle.kind != prove::Obstacle::Kind::Unsupported &&
