@@ -49,9 +49,32 @@ Code prefix(ObjectBuilder &b, Code cString, const Object &count) {
   return slice(b, cString, sizeValue(b, 0), sizeOf(b, count));
 }
 
+/// Whether `text` is a pointer into an array of characters, as opposed to one into a string.
+bool pointsIntoBuffer(ObjectBuilder &b, const Object &text) {
+  return text.pointer && text.type->isPointerType() && text.type->getPointeeType()->isCharType() &&
+         llvm::is_contained({ir::Kind::Pointer, ir::Kind::Iterator}, b.target(text.pointer)->kind);
+}
+
+/// A copy of `count` characters of a buffer, or with no count of those before the first null.
+Code copyOfBuffer(ObjectBuilder &b, const Object &buffer, Code count) {
+  const Code text = b.spill(b.text(""));
+  const Code index = b.spill(sizeValue(b, 0));
+  b.loop([&](unsigned done) {
+    if (count) b.exitIf(b.lessEqual(count, b.load(index)), done);
+    const Code letter = b.hold(b.load(b.element(b.advanced(b.iteratorTo(b.read(buffer)), b.load(index)))));
+    if (!count) b.exitIf(b.isZero(letter), done);
+    b.store(text, concatenate(b, b.load(text), repeated(b, sizeValue(b, 1), letter)));
+    b.store(index, b.plus(b.load(index), 1));
+  });
+  return b.load(text);
+}
+
 /// The text that the arguments of a constructor, `append`, `assign` or `insert` describe.
 Code described(ObjectBuilder &b, Objects source) {
   if (source.empty()) return b.text("");
+  const bool isCounted = source.size() == 2 && source[1].type->isIntegerType();
+  if (pointsIntoBuffer(b, source[0]) && (source.size() == 1 || isCounted))
+    return copyOfBuffer(b, source[0], isCounted ? b.hold(sizeOf(b, source[1])) : nullptr);
   if (source.size() == 1 && classify(source[0].type).name != "initializer_list")
     return isOwnText(source[0]) ? b.take(source[0], false) : textOf(b, source[0]);
   if (source[0].type->isIntegerType()) return repeated(b, sizeOf(b, source[0]), b.read(source[1]));

@@ -74,6 +74,12 @@ const Expr *allocationAdoptedBy(ClassContext &context, const Expr &expression) {
              : nullptr;
 }
 
+bool hasJump(const Stmt *code) {
+  return code && !isa<LambdaExpr>(code) &&
+         (isa<ReturnStmt, BreakStmt, ContinueStmt, GotoStmt>(code) ||
+          llvm::any_of(code->children(), hasJump));
+}
+
 ir::Integer widen(const llvm::APSInt &number) {
   return number.isSigned() ? ir::Integer{number.getSExtValue()} : ir::Integer{number.getZExtValue()};
 }
@@ -247,10 +253,7 @@ Code ExpressionLowering::lowerExpression(const Expr *e, Code into) {
   case Stmt::CXXThrowExprClass: return lowerThrow(*cast<CXXThrowExpr>(e));
   case Stmt::CXXDeleteExprClass: return lowerDelete(*cast<CXXDeleteExpr>(e));
   case Stmt::CXXTypeidExprClass: b.refuse("typeid");
-  case Stmt::StmtExprClass:
-    if (!e->getType()->isVoidType()) b.refuse("a statement expression");
-    statements.statement(cast<StmtExpr>(e)->getSubStmt());
-    return b.unit();
+  case Stmt::StmtExprClass: return lowerStatementExpression(*cast<StmtExpr>(e));
   default:
     if (Code number = e->isPRValue() ? constant(e) : nullptr) return number;
     if (e->getType()->isArithmeticType() && b.lower(e->getType())->kind == ir::Kind::Foreign)
@@ -445,6 +448,27 @@ Code ExpressionLowering::lowerList(const Expr &list, llvm::ArrayRef<const Expr *
     hasPartToDestroy = hasPartToDestroy || context.traits.needsDestructor(partTypes[i]);
   }
   return into ? b.unit() : b.load(place);
+}
+
+Code ExpressionLowering::lowerStatementExpression(const StmtExpr &block) {
+  const CompoundStmt *body = block.getSubStmt();
+  const QualType type = block.getType();
+  if (type->isVoidType()) {
+    statements.statement(body);
+    return b.unit();
+  }
+  const auto *last = dyn_cast<Expr>(body->body_back());
+  if (!last || hasJump(body) || context.cppTypes.livesInPlace(type) || context.traits.needsDestructor(type))
+    b.refuse("this statement expression");
+  const Code result = b.declare(b.lower(type));
+  lifetimes.withLocals([&] {
+    cleanups.scoped([&] {
+      for (const Stmt *part : llvm::drop_end(body->body())) statements.statement(part);
+      initialize(result, type, last);
+      lifetimes.lendAssigned(type, last);
+    });
+  });
+  return b.load(result);
 }
 
 Code ExpressionLowering::lowerUnion(const Expr &list, llvm::ArrayRef<const Expr *> parts, Code into) {

@@ -13,6 +13,7 @@ class FieldDecl;
 class LambdaExpr;
 class MaterializeTemporaryExpr;
 class MemberExpr;
+class StmtExpr;
 class StringLiteral;
 class VarDecl;
 } // namespace clang
@@ -73,6 +74,7 @@ private:
   Code lowerArray(const clang::Expr &list, llvm::ArrayRef<const clang::Expr *> parts,
                   const clang::Expr *filler);
   Code lowerLambda(const clang::LambdaExpr &lambda);
+  Code lowerStatementExpression(const clang::StmtExpr &block);
   Code lowerUnion(const clang::Expr &list, llvm::ArrayRef<const clang::Expr *> parts, Code into);
   /// A call that deals in raw memory or ends an object's life. Null for any other.
   Code lowerLowLevelCall(const clang::CallExpr &call);

@@ -84,6 +84,10 @@ void pass(ObjectBuilder &b, const Expr *argument) {
   // What is made of a value on its way to the function does not matter.
   if (const Expr *object = argument->getType()->isPointerType() ? objectBehind(argument) : nullptr)
     return pass(b, object);
+  // Nor does the object that a call such as `logger()` leads to.
+  if (const auto *call = dyn_cast<CallExpr>(argument->IgnoreParenImpCasts());
+      call && (call->isGLValue() || call->getType()->isPointerType()))
+    return b.lowering.expressions.discard(call);
   b.lowering.libraryCalls.libraryOperand(argument);
 }
 

@@ -30,6 +30,33 @@ bool mentionsField(const Expr *pointer, const FieldDecl &field) {
   return access && access->getMemberDecl() == &field;
 }
 
+/// Whether `code` itself frees what `field` points to, or points it to what `malloc` or `calloc` gives.
+bool allocatesOrFrees(const Stmt *code, const FieldDecl &field) {
+  if (!code) return false;
+  if (const auto *call = dyn_cast<CallExpr>(code); call && call->getNumArgs() == 1 && callsFree(*call))
+    return mentionsField(call->getArg(0), field);
+  if (const auto *assignment = dyn_cast<BinaryOperator>(code);
+      assignment && assignment->getOpcode() == BO_Assign && mentionsField(assignment->getLHS(), field))
+    if (const auto *call = dyn_cast<CallExpr>(assignment->getRHS()->IgnoreParenCasts()))
+      return nameInC(*call) == "malloc" || nameInC(*call) == "calloc";
+  return llvm::any_of(code->children(), [&](const Stmt *part) { return allocatesOrFrees(part, field); });
+}
+
+/// A C struct has no destructor. Its buffers are managed by functions in `scope` that take a pointer to it.
+bool isManagedByFunctions(ClassContext &context, const FieldDecl &field, const DeclContext &scope) {
+  return llvm::any_of(scope.decls(), [&](const Decl *declaration) {
+    if (const auto *block = dyn_cast<LinkageSpecDecl>(declaration))
+      return isManagedByFunctions(context, field, *block);
+    const auto *function = dyn_cast<FunctionDecl>(declaration);
+    if (!function || function->param_empty() || function->isTemplated()) return false;
+    const QualType taken = function->getParamDecl(0)->getType()->getPointeeType();
+    if (taken.isNull() || taken.isConstQualified() || taken->getAsRecordDecl() != field.getParent())
+      return false;
+    const FunctionDecl *definition = context.definitions.function(function);
+    return definition && allocatesOrFrees(definition->getBody(), field);
+  });
+}
+
 bool stepsPointer(const Stmt *code, const VarDecl &variable) {
   if (!code) return false;
   const Expr *stepped = nullptr;
@@ -130,10 +157,13 @@ Code lowerFree(ObjectBuilder &b, const CallExpr &call) {
 }
 
 const ir::Type *withOwning(ClassContext &context, const FieldDecl &field, const ir::Type *layout) {
-  const CXXDestructorDecl *destructor = cast<CXXRecordDecl>(field.getParent())->getDestructor();
-  if (layout->kind != ir::Kind::Pointer || !field.getType()->isPointerType() || !destructor ||
-      !destructor->isUserProvided())
-    return layout;
+  if (layout->kind != ir::Kind::Pointer || !field.getType()->isPointerType()) return layout;
+  const auto &record = *cast<CXXRecordDecl>(field.getParent());
+  if (record.isCLike() && !record.isUnion() && !isLibrary(record) &&
+      isManagedByFunctions(context, field, *record.getDeclContext()->getRedeclContext()))
+    return context.types.owner(layout->element, ir::Owning::RawArray);
+  const CXXDestructorDecl *destructor = record.getDestructor();
+  if (!destructor || !destructor->isUserProvided()) return layout;
   const FunctionDecl *definition = context.definitions.function(destructor);
   if (!definition || !definition->getBody()) return layout;
   for (const Stmt *code : reachedCode(*definition->getBody())) {
