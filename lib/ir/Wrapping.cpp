@@ -1,6 +1,8 @@
 #include "ir/Wrapping.h"
 
 #include <algorithm>
+#include <bit>
+#include <cstdint>
 #include <map>
 #include <set>
 #include <vector>
@@ -15,6 +17,20 @@ constexpr unsigned resultOfFunction = ~0U;
 
 bool isUnsigned(const Type *type) { return type->kind == Kind::Int && !type->isSigned; }
 bool isUnsignedProduct(const Node &node) { return node.op == Op::Multiply && isUnsigned(node.type); }
+
+/// Whether `node` is a constant with which a hash mixes: one that nearly fills its type, and has many bits.
+bool isMixingConstant(const Node *node) {
+  constexpr int manyBits = 8;
+  return node->op == Op::Constant && isUnsigned(node->type) && node->type->bits >= 32 &&
+         node->integer > node->type->highest() / 256 &&
+         std::popcount(static_cast<std::uint64_t>(node->integer)) >= manyBits;
+}
+
+bool startsWrapping(const Node &node) {
+  return isUnsignedProduct(node) ||
+         (node.op == Op::Add && std::ranges::any_of(node.operands, isMixingConstant));
+}
+
 bool leadsToUnsigned(const Type *type) {
   return type->kind == Kind::Pointer ? leadsToUnsigned(type->element) : isUnsigned(type);
 }
@@ -49,11 +65,10 @@ private:
     for (const Node *operand : node.operands) visit(*operand, function);
     const Holder value = valueOf(&node);
     const std::vector<const Node *> &operands = node.operands;
+    if (startsWrapping(node)) pending.push_back(value);
     switch (node.op) {
-    case Op::Multiply:
-      if (isUnsignedProduct(node)) pending.push_back(value);
-      break;
     case Op::Add:
+    case Op::BitXor:
     case Op::If:
       for (const Node *operand : operands) flow(operand, value);
       break;
@@ -88,10 +103,17 @@ private:
 } // namespace
 
 void markWrapping(Module &module) {
-  if (std::ranges::none_of(module.nodes, isUnsignedProduct)) return;
+  if (std::ranges::none_of(module.nodes, startsWrapping)) return;
   const ProductFlow flow(module);
   for (Node &node : module.nodes)
     node.wraps = (node.op == Op::Add || node.op == Op::Multiply) && flow.reaches(node);
+}
+
+bool computesHash(const Module &module) {
+  const auto mixes = [](const Node &node) {
+    return isMixingConstant(&node) && node.integer < node.type->highest() - 1;
+  };
+  return std::ranges::any_of(module.nodes, isUnsignedProduct) && std::ranges::any_of(module.nodes, mixes);
 }
 
 } // namespace crdt::ir

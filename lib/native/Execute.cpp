@@ -1,5 +1,6 @@
 #include "native/Execute.h"
 
+#include "ir/Wrapping.h"
 #include "limits/ThreadTime.h"
 #include "native/CompiledSystem.h"
 #include "native/Glue.h"
@@ -76,13 +77,15 @@ std::string obstacleOf(const ir::Class &checked) {
 }
 
 /// Every history of a few events, then random ones. Each step of search depth doubles the budgets.
-std::vector<search::Pass> compiledPasses(unsigned searchDepth, bool hasFragileValues) {
+std::vector<search::Pass> compiledPasses(unsigned searchDepth, bool hasFragileValues, bool computesHash) {
   constexpr unsigned mostEvents = 6, mostDoublings = 16;
   const std::uint64_t budget = (250 * commandCost) << std::min(searchDepth, mostDoublings);
   std::vector<search::Pass> passes;
   for (unsigned events = 0; events <= mostEvents; ++events) {
     passes.push_back({search::Breadth::Narrow, events, budget});
     if (events == 1 && hasFragileValues) passes.push_back({search::Breadth::Wide, events, 4 * budget});
+    // A sketch shows little until it has been given many values.
+    if (events == 2 && computesHash) passes.push_back({std::nullopt, 0, 8 * budget});
   }
   // A witness that no replay confirms ends its pass, so the random walks are split among several.
   for (const std::uint64_t halves : {1, 2, 4}) passes.push_back({std::nullopt, 0, budget * halves / 2});
@@ -131,7 +134,8 @@ private:
     CompiledSystem system(compiled, meter);
     search::Searcher searcher(system, 1);
     const std::optional<search::Witness> witness =
-        searcher.find(question, compiledPasses(limits.searchDepth, system.domain.fragile().size() != 0));
+        searcher.find(question, compiledPasses(limits.searchDepth, system.domain.fragile().size() != 0,
+                                               ir::computesHash(compiled.checked.module)));
     std::optional<search::History> history;
     if (witness) history = searcher.report(question, *witness);
     constexpr std::size_t mostRoundTrips = 300;

@@ -93,6 +93,27 @@ std::vector<bool> withBookkeeping(Replicas &replicas, std::vector<bool> wanted, 
   return barred;
 }
 
+/// `barred`, and the fields that a merge works out anew and never reads, such as a cached count.
+std::vector<bool> withCaches(Replicas &replicas, std::vector<bool> barred) {
+  if (replicas.checked.style != ir::Style::State || replicas.deliveries().size() != 1) return barred;
+  const Summary &merge = *replicas.deliveries().front();
+  const TermList &generic = replicas.summaries.generic.leaves;
+  // A merge that throws leaves the old values, and that is no use of them.
+  smt::Rewriter unthrown;
+  for (const Hazard &failure : merge.effect.failures)
+    for (const Term part : failure.when.is(smt::Kind::Not) ? TermList{!failure.when} : TermList())
+      unthrown.replace(part, replicas.terms.truth(true));
+  TermList written;
+  for (auto [before, after] : llvm::zip(generic, merge.effect.state))
+    if (before != after) written.push_back(unthrown(after));
+  const std::vector<unsigned> read = replicas.summaries.leavesIn(merge, written);
+  for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves))
+    if (leaf.owner < 0 && leaf.role == Leaf::Role::Scalar && merge.effect.state[index] != generic[index] &&
+        !llvm::is_contained(read, index))
+      barred[index] = true;
+  return barred;
+}
+
 } // namespace
 
 std::vector<Slice> candidateSlices(Replicas &replicas, SameAnswers &answers, llvm::ArrayRef<unsigned> extra) {
@@ -116,6 +137,8 @@ std::vector<Slice> candidateSlices(Replicas &replicas, SameAnswers &answers, llv
     barred[index] = barred[index] || leaf.local;
   if (Slice shared(replicas, wanted, barred); shared != plain) found.push_back(std::move(shared));
   if (full != plain) found.push_back(full);
+  if (Slice uncached(replicas, wanted, withCaches(replicas, barred)); !llvm::is_contained(found, uncached))
+    found.push_back(std::move(uncached));
   return found;
 }
 

@@ -2,6 +2,7 @@
 // is. Runs that draw on everything at once would seldom use one value twice.
 #include "search/RandomWalk.h"
 
+#include "ir/Wrapping.h"
 #include "search/Cluster.h"
 #include "search/Dice.h"
 #include "search/FragileValues.h"
@@ -59,6 +60,7 @@ private:
     clock = 20;
     upkeep = system.hasUpkeep() ? dice.below(4) : 0;
     triesFragile = system.domain.fragile().size() != 0 && dice.oneIn(2);
+    scatters = computesHash && dice.oneIn(2);
     // Clocks may also pass the width of a field on the wire.
     if (triesFragile && dice.oneIn(2)) clock = (ir::Integer{1} << (8U << dice.below(3))) - 8;
   }
@@ -80,7 +82,9 @@ private:
     auto writer = static_cast<unsigned>(dice.below(writers));
     // A black box copies a state by replaying its history, which makes long runs too dear.
     const bool isLong = system.seesInside() && dice.oneIn(6);
-    for (std::size_t count = 3 + dice.below(isLong ? 36 : 9); count > 0 && goesOn(cluster); --count) {
+    const std::size_t least = scatters ? 12 : 3;
+    for (std::size_t count = least + dice.below(isLong ? 39 - least : 9); count > 0 && goesOn(cluster);
+         --count) {
       if (dice.oneIn(2)) writer = static_cast<unsigned>(dice.below(writers));
       if (!makeCall(cluster, writer)) {
         catchUp(cluster, writer);
@@ -113,6 +117,8 @@ private:
     }
     if (parameter.role == ir::Role::Fresh && !dice.oneIn(8))
       return rankedValue(type, 21 + static_cast<int>(dice.below(100)));
+    if (parameter.role == ir::Role::Plain && scatters)
+      if (auto value = rankedValue(type, 1 + static_cast<int>(dice.below(999)))) return value;
     if (parameter.role == ir::Role::Plain && dice.below(4) < borrowing) {
       ValuePool known;
       if ((dice.oneIn(3) || !system.seesInside()) && !cluster.events().empty()) {
@@ -248,6 +254,7 @@ private:
   const std::uint64_t workLimit;
   Dice dice;
   const std::vector<unsigned> callable; ///< Indexes Class::calls.
+  const bool computesHash = ir::computesHash(system.checked.module);
   unsigned lastLabel = 0;
   std::map<const ir::Type *, Values> fragileCandidates;
 
@@ -260,6 +267,7 @@ private:
   std::size_t borrowing = 0; ///< In quarters: how often an argument is a value that is already in use.
   std::size_t upkeep = 0;    ///< In quarters: how often a restart or a collector follows a call.
   bool triesFragile = false;
+  bool scatters = false; ///< Arguments all differ, so that a sketch fills and some of their hashes collide.
   ir::Integer clock = 0;
 };
 

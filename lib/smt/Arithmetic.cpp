@@ -115,6 +115,29 @@ Term compare(Kind kind, Term first, Term second) {
   return first->owner->intern({.kind = kind, .sort = Sort::Bool, .operands = {first, second}});
 }
 
+/// The equality of two numbers as that of all their bits, if one is made from a maskWhere(). Else null.
+Term equalMasks(Term first, Term second) {
+  constexpr Integer width = 64;
+  constexpr Range word{0, (Integer{1} << width) - 1};
+  const auto isWide = [](Term term) { return term->range.high > 1 && isMadeFromMask(term); };
+  if (!first->range.within(word) || !second->range.within(word) || (!isWide(first) && !isWide(second)))
+    return {};
+  Terms &terms = *first->owner;
+  const Term position = terms.variable();
+  return forAll(position, implies(atMost(terms.number(0), position) && less(position, terms.number(width)),
+                                  equal(hasBit(first, position), hasBit(second, position))));
+}
+
+/// The lowest bit of a number that is made from a maskWhere().
+Term lowestBitOfMask(Term term) {
+  Terms &terms = *term->owner;
+  const Term zero = terms.number(0);
+  const Term isSet = term.is(Kind::Shift) && term->value == 0
+                         ? ite(atMost(zero, term[1]), hasBit(term[0], term[1]), hasBit(term[0], zero))
+                         : hasBit(term, zero);
+  return ite(isSet, terms.number(1), zero);
+}
+
 Integer evaluate(Combiner combiner, Integer first, Integer second) {
   switch (combiner) {
   case Combiner::Multiply: return exactProduct(first, second);
@@ -199,6 +222,7 @@ Term equal(Term first, Term second) {
     return terms.truth(false);
   if (first.is(Kind::Add) || second.is(Kind::Add))
     if (const Linear gap = difference(first, second); gap.isConstant()) return terms.truth(gap.offset() == 0);
+  if (const Term bitByBit = equalMasks(first, second); bitByBit.isSet()) return bitByBit;
   return compare(Kind::Equal, first, second);
 }
 
@@ -253,6 +277,7 @@ Term modulo(Term term, Integer divisor) {
   Terms &terms = *term->owner;
   if (term->range.within({0, divisor - 1})) return term;
   if (term.is(Kind::Constant)) return terms.number(term->value - floorDivide(term->value, divisor) * divisor);
+  if (divisor == 2 && isMadeFromMask(term)) return lowestBitOfMask(term);
   if (term.is(Kind::Modulo) && term->value % divisor == 0) return modulo(term[0], divisor);
   // (a mod n + b) mod n is (a + b) mod n, so wrapping counters commute without the solver.
   if (term.is(Kind::Add)) {

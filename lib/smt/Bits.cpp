@@ -27,6 +27,25 @@ bool isBitOperation(Term term) {
          (term.is(Kind::Combine) && term->index != static_cast<unsigned>(Combiner::Multiply));
 }
 
+/// Whether `term` adds up a bit for each position, not negative, that meets a condition.
+bool isSumOfBits(Term term) {
+  if (!term.is(Kind::Sum) || term->value != 1 || !term[0].is(Kind::Ite) || !term[0][2].is(Integer{0}))
+    return false;
+  const Term bit = term[0][1];
+  return bit.is(Kind::Shift) && bit->value != 0 && bit[0].is(Integer{1}) &&
+         bit[1] == term->owner->bound(term->level, 1).front() &&
+         llvm::is_contained(conjunctsOf(term[0][0]), atMost(term->owner->number(0), bit[1]));
+}
+
+bool leadsToSumOfBits(Term term, unsigned depth) {
+  if (term->highestLevel == 0 || term->sort != Sort::Int) return false;
+  if (term->isBinder()) return isSumOfBits(term);
+  const auto leads = [&](Term part) { return leadsToSumOfBits(part, depth - 1); };
+  return depth > 0 &&
+         (term.is(Kind::Ite) || term.is(Kind::Modulo) || term.is(Kind::Divide) || isBitOperation(term)) &&
+         llvm::any_of(term.is(Kind::Shift) ? term->operands.take_front() : term->operands, leads);
+}
+
 TermList addendsOf(Term sum) {
   TermList parts = sum->operands.vec();
   if (sum->value != 0) parts.push_back(sum->owner->number(sum->value));
@@ -94,13 +113,42 @@ bool haveDisjointBits(TermSpan parts) {
 bool isBitwise(Term term) {
   bool found = false;
   visit(term, [&](Term part) {
-    found |= isBitOperation(part);
+    found |= isBitOperation(part) || isSumOfBits(part);
     return !found && part->sort == Sort::Int && !part.is(Kind::Apply) && !part->isBinder();
   });
   return found;
 }
 
+Term maskWhere(Term position, Term holds, unsigned width) {
+  Terms &terms = *position->owner;
+  const Term zero = terms.number(0);
+  const Term isIn = terms.all({atMost(zero, position), less(position, terms.number(width)), holds});
+  return modulo(sumOver(position, ite(isIn, shift(terms.number(1), position, width), zero)),
+                Integer{1} << width);
+}
+
+bool isMadeFromMask(Term term) {
+  constexpr unsigned deepest = 5;
+  return leadsToSumOfBits(term, deepest);
+}
+
+Term hasBit(Term term, Term position) {
+  Terms &terms = *term->owner;
+  // The builder of a remainder asks this function about a mask, so a part's bit is made without the builder.
+  return BitReader(terms,
+                   [&](Term part, Term at) {
+                     const Term moved = shift(part, at);
+                     const Term last =
+                         isMadeFromMask(moved)
+                             ? terms.intern({.kind = Kind::Modulo, .value = 2, .operands = moved})
+                             : modulo(moved, 2);
+                     return equal(last, terms.number(1));
+                   })
+      .bitOf(term, position);
+}
+
 void BitLemmas::note(Term term) {
+  if (term.is(Kind::Modulo) && term->value == 2) singleBits.push_back(term);
   if (isBitOperation(term)) operations.push_back(term);
   if (term.is(Kind::Equal) || term.is(Kind::AtMost)) comparisons.push_back(term);
 }
@@ -148,6 +196,11 @@ void BitLemmas::findEquations() {
   for (Term comparison : std::exchange(comparisons, {})) {
     const Term first = comparison[0];
     const Term second = comparison[1];
+    // describeSingleBits() has said all that there is to say of one bit.
+    const auto isSingleBit = [](Term side) {
+      return side.is(Kind::Constant) || (side.is(Kind::Modulo) && side->value == 2);
+    };
+    if (isSingleBit(first) && isSingleBit(second)) continue;
     if (comparison.is(Kind::AtMost)) {
       const Term tested = first.is(Kind::Constant) ? second : first;
       if ((!first.is(Kind::Constant) && !second.is(Kind::Constant)) || !isBitOperation(tested)) continue;
@@ -161,10 +214,20 @@ void BitLemmas::findEquations() {
   }
 }
 
+/// Ties each `mask >> position & 1` to the bit that it reads.
+void BitLemmas::describeSingleBits(TermList &lemmas) {
+  for (Term bit : std::exchange(singleBits, {})) {
+    const Term mask = bit[0].is(Kind::Divide) ? bit[0][0] : bit[0];
+    if (isBitOperation(mask) || operands.contains(mask) || isBitwise(mask))
+      lemmas.push_back(equal(equal(bit, terms.number(1)), reader.bitOf(bit[0], terms.number(0))));
+  }
+}
+
 TermList BitLemmas::against(llvm::function_ref<std::vector<Integer>(TermSpan)> model) {
   TermList lemmas;
   for (Term operation : std::exchange(operations, {})) describe(operation, lemmas);
   if (operands.empty()) return lemmas;
+  describeSingleBits(lemmas);
   findEquations();
   TermList asked;
   for (const Equation &equation : equations) asked.push_back(equation.term);
@@ -183,16 +246,21 @@ TermList BitLemmas::against(llvm::function_ref<std::vector<Integer>(TermSpan)> m
 }
 
 Term BitLemmas::agreeAt(Term equation, Term position) {
-  return equal(bitOf(equation[0], position), bitOf(equation[1], position));
+  return equal(reader.bitOf(equation[0], position), reader.bitOf(equation[1], position));
 }
 
-Term BitLemmas::bitOf(Term term, Term position) {
+Term BitLemmas::unknownBit(Term atom, Term position) {
+  if (!bitSymbol) bitSymbol = &terms.symbol("bit", Sort::Bool);
+  return terms.apply(*bitSymbol, {atom, position});
+}
+
+Term BitReader::bitOf(Term term, Term position) {
   if (const Term known = bits.lookup({term, position}); known.isSet()) return known;
   const Term bit = deriveBit(term, position);
   return bits[{term, position}] = bit;
 }
 
-Term BitLemmas::deriveBit(Term term, Term position) {
+Term BitReader::deriveBit(Term term, Term position) {
   const Term zero = terms.number(0);
   const auto shiftedUp = [&](Term count) {
     return atMost(count, position) && bitOf(term[0], position - count);
@@ -202,6 +270,10 @@ Term BitLemmas::deriveBit(Term term, Term position) {
   case Kind::Constant: return bitOfConstant(term->value, position);
   case Kind::Ite: return ite(term[0], bitOf(term[1], position), bitOf(term[2], position));
   case Kind::Add: return bitOfSum(term, position);
+  case Kind::Sum:
+    if (!isSumOfBits(term)) break;
+    return less(position, terms.number(term[0][1]->value)) &&
+           substitute(term[0][0], terms.bound(term->level, 1), position);
   case Kind::Scale: return exponent ? shiftedUp(terms.number(*exponent)) : bitOfAtom(term, position);
   case Kind::Divide: return exponent ? bitOf(term[0], position + *exponent) : bitOfAtom(term, position);
   case Kind::Modulo:
@@ -228,7 +300,7 @@ Term BitLemmas::deriveBit(Term term, Term position) {
 }
 
 /// A sum may be a complement, fields side by side, or a conversion to a signed type.
-Term BitLemmas::bitOfSum(Term sum, Term position) {
+Term BitReader::bitOfSum(Term sum, Term position) {
   if (llvm::all_of(sum->operands, [](Term part) { return part.is(Kind::Scale) && part->value < 0; }))
     return !bitOf(terms.number(-1) - sum, position);
   if (TermList parts = addendsOf(sum); haveDisjointBits(parts)) {
@@ -242,7 +314,7 @@ Term BitLemmas::bitOfSum(Term sum, Term position) {
   return bitOf(sum[0][0] + sum->value, ite(atMost(position, last), position, last));
 }
 
-Term BitLemmas::bitOfConstant(Integer constant, Term position) {
+Term BitReader::bitOfConstant(Integer constant, Term position) {
   if (constant < 0) return !bitOfConstant(~constant, position);
   TermList runs;
   for (unsigned first = 0; first < signPosition; ++first) {
@@ -255,9 +327,8 @@ Term BitLemmas::bitOfConstant(Integer constant, Term position) {
   return terms.any(runs);
 }
 
-Term BitLemmas::bitOfAtom(Term atom, Term position) {
-  if (!hasBit) hasBit = &terms.symbol("bit", Sort::Bool);
-  const Term bit = terms.apply(*hasBit, {atom, position});
+Term BitReader::bitOfAtom(Term atom, Term position) {
+  const Term bit = bitOfPart(atom, position);
   if (!atom->range.within({1 - Range::endless, Range::endless - 1})) return bit;
   return ite(less(position, terms.number(widthOf(atom->range))), bit, less(atom, terms.number(0)));
 }

@@ -11,6 +11,7 @@
 #include "frontend/lower/OperandOrder.h"
 #include "frontend/lower/OperatorLowering.h"
 #include "frontend/lower/PromisedCalls.h"
+#include "frontend/lower/RawBytes.h"
 #include "frontend/lower/ThirdParty.h"
 #include "frontend/lower/UnsetMemory.h"
 
@@ -135,6 +136,7 @@ Code CallLowering::lowerCall(const CallExpr &invocation, Code into) {
   groupOperands(b, operands, sequencingOf(invocation), object != nullptr);
   CallContext callContext;
   callContext.takesStringStream = passesStringStream(operands);
+  callContext.voidPointers = voidPointersAmong(*callee, operands);
   if (!object)
     return finishCall(functionFor(*callee, callContext), callee->getReturnType(), std::move(operands), into);
 

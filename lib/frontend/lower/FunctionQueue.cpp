@@ -4,6 +4,7 @@
 #include "frontend/lower/Declarations.h"
 #include "frontend/lower/FunctionLowering.h"
 #include "frontend/lower/ObjectBuilder.h"
+#include "frontend/lower/RawBytes.h"
 
 #include <clang/AST/ASTContext.h>
 #include <clang/AST/DeclCXX.h>
@@ -84,8 +85,14 @@ const ir::Function &FunctionQueue::function(const clang::FunctionDecl &definitio
       type = context.types.pointer(context.cppTypes.stringStream());
   };
   retype(definition.getReturnType(), made.result);
-  for (auto [parameter, slot] : llvm::zip(llvm::reverse(definition.parameters()), llvm::reverse(made.slots)))
+  std::vector<const ir::Type *> given = callContext.voidPointers;
+  for (auto [parameter, slot] :
+       llvm::zip(llvm::reverse(definition.parameters()), llvm::reverse(made.slots))) {
     retype(parameter->getType(), slot.type);
+    if (given.empty() || !isWritableVoidPointer(parameter->getType())) continue;
+    slot.type = given.back();
+    given.pop_back();
+  }
   functions[{&definition, callContext}] = &made;
   return made;
 }

@@ -26,6 +26,8 @@ struct CallContext {
   const clang::CXXRecordDecl *constructing = nullptr;
   bool takesStringStream = false; ///< The callee's `ostream &` or `istream &` is a string stream, not a log.
   bool onUnsetMemory = false;     ///< Fields that a constructor leaves out hold anything, rather than zero.
+  /// The pointer that each `void *` parameter is given, in their order, as it was before its cast.
+  std::vector<const ir::Type *> voidPointers = {};
 
   auto operator<=>(const CallContext &) const = default;
 };

@@ -25,13 +25,15 @@ Code sizeValue(ObjectBuilder &b, std::uint64_t number) { return b.integer(b.type
 /// Objects of one type that lie side by side.
 struct Region {
   QualType element;
-  Code start = nullptr; ///< A held pointer or iterator to the first, or the text of a `const char *`.
-  Object whole = {};    ///< The one object or array that the region covers, if it is known to.
+  Code start = nullptr;   ///< A held pointer or iterator to the first, or the text of a `const char *`.
+  Object whole = {};      ///< The one object or array that the region covers, if it is known to.
+  Code skipped = nullptr; ///< If set, the first object lies so many places after `start`, or before it.
 
   bool isText() const { return start->type->kind == ir::Kind::String; }
   Object at(ObjectBuilder &b, Code index) const {
-    index = b.hold(index);
+    index = b.hold(skipped ? b.arithmetic(ir::Op::Add, skipped, index) : index);
     if (isText()) {
+      index = b.hold(b.coerce(index, b.types.size()));
       b.refuseIf(b.less(b.builtin("length", b.types.size(), {start}), index),
                  "characters beyond the end of a C string");
       return {b.spill(b.builtin("character_at", b.types.character(), {start, index})), element};
@@ -64,6 +66,11 @@ Region regionOf(ObjectBuilder &b, const Expr *pointer, Code start) {
   Region region{pointer->getType()->getPointeeType()};
   if (region.element->isVoidType() && region.element.isConstQualified())
     region.element = b.context.ast.UnsignedCharTy;
+  if (const ir::Type *target = start->type->element;
+      isWritableVoidPointer(pointer->getType()) && target && target->kind == ir::Kind::Int)
+    if (const QualType known = b.context.ast.getIntTypeForBitwidth(target->bits, target->isSigned);
+        !known.isNull())
+      region.element = known;
   region.element = region.element.getUnqualifiedType();
   for (; start->op == ir::Op::Block; start = start->operands.back())
     for (Code part : llvm::drop_end(start->operands)) b.emit(part);
@@ -314,27 +321,74 @@ std::pair<Code, Code> compareMemory(ObjectBuilder &b, const Operands &operands) 
   return {b.load(same), b.load(isLess)};
 }
 
-/// The pointer behind `*(T *)pointer`, or null.
-const Expr *pointerBehindCast(ObjectBuilder &b, const Expr &place) {
-  const auto *star = dyn_cast<UnaryOperator>(place.IgnoreParens());
-  if (!star || star->getOpcode() != UO_Deref) return nullptr;
-  const Expr *pointer = withoutPointerCasts(star->getSubExpr());
-  return pointer->getType()->isPointerType() &&
-                 !b.sameType(pointer->getType()->getPointeeType(), place.getType()) &&
-                 hasImage(b, place.getType())
-             ? pointer
-             : nullptr;
+/// The pointer to narrower integers from which a local variable is cast, or null.
+const Expr *pointerBehindWords(ObjectBuilder &b, const VarDecl &variable) {
+  const QualType type = variable.getType();
+  if (!variable.isLocalVarDecl() || !variable.hasLocalStorage() || !variable.getInit() ||
+      !type->isPointerType() || !type->getPointeeType()->isIntegerType())
+    return nullptr;
+  const Expr *pointer = withoutPointerCasts(variable.getInit());
+  if (!pointer->isPRValue() || !pointer->getType()->isPointerType()) return nullptr;
+  const QualType unit = pointer->getType()->getPointeeType();
+  const std::uint64_t size = bytesIn(b, type->getPointeeType());
+  const bool isNarrower = unit->isVoidType() ? unit.isConstQualified() && size > 1
+                                             : unit->isIntegerType() && bytesIn(b, unit) < size;
+  return isNarrower ? pointer : nullptr;
 }
 
-/// Whether `code` may change `variable`, other than through `cast`.
-bool mayChange(const Stmt *code, const ValueDecl &variable, const Expr &cast) {
-  if (!code || code == &cast || isa<UnaryExprOrTypeTraitExpr>(code)) return false;
+/// A place that is reached through a pointer which was cast from another type.
+struct CastPlace {
+  const Expr *pointer = nullptr; ///< Before the cast.
+  const Expr *index = nullptr;   ///< Null for `*`.
+};
+
+std::optional<CastPlace> castPlaceOf(ObjectBuilder &b, const Expr &place) {
+  CastPlace found;
+  if (const auto *star = dyn_cast<UnaryOperator>(place.IgnoreParens()); star && star->getOpcode() == UO_Deref)
+    found = {withoutPointerCasts(star->getSubExpr())};
+  else if (const auto *subscript = dyn_cast<ArraySubscriptExpr>(place.IgnoreParens()))
+    found = {withoutPointerCasts(subscript->getBase()), subscript->getIdx()};
+  else
+    return std::nullopt;
+  const auto *name = dyn_cast<DeclRefExpr>(found.pointer->IgnoreParenImpCasts());
+  if (const auto *variable = name ? dyn_cast<VarDecl>(name->getDecl()) : nullptr)
+    if (const Expr *source = pointerBehindWords(b, *variable); b.lowering.frame.evaluated.contains(source))
+      found.pointer = source;
+  const QualType type = found.pointer->getType();
+  // A `void *` that is cast back to the type that it had needs no bytes.
+  if (!type->isPointerType() || isWritableVoidPointer(type) ||
+      b.sameType(type->getPointeeType(), place.getType()) || !hasImage(b, place.getType()))
+    return std::nullopt;
+  return found;
+}
+
+Region regionOf(ObjectBuilder &b, const CastPlace &place, QualType type) {
+  if (!place.index) return regionOf(b, place.pointer);
+  Region region = regionOf(b, place.pointer);
+  const std::uint64_t unit = bytesIn(b, region.element);
+  if (bytesIn(b, type) % unit != 0)
+    b.refuse("an index into the bytes of a '" + b.nameOf(region.element) + "'");
+  const Code index = b.coerce(b.lowering.expressions.value(place.index), b.types.difference());
+  region.skipped =
+      b.hold(b.arithmetic(ir::Op::Multiply, index, b.integer(index->type, bytesIn(b, type) / unit)));
+  region.whole = {};
+  return region;
+}
+
+/// Whether `code` may change `variable`.
+bool mayChange(const Stmt *code, const ValueDecl &variable) {
+  if (!code || isa<UnaryExprOrTypeTraitExpr>(code)) return false;
   if (const auto *use = dyn_cast<ImplicitCastExpr>(code);
       use && isa<DeclRefExpr>(use->getSubExpr()->IgnoreParens()) &&
       (use->getCastKind() == CK_LValueToRValue || use->getType().isConstQualified()))
     return false;
+  if (const auto *cast = dyn_cast<CastExpr>(code);
+      cast && cast->getType()->isPointerType() && cast->getType()->getPointeeType().isConstQualified())
+    if (const auto *taken = dyn_cast<UnaryOperator>(withoutPointerCasts(cast));
+        taken && taken->getOpcode() == UO_AddrOf && isa<DeclRefExpr>(taken->getSubExpr()->IgnoreParens()))
+      return false;
   if (const auto *name = dyn_cast<DeclRefExpr>(code)) return name->getDecl() == &variable;
-  return llvm::any_of(code->children(), [&](const Stmt *part) { return mayChange(part, variable, cast); });
+  return llvm::any_of(code->children(), [&](const Stmt *part) { return mayChange(part, variable); });
 }
 
 bool holdsLayout(const ir::Type *whole, const ir::Type *part, unsigned depth = 8) {
@@ -371,15 +425,14 @@ bool mayHandOutBytes(ObjectBuilder &b, const FunctionDecl &function) {
 }
 
 /// Refuses `what` unless the object to which `pointer` leads stays as it is until the function returns.
-void expectUnchanging(ObjectBuilder &b, const CastExpr &cast, const Expr *pointer, const std::string &what) {
+void expectUnchanging(ObjectBuilder &b, const Expr *pointer, const std::string &what) {
   const FunctionDecl *function = b.lowering.frame.declaration;
   const auto *taken = dyn_cast<UnaryOperator>(pointer);
   const auto *name = taken ? dyn_cast<DeclRefExpr>(taken->getSubExpr()->IgnoreParens()) : nullptr;
   const auto *variable = name ? dyn_cast<VarDecl>(name->getDecl()) : nullptr;
   if (!variable || !variable->hasLocalStorage() || name->refersToEnclosingVariableOrCapture()) b.refuse(what);
   if (!variable->getType()->isReferenceType()) {
-    if (!variable->getType().isConstQualified() && mayChange(function->getBody(), *variable, cast))
-      b.refuse(what);
+    if (!variable->getType().isConstQualified() && mayChange(function->getBody(), *variable)) b.refuse(what);
     return;
   }
   if (!isa<ParmVarDecl>(variable)) b.refuse(what);
@@ -462,20 +515,41 @@ Code lowerMemoryCall(ObjectBuilder &b, const CallExpr &call) {
 
 Code loadThroughCast(ObjectBuilder &b, const Expr &place) {
   using namespace raw_bytes;
-  const Expr *pointer = pointerBehindCast(b, place);
-  if (!pointer) return nullptr;
+  const std::optional<CastPlace> cast = castPlaceOf(b, place);
+  if (!cast) return nullptr;
   const Object made{b.spill(b.zero(b.lower(place.getType()))), place.getType()};
-  storeImage(b, made, readImage(b, regionOf(b, pointer), sizeValue(b, bytesIn(b, made.type))));
+  storeImage(b, made, readImage(b, regionOf(b, *cast, made.type), sizeValue(b, bytesIn(b, made.type))));
   return b.read(made);
 }
 
 Code storeThroughCast(ObjectBuilder &b, const Expr &place, const Expr &source) {
   using namespace raw_bytes;
-  const Expr *pointer = pointerBehindCast(b, place);
-  if (!pointer) return nullptr;
+  const std::optional<CastPlace> cast = castPlaceOf(b, place);
+  if (!cast) return nullptr;
   const Object value = b.keep(b.lowering.expressions.value(&source), place.getType());
-  writeImage(b, regionOf(b, pointer), withPadding(b, imageOf(b, value)));
+  writeImage(b, regionOf(b, *cast, value.type), withPadding(b, imageOf(b, value)));
   return value.pointer;
+}
+
+bool declareWordPointer(ObjectBuilder &b, const VarDecl &variable) {
+  const Expr *pointer = raw_bytes::pointerBehindWords(b, variable);
+  if (!pointer) return false;
+  // The variable itself gets no place, so any other use of it is refused.
+  b.lowering.frame.evaluated.erase(pointer);
+  const Code start = b.spill(b.lowering.expressions.value(pointer), variable.getNameAsString());
+  b.lowering.frame.evaluated[pointer] = {start, pointer->getType()};
+  return true;
+}
+
+bool isWritableVoidPointer(QualType type) {
+  return type->isVoidPointerType() && !type->getPointeeType().isConstQualified();
+}
+
+std::vector<const ir::Type *> voidPointersAmong(const FunctionDecl &callee, llvm::ArrayRef<Code> operands) {
+  std::vector<const ir::Type *> types;
+  for (auto [parameter, operand] : llvm::zip(callee.parameters(), operands.take_back(callee.getNumParams())))
+    if (isWritableVoidPointer(parameter->getType())) types.push_back(operand->type);
+  return types;
 }
 
 Code lowerPointerCast(ObjectBuilder &b, const CastExpr &cast) {
@@ -485,7 +559,16 @@ Code lowerPointerCast(ObjectBuilder &b, const CastExpr &cast) {
   const Expr *pointer = withoutPointerCasts(&cast);
   const ir::Type *from = b.lower(pointer->getType()), *to = b.lower(cast.getType());
   if (!pointer->getType()->isPointerType() || to->kind != ir::Kind::Pointer) b.refuse(what);
+  if (isWritableVoidPointer(pointer->getType())) {
+    const Code typed = b.lowering.expressions.value(pointer);
+    if (!isWritableVoidPointer(cast.getType()) && !ir::sameLayout(typed->type, to)) b.refuse(what);
+    return typed;
+  }
   if (ir::sameLayout(from, to)) return b.lowering.expressions.value(pointer);
+  // Constant bytes may be a copy, through which nothing must be written.
+  if (isWritableVoidPointer(cast.getType()) && from->kind == ir::Kind::Pointer &&
+      !pointer->getType()->getPointeeType().isConstQualified())
+    return b.coerce(b.lowering.expressions.value(pointer), from);
   if (!ir::sameLayout(to->element, byteType(b.types)) || !cast.getType()->getPointeeType().isConstQualified())
     b.refuse(what);
   // The pointer will lead to a copy, which ends with this call.
@@ -494,7 +577,7 @@ Code lowerPointerCast(ObjectBuilder &b, const CastExpr &cast) {
       mayHandOutBytes(b, *function))
     b.refuse(what);
   if (from->kind != ir::Kind::String) {
-    expectUnchanging(b, cast, pointer, what);
+    expectUnchanging(b, pointer, what);
     return copyOfBytes(b, {b.lowering.expressions.value(pointer), pointer->getType()->getPointeeType()})
         .start;
   }

@@ -12,6 +12,7 @@
 #include "frontend/lower/Lifetimes.h"
 #include "frontend/lower/ObjectBuilder.h"
 #include "frontend/lower/RawBuffers.h"
+#include "frontend/lower/RawBytes.h"
 #include "frontend/lower/UnsetMemory.h"
 
 #include <clang/AST/ASTContext.h>
@@ -241,6 +242,7 @@ void StatementLowering::declareVariable(const VarDecl &variable) {
   if (variable.hasAttr<CleanupAttr>()) b.refuse("the 'cleanup' attribute");
   if (type->isVariablyModifiedType()) b.refuse("an array of variable length");
   if (variable.isStaticLocal()) return declareStatic(variable);
+  if (declareWordPointer(b, variable)) return;
   Code place = nullptr;
   if (Code number = expressions.compileTimeValue(variable)) {
     place = b.spill(number, name);

@@ -2,6 +2,7 @@
 
 #include "prove/infer/Coverage.h"
 #include "prove/infer/Encodings.h"
+#include "prove/infer/Masks.h"
 
 namespace crdt::prove {
 
@@ -32,6 +33,7 @@ std::vector<FactGroup> guessInvariants(Replicas &replicas, const UsageClasses &u
     if (breadth == GuessBreadth::Wide) guessCompactness(guesser, container);
     guessOwnerAndAnyone(guesser, container, breadth);
     guessEncodings(guesser, container);
+    guessMasks(guesser, container);
     for (FactGroup &group : llvm::drop_begin(groups, first)) group.container = container;
   }
   guessCoverage(guesser);

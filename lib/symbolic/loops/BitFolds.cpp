@@ -10,8 +10,41 @@ Term asNumberOf(const Leaf &leaf, Term digest) { return ite(within(digest, leaf.
 
 } // namespace
 
+/// A mask of which each iteration reads and changes only the bit at its own key.
+Folds::Formula Folds::bitByBit(const Fold &fold, Term step) {
+  const Leaf &leaf = *fold.described;
+  const std::optional<unsigned> width = smt::exponentOf(leaf.range.high + 1);
+  if (walk.key.size() != 1 || !leaf.parameters.empty() || leaf.range.low != 0 || !width || *width > 64)
+    return {};
+  const Term key = walk.key.front();
+  bool shiftsByKey = false;
+  smt::visit(step, [&](Term term) {
+    shiftsByKey |= term.is(smt::Kind::Shift) && term[1] == key;
+    return true;
+  });
+  const auto isPosition = [&](Term term) { return within(term, {0, *width - 1}); };
+  if (!shiftsByKey || !always(isPosition(key) && within(step, leaf.range))) return {};
+
+  const Term elsewhere = terms.variable();
+  const Term rival = terms.apply(terms.symbol("mask", smt::Sort::Int, leaf.range));
+  const auto agreeAt = [](Term one, Term other, Term at) {
+    return equal(hasBit(one, at), hasBit(other, at));
+  };
+  if (!always(
+          implies(isPosition(elsewhere) && !equal(elsewhere, key), agreeAt(step, fold.self, elsewhere))) ||
+      !always(implies(agreeAt(fold.self, rival, key),
+                      agreeAt(step, smt::substitute(step, fold.self, rival), key))))
+    return {};
+  const Term after = settle(hasBit(smt::substitute(step, fold.self, fold.initial), key));
+  if (!after.isSet()) return {};
+  return [&fold, key, after, width](Term visited) {
+    return maskWhere(key, ite(visited, after, hasBit(fold.initial, key)), *width);
+  };
+}
+
 /// Iterations that only set bits set the same ones in any order, whatever the mask held.
 Folds::Formula Folds::unionOfBits(const Fold &fold, Term step) {
+  if (Formula exact = bitByBit(fold, step)) return exact;
   const Term zero = terms.number(0);
   Term gained = smt::substitute(step, fold.self, zero);
   if (llvm::is_contained(foldsIn(gained), &fold) ||

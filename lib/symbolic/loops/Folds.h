@@ -74,6 +74,7 @@ private:
   Formula pointwise(const Fold &fold);
   Formula flag(const Fold &fold, Term step);
   Formula total(const Fold &fold, Term step);
+  Formula bitByBit(const Fold &fold, Term step);
   Formula unionOfBits(const Fold &fold, Term step);
   Formula hashed(const Fold &fold);
   Formula lastWritten(const Fold &fold, Term writes, Term value);

@@ -1,6 +1,7 @@
 #include "symbolic/loops/LoopSummariser.h"
 
 #include "smt/Rewrite.h"
+#include "symbolic/loops/BitWalk.h"
 #include "symbolic/loops/ByInvariants.h"
 #include "symbolic/loops/Cursors.h"
 #include "symbolic/loops/KeyedSteps.h"
@@ -49,6 +50,8 @@ public:
       if (inStep(counter.spot,
                  [&](const Followers &followers) { return count(counter.spot, counter.stride, followers); }))
         return;
+    for (const BitWalk &bits : bitWalksOf(iteration))
+      if (walkBits(bits)) return;
     if (runTrimming(iteration)) {
       summary.driver = LoopDriver::Trimming;
       iteration.runBody();
@@ -359,6 +362,28 @@ private:
     // The test that ends the loop is decided, though it may take the solver to see it.
     const llvm::SaveAndRestore outerLookahead(paths.lookahead);
     paths.lookahead.push_back(last);
+    iteration.runBody();
+    giveUpIfLive();
+    return true;
+  }
+
+  bool walkBits(const BitWalk &bits) {
+    const Walk range = bits.range();
+    const bool advances = within(range, {bits.spot}, [&] {
+      iteration.put(bits.spot, bits.rest);
+      iteration.runBody();
+      return paths.flow.live && bits.advances(evaluator.vocabulary, iteration.leaf(paths.flow, bits.spot));
+    });
+    if (!advances) return false;
+    noteDriver(LoopDriver::Walk, bits.spot, alone);
+    const std::function<Term(Term)> atKey = bits.inTermsOfKey();
+    rewriteFlow(paths.flow, atKey);
+    for (Escape &one : llvm::drop_begin(paths.escapes, iteration.firstEscape)) {
+      rewriteFlow(one.flow, atKey);
+      for (Term &leaf : one.value) leaf = atKey(leaf);
+    }
+    addUp(range);
+    iteration.put(bits.spot, terms.number(0));
     iteration.runBody();
     giveUpIfLive();
     return true;

@@ -70,12 +70,28 @@ Term truncatedQuotient(Term dividend, Integer divisor) {
   return ite(negative, scale(divide(scale(dividend, -1), divisor), -1), divide(dividend, divisor));
 }
 
+/// A remainder by a number that is not known is at least below that number, and so serves as an index.
+Term openRemainder(Vocabulary &vocabulary, const ir::Type &type, Term dividend, Term divisor) {
+  smt::Terms &terms = vocabulary.terms;
+  smt::Symbol &remainder = vocabulary.function(openOperationName(ir::Op::Remainder), type);
+  if (!remainder.axiom.isSet()) {
+    remainder.parameters = terms.variables(2);
+    const Term result = terms.apply(remainder, remainder.parameters);
+    const Term zero = terms.number(0);
+    remainder.axiom = implies(atMost(zero, remainder.parameters[0]) && less(zero, remainder.parameters[1]),
+                              atMost(zero, result) && less(result, remainder.parameters[1]));
+  }
+  return terms.apply(remainder, {dividend, divisor});
+}
+
 Computed division(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term dividend, Term divisor) {
   smt::Terms &terms = vocabulary.terms;
   Term undefined = equal(divisor, terms.number(0));
   if (type.isSigned)
     undefined =
         undefined || (equal(divisor, terms.number(-1)) && equal(dividend, terms.number(type.lowest())));
+  if (op == ir::Op::Remainder && !divisor.is(smt::Kind::Constant))
+    return {openRemainder(vocabulary, type, dividend, divisor), undefined};
   if (!divisor.is(smt::Kind::Constant) || divisor->value == 0)
     return {uninterpreted(vocabulary, op, type, {dividend, divisor}), undefined};
   if (op == ir::Op::Remainder && dividend->range.low >= 0 && divisor->value > 0)
