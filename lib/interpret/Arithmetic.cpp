@@ -1,8 +1,10 @@
 #include "interpret/Executor.h"
 #include "ir/Builtin.h"
 
+#include <llvm/ADT/STLExtras.h>
 #include <llvm/ADT/SmallVector.h>
 
+#include <array>
 #include <cmath>
 #include <cstdint>
 
@@ -44,7 +46,14 @@ ir::Value scalarValue(Heap &heap, const Datum &datum) {
 Datum Executor::arithmetic(const ir::Node &node) {
   const Datum left = operand(node, 0);
   if (stopped()) return {};
-  const Datum right = operand(node, 1);
+  Datum right = operand(node, 1);
+  if (heap.openResults) {
+    // These operations are undefined for some right operands.
+    using enum ir::Op;
+    if (llvm::is_contained({Divide, Remainder, ShiftLeft, ShiftRight}, node.op)) right = decided(right, node);
+    if (!stopped() && (heap.openResultIn(left) || heap.openResultIn(right)))
+      return deriveOpenResult(node, std::array{left, right});
+  }
   if (stopped()) return {};
   if (node.type->kind != ir::Kind::Float) return integerArithmetic(node, left.integer(), right.integer());
   if (node.type->bits != 32) return Datum::ofReal(realArithmetic(node.op, left.real, right.real));
@@ -89,6 +98,7 @@ Datum Executor::integerArithmetic(const ir::Node &node, ir::Integer left, ir::In
 
 Datum Executor::cast(const ir::Node &node) {
   const Datum from = operand(node, 0);
+  if (heap.openResults && heap.openResultIn(from)) return deriveOpenResult(node, std::array{from});
   const ir::Type &type = *node.type;
   const bool isReal = from.tag == Tag::Real;
   if (type.kind == ir::Kind::Bool) return Datum::ofBool(isReal ? from.real != 0 : from.number != 0);
@@ -126,12 +136,16 @@ Datum Executor::comparison(const ir::Node &node) {
 
 Datum Executor::builtin(const ir::Node &node) {
   llvm::SmallVector<ir::Value, 3> arguments;
+  llvm::SmallVector<Datum, 3> operands;
   for (const ir::Node *each : node.operands) {
-    arguments.push_back(scalarValue(heap, evaluate(*each)));
+    arguments.push_back(scalarValue(heap, operands.emplace_back(evaluate(*each))));
     if (stopped()) return {};
     if (arguments.back().isText()) nodes += arguments.back().text().size() / lettersPerWork;
   }
   nodes += 8;
+  if (heap.openResults &&
+      llvm::any_of(operands, [&](const Datum &each) { return heap.openResultIn(each).has_value(); }))
+    return deriveOpenResult(node, {operands.data(), operands.size()});
   const Datum result =
       datumOf(heap, node.builtin->evaluate({arguments.data(), arguments.size()}), *node.type);
   return takeStep(node) ? result : Datum{};

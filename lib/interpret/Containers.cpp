@@ -99,13 +99,14 @@ bool Executor::walksBackwards(const Cell &container) {
 
 Datum Executor::onContainer(const ir::Node &node) {
   Cell *container = target(*node.operands[0], node);
+  if (container && heap.openResults) decided(container->datum, node);
   if (container && node.op == ir::Op::Relocate) moveEntries(*container, mapOf(node));
   if (!container || node.op == ir::Op::Relocate) return {};
   if (node.op == ir::Op::Begin)
     return iteratorAt(*container, walksBackwards(*container) ? container->datum.size - 1 : 0);
   if (node.op == ir::Op::End) return iteratorAt(*container, container->datum.size);
   if (node.op == ir::Op::Size) return Datum::ofInteger(container->datum.size);
-  const ir::Integer index = operand(node, 1).integer();
+  const ir::Integer index = decided(operand(node, 1), node).integer();
   if (stopped() || index < 0 || index > container->datum.size)
     return halt(Ending::Undefined, node, "an index out of range");
   notePath(static_cast<std::uint64_t>(index));

@@ -21,7 +21,6 @@ public:
   Heap heap;
   Freezer freezer;
   Cell *replica = nullptr;
-  ir::PureMeaning pureMeaning;
 
 private:
   enum class Flow : std::uint8_t { Normal, Exiting, Returning, Throwing, Halted };
@@ -63,7 +62,13 @@ private:
   Datum cast(const ir::Node &node);
   Datum comparison(const ir::Node &node);
   Datum builtin(const ir::Node &node);
+
+  // PureCalls.cpp.
   Datum callPure(const ir::Node &node);
+  /// What a node gives for operands among which is an open result.
+  Datum deriveOpenResult(const ir::Node &node, std::span<const Datum> operands);
+  /// `datum` itself unless it is an open result, whose value is then decided. Halts if that cannot be done.
+  Datum decided(const Datum &datum, const ir::Node &user);
 
   /// An iterator that has been checked: `index` is at most the container's size.
   struct Cursor {

@@ -253,6 +253,8 @@ std::string_view Heap::textOf(const Datum &string) {
 }
 
 Order Heap::compare(const Datum &left, const Datum &right) {
+  if (openResults)
+    if (const std::optional<Order> order = compareOpenResults(left, right)) return *order;
   if (left.tag == Tag::Int || left.tag == Tag::Huge) return orderOf(left.integer(), right.integer());
   if (left.isString() && right.isString()) {
     cells += std::min(left.size, right.size) / lettersPerWork;

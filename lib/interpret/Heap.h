@@ -3,10 +3,12 @@
 #pragma once
 
 #include "ir/Node.h"
+#include "ir/PureCalls.h"
 
 #include <llvm/Support/Allocator.h>
 
 #include <limits>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <utility>
@@ -20,7 +22,7 @@ enum class Tag : std::uint8_t {
   Unset, ///< A slot that has not been used yet.
   Unit,
   Int,
-  Huge, ///< An unsigned integer that `number` holds as a negative one.
+  Huge, ///< An unsigned integer that `number` holds as a negative one. Or else see Heap::openResultIn.
   Real,
   Text,
   Pointer,       ///< To `cell`, or null.
@@ -161,6 +163,14 @@ public:
   std::string_view textOf(const Datum &string);
 
   Order compare(const Datum &left, const Datum &right);
+
+  /// Null unless the results of pure functions are left open. PureCalls.cpp has the three methods below.
+  ir::OpenResults *openResults = nullptr;
+  /// The number of the open result that an integer or a string stands for, if it stands for one.
+  std::optional<unsigned> openResultIn(const Datum &datum) const;
+  Datum makeOpenResult(const std::string &origin, const ir::Type &type, ir::OpenResults::Bounds bounds);
+  /// Nothing if neither is an open result.
+  std::optional<Order> compareOpenResults(const Datum &left, const Datum &right);
 
   /// Where a journal of changes begins. Journals nest.
   struct Checkpoint {

@@ -1,10 +1,15 @@
-// Makes up the results of the functions that the config calls `pure`.
+// The results of the functions that the config calls `pure`: made up, or left open (ir/PureCalls.h).
+//
+// An open integer is a Huge whose `number` is not negative, and an open string is a marker and a number. What
+// is computed from one is open too. A comparison of one, or its use as an index, is a question for
+// OpenResults.
 #include "interpret/Executor.h"
 
-#include <llvm/ADT/STLExtras.h>
+#include <fmt/format.h>
 #include <llvm/ADT/StringRef.h>
 #include <llvm/Support/xxhash.h>
 
+#include <algorithm>
 #include <bit>
 #include <string>
 #include <vector>
@@ -12,98 +17,145 @@
 namespace crdt::interpret {
 namespace {
 
-/// The operands of a pure call, of which the first names the function and the part of its result.
-struct PureOperands {
-  std::string spelling;           ///< Differs between different values of the same types.
-  std::vector<ir::Value> scalars; ///< The numbers and strings within them.
+using Bounds = ir::OpenResults::Bounds;
 
-  void add(Heap &heap, const Datum &datum) {
-    if (datum.isString()) {
-      const std::string letters(heap.textOf(datum));
-      spelling += std::to_string(letters.size()) + ":" + letters;
-      scalars.push_back(ir::Value::ofText(letters));
-      return;
-    }
-    if (datum.tag == Tag::Real) {
-      spelling += std::to_string(std::bit_cast<std::int64_t>(datum.real));
-      scalars.push_back(ir::Value::ofReal(datum.real));
-    } else if (datum.isNumber()) {
-      spelling += std::to_string(datum.number);
-      scalars.push_back(ir::Value::ofInteger(datum.integer()));
-    } else {
-      spelling += std::to_string(datum.size);
-    }
-    spelling += ',';
-    for (std::uint32_t i = 0; i < datum.partCount(); ++i) add(heap, datum.part(i).datum);
+constexpr llvm::StringLiteral openTextMarker = "\377\376open ";
+constexpr std::string_view needsResult = "a use of the very result of a pure function";
+
+/// Appends a text that differs between different values of one type.
+void spellDatum(Heap &heap, const Datum &datum, std::string &spelling) {
+  if (datum.isString()) {
+    spelling += fmt::format("{}:{}", datum.size, heap.textOf(datum));
+    return;
   }
-
-  llvm::ArrayRef<ir::Value> arguments() const { return llvm::ArrayRef(scalars).drop_front(); }
-};
-
-ir::Value constantResult(ir::Integer number, const ir::Type &type) {
-  return ir::madeUpResult({ir::PureMeaning::Kind::Constant, number}, 0, type);
+  if (datum.tag == Tag::Real)
+    spelling += std::to_string(std::bit_cast<std::int64_t>(datum.real));
+  else if (datum.isNumber())
+    spelling += (datum.tag == Tag::Huge ? "h" : "") + std::to_string(datum.number);
+  else
+    spelling += std::to_string(datum.size);
+  spelling += ',';
+  for (std::uint32_t i = 0; i < datum.partCount(); ++i) spellDatum(heap, datum.part(i).datum, spelling);
 }
 
-/// The scalar that `first` counts to, and the next for each further field of the result. A string's length
-/// stands in for it where a number is wanted.
-ir::Value echoOf(const PureOperands &operands, ir::Integer first, const ir::Type &type) {
-  if (operands.arguments().empty()) return constantResult(0, type);
-  unsigned field = 0;
-  if (llvm::StringRef(operands.scalars.front().text()).rsplit('.').second.getAsInteger(10, field)) field = 0;
-  const ir::Value &given =
-      operands.arguments()[(static_cast<std::size_t>(first) + field) % operands.arguments().size()];
-  if (given.isText())
-    return type.kind == ir::Kind::String ? given : constantResult(given.text().size(), type);
-  if (given.isInteger()) return constantResult(given.integer(), type);
-  if (type.kind != ir::Kind::Float) return constantResult(0, type);
-  return type.bits == 32 ? ir::Value::ofReal(static_cast<float>(given.real())) : given;
+Bounds boundsOfType(const ir::Type &type) {
+  return type.kind == ir::Kind::Int ? Bounds{type.lowest(), type.highest()} : Bounds{0, 1};
 }
 
-/// Whether `scalar` is what a constant result of `number` is in some type.
-bool isConstantResult(const ir::Value &scalar, ir::Integer number) {
-  if (scalar.isText())
-    return llvm::StringRef(scalar.text()).contains(std::to_string(static_cast<long>(number)));
-  if (scalar.isReal()) return scalar.real() == static_cast<double>(number);
-  return llvm::is_contained({number, number & 0xffff, number & 0xff}, scalar.integer());
+bool liesWithin(Bounds inner, Bounds outer) { return inner.low >= outer.low && inner.high <= outer.high; }
+
+/// The bounds of an integer that may be open.
+Bounds boundsOfDatum(const Heap &heap, const Datum &datum) {
+  const std::optional<unsigned> open = heap.openResultIn(datum);
+  return open ? heap.openResults->boundsOf(*open) : Bounds{datum.integer(), datum.integer()};
 }
 
-ir::Value resultUnder(const ir::PureMeaning &meaning, const PureOperands &operands, const ir::Type &type) {
-  using enum ir::PureMeaning::Kind;
-  switch (meaning.kind) {
-  case Echo: return echoOf(operands, meaning.number, type);
-  case Total: {
-    ir::Integer total = 0;
-    for (const ir::Value &scalar : operands.arguments()) total += scalar.isInteger() ? scalar.integer() : 0;
-    return constantResult(total, type);
-  }
-  case Unchained: return constantResult(meaning.number, type);
-  case Scattered:
-  case Mirrored:
-  case Constant: break;
-  }
-  return ir::madeUpResult(meaning, llvm::xxh3_64bits(operands.spelling), type);
+/// Bounds for the operations that make an index of a hash.
+Bounds boundsOfResult(const ir::Node &node, Bounds left, Bounds right) {
+  const Bounds whole = boundsOfType(*node.type);
+  if (node.op == ir::Op::Add && liesWithin({left.low + right.low, left.high + right.high}, whole))
+    return {left.low + right.low, left.high + right.high};
+  if (left.low < 0 || right.low < 0) return whole;
+  if (node.op == ir::Op::BitAnd) return {0, std::min(left.high, right.high)};
+  if (node.op == ir::Op::Remainder) return {0, right.high - 1};
+  if (node.op == ir::Op::Divide) return {0, left.high / right.low};
+  return node.op == ir::Op::ShiftRight ? Bounds{0, left.high >> right.low} : whole;
 }
 
 } // namespace
 
+std::optional<unsigned> Heap::openResultIn(const Datum &datum) const {
+  if (!openResults) return std::nullopt;
+  if (datum.tag == Tag::Huge && datum.number >= 0) return static_cast<unsigned>(datum.number);
+  if (datum.tag != Tag::Text) return std::nullopt;
+  llvm::StringRef text(datum.letters, datum.size);
+  unsigned number = 0;
+  return text.consume_front(openTextMarker) && !text.getAsInteger(10, number) ? std::optional(number)
+                                                                              : std::nullopt;
+}
+
+Datum Heap::makeOpenResult(const std::string &origin, const ir::Type &type, Bounds bounds) {
+  const unsigned number = openResults->numberOf(origin, bounds);
+  if (type.kind == ir::Kind::String) return makeText(openTextMarker.str() + std::to_string(number));
+  // Other code takes the value of a truth, a character or an enumerator as it finds it.
+  if (type.kind == ir::Kind::Bool || type.bits <= 8)
+    if (const std::optional<ir::Integer> value = openResults->valueOf(number))
+      return Datum::ofInteger(*value);
+  Datum made{Tag::Huge};
+  made.number = number;
+  return made;
+}
+
+std::optional<Order> Heap::compareOpenResults(const Datum &left, const Datum &right) {
+  if (!openResultIn(left) && !openResultIn(right)) return std::nullopt;
+  std::string first, second;
+  spellDatum(*this, left, first);
+  spellDatum(*this, right, second);
+  if (first == second) return Order::Equal;
+  const auto narrowest = [&](const Datum &side) {
+    const std::optional<unsigned> open = openResultIn(side);
+    const std::optional<ir::Integer> known = open ? openResults->knownValueOf(*open) : std::nullopt;
+    return known ? Bounds{*known, *known} : boundsOfDatum(*this, side);
+  };
+  std::vector<Order> possible{Order::Less, Order::Equal, Order::Greater};
+  if (left.isNumber()) {
+    const Bounds mine = narrowest(left), theirs = narrowest(right);
+    if (mine.low >= theirs.high) std::erase(possible, Order::Less);
+    if (mine.high <= theirs.low) std::erase(possible, Order::Greater);
+    if (mine.high < theirs.low || mine.low > theirs.high) std::erase(possible, Order::Equal);
+  }
+  // A question and its mirror image are one question.
+  const bool isMirrored = second < first;
+  if (isMirrored) std::ranges::reverse(possible);
+  const std::string question =
+      fmt::format("{} ? {} of {}", isMirrored ? second : first, isMirrored ? first : second, possible.size());
+  return possible[openResults->answer(question, static_cast<unsigned>(possible.size()))];
+}
+
+Datum Executor::decided(const Datum &datum, const ir::Node &user) {
+  const std::optional<unsigned> open = heap.openResultIn(datum);
+  if (!open) return datum;
+  const std::optional<ir::Integer> value = datum.isString() ? std::nullopt : heap.openResults->valueOf(*open);
+  return value ? Datum::ofInteger(*value) : halt(Ending::Unsupported, user, needsResult);
+}
+
+Datum Executor::deriveOpenResult(const ir::Node &node, std::span<const Datum> operands) {
+  const ir::Type &type = *node.type;
+  if (type.kind == ir::Kind::Float || type.kind == ir::Kind::Opaque)
+    return halt(Ending::Unsupported, node, needsResult);
+  Bounds bounds = boundsOfType(type);
+  if (node.op == ir::Op::Cast && type.kind == ir::Kind::Bool)
+    return Datum::ofBool(heap.compare(operands[0], Datum::ofInteger(0)) != Order::Equal);
+  if (node.op == ir::Op::Cast && type.bits > 8 && liesWithin(boundsOfDatum(heap, operands[0]), bounds))
+    return operands[0];
+  if (node.op != ir::Op::Cast && node.op != ir::Op::CallBuiltin) {
+    // The right operand is the one that can make the operation undefined.
+    if (!heap.openResultIn(operands[1])) integerArithmetic(node, 0, operands[1].integer());
+    if (stopped()) return {};
+    bounds = boundsOfResult(node, boundsOfDatum(heap, operands[0]), boundsOfDatum(heap, operands[1]));
+  }
+  std::string origin =
+      fmt::format("{} {} {} ", static_cast<int>(node.op), node.builtin ? node.builtin->name : "", type.name);
+  for (const Datum &each : operands) spellDatum(heap, each, origin);
+  return heap.makeOpenResult(origin, type, bounds);
+}
+
 Datum Executor::callPure(const ir::Node &node) {
-  PureOperands operands;
+  std::string spelling;
   for (const ir::Node *each : node.operands) {
     const Datum value = borrow(*each);
     if (stopped()) return {};
-    operands.add(heap, value);
+    spellDatum(heap, value, spelling);
   }
-  nodes += operands.spelling.size() / lettersPerWork;
-  if (pureMeaning.kind == ir::PureMeaning::Kind::Unchained &&
-      llvm::any_of(operands.arguments(),
-                   [&](const ir::Value &scalar) { return isConstantResult(scalar, pureMeaning.number); }))
-    return halt(Ending::Unsupported, node, "a pure function that is given the result of one");
-  const ir::Value result = resultUnder(pureMeaning, operands, *node.type);
-  if (node.type->kind == ir::Kind::String) return heap.makeText(result.text());
-  return node.type->kind == ir::Kind::Float ? Datum::ofReal(result.real())
-                                            : Datum::ofInteger(result.integer());
+  nodes += spelling.size() / lettersPerWork;
+  if (!heap.openResults)
+    return datumOf(heap, ir::madeUpResult(llvm::xxh3_64bits(spelling), *node.type), *node.type);
+  if (node.type->kind == ir::Kind::Float) return halt(Ending::Unsupported, node, needsResult);
+  return heap.makeOpenResult(spelling, *node.type, boundsOfType(*node.type));
 }
 
-void Interpreter::setPureMeaning(const ir::PureMeaning &meaning) { executor->pureMeaning = meaning; }
+void Interpreter::setPureMeaning(const ir::PureMeaning &meaning) {
+  executor->heap.openResults = meaning.open;
+}
 
 } // namespace crdt::interpret

@@ -23,6 +23,9 @@ public:
   Decoder(Heap &heap, const Cell &root) : heap(heap), root(root) {}
 
   ir::Value decode(const Datum &datum, const ir::Type &type) {
+    if (heap.openResultIn(datum))
+      return datum.isString() ? ir::Value::ofText(std::string(ir::OpenResults::shownText))
+                              : ir::Value::ofInteger(ir::OpenResults::shownNumber);
     if (datum.tag == Tag::Int || datum.tag == Tag::Huge) return ir::Value::ofInteger(datum.integer());
     if (datum.tag == Tag::Real) return ir::Value::ofReal(datum.real);
     if (datum.isString()) return ir::Value::ofText(std::string(heap.textOf(datum)));

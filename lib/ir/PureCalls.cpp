@@ -1,7 +1,9 @@
 #include "ir/PureCalls.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
-#include <set>
+#include <array>
 
 namespace crdt::ir {
 namespace {
@@ -13,16 +15,18 @@ std::uint64_t scatter(std::uint64_t bits) {
   return bits ^ (bits >> 31U);
 }
 
+std::string questionOfValue(unsigned result) { return fmt::format("value {}", result); }
+
 } // namespace
 
-Value madeUpResult(const PureMeaning &meaning, std::uint64_t digest, const Type &type) {
-  Integer number = meaning.number;
-  if (meaning.kind != PureMeaning::Kind::Constant) {
-    // Results this small can be added and multiplied without an overflow.
-    constexpr std::uint64_t kept = (1U << 24U) - 1;
-    const std::uint64_t bits = scatter(digest + scatter(static_cast<std::uint64_t>(meaning.number)));
-    number = (meaning.kind == PureMeaning::Kind::Mirrored ? ~bits : bits) & kept;
-  }
+bool callsPureFunction(const Module &module) {
+  return std::ranges::any_of(module.nodes, [](const Node &node) { return node.builtin == &pureFunction; });
+}
+
+Value madeUpResult(std::uint64_t digest, const Type &type) {
+  // Results this small can be added and multiplied without an overflow.
+  constexpr std::uint64_t kept = (1U << 24U) - 1;
+  Integer number = scatter(digest) & kept;
   if (type.kind == Kind::String)
     return Value::ofText(number == 0 ? "" : std::to_string(static_cast<long>(number)));
   if (type.kind == Kind::Float) return Value::ofReal(static_cast<float>(number));
@@ -34,25 +38,55 @@ Value madeUpResult(const PureMeaning &meaning, std::uint64_t digest, const Type 
   return Value::ofInteger(number > type.highest() ? number - (Integer{1} << type.bits) : number);
 }
 
-std::vector<PureMeaning> rivalMeanings(const Module &module) {
-  using enum PureMeaning::Kind;
-  if (std::ranges::none_of(module.nodes, [](const Node &node) { return node.builtin == &pureFunction; }))
-    return {};
-  // One function may undo another, in more ways than can be tried. No search draws this number.
-  constexpr Integer telltale = 0x5a3c71;
-  std::vector<PureMeaning> meanings = {{Unchained, telltale}, {Total, 0}, {Mirrored, 0}};
-  constexpr Integer echoes = 4;
-  for (Integer first = 0; first < echoes; ++first) meanings.push_back({Echo, first});
-  constexpr Integer seeds = 8;
-  for (Integer seed = 1; seed < seeds; ++seed)
-    meanings.insert(meanings.end(), {{Scattered, seed}, {Mirrored, seed}});
-  // A result may be singled out by any number in the code.
-  std::set<Integer> constants = {-1, 0, 1};
-  for (const Node &node : module.nodes)
-    if (node.op == Op::Constant && node.type->kind == Kind::Int)
-      constants.insert({node.integer - 1, node.integer, node.integer + 1});
-  for (const Integer constant : constants) meanings.push_back({Constant, constant});
-  return meanings;
+unsigned OpenResults::numberOf(const std::string &origin, Bounds range) {
+  const auto [entry, isNew] = numbers.try_emplace(origin, numbers.size());
+  if (isNew) bounds.push_back(range);
+  return entry->second;
+}
+
+std::optional<Integer> OpenResults::knownValueOf(unsigned result) const {
+  const auto known = answers.find(questionOfValue(result));
+  return known == answers.end() ? std::nullopt : std::optional(bounds[result].low + known->second);
+}
+
+std::optional<Integer> OpenResults::valueOf(unsigned result) {
+  constexpr Integer mostValues = 1024;
+  const auto [low, high] = bounds[result];
+  if (high - low >= mostValues) return std::nullopt;
+  return low + answer(questionOfValue(result), static_cast<unsigned>(high - low + 1));
+}
+
+unsigned OpenResults::answer(const std::string &question, unsigned count) {
+  const std::size_t place = answers.size();
+  const auto [entry, isNew] = answers.try_emplace(question);
+  if (!isNew) return entry->second;
+  if (place == decisions.size()) decisions.push_back({0, count});
+  return entry->second = decisions[place].answer;
+}
+
+bool OpenResults::next() {
+  answers.clear();
+  while (!decisions.empty() && ++decisions.back().answer == decisions.back().count) decisions.pop_back();
+  return !decisions.empty();
+}
+
+bool holdsOpenResult(const Value &value) {
+  if (value.hasParts()) return std::ranges::any_of(value.parts(), holdsOpenResult);
+  return (value.isInteger() && value.integer() == OpenResults::shownNumber) ||
+         (value.isText() && value.text() == OpenResults::shownText);
+}
+
+bool differBesideOpenResults(std::string_view first, std::string_view second) {
+  const auto place = static_cast<std::size_t>(std::ranges::mismatch(first, second).in1 - first.begin());
+  const auto isOpenThere = [&](std::string_view text) {
+    return std::ranges::any_of(
+        std::array{fmt::format("{}", OpenResults::shownNumber), std::string(OpenResults::shownText)},
+        [&](const std::string &shown) {
+          const std::size_t start = text.rfind(shown, place);
+          return start != std::string_view::npos && place < start + shown.size();
+        });
+  };
+  return first != second && !isOpenThere(first) && !isOpenThere(second);
 }
 
 } // namespace crdt::ir

@@ -1,37 +1,71 @@
 // Calls of the functions that the config calls `pure`, whose results nobody knows.
+//
+// The search makes such results up. A history that it finds is then replayed with each result left open, once
+// for each way of answering what the code asks about them. The real functions answer in one of those ways.
 #pragma once
 
 #include "ir/Builtin.h"
 #include "ir/Node.h"
 
+#include <map>
+#include <optional>
+#include <string>
 #include <vector>
 
 namespace crdt::ir {
 
 /// The Builtin of such a call. Its first operand is a text that names the function, and the others are values
-/// of any type. It has no `evaluate`: a run makes its results up, by one of several meanings.
+/// of any type. It has no `evaluate`.
 inline constexpr Builtin pureFunction{"pure", nullptr, true};
 
-/// One way to make up the results of all pure functions.
-struct PureMeaning {
-  enum class Kind : std::uint8_t {
-    Scattered, ///< Different arguments give different results. `number` is a seed.
-    Mirrored,  ///< As Scattered with every bit turned, which reverses every order and parity.
-    Constant,  ///< Every result is `number`.
-    Echo,      ///< A result repeats the arguments' numbers and strings, from the one at index `number` on.
-    Total,     ///< A result is the sum of the arguments' numbers.
-    Unchained, ///< As Constant, but a run stops where such a result is an argument of a pure function.
+bool callsPureFunction(const Module &module);
+
+/// A made-up result, for the search. `digest` is a hash of the operands.
+Value madeUpResult(std::uint64_t digest, const Type &type);
+
+/// The open results of a series of replays, and what each replay decides about them.
+class OpenResults {
+public:
+  /// Inclusive.
+  struct Bounds {
+    Integer low = 0, high = 0;
   };
-  Kind kind = Kind::Scattered;
-  Integer number = 0;
+
+  /// What every open result is shown as, in a Value. No integer type holds the number.
+  static constexpr Integer shownNumber = Integer{1} << 100;
+  static constexpr std::string_view shownText = "(the result of a pure function)";
+
+  /// The number of the result that is made as `origin` says. Equal origins give equal results.
+  unsigned numberOf(const std::string &origin, Bounds bounds);
+  const Bounds &boundsOf(unsigned result) const { return bounds[result]; }
+  /// The value of a result in this replay, if that has been decided.
+  std::optional<Integer> knownValueOf(unsigned result) const;
+  /// Decides the value of a result. Nothing if it may have too many.
+  std::optional<Integer> valueOf(unsigned result);
+  /// One of `count` answers, and the same one if this replay has met the question before.
+  unsigned answer(const std::string &question, unsigned count);
+  /// Starts the next replay. False once every way of answering has been tried.
+  bool next();
+
+private:
+  struct Decision {
+    unsigned answer = 0, count = 0;
+  };
+
+  std::map<std::string, unsigned> numbers;
+  std::vector<Bounds> bounds; ///< By number.
+  std::map<std::string, unsigned> answers;
+  std::vector<Decision> decisions; ///< In the order in which the questions come up.
 };
 
-/// The result of a call under a meaning that is Scattered, Mirrored or Constant. `digest` is a hash of the
-/// operands.
-Value madeUpResult(const PureMeaning &meaning, std::uint64_t digest, const Type &type);
+/// Whether `value` holds an open result.
+bool holdsOpenResult(const Value &value);
+/// Whether two printed values differ whatever the open results within them are.
+bool differBesideOpenResults(std::string_view first, std::string_view second);
 
-/// The meanings, beside the default one, under all of which a history has to go wrong in the same way. Empty
-/// if the module calls no pure function.
-std::vector<PureMeaning> rivalMeanings(const Module &module);
+/// How a run gets the results of pure functions.
+struct PureMeaning {
+  OpenResults *open = nullptr; ///< Null if they are made up.
+};
 
 } // namespace crdt::ir

@@ -29,15 +29,7 @@ std::uint32_t pathOf(const interpret::Run &ran) {
 
 bool leavesAnswerOpen(const ir::Footprint &query) { return query.arbitrary || query.unorderedWalk; }
 
-/// Adds the meanings under which every pure function gives a number that is within `value`.
-void addConstantMeanings(const ir::Value &value, std::vector<ir::PureMeaning> &meanings) {
-  if (value.isInteger()) meanings.push_back({ir::PureMeaning::Kind::Constant, value.integer()});
-  if (!value.hasParts()) return;
-  for (const ir::Value &part : value.parts()) addConstantMeanings(part, meanings);
-}
-
-/// Whether two replays of one witness go wrong in the same way. Fields may differ by the results that they
-/// merely keep, such as the numbers of buckets, but answers may not.
+/// Whether a replay with open results goes wrong as the first replay did, whatever those results are.
 bool endAlike(const History &first, const History &second) {
   if (first.outcome.index() != second.outcome.index()) return false;
   if (const auto *mine = std::get_if<Failure>(&first.outcome)) {
@@ -47,10 +39,9 @@ bool endAlike(const History &first, const History &second) {
   if (const auto *mine = std::get_if<Violation>(&first.outcome))
     return std::ranges::equal(mine->departure.asked, std::get<Violation>(second.outcome).departure.asked, {},
                               &Departure::Asked::answer, &Departure::Asked::answer);
-  const auto &mine = std::get<Disagreement>(first.outcome);
+  // Answers have been compared by the interpreter, and fields only as values.
   const auto &theirs = std::get<Disagreement>(second.outcome);
-  return !mine.query ||
-         (mine.first.answer == theirs.first.answer && mine.second.answer == theirs.second.answer);
+  return theirs.query || ir::differBesideOpenResults(theirs.first.answer, theirs.second.answer);
 }
 
 } // namespace
@@ -339,6 +330,10 @@ bool InterpretedSystem::runConflictMethods(Handle first, Handle second) {
 }
 
 std::optional<History> InterpretedSystem::confirm(const Question &question, const Witness &witness) {
+  const WriteSetOracle openWriteSets = [&](const ir::Value &first, const ir::Value &second) {
+    return ir::holdsOpenResult(first) || ir::holdsOpenResult(second) ? WriteSetAnswer{true}
+                                                                     : writeSets(first, second);
+  };
   const auto replayUnder = [&](const ir::PureMeaning &meaning) {
     const auto judgeAfresh = [&](std::string_view state, EventMask received,
                                  std::span<const EventRecord> events) {
@@ -347,19 +342,22 @@ std::optional<History> InterpretedSystem::confirm(const Question &question, cons
           .departure(fresh.intern(state), received, events);
     };
     replayInterpreter.setPureMeaning(meaning);
-    InterpretedPlayer player(checked, footprints, replayInterpreter, writeSets, judgeAfresh, replayDeadline);
+    InterpretedPlayer player(checked, footprints, replayInterpreter, openWriteSets, judgeAfresh,
+                             replayDeadline);
     return replay(*this, player, question, witness);
   };
   std::optional<History> history = replayUnder({});
   if (history && !hasOnlyFreshReadings(checked, *history)) return std::nullopt;
+  if (!history || !ir::callsPureFunction(checked.module)) return history;
   // A history that needs particular results of the config's pure functions may not be real.
-  std::vector<ir::PureMeaning> rivals = ir::rivalMeanings(checked.module);
-  if (!history || rivals.empty()) return history;
-  for (const Event &event : history->events)
-    for (const ir::Value &argument : event.arguments) addConstantMeanings(argument, rivals);
-  for (const ir::PureMeaning &rival : rivals)
-    if (const std::optional<History> other = replayUnder(rival); !other || !endAlike(*history, *other))
-      return std::nullopt;
+  constexpr unsigned mostReplays = 5000;
+  ir::OpenResults open;
+  unsigned replays = 0;
+  do {
+    const std::optional<History> other = ++replays <= mostReplays ? replayUnder({&open}) : std::nullopt;
+    if (!other || !endAlike(*history, *other)) history.reset();
+  } while (history && open.next());
+  replayInterpreter.setPureMeaning({});
   return history;
 }
 
