@@ -1,14 +1,19 @@
 // Each run aims at one threshold, in one of two ways. Either one replica repeats a call about that often,
 // among a few other calls; or a few calls pass numbers, sizes and clocks that lie about that far apart.
 // Packets are taken in the order in which they were sent, but for the repeated calls, which may come first.
+//
+// A class that computes hashes has one more kind of run, which fills it: an estimate may ignore most of a
+// sketch until hardly a register is empty.
 #include "search/ThresholdWalk.h"
 
+#include "ir/Wrapping.h"
 #include "search/Cluster.h"
 #include "search/Dice.h"
 
 #include <algorithm>
 #include <array>
 #include <set>
+#include <utility>
 
 namespace crdt::search {
 namespace {
@@ -28,6 +33,10 @@ public:
     const std::vector<ir::Integer> thresholds = system.thresholds();
     if (thresholds.empty() || callable.empty()) return result;
     const std::vector<Values> settings = menu.settings(Breadth::Narrow);
+    if (!settings.empty() && ir::computesHash(system.checked.module)) {
+      ++result.histories;
+      result.witness = fill(settings.front());
+    }
     // Each threshold gets an equal share of the work, however long its runs are.
     std::vector<std::uint64_t> spent(thresholds.size());
     while (!settings.empty() && !result.witness && !system.meter.spent(workLimit)) {
@@ -82,6 +91,36 @@ private:
     for (unsigned replica = 0; replica < seats.size(); ++replica) catchUp(cluster, replica);
     repeatOldPackets(cluster, static_cast<unsigned>(dice.below(seats.size())));
     return cluster.witness();
+  }
+
+  /// One replica makes as many calls as a run can hold, each of which changes it. The others take its news.
+  std::optional<Witness> fill(const Values &settings) {
+    constexpr ir::Integer mostRanks = 4000;
+    const std::vector<Seat> seats = pickSeats(settings);
+    Cluster cluster(system, question, settings, seats);
+    repeats = true;
+    clocks.assign(seats.size(), 0);
+    firstUnique = lastFresh = mostRanks;
+    for (ir::Integer rank = 1; rank < mostRanks && seats.size() > 1 && goesOn(cluster) &&
+                               std::cmp_less(cluster.events().size(), static_cast<int>(mostRepeats));
+         ++rank) {
+      const unsigned call = dice.pick(callable);
+      if (!isIdle(cluster.sites().front().state, call, rank) && makeCall(cluster, 0, call, rank) &&
+          dice.oneIn(8))
+        catchUp(cluster, 1);
+    }
+    return cluster.witness();
+  }
+
+  /// Whether a call whose arguments are all plain, and of that rank, is sure to leave a state as it is.
+  bool isIdle(Handle state, unsigned call, ir::Integer rank) {
+    Values arguments;
+    for (const ir::Parameter &parameter : system.signatures.calls[call].parameters) {
+      const std::optional<ir::Value> value = rankedValue(*parameter.type, rank);
+      if (parameter.role != ir::Role::Plain || !value) return false;
+      arguments.push_back(*value);
+    }
+    return system.call(state, system.internCall(call, arguments), 0).state == state;
   }
 
   /// The oldest packets are those that a replica with a bounded memory has forgotten.

@@ -1,6 +1,7 @@
 #include "symbolic/Summary.h"
 
 #include "symbolic/Comparators.h"
+#include "symbolic/FixedFields.h"
 #include "symbolic/SentMessages.h"
 #include "symbolic/loops/LoopSummariser.h"
 #include "symbolic/value/Substitution.h"
@@ -182,6 +183,7 @@ Summary Summaries::summarise(const ir::Method &method, RunMode mode) {
   if (llvm::is_contained(llvm::make_pointer_range(checked.effectors), &method))
     arguments.front() = narrowedToSent(*this, method, summary.arguments.front());
   evaluate(summary, mode, &method == &checked.constructor ? layout.zero() : generic.leaves, arguments);
+  useFixedFields(*this, summary, mode);
   return summary;
 }
 

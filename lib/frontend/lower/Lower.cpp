@@ -10,6 +10,7 @@
 #include "frontend/lower/QueryAnswers.h"
 #include "frontend/lower/RouteEntries.h"
 #include "frontend/lower/UnmodelledCodecs.h"
+#include "ir/PackedCounts.h"
 #include "ir/Wrapping.h"
 
 #include <clang/AST/DeclCXX.h>
@@ -106,6 +107,7 @@ void lowerClass(const MarkedClass &marked, const DefinitionFinder &definitions,
   refuseUnmodelledCodecs(context);
   refuseStaticsOfModel(checked);
   ir::markWrapping(checked.module);
+  ir::markPackedCounts(checked);
 }
 
 } // namespace crdt::frontend

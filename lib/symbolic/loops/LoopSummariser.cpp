@@ -107,11 +107,11 @@ private:
 
   bool hasMoved(Spot spot, Term expected) const {
     const Term now = iteration.leaf(paths.flow, spot);
-    // Stepping an unsigned counter down does not wrap where the loop's test has passed.
+    // Stepping a small counter, or an unsigned one down, does not wrap where the loop's test has passed.
     bool mayBe = false;
     smt::visit(now, [&](Term term) {
       mayBe |= term == expected;
-      return term.is(smt::Kind::Ite) && term->sort == smt::Sort::Int;
+      return (term.is(smt::Kind::Ite) || term.is(smt::Kind::Modulo)) && term->sort == smt::Sort::Int;
     });
     return now == expected || (mayBe && evaluator.vocabulary.solver.proves(
                                             "counter", terms.all(paths.flow.path), equal(now, expected)));

@@ -1,13 +1,16 @@
 #include "symbolic/value/Scalars.h"
 
+#include "ir/PackedCounts.h"
 #include "smt/Bits.h"
 #include "smt/Rewrite.h"
 
+#include <fmt/format.h>
 #include <llvm/ADT/StringRef.h>
 #include <llvm/Support/ErrorHandling.h>
 
 #include <cmath>
 #include <optional>
+#include <string>
 
 namespace crdt::symbolic {
 namespace {
@@ -104,21 +107,9 @@ Computed division(Vocabulary &vocabulary, ir::Op op, const ir::Type &type, Term 
 /// assumed not to overflow it.
 constexpr Integer leastCountingField = Integer{1} << 32;
 
-/// Whether `value` is made from the replica's state alone, whose symbols Summaries names `state`. A caller or
-/// a clock can give the greatest value of a field at once.
-bool comesFromState(Term value) {
-  bool isOwn = true;
-  smt::visit(value, [&](Term part) {
-    if (!part.is(smt::Kind::Apply)) return true;
-    isOwn &= llvm::StringRef(part->symbol->name).starts_with("state.");
-    return false;
-  });
-  return isOwn;
-}
-
 bool isCounted(Term value) {
   return value.is(smt::Kind::Add) && value->value == 1 && value->operands.size() == 1 &&
-         !smt::isBitwise(value) && comesFromState(value);
+         !smt::isBitwise(value);
 }
 
 /// `value` modulo `size`, which is that of a field. Sets `overflows` to when a count does.
@@ -138,9 +129,10 @@ Term intoField(Term value, Integer size, Term &overflows, unsigned depth = 3) {
   return ite(within(value, {0, size}), value, modulo(value, size));
 }
 
-Computed shifted(ir::Op op, const ir::Type &type, Term value, Term count) {
+Computed shifted(const ir::Node &node, Term value, Term count) {
+  const ir::Type &type = *node.type;
   Computed result{.undefined = !within(count, {0, type.bits - 1})};
-  if (op == ir::Op::ShiftRight) {
+  if (node.op == ir::Op::ShiftRight) {
     result.value = shift(value, count);
     return result;
   }
@@ -155,7 +147,8 @@ Computed shifted(ir::Op op, const ir::Type &type, Term value, Term count) {
     return result;
   }
   result.overflows = value->owner->truth(false);
-  const Term field = intoField(value, room.high + 1, result.overflows);
+  const Term field = ir::onlyCounts(node, 0) ? intoField(value, room.high + 1, result.overflows)
+                                             : modulo(value, room.high + 1);
   if (!type.isSigned)
     result.value = scale(field, factor);
   else if (!result.overflows.isFalse())
@@ -181,6 +174,43 @@ bool scrambles(Term value, Term factor) {
   return !value.is(smt::Kind::Constant) && factor.is(smt::Kind::Constant) &&
          factor->value > leastMultiplier && factor->value % 2 != 0 &&
          value->range.high > (Integer{1} << 32) / factor->value;
+}
+
+constexpr llvm::StringLiteral mixName = "mix";
+
+/// A constant, or some digits of a number that a step of a hash has given.
+struct HashPart {
+  Term whole;
+  std::string digits; ///< Says which.
+};
+
+std::optional<HashPart> asHashPart(Term term) {
+  HashPart part{term};
+  while (part.whole.is(smt::Kind::Scale) || part.whole.is(smt::Kind::Divide) ||
+         part.whole.is(smt::Kind::Modulo)) {
+    part.digits += fmt::format("_{}_{}", static_cast<int>(part.whole->kind), part.whole->value);
+    part.whole = part.whole[0];
+  }
+  const llvm::StringRef name =
+      part.whole.is(smt::Kind::Apply) ? llvm::StringRef(part.whole->symbol->name) : "";
+  const bool isMixed = name == openOperationName(ir::Op::Multiply) || name.starts_with(mixName.str() + "_");
+  return isMixed || term.is(smt::Kind::Constant) ? std::optional(part) : std::nullopt;
+}
+
+/// A later step of a hash, such as a rotation, as some function of the earlier ones. Null for other
+/// operations.
+Term mixed(Vocabulary &vocabulary, const ir::Node &node, Term first, Term second) {
+  const bool hasConstant = first.is(smt::Kind::Constant) || second.is(smt::Kind::Constant);
+  const bool mixes = node.wraps || node.op == ir::Op::BitXor || (node.op == ir::Op::BitOr && !hasConstant);
+  const auto isWide = [](Term term) {
+    return !term.is(smt::Kind::Constant) && term->range.high >= INT32_MAX;
+  };
+  if (!mixes || node.type->isSigned || (!isWide(first) && !isWide(second))) return {};
+  const std::optional<HashPart> one = asHashPart(first), other = asHashPart(second);
+  if (!one || !other) return {};
+  const std::string name =
+      fmt::format("{}_{}{}_and{}", mixName.str(), static_cast<int>(node.op), one->digits, other->digits);
+  return vocabulary.terms.apply(vocabulary.function(name, *node.type), {one->whole, other->whole});
 }
 
 /// `a | b` and its like on promoted bools, which keep their meaning in logic.
@@ -220,10 +250,12 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
     return {realSum(vocabulary, type, first, second), never};
   if (type.kind == ir::Kind::Float) return {uninterpreted(vocabulary, op, type, {first, second}), never};
   if (op == ir::Op::Divide || op == ir::Op::Remainder) return division(vocabulary, op, type, first, second);
-  if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shifted(op, type, first, second);
-  if (op == ir::Op::BitOr)
-    for (auto [high, low] : {std::pair(first, second), std::pair(second, first)})
-      if (const std::optional<Computed> packed = packedCount(high, low)) return *packed;
+  if (op == ir::Op::ShiftLeft || op == ir::Op::ShiftRight) return shifted(node, first, second);
+  if (const Term step = mixed(vocabulary, node, first, second); step.isSet()) return {step, never};
+  for (unsigned low = 0; low < 2 && op == ir::Op::BitOr; ++low)
+    if (ir::onlyCounts(node, low))
+      if (const auto packed = low == 0 ? packedCount(second, first) : packedCount(first, second))
+        return *packed;
   if (node.wraps && op == ir::Op::Multiply && (scrambles(first, second) || scrambles(second, first)))
     return {uninterpreted(vocabulary, op, type,
                           {first.is(smt::Kind::Constant) ? second : first,
