@@ -45,6 +45,7 @@ std::string wordsFor(LoopDriver driver, llvm::ArrayRef<std::string> drivenBy) {
   case LoopDriver::Counter: return "counts with " + drivenBy[0];
   case LoopDriver::Measure: return "runs until a set can shrink no more";
   case LoopDriver::Releases: return "runs up to the first number that a map lacks";
+  case LoopDriver::Bisection: return "is a binary search";
   case LoopDriver::Trimming: return "erases from one end until the size is within a bound";
   case LoopDriver::Approximated: return "has nothing to drive it, so all that it changes is unknown";
   case LoopDriver::Unrolled: return "has nothing to drive it, so only its first iterations are followed";

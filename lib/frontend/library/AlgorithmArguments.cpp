@@ -115,10 +115,15 @@ Code AlgorithmArguments::finished(const Range &range) {
 }
 
 bool AlgorithmArguments::isOrderedPlainly(const Range &range, const std::optional<Object> &comparator) {
+  return isOrderedPlainlyButForNaNs(range, comparator) &&
+         !holdsKind(b.lower(valueType(range)), ir::Kind::Float);
+}
+
+bool AlgorithmArguments::isOrderedPlainlyButForNaNs(const Range &range,
+                                                    const std::optional<Object> &comparator) {
   if (range.projection || (range.whole && !isContainer(b, *range.whole))) return false;
   clang::QualType type = valueType(range);
-  if (type.isNull() || !b.context.traits.ordersPlainly(type) || holdsKind(b.lower(type), ir::Kind::Float))
-    return false;
+  if (type.isNull() || !b.context.traits.ordersPlainly(type)) return false;
   if (!comparator) return true;
   LibraryType functor = classify(comparator->type);
   return (functor.name == "less" || functor.name == "greater") &&

@@ -1,6 +1,7 @@
 // The algorithms that write, and those on sorted ranges.
 #include "frontend/library/Effects.h"
 #include "frontend/library/Restatements.h"
+#include "frontend/lower/Links.h"
 
 namespace crdt::frontend {
 namespace mutators {
@@ -287,28 +288,10 @@ bool filterSets(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &le
   return true;
 }
 
-Code combineSorted(ObjectBuilder &b, const LibraryCall &call) {
-  AlgorithmArguments arguments(b, call);
-  Range left = arguments.range(), right = arguments.range();
-  bool isTest = call.name == "includes";
-  Object output = isTest ? b.keep(b.boolean(true), b.boolType()) : duplicate(b, arguments.next());
-  std::optional<Object> comparator = arguments.optional();
-  left.projection = arguments.optional();
-  right.projection = arguments.optional();
-  Selection keeps = selectionOf(call.name);
-  auto keep = [&](const Object &element, unsigned done) {
-    if (!isTest) return put(b, output, element);
-    b.store(output.pointer, b.boolean(false));
-    b.exit(done);
-  };
-  auto result = [&] { return isTest ? b.read(output) : arguments.written(output); };
-  LibraryType destination = classify(output.type);
-  bool intoPlainSet = destination.family == Family::Inserter && b.lower(destination.types[0])->isSet() &&
-                      !b.lower(destination.types[0])->compare;
-  if (!comparator && (!keeps.left || !keeps.right || intoPlainSet) &&
-      filterSets(b, arguments, left, right, keeps, keep))
-    return result();
-
+/// Walks two sorted ranges side by side, as the algorithm `name` does.
+void walkSorted(ObjectBuilder &b, AlgorithmArguments &arguments, llvm::StringRef name, const Range &left,
+                const Range &right, const std::optional<Object> &comparator, ElementVisitor keep) {
+  Selection keeps = selectionOf(name);
   Object one = arguments.begin(left), other = arguments.begin(right);
   Object oneEnd = arguments.end(left), otherEnd = arguments.end(right);
   b.loop([&](unsigned done) {
@@ -341,13 +324,65 @@ Code combineSorted(ObjectBuilder &b, const LibraryCall &call) {
       take(other, false);
     };
     // The order of the two tests is libstdc++'s, and shows if both would hold.
-    if (call.name == "merge")
+    if (name == "merge")
       b.when(otherIsFirst(), takeOther, takeOne);
-    else if (isTest)
+    else if (name == "includes")
       b.when(otherIsFirst(), takeOther, [&] { b.when(oneIsFirst(), takeOne, takeBoth); });
     else
       b.when(oneIsFirst(), takeOne, [&] { b.when(otherIsFirst(), takeOther, takeBoth); });
   });
+}
+
+/// A `merge` to a back inserter. Proofs can follow one of whole sequences whose elements are plain values.
+void mergeInto(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &left, const Range &right,
+               const std::optional<Object> &comparator, const Object &output, ir::Builder::Statements exact) {
+  clang::QualType destination = classify(output.type).types[0];
+  if (!isContainer(b, {output.pointer, destination})) return exact();
+  clang::QualType element = elementType(b, destination);
+  auto isWhole = [&](const Range &range) {
+    return !range.projection && arguments.container(range) && b.sameType(arguments.valueType(range), element);
+  };
+  if (!isWhole(left) || !isWhole(right) || holdsLink(b.lower(element)) ||
+      !b.context.traits.copiesPlainly(element))
+    return exact();
+  auto precedes = [&](const Object &one, const Object &other) {
+    return b.compute([&] { return arguments.related(comparator, BO_LT, one, other); });
+  };
+  auto appendBoth = [&] {
+    for (const Range *range : {&left, &right})
+      arguments.each(*range, [&](const Object &one, unsigned) { put(b, output, one); });
+  };
+  restateMerge(b, {arguments.container(left), arguments.container(right)},
+               b.hold(b.load(b.field(output.pointer, 0))), element, precedes, appendBoth, exact);
+}
+
+Code combineSorted(ObjectBuilder &b, const LibraryCall &call) {
+  AlgorithmArguments arguments(b, call);
+  Range left = arguments.range(), right = arguments.range();
+  bool isTest = call.name == "includes";
+  Object output = isTest ? b.keep(b.boolean(true), b.boolType()) : duplicate(b, arguments.next());
+  std::optional<Object> comparator = arguments.optional();
+  left.projection = arguments.optional();
+  right.projection = arguments.optional();
+  Selection keeps = selectionOf(call.name);
+  auto keep = [&](const Object &element, unsigned done) {
+    if (!isTest) return put(b, output, element);
+    b.store(output.pointer, b.boolean(false));
+    b.exit(done);
+  };
+  auto result = [&] { return isTest ? b.read(output) : arguments.written(output); };
+  LibraryType destination = classify(output.type);
+  bool intoPlainSet = destination.family == Family::Inserter && b.lower(destination.types[0])->isSet() &&
+                      !b.lower(destination.types[0])->compare;
+  if (!comparator && (!keeps.left || !keeps.right || intoPlainSet) &&
+      filterSets(b, arguments, left, right, keeps, keep))
+    return result();
+
+  auto exact = [&] { walkSorted(b, arguments, call.name, left, right, comparator, keep); };
+  if (call.name == "merge" && destination.name == "back_insert_iterator")
+    mergeInto(b, arguments, left, right, comparator, output, exact);
+  else
+    exact();
   return result();
 }
 

@@ -72,6 +72,8 @@ public:
   /// Compares by the user's `function` if there is one, and else by the operator `otherwise`.
   Code related(const std::optional<Object> &function, Comparison otherwise, const Object &left,
                const Object &right);
+  /// As isOrderedPlainly(), but the values may hold floating-point numbers, whose order a NaN would upset.
+  bool isOrderedPlainlyButForNaNs(const Range &range, const std::optional<Object> &comparator);
   /// Whether the range is ordered by `<` or `>` on values that have a total order and no code of the user's.
   bool isOrderedPlainly(const Range &range, const std::optional<Object> &comparator);
   /// The result of an algorithm that writes through `output`.

@@ -104,6 +104,25 @@ void restateSort(ObjectBuilder &b, Code container, clang::QualType element, Prec
   });
 }
 
+void restateMerge(ObjectBuilder &b, llvm::ArrayRef<Code> inputs, Code output, clang::QualType element,
+                  Precedence precedes, ir::Builder::Statements appendBoth, ir::Builder::Statements exact) {
+  if (!llvm::all_of(inputs, [&](Code input) { return restatements::mayBeSet(b, input); })) return exact();
+  const char *const doubt = "a 'merge' of sequences that are not known to be sorted";
+  const auto refuse = [&] { b.refuseIf(b.boolean(true), doubt); };
+  restate(b, ir::Restatement::AsSet, output, exact, [&] {
+    b.refuseIf(b.negate(b.isEnd(b.begin(output))), "a 'merge' into a sequence that has elements already");
+    for (const Code input : inputs)
+      restate(b, ir::Restatement::Search, input, refuse, [&] {
+        restatements::expectOfAllPairs(
+            b, input, element, [&](const Object &) { return b.boolean(true); },
+            [&](const Object &earlier, const Object &later) { return b.negate(precedes(later, earlier)); },
+            doubt);
+      });
+    appendBoth();
+    restateSort(b, output, element, precedes, refuse);
+  });
+}
+
 void restateUnique(ObjectBuilder &b, Code container, clang::QualType element, Precedence areAlike, Code kept,
                    ir::Builder::Statements exact) {
   restatements::emitGiving(b, ir::Restatement::Deduplicate, container, kept, exact, [&] {

@@ -18,6 +18,9 @@ void restateSearch(ObjectBuilder &b, const Object &cursor, const Object &last, E
 /// A sort of a whole container, whose elements are of type `element`.
 void restateSort(ObjectBuilder &b, Code container, clang::QualType element, Precedence precedes,
                  ir::Builder::Statements exact);
+/// A `merge` of two whole containers into the empty `output`: `appendBoth`, and then a sort.
+void restateMerge(ObjectBuilder &b, llvm::ArrayRef<Code> inputs, Code output, clang::QualType element,
+                  Precedence precedes, ir::Builder::Statements appendBoth, ir::Builder::Statements exact);
 /// `unique` on a whole container, which stores the end of what stays at `kept`.
 void restateUnique(ObjectBuilder &b, Code container, clang::QualType element, Precedence areAlike, Code kept,
                    ir::Builder::Statements exact);

@@ -24,6 +24,12 @@ Code ordersBefore(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &
   });
 }
 
+void expectNoNaN(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &range) {
+  arguments.each(range, [&](const Object &element, unsigned) {
+    b.refuseIf(b.negate(b.equal(b.read(element), b.read(element))), "a sort of what may be a NaN");
+  });
+}
+
 /// An insertion sort, which is stable. Refuses where another way to sort could give another order.
 void sortByInsertion(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &range,
                      const std::optional<Object> &comparator, bool isStable) {
@@ -37,7 +43,10 @@ void sortByInsertion(ObjectBuilder &b, AlgorithmArguments &arguments, const Rang
     Code isOpen = isStable ? b.boolean(true) : b.either(isOtherLibrary(b), [&] {
       return b.less(b.integer(b.types.difference(), longestInsertionSort), distanceOf(b, first, last));
     });
-    b.when(isOpen, [&] { expectStrictWeakOrder(b, range, precedes, isStable, doubt); });
+    b.when(isOpen, [&] {
+      if (arguments.isOrderedPlainlyButForNaNs(range, comparator)) return expectNoNaN(b, arguments, range);
+      expectStrictWeakOrder(b, range, precedes, isStable, doubt);
+    });
   }
   stepThrough(b, cursor, last, [&](const Object &element, unsigned) {
     Object place = duplicate(b, cursor);
@@ -60,13 +69,14 @@ void sortByInsertion(ObjectBuilder &b, AlgorithmArguments &arguments, const Rang
 /// elements alone.
 void sortWhole(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &range,
                const std::optional<Object> &comparator) {
-  Code whole = arguments.container(range);
-  clang::QualType type = arguments.valueType(range);
-  const ir::Type *layout = b.lower(type);
-
-  ir::Node *sorted = b.node(ir::Op::Sort, b.types.unit(), {whole});
-  if (!comparator && b.context.traits.ordersPlainly(type) && !holdsKind(layout, ir::Kind::Float))
+  ir::Node *sorted = b.node(ir::Op::Sort, b.types.unit(), {arguments.container(range)});
+  // Each call site names its own order, since two different closures may have the same name.
+  if (comparator || !arguments.isOrderedPlainlyButForNaNs(range, comparator))
+    sorted->text = "order " + std::to_string(b.types.module.nodes.size());
+  if (arguments.isOrderedPlainlyButForNaNs(range, comparator)) {
+    if (!arguments.isOrderedPlainly(range, comparator)) expectNoNaN(b, arguments, range);
     return b.emit(sorted);
+  }
 
   auto precedes = [&](const Object &left, const Object &right) {
     Code test = arguments.related(comparator, BO_LT, left.constant(), right.constant());
@@ -90,8 +100,6 @@ void sortWhole(ObjectBuilder &b, AlgorithmArguments &arguments, const Range &ran
       });
     });
   });
-  // Each call site names its own order, since two different closures may have the same name.
-  sorted->text = "order " + std::to_string(b.types.module.nodes.size());
   b.emit(sorted);
 }
 

@@ -16,6 +16,35 @@ bool takesClock(const ir::Method &method, const ir::Type *type) {
   return takes(method, ir::Role::Clock, type);
 }
 
+/// Guesses that no sequence within a key holds `probe`, as a position in a list holds the tags of its makers.
+void guessWithinKeys(Replicas &replicas, TermSpan state, const ir::Type *type, TermSpan probe,
+                     std::vector<FactGroup> &groups) {
+  const std::vector<Leaf> &leaves = replicas.layout.leaves;
+  const std::vector<Leaf> &parts = replicas.layoutOf(type).leaves;
+  for (std::size_t first = 0; first + parts.size() <= leaves.size(); ++first) {
+    const Leaf &leading = leaves[first];
+    const auto isPart = [&](const Leaf &held, const Leaf &part) {
+      return held.role == Leaf::Role::Key && held.type == part.type && held.owner == leading.owner;
+    };
+    if (!std::ranges::equal(llvm::ArrayRef(leaves).slice(first, parts.size()), parts, isPart)) continue;
+    int container = leading.owner;
+    while (leaves[container].role == Leaf::Role::Key) container = leaves[container].owner;
+    if (leading.padding.size() == leaves[container].padding.size()) continue;
+
+    TermList variables;
+    smt::Rewriter atVariables;
+    for (Term parameter : leading.parameters)
+      atVariables.replace(parameter, llvm::is_contained(leading.padding, parameter)
+                                         ? replicas.terms.number(0)
+                                         : variables.emplace_back(replicas.terms.variable()));
+    groups.push_back(
+        {FactScope::Any,
+         variables,
+         atVariables(state[container]),
+         {{replicas.marked.differ(type, atVariables(state.slice(first, parts.size())), probe)}}});
+  }
+}
+
 /// The merges, of states of which `known` holds, or else the facts that are being shown.
 void addMergeSteps(Replicas &replicas, std::vector<InductionStep> &steps, Term given, Facts *known) {
   for (const Summary *merge : llvm::drop_begin(replicas.deliveries(), replicas.checked.effectors.size())) {
@@ -59,6 +88,7 @@ std::vector<FactGroup> Freshness::guess(const ir::Type *type, TermSpan probe, bo
           {isClock ? replicas.marked.isBelow(type, held, probe) : replicas.marked.differ(type, held, probe)});
     }
   }
+  if (!isClock) guessWithinKeys(replicas, subjects.first.state.leaves, type, probe, groups);
   return groups;
 }
 

@@ -1,10 +1,12 @@
 #include "symbolic/loops/LoopSummariser.h"
 
 #include "smt/Rewrite.h"
+#include "symbolic/loops/Bisection.h"
 #include "symbolic/loops/BitWalk.h"
 #include "symbolic/loops/ByInvariants.h"
 #include "symbolic/loops/Cursors.h"
 #include "symbolic/loops/KeyedSteps.h"
+#include "symbolic/loops/NestedAppends.h"
 #include "symbolic/loops/Releases.h"
 
 #include <llvm/Support/SaveAndRestore.h>
@@ -52,8 +54,9 @@ public:
         return;
     for (const BitWalk &bits : bitWalksOf(iteration))
       if (walkBits(bits)) return;
-    if (runTrimming(iteration)) {
-      summary.driver = LoopDriver::Trimming;
+    if (const bool trims = runTrimming(iteration); trims || runBisection(iteration)) {
+      summary.driver = trims ? LoopDriver::Trimming : LoopDriver::Bisection;
+      if (!paths.flow.live) return;
       iteration.runBody();
       return giveUpIfLive();
     }
@@ -234,6 +237,7 @@ private:
     if (lead.length.isSet() && !backwards && range.domain == lead.has(range.key))
       range.interval = {terms.number(0), lead.length};
     if (!followers.empty() && !range.interval) return false;
+    if (!range.interval && cursors.size() == 1 && !backwards) range.interval = tailFrom(cursors.front());
     followers.addSpotsTo(spots);
     range.isStructural = range.before(range.key, lead.keys) == terms.less(range.key, lead.keys);
 
@@ -280,6 +284,15 @@ private:
         });
     giveUpIfLive();
     return true;
+  }
+
+  /// The indices from a cursor on, in a dense sequence.
+  std::optional<Walk::Interval> tailFrom(const Cursor &cursor) const {
+    const Term length = cursor.extent.length;
+    const Term start = cursor.extent.keyIn(cursor.start).front();
+    if (!length.isSet() || cursor.start.back() != atMost(length, start)) return std::nullopt;
+    const Term first = ite(less(start, terms.number(0)), terms.number(0), start);
+    return Walk::Interval{first, ite(less(first, length), length - first, terms.number(0))};
   }
 
   /// Runs the generic iteration of a walk.
@@ -409,6 +422,11 @@ private:
   void addUp(const Walk &range) {
     std::vector<Carried> carried = iteration.carried();
     dropSearches(evaluator.vocabulary, range, carried);
+    smt::Rewriter counted = countNestedAppends(evaluator.vocabulary, range, carried);
+    for (Escape &one : llvm::drop_begin(paths.escapes, iteration.firstEscape)) {
+      rewriteFlow(one.flow, counted);
+      one.value = counted(one.value);
+    }
     Folds folds(evaluator.vocabulary, evaluator.choices, loop, range, carried);
     const auto exits = llvm::MutableArrayRef(paths.escapes).drop_front(iteration.firstEscape);
     summary.mayLeaveEarly = !exits.empty();

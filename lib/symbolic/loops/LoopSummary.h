@@ -18,6 +18,7 @@ enum class LoopDriver : std::uint8_t {
   Unrolled,     ///< Nothing does, and the first few iterations are run.
   Measure,      ///< Nothing does, but each iteration brings the end nearer, and invariants describe it.
   Releases,     ///< It goes on for as long as a map holds one number after another.
+  Bisection,    ///< Two indices close in on a place in a sorted sequence.
 };
 
 /// How the iterations of a loop add up for one leaf.
