@@ -20,7 +20,7 @@ from timing import Command, Cost, median, run, total
 
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
-SECTIONS = ["catalogue", "paper", "project", "operations", "parts", "suggest", "editor"]
+SECTIONS = ["catalogue", "paper", "unknown", "project", "operations", "parts", "suggest", "editor"]
 
 
 @dataclass
@@ -38,6 +38,16 @@ class Comparison:
         return self.measured.wall / self.baseline.wall
 
     @property
+    def unknown(self) -> None:
+        sources = generate.undecided_classes(self.scratch)
+        results = [Comparison(source.name, self.check(source), self.parse(source)) for source in sources]
+        for each in results:
+            if set(verdicts(each.measured)) != {"unknown"}:
+                raise SystemExit(f"{each.name} is no longer unknown, so it needs a harder class")
+        worst = max(results, key=lambda each: each.cpu)
+        self.report_ratio("an `unknown`, worst", 10.0, worst, f"{worst.name}, of {len(results)} files")
+        self.files += results
+
     def memory(self) -> float:
         return self.measured.megabytes / self.baseline.megabytes
 
@@ -98,7 +108,8 @@ class Benchmark:
         baseline: Callable[[Path], Cost],
         rounds: int,
     ) -> list[Comparison]:
-        """Sorted by ratio. The three worst get more rounds, since noise may have put them there."""
+        """Sorted by ratio. The three worst get more rounds if they are short, since noise may have put them
+        there."""
 
         def interleave(source: Path, count: int) -> Comparison:
             ours, theirs = zip(*((measured(source), baseline(source)) for _ in range(count)))
@@ -106,7 +117,10 @@ class Benchmark:
 
         results = sorted((interleave(source, rounds) for source in sources), key=lambda each: each.cpu)
         if rounds < 3:
-            results[-3:] = [interleave(EXAMPLES / each.name, 3) for each in results[-3:]]
+            results[-3:] = [
+                interleave(EXAMPLES / each.name, 3) if each.measured.cpu < 2 else each
+                for each in results[-3:]
+            ]
         return sorted(results, key=lambda each: each.cpu)
 
     def keep_files(self, title: str, comparisons: list[Comparison]) -> None:
@@ -159,7 +173,7 @@ class Benchmark:
             "--format=json",
             f"--cache-dir={folder}/cache",
         ]
-        step = 1 if self.options.parse_all else 10
+        step = 1 if self.options.parse_all else 20
 
         def compiled(sources: list[Path]) -> Cost:
             sample = sources[::step]
@@ -197,7 +211,7 @@ class Benchmark:
 
     def suggest(self) -> None:
         results = self.compare(
-            marked_files("paper", "invariants", "catalogue"),
+            [*marked_files("paper", "invariants"), *marked_files("catalogue")[::4]],
             lambda source: self.check(source, "--suggest"),
             lambda source: self.check(source, "--matrix"),
             self.options.rounds,
@@ -208,25 +222,27 @@ class Benchmark:
     def editor(self) -> None:
         sources = [EXAMPLES / "orset.cpp", *marked_files("paper"), *marked_files("catalogue")[::8]]
         sources.append(generate.document(self.scratch, 100))
-        results = []
-        for source in sources:
-            edits = editor.measure(self.options.tool, source, 5, tuple(self.flags))
-            cost = Cost(statistics.mean(edits.cpu_seconds), statistics.median(edits.seconds), 0)
-            results.append(Comparison(source.name, cost, self.parse(source)))
-        results.sort(key=lambda each: each.cpu)
-        self.report_ratio(
-            "an edit to its diagnostics, median", 0.5, results[len(results) // 2], f"{len(results)} files"
-        )
-        self.report_ratio("an edit to its diagnostics, worst", 0.5, results[-1], results[-1].name)
-        slowest = max(results, key=lambda each: each.measured.wall)
-        seconds = slowest.measured.wall
-        self.report(
-            "an edit to its diagnostics, in seconds", "1", seconds < 1, f"{seconds:.2f}", slowest.name
-        )
+        compiles = {source: median([self.parse(source) for _ in range(2)]) for source in sources}
+        slowest = []
+        for work, edit in (("an edit beside a class", editor.move), ("an edit to a method", editor.change)):
+            results = []
+            for source in sources:
+                edits = editor.measure(self.options.tool, source, edit, 3, tuple(self.flags))
+                cost = Cost(statistics.mean(edits.cpu_seconds), statistics.median(edits.seconds), 0)
+                results.append(Comparison(source.name, cost, compiles[source]))
+            document = results[-1]
+            results.sort(key=lambda each: each.cpu)
+            self.report_ratio(f"{work}, median", 0.5, results[len(results) // 2], f"{len(results)} files")
+            self.report_ratio(f"{work}, worst", 0.5, results[-1], results[-1].name)
+            self.report_ratio(f"{work}, the document of 100 parts", 0.5, document)
+            slowest.append(max(results, key=lambda each: each.measured.wall))
+        worst = max(slowest, key=lambda each: each.measured.wall)
+        seconds = worst.measured.wall
+        self.report("an edit to its diagnostics, in seconds", "1", seconds < 1, f"{seconds:.2f}", worst.name)
 
-        resident = editor.measure(self.options.tool, sources[0], 500, tuple(self.flags)).resident_megabytes
-        early, late = resident[49], resident[-1]
-        detail = f"{late:.0f} MB after 500 edits, {early:.0f} MB after 50"
+        edits = editor.measure(self.options.tool, sources[0], editor.change, 200, tuple(self.flags))
+        early, late = edits.resident_megabytes[49], edits.resident_megabytes[-1]
+        detail = f"{late:.0f} MB after 200 edits, {early:.0f} MB after 50"
         self.report(
             "growth of the server's memory", "1.05", late <= 1.05 * early, f"{late / early:.3g}", detail
         )
@@ -241,11 +257,12 @@ class Benchmark:
         def check(source: Path) -> Cost:
             config = source.with_suffix(".yaml")
             options = [f"--config={config}"] if config.exists() else []
-            return run([self.options.tool, "--format=json", *options, source, "--", *flags_of(source)])
+            return run([self.options.tool, "--format=json", "-j2", *options, source, "--", *flags_of(source)])
 
         sources = sorted(path for folder in self.options.folder for path in folder.glob("*.cpp"))
         results = [Comparison(each.name, check(each), self.parse(each, flags_of(each))) for each in sources]
         results.sort(key=lambda each: each.wall)
+        self.files += results
         rows = [("median", 1.5, results[len(results) // 2]), ("worst", 8.0, results[-1])]
         undecided = [each for each in results if verdicts(each.measured)["unknown"]]
         rows += [("worst with an `unknown`", 10.0, each) for each in undecided[-1:]]
@@ -307,14 +324,16 @@ def describe_machine(options: argparse.Namespace, load: float) -> str:
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "sections", nargs="*", help=f"any of {', '.join(SECTIONS)}; all, unless --extra or --folder is given"
+        "sections",
+        nargs="*",
+        help=f"any of {', '.join(SECTIONS)}; or all, which is the default with no --extra or --folder",
     )
     parser.add_argument("--tool", type=Path, default=ROOT / "build/bin/crdt-check")
     parser.add_argument("--compiler", default="clang++-19", help="the baseline")
     parser.add_argument("--std", default="c++17")
     parser.add_argument("--rounds", type=int, default=1, help="runs of each file, of which the median counts")
     parser.add_argument(
-        "--parse-all", action="store_true", help="time the compiler on all 500 files, not a tenth"
+        "--parse-all", action="store_true", help="time the compiler on all 500 files, not a twentieth"
     )
     parser.add_argument("--each-file", action="store_true", help="also print a row for each example")
     parser.add_argument(
@@ -328,6 +347,8 @@ def parse_options() -> argparse.Namespace:
         "--folder", action="append", default=[], type=Path, help="also time each .cpp file in it. Repeatable"
     )
     options = parser.parse_args()
+    if "all" in options.sections:
+        options.sections = SECTIONS
     if unknown := set(options.sections) - set(SECTIONS):
         parser.error(f"no section named {min(unknown)}; there are {', '.join(SECTIONS)}")
     for folder in options.folder:

@@ -5,6 +5,7 @@ import re
 import statistics
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,20 +49,33 @@ def cpu_seconds(server: int) -> float:
     return sum(int(fields[11]) + int(fields[12]) for fields in stats) / 100  # User and system time, in ticks.
 
 
-def measure(tool: Path, source: Path, edits: int = 500, flags: tuple[str, ...] = ()) -> Editing:
-    """Each edit adds a new declaration below the includes, which moves every class."""
+def move(text: str, edit: int) -> str:
+    """Adds a new declaration below the includes, which moves every class."""
+    below_includes = max((line.end() for line in re.finditer(r"^#include.*\n", text, re.M)), default=0)
+    return text[:below_includes] + f"struct Edit{edit};" + "\n" * (1 + edit % 7) + text[below_includes:]
+
+
+def change(text: str, edit: int) -> str:
+    """Adds a statement to the first marked method that has a body, so that its class is checked again."""
+    head = re.search(r"\bCRDT_(OPERATION|UPDATE|DELTA|MERGE|QUERY)\b[^;]*?\)[^;{]*\{", text)
+    if not head:
+        raise RuntimeError("the file defines no marked method")
+    return text[:head.end()] + f" [[maybe_unused]] int edit{edit} = 0;\n" + text[head.end():]
+
+
+def measure(
+    tool: Path, source: Path, edited: Callable[[str, int], str], edits: int, flags: tuple[str, ...] = ()
+) -> Editing:
     source = source.resolve()
     text = source.read_text()
-    below_includes = max((line.end() for line in re.finditer(r"^#include.*\n", text, re.M)), default=0)
     client = Client([str(tool), "--lsp", *(("--", *flags) if flags else ())])
     client.open(source, text)
     expected = len(client.diagnostics(source))
 
     result = Editing([], [], [])
     for edit in range(edits):
-        added = f"struct Edit{edit};" + "\n" * (1 + edit % 7)
         start, start_cpu = time.perf_counter(), cpu_seconds(client.process.pid)
-        client.change(source, text[:below_includes] + added + text[below_includes:])
+        client.change(source, edited(text, edit))
         if len(client.diagnostics(source)) != expected:
             raise RuntimeError(f"edit {edit} changed the diagnostics of {source}")
         result.seconds.append(time.perf_counter() - start)
@@ -78,7 +92,9 @@ def main() -> None:
     parser.add_argument("sources", type=Path, nargs="+")
     arguments = parser.parse_args()
     for source in arguments.sources:
-        print(f"{source}: {measure(arguments.tool, source, arguments.edits).summary()}")
+        for edited in (move, change):
+            editing = measure(arguments.tool, source, edited, arguments.edits)
+            print(f"{source}, {edited.__name__}: {editing.summary()}")
 
 
 if __name__ == "__main__":

@@ -234,3 +234,50 @@ def document(folder: Path, parts: int) -> Path:
         )
     )
     return source
+
+
+UNDECIDED = """#include <crdt/annotations.h>
+
+#include <algorithm>
+#include <map>
+#include <string>
+#include <tuple>
+
+long weight(long value);
+
+struct CRDT_TYPE(ec) Prices {{
+  struct Price {{
+    long version = 0;
+    int writer = 0;
+    long value = 0;
+  }};
+  explicit Prices(CRDT_REPLICA_ID int self) : self(self) {{}}
+  CRDT_UPDATE void set(const std::string &item, long value) {{
+    Price &price = prices[item];
+    price = {{price.version + 1, self, value}};
+  }}
+  CRDT_MERGE void merge(const Prices &other) {{
+    for (const auto &[item, theirs] : other.prices) {{
+      Price &ours = prices[item];
+      if (std::tie(ours.version, ours.writer) < std::tie(theirs.version, theirs.writer)) {{ {take} }}
+    }}
+  }}
+  CRDT_QUERY long price(const std::string &item) const {{
+    return prices.count(item) ? prices.at(item).value : 0;
+  }}
+  CRDT_LOCAL int self;
+  std::map<std::string, Price> prices;
+}};
+"""
+
+
+def undecided_classes(folder: Path) -> list[Path]:
+    """A map of registers that no short history refutes, and whose proof is blocked in one of three ways."""
+    takes = {
+        "no_body": "ours = theirs; if (theirs.version > 1000000) ours.value = weight(ours.value);",
+        "loop": "ours = theirs; long n = 1; while (n < ours.version) n *= 2; if (n % 3 == 0) ours.value = 0;",
+        "arithmetic": "if ((theirs.version % 1000) * (theirs.version % 1000) % 7 != 3) ours = theirs;",
+    }
+    for name, take in takes.items():
+        (folder / f"{name}.cpp").write_text(UNDECIDED.format(take=take))
+    return [folder / f"{name}.cpp" for name in takes]
