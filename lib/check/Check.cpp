@@ -38,11 +38,10 @@ bool needsRemedy(const PolicyResult &result, const ir::Class &checked) {
          std::ranges::find(invariants, Verdict::Refuted, &Finding::verdict) != invariants.end();
 }
 
-} // namespace
-
-ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &options) {
+ClassResult judgeClass(std::shared_ptr<const ir::Class> checked, const Options &options,
+                       const prove::Aids &aids) {
   ClassResult result{std::move(checked)};
-  Judge judge(*result.checked, options);
+  Judge judge(*result.checked, options, aids);
   for (const ir::Policy &policy : ir::policies) {
     const bool claimed = isClaimed(policy, *result.checked, options);
     if (claimed || (options.matrix && isInMatrix(policy, *result.checked)))
@@ -64,6 +63,17 @@ ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &
   result.warnings = judge.warnings();
   result.statistics = judge.statistics();
   return result;
+}
+
+} // namespace
+
+ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &options,
+                       const prove::Aids &aids) {
+  try {
+    return judgeClass(checked, options, aids);
+  } catch (const Judge::MustStartOver &) {
+    return judgeClass(std::move(checked), options, aids);
+  }
 }
 
 } // namespace crdt::check

@@ -85,6 +85,7 @@ struct ClassResult {
 };
 
 /// Deterministic, and safe to call from several threads at once.
-ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &options);
+ClassResult checkClass(std::shared_ptr<const ir::Class> checked, const Options &options,
+                       const prove::Aids &aids = {});
 
 } // namespace crdt::check

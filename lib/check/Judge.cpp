@@ -1,9 +1,13 @@
 #include "check/Judge.h"
 
+#include "limits/ThreadTime.h"
+#include "prove/DeadEnds.h"
+
 #include <llvm/Support/SaveAndRestore.h>
 
 #include <algorithm>
 #include <functional>
+#include <thread>
 
 namespace crdt::check {
 namespace {
@@ -22,14 +26,35 @@ search::WriteSetOracle writeSetOracleOf(prove::Prover &prover) {
   };
 }
 
+/// Whether the search asks the prover anything, in order to answer a question.
+bool searchNeedsProver(const Question &question) {
+  const ir::Conflict conflict = question.policy.conflict;
+  return conflict == ir::Conflict::Writes || conflict == ir::Conflict::SyncedWrites ||
+         question.isAbout(ir::Property::Kind::Model);
+}
+
 } // namespace
 
-Judge::Judge(const ir::Class &checked, const Options &options)
-    : checked(checked), limits(options.limits), weight(search::weightOf(checked)),
-      started(std::chrono::steady_clock::now()), prover(checked, options.limits, options.querySink),
-      interpreted(checked, options.limits, writeSetOracleOf(prover),
-                  std::bind_front(&prove::Prover::modelCallsCommute, &prover)),
-      searcher(interpreted, weight) {}
+Judge::Judge(const ir::Class &checked, const Options &options, const prove::Aids &aids)
+    : checked(checked), limits(options.limits), aids(aids), weight(search::weightOf(checked)),
+      started(std::chrono::steady_clock::now()), searchDeadline(threadTime() + limits.time),
+      prover(checked, options.limits, options.querySink, aids) {}
+
+Judge::Seeker::Seeker(Judge &judge)
+    : system(judge.checked, judge.limits, writeSetOracleOf(judge.prover),
+             std::bind_front(&prove::Prover::modelCallsCommute, &judge.prover)),
+      searcher(system, judge.weight) {
+  system.meter = search::WorkMeter([&judge] { return judge.searchMustStop(); });
+}
+
+bool Judge::searchMustStop() const {
+  return (limits.cancel && *limits.cancel) || (searchIsMoot && *searchIsMoot) ||
+         threadTime() > searchDeadline;
+}
+
+void Judge::stopFollowingDeadEnds() const {
+  if (aids.deadEnds && aids.deadEnds->close()) throw MustStartOver();
+}
 
 /// Drops the marks that the policy does not read, so that questions about the same executions become equal.
 Question Judge::simplified(Question question) const {
@@ -49,36 +74,98 @@ Question Judge::simplified(Question question) const {
 }
 
 std::optional<Witness> Judge::findWitness(const Question &question, Stage stage) {
-  const bool hadHitLimit = interpreted.interpreter.limitHit().has_value();
+  const bool hadHitLimit = system().interpreter.limitHit().has_value();
   std::optional<Witness> witness =
-      searcher.find(question, search::passesOf(stage, question, weight, limits.searchDepth));
+      seeker().searcher.find(question, search::passesOf(stage, question, weight, limits.searchDepth));
   if (stage != Stage::Shallow) return witness;
-  if (!hadHitLimit) limitOnSimpleCalls = interpreted.interpreter.limitHit();
-  return witness ? witness : searcher.adaptRecent(question);
+  if (!hadHitLimit) limitOnSimpleCalls = system().interpreter.limitHit();
+  return witness ? witness : seeker().searcher.adaptRecent(question);
 }
 
 bool Judge::refute(Case &open, std::optional<Stage> stage) {
-  open.ruling.witness = stage ? findWitness(open.question, *stage) : searcher.recall(open.question);
+  open.ruling.witness = stage ? findWitness(open.question, *stage) : seeker().searcher.recall(open.question);
   if (open.ruling.witness) open.ruling.verdict = Verdict::Refuted;
   return open.ruling.witness.has_value();
 }
 
-bool Judge::prove(Case &open, prove::Prover::Effort effort) {
-  const auto &[policy, coordination, property] = open.question;
-  prove::Proof &proof = open.ruling.proof;
+prove::Proof Judge::attemptProof(const Question &question, prove::Prover::Effort effort) {
+  const auto &[policy, coordination, property] = question;
   // Proofs take it for granted that the user's calls end.
   if (limitOnSimpleCalls) {
     const auto &[limit, method, location] = *limitOnSimpleCalls;
-    proof = {prove::Obstacle{prove::Obstacle::Kind::Limit, limit, {method}, location}};
-    return false;
+    return {prove::Obstacle{prove::Obstacle::Kind::Limit, limit, {method}, location}};
   }
   const auto start = std::chrono::steady_clock::now();
-  proof = property ? prover.keeps(*property, policy, coordination)
-                   : prover.converges(policy, coordination, effort);
+  prove::Proof proof = property ? prover.keeps(*property, policy, coordination)
+                                : prover.converges(policy, coordination, effort);
   proofTime += std::chrono::steady_clock::now() - start;
-  if (proof.proved()) open.ruling.verdict = Verdict::Proved;
-  if (!proof.proved() && effort == prove::Prover::Effort::Full) searcher.addLeads(proof.leads);
-  return proof.proved();
+  return proof;
+}
+
+void Judge::accept(Case &open, prove::Proof proof, prove::Prover::Effort effort) {
+  open.ruling.proof = std::move(proof);
+  if (open.ruling.proof.proved()) open.ruling.verdict = Verdict::Proved;
+  if (open.ruling.proof.proved() || effort == prove::Prover::Effort::Quick) return;
+  if (aids.deadEnds) aids.deadEnds->discard();
+  stopFollowingDeadEnds();
+  seeker().searcher.addLeads(open.ruling.proof.leads);
+}
+
+void Judge::prove(Case &open, prove::Prover::Effort effort) {
+  accept(open, attemptProof(open.question, effort), effort);
+}
+
+/// Runs the full proof and the deep search side by side, if a core is idle. At most one of them can succeed.
+/// The other is then forgotten, however far it got, and so later answers do not depend on timing either.
+void Judge::race(Case &open) {
+  // Most proofs end sooner, and a search beside them would only cost processor time.
+  constexpr std::chrono::milliseconds headStart{150};
+  const std::chrono::nanoseconds start = threadTime();
+  const std::chrono::nanoseconds deadline = searchDeadline;
+  const std::thread::id ownThread = std::this_thread::get_id();
+  std::optional<Witness> witness;
+  std::atomic<bool> isRefuted = false;
+  SideJob deepSearch(aids.startAside, [&] {
+    const std::chrono::nanoseconds begun = threadTime();
+    const bool isAside = std::this_thread::get_id() != ownThread;
+    const llvm::SaveAndRestore ownDeadline(searchDeadline, isAside ? deadline - start + begun : deadline);
+    for (const Stage stage : {Stage::Deep, Stage::Far})
+      if (!witness) witness = findWitness(open.question, stage);
+    isRefuted = witness.has_value();
+    if (isAside) searchTimeAside += threadTime() - begun;
+  });
+  const llvm::SaveAndRestore<const std::atomic<bool> *> moot(searchIsMoot, &deepSearch.abandoned);
+
+  // Inferring the invariants of a large class costs more than the deep search.
+  if (isLarge() && !deepSearch.tryToStart()) {
+    witness = findWitness(open.question, Stage::Deep);
+    isRefuted = witness.has_value();
+  }
+  prove::Proof proof{prove::Obstacle{}};
+  if (!isRefuted) {
+    const auto startSearch = [&] {
+      if (threadTime() - start > headStart) deepSearch.tryToStart();
+    };
+    prover.watch(startSearch, &isRefuted);
+    proof = attemptProof(open.question, prove::Prover::Effort::Full);
+    prover.watch(nullptr, nullptr);
+  }
+  if (proof.proved())
+    deepSearch.abandon();
+  else
+    deepSearch.finish();
+
+  if (witness) {
+    open.ruling = {.verdict = Verdict::Refuted, .witness = std::move(witness)};
+    return prover.startOver();
+  }
+  if (proof.proved()) {
+    historiesOfEarlierSeekers += seeker().searcher.histories();
+    knownSeeker.reset();
+  }
+  // The deep search comes once more, for the passes that the failed proof has leads for.
+  open.searchedFar = true;
+  accept(open, std::move(proof), prove::Prover::Effort::Full);
 }
 
 Judge::Case &Judge::opened(const Question &simple) {
@@ -90,7 +177,9 @@ Judge::Case &Judge::opened(const Question &simple) {
 
   Case &open = cases.emplace_back(Case{simple});
   if (refute(open, std::nullopt) || refute(open, Stage::Shallow)) return open;
-  if (isLarge() && refute(open, Stage::Moderate)) return open;
+  // A class with many calls is slow to search, and is proved part by part.
+  const bool isWide = checked.calls.size() >= prove::Prover::manyCalls;
+  if (isLarge() && !isWide && refute(open, Stage::Moderate)) return open;
   if (!simple.property) prove(open, prove::Prover::Effort::Quick);
   return open;
 }
@@ -102,6 +191,11 @@ Judge::Case &Judge::caseOf(const Question &question, prove::Prover::Effort effor
   if (open.ruling.verdict != Verdict::Unknown || !wantsMore || std::exchange(open.triedFully, true))
     return open;
   if (refute(open, Stage::Moderate)) return open;
+  // Only on the first question do the search and the prover know nothing that others need.
+  if (cases.size() == 1 && !searchNeedsProver(open.question)) {
+    race(open);
+    return open;
+  }
   // Inferring the invariants of a large class costs more than the deep search.
   open.searchedDeeply = isLarge();
   if (!open.searchedDeeply || !refute(open, Stage::Deep)) prove(open, prove::Prover::Effort::Full);
@@ -126,10 +220,12 @@ bool Judge::refutes(const ir::Policy &policy, const ir::Coordination &coordinati
 
 const Judge::Ruling *Judge::firstDoubt(const ir::Policy &policy, const ir::Coordination &coordination,
                                        prove::Prover::Effort effort) {
+  // Callers read the obstacles of quick proofs too.
+  stopFollowingDeadEnds();
   std::vector<Question> questions = questionsOn(policy, coordination);
   // A known history against any of them spares the proofs of the others.
   const auto isRefuted = [&](const Question &question) {
-    return searcher.recall(simplified(question)).has_value();
+    return seeker().searcher.recall(simplified(question)).has_value();
   };
   if (const auto refuted =
           questions.size() > 1 ? std::ranges::find_if(questions, isRefuted) : questions.end();
@@ -170,8 +266,8 @@ Finding Judge::finding(const Question &question) {
   if (ruling.witness) {
     // Another question may have led to a shorter witness since.
     if (!closed.history)
-      closed.history =
-          searcher.report(closed.question, searcher.recall(closed.question).value_or(*ruling.witness));
+      closed.history = seeker().searcher.report(
+          closed.question, seeker().searcher.recall(closed.question).value_or(*ruling.witness));
     return {.verdict = Verdict::Refuted, .history = closed.history};
   }
   return ruling.verdict == Verdict::Proved ? Finding{Verdict::Proved, ruling.proof} : openFinding(closed);
@@ -180,14 +276,14 @@ Finding Judge::finding(const Question &question) {
 Finding Judge::openFinding(const Case &open) {
   constexpr std::size_t mostRoundTrips = 20'000;
   Finding found{Verdict::Unknown, open.ruling.proof};
-  found.searchedEvents = searcher.eventsCovered(open.question);
-  found.leftOut = interpreted.interpreter.neverFinished();
-  found.searchMetUnsupported = interpreted.interpreter.unsupportedReached() != nullptr;
+  found.searchedEvents = seeker().searcher.eventsCovered(open.question);
+  found.leftOut = system().interpreter.neverFinished();
+  found.searchMetUnsupported = system().interpreter.unsupportedReached() != nullptr;
   prove::Obstacle &obstacle = *found.proof.obstacle;
   if (open.question.isAbout(ir::Property::Kind::Model)) {
     // A bound says nothing of the histories that the search had to leave out.
-    const ir::Node *unsupported = interpreted.interpreter.unsupportedReached();
-    const auto &calls = interpreted.signatures.calls;
+    const ir::Node *unsupported = system().interpreter.unsupportedReached();
+    const auto &calls = system().signatures.calls;
     if (unsupported)
       obstacle = {prove::Obstacle::Kind::Unsupported,
                   unsupported->text,
@@ -199,9 +295,9 @@ Finding Judge::openFinding(const Case &open) {
   }
   if (obstacle.findInstance) obstacle.instance = std::exchange(obstacle.findInstance, nullptr)();
   if (obstacle.kind == prove::Obstacle::Kind::DecodeUndoesEncode)
-    found.roundTrips = interpreted.roundTrips(mostRoundTrips);
+    found.roundTrips = system().roundTrips(mostRoundTrips);
   if (obstacle.kind != prove::Obstacle::Kind::Limit && obstacle.kind != prove::Obstacle::Kind::Unsupported &&
-      interpreted.meter.interrupted())
+      system().meter.interrupted())
     obstacle = {prove::Obstacle::Kind::Limit,
                 "the time limit of " + std::to_string(limits.time.count()) + " s",
                 {},
@@ -215,14 +311,14 @@ Finding Judge::findingFromBase(const Question &question) {
   Finding base = finding({baseOf(question.policy), {}, question.property});
   if (base.verdict != Verdict::Refuted) return base;
   const Question serial{*ir::findPolicy("sc"), {}, question.property};
-  std::optional<Witness> witness = searcher.recall(serial);
+  std::optional<Witness> witness = seeker().searcher.recall(serial);
   for (const Stage stage : {Stage::Shallow, Stage::Moderate})
     if (!witness) witness = findWitness(serial, stage);
-  if (witness) return {.verdict = Verdict::Refuted, .history = searcher.report(serial, *witness)};
+  if (witness) return {.verdict = Verdict::Refuted, .history = seeker().searcher.report(serial, *witness)};
   const std::string detail = "the policy '" + std::string(question.policy.name) +
                              "' for a class that merges states, which takes only 'ec', 'fifo' and 'cc'";
   return {.proof = {prove::Obstacle{prove::Obstacle::Kind::Unsupported, detail, {}, checked.location}},
-          .searchedEvents = searcher.eventsCovered(serial)};
+          .searchedEvents = seeker().searcher.eventsCovered(serial)};
 }
 
 std::vector<prove::Warning> Judge::warnings() {
@@ -235,10 +331,10 @@ std::vector<prove::Warning> Judge::warnings() {
 
 Statistics Judge::statistics() const {
   const std::chrono::nanoseconds total = std::chrono::steady_clock::now() - started;
-  return {total - proofTime,
+  return {total - proofTime + searchTimeAside,
           proofTime,
           std::min(proofTime, prover.solverTime()),
-          searcher.histories(),
+          historiesOfEarlierSeekers + (knownSeeker ? knownSeeker->searcher.histories() : 0),
           prover.solverQueries(),
           prover.solverFailed()};
 }

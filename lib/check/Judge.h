@@ -15,7 +15,11 @@ namespace crdt::check {
 class Judge {
 public:
   /// The arguments must outlive this.
-  Judge(const ir::Class &checked, const Options &options);
+  Judge(const ir::Class &checked, const Options &options, const prove::Aids &aids);
+
+  /// Thrown if an answer would rest on a proof that failed after some attempts were left out as dead ends. A
+  /// new Judge with the same aids leaves out none.
+  struct MustStartOver {};
 
   /// What is known so far of the answer to a question.
   struct Ruling {
@@ -41,7 +45,7 @@ public:
   std::vector<prove::Warning> warnings();
 
   const ir::Class &checked;
-  search::System &system() { return interpreted; }
+  search::InterpretedSystem &system() { return seeker().system; }
   Statistics statistics() const;
 
 private:
@@ -57,6 +61,19 @@ private:
 
   struct NotQuick {};
 
+  /// The search, and all that it has learnt of the class.
+  struct Seeker {
+    explicit Seeker(Judge &judge);
+
+    search::InterpretedSystem system;
+    search::Searcher searcher;
+  };
+
+  Seeker &seeker() { return knownSeeker ? *knownSeeker : knownSeeker.emplace(*this); }
+  bool searchMustStop() const;
+  void race(Case &open);
+  void stopFollowingDeadEnds() const;
+
   search::Question simplified(search::Question question) const;
   Case &opened(const search::Question &simple);
   Case &caseOf(const search::Question &question, prove::Prover::Effort effort = prove::Prover::Effort::Full);
@@ -68,17 +85,24 @@ private:
   std::optional<search::Witness> findWitness(const search::Question &question, search::Stage stage);
   /// With no stage, tries only the witnesses that are known already.
   bool refute(Case &open, std::optional<search::Stage> stage);
-  bool prove(Case &open, prove::Prover::Effort effort);
+  prove::Proof attemptProof(const search::Question &question, prove::Prover::Effort effort);
+  void accept(Case &open, prove::Proof proof, prove::Prover::Effort effort);
+  void prove(Case &open, prove::Prover::Effort effort);
   Finding openFinding(const Case &open);
   Finding findingFromBase(const search::Question &question);
 
   Limits limits;
+  prove::Aids aids;
   std::uint64_t weight; ///< See search::weightOf.
   std::chrono::steady_clock::time_point started;
   std::chrono::nanoseconds proofTime{};
+  std::chrono::nanoseconds searchTimeAside{}; ///< On other threads.
+  std::uint64_t historiesOfEarlierSeekers = 0;
+  /// A reading of threadTime() on the thread that searches.
+  std::chrono::nanoseconds searchDeadline;
+  const std::atomic<bool> *searchIsMoot = nullptr; ///< Null outside a race.
   prove::Prover prover;
-  search::InterpretedSystem interpreted;
-  search::Searcher searcher;
+  std::optional<Seeker> knownSeeker;
   /// A limit that a method hit on the simplest arguments.
   std::optional<search::LimitHit> limitOnSimpleCalls;
   std::deque<Case> cases;

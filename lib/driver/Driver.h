@@ -4,6 +4,7 @@
 #pragma once
 
 #include "driver/RunResult.h"
+#include "driver/cache/Cache.h"
 #include "driver/commands/CommandFinder.h"
 
 #include <functional>
@@ -50,6 +51,7 @@ struct RunOptions {
   RunObserver observer;
   UnsavedFiles buffers;
   std::shared_ptr<frontend::Preamble> preamble; ///< For a run of one file. May be null.
+  RecentChecks *recentChecks = nullptr;         ///< Lasts from run to run. May be null.
 };
 
 /// Checks the classes that the files declare or include, and applies NOLINT comments. The work is done in a

@@ -75,8 +75,8 @@ public:
     if (options.project) options.project->startRun(runOptions.buffers);
     needsClasses = executes() || !options.reproducerDirectory.empty() || runOptions.printIr ||
                    runOptions.printSummaries || runOptions.parseOnly || !runOptions.smtDirectory.empty();
-    if (!options.cacheDirectory.empty() && !needsClasses)
-      cache.emplace(options.cacheDirectory, options.check,
+    if ((!options.cacheDirectory.empty() || runOptions.recentChecks) && !needsClasses)
+      cache.emplace(options.cacheDirectory, runOptions.recentChecks, options.check,
                     toBytes(options.allowUnknown, options.warningsAreErrors, options.explain));
   }
 
@@ -126,7 +126,7 @@ private:
   }
 
   void noteFlags(FileWork &file, Toolchain &toolchain) {
-    const bool isCached = cache && runOptions.buffers.empty();
+    const bool isCached = cache && !options.cacheDirectory.empty() && runOptions.buffers.empty();
     if (!isCached && !runOptions.listDependencies) return;
     static const frontend::Config noConfig;
     const frontend::Config &config = file.config->config ? *file.config->config : noConfig;
@@ -282,17 +282,16 @@ private:
     const std::shared_ptr<const ir::Class> checked = work.result.checked;
     if (!begin()) return;
     work.report = findClass(fingerprint);
-    const bool recalled = work.report.has_value();
-    const Clock::time_point start = Clock::now();
+    bool recalled = work.report.has_value();
+    const RunTask task{RunTask::Stage::Check, fingerprint, checked->name, checked->location};
     if (!recalled)
-      journal.attempt({RunTask::Stage::Check, fingerprint, checked->name, checked->location},
-                      [&] { decide(work); });
-    const bool isNewVerdict = !recalled && work.report && !isCancelled();
-    if (isNewVerdict) journal.record({.classes = {{fingerprint, *work.report}}});
-    // A verdict that the clock or an error of the solver cut short might be another in the next run.
-    const bool isRepeatable =
-        Clock::now() - start < options.check.limits.timeForProofs() && !work.result.statistics.solverFailed;
-    if (cache && isNewVerdict && isRepeatable) cache->storeClass(fingerprint, *work.report);
+      journal.attempt(task, [&] {
+        if (cache)
+          recalled = !decideUnlessMoved(task, work);
+        else
+          decide(task, work, nullptr);
+        if (!isCancelled()) journal.record({.classes = {{fingerprint, *work.report}}});
+      });
 
     const std::scoped_lock lock(mutex);
     ++(recalled ? statistics.classesFromCache : statistics.classesChecked);
@@ -305,13 +304,41 @@ private:
     if (options.reproducerDirectory.empty()) work.result = {};
   }
 
-  void decide(ClassWork &work) {
+  /// False if the class has only moved since its last check, whose report then serves.
+  bool decideUnlessMoved(const RunTask &task, ClassWork &work) {
+    const std::shared_ptr<const ir::Class> checked = work.result.checked;
+    const ClassShape shape(*checked);
+    LastCheck last = cache->findLastCheck(*checked);
+    if (last.report && last.shape == shape.fingerprint) work.report = shape.withLines(*last.report);
+    if (work.report) {
+      cache->storeClass(task.key, *work.report);
+      return false;
+    }
+    const Clock::time_point start = Clock::now();
+    prove::DeadEnds deadEnds(std::move(last.deadEnds));
+    decide(task, work, &deadEnds);
+    // A verdict that the clock or an error of the solver cut short might be another in the next run.
+    if (isCancelled() || Clock::now() - start >= options.check.limits.timeForProofs() ||
+        work.result.statistics.solverFailed)
+      return true;
+    cache->storeClass(task.key, *work.report);
+    cache->storeLastCheck(*checked, {shape.fingerprint, shape.withoutLines(*work.report), deadEnds.notes()});
+    return true;
+  }
+
+  void decide(const RunTask &task, ClassWork &work, prove::DeadEnds *deadEnds) {
+    prove::Aids aids{deadEnds};
+    // How many queries a proof makes before the search ends it depends on timing.
+    if (runOptions.smtDirectory.empty())
+      aids.startAside = [&](std::function<void()> job) {
+        return workers.startAside([&, job = std::move(job)] { journal.attempt(task, job); });
+      };
     check::Options checkOptions = options.check;
     if (!runOptions.smtDirectory.empty())
       checkOptions.querySink = [&](const std::string &name, const std::string &text) {
         work.queries.emplace_back(name, text);
       };
-    work.result = check::checkClass(work.result.checked, checkOptions);
+    work.result = check::checkClass(work.result.checked, checkOptions, aids);
     std::optional<native::ExecuteResult> execution;
     if (executes()) {
       const Clock::time_point start = Clock::now();

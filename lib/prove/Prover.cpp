@@ -1,6 +1,7 @@
 #include "prove/Prover.h"
 
 #include "limits/ThreadTime.h"
+#include "prove/Guide.h"
 #include "prove/ObservedOrders.h"
 #include "prove/PartwiseProver.h"
 #include "prove/models/PlainCommutation.h"
@@ -41,22 +42,59 @@ bool isMisread(const Proof &proof) {
          proof.obstacle->detail != symbolic::repeatedElement;
 }
 
+/// What a prover is given, and hands on to its deputies.
+struct Commission {
+  const ir::Class &checked;
+  Limits limits;
+  QuerySink sink;
+  Aids aids;
+  std::chrono::nanoseconds time = limits.timeForProofs();      ///< The processor time that is left.
+  std::uint64_t workBefore = 0;                                ///< Of the provers above this one.
+  std::vector<const std::atomic<bool> *> stops{limits.cancel}; ///< Any of these, unless null, ends the work.
+};
+
+/// The effort of solvers that are gone.
+struct SolverTally {
+  unsigned queries = 0;
+  std::chrono::nanoseconds time{};
+};
+
 } // namespace
 
 struct Prover::Parts {
-  Parts(const ir::Class &checked, const Limits &limits, QuerySink sink)
-      : checked(checked), limits(limits), terms(limits.terms, [this] { checkTime(); }),
+  class DeputyProver;
+
+  explicit Parts(Commission given)
+      : commission(std::move(given)), terms(limits.terms, [this] { checkTime(); }),
         solver(terms,
-               {limits.solverWork, [this] { checkLimits(); }, {deadline, limits.cancel}, std::move(sink)}) {}
+               {limits.solverWork, [this] { checkLimits(); }, {deadline, limits.cancel}, commission.sink}) {}
+
+  /// The work that the class's limit counts.
+  std::uint64_t work() const {
+    return commission.workBefore + solver.work() + guide.workSpared + workOfDeputies;
+  }
+  SolverTally tally() const { return {gone.queries + solver.queries(), gone.time + solver.time()}; }
+
+  /// What is left of this prover's commission.
+  Commission remainder() const {
+    Commission rest = commission;
+    rest.time = deadline - threadTime();
+    rest.workBefore = work();
+    rest.stops.push_back(isMoot);
+    return rest;
+  }
 
   void checkTime() const {
-    if (limits.cancel && *limits.cancel) throw smt::LimitReached{"a request to stop"};
+    if (pulse) pulse();
+    const auto isSet = [](const std::atomic<bool> *flag) { return flag && *flag; };
+    if (isSet(isMoot) || llvm::any_of(commission.stops, isSet)) throw smt::LimitReached{"a request to stop"};
     if (threadTime() > deadline)
       throw smt::LimitReached{fmt::format("the time limit of {} s", limits.time.count())};
   }
 
   void checkLimits() const {
-    if (solver.work() > limits.workPerSecond * static_cast<std::uint64_t>(limits.time.count()))
+    if (beforeQuery) beforeQuery();
+    if (work() > limits.workPerSecond * static_cast<std::uint64_t>(limits.time.count()))
       throw smt::LimitReached{
           fmt::format("the solver's work that a time limit of {} s allows", limits.time.count())};
     checkTime();
@@ -68,14 +106,15 @@ struct Prover::Parts {
 
   Theory &theory(const Departures &core, bool wrapsUnsignedSums = false) {
     std::optional<Theory> &known = wrapsUnsignedSums ? readings[core].wrapping : readings[core].unbounded;
-    return known ? *known : known.emplace(checked, terms, solver, settings(wrapsUnsignedSums), core);
+    if (!known) known.emplace(checked, terms, solver, settings(wrapsUnsignedSums), core).guide = &guide;
+    return *known;
   }
 
   /// Null if the class has no sequence to read in that way.
   Theory *theory(const Departures &core, symbolic::Membership membership) {
     auto [entry, isNew] = readings[core].bySets.try_emplace(membership);
     if (const symbolic::StandIns &standIns = setReadings.standIns(membership); isNew && !standIns.empty())
-      entry->second.emplace(checked, terms, solver, settings(false, standIns), core);
+      entry->second.emplace(checked, terms, solver, settings(false, standIns), core).guide = &guide;
     return entry->second ? &*entry->second : nullptr;
   }
 
@@ -105,7 +144,8 @@ struct Prover::Parts {
   std::optional<Obstacle> withinLimits(Effort effort, llvm::function_ref<void()> work) {
     if (ended) return ended;
     constexpr unsigned quickShare = 10;
-    solver.allow(effort == Effort::Quick ? limits.proofWork / quickShare : limits.proofWork);
+    guide.allowance = effort == Effort::Quick ? limits.proofWork / quickShare : limits.proofWork;
+    solver.allow(guide.allowance);
     try {
       work();
     } catch (const smt::Solver::WorkSpent &) {
@@ -148,10 +188,9 @@ struct Prover::Parts {
                   std::optional<unsigned> invariant, llvm::function_ref<Proof()> asWhole) {
     std::optional<Proof> byParts;
     withinLimits(effort, [&] {
-      std::optional<PartwiseProver> &partwise = readings[core].partwise;
-      if (!partwise) partwise.emplace(theory(core), setReadings);
-      byParts = partwise->prove(discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Usual,
-                                invariant, [&](auto work) { return prove(effort, work); });
+      byParts =
+          partwise(core).prove(discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Usual,
+                               invariant, [&](auto work) { return prove(effort, work); });
     });
     if (byParts && byParts->proved()) {
       isComposite = true;
@@ -164,6 +203,7 @@ struct Prover::Parts {
                : whole;
   }
 
+  PartwiseProver &partwise(const Departures &core);
   Proof converges(const Departures &core, const Discipline &discipline, Effort effort);
   Proof keeps(const Departures &core, const Discipline &discipline, ir::Property property);
   Proof searchWhole(const Departures &core, const Discipline &discipline, Effort effort, const Goal &goal);
@@ -171,11 +211,17 @@ struct Prover::Parts {
   Proof withCollectors(Departures core, const Discipline &discipline, Effort effort,
                        std::optional<ir::Property> property);
 
-  const ir::Class &checked;
-  const Limits limits;
-  const std::chrono::nanoseconds deadline = threadTime() + limits.timeForProofs();
+  const Commission commission;
+  const ir::Class &checked = commission.checked;
+  const Limits &limits = commission.limits;
+  const std::chrono::nanoseconds deadline = threadTime() + commission.time;
+  std::function<void()> pulse, beforeQuery;
+  const std::atomic<bool> *isMoot = nullptr;
+  std::uint64_t workOfDeputies = 0;
+  SolverTally gone;
   smt::Terms terms;
   smt::Solver solver;
+  Guide guide{commission.aids.deadEnds, solver};
   symbolic::SetReadings setReadings{checked, observeOrders};
   std::map<Departures, Readings> readings;
   std::optional<Replicas> asWritten; ///< For write sets, which a core may not keep.
@@ -187,6 +233,59 @@ struct Prover::Parts {
   std::map<std::pair<ir::Value, ir::Value>, bool> meetings;
   std::map<std::pair<PlainCall, PlainCall>, bool> commutations; ///< Likewise, those of modelCallsCommute().
 };
+
+class Prover::Parts::DeputyProver final : public Deputy {
+public:
+  DeputyProver(Parts &chief, const Departures &core, Errand errand)
+      : chief(chief), commission(chief.remainder()), core(core), errand(std::move(errand)),
+        job(commission.aids.startAside, [this] { run(); }) {
+    commission.stops.push_back(&job.abandoned);
+  }
+
+  void tryToStart() override { job.tryToStart(); }
+
+  const std::vector<Proof> &proofs() override {
+    job.finish();
+    chief.workOfDeputies += std::exchange(work, 0);
+    chief.gone.queries += std::exchange(tally.queries, 0);
+    chief.gone.time += std::exchange(tally.time, {});
+    chief.solverFailed |= solverFailed;
+    return found;
+  }
+
+private:
+  void run() {
+    Parts own(commission);
+    own.withinLimits(Effort::Full, [&] {
+      found = own.partwise(core).run(errand, [&](auto work) { return own.prove(Effort::Full, work); });
+    });
+    // The obstacle outlives this prover.
+    if (Obstacle *open = found.empty() || found.back().proved() ? nullptr : &*found.back().obstacle;
+        open && open->findInstance)
+      open->instance = std::exchange(open->findInstance, nullptr)();
+    work = own.work() - commission.workBefore;
+    tally = own.tally();
+    solverFailed = own.solverFailed;
+  }
+
+  Parts &chief;
+  Commission commission;
+  const Departures core;
+  const Errand errand;
+  std::vector<Proof> found;
+  std::uint64_t work = 0;
+  SolverTally tally;
+  bool solverFailed = false;
+  SideJob job; ///< Last, so that its thread has ended before the other fields are gone.
+};
+
+PartwiseProver &Prover::Parts::partwise(const Departures &core) {
+  const auto appoint = [this, core](Errand errand) -> std::unique_ptr<Deputy> {
+    return std::make_unique<DeputyProver>(*this, core, std::move(errand));
+  };
+  std::optional<PartwiseProver> &known = readings[core].partwise;
+  return known ? *known : known.emplace(theory(core), setReadings, RelayHost{solver, beforeQuery, appoint});
+}
 
 Proof Prover::Parts::converges(const Departures &core, const Discipline &discipline, Effort effort) {
   const auto search = [&](Theory &theory, Proof &best) {
@@ -225,8 +324,6 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
     });
     return orBySets(std::move(plain), core, effort, search, memberships.drop_front(early));
   };
-  // With few calls, a quick proof of the whole costs less than finding the parts.
-  constexpr std::size_t manyCalls = 12;
   if (effort == Effort::Quick && checked.calls.size() < manyCalls) return asWhole();
   return byPartsOr(core, discipline, effort, std::nullopt, asWhole);
 }
@@ -268,8 +365,8 @@ Proof Prover::Parts::withCollectors(Departures core, const Discipline &disciplin
   return atAnyTime.proved() ? atAnyTime : unseen;
 }
 
-Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink)
-    : parts(std::make_unique<Parts>(checked, limits, std::move(sink))) {}
+Prover::Prover(const ir::Class &checked, const Limits &limits, QuerySink sink, Aids aids)
+    : parts(std::make_unique<Parts>(Commission{checked, limits, std::move(sink), std::move(aids)})) {}
 
 Prover::~Prover() = default;
 
@@ -301,6 +398,20 @@ Proof Prover::keeps(ir::Property property, const ir::Policy &policy, const ir::C
     proof.obstacle->location = postcondition.location;
   }
   return proof;
+}
+
+void Prover::watch(std::function<void()> pulse, const std::atomic<bool> *isMoot) {
+  parts->pulse = std::move(pulse);
+  parts->isMoot = isMoot;
+}
+
+void Prover::startOver() {
+  Commission commission = parts->commission;
+  commission.time = parts->deadline - threadTime();
+  const SolverTally tally = parts->tally();
+  parts.reset();
+  parts = std::make_unique<Parts>(std::move(commission));
+  parts->gone = tally;
 }
 
 std::vector<Warning> Prover::warnings() {
@@ -353,7 +464,7 @@ std::string Prover::printSummaries() {
 
 bool Prover::solverFailed() const { return parts->solverFailed; }
 std::uint64_t Prover::solverWork() const { return parts->solver.work(); }
-unsigned Prover::solverQueries() const { return parts->solver.queries(); }
-std::chrono::nanoseconds Prover::solverTime() const { return parts->solver.time(); }
+unsigned Prover::solverQueries() const { return parts->tally().queries; }
+std::chrono::nanoseconds Prover::solverTime() const { return parts->tally().time; }
 
 } // namespace crdt::prove

@@ -3,6 +3,7 @@
 #include "ir/Policy.h"
 #include "ir/Value.h"
 #include "limits/Limits.h"
+#include "limits/SideJob.h"
 #include "prove/base/Proof.h"
 #include "prove/base/Warning.h"
 
@@ -15,19 +16,35 @@ namespace crdt::prove {
 /// Takes each solver query, as a short name and SMT-LIB text.
 using QuerySink = std::function<void(const std::string &name, const std::string &smtLib)>;
 
+class DeadEnds;
+
+/// What makes a check quicker, and changes no verdict. Either may be null.
+struct Aids {
+  DeadEnds *deadEnds = nullptr;
+  StartAside startAside;
+};
+
 /// Proves claims about one class. Work is lazy, and is shared between policies and coordinations.
 /// One thread at a time.
 class Prover {
 public:
   /// `checked` must outlive the prover. `sink` may be empty.
-  Prover(const ir::Class &checked, const Limits &limits, QuerySink sink);
+  Prover(const ir::Class &checked, const Limits &limits, QuerySink sink, Aids aids = {});
   ~Prover();
 
   /// Quick leaves out the rules and inferences that cost more than a short search.
   enum class Effort : std::uint8_t { Quick, Full };
+  /// With fewer calls, a quick proof of the whole class costs less than finding its parts.
+  static constexpr std::size_t manyCalls = 12;
 
   Proof converges(const ir::Policy &policy, const ir::Coordination &coordination, Effort effort);
   Proof keeps(ir::Property property, const ir::Policy &policy, const ir::Coordination &coordination);
+  /// Until the next call of this, proofs call `pulse` every few moments, and end soon once any thread sets
+  /// `isMoot`. After such an end the prover must start over. Both may be null.
+  void watch(std::function<void()> pulse, const std::atomic<bool> *isMoot);
+  /// Forgets all work, so that later proofs do not depend on how far the earlier ones got.
+  void startOver();
+
   /// These hold under every policy.
   std::vector<Warning> warnings();
 

@@ -1,6 +1,7 @@
 #include "prove/Theory.h"
 
 #include "prove/FlaggedFields.h"
+#include "prove/Guide.h"
 #include "prove/Slicing.h"
 #include "prove/life/Postconditions.h"
 #include "prove/models/ModelProof.h"
@@ -47,8 +48,10 @@ void Theory::search(Proof &best, const Discipline &discipline, GuessBreadth wide
       // The costly guesses are about laws, and seldom show that code with no model is out of reach.
       const bool isUnmodelled = best.obstacle && best.obstacle->kind == Obstacle::Kind::Unsupported;
       if (breadth == GuessBreadth::Wide && (isUnmodelled || !inference.canWiden())) return;
-      const auto attempt = makeAttempt({inference, answers, discipline, slices[index], breadth});
-      Proof proof = prove(*attempt, goal);
+      const auto attempt = [&] {
+        return prove(*makeAttempt({inference, answers, discipline, slices[index], breadth}), goal);
+      };
+      Proof proof = guide ? guide->follow(*this, {discipline, goal, breadth, index}, attempt) : attempt();
       if (proof.proved() || index == 0) best = std::move(proof);
       if (best.proved()) return;
       if (index > 0 || breadth != GuessBreadth::Declared) continue;

@@ -5,6 +5,8 @@
 
 namespace crdt::prove {
 
+class Guide;
+
 /// What a proof is to show.
 struct Goal {
   std::optional<ir::Property> property; ///< With none, convergence.
@@ -36,6 +38,7 @@ public:
   Replicas replicas{summaries};
   Inference inference{replicas};
   SameAnswers answers{replicas};
+  Guide *guide = nullptr; ///< If set, it may spare search() some attempts.
 
 private:
   Proof prove(ProofAttempt &attempt, const Goal &goal);

@@ -83,7 +83,8 @@ driver::RunResult DocumentChecker::checkInSubprocess(const std::string &bytes, d
                             {.jobs = classesAtOnce,
                              .onlyClasses = asked.scope.classes,
                              .buffers = asked.buffers,
-                             .preamble = preamble},
+                             .preamble = preamble,
+                             .recentChecks = &recentChecks},
                             journal);
 }
 

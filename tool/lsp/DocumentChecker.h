@@ -22,11 +22,12 @@ public:
 private:
   driver::RunResult checkInSubprocess(const std::string &bytes, driver::RunJournal &journal);
 
-  // Only the subprocess uses these four, and keeps them from one check to the next.
+  // Only the subprocess uses these five, and keeps them from one check to the next.
   driver::CommandFinder commands;
   driver::SourceIndex project{commands};
   driver::DriverOptions options;
   std::map<std::string, std::shared_ptr<frontend::Preamble>> preambles; ///< Of open documents, by path.
+  driver::RecentChecks recentChecks;
 
   driver::Supervisor supervisor;
 };

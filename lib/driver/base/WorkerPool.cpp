@@ -4,6 +4,8 @@
 #include "driver/base/MemoryLimit.h"
 
 #include <algorithm>
+#include <memory>
+#include <tuple>
 #include <utility>
 
 #ifdef __GLIBC__
@@ -39,29 +41,49 @@ void WorkerPool::add(std::function<void()> task, bool urgent) {
   changed.notify_all();
 }
 
-bool WorkerPool::startThread() {
-  const auto run = [](void *self) -> void * {
-    auto &pool = *static_cast<WorkerPool *>(self);
-    const SpareStack spare(pool.stackSize);
-    pool.work();
+std::optional<pthread_t> WorkerPool::startThread(std::function<void()> body) const {
+  struct Start {
+    std::function<void()> body;
+    std::size_t stackSize;
+  };
+  const auto run = [](void *given) -> void * {
+    const std::unique_ptr<Start> start(static_cast<Start *>(given));
+    const SpareStack spare(start->stackSize);
+    start->body();
     return nullptr;
   };
+  auto start = std::make_unique<Start>(Start{std::move(body), stackSize});
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
   pthread_attr_setstacksize(&attributes, stackSize);
   pthread_attr_setguardsize(&attributes, megabyte / 4); // A large frame would step over a single page.
   pthread_t thread{};
-  const bool started = pthread_create(&thread, &attributes, run, this) == 0;
+  const bool started = pthread_create(&thread, &attributes, run, start.get()) == 0;
   pthread_attr_destroy(&attributes);
-  if (started) threads.push_back(thread);
-  return started;
+  if (!started) return std::nullopt;
+  std::ignore = start.release(); // The thread owns it now.
+  return thread;
+}
+
+std::function<void()> WorkerPool::startAside(std::function<void()> work) {
+  const std::scoped_lock lock(mutex);
+  if (busy + tasks.size() + aside >= limit) return nullptr;
+  const std::optional<pthread_t> thread = startThread([this, work = std::move(work)] {
+    work();
+    const std::scoped_lock done(mutex);
+    --aside;
+  });
+  if (!thread) return nullptr;
+  ++aside;
+  return [thread] { pthread_join(*thread, nullptr); };
 }
 
 /// A worker that adds a task is about to be free, so the first task that waits needs no new thread.
 void WorkerPool::hire() {
   while (threads.size() < limit && threads.size() + (busy ? 1 : 0) < busy + tasks.size()) {
-    if (startThread()) continue;
-    if (threads.empty() && stackSize / 2 >= leastStackSize)
+    if (const std::optional<pthread_t> thread = startThread([this] { work(); }))
+      threads.push_back(*thread);
+    else if (threads.empty() && stackSize / 2 >= leastStackSize)
       stackSize /= 2;
     else
       limit = threads.size();

@@ -4,6 +4,7 @@
 #include <deque>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <pthread.h>
 #include <vector>
 
@@ -19,13 +20,17 @@ public:
   /// A task may add others. An urgent task goes before all tasks that wait.
   void add(std::function<void()> task, bool urgent = false);
 
+  /// For a task: starts `work` on a new thread, if fewer threads are busy than may be. Gives a function that
+  /// waits for the thread, which the task must call, or else null.
+  std::function<void()> startAside(std::function<void()> work);
+
   /// Runs the tasks, on the calling thread if no other can be started, and returns once none is left.
   void finish();
 
 private:
   void work();
   void hire();
-  bool startThread();
+  std::optional<pthread_t> startThread(std::function<void()> body) const;
 
   std::size_t limit;
   std::size_t stackSize;
@@ -34,6 +39,7 @@ private:
   std::deque<std::function<void()>> tasks;
   std::vector<pthread_t> threads;
   std::size_t busy = 0;
+  std::size_t aside = 0; ///< Threads that startAside() has started, and that are still at work.
   bool running = false;
 };
 

@@ -32,8 +32,9 @@ bool readsClock(llvm::StringRef source) { return source.contains("__DATE__") || 
 
 } // namespace
 
-Cache::Cache(const std::string &directory, const check::Options &options, std::string_view wording)
-    : directory(absolutePath(directory)) {
+Cache::Cache(const std::string &directory, RecentChecks *recent, const check::Options &options,
+             std::string_view wording)
+    : directory(directory.empty() ? "" : absolutePath(directory)), recent(recent) {
   OptionsWriter writer;
   writer(fingerprintOfTool(), options, wording);
   salt = hashOf(writer.bytes);
@@ -46,7 +47,7 @@ std::string Cache::pathOf(const std::string &key) const {
 
 std::optional<std::string> Cache::load(const std::string &key) const {
   const std::string path = pathOf(key);
-  if (!llvm::sys::fs::is_regular_file(path)) return std::nullopt;
+  if (directory.empty() || !llvm::sys::fs::is_regular_file(path)) return std::nullopt;
   const std::optional<std::string> bytes = llvm::expectedToOptional(readFile(path));
   if (!bytes || bytes->size() < salt.size()) return std::nullopt;
   std::string content = bytes->substr(salt.size());
@@ -56,7 +57,8 @@ std::optional<std::string> Cache::load(const std::string &key) const {
 
 void Cache::store(const std::string &key, const std::string &content) const {
   const std::string path = pathOf(key);
-  if (llvm::sys::fs::create_directories(llvm::sys::path::parent_path(path), true, llvm::sys::fs::all_all))
+  if (directory.empty() ||
+      llvm::sys::fs::create_directories(llvm::sys::path::parent_path(path), true, llvm::sys::fs::all_all))
     return;
   llvm::consumeError(replaceFile(path, hashOf(salt + key + content) + content));
 }
@@ -102,6 +104,33 @@ std::optional<report::ClassReport> Cache::findClass(const std::string &fingerpri
 
 void Cache::storeClass(const std::string &fingerprint, const report::ClassReport &report) const {
   store("class" + fingerprint, toBytes(report));
+}
+
+std::string Cache::keyOfLastCheck(const ir::Class &checked) const {
+  return "last" + toBytes(salt, checked.location.file, checked.name);
+}
+
+LastCheck Cache::findLastCheck(const ir::Class &checked) {
+  const std::string key = keyOfLastCheck(checked);
+  if (recent) {
+    const std::scoped_lock lock(mutex);
+    if (const auto kept = std::ranges::find(*recent, key, &RecentChecks::value_type::first);
+        kept != recent->end())
+      return fromBytes<LastCheck>(kept->second).value_or(LastCheck());
+  }
+  return fromBytes<LastCheck>(load(key).value_or("")).value_or(LastCheck());
+}
+
+void Cache::storeLastCheck(const ir::Class &checked, const LastCheck &last) {
+  constexpr std::size_t mostRecent = 256;
+  const std::string key = keyOfLastCheck(checked);
+  std::string bytes = toBytes(last);
+  store(key, bytes);
+  if (!recent) return;
+  const std::scoped_lock lock(mutex);
+  std::erase_if(*recent, [&](const auto &kept) { return kept.first == key; });
+  recent->emplace_back(key, std::move(bytes));
+  if (recent->size() > mostRecent) recent->pop_front();
 }
 
 } // namespace crdt::driver

@@ -17,7 +17,9 @@ namespace {
 /// A pointer is written as the place of its target in the module.
 class ClassWriter : public BasicArchiveWriter<ClassWriter> {
 public:
-  explicit ClassWriter(const ir::Module &module) {
+  /// If there are `serials`, each line is written as its serial number, which this adds to them.
+  explicit ClassWriter(const ir::Module &module, ClassShape::LineNumbers *serials = nullptr)
+      : module(module), serials(serials) {
     for (const ir::Type &type : module.types) places.try_emplace(&type, places.size());
     for (const ir::Node &node : module.nodes) places.try_emplace(&node, places.size());
     for (const ir::Function &function : module.functions) places.try_emplace(&function, places.size());
@@ -30,9 +32,69 @@ public:
   }
   void writeOther(const ir::Builtin *builtin) { (*this)(builtin ? builtin->name : ""); }
 
+  template <std::same_as<ir::Location> T> void writeOther(T location) {
+    if (serials && location.line != 0) location.line = serialOf(location.file, location.line);
+    writeFields(location);
+  }
+  template <std::same_as<ir::Position> T> void writeOther(T position) {
+    if (serials && position.line != 0) position.line = serialOf(module.files[position.file], position.line);
+    writeFields(position);
+  }
+  /// A lambda's name holds its line.
+  template <class T>
+    requires std::same_as<T, ir::Function> || std::same_as<T, ir::Type>
+  void writeOther(T named) {
+    constexpr std::string_view lambda = "lambda at line ";
+    if (serials && named.name.starts_with(lambda))
+      named.name =
+          std::string(lambda) + std::to_string(lambdas.try_emplace(named.name, lambdas.size()).first->second);
+    writeFields(named);
+  }
+
 private:
+  template <class T> void writeFields(const T &value) {
+    withFields(value, [&](const auto &...fields) { (*this)(fields...); });
+  }
+  unsigned serialOf(const std::string &file, unsigned line) {
+    return serials->try_emplace({file, line}, serials->size() + 1).first->second;
+  }
+
+  const ir::Module &module;
+  ClassShape::LineNumbers *serials;
+  std::map<std::string, std::size_t> lambdas;
   llvm::DenseMap<const void *, unsigned> places;
 };
+
+class RenumberingWriter : public BasicArchiveWriter<RenumberingWriter> {
+public:
+  explicit RenumberingWriter(const ClassShape::LineNumbers &numbers) : numbers(numbers) {}
+
+  template <std::same_as<ir::Location> T> void writeOther(T location) {
+    if (const auto number = numbers.find({location.file, location.line}); number != numbers.end())
+      location.line = number->second;
+    else if (location.line != 0)
+      isComplete = false;
+    bytes += toBytes(location);
+  }
+  template <std::same_as<std::string> T> void writeOther(const T &text) {
+    constexpr std::string_view word = "line ";
+    for (std::size_t at = text.find(word); at != std::string::npos; at = text.find(word, at + 1))
+      if (llvm::isDigit(text[at + word.size()])) isComplete = false;
+    bytes += toBytes(text);
+  }
+
+  bool isComplete = true; ///< Whether every line that was named has got its new number.
+
+private:
+  const ClassShape::LineNumbers &numbers;
+};
+
+std::optional<report::ClassReport> renumbered(const report::ClassReport &report,
+                                              const ClassShape::LineNumbers &numbers) {
+  RenumberingWriter writer(numbers);
+  writer(report);
+  return writer.isComplete ? fromBytes<report::ClassReport>(writer.bytes) : std::nullopt;
+}
 
 #if __has_include(<link.h>)
 /// Appends the note segments, which hold the build id, of our own object and of those that verdicts rest on.
@@ -58,6 +120,23 @@ std::string fingerprintOf(const ir::Class &checked) {
   ClassWriter writer(checked.module);
   writer(checked);
   return hashOf(writer.bytes);
+}
+
+ClassShape::ClassShape(const ir::Class &checked) {
+  ClassWriter writer(checked.module, &serials);
+  writer(checked);
+  for (const auto &[line, serial] : serials) writer(serial);
+  fingerprint = hashOf(writer.bytes);
+}
+
+std::optional<report::ClassReport> ClassShape::withoutLines(const report::ClassReport &report) const {
+  return renumbered(report, serials);
+}
+
+std::optional<report::ClassReport> ClassShape::withLines(const report::ClassReport &report) const {
+  LineNumbers lines;
+  for (const auto &[line, serial] : serials) lines[{line.first, serial}] = line.second;
+  return renumbered(report, lines);
 }
 
 CodeOutline outlineOf(const ir::Class &checked) {

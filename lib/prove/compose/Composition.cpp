@@ -72,6 +72,21 @@ const Projection *Composition::projectionOf(const Share &share, unsigned attempt
   return attempt < known.projections.size() ? &known.projections[attempt] : nullptr;
 }
 
+std::vector<Composition::FirstPart> Composition::firstParts(const Discipline &discipline) {
+  std::vector<FirstPart> parts;
+  for (auto [index, share] : llvm::enumerate(partition.shares)) {
+    const Projection &projection = *projectionOf(share, 0);
+    FirstPart part{static_cast<unsigned>(index),
+                   &*projection.part->summaries,
+                   {discipline.policy, projection.marksFrom(discipline.coordination)}};
+    const auto isSame = [&](const FirstPart &other) {
+      return other.summaries == part.summaries && other.discipline == part.discipline;
+    };
+    if (llvm::none_of(parts, isSame)) parts.push_back(std::move(part));
+  }
+  return parts;
+}
+
 void Composition::addSequencesOf(const Share &share, Outcome &outcome) const {
   for (const unsigned index : share.core.set_bits())
     if (const Leaf &leaf = replicas.layout.leaves[index];

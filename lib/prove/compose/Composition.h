@@ -42,6 +42,15 @@ public:
 
   bool hasParts() const { return !partition.shares.empty(); }
 
+  /// A claim that prove() puts to its PartProver, unless an earlier part stays open.
+  struct FirstPart {
+    unsigned share = 0; ///< The first that needs it, as an index into Partition::shares.
+    symbolic::Summaries *summaries = nullptr;
+    Discipline discipline;
+  };
+  /// The distinct parts with the least surroundings, in the order in which prove() takes them.
+  std::vector<FirstPart> firstParts(const Discipline &discipline);
+
   struct Outcome {
     Proof proof;
     /// The element types of the sequences in the parts that are left open. Empty if one of those has none, so

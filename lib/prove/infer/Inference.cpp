@@ -34,15 +34,18 @@ std::shared_ptr<Facts> Inference::invariants(const std::string &name, GuessBread
                                              llvm::function_ref<std::vector<InductionStep>()> steps) {
   const std::pair key(name, breadth);
   if (auto known = knownInvariants.find(key); known != knownInvariants.end()) return known->second;
-  auto facts =
-      std::make_shared<Facts>(replicas, subjects(),
-                              breadth == GuessBreadth::Declared
-                                  ? declaredInvariants(replicas, subjects())
-                                  : guessInvariants(replicas, usages(), subjects(), breadth, withDeltas));
-  // The same steps keep what they kept of fewer guesses.
-  const auto usual = knownInvariants.find({name, GuessBreadth::Usual});
-  if (!facts->empty())
-    facts->keepInductive(steps(), usual == knownInvariants.end() ? nullptr : usual->second.get());
+  const auto induct = [&](std::vector<FactGroup> groups) {
+    auto facts = std::make_shared<Facts>(replicas, subjects(), std::move(groups));
+    // The same steps keep what they kept of fewer guesses.
+    const auto usual = knownInvariants.find({name, GuessBreadth::Usual});
+    if (!facts->empty())
+      facts->keepInductive(steps(), usual == knownInvariants.end() ? nullptr : usual->second.get());
+    return facts;
+  };
+  std::vector<FactGroup> guessed = breadth == GuessBreadth::Declared
+                                       ? declaredInvariants(replicas, subjects())
+                                       : guessInvariants(replicas, usages(), subjects(), breadth, withDeltas);
+  auto facts = sieve ? sieve(name, std::move(guessed), induct) : induct(std::move(guessed));
   if (!name.empty()) knownInvariants[key] = facts;
   return facts;
 }

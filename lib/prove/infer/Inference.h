@@ -37,7 +37,14 @@ public:
   /// The change that a call makes to its source.
   StateChange changeBy(const SourceCall &call);
 
+  /// Keeps the guesses that the steps of invariants() keep.
+  using Induct = llvm::function_ref<std::shared_ptr<Facts>(std::vector<FactGroup> guesses)>;
+  /// Calls `induct` on the guesses, or on fewer of them. `name` is as in invariants().
+  using Sieve = std::function<std::shared_ptr<Facts>(const std::string &name, std::vector<FactGroup> guesses,
+                                                     Induct induct)>;
+
   Replicas &replicas;
+  Sieve sieve; ///< May be null.
 
 private:
   Freshness &freshness();

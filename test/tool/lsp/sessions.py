@@ -76,6 +76,19 @@ class Editing(Session):
         client.close(self.header)
         self.assertEqual(client.diagnostics(self.header), [])
 
+    def test_a_history_moves_with_its_class(self):
+        client = self.start(capabilities=RELATED)
+
+        def lines():
+            [diagnostic] = client.diagnostics(self.header)
+            places = [diagnostic, *(note["location"] for note in diagnostic["relatedInformation"])]
+            return [place["range"]["start"]["line"] for place in places]
+
+        client.open(self.header, BAD)
+        before = lines()
+        client.change(self.header, "\n\n\n" + BAD)
+        self.assertEqual(lines(), [line + 3 for line in before])
+
     def test_the_history_is_related_information_only_for_clients_that_take_it(self):
         plain, rich = self.start(), self.start(capabilities=RELATED)
         plain.open(self.header, BAD)
