@@ -10,7 +10,6 @@ namespace crdt::smt {
 namespace {
 
 constexpr unsigned mostRounds = 60;
-constexpr unsigned fewRounds = 2;
 /// The size near which the grounder stops making instances.
 constexpr std::size_t manyTerms = 5000;
 /// What a term costs us, in the units of Z3.
@@ -53,7 +52,7 @@ public:
   std::vector<Integer> valuesOf(TermSpan terms) { return backend().valuesOf(totals(terms)); }
 
   /// Adds instances until the formula is refuted or the rounds run out.
-  Backend::Result check(unsigned rounds = mostRounds) {
+  Backend::Result check() {
     solver.options.checkpoint();
     ++solver.queryCount;
     while (grounder.instantiate(nullptr)) {
@@ -61,7 +60,8 @@ public:
     const auto model = [&](TermSpan terms) { return backend().valuesOf(terms); };
     Backend::Result result = checkAsItIs();
     for (unsigned round = 0;
-         round < rounds && result == Backend::Result::Satisfiable && grounder.instantiate(model); ++round) {
+         round < mostRounds && result == Backend::Result::Satisfiable && grounder.instantiate(model);
+         ++round) {
       solver.options.checkpoint();
       result = checkAsItIs();
     }
@@ -124,7 +124,7 @@ Solver::Answer Solver::prove(const std::string &name, Term premise, Term goal, T
   const Term counterexample = premise && !goal;
   if (counterexample.is(Kind::Constant)) return {.proved = counterexample.isFalse()};
   if (auto known = answers.find(counterexample); known != answers.end()) return known->second;
-  if (cores.prove(premise, goal)) return {.proved = true};
+  if (implications.cover(premise, goal)) return {.proved = true};
 
   Answer answer;
   bool isCrowded = false;
@@ -139,25 +139,8 @@ Solver::Answer Solver::prove(const std::string &name, Term premise, Term goal, T
   if (isCrowded && goal.is(Kind::And) &&
       llvm::all_of(goal->operands, [&](Term conjunct) { return proves(name, premise, conjunct); }))
     answer = {.proved = true};
-  if (answer.proved) cores.add(goal, conjunctsOf(premise));
+  if (answer.proved) implications.add(premise, goal);
   return answers[counterexample] = answer;
-}
-
-bool Solver::provesSoon(const std::string &name, Term premise, Term goal) {
-  const Term counterexample = premise && !goal;
-  if (counterexample.is(Kind::Constant) || answers.contains(counterexample) || cores.prove(premise, goal))
-    return proves(name, premise, goal);
-  if (notSoon.contains(counterexample)) return false;
-  bool proved = false;
-  inSession(name, [&](Session &session) {
-    session.assume(counterexample);
-    proved = session.check(fewRounds) == Backend::Result::Unsatisfiable;
-  });
-  if (proved)
-    cores.add(goal, conjunctsOf(premise));
-  else
-    notSoon.insert(counterexample);
-  return proved;
 }
 
 std::optional<Solver::Model> Solver::smallCounterexample(Term premise, Term goal,
@@ -197,7 +180,7 @@ std::vector<bool> Solver::provesEach(const std::string &name, Term premise, Term
   TermList open;
   for (Term goal : goals) {
     if (goal.isTrue() || verdicts.contains({premise, goal})) continue;
-    if (cores.prove(premise, goal) || implies(premise, goal).isTrue())
+    if (implications.cover(premise, goal) || implies(premise, goal).isTrue())
       verdicts[{premise, goal}] = true;
     else
       open.push_back(goal);
@@ -218,7 +201,7 @@ std::vector<bool> Solver::provesEach(const std::string &name, Term premise, Term
         if (!llvm::is_contained(kept, goal))
           verdicts[{premise, goal}] = result == Backend::Result::Unsatisfiable;
       if (result == Backend::Result::Unsatisfiable)
-        for (Term goal : open) cores.add(goal, conjunctsOf(premise));
+        for (Term goal : open) implications.add(premise, goal);
       open = std::move(kept);
     }
   };

@@ -1,11 +1,10 @@
 #pragma once
 
-#include "smt/Cores.h"
+#include "smt/Implications.h"
 #include "smt/Term.h"
 #include "smt/Watchdog.h"
 
 #include <llvm/ADT/DenseMap.h>
-#include <llvm/ADT/DenseSet.h>
 #include <llvm/ADT/STLFunctionalExtras.h>
 
 #include <chrono>
@@ -41,8 +40,6 @@ public:
   };
   Answer prove(const std::string &name, Term premise, Term goal, TermSpan watched = {});
   bool proves(const std::string &name, Term premise, Term goal) { return prove(name, premise, goal).proved; }
-  /// As proves(), but gives up after a few rounds of instances, which are all that most proofs take.
-  bool provesSoon(const std::string &name, Term premise, Term goal);
 
   /// Which of many goals follow. One counterexample can rule out several.
   std::vector<bool> provesEach(const std::string &name, Term premise, TermSpan goals);
@@ -74,8 +71,7 @@ private:
   std::optional<std::string> failure;
   llvm::DenseMap<Term, Answer> answers;
   llvm::DenseMap<std::pair<Term, Term>, bool> verdicts; ///< By premise and goal.
-  llvm::DenseSet<Term> notSoon; ///< The counterexamples that provesSoon() has not ruled out.
-  Cores cores;
+  Implications implications;
   std::uint64_t allowance = UINT64_MAX;
   unsigned queryCount = 0;
   std::uint64_t workDone = 0;
