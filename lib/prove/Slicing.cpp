@@ -73,20 +73,9 @@ std::vector<Slice> slicesForHousekeeping(Replicas &replicas, const Slice &plain,
 
 /// `barred`, and the leaves that matter to those in `wanted` only in choosing the answer to a digest.
 std::vector<bool> withBookkeeping(Replicas &replicas, std::vector<bool> wanted, std::vector<bool> barred) {
-  std::vector<unsigned> waiting;
-  for (unsigned leaf = 0; leaf < wanted.size(); ++leaf)
-    if (wanted[leaf]) waiting.push_back(leaf);
-  while (!waiting.empty()) {
-    const unsigned leaf = waiting.back();
-    waiting.pop_back();
-    for (const Summary *delivery :
-         llvm::ArrayRef(replicas.deliveries()).drop_back(replicas.catchUps().size()))
-      for (const unsigned read : replicas.summaries.leavesIn(*delivery, delivery->effect.state[leaf]))
-        if (!wanted[read]) {
-          wanted[read] = true;
-          waiting.push_back(read);
-        }
-  }
+  wanted =
+      withDependencies(replicas, llvm::ArrayRef(replicas.deliveries()).drop_back(replicas.catchUps().size()),
+                       wanted, std::vector<bool>(wanted.size()));
   for (auto [index, leaf] : llvm::enumerate(replicas.layout.leaves))
     barred[index] = barred[index] || (!wanted[index] && leaf.role == Leaf::Role::Scalar) ||
                     (!wanted[index] && leaf.role == Leaf::Role::Present && leaf.type->kind == ir::Kind::Map);

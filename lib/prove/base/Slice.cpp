@@ -9,6 +9,18 @@ bool isMapKeys(const Leaf &leaf) {
   return leaf.role == Leaf::Role::Present && leaf.type->kind == ir::Kind::Map;
 }
 
+/// The leaves that give the shape around `leaf`. The keys of a map can be made up from its values; the shape
+/// of a variant or sequence cannot.
+std::vector<unsigned> shapeOf(const std::vector<Leaf> &leaves, unsigned leaf) {
+  std::vector<unsigned> shape;
+  const bool isSequenceKeys = leaves[leaf].role == Leaf::Role::Present && !isMapKeys(leaves[leaf]);
+  if (isSequenceKeys) shape.push_back(leaf + 1);
+  if (leaves[leaf].role == Leaf::Role::Length) shape.push_back(leaf - 1);
+  for (int owner = leaves[leaf].owner; owner >= 0; owner = leaves[owner].owner)
+    if (!isMapKeys(leaves[owner]) && !leaves[owner].isFixed()) shape.push_back(owner);
+  return shape;
+}
+
 } // namespace
 
 bool isBelow(const Layout &layout, unsigned leaf, unsigned owner) {
@@ -17,27 +29,29 @@ bool isBelow(const Layout &layout, unsigned leaf, unsigned owner) {
   return at == static_cast<int>(owner);
 }
 
-Slice::Slice(Replicas &replicas, std::vector<bool> wanted, const std::vector<bool> &barred)
-    : replicas(&replicas), kept(wanted.size()) {
-  const std::vector<Leaf> &leaves = replicas.layout.leaves;
+std::vector<bool> withDependencies(Replicas &replicas, llvm::ArrayRef<const Summary *> deliveries,
+                                   const std::vector<bool> &wanted, const std::vector<bool> &barred,
+                                   llvm::function_ref<std::vector<unsigned>(unsigned)> companionsOf) {
+  std::vector<bool> found(wanted.size());
   std::vector<unsigned> waiting;
   for (unsigned leaf = 0; leaf < wanted.size(); ++leaf)
     if (wanted[leaf]) waiting.push_back(leaf);
   while (!waiting.empty()) {
     const unsigned leaf = waiting.back();
     waiting.pop_back();
-    if (kept[leaf] || barred[leaf]) continue;
-    kept[leaf] = true;
-    for (const Summary *delivery : replicas.deliveries())
+    if (found[leaf] || barred[leaf]) continue;
+    found[leaf] = true;
+    for (const Summary *delivery : deliveries)
       llvm::append_range(waiting, replicas.summaries.leavesIn(*delivery, delivery->effect.state[leaf]));
-
-    // The keys of a map can be made up from its values; the shape of a variant or sequence cannot.
-    const bool isSequenceKeys = leaves[leaf].role == Leaf::Role::Present && !isMapKeys(leaves[leaf]);
-    if (isSequenceKeys) waiting.push_back(leaf + 1);
-    if (leaves[leaf].role == Leaf::Role::Length) waiting.push_back(leaf - 1);
-    for (int owner = leaves[leaf].owner; owner >= 0; owner = leaves[owner].owner)
-      if (!isMapKeys(leaves[owner]) && !leaves[owner].isFixed()) waiting.push_back(owner);
+    if (companionsOf) llvm::append_range(waiting, companionsOf(leaf));
   }
+  return found;
+}
+
+Slice::Slice(Replicas &replicas, const std::vector<bool> &wanted, const std::vector<bool> &barred)
+    : replicas(&replicas),
+      kept(withDependencies(replicas, replicas.deliveries(), wanted, barred,
+                            [&](unsigned leaf) { return shapeOf(replicas.layout.leaves, leaf); })) {
   addWatermarks();
 }
 

@@ -11,7 +11,7 @@ namespace crdt::prove {
 class Slice {
 public:
   /// The leaves in `wanted`, and all on which deliveries make them depend, but for those in `barred`.
-  Slice(Replicas &replicas, std::vector<bool> wanted, const std::vector<bool> &barred);
+  Slice(Replicas &replicas, const std::vector<bool> &wanted, const std::vector<bool> &barred);
 
   bool operator==(const Slice &other) const { return kept == other.kept && tidyForm == other.tidyForm; }
   /// Whether states that agree in the slice are equal in a leaf. They need not be in the parts of a
@@ -44,6 +44,13 @@ private:
   std::vector<Watermark> watermarks;
   TermList tidyForm; ///< Empty if states are compared as they are.
 };
+
+/// The leaves in `wanted`, all on which `deliveries` make them depend, and the companions of each. It passes
+/// over the leaves in `barred`.
+std::vector<bool>
+withDependencies(Replicas &replicas, llvm::ArrayRef<const Summary *> deliveries,
+                 const std::vector<bool> &wanted, const std::vector<bool> &barred,
+                 llvm::function_ref<std::vector<unsigned>(unsigned)> companionsOf = nullptr);
 
 /// Whether `leaf` lies within the container or variant that starts at `owner`.
 bool isBelow(const Layout &layout, unsigned leaf, unsigned owner);
