@@ -7,6 +7,7 @@
 #include "prove/models/PlainCommutation.h"
 #include "prove/warnings/Warnings.h"
 #include "symbolic/SummaryPrinter.h"
+#include "symbolic/loops/Maxima.h"
 
 #include <fmt/format.h>
 
@@ -22,6 +23,11 @@ struct Readings {
   std::optional<PartwiseProver> partwise;
   std::map<symbolic::Membership, std::optional<Theory>> bySets;
 };
+
+bool holdsMap(const ir::Type *type) {
+  return type->kind == ir::Kind::Map ||
+         llvm::any_of(type->fields, [](const ir::Field &field) { return holdsMap(field.type); });
+}
 
 /// The rules that the marks of a class's life have brought into a proof.
 void addLifeRules(const ir::Class &checked, const Departures &departures, Proof &proof) {
@@ -39,7 +45,8 @@ void addLifeRules(const ir::Class &checked, const Departures &departures, Proof 
 /// Whether a proof has met code that its reading of sequences cannot follow, whatever the invariants are.
 bool isMisread(const Proof &proof) {
   return proof.obstacle && proof.obstacle->kind == Obstacle::Kind::Unsupported &&
-         proof.obstacle->detail != symbolic::repeatedElement;
+         proof.obstacle->detail != symbolic::repeatedElement &&
+         proof.obstacle->detail != symbolic::disorderlyMaxima;
 }
 
 /// What a prover is given, and hands on to its deputies.
@@ -294,13 +301,18 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
   // A sequence that is sorted or spliced may take all the solver's work if it is compared index by index, so
   // the readings that keep its order come first.
   const llvm::ArrayRef memberships(symbolic::allMemberships);
-  const std::size_t early = llvm::find(memberships, symbolic::Membership::ByValue) - memberships.begin();
+  // So may one whose elements each hold a map, such as a vector clock.
+  const bool holdsMaps = llvm::any_of(setReadings.standIns(symbolic::Membership::ByValue),
+                                      [](const auto &standIn) { return holdsMap(standIn.first->element); });
+  const std::size_t early =
+      llvm::find(memberships, symbolic::Membership::ByValue) - memberships.begin() + (holdsMaps ? 1 : 0);
   for (const symbolic::Membership membership : memberships.take_front(early)) {
     bool fits = false;
     const auto work = [&](Theory &theory, Proof &best) {
       fits = true;
       search(theory, best);
-      fits = setReadings.isList(membership) && !isMisread(best);
+      fits =
+          (setReadings.isList(membership) || membership == symbolic::Membership::ByValue) && !isMisread(best);
     };
     // A reading that lacks only invariants, or more than a quick proof's work, is the one to go on with.
     if (Proof proof = orBySets({.obstacle = stoppedBy("the limit on the solver's work")}, core, effort, work,

@@ -28,6 +28,7 @@ const char *wordsFor(ClosedForm form) {
   case ClosedForm::LastWritten: return "the value of the last iteration that writes it";
   case ClosedForm::Best: return "the value of the best iteration";
   case ClosedForm::BestFew: return "the best few of the keys that iterations add";
+  case ClosedForm::Maxima: return "the maximal keys among its own and those that iterations add";
   case ClosedForm::Appended: return "iterations append to it";
   case ClosedForm::InStep: return "moves in step with the loop";
   case ClosedForm::Invariants: return "some value that keeps the loop's invariants";

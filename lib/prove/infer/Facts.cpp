@@ -109,15 +109,18 @@ bool Facts::dropBroken(const InductionStep &step, FactGroup &group, Term &premis
   }
   if (terms.all(goals).isTrue()) return false;
 
+  const Term given =
+      group.needsFiniteness && step.fromFiniteness.isSet() ? step.given && step.fromFiniteness : step.given;
   // Few premises make a quick query, whose answer also survives the loss of other facts.
   const std::string name = "invariants-" + step.name;
   const std::vector<bool> easy =
-      replicas.solver.provesEach(name, step.given && hold(step.premises, &group), goals);
+      replicas.solver.provesEach(name, given && hold(step.premises, &group), goals);
   for (auto [index, goal] : llvm::enumerate(goals))
     if (easy[index]) goal = terms.truth(true);
   if (terms.all(goals).isTrue()) return false;
   if (!premise.isSet()) premise = step.given && hold(step.premises);
-  const std::vector<bool> proved = replicas.solver.provesEach(name, premise, goals);
+  const std::vector<bool> proved =
+      replicas.solver.provesEach(name, given == step.given ? premise : premise && given, goals);
   if (!llvm::is_contained(proved, false)) return false;
   std::vector<FactGroup::Fact> kept;
   for (auto [index, fact] : llvm::enumerate(group.facts)) {

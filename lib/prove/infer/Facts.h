@@ -29,6 +29,8 @@ struct InductionStep {
   std::string name; ///< The name of the user's method.
   Term given;
   std::vector<FactInstance> premises, goals;
+  Term fromFiniteness; ///< A lemma that only some facts need, and that would slow the others; may be null.
+  TermList presumed;   ///< The step is right only if these follow from the premises.
 };
 
 /// Stand-ins for the parties of which facts are stated.
@@ -55,7 +57,8 @@ struct FactGroup {
   TermList variables;
   Term guard;
   std::vector<Fact> facts;
-  int container = -1; ///< The Present leaf of the rows that the facts are about.
+  int container = -1;           ///< The Present leaf of the rows that the facts are about.
+  bool needsFiniteness = false; ///< Whether to assume InductionStep::fromFiniteness.
 };
 
 class Facts {

@@ -3,6 +3,7 @@
 #include "prove/infer/Coverage.h"
 #include "prove/infer/Encodings.h"
 #include "prove/infer/Masks.h"
+#include "prove/infer/VectorClocks.h"
 
 namespace crdt::prove {
 
@@ -32,6 +33,8 @@ std::vector<FactGroup> guessInvariants(Replicas &replicas, const UsageClasses &u
     guessBetweenStates(guesser, container, breadth);
     if (breadth == GuessBreadth::Wide) guessCompactness(guesser, container);
     guessOwnerAndAnyone(guesser, container, breadth);
+    guessVectorClocks(guesser, container, FactScope::Replica);
+    if (withDeltas) guessVectorClocks(guesser, container, FactScope::Any);
     guessEncodings(guesser, container);
     guessMasks(guesser, container);
     for (FactGroup &group : llvm::drop_begin(groups, first)) group.container = container;

@@ -1,5 +1,7 @@
 #include "prove/infer/Inference.h"
 
+#include <llvm/Support/SaveAndRestore.h>
+
 namespace crdt::prove {
 namespace {
 
@@ -7,11 +9,20 @@ bool takesTokens(const SourceCall &call) {
   return llvm::any_of(call.method->parameters, [](const ir::Parameter &one) { return isToken(one); });
 }
 
+bool bearsOut(Replicas &replicas, Facts &facts, const InductionStep &step) {
+  return llvm::all_of(step.presumed, [&](Term claim) {
+    return replicas.solver.proves("maxima-" + step.name, facts.hold(step.premises), claim);
+  });
+}
+
 } // namespace
 
 const UsageClasses &Inference::usages() { return knownUsages ? *knownUsages : knownUsages.emplace(replicas); }
 const Subjects &Inference::subjects() {
   return knownSubjects ? *knownSubjects : knownSubjects.emplace(replicas);
+}
+const std::vector<MaximalRows> &Inference::maximalRows() {
+  return knownMaximalRows ? *knownMaximalRows : knownMaximalRows.emplace(MaximalRows::find(replicas));
 }
 Freshness &Inference::freshness() {
   return knownFreshness ? *knownFreshness : knownFreshness.emplace(replicas, usages(), subjects());
@@ -30,22 +41,38 @@ Term Inference::atSource(const SourceCall &call) {
   return takesTokens(call) ? freshness().atSource(call) : replicas.terms.truth(true);
 }
 
+std::vector<FactGroup> Inference::guesses(GuessBreadth breadth, bool withDeltas) {
+  if (breadth == GuessBreadth::Declared) return declaredInvariants(replicas, subjects());
+  std::vector<FactGroup> groups = guessInvariants(replicas, usages(), subjects(), breadth, withDeltas);
+  for (const MaximalRows &rows : maximalRows())
+    llvm::append_range(groups, rows.guesses(subjects(), withDeltas ? FactScope::Any : FactScope::Replica));
+  return groups;
+}
+
 std::shared_ptr<Facts> Inference::invariants(const std::string &name, GuessBreadth breadth, bool withDeltas,
                                              llvm::function_ref<std::vector<InductionStep>()> steps) {
   const std::pair key(name, breadth);
   if (auto known = knownInvariants.find(key); known != knownInvariants.end()) return known->second;
-  const auto induct = [&](std::vector<FactGroup> groups) {
-    auto facts = std::make_shared<Facts>(replicas, subjects(), std::move(groups));
+  const auto induct = [&](const std::vector<FactGroup> &groups) {
+    auto facts = std::make_shared<Facts>(replicas, subjects(), groups);
+    if (facts->empty()) return facts;
     // The same steps keep what they kept of fewer guesses.
     const auto usual = knownInvariants.find({name, GuessBreadth::Usual});
-    if (!facts->empty())
-      facts->keepInductive(steps(), usual == knownInvariants.end() ? nullptr : usual->second.get());
+    const Facts *settled = usual == knownInvariants.end() ? nullptr : usual->second.get();
+    const llvm::SaveAndRestore describing(describesMaxima,
+                                          breadth != GuessBreadth::Declared && !maximalRows().empty());
+    const std::vector<InductionStep> all = steps();
+    facts->keepInductive(all, settled);
+    // By induction, facts that imply what the steps presume are true. Others have to be inferred anew.
+    if (llvm::all_of(all, [&](const InductionStep &step) { return bearsOut(replicas, *facts, step); }))
+      return facts;
+    describesMaxima = false;
+    facts = std::make_shared<Facts>(replicas, subjects(), groups);
+    facts->keepInductive(steps(), settled);
     return facts;
   };
-  std::vector<FactGroup> guessed = breadth == GuessBreadth::Declared
-                                       ? declaredInvariants(replicas, subjects())
-                                       : guessInvariants(replicas, usages(), subjects(), breadth, withDeltas);
-  auto facts = sieve ? sieve(name, std::move(guessed), induct) : induct(std::move(guessed));
+  std::vector<FactGroup> guessed = guesses(breadth, withDeltas);
+  auto facts = sieve ? sieve(name, std::move(guessed), induct) : induct(guessed);
   if (!name.empty()) knownInvariants[key] = facts;
   return facts;
 }
@@ -64,6 +91,29 @@ bool Inference::canWiden() {
     return facts;
   };
   return count(GuessBreadth::Wide) > count(GuessBreadth::Usual);
+}
+
+void Inference::addDeliverySteps(std::vector<InductionStep> &steps, StateChange change, TermSpan held,
+                                 llvm::function_ref<TermList()> brought, bool withDeltas) {
+  if (!describesMaxima) return addSteps(replicas, steps, change, withDeltas);
+  const TermList other = brought();
+  TermList presumed;
+  TermList descriptions;
+  TermList lemmas;
+  for (const MaximalRows &rows : maximalRows()) {
+    for (Term claim : conjunctsOf(rows.areOrderly(held, other)))
+      presumed.push_back(implies(change.given(nullptr), claim));
+    const auto [isAntichainOfBoth, coversBoth] = rows.describeMerge(held, other, change.after.state);
+    descriptions.push_back(isAntichainOfBoth);
+    lemmas.push_back(coversBoth);
+  }
+  const std::size_t first = steps.size();
+  addSteps(replicas, steps, change, withDeltas);
+  steps[first].presumed = std::move(presumed);
+  for (InductionStep &step : llvm::drop_begin(steps, first)) {
+    step.given = step.given && replicas.terms.all(descriptions);
+    step.fromFiniteness = replicas.terms.all(lemmas);
+  }
 }
 
 StateChange Inference::changeBy(const SourceCall &call) {

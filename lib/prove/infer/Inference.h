@@ -6,6 +6,7 @@
 #include "prove/infer/Freshness.h"
 #include "prove/infer/Guards.h"
 #include "prove/infer/Guesses.h"
+#include "prove/infer/MaximalRows.h"
 #include "prove/infer/Steps.h"
 
 namespace crdt::prove {
@@ -17,6 +18,7 @@ public:
 
   const UsageClasses &usages();
   const Subjects &subjects();
+  const std::vector<MaximalRows> &maximalRows();
   /// What Freshness knows about a call's values. For a call with no fresh or clock argument these two are
   /// true, and cost nothing.
   Term unseenBy(const SourceCall &call, const Party &party);
@@ -34,6 +36,9 @@ public:
   /// Whether the wide guesses are more than the usual ones.
   bool canWiden();
 
+  /// As addSteps(), for a change in which a delivery adds the rows of `brought` to those of `held`.
+  void addDeliverySteps(std::vector<InductionStep> &steps, StateChange change, TermSpan held,
+                        llvm::function_ref<TermList()> brought, bool withDeltas);
   /// The change that a call makes to its source.
   StateChange changeBy(const SourceCall &call);
 
@@ -48,6 +53,7 @@ public:
 
 private:
   Freshness &freshness();
+  std::vector<FactGroup> guesses(GuessBreadth breadth, bool withDeltas);
 
   struct KeptGuards {
     Discipline discipline;
@@ -59,6 +65,9 @@ private:
   std::optional<UsageClasses> knownUsages;
   std::optional<Subjects> knownSubjects;
   std::optional<Freshness> knownFreshness;
+  std::optional<std::vector<MaximalRows>> knownMaximalRows;
+  bool describesMaxima =
+      false; ///< Whether the steps that are being made put lemmas in the place of formulas.
   std::map<std::pair<std::string, GuessBreadth>, std::shared_ptr<Facts>> knownInvariants;
 };
 

@@ -87,10 +87,11 @@ private:
     }
     const auto addMerge = [&](const Party &merged, std::vector<Party> inputs, Term given) {
       const Party after = target().with(replicas.merge(target().state, merged.state).state);
-      addSteps(replicas, all,
-               {merge().name, target(), after, std::move(inputs),
-                [&](const Party *) { return given && target().given; }},
-               withDeltas());
+      inference.addDeliverySteps(
+          all,
+          {merge().name, target(), after, std::move(inputs),
+           [&](const Party *) { return given && target().given; }},
+          target().state, [&] { return merged.state; }, withDeltas());
     };
     addMerge(other, {other}, other.given);
     for (const unsigned index : updates())
@@ -162,8 +163,25 @@ private:
     });
   }
 
-  bool requireLaw(Ledger &ledger, Kind kind, TermSpan left, TermSpan right,
+  /// Finds the containers that obey all the laws, because merges keep their maximal rows (MaximalRows.h).
+  void findLawfulLeaves(Ledger &ledger) {
+    if (strongest() < invariantLevel) return;
+    std::vector<MaximalRows> compared = inference.maximalRows();
+    std::erase_if(compared, [&](const MaximalRows &rows) {
+      return !llvm::all_of(rows.leaves, [&](unsigned leaf) { return slice.keeps(leaf); });
+    });
+    if (compared.empty()) return;
+    const std::vector<Party> parties{sent("other"), sent("third")};
+    const auto mayBeJoins = [&](unsigned strength) {
+      return withFurtherStates(strength, terms.truth(true), {}, {}, parties);
+    };
+    lawfulLeaves = orderlyLeaves(ledger, compared, {parties[0].state, parties[1].state},
+                                 {.methods = {&merge()}, .premise = mayBeJoins}, invariantLevel);
+  }
+
+  bool requireLaw(Ledger &ledger, Kind kind, TermSpan left, TermList right,
                   const std::vector<Party> &parties) {
+    for (const unsigned leaf : lawfulLeaves) right[leaf] = left[leaf];
     TermList watched;
     for (const Party &party : parties)
       for (auto [leaf, term] : llvm::zip(replicas.layout.leaves, party.state))
@@ -251,11 +269,14 @@ private:
     const Obligation startAlike = initialStatesAgree();
     if (!ledger.follows(startAlike) && !startsAreInterchangeable(ledger)) return ledger.require(startAlike);
 
-    return requireJoin(ledger, sent("other")) && requireCatchUpsComplete(ledger) &&
-           llvm::all_of(updates(), [&](unsigned index) { return requireUpdate(ledger, updateAt(index)); }) &&
-           (withDeltas() ? requireLawsOnDeltas(ledger) : requireLawsOnStates(ledger));
+    if (!requireJoin(ledger, sent("other")) || !requireCatchUpsComplete(ledger) ||
+        !llvm::all_of(updates(), [&](unsigned index) { return requireUpdate(ledger, updateAt(index)); }))
+      return false;
+    findLawfulLeaves(ledger);
+    return withDeltas() ? requireLawsOnDeltas(ledger) : requireLawsOnStates(ledger);
   }
 
+  std::vector<unsigned> lawfulLeaves;
   std::map<bool, std::shared_ptr<Facts>> invariants; ///< By whether they rely on convergence.
 };
 

@@ -2,7 +2,9 @@
 
 #include "smt/Bits.h"
 
+#include "symbolic/loops/ClearWinner.h"
 #include "symbolic/loops/KeyedSteps.h"
+#include "symbolic/loops/Maxima.h"
 
 namespace crdt::symbolic {
 namespace {
@@ -74,7 +76,9 @@ Folds::Folds(Vocabulary &vocabulary, Choices &choices, const ir::Node &loop, con
   for (Fold &fold : folds) {
     if (!fold.ownKey.empty()) fold.step = smt::substitute(fold.step, fold.ownKey, walk.key);
     fold.step = readUnvisited(fold.step);
+    if (fold.ownKey.empty()) dropAbsenceTests(fold);
   }
+  adoptMaxima();
   for (Fold &fold : folds)
     if (fold.described->role == Leaf::Role::Length && fold.described->parameters.empty()) appended(fold);
 }
@@ -102,6 +106,30 @@ void Folds::findOwnKey(Fold &fold) {
     });
     if (pinned == parameters.end()) return fold.ownKey.clear();
     fold.ownKey.push_back(*pinned);
+  }
+}
+
+/// The value at a key that a map lacks is zero, so `m.count(k) ? m.at(k) : 0` reads the value alone.
+void Folds::dropAbsenceTests(Fold &value) {
+  const Leaf &leaf = *value.described;
+  for (const Fold &keys : folds)
+    if (keys.cell == value.cell && static_cast<int>(keys.leaf) == leaf.owner &&
+        keys.described->role == Leaf::Role::Present && leaf.sort == smt::Sort::Int)
+      value.step = smt::substitute(value.step, ite(keys.self, value.self, leaf.zero), value.self);
+}
+
+void Folds::adoptMaxima() {
+  const std::vector<Carried> carried(folds.begin(), folds.end());
+  for (auto [index, fold] : llvm::enumerate(folds)) {
+    if (!fold.ownKey.empty() || fold.state != Fold::State::New) continue;
+    const std::optional<KeptMaxima> kept = keptMaxima(vocabulary, walk, carried, index);
+    if (!kept) continue;
+    premises.push_back(kept->premise);
+    for (const auto &[position, formula] : kept->formulas) {
+      folds[position].state = Fold::State::Done;
+      folds[position].form = ClosedForm::Maxima;
+      folds[position].formula = formula;
+    }
   }
 }
 
@@ -213,7 +241,11 @@ Folds::Formula Folds::flag(const Fold &fold, Term step) {
   const Term clears = !smt::substitute(step, fold.self, terms.truth(true));
   const bool onlySets = clears.isFalse() || (!sets.isFalse() && always(!clears));
   if (!onlySets && !always(!sets)) return {};
-  Term flips = settle(onlySets ? sets : clears);
+  Term flips = onlySets ? sets : clears;
+  // A check on a set of maxima, as that no key goes in twice, is far simpler before the set's formula is in
+  // it.
+  const auto isOfMaxima = [](const Fold *read) { return read->form == ClosedForm::Maxima; };
+  flips = llvm::any_of(foldsIn(flips), isOfMaxima) && always(!flips) ? terms.truth(false) : settle(flips);
   if (!flips.isSet()) return {};
   // Most checks on the iterators of a side-by-side walk cannot fail, but only the solver sees that.
   if (!walk.laterKeys.empty() && flips->highestLevel > 0 && always(!flips)) flips = terms.truth(false);
@@ -264,6 +296,7 @@ Folds::Formula Folds::selected(const Fold &fold, Term writes, Term value) {
   const TermList holder = terms.variables(walk.key.size());
   smt::Rewriter againstInitial;
   smt::Rewriter againstHolder;
+  std::vector<Replaced> replaced;
   for (const Fold *member : group) {
     if (!member->ownKey.empty()) return {};
     const Term step = localise(*member, member->step);
@@ -275,6 +308,7 @@ Folds::Formula Folds::selected(const Fold &fold, Term writes, Term value) {
              always(equal(step, ite(writes, candidate, member->self)));
     });
     if (stored == candidates.end()) return {};
+    replaced.push_back({member->initial, *stored});
     againstInitial.replace(member->self, member->initial);
     againstHolder.replace(member->self, atKey(*stored, holder));
   }
@@ -298,7 +332,27 @@ Folds::Formula Folds::selected(const Fold &fold, Term writes, Term value) {
   const Term transitive =
       implies(terms.all({qualifies, runs(b), runs(c), prefers(a, b), prefers(b, c)}), prefers(a, c));
   if (!always(staysInside && transitive)) return {};
+  // A join of vector clocks has a maximum for each key, and proofs pay for each iteration that they name.
+  if (!fold.described->parameters.empty() &&
+      always(implies(qualifies && runs(b) && prefers(a, b), atMost(atKey(value, b), value))))
+    return highest(fold, qualifies, value);
+  folds[&fold - folds.data()].last = clearWinner(vocabulary, walk, {fold.initial, value}, replaced, beats);
   return picked(fold, qualifies, value, b, prefers(b, a));
+}
+
+/// The highest value of the iterations that qualify, whichever of them gives it.
+Folds::Formula Folds::highest(const Fold &fold, Term qualifies, Term value) {
+  const bool onlyRises = always(implies(qualifies, atMost(fold.initial, value)));
+  return [this, &fold, qualifies, value, onlyRises](Term visited) {
+    const Term top = terms.variable();
+    const Term rival = terms.variable();
+    const Term isGiven = smt::exists(walk.key, visited && qualifies && equal(value, top));
+    const auto highestOf = [&](Term candidate) {
+      return firstSuch(top, candidate, rival, less(top, rival))[0];
+    };
+    return onlyRises ? highestOf(isGiven || equal(top, fold.initial))
+                     : ite(smt::exists(walk.key, visited && qualifies), highestOf(isGiven), fold.initial);
+  };
 }
 
 /// A leaf of the one element that an iteration appends to a sequence, whose first key is `index`. Null if the

@@ -47,6 +47,8 @@ public:
   Term after(std::size_t index);
   /// The form that after() has given to a carried leaf.
   ClosedForm formOf(std::size_t index) const { return folds[index].form; }
+  /// What must hold on entry for the closed forms to be exact.
+  Term premise() const { return terms.all(premises); }
 
 private:
   /// A leaf's value once the keys that meet a condition on Walk::key have been visited.
@@ -64,6 +66,8 @@ private:
   Fold *foldOf(const smt::Symbol &symbol);
   std::vector<Fold *> foldsIn(Term term);
   void findOwnKey(Fold &fold);
+  void dropAbsenceTests(Fold &value);
+  void adoptMaxima();
   Term readUnvisited(Term term);
   void resolve(Fold &fold);
   Term settle(Term term);
@@ -79,6 +83,7 @@ private:
   Formula hashed(const Fold &fold);
   Formula lastWritten(const Fold &fold, Term writes, Term value);
   Formula selected(const Fold &fold, Term writes, Term value);
+  Formula highest(const Fold &fold, Term qualifies, Term value);
   Formula picked(const Fold &fold, Term qualifies, Term value, const TermList &rival, Term preferred);
   Term entryAppended(const Fold &fold, const Fold &length, Term index);
   Term entriesAppended(const Fold &fold, const Fold &length, Term index);
@@ -92,6 +97,7 @@ private:
   const ir::Node &loop;
   const Walk &walk;
   std::vector<Fold> folds;
+  TermList premises;
   unsigned oldestSymbol = UINT_MAX;
 };
 

@@ -6,6 +6,7 @@
 #include "symbolic/loops/ByInvariants.h"
 #include "symbolic/loops/Cursors.h"
 #include "symbolic/loops/KeyedSteps.h"
+#include "symbolic/loops/Maxima.h"
 #include "symbolic/loops/NestedAppends.h"
 #include "symbolic/loops/Releases.h"
 
@@ -452,6 +453,9 @@ private:
       for (Term &leaf : one.value) leaf = exit->settle(leaf);
       one.flow.path.push_back(exit->happens);
       if (exits.size() > 1) one.flow.path.push_back(exit->settle(condition));
+      std::swap(one.flow, paths.flow);
+      noteGapUnless(folds.premise());
+      std::swap(one.flow, paths.flow);
     }
 
     paths.flow = iteration.entry;
@@ -463,6 +467,11 @@ private:
       iteration.put({leaf.cell, leaf.leaf},
                     shapesOf(value) ? value : asOneOf(value, iteration.changed[{leaf.cell, leaf.leaf}]));
     }
+    noteGapUnless(folds.premise());
+  }
+
+  void noteGapUnless(Term premise) {
+    if (!premise.isTrue()) evaluator.hazards.unsupported(loop, disorderlyMaxima, !premise);
   }
 
   /// Runs a loop that has no cursor by its invariants. Failing that, within the user's call, it leaves from

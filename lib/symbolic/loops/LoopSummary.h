@@ -36,6 +36,7 @@ enum class ClosedForm : std::uint8_t {
   Unknown,     ///< No form fits.
   Invariants,  ///< No form fits, but inferred invariants describe the leaf.
   Unchanged,   ///< Iterations write what the leaf holds already.
+  Maxima,      ///< Each iteration adds a key to a set, and keeps only the maximal ones.
 };
 
 /// A leaf of a variable. Unlike a Place, it outlives the run.

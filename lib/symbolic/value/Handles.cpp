@@ -31,7 +31,33 @@ Term handleForScalars(const Unknown &contents, Term handle, TermSpan value) {
   return nameFor(handle, index, smt::substitute(terms.all(matches), padding, TermList(padding.size(), zero)));
 }
 
+/// The handle from which the leaves of a map or set have been decoded; null if they have not.
+Term handleBehind(Layouts &layouts, const Layout &layout, TermSpan value) {
+  // Equal sequences may differ in their leaves, and so in their handles.
+  const auto isOfSequence = [](const Leaf &leaf) {
+    return leaf.type->kind == ir::Kind::Sequence || standsForSequence(*leaf.type);
+  };
+  const Term keys = value.front();
+  if (!keys.is(smt::Kind::Apply) || keys->operands.size() != layout.keys.size() + 1 ||
+      llvm::any_of(layout.leaves, isOfSequence))
+    return {};
+  return TermSpan(layouts.decode(layout, keys[0])) == value ? keys[0] : Term();
+}
+
 } // namespace
+
+Term sameByHandles(Layouts &layouts, const Layout &layout, TermSpan first, TermSpan second) {
+  if (layout.isContainer()) {
+    const Term one = handleBehind(layouts, layout, first);
+    const Term other = one.isSet() ? handleBehind(layouts, layout, second) : one;
+    if (other.isSet()) return equal(one, other);
+  }
+  if (layout.type->kind != ir::Kind::Record || layout.height == 0) return layouts.same(layout, first, second);
+  TermList conditions;
+  for (const Layout::Part &part : layout.parts)
+    conditions.push_back(sameByHandles(layouts, *part.layout, partOf(first, part), partOf(second, part)));
+  return first.front()->owner->all(conditions);
+}
 
 // Every map or set has a handle that gives it back. Only the leaves of elements that are there are spoken of,
 // so some handle fits even the meaningless value with which a run goes on after a failure.

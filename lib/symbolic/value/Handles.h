@@ -8,4 +8,7 @@ namespace crdt::symbolic {
 /// `contents` gives the container's leaves from `handle`, and `parameters` are all those of its leaves.
 Term handleFor(const Unknown &contents, Term handle, TermSpan parameters, TermSpan value);
 
+/// As Layouts::same(). Each map or set has only one handle, so two that come from keys are compared by those.
+Term sameByHandles(Layouts &layouts, const Layout &layout, TermSpan first, TermSpan second);
+
 } // namespace crdt::symbolic
