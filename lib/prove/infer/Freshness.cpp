@@ -61,6 +61,28 @@ void addMergeSteps(Replicas &replicas, std::vector<InductionStep> &steps, Term g
   }
 }
 
+/// A place may start with a value that is not `T{}`, such as a nil UUID, and which a fresh one may equal.
+/// Gives conditions that may tell such a row from one that has been written: some other column is as it
+/// starts.
+TermList signsOfStart(Replicas &replicas, const Row &row, llvm::ArrayRef<Column> place,
+                      const ir::Type *type) {
+  const TermList &initial = replicas.initial("replica").state;
+  const auto startOf = [&](const Column &column) {
+    return row.container < 0 ? initial[column.leaf] : replicas.terms.number(0);
+  };
+  TermList start;
+  llvm::append_range(start, llvm::map_range(place, startOf));
+  TermList signs;
+  if (replicas.marked.isToken(type, ir::Role::Fresh, start).isFalse()) return signs;
+  for (const Column &mark : row.values) {
+    if (mark.term->sort != smt::Sort::Int || !startOf(mark).is(smt::Kind::Constant)) continue;
+    signs.push_back(equal(mark.term, startOf(mark)));
+    if (const smt::Integer lowest = mark.term->range.low; row.container >= 0 && lowest < 0)
+      signs.push_back(equal(mark.term, replicas.terms.number(lowest)));
+  }
+  return signs;
+}
+
 } // namespace
 
 Freshness::Freshness(Replicas &replicas, const UsageClasses &usages, const Subjects &subjects)
@@ -86,6 +108,10 @@ std::vector<FactGroup> Freshness::guess(const ir::Type *type, TermSpan probe, bo
       if (held.size() < probe.size() || !llvm::is_contained(leadingUsages, columns[first].usage)) continue;
       group.facts.push_back(
           {isClock ? replicas.marked.isBelow(type, held, probe) : replicas.marked.differ(type, held, probe)});
+      if (isClock) continue;
+      for (const Term sign :
+           signsOfStart(replicas, row, llvm::ArrayRef(columns).slice(first, held.size()), type))
+        group.facts.push_back({sign || replicas.marked.differ(type, held, probe)});
     }
   }
   if (!isClock) guessWithinKeys(replicas, subjects.first.state.leaves, type, probe, groups);
