@@ -12,9 +12,9 @@
 /// A new one is marked as unset, so a fresh one may be all zeros.
 template <unsigned compared> struct Token {
   Token() {
-    const char *const unset = "(unset)";
+    const char *const unset = "?";
     assert(std::strlen(unset) + 1 == bytes.size());
-    std::memcpy(bytes.data(), unset, 8);
+    std::memcpy(bytes.data(), unset, 2);
   }
   static Token nil() {
     Token made;
@@ -27,7 +27,7 @@ template <unsigned compared> struct Token {
       if (bytes[i] != other.bytes[i]) return bytes[i] < other.bytes[i];
     return false;
   }
-  std::array<unsigned char, 8> bytes{};
+  std::array<unsigned char, 2> bytes{};
 };
 
 template <unsigned compared> class CRDT_TYPE(ec) Setting {
@@ -48,10 +48,10 @@ private:
   Token<compared> token = Token<compared>::nil();
 };
 
-// expect: Setting<8> ec=converges
-template class Setting<8>;
-// expect: Setting<7> ec=diverges:2
-template class Setting<7>;
+// expect: Setting<2> ec=converges
+template class Setting<2>;
+// expect: Setting<1> ec=diverges:2
+template class Setting<1>;
 
 /// The arrays lie within two containers.
 template <bool overwrites> class CRDT_TYPE(ec) Signatures {
