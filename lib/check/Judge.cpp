@@ -119,7 +119,7 @@ void Judge::prove(Case &open, prove::Prover::Effort effort) {
 /// The other is then forgotten, however far it got, and so later answers do not depend on timing either.
 void Judge::race(Case &open) {
   // Most proofs end sooner, and a search beside them would only cost processor time.
-  constexpr std::chrono::milliseconds headStart{150};
+  constexpr std::chrono::milliseconds headStart{500};
   const std::chrono::nanoseconds start = threadTime();
   const std::chrono::nanoseconds deadline = searchDeadline;
   const std::thread::id ownThread = std::this_thread::get_id();

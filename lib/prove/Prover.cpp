@@ -249,14 +249,21 @@ public:
     commission.stops.push_back(&job.abandoned);
   }
 
-  void tryToStart() override { job.tryToStart(); }
+  void tryToStart() override { hasStarted = job.tryToStart(); }
 
   const std::vector<Proof> &proofs() override {
+    // A deputy that runs afterwards has only what its chief has left by now. One that ran beside its chief
+    // had more, and so the limit is checked again below.
+    if (!std::exchange(hasStarted, true)) {
+      commission.time = chief.deadline - threadTime();
+      commission.workBefore = chief.work();
+    }
     job.finish();
     chief.workOfDeputies += std::exchange(work, 0);
     chief.gone.queries += std::exchange(tally.queries, 0);
     chief.gone.time += std::exchange(tally.time, {});
     chief.solverFailed |= solverFailed;
+    chief.checkLimits();
     return found;
   }
 
@@ -283,6 +290,7 @@ private:
   std::uint64_t work = 0;
   SolverTally tally;
   bool solverFailed = false;
+  bool hasStarted = false;
   SideJob job; ///< Last, so that its thread has ended before the other fields are gone.
 };
 

@@ -1,6 +1,6 @@
 // Checks each class of a file with and without prove::Aids, and prints what difference they make.
 //
-// usage: check-with-aids deputies|dead-ends FILE
+// usage: check-with-aids deputies|race|dead-ends FILE
 #include "check/Check.h"
 #include "frontend/Frontend.h"
 #include "prove/DeadEnds.h"
@@ -25,6 +25,24 @@ std::string inWords(const prove::Proof &proof) {
   return fmt::format("open at {}", fmt::join(proof.obstacle->methods, ", "));
 }
 
+/// As if a core were always idle.
+StartAside countingStarts(std::atomic<unsigned> &starts) {
+  return [&starts](std::function<void()> work) -> JoinThread {
+    ++starts;
+    return [thread = std::make_shared<std::thread>(std::move(work))] { thread->join(); };
+  };
+}
+
+void tryRace(const std::shared_ptr<const ir::Class> &checked) {
+  std::atomic<unsigned> searches = 0;
+  const check::Verdict verdict = check::checkClass(checked, {}, {.startAside = countingStarts(searches)})
+                                     .results.front()
+                                     .convergence.verdict;
+  const char *unproved = verdict == check::Verdict::Refuted ? "refuted" : "open";
+  fmt::print("{}: {}, {}\n", checked->name, verdict == check::Verdict::Proved ? "proved" : unproved,
+             searches > 0 ? "beside the search" : "in turn");
+}
+
 /// The prover runs alone, since a history would hide a wrong proof.
 void tryDeputies(const ir::Class &checked) {
   const auto prove = [&](StartAside startAside) {
@@ -32,10 +50,7 @@ void tryDeputies(const ir::Class &checked) {
         .converges(ir::policies.front(), {}, prove::Prover::Effort::Full);
   };
   std::atomic<unsigned> deputies = 0;
-  const prove::Proof aside = prove([&](std::function<void()> work) -> JoinThread {
-    ++deputies;
-    return [thread = std::make_shared<std::thread>(std::move(work))] { thread->join(); };
-  });
+  const prove::Proof aside = prove(countingStarts(deputies));
   fmt::print("{}: {}\n  has a deputy: {}\n  same with no thread: {}\n", checked.name,
              aside.proved() ? "proved" : "open", yesOrNo(deputies > 0),
              yesOrNo(inWords(aside) == inWords(prove(nullptr))));
@@ -54,6 +69,7 @@ Outcome checkWith(const std::shared_ptr<const ir::Class> &checked, DeadEnds::Not
 }
 
 void tryDeadEnds(const std::shared_ptr<const ir::Class> &checked) {
+  fmt::print("{}:\n", checked->name);
   const Outcome cold = checkWith(checked, {});
   const auto compare = [&](const char *title, const DeadEnds::Notes &notes) {
     const Outcome warm = checkWith(checked, notes);
@@ -86,12 +102,10 @@ int main(int count, char **words) {
   if (count != 3 || llvm::sys::fs::current_path(directory)) return 2;
   const frontend::Translation translation = frontend::translate(
       {.file = words[2], .directory = directory.str().str(), .command = {"clang++", "-std=c++20", words[2]}});
+  const std::string_view mode = words[1];
   for (const std::shared_ptr<const ir::Class> &checked : translation.classes) {
-    if (std::string_view(words[1]) == "deputies") {
-      tryDeputies(*checked);
-      continue;
-    }
-    fmt::print("{}:\n", checked->name);
-    tryDeadEnds(checked);
+    if (mode == "deputies") tryDeputies(*checked);
+    if (mode == "race") tryRace(checked);
+    if (mode == "dead-ends") tryDeadEnds(checked);
   }
 }
