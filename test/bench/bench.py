@@ -38,16 +38,6 @@ class Comparison:
         return self.measured.wall / self.baseline.wall
 
     @property
-    def unknown(self) -> None:
-        sources = generate.undecided_classes(self.scratch)
-        results = [Comparison(source.name, self.check(source), self.parse(source)) for source in sources]
-        for each in results:
-            if set(verdicts(each.measured)) != {"unknown"}:
-                raise SystemExit(f"{each.name} is no longer unknown, so it needs a harder class")
-        worst = max(results, key=lambda each: each.cpu)
-        self.report_ratio("an `unknown`, worst", 10.0, worst, f"{worst.name}, of {len(results)} files")
-        self.files += results
-
     def memory(self) -> float:
         return self.measured.megabytes / self.baseline.megabytes
 
@@ -151,6 +141,16 @@ class Benchmark:
             "the paper's table, in seconds", "10", seconds < 10, f"{seconds:.2f}", "eight runs in turn"
         )
         self.keep_files("paper, mean", results)
+
+    def unknown(self) -> None:
+        sources = generate.undecided_classes(self.scratch)
+        results = [Comparison(source.name, self.check(source), self.parse(source)) for source in sources]
+        for each in results:
+            if set(verdicts(each.measured)) != {"unknown"}:
+                raise SystemExit(f"{each.name} is no longer unknown, so it needs a harder class")
+        worst = max(results, key=lambda each: each.cpu)
+        self.report_ratio("an `unknown`, worst", 10.0, worst, f"{worst.name}, of {len(results)} files")
+        self.files += results
 
     def memory(self) -> None:
         worst = max(self.files, key=lambda each: each.memory)
