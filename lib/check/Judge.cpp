@@ -3,6 +3,7 @@
 #include "limits/ThreadTime.h"
 #include "prove/DeadEnds.h"
 
+#include <llvm/ADT/ScopeExit.h>
 #include <llvm/Support/SaveAndRestore.h>
 
 #include <algorithm>
@@ -106,8 +107,8 @@ void Judge::accept(Case &open, prove::Proof proof, prove::Prover::Effort effort)
   open.ruling.proof = std::move(proof);
   if (open.ruling.proof.proved()) open.ruling.verdict = Verdict::Proved;
   if (open.ruling.proof.proved() || effort == prove::Prover::Effort::Quick) return;
-  if (aids.deadEnds) aids.deadEnds->discard();
   stopFollowingDeadEnds();
+  if (aids.deadEnds) aids.deadEnds->discard();
   seeker().searcher.addLeads(open.ruling.proof.leads);
 }
 
@@ -134,7 +135,11 @@ void Judge::race(Case &open) {
     isRefuted = witness.has_value();
     if (isAside) searchTimeAside += threadTime() - begun;
   });
-  const llvm::SaveAndRestore<const std::atomic<bool> *> moot(searchIsMoot, &deepSearch.abandoned);
+  searchIsMoot = &deepSearch.abandoned;
+  const auto endRace = llvm::make_scope_exit([&] {
+    deepSearch.abandon();
+    searchIsMoot = nullptr;
+  });
 
   // Inferring the invariants of a large class costs more than the deep search.
   if (isLarge() && !deepSearch.tryToStart()) {
@@ -150,10 +155,12 @@ void Judge::race(Case &open) {
     proof = attemptProof(open.question, prove::Prover::Effort::Full);
     prover.watch(nullptr, nullptr);
   }
-  if (proof.proved())
+  if (proof.proved()) {
     deepSearch.abandon();
-  else
+  } else {
+    if (!isRefuted) stopFollowingDeadEnds();
     deepSearch.finish();
+  }
 
   if (witness) {
     open.ruling = {.verdict = Verdict::Refuted, .witness = std::move(witness)};
