@@ -113,7 +113,15 @@ void Judge::accept(Case &open, prove::Proof proof, prove::Prover::Effort effort)
 }
 
 void Judge::prove(Case &open, prove::Prover::Effort effort) {
+  const std::uint64_t before = prover.solverWork();
   accept(open, attemptProof(open.question, effort), effort);
+  if (open.ruling.verdict != Verdict::Proved) workOnFailedProofs += prover.solverWork() - before;
+}
+
+prove::Prover::Effort Judge::spareEffort() const {
+  // A proof under one policy tends to fail as slowly as those under the policies before it.
+  const bool failsSlowly = isLarge() || workOnFailedProofs > limits.workPerSecond;
+  return failsSlowly ? prove::Prover::Effort::Quick : prove::Prover::Effort::Full;
 }
 
 /// Runs the full proof and the deep search side by side, if a core is idle. At most one of them can succeed.

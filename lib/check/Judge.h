@@ -32,10 +32,8 @@ public:
   /// Does no deep search.
   const Ruling *firstDoubt(const ir::Policy &policy, const ir::Coordination &coordination,
                            prove::Prover::Effort effort = prove::Prover::Effort::Full);
-  /// The most that is worth spending on a proof which nobody asked for.
-  prove::Prover::Effort spareEffort() const {
-    return isLarge() ? prove::Prover::Effort::Quick : prove::Prover::Effort::Full;
-  }
+  /// The most that is worth spending, from now on, on a proof which nobody asked for.
+  prove::Prover::Effort spareEffort() const;
   /// Runs `work`, unless and until `firstDoubt` meets a question that no quick search or proof settles.
   void whileQuick(llvm::function_ref<void()> work);
   /// Whether a history refutes convergence or an invariant. Searches deeply where there is no proof.
@@ -97,6 +95,7 @@ private:
   std::chrono::steady_clock::time_point started;
   std::chrono::nanoseconds proofTime{};
   std::chrono::nanoseconds searchTimeAside{}; ///< On other threads.
+  std::uint64_t workOnFailedProofs = 0;       ///< Outside a race, in which it would depend on timing.
   std::uint64_t historiesOfEarlierSeekers = 0;
   /// A reading of threadTime() on the thread that searches.
   std::chrono::nanoseconds searchDeadline;

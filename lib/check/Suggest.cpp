@@ -18,9 +18,9 @@ std::optional<ir::Policy> withoutCausality(const ir::Policy &causal) {
 }
 
 /// `ec` or `cc`, if that is enough.
-std::optional<ir::Policy> provedBase(Judge &judge, prove::Prover::Effort effort) {
+std::optional<ir::Policy> provedBase(Judge &judge) {
   for (const ir::Policy &policy : {named("ec"), named("cc")})
-    if (!judge.firstDoubt(policy, {}, effort)) return policy;
+    if (!judge.firstDoubt(policy, {})) return policy;
   return std::nullopt;
 }
 
@@ -49,21 +49,24 @@ std::size_t burdenOf(const Suggestion &suggestion, const ir::Class &checked) {
 } // namespace
 
 std::optional<ir::Policy> weakestProvedPolicy(Judge &judge) {
-  const prove::Prover::Effort effort = judge.spareEffort();
-  if (std::optional<ir::Policy> base = provedBase(judge, effort); base || judge.checked.hasMerge())
-    return base;
+  const auto isProved = [&](const ir::Policy &policy, const ir::Coordination &marks) {
+    return !judge.firstDoubt(policy, marks, judge.spareEffort());
+  };
+  for (const ir::Policy &base : {named("ec"), named("cc")})
+    if (isProved(base, {})) return base;
+  if (judge.checked.hasMerge()) return std::nullopt;
   const ir::Coordination &marks = judge.checked.coordination;
   for (const ir::Policy &policy : ir::policies) {
-    if (!policy.causal() || judge.firstDoubt(policy, marks, effort)) continue;
+    if (!policy.causal() || !isProved(policy, marks)) continue;
     const std::optional<ir::Policy> weaker = withoutCausality(policy);
-    return weaker && !judge.firstDoubt(*weaker, marks, effort) ? *weaker : policy;
+    return weaker && isProved(*weaker, marks) ? *weaker : policy;
   }
   return std::nullopt;
 }
 
 std::vector<Suggestion> suggest(Judge &judge) {
   const ir::Class &checked = judge.checked;
-  if (const std::optional<ir::Policy> base = provedBase(judge, prove::Prover::Effort::Full))
+  if (const std::optional<ir::Policy> base = provedBase(judge))
     return base->causal() ? suggestionsUpToCausal(judge) : std::vector<Suggestion>{{*base}};
   if (checked.hasMerge()) return {};
 
