@@ -9,6 +9,12 @@ bool takesTokens(const SourceCall &call) {
   return llvm::any_of(call.method->parameters, [](const ir::Parameter &one) { return isToken(one); });
 }
 
+bool picksAny(Term term) {
+  bool found = false;
+  smt::visit(term, [&](Term part) { return !(found = found || part.is(smt::Kind::First)); });
+  return found;
+}
+
 bool bearsOut(Replicas &replicas, Facts &facts, const InductionStep &step) {
   return llvm::all_of(step.presumed, [&](Term claim) {
     return replicas.solver.proves("maxima-" + step.name, facts.hold(step.premises), claim);
@@ -96,13 +102,22 @@ bool Inference::canWiden() {
 void Inference::addDeliverySteps(std::vector<InductionStep> &steps, StateChange change, TermSpan held,
                                  llvm::function_ref<TermList()> brought, bool withDeltas) {
   if (!describesMaxima) return addSteps(replicas, steps, change, withDeltas);
-  const TermList other = brought();
+  TermList other = brought();
   TermList presumed;
   TermList descriptions;
   TermList lemmas;
   for (const MaximalRows &rows : maximalRows()) {
-    for (Term claim : conjunctsOf(rows.areOrderly(held, other)))
-      presumed.push_back(implies(change.given(nullptr), claim));
+    Term given = change.given(nullptr);
+    // How a message's row was worked out need not be proved again, if its source holds that row afterwards.
+    if (replicas.checked.message && !change.inputs.empty() && picksAny(other[rows.leaves.front()])) {
+      TermList &sender = change.inputs.back().state;
+      presumed.push_back(implies(given, rows.isPartOf(other, sender)));
+      rows.forget(other);
+      rows.forget(sender);
+      descriptions.push_back(rows.isPartOf(other, sender));
+      given = given && descriptions.back();
+    }
+    for (Term claim : conjunctsOf(rows.areOrderly(held, other))) presumed.push_back(implies(given, claim));
     const auto [isAntichainOfBoth, coversBoth] = rows.describeMerge(held, other, change.after.state);
     descriptions.push_back(isAntichainOfBoth);
     lemmas.push_back(coversBoth);

@@ -1,6 +1,5 @@
 #include "prove/infer/MaximalRows.h"
 
-#include "prove/base/Slice.h"
 #include "symbolic/loops/Maxima.h"
 #include "symbolic/value/Substitution.h"
 
@@ -51,6 +50,13 @@ void aimAt(symbolic::Layouts &layouts, const Layout &layout, llvm::MutableArrayR
 }
 
 } // namespace
+
+std::vector<MaximalRows> comparedIn(const Slice &slice, std::vector<MaximalRows> containers) {
+  std::erase_if(containers, [&](const MaximalRows &rows) {
+    return !llvm::all_of(rows.leaves, [&](unsigned leaf) { return slice.keeps(leaf); });
+  });
+  return containers;
+}
 
 TermList rowsSentBy(Replicas &replicas, const SourceCall &call) {
   return replicas.deliver(replicas.layout.zero(), call.effect.result).state;
@@ -277,9 +283,19 @@ Term MaximalRows::areOrderly(TermSpan first, TermSpan second) const {
   return replicas->terms.all(conditions);
 }
 
+Term MaximalRows::isPartOf(TermSpan part, TermSpan whole) const {
+  const RowOf row = rowIn(part);
+  const RowOf same{whole, row.keys};
+  return forAll(row.keys, implies(isThere(row), isThere(same) && areSame(row, same)));
+}
+
+void MaximalRows::forget(TermList &state) const {
+  const TermList unknown = replicas->vocabulary.layouts.unknown(replicas->layout, "rows").leaves;
+  for (const unsigned leaf : leaves) state[leaf] = unknown[leaf];
+}
+
 MaximalRows::Described MaximalRows::describeMerge(TermSpan first, TermSpan second, TermList &merged) const {
-  const TermList unknown = replicas->vocabulary.layouts.unknown(replicas->layout, "merged").leaves;
-  for (const unsigned leaf : leaves) merged[leaf] = unknown[leaf];
+  forget(merged);
   const RowOf result = rowIn(merged);
   TermList origins;
   TermList covered;

@@ -12,6 +12,7 @@
 #pragma once
 
 #include "prove/base/Ledger.h"
+#include "prove/base/Slice.h"
 #include "prove/infer/Facts.h"
 
 namespace crdt::prove {
@@ -29,6 +30,10 @@ public:
   };
   /// Puts unknown rows into `merged`, in the place of the code's formula, and describes them.
   Described describeMerge(TermSpan first, TermSpan second, TermList &merged) const;
+  /// That each row of `part` is one of `whole`.
+  Term isPartOf(TermSpan part, TermSpan whole) const;
+  /// Puts unknown rows into a state.
+  void forget(TermList &state) const;
   /// The guesses that all states are orderly. Those about one state have the given scope.
   std::vector<FactGroup> guesses(const Subjects &subjects, FactScope scope) const;
 
@@ -73,6 +78,9 @@ private:
   TermList lowKeys, highKeys;
   Term order; ///< That the row of `lowState` at `lowKeys` is at most that of `highState` at `highKeys`.
 };
+
+/// The containers of which a slice compares everything.
+std::vector<MaximalRows> comparedIn(const Slice &slice, std::vector<MaximalRows> containers);
 
 /// The state that holds just the rows which the message of a call brings.
 TermList rowsSentBy(Replicas &replicas, const SourceCall &call);

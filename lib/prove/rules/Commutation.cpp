@@ -35,9 +35,26 @@ TermList Commutation::pureEffect(TermSpan state, const SourceCall &call) {
 }
 
 bool Commutation::requirePure(Ledger &ledger, const SourceCall &call) {
-  const Term sameEverywhere = slice.same(delivered(target().state, call), pureEffect(target().state, call));
+  // The maximal rows depend on nothing else, even where the effector's formula does on the order of a walk.
+  const auto pureUnlessSettled = [&](const TermList &before, const TermList &real,
+                                     std::function<Term(unsigned)> premise) {
+    TermList pure = pureEffect(before, call);
+    if (strongest() < invariantLevel || slice.same(pure, real).isTrue() || inference.maximalRows().empty())
+      return pure;
+    for (const unsigned leaf : orderlyLeaves(
+             ledger, comparedIn(slice, inference.maximalRows()), {before, rowsSentBy(replicas, call)},
+             {.methods = {call.method}, .premise = std::move(premise)}, invariantLevel))
+      pure[leaf] = real[leaf];
+    return pure;
+  };
+  const auto atSource = [&](unsigned strength) { return premiseOf(call, strength); };
+  const TermList atTarget = delivered(target().state, call);
+  const Term sameEverywhere =
+      slice.same(atTarget, pureUnlessSettled(target().state, atTarget, arrivalAnywhereOf(call)));
   const TermList expected =
-      symbolic::choose(call.sends, pureEffect(call.source.state, call), call.source.state);
+      call.echo && call.sends.isTrue() && call.effect.state == call.source.state
+          ? pureUnlessSettled(call.source.state, call.after.state, atSource)
+          : symbolic::choose(call.sends, pureEffect(call.source.state, call), call.source.state);
   // With a spare id the observer is no call's source, so it takes no message for the echo of one of its own.
   const Party &observer = replicas.initial("observer");
   const Term observed =
@@ -50,7 +67,7 @@ bool Commutation::requirePure(Ledger &ledger, const SourceCall &call) {
          ledger.require({Obstacle::Kind::SourceMatchesEffector,
                          {call.method},
                          implies(observed, slice.same(call.after.state, expected)),
-                         [&](unsigned strength) { return premiseOf(call, strength); },
+                         atSource,
                          scalarsOf(call)});
 }
 

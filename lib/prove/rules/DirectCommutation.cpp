@@ -10,6 +10,15 @@
 #include "prove/rules/NonInterference.h"
 
 namespace crdt::prove {
+namespace {
+
+bool hasMapsInKeys(const Layout &layout) {
+  return llvm::any_of(layout.leaves, [](const Leaf &leaf) {
+    return leaf.role == Leaf::Role::Key && leaf.type->kind == ir::Kind::Map;
+  });
+}
+
+} // namespace
 
 unsigned Commutation::strongest() const {
   if (breadth == GuessBreadth::Declared) return guardLevel;
@@ -41,14 +50,22 @@ std::vector<InductionStep> Commutation::steps(bool fromConvergence) {
   Guards *guards =
       fromConvergence ? guardsAt(breadth == GuessBreadth::Declared ? guardLevel : invariantLevel) : nullptr;
   std::vector<InductionStep> all = constructionSteps(replicas);
-  for (unsigned index = 0; index < operations(); ++index)
-    addSteps(replicas, all, inference.changeBy(callAt(index, "source")), false);
+  const auto addDelivery = [&](const StateChange &change, TermSpan held, const SourceCall &call) {
+    inference.addDeliverySteps(all, change, held, [&] { return rowsSentBy(replicas, call); }, false);
+  };
+  for (unsigned index = 0; index < operations(); ++index) {
+    const SourceCall &call = callAt(index, "source");
+    if (call.echo && call.sends.isTrue())
+      addDelivery(inference.changeBy(call), call.effect.state, call);
+    else
+      addSteps(replicas, all, inference.changeBy(call), false);
+  }
   for (unsigned index = 0; index < operations(); ++index) {
     const SourceCall &call = callAt(index, "source");
     const Term given = replicas.checked.atLeastOnce ? wasSent(call, freshnessLevel)
                                                     : firstArrival(call, freshnessLevel, guards) &&
                                                           replicas.distinct(call.source, target());
-    if (!call.sends.isFalse()) addSteps(replicas, all, deliveryOf(call, given), false);
+    if (!call.sends.isFalse()) addDelivery(deliveryOf(call, given), target().state, call);
   }
   if (!replicas.checked.hasMerge()) return all;
   const Party &other = replicas.party("other");
@@ -132,7 +149,12 @@ std::function<Term(unsigned)> Commutation::arrivalOf(const SourceCall &call, boo
     const Term given =
         again ? wasSent(call, strength)
               : firstArrival(call, strength, guardsAt(strength)) && replicas.distinct(call.source, target());
-    return withInvariants(strength, given, target(), {call.source, call.after});
+    const Term known = withInvariants(strength, given, target(), {call.source, call.after});
+    // Nothing that follows the call has reached the target, so some execution has the source still before it.
+    // That shows a vector clock to be new there.
+    return !again && causal() && !replicas.checked.hasMerge() && hasMapsInKeys(replicas.layout)
+               ? withInvariants(strength, known, {target(), call.source})
+               : known;
   };
 }
 
@@ -222,6 +244,17 @@ bool Commutation::requireCommuting(Ledger &ledger, unsigned first, unsigned seco
   // waste. So is the paper's rule: a message that names an element differs after any step of its source.
   const bool hasList = holdsList(replicas.layout);
   if (!hasList && ledger.follows(obligation, bareLevel, bareLevel)) return true;
+
+  if (strongest() >= invariantLevel && !inference.maximalRows().empty()) {
+    const std::vector<unsigned> settled = orderlyLeaves(
+        ledger, inference.maximalRows(),
+        {target().state, rowsSentBy(replicas, one), rowsSentBy(replicas, other)}, obligation, invariantLevel);
+    const TermList forwards = delivered(delivered(target().state, one), other);
+    TermList backwards = delivered(delivered(target().state, other), one);
+    for (const unsigned leaf : settled) backwards[leaf] = forwards[leaf];
+    obligation.goal = slice.same(forwards, backwards);
+    if (!settled.empty() && ledger.follows(obligation)) return true;
+  }
 
   const bool isByPaper = !hasList && doNotInterfere(replicas, slice, discipline, first, second);
   const Proof::Rule rule = isByPaper ? Proof::Rule::NonInterference : Proof::Rule::DirectCommutation;

@@ -166,10 +166,7 @@ private:
   /// Finds the containers that obey all the laws, because merges keep their maximal rows (MaximalRows.h).
   void findLawfulLeaves(Ledger &ledger) {
     if (strongest() < invariantLevel) return;
-    std::vector<MaximalRows> compared = inference.maximalRows();
-    std::erase_if(compared, [&](const MaximalRows &rows) {
-      return !llvm::all_of(rows.leaves, [&](unsigned leaf) { return slice.keeps(leaf); });
-    });
+    const std::vector<MaximalRows> compared = comparedIn(slice, inference.maximalRows());
     if (compared.empty()) return;
     const std::vector<Party> parties{sent("other"), sent("third")};
     const auto mayBeJoins = [&](unsigned strength) {

@@ -56,6 +56,17 @@ Term increaseIn(Term step, Term self) {
   return increaseIn(step, self, known);
 }
 
+/// A flag within the walk's key is 0 or 1, so a copy of the element has the same key.
+Term withKeysAsWalked(Vocabulary &vocabulary, const Walk &walk, Term step) {
+  smt::Terms &terms = vocabulary.terms;
+  for (Term part : walk.key) {
+    const Term copied = ite(equal(part, terms.number(1)), terms.number(1), terms.number(0));
+    const Term simpler = smt::substitute(step, copied, part);
+    if (simpler != step && vocabulary.solver.proves("loop", walk.domain, equal(copied, part))) step = simpler;
+  }
+  return step;
+}
+
 } // namespace
 
 Term approximation(Choices &choices, const ir::Node &loop, const Carried &leaf, TermSpan key) {
@@ -71,7 +82,10 @@ Folds::Folds(Vocabulary &vocabulary, Choices &choices, const ir::Node &loop, con
     : vocabulary(vocabulary), choices(choices), terms(vocabulary.terms), loop(loop), walk(walk) {
   for (const Carried &leaf : carried) {
     oldestSymbol = std::min(oldestSymbol, leaf.self->symbol->id);
-    findOwnKey(folds.emplace_back(Fold{leaf}));
+    Fold &fold = folds.emplace_back(Fold{leaf});
+    if (leaf.described->role == Leaf::Role::Present)
+      fold.step = withKeysAsWalked(vocabulary, walk, fold.step);
+    findOwnKey(fold);
   }
   for (Fold &fold : folds) {
     if (!fold.ownKey.empty()) fold.step = smt::substitute(fold.step, fold.ownKey, walk.key);

@@ -1,5 +1,6 @@
 #include "symbolic/loops/Releases.h"
 
+#include "symbolic/loops/Maxima.h"
 #include <llvm/Support/SaveAndRestore.h>
 
 namespace crdt::symbolic {
@@ -322,6 +323,7 @@ private:
       if (isOverwritten) forms[spot] = ClosedForm::LastWritten;
       iteration.put(spot, shapesOf(last) ? last : asOneOf(last, iteration.changed[spot]));
     }
+    evaluator.hazards.unsupported(iteration.loop, disorderlyMaxima, !folds.premise());
     return forms;
   }
 

@@ -3,6 +3,7 @@
 #include "ir/PackedCounts.h"
 #include "smt/Bits.h"
 #include "smt/Rewrite.h"
+#include "symbolic/value/Handles.h"
 
 #include <fmt/format.h>
 #include <llvm/ADT/StringRef.h>
@@ -316,7 +317,7 @@ Term compare(Vocabulary &vocabulary, ir::Op op, const Layout &layout, TermList f
     theirs = unsignedZero(vocabulary, theirs);
   }
   if (op == ir::Op::Equal)
-    return vocabulary.layouts.same(layout, first, second) && holdsNoNaN(vocabulary, layout, first);
+    return sameByHandles(vocabulary.layouts, layout, first, second) && holdsNoNaN(vocabulary, layout, first);
   const TermList left = vocabulary.layouts.encode(layout, first);
   const TermList right = vocabulary.layouts.encode(layout, second);
   const Term ordered =
