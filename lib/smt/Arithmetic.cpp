@@ -128,6 +128,17 @@ Term equalMasks(Term first, Term second) {
                                   equal(hasBit(first, position), hasBit(second, position))));
 }
 
+/// `masked == 0` as a test of one bit, if `masked` is `mask & 1 << position`. Else null.
+Term lacksOneBit(Term masked) {
+  if (!masked.is(Kind::Combine) || masked->index != static_cast<unsigned>(Combiner::BitAnd) || masked->operands.size() != 2)
+    return {};
+  for (unsigned side = 0; side < 2; ++side)
+    if (const Term bit = masked[side];
+        bit.is(Kind::Shift) && bit[0].is(Integer{1}) && bit[1]->range.within({0, bit->value - 1}))
+      return !hasBit(masked[1 - side], bit[1]);
+  return {};
+}
+
 /// The lowest bit of a number that is made from a maskWhere().
 Term lowestBitOfMask(Term term) {
   Terms &terms = *term->owner;
@@ -222,6 +233,8 @@ Term equal(Term first, Term second) {
     return terms.truth(false);
   if (first.is(Kind::Add) || second.is(Kind::Add))
     if (const Linear gap = difference(first, second); gap.isConstant()) return terms.truth(gap.offset() == 0);
+  if (first.is(Integer{0}) || second.is(Integer{0}))
+    if (const Term lacks = lacksOneBit(first.is(Integer{0}) ? second : first); lacks.isSet()) return lacks;
   if (const Term bitByBit = equalMasks(first, second); bitByBit.isSet()) return bitByBit;
   return compare(Kind::Equal, first, second);
 }

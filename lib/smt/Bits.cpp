@@ -163,6 +163,7 @@ void BitLemmas::describe(Term operation, TermList &lemmas) {
   const Term zero = terms.number(0);
   if (operation.is(Kind::Shift)) {
     operands.insert(operation[0]);
+    if (operation->value == 0 && operation[0]->range.low >= 0) lemmas.push_back(atMost(operation, operation[0]));
     addPosition(ite(atMost(zero, operation[1]), operation[1], zero));
     return;
   }

@@ -137,6 +137,11 @@ Computed shifted(const ir::Node &node, Term value, Term count) {
     result.value = shift(value, count);
     return result;
   }
+  // A single bit that stays below the sign needs no conversion.
+  if (value.is(Integer{1}) && !count.is(smt::Kind::Constant) && count->range.within({0, type.bits - 2})) {
+    result.value = shift(value, count, static_cast<unsigned>(count->range.high) + 1);
+    return result;
+  }
   if (!result.undefined.isFalse() || !count.is(smt::Kind::Constant)) {
     result.value = wrap(shift(value, count, type.bits), type);
     return result;
