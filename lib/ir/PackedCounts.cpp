@@ -106,7 +106,7 @@ private:
       std::set<const Type *> seen;
       if (!hasCaller || parameter.type == checked.message)
         relayed.emplace(Holder{method.entry, i + 1}, method.entry->slots[i + 1].type);
-      else if (parameter.role != Role::ReplicaId)
+      else if (parameter.role != Role::ReplicaId || bitsOfType(*parameter.type) != allBits)
         setAtWill(parameter.type, {method.entry, i + 1}, seen);
     }
   }
@@ -125,6 +125,8 @@ private:
     case Op::Divide: return right && std::has_single_bit(*right) ? first / *right : withLowerBits(first);
     case Op::Remainder: return right && std::has_single_bit(*right) ? first % *right : withLowerBits(first);
     case Op::Subtract: return allBits;
+    // Two numbers that share a bit may be one number, which then doubles.
+    case Op::Add: return left || right || (first & second) == 0 ? first | second : allBits;
     default: return first | second;
     }
   }

@@ -18,17 +18,18 @@ constexpr unsigned resultOfFunction = ~0U;
 bool isUnsigned(const Type *type) { return type->kind == Kind::Int && !type->isSigned; }
 bool isUnsignedProduct(const Node &node) { return node.op == Op::Multiply && isUnsigned(node.type); }
 
-/// Whether `node` is a constant with which a hash mixes: one that nearly fills its type, and has many bits.
-bool isMixingConstant(const Node *node) {
+/// The constants by which the code multiplies as hashes do: odd ones that nearly fill their type with many
+/// bits.
+std::set<Integer> hashMultipliersIn(const Module &module) {
   constexpr int manyBits = 8;
-  return node->op == Op::Constant && isUnsigned(node->type) && node->type->bits >= 32 &&
-         node->integer > node->type->highest() / 256 &&
-         std::popcount(static_cast<std::uint64_t>(node->integer)) >= manyBits;
-}
-
-bool startsWrapping(const Node &node) {
-  return isUnsignedProduct(node) ||
-         (node.op == Op::Add && std::ranges::any_of(node.operands, isMixingConstant));
+  std::set<Integer> found;
+  for (const Node &node : module.nodes)
+    for (const Node *factor : node.operands)
+      if (isUnsignedProduct(node) && factor->op == Op::Constant && factor->integer % 2 != 0 &&
+          factor->integer > node.type->highest() / 256 && node.type->bits >= 32 &&
+          std::popcount(static_cast<std::uint64_t>(factor->integer)) >= manyBits)
+        found.insert(factor->integer);
+  return found;
 }
 
 bool leadsToUnsigned(const Type *type) {
@@ -37,7 +38,7 @@ bool leadsToUnsigned(const Type *type) {
 
 class ProductFlow {
 public:
-  explicit ProductFlow(const Module &module) {
+  explicit ProductFlow(const Module &module) : multipliers(hashMultipliersIn(module)) {
     for (const Function &function : module.functions)
       if (function.body) visit(*function.body, function);
     while (!pending.empty()) {
@@ -60,6 +61,15 @@ private:
     if (type->kind == Kind::Pointer) flows[to].push_back(from);
   }
   void flow(const Node *from, Holder to) { flow(valueOf(from), to, from->type); }
+
+  /// A hash may start from the sum of its seed and its own multipliers.
+  bool startsWrapping(const Node &node) const {
+    const auto isMultiplier = [&](const Node *part) {
+      return part->op == Op::Constant && multipliers.contains(part->integer);
+    };
+    return isUnsignedProduct(node) ||
+           (node.op == Op::Add && isUnsigned(node.type) && std::ranges::any_of(node.operands, isMultiplier));
+  }
 
   void visit(const Node &node, const Function &function) {
     for (const Node *operand : node.operands) visit(*operand, function);
@@ -95,6 +105,7 @@ private:
     }
   }
 
+  std::set<Integer> multipliers;
   std::map<Holder, std::vector<Holder>> flows;
   std::vector<Holder> pending;
   std::set<Holder> reached;
@@ -103,17 +114,21 @@ private:
 } // namespace
 
 void markWrapping(Module &module) {
-  if (std::ranges::none_of(module.nodes, startsWrapping)) return;
+  if (std::ranges::none_of(module.nodes, isUnsignedProduct)) return;
   const ProductFlow flow(module);
   for (Node &node : module.nodes)
     node.wraps = (node.op == Op::Add || node.op == Op::Multiply) && flow.reaches(node);
 }
 
 bool computesHash(const Module &module) {
-  const auto mixes = [](const Node &node) {
-    return isMixingConstant(&node) && node.integer < node.type->highest() - 1;
+  // The multiplier may reach its product through a variable.
+  const auto isLargeAndOdd = [](const Node &node) {
+    return node.op == Op::Constant && isUnsigned(node.type) && node.type->bits >= 32 &&
+           node.integer % 2 != 0 && node.integer > node.type->highest() / 256 &&
+           ((node.integer + 1) & node.integer) != 0;
   };
-  return std::ranges::any_of(module.nodes, isUnsignedProduct) && std::ranges::any_of(module.nodes, mixes);
+  return std::ranges::any_of(module.nodes, isUnsignedProduct) &&
+         std::ranges::any_of(module.nodes, isLargeAndOdd);
 }
 
 } // namespace crdt::ir

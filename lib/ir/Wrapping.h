@@ -1,5 +1,5 @@
 // Which sums wrap round. An unsigned product does, as hashes need, and so does addition to its result, or of
-// a constant that nearly fills its type. Other sums of 32 bits or more are assumed not to overflow.
+// a large constant by which a hash multiplies. Other sums of 32 bits or more are assumed not to overflow.
 #pragma once
 
 #include "ir/Node.h"

@@ -1,5 +1,7 @@
 #include "prove/Slicing.h"
 
+#include "smt/Bits.h"
+
 #include <llvm/ADT/MapVector.h>
 
 namespace crdt::prove {
@@ -126,8 +128,11 @@ std::vector<Slice> candidateSlices(Replicas &replicas, SameAnswers &answers, llv
     barred[index] = barred[index] || leaf.local;
   if (Slice shared(replicas, wanted, barred); shared != plain) found.push_back(std::move(shared));
   if (full != plain) found.push_back(full);
+  // A proof about masks that fails is dear, and a cache of them is seldom the same at all replicas.
+  const bool mergesMasks = replicas.checked.hasMerge() &&
+                           llvm::any_of(replicas.deliveries().front()->effect.state, smt::isBitwise);
   if (Slice uncached(replicas, wanted, withCaches(replicas, barred)); !llvm::is_contained(found, uncached))
-    found.push_back(std::move(uncached));
+    found.insert(mergesMasks ? found.begin() : found.end(), std::move(uncached));
   return found;
 }
 

@@ -130,7 +130,8 @@ Term equalMasks(Term first, Term second) {
 
 /// `masked == 0` as a test of one bit, if `masked` is `mask & 1 << position`. Else null.
 Term lacksOneBit(Term masked) {
-  if (!masked.is(Kind::Combine) || masked->index != static_cast<unsigned>(Combiner::BitAnd) || masked->operands.size() != 2)
+  if (!masked.is(Kind::Combine) || masked->index != static_cast<unsigned>(Combiner::BitAnd) ||
+      masked->operands.size() != 2)
     return {};
   for (unsigned side = 0; side < 2; ++side)
     if (const Term bit = masked[side];

@@ -46,6 +46,27 @@ bool leadsToSumOfBits(Term term, unsigned depth) {
          llvm::any_of(term.is(Kind::Shift) ? term->operands.take_front() : term->operands, leads);
 }
 
+/// Whether the lemmas on the order of numbers already say when `term` is zero.
+bool isZeroByOrder(Term term) {
+  bool isDecided = true;
+  visit(term, [&](Term part) {
+    if (part->sort != Sort::Int) return false;
+    const bool isUnion = part.is(Kind::Combine) && part->index == static_cast<unsigned>(Combiner::BitOr) &&
+                         part->range.low >= 0;
+    if (isUnion || part.is(Kind::Ite)) return true;
+    isDecided &= !isBitwise(part) || (part.is(Kind::Shift) && part->value != 0 && part[0].is(Integer{1}));
+    return false;
+  });
+  return isDecided;
+}
+
+/// Whether it may take the position of a differing bit to decide an equation.
+bool needsPositions(Term equation) {
+  if (equation[0].is(Integer{0}) || equation[1].is(Integer{0}))
+    return !isZeroByOrder(equation[0]) || !isZeroByOrder(equation[1]);
+  return isBitwise(equation[0]) || isBitwise(equation[1]);
+}
+
 TermList addendsOf(Term sum) {
   TermList parts = sum->operands.vec();
   if (sum->value != 0) parts.push_back(sum->owner->number(sum->value));
@@ -163,11 +184,16 @@ void BitLemmas::describe(Term operation, TermList &lemmas) {
   const Term zero = terms.number(0);
   if (operation.is(Kind::Shift)) {
     operands.insert(operation[0]);
-    if (operation->value == 0 && operation[0]->range.low >= 0) lemmas.push_back(atMost(operation, operation[0]));
+    if (operation->value == 0 && operation[0]->range.low >= 0)
+      lemmas.push_back(atMost(operation, operation[0]));
     addPosition(ite(atMost(zero, operation[1]), operation[1], zero));
+    if (operation->value != 0 && operation[0].is(Integer{1}))
+      lemmas.push_back(equal(less(zero, operation), less(operation[1], terms.number(operation->value))));
     return;
   }
   const auto combiner = static_cast<Combiner>(operation->index);
+  if (combiner != Combiner::BitAnd && operation->range.low >= 0)
+    lemmas.push_back(atMost(operation, terms.add(operation->operands)));
   for (Term part : operation->operands) {
     if (!part.is(Kind::Constant))
       operands.insert(part);
@@ -234,8 +260,10 @@ TermList BitLemmas::against(llvm::function_ref<std::vector<Integer>(TermSpan)> m
   for (const Equation &equation : equations) asked.push_back(equation.term);
   const std::vector<Integer> holds = model(asked);
 
+  // Witnesses multiply the lemmas, and a formula that only asks which masks are empty needs none.
+  const bool wantsWitnesses = llvm::any_of(asked, needsPositions);
   for (auto [equation, isKept] : llvm::zip(equations, holds)) {
-    if (isKept != 0 || std::exchange(equation.hasWitness, true)) continue;
+    if (isKept != 0 || !wantsWitnesses || std::exchange(equation.hasWitness, true)) continue;
     const Term witness = terms.apply(terms.symbol("position", Sort::Int, {0, Range::endless}));
     if (positions.size() < mostPositions) positions.push_back(witness);
     lemmas.push_back(equation.term || !agreeAt(equation.term, witness));

@@ -382,8 +382,13 @@ bool mayChange(const Stmt *code, const ValueDecl &variable) {
       use && isa<DeclRefExpr>(use->getSubExpr()->IgnoreParens()) &&
       (use->getCastKind() == CK_LValueToRValue || use->getType().isConstQualified()))
     return false;
+  // Such a cast leads to a copy.
+  const auto isConstantBytes = [&](QualType target) {
+    return target.isConstQualified() && (target->isVoidType() || target->isCharType()) &&
+           !variable.getType()->getBaseElementTypeUnsafe()->isCharType();
+  };
   if (const auto *cast = dyn_cast<CastExpr>(code);
-      cast && cast->getType()->isPointerType() && cast->getType()->getPointeeType().isConstQualified())
+      cast && cast->getType()->isPointerType() && isConstantBytes(cast->getType()->getPointeeType()))
     if (const auto *taken = dyn_cast<UnaryOperator>(withoutPointerCasts(cast));
         taken && taken->getOpcode() == UO_AddrOf && isa<DeclRefExpr>(taken->getSubExpr()->IgnoreParens()))
       return false;

@@ -58,16 +58,24 @@ void addEmptiness(Guesser &guesser, const Row &root, const Row &row, const Colum
                 mask.text, fmt::format("{}", fmt::join(names, " and ")));
 }
 
-} // namespace
-
-void guessMasks(Guesser &guesser, int container) {
-  if (container < 0) return;
+void addMasksAndTable(Guesser &guesser, int container) {
   const Row root = guesser.tables.anyRow(guesser.a, "", -1);
   const Row row = guesser.tables.anyRow(guesser.a, "", container);
   for (const Column &column : root.values)
     if (row.variables.size() == 1 && holdsMask(guesser, column)) addSlotsInUse(guesser, row, column);
   for (const Column &column : row.values)
     if (holdsMask(guesser, column)) addEmptiness(guesser, root, row, column);
+}
+
+} // namespace
+
+void guessMasks(Guesser &guesser, int container) {
+  if (container >= 0) return addMasksAndTable(guesser, container);
+  // A vector whose size never changes has no turn of its own.
+  for (auto [index, leaf] : llvm::enumerate(guesser.replicas.layout.leaves))
+    if (leaf.role == Leaf::Role::Present && leaf.type->kind == ir::Kind::Sequence && leaf.owner < 0 &&
+        !llvm::is_contained(guesser.tables.containers, static_cast<int>(index)))
+      addMasksAndTable(guesser, static_cast<int>(index));
 }
 
 } // namespace crdt::prove

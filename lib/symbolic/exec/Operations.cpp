@@ -98,6 +98,7 @@ TermList Evaluator::evaluateValue(const ir::Node &node, std::vector<TermList> &o
     return {compare(vocabulary, node.op, layoutOf(0), operands[0], operands[1])};
   case Op::CallBuiltin: {
     std::string name(node.builtin->name);
+    if (name == "popcount") return {countOfBits(vocabulary, operands[0][0], *node.type)};
     if (name == "length" && operands[0][0].is(smt::Kind::Constant))
       return {vocabulary.lengthOf(operands[0][0], *node.operands[0]->type, *node.type)};
     TermList arguments;

@@ -16,9 +16,12 @@ Term withoutTakenBit(const BitWalk &walk) {
 smt::Rewriter namingTakenBit(const BitWalk &walk) {
   const Term bit = takenBit(walk);
   smt::Rewriter rewriter(0, [walk, bit](const smt::Symbol &symbol, TermSpan arguments) {
-    const llvm::StringRef name = symbol.name;
-    const bool isLowest = name.starts_with("lowest_bit_");
-    if (!isLowest && !name.starts_with("highest_bit_")) return Term();
+    // The evaluator names a builtin after its operand's type. A parameter has no arguments, or else a family.
+    const auto isBuiltin = [&](const char *name) {
+      return arguments.size() == 1 && symbol.family == 0 && llvm::StringRef(symbol.name).starts_with(name);
+    };
+    const bool isLowest = isBuiltin("lowest_bit_uint");
+    if (!isLowest && !isBuiltin("highest_bit_uint")) return Term();
     const bool findsKey = arguments[0] == bit || (arguments[0] == walk.rest && isLowest != walk.downwards);
     return findsKey ? walk.key : Term();
   });

@@ -197,8 +197,9 @@ std::optional<HashPart> asHashPart(Term term) {
     part.digits += fmt::format("_{}_{}", static_cast<int>(part.whole->kind), part.whole->value);
     part.whole = part.whole[0];
   }
-  const llvm::StringRef name =
-      part.whole.is(smt::Kind::Apply) ? llvm::StringRef(part.whole->symbol->name) : "";
+  const llvm::StringRef name = part.whole.is(smt::Kind::Apply) && part.whole->operands.size() == 2
+                                   ? llvm::StringRef(part.whole->symbol->name)
+                                   : "";
   const bool isMixed = name == openOperationName(ir::Op::Multiply) || name.starts_with(mixName.str() + "_");
   return isMixed || term.is(smt::Kind::Constant) ? std::optional(part) : std::nullopt;
 }
@@ -238,6 +239,30 @@ Term integerResult(ir::Op op, const ir::Type &type, Term first, Term second) {
   return combine(op == ir::Op::BitOr ? smt::Combiner::BitOr : smt::Combiner::BitXor, {first, second});
 }
 
+/// The number whose bits `count` counts one by one, as `std::bitset::count` does. Null for any other term.
+Term numberCountedBy(Term count) {
+  if (!count.is(smt::Kind::Add) || count->value != 0 || count->operands.size() < 8 ||
+      count->operands.size() > 64)
+    return {};
+  smt::Terms &terms = *count->owner;
+  const Term zero = terms.number(0), one = terms.number(1);
+  for (const Term part : count->operands) {
+    if (!part.is(smt::Kind::Ite) || !part[0].is(smt::Kind::Equal)) return {};
+    const Term lowest = part[0][part[0][0].is(smt::Kind::Constant) ? 1 : 0];
+    if (!lowest.is(smt::Kind::Modulo) || lowest[0].is(smt::Kind::Divide)) continue;
+    const auto width = static_cast<unsigned>(count->operands.size());
+    const Term number = modulo(lowest[0], Integer{1} << width);
+    for (unsigned position = 0; position < width; ++position) {
+      const Term bit = modulo(divide(number, Integer{1} << position), 2);
+      if (!llvm::is_contained(count->operands, ite(equal(bit, zero), zero, one)) &&
+          !llvm::is_contained(count->operands, ite(equal(bit, one), one, zero)))
+        return {};
+    }
+    return number;
+  }
+  return {};
+}
+
 Term holdsNoNaN(Vocabulary &vocabulary, const Layout &layout, TermSpan value) {
   TermList conditions;
   for (auto [leaf, term] : llvm::zip(layout.leaves, value))
@@ -267,6 +292,8 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
                           {first.is(smt::Kind::Constant) ? second : first,
                            first.is(smt::Kind::Constant) ? first : second}),
             never};
+  if (const Term counted = op == ir::Op::Add ? numberCountedBy(second) : Term(); counted.isSet())
+    second = countOfBits(vocabulary, counted, {.kind = ir::Kind::Int, .name = "count", .bits = 7});
   vocabulary.hasWrapped |= op == ir::Op::Subtract && !type.isSigned;
   if (vocabulary.settings.wrapsUnsignedSums && !type.isSigned &&
       (op == ir::Op::Add || op == ir::Op::Subtract))
@@ -275,6 +302,17 @@ Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Ter
   // A sum that wraps commutes with the class's other sums only if the prover lets those wrap too.
   vocabulary.hasWrapped |= node.wraps && op == ir::Op::Add;
   return {node.wraps ? modulo(exact, Integer{1} << type.bits) : exact, never};
+}
+
+Term countOfBits(Vocabulary &vocabulary, Term number, const ir::Type &result) {
+  smt::Terms &terms = vocabulary.terms;
+  smt::Symbol &count = vocabulary.function("popcount", result);
+  if (!count.axiom.isSet()) {
+    count.parameters = terms.variables(1);
+    const Term zero = terms.number(0);
+    count.axiom = equal(equal(terms.apply(count, count.parameters), zero), equal(count.parameters[0], zero));
+  }
+  return terms.apply(count, number);
 }
 
 Term convert(Vocabulary &vocabulary, Term value, const ir::Type &from, const ir::Type &to) {

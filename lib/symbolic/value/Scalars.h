@@ -16,6 +16,9 @@ struct Computed {
 /// assumes that they do not overflow, unless they wrap as hashes do.
 Computed calculate(Vocabulary &vocabulary, const ir::Node &node, Term first, Term second);
 
+/// How many bits `number` has. A proof knows only that this is 0 for 0 alone.
+Term countOfBits(Vocabulary &vocabulary, Term number, const ir::Type &result);
+
 /// A float as comparisons see it: -0.0 becomes 0.0.
 Term unsignedZero(Vocabulary &vocabulary, Term real);
 /// Whether a node, such as `signbit` or `to_string`, may show the bits of a NaN. All NaNs have one rank.
