@@ -1,6 +1,7 @@
 #include "prove/Prover.h"
 
 #include "limits/ThreadTime.h"
+#include "prove/BlurredReadings.h"
 #include "prove/Guide.h"
 #include "prove/ObservedOrders.h"
 #include "prove/PartwiseProver.h"
@@ -11,6 +12,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <iterator>
 #include <new>
 
 namespace crdt::prove {
@@ -190,6 +193,27 @@ struct Prover::Parts {
     return plain;
   }
 
+  /// The readings that forget a sequence's order and are not blurred, if all that keep it are. None for a
+  /// class with many calls, which is better split into parts first.
+  std::vector<symbolic::Membership> onlySharpReadings(const Departures &core, Effort effort) {
+    constexpr std::size_t fewCalls = 6;
+    std::vector<symbolic::Membership> sharp;
+    if (checked.calls.size() > fewCalls) return sharp;
+    const auto isSharp = [](Theory *reading) {
+      return reading && !isBlurred(reading->replicas, reading->answers);
+    };
+    const auto isSharpAsSets = [&](symbolic::Membership membership) {
+      return isSharp(theory(core, membership));
+    };
+    const auto &all = symbolic::allMemberships;
+    const auto *const unordered = llvm::find(all, symbolic::Membership::ByValue);
+    withinLimits(effort, [&] {
+      if (std::none_of(all.begin(), unordered, isSharpAsSets) && !isSharp(&theory(core)))
+        std::copy_if(unordered, all.end(), std::back_inserter(sharp), isSharpAsSets);
+    });
+    return sharp;
+  }
+
   /// Tries the class part by part, and if that gives no proof, as a whole.
   Proof byPartsOr(const Departures &core, const Discipline &discipline, Effort effort,
                   std::optional<unsigned> invariant, llvm::function_ref<Proof()> asWhole) {
@@ -306,6 +330,11 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
   const auto search = [&](Theory &theory, Proof &best) {
     theory.search(best, discipline, effort == Effort::Full ? GuessBreadth::Wide : GuessBreadth::Declared);
   };
+  if (const std::vector<symbolic::Membership> sharp = onlySharpReadings(core, effort); !sharp.empty())
+    if (Proof proof =
+            orBySets({.obstacle = stoppedBy("the limit on the solver's work")}, core, effort, search, sharp);
+        proof.proved() || effort == Effort::Quick)
+      return proof;
   // A sequence that is sorted or spliced may take all the solver's work if it is compared index by index, so
   // the readings that keep its order come first.
   const llvm::ArrayRef memberships(symbolic::allMemberships);
