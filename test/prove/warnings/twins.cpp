@@ -41,6 +41,18 @@ template <unsigned Start> struct CRDT_TYPE(ec) Fastest {
 template struct Fastest<1>;
 template struct Fastest<0>;
 
+/// A recursive answer has no exact formula, so it is frozen only if all that it reads is.
+// CHECK-DAG: :[[@LINE+1]]:{{.*}} warning: {{.*}}Ceiling<0{{.*}} [crdt-vacuous]
+template <unsigned Start> struct CRDT_TYPE(ec) Ceiling {
+  CRDT_UPDATE void lower(unsigned to) { height = std::min(height, to); }
+  CRDT_MERGE void merge(const Ceiling &other) { lower(other.height); }
+  CRDT_QUERY unsigned digits() const { return digitsOf(height); }
+  static unsigned digitsOf(unsigned number) { return number == 0 ? 0 : 1 + digitsOf(number / 10); }
+  unsigned height = Start;
+};
+template struct Ceiling<1>;
+template struct Ceiling<0>;
+
 /// No merge reads the count, but in the first it reaches other replicas through the level.
 template <bool Feeds> struct CRDT_TYPE(ec) Climb {
   CRDT_UPDATE void step(int to) {
