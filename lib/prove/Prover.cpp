@@ -52,6 +52,15 @@ bool isMisread(const Proof &proof) {
          proof.obstacle->detail != symbolic::disorderlyMaxima;
 }
 
+/// What an attempt has left open, unless it lacked a model or work. The state on which it failed is left out,
+/// because sequences that are read as sets would only puzzle a user.
+std::optional<Obstacle> openObligationOf(const Proof &proof) {
+  if (!proof.obstacle) return std::nullopt;
+  const Obstacle &open = *proof.obstacle;
+  if (open.kind == Obstacle::Kind::Unsupported || open.kind == Obstacle::Kind::Limit) return std::nullopt;
+  return Obstacle{open.kind, open.detail, open.methods, open.location};
+}
+
 /// What a prover is given, and hands on to its deputies.
 struct Commission {
   const ir::Class &checked;
@@ -343,13 +352,16 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
                                       [](const auto &standIn) { return holdsMap(standIn.first->element); });
   const std::size_t early =
       llvm::find(memberships, symbolic::Membership::ByValue) - memberships.begin() + (holdsMaps ? 1 : 0);
+  std::optional<Obstacle> asList;
   for (const symbolic::Membership membership : memberships.take_front(early)) {
+    if (asList && setReadings.isList(membership)) continue;
     bool fits = false;
     const auto work = [&](Theory &theory, Proof &best) {
       fits = true;
       search(theory, best);
       fits =
           (setReadings.isList(membership) || membership == symbolic::Membership::ByValue) && !isMisread(best);
+      if (setReadings.isList(membership)) asList = openObligationOf(best);
     };
     // A reading that lacks only invariants, or more than a quick proof's work, is the one to go on with.
     if (Proof proof = orBySets({.obstacle = stoppedBy("the limit on the solver's work")}, core, effort, work,
@@ -359,6 +371,9 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
   }
 
   const auto asWhole = [&] {
+    // Edits that do not commute as a list's commute only if their order is forgotten.
+    if (asList && asList->kind == Obstacle::Kind::Commute)
+      return orBySets({.obstacle = asList}, core, effort, search, memberships.drop_front(early));
     Proof plain = prove(effort, [&](Proof &best) {
       Theory &unbounded = theory(core);
       unbounded.search(best, discipline, GuessBreadth::Declared);

@@ -1,6 +1,7 @@
 #include "prove/infer/Freshness.h"
 
 #include "prove/infer/Incarnations.h"
+#include "prove/infer/WithinKeys.h"
 
 namespace crdt::prove {
 namespace {
@@ -14,35 +15,6 @@ bool takes(const ir::Method &method, ir::Role role, const ir::Type *type) {
 
 bool takesClock(const ir::Method &method, const ir::Type *type) {
   return takes(method, ir::Role::Clock, type);
-}
-
-/// Guesses that no sequence within a key holds `probe`, as a position in a list holds the tags of its makers.
-void guessWithinKeys(Replicas &replicas, TermSpan state, const ir::Type *type, TermSpan probe,
-                     std::vector<FactGroup> &groups) {
-  const std::vector<Leaf> &leaves = replicas.layout.leaves;
-  const std::vector<Leaf> &parts = replicas.layoutOf(type).leaves;
-  for (std::size_t first = 0; first + parts.size() <= leaves.size(); ++first) {
-    const Leaf &leading = leaves[first];
-    const auto isPart = [&](const Leaf &held, const Leaf &part) {
-      return held.role == Leaf::Role::Key && held.type == part.type && held.owner == leading.owner;
-    };
-    if (!std::ranges::equal(llvm::ArrayRef(leaves).slice(first, parts.size()), parts, isPart)) continue;
-    int container = leading.owner;
-    while (leaves[container].role == Leaf::Role::Key) container = leaves[container].owner;
-    if (leading.padding.size() == leaves[container].padding.size()) continue;
-
-    TermList variables;
-    smt::Rewriter atVariables;
-    for (Term parameter : leading.parameters)
-      atVariables.replace(parameter, llvm::is_contained(leading.padding, parameter)
-                                         ? replicas.terms.number(0)
-                                         : variables.emplace_back(replicas.terms.variable()));
-    groups.push_back(
-        {FactScope::Any,
-         variables,
-         atVariables(state[container]),
-         {{replicas.marked.differ(type, atVariables(state.slice(first, parts.size())), probe)}}});
-  }
 }
 
 /// The merges, of states of which `known` holds, or else the facts that are being shown.
@@ -114,7 +86,8 @@ std::vector<FactGroup> Freshness::guess(const ir::Type *type, TermSpan probe, bo
         group.facts.push_back({sign || replicas.marked.differ(type, held, probe)});
     }
   }
-  if (!isClock) guessWithinKeys(replicas, subjects.first.state.leaves, type, probe, groups);
+  if (!isClock)
+    llvm::append_range(groups, guessAbsentFromKeys(replicas, subjects.first.state.leaves, type, probe));
   return groups;
 }
 

@@ -33,16 +33,17 @@ template <int skipsOne> struct CRDT_TYPE(ec) Halving {
 template struct Halving<0>;
 template struct Halving<1>;
 
-/// The twin's search is a true bisection, but of elements that its test does not part in two.
-template <int turnsWrongWay> struct CRDT_TYPE(ec) HalvingWithExit {
+/// The twins go wrong only for one number, so that short runs leave their elements sorted. The first then
+/// turns the wrong way, and the second answers by how wide the range still is.
+template <int slip> struct CRDT_TYPE(ec) HalvingWithExit {
   CRDT_OPERATION CRDT_EFFECTOR void add(int x) {
     if (!holds(x)) items.insert(std::ranges::lower_bound(items, x), x);
   }
   bool holds(int x) const {
     for (std::size_t low = 0, high = items.size(); low != high;) {
       const std::size_t middle = (low + high) / 2;
-      if (items[middle] == x) return true;
-      if (turnsWrongWay ? items[middle] > x : items[middle] < x)
+      if (items[middle] == x) return slip != 2 || x != 1000 || middle == low;
+      if (slip == 1 && x == 1000 ? items[middle] > x : items[middle] < x)
         low = middle + 1;
       else
         high = middle;
@@ -54,6 +55,8 @@ template <int turnsWrongWay> struct CRDT_TYPE(ec) HalvingWithExit {
 };
 template struct HalvingWithExit<0>;
 template struct HalvingWithExit<1>;
+// expect: HalvingWithExit<2> ec=diverges
+template struct HalvingWithExit<2>;
 
 template <int keepsRepeats> struct CRDT_TYPE(ec) MergeAndUnique {
   CRDT_UPDATE void add(int x) {

@@ -9,6 +9,7 @@
 #include <cstddef>
 #include <iterator>
 #include <set>
+#include <utility>
 #include <vector>
 
 /// A track that is queued again takes a new seat, so the seats hold it more than once.
@@ -84,3 +85,31 @@ template <bool isUntagged> struct CRDT_TYPE(cc) Outline {
 };
 template struct Outline<false>;
 template struct Outline<true>;
+
+template <bool forgetsToCount> struct CRDT_TYPE(cc) SignedOutline {
+  using Path = std::vector<std::pair<int, long>>;
+  struct Grown {
+    Path path;
+  };
+  struct Cut {
+    Path path;
+  };
+  explicit SignedOutline(CRDT_REPLICA_ID int self) : self(self) {}
+  CRDT_OPERATION Grown grow() {
+    Path path = paths.empty() ? Path() : *paths.begin();
+    path.emplace_back(self, forgetsToCount ? grown : ++grown);
+    return {path};
+  }
+  CRDT_OPERATION Cut cutLast() const {
+    CRDT_REQUIRE(!paths.empty());
+    return {*paths.rbegin()};
+  }
+  CRDT_EFFECTOR void apply(const Grown &m) { paths.insert(m.path); }
+  CRDT_EFFECTOR void apply(const Cut &m) { paths.erase(m.path); }
+  CRDT_QUERY std::size_t size() const { return paths.size(); }
+  int self;
+  CRDT_LOCAL long grown = 0;
+  std::set<Path> paths;
+};
+template struct SignedOutline<false>;
+template struct SignedOutline<true>;
