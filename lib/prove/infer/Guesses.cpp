@@ -4,6 +4,7 @@
 #include "prove/infer/Encodings.h"
 #include "prove/infer/Masks.h"
 #include "prove/infer/VectorClocks.h"
+#include "prove/infer/WithinKeys.h"
 
 namespace crdt::prove {
 
@@ -40,6 +41,7 @@ std::vector<FactGroup> guessInvariants(Replicas &replicas, const UsageClasses &u
     for (FactGroup &group : llvm::drop_begin(groups, first)) group.container = container;
   }
   guessCoverage(guesser);
+  guessCountsInKeys(guesser);
   guessChecks(guesser);
   std::erase_if(groups, [](const FactGroup &group) { return group.facts.empty(); });
   llvm::append_range(groups, declaredInvariants(replicas, subjects));
