@@ -103,6 +103,12 @@ private:
     return glue.call(method, arguments);
   }
 
+  /// Whether the task is an encode or decode that is given an optional.
+  bool mayBeForContents() const {
+    return (task.kind == Task::Kind::Encode || task.kind == Task::Kind::Decode) &&
+           !method.parameters.empty() && method.parameters.front().type->flavour == ir::Flavour::Optional;
+  }
+
   std::string body() {
     using Receiver = ir::MethodSpelling::Receiver;
     if (task.kind == Task::Kind::Load) {
@@ -125,8 +131,12 @@ private:
                                       ? "(void){};\n  return new std::monostate();"
                                   : task.kind == Task::Kind::Decode ? "return present(::new auto({}));"
                                                                     : "return ::new auto({});";
-    return fmt::format("[[maybe_unused]] auto &self = {};\n  ", self) +
-           fmt::format(fmt::runtime(rest), call());
+    const std::string run =
+        fmt::format("[[maybe_unused]] auto &self = {};\n  ", self) + fmt::format(fmt::runtime(rest), call());
+    if (!mayBeForContents()) return run;
+    return fmt::format(
+        "return throughOptional<{}>(input, [&](auto &input) {{\n  {}\n  }});",
+        method.cpp.parameters.empty() ? "CrdtChecked" : glue.type(method.cpp.parameters.front().type), run);
   }
 
   const ir::Class &checked;

@@ -64,20 +64,28 @@ template <class Sent> struct CRDT_TYPE(ec) Extremes {
 };
 // expect: Extremes<Range> ec=diverges:1
 template struct Extremes<Range>;
-// expect: Extremes<*optional*> ec=unknown:"encodes only the contents"
+// expect: Extremes<*optional*> ec=diverges:1
 template struct Extremes<std::optional<Range>>;
 
-// expect: Peak ec=unknown:"encodes only the contents"
-struct CRDT_TYPE(ec) Peak {
-  CRDT_DELTA Step touch() { return {0}; }
-  CRDT_UPDATE void raise(int to) { high = std::max(high, to); }
-  CRDT_DIGEST bool digest() const { return true; }
-  CRDT_SINCE std::optional<Step> since(bool) const { return Step{high}; }
-  CRDT_ENCODE static char pack(const Step &) { return 0; }
-  CRDT_DECODE static Step unpack(char packed) { return {packed}; }
+// What an optional holds passes through its own encode.
+template <class Packed> struct CRDT_TYPE(ec) Peak {
+  CRDT_DELTA std::optional<Step> raise(int to) {
+    if (to <= high) return std::nullopt;
+    return Step{high = to};
+  }
+  CRDT_DIGEST int digest() const { return high; }
+  CRDT_SINCE std::optional<Step> since(int theirs) const {
+    return high > theirs ? std::optional(Step{high}) : std::nullopt;
+  }
+  CRDT_ENCODE static Packed pack(const Step &step) { return static_cast<Packed>(step.size); }
+  CRDT_DECODE static Step unpack(Packed packed) { return {static_cast<int>(packed)}; }
   CRDT_MERGE void merge(const Step &step) { high = std::max(high, step.size); }
   int high = 0;
 };
+// expect: Peak<long> ec=converges?
+template struct Peak<long>;
+// expect: Peak<bool> ec=diverges:1
+template struct Peak<bool>;
 
 // expect: Distance ec=unknown:"encodes only the contents"
 struct CRDT_TYPE(ec) Distance {

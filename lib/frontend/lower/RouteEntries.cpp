@@ -1,6 +1,7 @@
 #include "frontend/lower/RouteEntries.h"
 
 #include "frontend/lower/Postconditions.h"
+#include "frontend/marks/TypeMatching.h"
 
 #include <clang/AST/DeclCXX.h>
 
@@ -19,9 +20,28 @@ bool hasVirtuals(QualType type) {
   return record && record->hasDefinition() && record->isPolymorphic();
 }
 
-/// The entry's only parameter, as the argument of a method that takes just that.
-Object receivedValue(ObjectBuilder &b, const CXXMethodDecl &method, QualType type) {
-  return {b.parameter(1), type, method.getNonObjectParameter(0)->getType()->isRValueReferenceType()};
+/// What `input` points to, as the argument of a method that takes just that.
+Object receivedValue(Code input, const CXXMethodDecl &method, QualType type) {
+  return {input, type, method.getNonObjectParameter(0)->getType()->isRValueReferenceType()};
+}
+
+/// Whether the value is an optional, and the encode and decode are for what it holds.
+bool isOfContents(const MarkedCodec &codec) {
+  const CXXMethodDecl &encode = *codec.encode.declaration;
+  return withoutOptional(codec.value) != codec.value &&
+         (givenParameters(encode).empty() ||
+          !accepts(bareType(encode.getNonObjectParameter(0)->getType()), codec.value));
+}
+
+/// Leaves at `result` an optional that holds something just if the entry's parameter does. `convert` makes
+/// that from what the parameter holds.
+void convertContents(ObjectBuilder &b, Code result, llvm::function_ref<void(Code to, Code from)> convert) {
+  const ir::Type *made = b.target(result);
+  b.store(result, b.zero(made));
+  b.when(b.holds(b.parameter(1), 1), [&] {
+    b.store(result, b.variant(made, 1, b.zero(made->fields[1].type)));
+    convert(b.hold(b.alternative(result, 1)), b.hold(b.alternative(b.parameter(1), 1)));
+  });
 }
 
 void mergeInto(ObjectBuilder &b, const Object &self, const MarkedMethod &merge, const Object &taken) {
@@ -111,19 +131,26 @@ ir::Method RouteEntries::encode(const MarkedCodec &marked, std::optional<unsigne
   const CXXMethodDecl &declaration = *marked.encode.declaration;
   ir::Method method = entries.describe(marked.encode);
   method.result = entries.context.cppTypes.lower(returnedBy(declaration));
+  if (isOfContents(marked)) method.result = entries.context.types.optional(method.result);
   method.parameters.resize(marked.isOfState ? 0 : 1, {.name = "value", .location = method.location});
   for (ir::Parameter &value : method.parameters)
     value.type = effector ? entries.checked.message->fields[*effector + 1].type
                           : entries.context.cppTypes.lower(marked.value);
   entries.enter(method, declaration.getLocation(),
                 [=, this, &marked, &declaration](ObjectBuilder &b, Code result) {
-                  const Object value = marked.isOfState ? entries.object(b)
-                                       : effector       ? messages.payloadOf(b, *effector, b.parameter(1))
-                                                        : Object{b.parameter(1), marked.value};
-                  if (givenParameters(declaration).empty())
-                    entries.callInto(b, result, declaration, value, {});
-                  else
-                    entries.callInto(b, result, declaration, entries.object(b), value);
+                  const auto encodeInto = [&](Code place, const Object &value) {
+                    if (givenParameters(declaration).empty())
+                      entries.callInto(b, place, declaration, value, {});
+                    else
+                      entries.callInto(b, place, declaration, entries.object(b), value);
+                  };
+                  if (isOfContents(marked))
+                    return convertContents(b, result, [&](Code to, Code from) {
+                      encodeInto(to, {from, withoutOptional(marked.value)});
+                    });
+                  encodeInto(result, marked.isOfState ? entries.object(b)
+                                     : effector       ? messages.payloadOf(b, *effector, b.parameter(1))
+                                                      : Object{b.parameter(1), marked.value});
                 });
   return method;
 }
@@ -139,41 +166,50 @@ ir::Method RouteEntries::decode(const MarkedCodec &marked, const ir::Method &enc
   return method;
 }
 
-/// Builds a new object at `place`, and has the decode fill it from the entry's parameter.
-void RouteEntries::fill(ObjectBuilder &b, Code place, const MarkedCodec &marked) const {
+/// Builds a new object at `place`, and has the decode fill it from `input`.
+void RouteEntries::fill(ObjectBuilder &b, Code place, const MarkedCodec &marked, Code input) const {
   const CXXMethodDecl &declaration = *marked.decode->declaration;
   construction.buildAnother(b, place);
   EntryWriter::call(b, declaration, {place, entries.own},
-                    receivedValue(b, declaration, returnedBy(*marked.encode.declaration)));
+                    receivedValue(input, declaration, returnedBy(*marked.encode.declaration)));
 }
 
-/// What the entry's parameter stands for.
-Object RouteEntries::decoded(ObjectBuilder &b, const MarkedCodec &marked) const {
+/// What the encoded value at `input` stands for.
+Object RouteEntries::decoded(ObjectBuilder &b, const MarkedCodec &marked, Code input) const {
   const QualType encoded = returnedBy(*marked.encode.declaration);
-  if (!marked.decode) return {b.parameter(1), encoded};
+  if (!marked.decode) return {input, encoded};
   if (marked.fillsNewObject) {
     const Object filled{b.spill(b.zero(entries.checked.object())), entries.own};
-    fill(b, filled.pointer, marked);
+    fill(b, filled.pointer, marked, input);
     return filled;
   }
   const CXXMethodDecl &declaration = *marked.decode->declaration;
   return EntryWriter::unwrap(
-      b, EntryWriter::call(b, declaration, entries.object(b), receivedValue(b, declaration, encoded)),
+      b, EntryWriter::call(b, declaration, entries.object(b), receivedValue(input, declaration, encoded)),
       declaration);
+}
+
+/// Leaves at `result` what the encoded value at `input` stands for, as a `taken`.
+void RouteEntries::decodeInto(ObjectBuilder &b, Code result, const MarkedCodec &marked, Code input,
+                              QualType taken) const {
+  const CXXMethodDecl *method = marked.decode ? marked.decode->declaration : nullptr;
+  const QualType encoded = returnedBy(*marked.encode.declaration);
+  if (marked.fillsNewObject && b.sameType(taken, entries.own))
+    fill(b, result, marked, input);
+  else if (method && !marked.fillsNewObject &&
+           b.context.stdlib.familyOf(returnedBy(*method)) != Family::Optional)
+    handOver(b, result, *method, receivedValue(input, *method, encoded), taken, entries.object(b));
+  else
+    deliver(b, result, decoded(b, marked, input), taken);
 }
 
 std::optional<ir::Codec> RouteEntries::codec(const std::optional<MarkedCodec> &given, QualType taken) {
   if (!given) return std::nullopt;
   const auto body = [this, &marked = *given, taken](ObjectBuilder &b, Code result) {
-    const CXXMethodDecl *method = marked.decode ? marked.decode->declaration : nullptr;
-    const QualType encoded = returnedBy(*marked.encode.declaration);
-    if (marked.fillsNewObject && b.sameType(taken, entries.own))
-      fill(b, result, marked);
-    else if (method && !marked.fillsNewObject &&
-             b.context.stdlib.familyOf(returnedBy(*method)) != Family::Optional)
-      handOver(b, result, *method, receivedValue(b, *method, encoded), taken, entries.object(b));
-    else
-      deliver(b, result, decoded(b, marked), taken);
+    if (!isOfContents(marked)) return decodeInto(b, result, marked, b.parameter(1), taken);
+    if (!b.sameType(taken, marked.value)) b.refuse("sending a '" + b.nameOf(marked.value) + "'");
+    convertContents(b, result,
+                    [&](Code to, Code from) { decodeInto(b, to, marked, from, withoutOptional(taken)); });
   };
   ir::Codec made{encode(*given, std::nullopt)};
   made.decode = decode(*given, made.encode, entries.context.cppTypes.lower(taken), body);
@@ -184,7 +220,7 @@ ir::Codec RouteEntries::messageCodec(const MarkedCodec &marked, unsigned effecto
   ir::Codec made{encode(marked, effector)};
   made.decode =
       decode(marked, made.encode, entries.checked.message, [=, this, &marked](ObjectBuilder &b, Code result) {
-        messages.receive(b, result, effector, decoded(b, marked));
+        messages.receive(b, result, effector, decoded(b, marked, b.parameter(1)));
       });
   return made;
 }
@@ -203,7 +239,7 @@ ir::Exchange RouteEntries::exchange(const MarkedExchange &marked) {
   made.since.parameters[0].type = entries.context.cppTypes.lower(asked);
   made.since.result = entries.context.cppTypes.lower(answer);
   entries.enter(made.since, since.getLocation(), [=, this, &since](ObjectBuilder &b, Code result) {
-    handOver(b, result, since, receivedValue(b, since, asked), answer, entries.object(b));
+    handOver(b, result, since, receivedValue(b.parameter(1), since, asked), answer, entries.object(b));
   });
   return made;
 }

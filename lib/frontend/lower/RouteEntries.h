@@ -29,8 +29,10 @@ private:
   ir::Method encode(const MarkedCodec &marked, std::optional<unsigned> effector);
   ir::Method decode(const MarkedCodec &marked, const ir::Method &encode, const ir::Type *result,
                     EntryWriter::Body body);
-  void fill(ObjectBuilder &b, Code place, const MarkedCodec &marked) const;
-  Object decoded(ObjectBuilder &b, const MarkedCodec &marked) const;
+  void fill(ObjectBuilder &b, Code place, const MarkedCodec &marked, Code input) const;
+  Object decoded(ObjectBuilder &b, const MarkedCodec &marked, Code input) const;
+  void decodeInto(ObjectBuilder &b, Code result, const MarkedCodec &marked, Code input,
+                  clang::QualType taken) const;
   std::optional<ir::Codec> codec(const std::optional<MarkedCodec> &marked, clang::QualType taken);
   ir::Codec messageCodec(const MarkedCodec &marked, unsigned effector);
   ir::Route route(const MarkedRoute &marked) { return {codec(marked.codec, takenBy(marked)), marked.merge}; }

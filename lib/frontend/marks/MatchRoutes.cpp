@@ -140,6 +140,21 @@ private:
     return {};
   }
 
+  /// The codec for what an optional holds, if the optional has none of its own and that gives the same type
+  /// back. An empty optional passes it by.
+  std::optional<MarkedCodec> codecOfContents(QualType value) {
+    const QualType held = withoutOptional(value);
+    const MemberFunction *encode =
+        held == value || encodeFor(value, false) ? nullptr : encodeFor(held, false);
+    const auto isHeld = [&](QualType each) { return each == held; };
+    if (!encode || withoutOptional(resultType(*encode)) != resultType(*encode) ||
+        !decodeFor(resultType(*encode), held, isHeld))
+      return std::nullopt;
+    std::optional<MarkedCodec> codec = passageOf(held, false, isHeld, "merge").codec;
+    if (codec) codec->value = value;
+    return codec;
+  }
+
   bool isApplied(QualType value) const { return !takersOfAll(effectors_, value).empty(); }
 
   void addCodec(unsigned effector, QualType message, Receives receives) {
@@ -221,8 +236,9 @@ private:
 
   /// Nothing if no merge takes the value. That has been reported only if the value is encoded.
   std::optional<MarkedRoute> routeOf(QualType value, bool isState) {
-    const Passage passage = passageOf(
+    Passage passage = passageOf(
         value, isState, [&](QualType each) { return !takersOfAll(merges_, each).empty(); }, "merge");
+    if (!passage.codec) passage.codec = codecOfContents(value);
     const Members takers = passage.arrives.isNull() ? Members() : takersOfAll(merges_, passage.arrives);
     if (takers.empty()) return std::nullopt;
     for (const MemberFunction *each : takers) used_.emplace(each, Mark::Merge);

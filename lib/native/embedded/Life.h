@@ -51,6 +51,17 @@ template <class T> auto *present(T *result) {
   }
 }
 
+/// Runs an encode or decode that takes a `Taken`. If that is what an optional holds, an empty one passes it
+/// by.
+template <class Taken, class Input, class Run> auto *throughOptional(Input &input, Run run) {
+  if constexpr (isOptional<Input> && !isOptional<std::decay_t<Taken>>) {
+    using Made = std::optional<std::remove_pointer_t<decltype(run(*input))>>;
+    return input ? new Made(std::move(*run(*input))) : new Made();
+  } else {
+    return run(input);
+  }
+}
+
 template <class T> std::vector<Comparison> lossesBetween(T &was, T &is, bool withLocalFields) {
   std::vector<Comparison> losses;
   const auto compare = [&](const char *name, auto &before, auto &after) {
