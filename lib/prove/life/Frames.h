@@ -3,7 +3,7 @@
 // Whether a decode undoes its encode is a question about values alone, so it may be settled under another
 // reading of the class than the proof's own: one in which strings are sequences of characters (Letters.h). A
 // length prefix has only so many bits, so the answer may hold only up to some length of each string and
-// sequence. The proof then has to show that no longer one is sent.
+// container. The proof then has to show that no longer one is sent.
 #pragma once
 
 #include "prove/life/Episode.h"
@@ -13,7 +13,7 @@ namespace crdt::prove {
 /// What is known of a round trip that does not fail, nor change either replica.
 struct Framing {
   std::vector<bool> isKept; ///< For each leaf of the decode's result: it is as `expected` says.
-  /// By leaf of the value that is sent: all this holds if the string or sequence there is shorter.
+  /// By leaf of the value that is sent: all this holds if the string or container there is shorter.
   std::map<unsigned, smt::Integer> limits;
 };
 

@@ -42,16 +42,28 @@ Wire::RoundTrip Wire::roundTrip(const ir::Codec &codec, const ir::Type *type, Se
   TermList receiver = before;
   TermList decoded = episode.run(codec.decode, receiver, {encoded});
 
-  if (original)
-    decoded =
-        episode.tidied(vocabulary.layouts.of(codec.decode.result), decoded, *original, terms.truth(true));
-  episode.dropUnreachable(terms.truth(true));
-  const symbolic::Choice *choice = written.choiceIn(decoded);
-  const bool isObscure = !episode.isSafe() ||
-                         (choice && choice->kind == symbolic::Choice::Kind::Approximation) ||
-                         codec.encode.result->kind == ir::Kind::String;
-  if (original && isObscure && sequences == Sequences::Dense &&
-      frame(episode, decoded, codec, type, sent, expected)) {
+  const auto isApproximate = [&] {
+    const symbolic::Choice *choice = written.choiceIn(decoded);
+    return choice && choice->kind == symbolic::Choice::Kind::Approximation;
+  };
+  const auto isFramed = [&] {
+    return original && sequences == Sequences::Dense && frame(episode, decoded, codec, type, sent, expected);
+  };
+  const auto isObscureOnceTidied = [&] {
+    if (original)
+      decoded =
+          episode.tidied(vocabulary.layouts.of(codec.decode.result), decoded, *original, terms.truth(true));
+    episode.dropUnreachable(terms.truth(true));
+    return !episode.isSafe() || isApproximate() || codec.encode.result->kind == ir::Kind::String;
+  };
+  // With no limit on its size, the solver is slow to fail on a set or map that is written out byte by byte.
+  const bool framesFirst =
+      llvm::any_of(smt::symbolsIn(encoded),
+                   [](const smt::Symbol *symbol) {
+                     return symbol->axiom.isSet() && symbol->parameters.size() == 1 && symbol->family != 0;
+                   }) &&
+      isApproximate();
+  if ((framesFirst && isFramed()) || (isObscureOnceTidied() && !framesFirst && isFramed())) {
     sender = written.generic.leaves;
     receiver = before;
   }

@@ -3,6 +3,7 @@
 #include "smt/Bits.h"
 
 #include "symbolic/loops/ClearWinner.h"
+#include "symbolic/loops/Enumeration.h"
 #include "symbolic/loops/KeyedSteps.h"
 #include "symbolic/loops/Maxima.h"
 
@@ -397,10 +398,13 @@ void Folds::addEvenSteps(Fold &fold, Term increase) const {
   fold.last = fold.initial + scale(walk.interval->count, increase->value);
 }
 
-/// A sequence to which each index of an interval appends `size` elements, such as the bytes of a number.
+/// A sequence to which each iteration appends `size` elements, such as the bytes of a number. Only bytes are
+/// worth numbering the keys of a set or map for.
 bool Folds::appendedInBlocks(Fold &length, smt::Integer size) {
   constexpr smt::Integer largestBlock = 64;
-  if (!walk.interval || size > largestBlock) return false;
+  const ir::Type &element = *length.described->type->element;
+  const bool isFrame = element.kind == ir::Kind::Int && element.bits == 8 && choices.loopVariables.empty();
+  if ((!walk.interval && !isFrame) || size > largestBlock) return false;
   const Layout &layout = vocabulary.layouts.of(length.described->type);
   const Term index = layout.keys[0];
   const auto isOurs = [&](const Fold *fold) {
@@ -432,14 +436,19 @@ bool Folds::appendedInBlocks(Fold &length, smt::Integer size) {
     fold.last = fold.initial;
   }
   const Term offset = index - length.initial;
-  const Term key = walk.interval->first + scale(divide(offset, size), walk.interval->stride);
+  const Term round = divide(offset, size);
+  const Term count = walk.interval ? walk.interval->count : countOf(walk.key, walk.domain);
+  const TermList key = walk.interval ? TermList{walk.interval->first + scale(round, walk.interval->stride)}
+                                     : keyAtIndex(vocabulary, loop, walk, round);
+  const Term isInBlock =
+      walk.interval ? atKey(walk.domain, key) : atMost(terms.number(0), round) && less(round, count);
   for (const auto &[fold, block] : blocks) {
     Term entry = block.front();
     for (auto [place, element] : llvm::drop_begin(llvm::enumerate(block)))
       entry = ite(equal(modulo(offset, size), terms.number(place)), element, entry);
-    fold->last = ite(atKey(walk.domain, key), atKey(settle(entry), key), fold->initial);
+    fold->last = ite(isInBlock, atKey(settle(entry), key), fold->initial);
   }
-  length.last = length.initial + scale(walk.interval->count, size);
+  length.last = length.initial + scale(count, size);
   return true;
 }
 
@@ -450,8 +459,7 @@ void Folds::appended(Fold &length) {
   const Layout &layout = vocabulary.layouts.of(length.described->type);
   const unsigned first = length.leaf - 1;
   const Term increase = increaseIn(length.step, length.self);
-  if (walk.interval && increase.is(smt::Kind::Constant) && increase->value > 1 &&
-      appendedInBlocks(length, increase->value))
+  if (increase.is(smt::Kind::Constant) && increase->value > 1 && appendedInBlocks(length, increase->value))
     return;
   const TermSpan keys = layout.keys;
   const auto isOurs = [&](const Fold &fold) {

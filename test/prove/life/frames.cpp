@@ -96,3 +96,63 @@ template <unsigned Dropped> struct CRDT_TYPE(ec) Counted {
 // expect: Counted<1*> ec=diverges
 template struct Counted<0>;
 template struct Counted<1>;
+
+/// A whole state: a count, and then each key and value. The twin reads only the low half of each value.
+template <unsigned ValueBytes> struct CRDT_TYPE(ec) Table {
+  CRDT_UPDATE void finish(std::uint8_t runner, std::uint32_t speed) {
+    best[runner] = std::max(best[runner], speed);
+  }
+  CRDT_MERGE void merge(const Table &other) {
+    for (const auto &[runner, speed] : other.best) finish(runner, speed);
+  }
+  CRDT_ENCODE Bytes pack() const {
+    Bytes frame;
+    put(frame, best.size());
+    for (const auto &[runner, speed] : best) {
+      frame.push_back(runner);
+      for (unsigned byte = 0; byte < 4; ++byte)
+        frame.push_back(static_cast<std::uint8_t>(speed >> (8 * byte)));
+    }
+    return frame;
+  }
+  CRDT_DECODE static Table unpack(const Bytes &frame) {
+    Table table;
+    for (std::size_t i = 0, at = 2; i < get(frame, 0); ++i, at += 5) {
+      std::uint32_t speed = 0;
+      for (unsigned byte = 0; byte < ValueBytes; ++byte)
+        speed |= std::uint32_t{frame[at + 1 + byte]} << (8 * byte);
+      table.best[frame[at]] = speed;
+    }
+    return table;
+  }
+  std::map<std::uint8_t, std::uint32_t> best;
+};
+// expect: Table<4*> ec=converges
+// expect: Table<2*> ec=diverges
+template struct Table<4>;
+template struct Table<2>;
+
+/// A set in a message, whose count takes one byte. The twin drops its first number.
+template <std::size_t First> struct CRDT_TYPE(ec) Entrants {
+  using Numbers = std::set<std::uint16_t>;
+  CRDT_OPERATION Numbers enter(const Numbers &numbers) const {
+    CRDT_REQUIRE(numbers.size() <= 255);
+    return numbers;
+  }
+  CRDT_EFFECTOR void apply(const Numbers &numbers) { all.insert(numbers.begin(), numbers.end()); }
+  CRDT_ENCODE static Bytes pack(const Numbers &numbers) {
+    Bytes frame{static_cast<std::uint8_t>(numbers.size())};
+    for (const std::uint16_t number : numbers) put(frame, number);
+    return frame;
+  }
+  CRDT_DECODE static Numbers unpack(const Bytes &frame) {
+    Numbers numbers;
+    for (std::size_t i = First; i < frame.at(0); ++i) numbers.insert(get(frame, 1 + 2 * i));
+    return numbers;
+  }
+  Numbers all;
+};
+// expect: Entrants<0*> ec=converges
+// expect: Entrants<1*> ec=diverges
+template struct Entrants<0>;
+template struct Entrants<1>;
