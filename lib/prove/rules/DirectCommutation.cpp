@@ -8,6 +8,7 @@
 #include "prove/rules/Commutation.h"
 #include "prove/rules/ListLemma.h"
 #include "prove/rules/NonInterference.h"
+#include "prove/rules/ReleaseOrders.h"
 
 namespace crdt::prove {
 namespace {
@@ -237,8 +238,7 @@ bool Commutation::requireCommuting(Ledger &ledger, unsigned first, unsigned seco
     return ledger.follows(part, freshnessLevel, freshnessLevel);
   };
   if (const Serials *numbers = serialsAt(freshnessLevel);
-      numbers && !numbers->empty() &&
-      llvm::all_of(casesBySource(obligation.goal, one, other), followsWithSerials))
+      numbers && !numbers->empty() && commuteBySource(obligation.goal, one, other, followsWithSerials))
     return true;
   // Insertions into a list commute only where their anchors are, so weaker premises than the guards are a
   // waste. So is the paper's rule: a message that names an element differs after any step of its source.

@@ -10,63 +10,31 @@ FactInstance lacksEventOf(const Party &source, const Party &party) {
   return {FactScope::Pair, party, source};
 }
 
+FactInstance ofReplica(const Party &party) { return {FactScope::Replica, party, party}; }
+
+/// The keys of a container's Present leaf that consist of a source and a number, in either order.
+std::vector<TermList> keysFor(const Leaf &leaf, TermSpan id, Term number) {
+  if (leaf.role != Leaf::Role::Present || leaf.parameters.size() != id.size() + 1) return {};
+  std::vector<TermList> keys(2, id.vec());
+  keys[0].push_back(number);
+  keys[1].insert(keys[1].begin(), number);
+  return keys;
+}
+
+TermList mergedAtTarget(Replicas &replicas, const Summary &merge) {
+  const Party &target = replicas.party("target");
+  return replicas.summaries
+      .apply(merge, target.state, {replicas.party("other").state, replicas.earlier(target).state})
+      .state;
+}
+
 bool isPlainNumber(Term term) { return term->sort == smt::Sort::Int && term->freeVariables.empty(); }
 
 llvm::ArrayRef<const Summary *> mergesOf(const Replicas &replicas) {
   return llvm::ArrayRef(replicas.deliveries()).drop_front(replicas.checked.effectors.size());
 }
 
-/// The sums that `term` adds up, each of which counts only where the choices around it select it.
-Term sumsIn(Term term, Term where) {
-  smt::Terms &terms = *term->owner;
-  if (term.is(smt::Kind::Ite)) return sumsIn(term[1], where && term[0]) + sumsIn(term[2], where && !term[0]);
-  if (term.is(smt::Kind::Scale)) return scale(sumsIn(term[0], where), term->value);
-  Term total = terms.number(0);
-  if (term.is(smt::Kind::Add))
-    for (const Term part : term->operands) total = total + sumsIn(part, where);
-  if (!term.is(smt::Kind::Sum)) return total;
-  const TermList point = terms.variables(static_cast<std::size_t>(term->value));
-  return sumOver(point, ite(where, open(term, 0, point), total));
-}
-
-/// `term` less what sumsIn() gives for it.
-Term withoutSums(Term term) {
-  smt::Terms &terms = *term->owner;
-  if (term.is(smt::Kind::Ite)) return ite(term[0], withoutSums(term[1]), withoutSums(term[2]));
-  if (term.is(smt::Kind::Scale)) return scale(withoutSums(term[0]), term->value);
-  if (!term.is(smt::Kind::Add)) return term.is(smt::Kind::Sum) ? terms.number(0) : term;
-  Term total = terms.number(term->value);
-  for (const Term part : term->operands) total = total + withoutSums(part);
-  return total;
-}
-
-/// The solver adds up only sums that stand side by side in an equation, so this takes them out of choices.
-Term withSumsSideBySide(Term goal) {
-  smt::Terms &terms = *goal->owner;
-  if (goal.is(smt::Kind::Not)) return !withSumsSideBySide(goal[0]);
-  if (goal.is(smt::Kind::And)) {
-    TermList parts;
-    for (const Term part : goal->operands) parts.push_back(withSumsSideBySide(part));
-    return terms.all(parts);
-  }
-  if (goal.is(smt::Kind::Exists)) {
-    const TermList keys = terms.variables(static_cast<std::size_t>(goal->value));
-    return smt::exists(keys, withSumsSideBySide(open(goal, 0, keys)));
-  }
-  if (!goal.is(smt::Kind::Equal) || goal[0]->sort != smt::Sort::Int) return goal;
-  const Term sums = sumsIn(goal[0] - goal[1], terms.truth(true));
-  return sums.is(smt::Integer{0}) ? goal : equal(sums, withoutSums(goal[1] - goal[0]));
-}
-
 } // namespace
-
-TermList casesBySource(Term goal, const SourceCall &first, const SourceCall &second) {
-  const TermList &id = first.source.id;
-  const Term isOneSource = goal->owner->equal(id, second.source.id);
-  const Term atOne = smt::substitute(goal, second.source.id, id);
-  const Term atTwo = smt::substitute(goal, isOneSource, goal->owner->truth(false));
-  return {implies(isOneSource, withSumsSideBySide(atOne)), isOneSource || withSumsSideBySide(atTwo)};
-}
 
 bool holdsMessagesBack(Replicas &replicas) {
   return llvm::any_of(replicas.deliveries(),
@@ -76,8 +44,9 @@ bool holdsMessagesBack(Replicas &replicas) {
 Serials::Serials(Inference &inference, Facts *invariants)
     : replicas(inference.replicas), subjects(inference.subjects()) {
   if (!replicas.idType || !llvm::all_of(subjects.second.id.leaves, isPlainNumber)) return;
+  Facts ownBacklog = inferOwnBacklog();
   for (const Term number : candidates()) {
-    if (!rises(number, invariants)) continue;
+    if (!rises(number, ownBacklog, invariants)) continue;
     serials.push_back({number, std::make_unique<Facts>(replicas, subjects, guessAbsence(number))});
     serials.back().absence->keepInductive(stepsWithoutEvent(number));
   }
@@ -114,9 +83,44 @@ Term Serials::numberAt(Term serial, const Party &party) {
   return substitution.withNewChoices()(serial);
 }
 
-bool Serials::rises(Term serial, Facts *invariants) {
+/// A replica holds none of its own messages back, since they reach it in order.
+Facts Serials::inferOwnBacklog() {
+  std::vector<FactGroup> groups;
+  const Term number = terms.variable();
+  for (auto [index, leaf, held] : llvm::enumerate(replicas.layout.leaves, subjects.first.state.leaves))
+    for (const TermList &key : keysFor(leaf, subjects.first.id.leaves, number))
+      if (leaf.type->kind == ir::Kind::Map && !replicas.isConstant(index))
+        groups.push_back({FactScope::Replica,
+                          {number},
+                          terms.truth(true),
+                          {{!smt::substitute(held, leaf.parameters, key)}}});
+  Facts facts(replicas, subjects, std::move(groups));
+
+  const auto step = [&](const std::string &name, Term given, const Party &before, const TermList &after) {
+    const Party changed = before.with(after);
+    return InductionStep{name, given && before.given, {ofReplica(before)}, {ofReplica(changed)}};
+  };
+  const Party &start = replicas.initial("replica");
+  const Party &target = replicas.party("target");
+  std::vector<InductionStep> steps{{"construct", start.given, {}, {ofReplica(start)}}};
+  for (unsigned index = 0; index < replicas.checked.calls.size(); ++index) {
+    const SourceCall &call = replicas.call(index, replicas.party("source"), "source");
+    const Term arrives =
+        replicas.checked.atLeastOnce ? call.sends : call.sends && replicas.distinct(call.source, target);
+    steps.push_back(step(call.method->name, call.valid, call.source, call.after.state));
+    steps.push_back(step(call.method->name, call.valid && arrives, target,
+                         replicas.deliver(target.state, call.effect.result).state));
+  }
+  for (const Summary *merge : mergesOf(replicas))
+    steps.push_back(step(merge->method->name, terms.truth(true), target, mergedAtTarget(replicas, *merge)));
+  facts.keepInductive(steps);
+  return facts;
+}
+
+bool Serials::rises(Term serial, Facts &ownBacklog, Facts *invariants) {
   const auto risesBy = [&](Term least, Term given, const Party &before, TermSpan after,
                            llvm::ArrayRef<Party> others) {
+    given = given && ownBacklog.hold(ofReplica(before));
     if (invariants) given = given && invariants->hold(coexist(before, others));
     return replicas.solver.proves(
         "serials", given && before.given,
@@ -134,25 +138,17 @@ bool Serials::rises(Term serial, Facts *invariants) {
   return llvm::all_of(mergesOf(replicas), [&](const Summary *merge) {
     const Party &other = replicas.party("other");
     const Party earlier = replicas.earlier(target);
-    return risesBy(zero, other.given, target,
-                   replicas.summaries.apply(*merge, target.state, {other.state, earlier.state}).state,
-                   {other, earlier});
+    return risesBy(zero, other.given, target, mergedAtTarget(replicas, *merge), {other, earlier});
   });
 }
 
 std::vector<FactGroup> Serials::guessAbsence(Term serial) {
   const TermList &id = subjects.second.id.leaves;
-  TermList idFirst = id;
-  idFirst.push_back(serial);
-  TermList idLast{serial};
-  llvm::append_range(idLast, id);
-
   FactGroup group{FactScope::Pair, {}, terms.truth(true)};
   for (auto [index, leaf, held] : llvm::enumerate(replicas.layout.leaves, subjects.first.state.leaves)) {
     if (replicas.isConstant(index) || leaf.isFixed()) continue;
-    if (leaf.role == Leaf::Role::Present && leaf.parameters.size() == idFirst.size())
-      for (const TermList *key : {&idFirst, &idLast})
-        group.facts.push_back({!smt::substitute(held, leaf.parameters, *key)});
+    for (const TermList &key : keysFor(leaf, id, serial))
+      group.facts.push_back({!smt::substitute(held, leaf.parameters, key)});
     if (leaf.sort == smt::Sort::Int && leaf.parameters.size() == id.size())
       for (const Term highest : {serial, serial + -1})
         group.facts.push_back({atMost(smt::substitute(held, leaf.parameters, id), highest)});
@@ -182,8 +178,7 @@ std::vector<InductionStep> Serials::stepsWithoutEvent(Term serial) {
   for (const Summary *merge : mergesOf(replicas)) {
     const Party &other = replicas.party("other");
     const Party earlier = replicas.earlier(target);
-    const TermList merged =
-        replicas.summaries.apply(*merge, target.state, {other.state, earlier.state}).state;
+    const TermList merged = mergedAtTarget(replicas, *merge);
     steps.push_back({merge->method->name,
                      terms.truth(true),
                      {lacksIt(target), lacksIt(other), lacksIt(earlier)},

@@ -34,7 +34,8 @@ private:
   TermList candidates();
   Term numberAt(Term serial, const Party &party);
   Term differ(Term serial, const Party &first, const Party &second);
-  bool rises(Term serial, Facts *invariants);
+  Facts inferOwnBacklog();
+  bool rises(Term serial, Facts &ownBacklog, Facts *invariants);
   std::vector<FactGroup> guessAbsence(Term serial);
   std::vector<InductionStep> stepsWithoutEvent(Term serial);
 
@@ -43,10 +44,6 @@ private:
   const Subjects &subjects;
   std::vector<Serial> serials;
 };
-
-/// Goals that together say what `goal` does: one for calls at one replica, and one for calls at two. In each,
-/// most of what the two messages release is the same term in either order.
-TermList casesBySource(Term goal, const SourceCall &first, const SourceCall &second);
 
 /// Whether some delivery runs up to the first gap in a map (symbolic/loops/Releases.h). Other classes seldom
 /// need serials.

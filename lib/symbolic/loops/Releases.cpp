@@ -349,7 +349,7 @@ std::optional<std::map<Spot, ClosedForm>> runReleases(Iteration &iteration) {
 bool seeksGap(TermSpan terms) {
   bool found = false;
   smt::visit(terms, [&](Term term) {
-    found |= term.is(smt::Kind::Digest) && term->index != 0;
+    found |= mayBeGap(term);
     return !found && term->highestLevel > 0;
   });
   return found;

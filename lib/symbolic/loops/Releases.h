@@ -18,7 +18,9 @@ namespace crdt::symbolic {
 /// iteration left it. Nothing, if the loop is of another kind.
 std::optional<std::map<Spot, ClosedForm>> runReleases(Iteration &iteration);
 
-/// Whether `terms` may speak of where such a loop stops.
+/// Whether `term` has the form of the number at which such a loop stops.
+inline bool mayBeGap(Term term) { return term.is(smt::Kind::Digest) && term->index != 0; }
+/// Whether `terms` may speak of such a number.
 bool seeksGap(TermSpan terms);
 
 } // namespace crdt::symbolic

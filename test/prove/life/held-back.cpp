@@ -83,6 +83,37 @@ template <bool ReleasesAll> struct CRDT_TYPE(ec) Statuses {
 template struct Statuses<true>;
 template struct Statuses<false>;
 
+/// Lines whose number is the length of the log. The twin takes the first that waits, whatever its number.
+template <bool WaitsItsTurn> struct CRDT_TYPE(ec) Logs {
+  struct Line {
+    int writer;
+    std::size_t number;
+    int text;
+  };
+
+  CRDT_OPERATION Line write(CRDT_REPLICA_ID int writer, int text) const {
+    return {writer, of(writer).size(), text};
+  }
+  CRDT_EFFECTOR void apply(const Line &line) {
+    std::map<std::size_t, int> &queue = waiting[line.writer];
+    std::vector<int> &log = logs[line.writer];
+    queue[line.number] = line.text;
+    for (auto it = queue.begin(); it != queue.end() && (!WaitsItsTurn || it->first == log.size());
+         it = queue.erase(it))
+      log.push_back(it->second);
+  }
+  CRDT_QUERY std::vector<int> of(int writer) const {
+    return logs.contains(writer) ? logs.at(writer) : std::vector<int>();
+  }
+
+  std::map<int, std::vector<int>> logs;
+  std::map<int, std::map<std::size_t, int>> waiting;
+};
+// expect: Logs<true> ec=converges
+// expect: Logs<false> ec=diverges:2
+template struct Logs<true>;
+template struct Logs<false>;
+
 /// A total of payments that may come twice. The twin's sender forgets its count when it restarts.
 template <bool SavesCount> struct CRDT_TYPE(ec) CRDT_AT_LEAST_ONCE Payments {
   struct Payment {
