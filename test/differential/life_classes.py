@@ -54,7 +54,8 @@ def read_parts() -> list[Part]:
     return parts
 
 
-PARTS = read_parts()
+PARTS = [part for part in read_parts() if "only" not in part]
+LONE_PARTS = [part for part in read_parts() if "only" in part]
 
 
 @dataclass
@@ -261,6 +262,11 @@ def specimen(seed: int, with_intent: bool) -> Specimen:
     policy = dice.choice(["ec", "fifo", "cc"])
     repeats = has_messages and dice.random() < 0.1
     parts = dice.choices(PARTS, k=2 if dice.random() < 0.25 else 1)
+    if (lone := random.Random(f"{seed} lone")).random() < 0.15 and not with_intent:
+        parts = [lone.choice(LONE_PARTS)]
+        has_messages, has_merge = parts[0]["only"] == ["messages"], False
+        repeats = repeats and has_messages
+        marks = [mark for mark in marks if mark != "since"] + ([] if has_messages else ["since"])
     maker = Maker(dice, parts, has_messages, has_merge, marks)
     source = maker.source(f"CRDT_TYPE({policy}) {'CRDT_AT_LEAST_ONCE ' if repeats else ''}")
     name = f"s{seed}"
