@@ -3,6 +3,7 @@
 // RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -83,8 +84,8 @@ template <bool ReleasesAll> struct CRDT_TYPE(ec) Statuses {
 template struct Statuses<true>;
 template struct Statuses<false>;
 
-/// Lines whose number is the length of the log. The twin takes the first that waits, whatever its number.
-template <bool WaitsItsTurn> struct CRDT_TYPE(ec) Logs {
+/// Lines whose number is the length of the log. The twin asserts that none is left waiting.
+template <bool MayWait> struct CRDT_TYPE(ec) Logs {
   struct Line {
     int writer;
     std::size_t number;
@@ -98,9 +99,9 @@ template <bool WaitsItsTurn> struct CRDT_TYPE(ec) Logs {
     std::map<std::size_t, int> &queue = waiting[line.writer];
     std::vector<int> &log = logs[line.writer];
     queue[line.number] = line.text;
-    for (auto it = queue.begin(); it != queue.end() && (!WaitsItsTurn || it->first == log.size());
-         it = queue.erase(it))
+    for (auto it = queue.begin(); it != queue.end() && it->first == log.size(); it = queue.erase(it))
       log.push_back(it->second);
+    assert(MayWait || queue.empty());
   }
   CRDT_QUERY std::vector<int> of(int writer) const {
     return logs.contains(writer) ? logs.at(writer) : std::vector<int>();
