@@ -353,6 +353,7 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
   const std::size_t early =
       llvm::find(memberships, symbolic::Membership::ByValue) - memberships.begin() + (holdsMaps ? 1 : 0);
   std::optional<Obstacle> asList;
+  std::optional<Obstacle> asMaxima;
   for (const symbolic::Membership membership : memberships.take_front(early)) {
     if (asList && setReadings.isList(membership)) continue;
     bool fits = false;
@@ -362,6 +363,9 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
       fits =
           (setReadings.isList(membership) || membership == symbolic::Membership::ByValue) && !isMisread(best);
       if (setReadings.isList(membership)) asList = openObligationOf(best);
+      if (fits && membership == symbolic::Membership::ByValue && effort == Effort::Full && best.obstacle &&
+          !theory.inference.maximalRows().empty())
+        asMaxima = openObligationOf(best).value_or(*best.obstacle);
     };
     // A reading that lacks only invariants, or more than a quick proof's work, is the one to go on with.
     if (Proof proof = orBySets({.obstacle = stoppedBy("the limit on the solver's work")}, core, effort, work,
@@ -371,6 +375,8 @@ Proof Prover::Parts::converges(const Departures &core, const Discipline &discipl
   }
 
   const auto asWhole = [&] {
+    // Maximal elements come in no fixed order, so no other reading of the whole does better.
+    if (asMaxima) return Proof{.obstacle = asMaxima};
     // Edits that do not commute as a list's commute only if their order is forgotten.
     if (asList && asList->kind == Obstacle::Kind::Commute)
       return orBySets({.obstacle = asList}, core, effort, search, memberships.drop_front(early));

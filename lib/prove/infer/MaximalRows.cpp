@@ -283,32 +283,39 @@ Term MaximalRows::areOrderly(TermSpan first, TermSpan second) const {
   return replicas->terms.all(conditions);
 }
 
-Term MaximalRows::isPartOf(TermSpan part, TermSpan whole) const {
-  const RowOf row = rowIn(part);
-  const RowOf same{whole, row.keys};
-  return forAll(row.keys, implies(isThere(row), isThere(same) && areSame(row, same)));
-}
+Term MaximalRows::isPartOf(TermSpan part, TermSpan whole) const { return comesFrom(whole, whole, part); }
 
 void MaximalRows::forget(TermList &state) const {
   const TermList unknown = replicas->vocabulary.layouts.unknown(replicas->layout, "rows").leaves;
   for (const unsigned leaf : leaves) state[leaf] = unknown[leaf];
 }
 
+Term MaximalRows::comesFrom(TermSpan first, TermSpan second, TermSpan result) const {
+  const RowOf row = rowIn(result);
+  const auto isIn = [&](TermSpan side) {
+    return isThere({side, row.keys}) && areSame({side, row.keys}, row);
+  };
+  return forAll(row.keys, implies(isThere(row), isIn(first) || isIn(second)));
+}
+
+Term MaximalRows::coversAll(TermSpan upper, TermSpan lower) const {
+  if (llvm::all_of(leaves, [&](unsigned leaf) { return upper[leaf] == lower[leaf]; }))
+    return replicas->terms.truth(true);
+  const RowOf row = rowIn(lower);
+  const RowOf above = rowBeside(row, upper);
+  return forAll(row.keys,
+                implies(isThere(row), smt::exists(ownKeys(above), isThere(above) && isBelow(row, above))));
+}
+
+Term MaximalRows::isJoinOf(TermSpan first, TermSpan second, TermSpan result) const {
+  return replicas->terms.all(
+      {comesFrom(first, second, result), coversAll(result, first), coversAll(result, second)});
+}
+
 MaximalRows::Described MaximalRows::describeMerge(TermSpan first, TermSpan second, TermList &merged) const {
   forget(merged);
-  const RowOf result = rowIn(merged);
-  TermList origins;
-  TermList covered;
-  for (const TermSpan side : {first, second}) {
-    const RowOf row{side, result.keys};
-    const RowOf above = rowBeside(row, merged);
-    origins.push_back(isThere(row) && areSame(row, result));
-    covered.push_back(forAll(
-        row.keys, implies(isThere(row), smt::exists(ownKeys(above), isThere(above) && isBelow(row, above)))));
-  }
-  return {forAll(result.keys, implies(isThere(result), replicas->terms.any(origins))) &&
-              hasNoRowBelow(merged, merged, false),
-          replicas->terms.all(covered)};
+  return {comesFrom(first, second, merged) && hasNoRowBelow(merged, merged, false),
+          coversAll(merged, first) && coversAll(merged, second)};
 }
 
 std::vector<FactGroup> MaximalRows::guesses(const Subjects &subjects, FactScope scope) const {

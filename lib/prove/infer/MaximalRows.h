@@ -30,6 +30,8 @@ public:
   };
   /// Puts unknown rows into `merged`, in the place of the code's formula, and describes them.
   Described describeMerge(TermSpan first, TermSpan second, TermList &merged) const;
+  /// That `result` holds the maximal rows of the other two, given that all three are orderly.
+  Term isJoinOf(TermSpan first, TermSpan second, TermSpan result) const;
   /// That each row of `part` is one of `whole`.
   Term isPartOf(TermSpan part, TermSpan whole) const;
   /// Puts unknown rows into a state.
@@ -59,6 +61,8 @@ private:
   Term areSame(const RowOf &first, const RowOf &second) const;
   Term isBelow(const RowOf &lower, const RowOf &upper) const;
   Term hasSoundCounts(const RowOf &row) const;
+  Term comesFrom(TermSpan first, TermSpan second, TermSpan result) const;
+  Term coversAll(TermSpan upper, TermSpan lower) const;
   Term hasNoRowBelow(TermSpan lower, TermSpan upper, bool onlyTies) const;
 
   /// What becomes of a state when one row is delivered to it.

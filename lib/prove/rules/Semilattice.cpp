@@ -164,21 +164,35 @@ private:
   }
 
   /// Finds the containers that obey all the laws, because merges keep their maximal rows (MaximalRows.h).
-  void findLawfulLeaves(Ledger &ledger) {
+  void findLawful(Ledger &ledger) {
     if (strongest() < invariantLevel) return;
-    const std::vector<MaximalRows> compared = comparedIn(slice, inference.maximalRows());
-    if (compared.empty()) return;
-    const std::vector<Party> parties{sent("other"), sent("third")};
-    const auto mayBeJoins = [&](unsigned strength) {
-      return withFurtherStates(strength, terms.truth(true), {}, {}, parties);
-    };
-    lawfulLeaves = orderlyLeaves(ledger, compared, {parties[0].state, parties[1].state},
-                                 {.methods = {&merge()}, .premise = mayBeJoins}, invariantLevel);
+    lawful = comparedIn(slice, inference.maximalRows());
+    std::erase_if(lawful, [&](const MaximalRows &rows) {
+      const std::vector<Party> parties{sent("other"), sent("third")};
+      const auto mayBeJoins = [&](unsigned strength) {
+        return withFurtherStates(strength, terms.truth(true), {}, {}, parties);
+      };
+      return orderlyLeaves(ledger, rows, {parties[0].state, parties[1].state},
+                           {.methods = {&merge()}, .premise = mayBeJoins}, invariantLevel)
+          .empty();
+    });
+  }
+
+  /// That the join of two states or deltas is `result`. All three must be real.
+  Term joinGives(TermSpan first, TermSpan second, TermSpan result) {
+    TermList joined = join(first, second);
+    TermList conditions;
+    for (const MaximalRows &rows : lawful) {
+      for (const unsigned leaf : rows.leaves) joined[leaf] = result[leaf];
+      conditions.push_back(rows.isJoinOf(first, second, result));
+    }
+    return slice.same(joined, result) && terms.all(conditions);
   }
 
   bool requireLaw(Ledger &ledger, Kind kind, TermSpan left, TermList right,
                   const std::vector<Party> &parties) {
-    for (const unsigned leaf : lawfulLeaves) right[leaf] = left[leaf];
+    for (const MaximalRows &rows : lawful)
+      for (const unsigned leaf : rows.leaves) right[leaf] = left[leaf];
     TermList watched;
     for (const Party &party : parties)
       for (auto [leaf, term] : llvm::zip(replicas.layout.leaves, party.state))
@@ -219,7 +233,7 @@ private:
     if (replicas.summaryOf(*update.method).isQuiet) return requireQuiet(ledger, update);
     const TermList &before = update.source.state;
     const TermList &after = update.after.state;
-    const Term movesUp = slice.same(join(before, after), after);
+    const Term movesUp = joinGives(before, after, after);
     if (!update.method->returnsDelta || !withDeltas())
       if (!ledger.require(
               {Kind::UpdateMovesUp, {update.method}, movesUp, atSourceOf(update), scalarsOf(update)}))
@@ -230,7 +244,7 @@ private:
     if (withDeltas())
       return ledger.require({Kind::DeltaMatchesUpdate,
                              {update.method},
-                             ite(update.sends, slice.same(join(before, delta), after), movesUp),
+                             ite(update.sends, joinGives(before, delta, after), movesUp),
                              atSourceOf(update),
                              scalarsOf(update)});
     return ledger.require(
@@ -266,14 +280,13 @@ private:
     const Obligation startAlike = initialStatesAgree();
     if (!ledger.follows(startAlike) && !startsAreInterchangeable(ledger)) return ledger.require(startAlike);
 
-    if (!requireJoin(ledger, sent("other")) || !requireCatchUpsComplete(ledger) ||
-        !llvm::all_of(updates(), [&](unsigned index) { return requireUpdate(ledger, updateAt(index)); }))
-      return false;
-    findLawfulLeaves(ledger);
-    return withDeltas() ? requireLawsOnDeltas(ledger) : requireLawsOnStates(ledger);
+    if (!requireJoin(ledger, sent("other")) || !requireCatchUpsComplete(ledger)) return false;
+    findLawful(ledger);
+    return llvm::all_of(updates(), [&](unsigned index) { return requireUpdate(ledger, updateAt(index)); }) &&
+           (withDeltas() ? requireLawsOnDeltas(ledger) : requireLawsOnStates(ledger));
   }
 
-  std::vector<unsigned> lawfulLeaves;
+  std::vector<MaximalRows> lawful;
   std::map<bool, std::shared_ptr<Facts>> invariants; ///< By whether they rely on convergence.
 };
 
