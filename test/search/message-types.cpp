@@ -82,7 +82,7 @@ template <class Packed> struct CRDT_TYPE(ec) Peak {
   CRDT_MERGE void merge(const Step &step) { high = std::max(high, step.size); }
   int high = 0;
 };
-// expect: Peak<long> ec=converges?
+// expect: Peak<long> ec=converges
 template struct Peak<long>;
 // expect: Peak<bool> ec=diverges:1
 template struct Peak<bool>;

@@ -3,7 +3,6 @@
 // RUN: check-verdicts %s
 #include <crdt/annotations.h>
 
-#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -84,8 +83,8 @@ template <bool ReleasesAll> struct CRDT_TYPE(ec) Statuses {
 template struct Statuses<true>;
 template struct Statuses<false>;
 
-/// Lines whose number is the length of the log. The twin asserts that none is left waiting.
-template <bool MayWait> struct CRDT_TYPE(ec) Logs {
+/// Lines whose number is the length of the log. The twin releases only one at a time.
+template <bool ReleasesAll> struct CRDT_TYPE(ec) Logs {
   struct Line {
     int writer;
     std::size_t number;
@@ -99,9 +98,11 @@ template <bool MayWait> struct CRDT_TYPE(ec) Logs {
     std::map<std::size_t, int> &queue = waiting[line.writer];
     std::vector<int> &log = logs[line.writer];
     queue[line.number] = line.text;
-    for (auto it = queue.begin(); it != queue.end() && it->first == log.size(); it = queue.erase(it))
+    for (auto it = queue.begin(); it != queue.end() && it->first == log.size();) {
       log.push_back(it->second);
-    assert(MayWait || queue.empty());
+      it = queue.erase(it);
+      if (!ReleasesAll) break;
+    }
   }
   CRDT_QUERY std::vector<int> of(int writer) const {
     return logs.contains(writer) ? logs.at(writer) : std::vector<int>();
