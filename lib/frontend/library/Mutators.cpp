@@ -64,12 +64,17 @@ Code copyCount(ObjectBuilder &b, const LibraryCall &call) {
   Object cursor = duplicate(b, call[0]);
   Object output = copies ? duplicate(b, call[2]) : cursor;
   if (copies) expectNoOverlap(b, cursor, [&] { return b.read(call[1]); }, output);
-  repeat(b, b.read(call[1]), [&] {
+  // A proof sees that a count which goes up keeps in step with the iterators. One that goes down may wrap.
+  const Code count = b.hold(b.read(call[1]));
+  const Code made = b.spill(b.integer(count->type, 0));
+  b.loop([&](unsigned done) {
+    b.exitIf(b.lessEqual(count, b.load(made)), done);
     put(b, output,
         copies                  ? dereference(b, cursor)
         : call.name == "fill_n" ? call[2].constant()
                                 : b.invoke(call[2], {}));
     if (copies) increment(b, cursor);
+    b.store(made, b.plus(b.load(made), 1));
   });
   return call.inRanges && copies ? b.zero(b.lower(call.result)) : b.read(output);
 }

@@ -59,6 +59,19 @@ template class Filter<true>;
 // expect: Filter<false> ec=diverges
 template class Filter<false>;
 
+template <std::size_t filled> struct CRDT_TYPE(ec) Filled {
+  Filled() { std::fill_n(steps.begin(), filled, 1); }
+  CRDT_OPERATION CRDT_EFFECTOR void put(unsigned at, int to) {
+    level = steps[(at + 98) % 100] == 1 ? std::max(level, to) : to;
+  }
+  std::vector<int> steps = std::vector<int>(100);
+  int level = 0;
+};
+// expect: Filled<100> ec=converges
+template struct Filled<100>;
+// expect: Filled<99> ec=diverges
+template struct Filled<99>;
+
 /// The bound of a loop is known only if no call changes it.
 template <bool shrinks> struct CRDT_TYPE(ec) Probed {
   CRDT_UPDATE void add(unsigned key) {
