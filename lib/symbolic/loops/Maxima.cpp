@@ -116,9 +116,14 @@ private:
     const Term held = here(present.self, order.low);
     const Term all = held || (isAdded && terms.equal(order.low, walk.key));
     const Term stays = order.at(order.maximaOf(all), layout.keys);
-    TermList given{walk.domain, order.isAntichain(held), order.isAntisymmetricOn(all),
-                   order.isTransitiveOn(all)};
-    TermList goals{equal(present.step, ite(isHere(), stays, present.self))};
+    const Term isOrderly = terms.all(
+        {walk.domain, order.isAntichain(held), order.isAntisymmetricOn(all), order.isTransitiveOn(all)});
+    if (!vocabulary.solver.proves("maxima", isOrderly,
+                                  equal(present.step, ite(isHere(), stays, present.self))))
+      return false;
+
+    TermList given{walk.domain};
+    TermList goals;
     for (const std::size_t position : values) {
       const Carried &value = carried[position];
       const Term zero = value.described->zero;
@@ -126,13 +131,12 @@ private:
       given.push_back(present.self || equal(value.self, zero));
       given.push_back(ite(here(present.self, walk.key), implies(isAdded, equal(before, incoming(value))),
                           equal(before, zero)));
-      const Term after = ite(stays, ite(present.self, value.self, incoming(value)), zero);
+      const Term after = ite(present.step, ite(present.self, value.self, incoming(value)), zero);
       goals.push_back(equal(value.step, ite(isHere(), after, value.self)));
     }
-    // The values follow the keys, which is far simpler once it is known where those are.
-    const Term premise = terms.all(given);
-    return vocabulary.solver.proves("maxima", premise, goals.front()) &&
-           vocabulary.solver.proves("maxima", premise && goals.front(), terms.all(goals));
+    // Values come and go with their keys, which seldom depends on the order.
+    return vocabulary.solver.proves("maxima", terms.all(given), terms.all(goals)) ||
+           vocabulary.solver.proves("maxima", terms.all(given) && isOrderly, terms.all(goals));
   }
 
   /// A condition under which the order is transitive on a set, and as simple a one as can be found. Where a
