@@ -74,7 +74,10 @@ void Guesser::addStampComparisons(llvm::ArrayRef<Column> columns, llvm::ArrayRef
 std::vector<int> Guesser::findNextStamps() const {
   std::vector<int> found;
   for (const ir::Method &method : replicas.checked.calls) {
-    const Effect &effect = replicas.summaryOf(method).effect;
+    Effect effect = replicas.summaryOf(method).effect;
+    // A const operation leaves the counting to its effector.
+    if (replicas.checked.style == ir::Style::Operation && method.isConst && !method.isEffector)
+      effect.state = replicas.deliver(effect.state, effect.result).state;
     for (auto [leaf, before, after] : llvm::enumerate(replicas.summaries.generic.leaves, effect.state)) {
       if (after == before || before->sort != smt::Sort::Int || !before->freeVariables.empty() ||
           !occursAsItIs(before + 1, after))
