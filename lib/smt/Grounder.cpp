@@ -53,6 +53,20 @@ bool shareFamily(Term first, Term second) {
 
 } // namespace
 
+void Grounder::assume(Term formula) {
+  scan(formula, Positive);
+  addWitnesses();
+}
+
+/// This waits for the end of a scan, which may come upon a First that is a witness already. A second witness
+/// would double the places of every search loop.
+void Grounder::addWitnesses() {
+  while (!unwitnessed.empty())
+    for (Term exists : std::exchange(unwitnessed, {}))
+      if (described.insert(exists).second)
+        addLemma(implies(exists, open(exists, 0, witnesses(arity(exists)))));
+}
+
 void Grounder::addLemma(Term lemma) {
   if (lemma.isTrue()) return;
   lemmas.push_back(lemma);
@@ -74,7 +88,7 @@ void Grounder::scan(Term term, unsigned polarity) {
   sighting.polarity |= polarity;
 
   if (term.is(Kind::Exists)) {
-    if (polarity & Positive) addLemma(implies(term, open(term, 0, witnesses(arity(term)))));
+    if (polarity & Positive) unwitnessed.push_back(term);
     if (polarity & Negative) universals.push_back(makeUniversal(term));
   } else if (term.is(Kind::Not)) {
     scan(term[0], polarity == Both ? Both : Both - polarity);
@@ -135,7 +149,9 @@ void Grounder::describeFirst(Term first) {
   if (!contest) return;
   const auto &[picked, rival, qualifies, precedes] = *contest;
   const Term isBeaten = exists(rival, qualifies && precedes);
-  addLemma(implies(exists(rival, qualifies), open(first, 0, picked) && !isBeaten));
+  const Term isThere = exists(rival, qualifies);
+  if (isThere.is(Kind::Exists)) described.insert(isThere);
+  addLemma(implies(isThere, open(first, 0, picked) && !isBeaten));
 }
 
 void Grounder::describeNth(Term nth) {
@@ -354,6 +370,7 @@ bool Grounder::instantiate(ModelReader model) {
     universals[instance.universal].listedIn[instance.binding] = made;
     generation = instance.generation;
     addLemma(implies(open(exists, 0, instance.binding), exists));
+    addWitnesses();
   }
   generation = 0;
   instances += pending.size();
@@ -363,6 +380,7 @@ bool Grounder::instantiate(ModelReader model) {
   for (Term lemma : bits.against(model)) addLemma(lemma);
   for (Term linear : std::exchange(postponed, {}))
     linear.is(Kind::Sum) ? describeSum(linear) : describeTotal(linear);
+  addWitnesses();
   return !lemmas.empty();
 }
 

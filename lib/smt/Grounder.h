@@ -32,7 +32,7 @@ public:
   explicit Grounder(Terms &terms) : terms(terms) {}
 
   /// Notes a formula that the solver is told to be true.
-  void assume(Term formula) { scan(formula, Positive); }
+  void assume(Term formula);
 
   /// Gives the values of ground terms in the solver's current model.
   using ModelReader = llvm::function_ref<std::vector<Integer>(TermSpan)>;
@@ -101,6 +101,7 @@ private:
   void scan(Term term, unsigned polarity);
   void discover(Term term);
   void addLemma(Term lemma);
+  void addWitnesses();
   TermList witnesses(std::size_t count);
   void describeFirst(Term first);
   /// None if the tuple has been described already.
@@ -115,8 +116,9 @@ private:
   Terms &terms;
   TermList lemmas, bounded, sums;
   BitLemmas bits{terms};
-  TermList postponed; ///< Sums, and linear terms that may hold some.
-  TermList atoms;     ///< The terms whose values make up a model.
+  TermList postponed;   ///< Sums, and linear terms that may hold some.
+  TermList unwitnessed; ///< The existentials that may be true, and have no witness yet.
+  TermList atoms;       ///< The terms whose values make up a model.
   llvm::DenseMap<Term, Sighting> seen;
   unsigned generation = 0;
   llvm::DenseSet<Term> described;

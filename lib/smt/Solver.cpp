@@ -12,6 +12,8 @@ namespace {
 constexpr unsigned mostRounds = 60;
 /// The size near which the grounder stops making instances.
 constexpr std::size_t manyTerms = 5000;
+/// A quantified formula of this size gets no instances, and takes Z3 all its work even so.
+constexpr std::size_t hopelessTerms = 4 * manyTerms;
 /// What a term costs us, in the units of Z3.
 constexpr std::uint64_t workPerTerm = 10;
 
@@ -191,7 +193,8 @@ std::vector<bool> Solver::provesEach(const std::string &name, Term premise, Term
     while (!open.empty()) {
       // Each of these assumptions is stronger than the one before, so none has to be taken back.
       session.assume(!terms.all(open));
-      const Backend::Result result = session.check();
+      const bool isHopeless = session.size() > hopelessTerms && premise->highestLevel > 0;
+      const Backend::Result result = isHopeless ? Backend::Result::Unknown : session.check();
       TermList kept;
       if (result == Backend::Result::Satisfiable)
         for (auto [goal, holds] : llvm::zip(open, session.valuesOf(open)))

@@ -4,7 +4,7 @@
 // Arbitrary states cover the reachable ones, so the rule is sound as long as each premise holds of every real
 // race. The premises grow in strength, and in cost: the marks and promises alone; where fresh values cannot
 // be (Freshness.h); guards (Guards.h), or what each source's own order gives (Lockstep.h); inferred
-// invariants (Guesses.h); and invariants that rely on the guards.
+// invariants (Guesses.h); and guards and invariants that rely on those before.
 #include "prove/rules/Commutation.h"
 #include "prove/rules/ListLemma.h"
 #include "prove/rules/NonInterference.h"
@@ -48,8 +48,9 @@ StateChange Commutation::deliveryOf(const SourceCall &call, Term given) {
 }
 
 std::vector<InductionStep> Commutation::steps(bool fromConvergence) {
-  Guards *guards =
-      fromConvergence ? guardsAt(breadth == GuessBreadth::Declared ? guardLevel : invariantLevel) : nullptr;
+  Guards *guards = fromConvergence
+                       ? guardsAt(breadth == GuessBreadth::Declared ? guardLevel : guardedInvariantLevel)
+                       : nullptr;
   std::vector<InductionStep> all = constructionSteps(replicas);
   const auto addDelivery = [&](const StateChange &change, TermSpan held, const SourceCall &call) {
     inference.addDeliverySteps(all, change, held, [&] { return rowsSentBy(replicas, call); }, false);
@@ -82,7 +83,7 @@ std::vector<InductionStep> Commutation::steps(bool fromConvergence) {
 }
 
 std::vector<InductionStep> Commutation::imaginedSteps(unsigned strength) {
-  Guards *guards = strength == guardedInvariantLevel ? guardsAt(invariantLevel) : nullptr;
+  Guards *guards = strength == guardedInvariantLevel ? guardsAt(strength) : nullptr;
   std::vector<InductionStep> all;
   for (unsigned index = 0; index < operations(); ++index) {
     const SourceCall &call = callAt(index, "source");
@@ -101,7 +102,8 @@ Term Commutation::withFurtherReplica(unsigned strength, Term given, std::vector<
 
 Guards *Commutation::guardsAt(unsigned strength) {
   if (!hasGuards() || strength < guardLevel) return nullptr;
-  strength = std::min<unsigned>(strength, invariantLevel);
+  // Guards that rely on invariants are dear to infer, and few proofs need them.
+  strength = strength >= guardedInvariantLevel ? invariantLevel : guardLevel;
   std::shared_ptr<Guards> &known =
       strength == guardLevel ? inference.plainGuards(discipline, slice) : inferredGuards;
   if (!known)
