@@ -72,9 +72,6 @@ public:
     context(Z3_params_set_bool, settings, context(Z3_mk_string_symbol, "ctrl_c"), false);
     // The older simplex is the quicker on our formulas, which have many equations and little arithmetic.
     context(Z3_params_set_uint, settings, context(Z3_mk_string_symbol, "arith.solver"), 2);
-    // Splitting cases along the formula's structure finds a model sooner, and most checks end in one.
-    context(Z3_params_set_bool, settings, context(Z3_mk_string_symbol, "auto_config"), false);
-    context(Z3_params_set_uint, settings, context(Z3_mk_string_symbol, "case_split"), 3);
     context(Z3_solver_set_params, solver, settings);
     context(Z3_params_dec_ref, settings);
   }
