@@ -20,6 +20,10 @@ public:
     }
     Requests made = calls;
     std::erase(made, nullptr);
+    // A call that the model leaves out may still have changed the answers at its own arguments.
+    for (unsigned event = 0; event < events.size(); ++event)
+      if (within(maskOf(event), received) && events[event].isVoid)
+        made.push_back(&judge.requestOf(*events[event].call));
     queries = judge.queriesOn(made);
   }
 

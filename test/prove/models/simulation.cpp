@@ -109,3 +109,25 @@ template <bool StaysSilent> struct CRDT_TYPE(ec) CRDT_MODEL(PlainRecord) CappedR
 // expect: CappedRecord<false> ec.model=violated:1
 template struct CappedRecord<true>;
 template struct CappedRecord<false>;
+
+struct PlainRooms {
+  void book(int room) { booked.insert(room); }
+  bool isBooked(int room) const { return booked.contains(room); }
+  std::set<int> booked;
+};
+
+/// A call that throws is left out too. The twin has booked the room by then, which shows only at that room.
+template <bool ChecksFirst> struct CRDT_TYPE(ec) CRDT_MODEL(PlainRooms) Rooms {
+  struct Closed {};
+  CRDT_UPDATE void book(int room) {
+    if (!ChecksFirst || room != 13) booked.insert(room);
+    if (room == 13) throw Closed{};
+  }
+  CRDT_MERGE void merge(const Rooms &other) { booked.insert(other.booked.begin(), other.booked.end()); }
+  CRDT_QUERY bool isBooked(int room) const { return booked.contains(room); }
+  std::set<int> booked;
+};
+// expect: Rooms<true> ec=converges ec.model=holds
+// expect: Rooms<false> ec=converges ec.model=violated:1
+template struct Rooms<true>;
+template struct Rooms<false>;
