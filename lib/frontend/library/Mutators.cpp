@@ -66,6 +66,7 @@ Code copyCount(ObjectBuilder &b, const LibraryCall &call) {
   if (copies) expectNoOverlap(b, cursor, [&] { return b.read(call[1]); }, output);
   // A proof sees that a count which goes up keeps in step with the iterators. One that goes down may wrap.
   const Code count = b.hold(b.read(call[1]));
+  if (count->type->kind != ir::Kind::Int) b.refuse("a count of elements that is not an integer");
   const Code made = b.spill(b.integer(count->type, 0));
   b.loop([&](unsigned done) {
     b.exitIf(b.lessEqual(count, b.load(made)), done);

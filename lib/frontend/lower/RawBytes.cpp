@@ -429,6 +429,81 @@ bool mayHandOutBytes(ObjectBuilder &b, const FunctionDecl &function) {
   return false;
 }
 
+/// A cast to constant bytes that leads to a copy of its own.
+struct CopyingCast {
+  const Expr *pointer = nullptr;    ///< Before the cast.
+  const ValueDecl *owner = nullptr; ///< The variable or string that is copied. Null for a text of any owner.
+  const Stmt *user = nullptr;       ///< The code that takes the result.
+
+  bool isOfText() const { return pointer->getType()->getPointeeType()->isCharType(); }
+  bool mayShareBytesWith(const CopyingCast &other) const {
+    return owner && other.owner ? owner == other.owner : isOfText() && other.isOfText();
+  }
+};
+
+const ValueDecl *ownerOfBytes(const Expr *pointer) {
+  const Expr *object = nullptr;
+  if (const auto *taken = dyn_cast<UnaryOperator>(pointer); taken && taken->getOpcode() == UO_AddrOf)
+    object = taken->getSubExpr()->IgnoreParens();
+  if (const auto *call = dyn_cast<CXXMemberCallExpr>(pointer))
+    object = call->getImplicitObjectArgument()->IgnoreParenImpCasts();
+  if (const auto *member = dyn_cast_or_null<MemberExpr>(object)) {
+    object = member->getBase()->IgnoreParenImpCasts();
+    if (isa<CXXThisExpr>(object)) return member->getMemberDecl();
+  }
+  const auto *name = dyn_cast_or_null<DeclRefExpr>(object);
+  return name ? name->getDecl() : nullptr;
+}
+
+bool pointsToBytes(QualType type) {
+  const QualType target = type->getPointeeType();
+  return type->isPointerType() && (target->isVoidType() || target->isStdByteType() ||
+                                   target->isSpecificBuiltinType(BuiltinType::UChar));
+}
+bool pointsToConstantBytes(QualType type) {
+  return pointsToBytes(type) && type->getPointeeType().isConstQualified();
+}
+
+void findCopyingCasts(const Stmt *code, const Stmt *user, std::vector<CopyingCast> &found) {
+  if (!code) return;
+  if (const auto *cast = dyn_cast<CastExpr>(code); cast && pointsToConstantBytes(cast->getType())) {
+    const Expr *pointer = withoutPointerCasts(cast);
+    const auto *call = dyn_cast_or_null<CallExpr>(user);
+    if (!pointsToBytes(pointer->getType())) {
+      // `memcpy` and its like read the object itself.
+      if (!call || nameInC(*call).empty()) found.push_back({pointer, ownerOfBytes(pointer), user});
+      return findCopyingCasts(pointer, code, found);
+    }
+  }
+  for (const Stmt *part : code->children()) findCopyingCasts(part, isa<ParenExpr>(code) ? user : code, found);
+}
+
+/// Whether the copy that is made from `pointer` may be compared with another copy of the same bytes, as when
+/// two casts give the ends of a range. Real pointers would then lead into one object.
+bool mayMeetAnotherCopy(ObjectBuilder &b, const FunctionDecl &function, const Expr *pointer) {
+  std::vector<CopyingCast> casts;
+  findCopyingCasts(function.getBody(), nullptr, casts);
+  const auto own = llvm::find_if(casts, [&](const CopyingCast &one) { return one.pointer == pointer; });
+  const auto endsInItsUser = [&](const CopyingCast &one) {
+    return isa<CallExpr, UnaryOperator, ArraySubscriptExpr>(one.user) &&
+           !cast<Expr>(one.user)->getType()->isPointerType() &&
+           !holdsLink(b.lower(cast<Expr>(one.user)->getType()));
+  };
+  return own != casts.end() && llvm::any_of(casts, [&](const CopyingCast &other) {
+           return other.pointer != pointer && own->mayShareBytesWith(other) &&
+                  (other.user == own->user || !endsInItsUser(*own) || !endsInItsUser(other));
+         });
+}
+
+/// Whether `code` casts a pointer to constant bytes to one through which it can write.
+bool makesBytesWritable(const Stmt *code) {
+  const auto *cast = dyn_cast_or_null<ExplicitCastExpr>(code);
+  if (cast && pointsToConstantBytes(cast->getSubExpr()->getType()) && cast->getType()->isPointerType() &&
+      !cast->getType()->getPointeeType().isConstQualified())
+    return true;
+  return code && llvm::any_of(code->children(), makesBytesWritable);
+}
+
 /// Refuses `what` unless the object to which `pointer` leads stays as it is until the function returns.
 void expectUnchanging(ObjectBuilder &b, const Expr *pointer, const std::string &what) {
   const FunctionDecl *function = b.lowering.frame.declaration;
@@ -436,6 +511,7 @@ void expectUnchanging(ObjectBuilder &b, const Expr *pointer, const std::string &
   const auto *name = taken ? dyn_cast<DeclRefExpr>(taken->getSubExpr()->IgnoreParens()) : nullptr;
   const auto *variable = name ? dyn_cast<VarDecl>(name->getDecl()) : nullptr;
   if (!variable || !variable->hasLocalStorage() || name->refersToEnclosingVariableOrCapture()) b.refuse(what);
+  if (makesBytesWritable(function->getBody())) b.refuse(what);
   if (!variable->getType()->isReferenceType()) {
     if (!variable->getType().isConstQualified() && mayChange(function->getBody(), *variable)) b.refuse(what);
     return;
@@ -579,7 +655,7 @@ Code lowerPointerCast(ObjectBuilder &b, const CastExpr &cast) {
   // The pointer will lead to a copy, which ends with this call.
   const FunctionDecl *function = b.lowering.frame.declaration;
   if (!function || isa<CXXConstructorDecl>(function) || holdsLink(b.lower(function->getReturnType())) ||
-      mayHandOutBytes(b, *function))
+      mayHandOutBytes(b, *function) || mayMeetAnotherCopy(b, *function, pointer))
     b.refuse(what);
   if (from->kind != ir::Kind::String) {
     expectUnchanging(b, pointer, what);

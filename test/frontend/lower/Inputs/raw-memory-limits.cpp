@@ -1,6 +1,7 @@
 // Raw memory that is used rightly, but in a way that the model of it would get wrong.
 #include <crdt/annotations.h>
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <memory>
@@ -32,6 +33,67 @@ struct CRDT_TYPE(ec) KeptCursor {
   }
   int sum = 0;
 };
+
+using Bytes = const unsigned char *;
+
+/// Commutes only if `Probe::holds` is true, as it is for each probe below.
+template <class Probe> struct CRDT_TYPE(ec) Relies {
+  CRDT_OPERATION CRDT_EFFECTOR void add(int amount) { sum = Probe::holds(3) ? sum + amount : amount; }
+  int sum = 0;
+};
+
+struct TwoEnds {
+  static bool holds(std::uint32_t word) {
+    return std::count(reinterpret_cast<Bytes>(&word), reinterpret_cast<Bytes>(&word) + sizeof word, 0) == 3;
+  }
+};
+// expect: Relies<TwoEnds> ec=unknown:"*a cast from*"
+template struct Relies<TwoEnds>;
+
+struct OneStart {
+  static bool holds(std::uint32_t word) {
+    const auto *first = reinterpret_cast<Bytes>(&word);
+    return std::count(first, first + sizeof word, 0) == 3;
+  }
+};
+// expect: Relies<OneStart> ec=converges
+template struct Relies<OneStart>;
+
+struct TwoCalls {
+  static unsigned lowest(const void *bytes) { return *static_cast<Bytes>(bytes); }
+  static bool holds(std::uint32_t word) { return lowest(&word) + lowest(&word) == 6; }
+};
+// expect: Relies<TwoCalls> ec=converges
+template struct Relies<TwoCalls>;
+
+struct EndsOfText {
+  static bool holds(std::uint32_t length) {
+    const char *first = "abc";
+    return std::count(reinterpret_cast<Bytes>(first), reinterpret_cast<Bytes>(first + length), 'b') == 1;
+  }
+};
+// expect: Relies<EndsOfText> ec=unknown:"*a cast from*"
+template struct Relies<EndsOfText>;
+
+struct WrittenThrough {
+  static bool holds(std::uint32_t word) {
+    const auto *first = reinterpret_cast<Bytes>(&word);
+    *const_cast<unsigned char *>(first) = 2;
+    return word == 2;
+  }
+};
+// expect: Relies<WrittenThrough> ec=unknown:"*a cast from*"
+template struct Relies<WrittenThrough>;
+
+struct FractionalCount {
+  static bool holds(std::uint32_t length) {
+    int cells[3] = {};
+    std::fill_n(cells, length - 0.5, 1);
+    return cells[2] == 0;
+  }
+};
+// expect: Relies<FractionalCount> ec=unknown:"*not an integer*"
+template struct Relies<FractionalCount>;
 
 /// The last call decides which member is held, but not what the bytes are.
 struct Flags {
