@@ -131,7 +131,7 @@ private:
                                       ? "(void){};\n  return new std::monostate();"
                                   : task.kind == Task::Kind::Decode ? "return present(::new auto({}));"
                                                                     : "return ::new auto({});";
-    const std::string run =
+    std::string run =
         fmt::format("[[maybe_unused]] auto &self = {};\n  ", self) + fmt::format(fmt::runtime(rest), call());
     if (!mayBeForContents()) return run;
     return fmt::format(

@@ -63,7 +63,7 @@ const ir::Function &CallLowering::functionFor(const FunctionDecl &callee, CallCo
     b.refuse("a call of '" + callee.getQualifiedNameAsString() + "', whose body is not in this file");
   if (definition->hasAttr<WeakAttr>() || definition->isMultiVersion())
     b.refuse("a call of '" + callee.getQualifiedNameAsString() + "', whose body may be replaced by another");
-  return context.functions.function(*definition, callContext);
+  return context.functions.function(*definition, std::move(callContext));
 }
 
 std::vector<Code> CallLowering::operandsFor(const FunctionDecl &callee,

@@ -665,7 +665,9 @@ Code lowerPointerCast(ObjectBuilder &b, const CastExpr &cast) {
   const Code text = b.hold(b.lowering.expressions.value(pointer));
   const Code copy = b.spill(b.zero(b.types.sequence(ir::Flavour::Vector, to->element)));
   forEachIndex(b, b.hold(b.plus(b.builtin("length", b.types.size(), {text}), 1)), [&](Code index, unsigned) {
-    b.append(copy, b.builtin("character_at", b.types.character(), {text, index}));
+    const auto asView = [&](Code part) { return b.context.textViews.mark(part, TextViews::Role::Narrows); };
+    const Code letter = asView(b.builtin("character_at", b.types.character(), {text, index}));
+    b.append(copy, asView(b.coerce(letter, to->element)));
   });
   return b.begin(copy);
 }

@@ -82,7 +82,7 @@ const Expr *findDereference(const Stmt *node, const Decl *iterator) {
 
 } // namespace
 
-void StatementLowering::define(const FunctionDecl &definition, CallContext callContext) {
+void StatementLowering::define(const FunctionDecl &definition, const CallContext &callContext) {
   frame.declaration = &definition;
   frame.constructing = callContext.constructing;
   unsetMemory.setConstructingUnset(callContext.onUnsetMemory);

@@ -34,7 +34,7 @@ public:
   explicit StatementLowering(FunctionLowering &lowering);
 
   /// Emits the whole of one of the user's functions.
-  void define(const clang::FunctionDecl &definition, CallContext callContext);
+  void define(const clang::FunctionDecl &definition, const CallContext &callContext);
   /// Emits a statement, which may be null. One that is refused becomes Op::Unsupported.
   void statement(const clang::Stmt *statement);
 

@@ -265,6 +265,7 @@ private:
       expectLasting(node, value);
       if (plays(Role::Makes)) return lend(operands[0], wholeText, &node);
       return plays(Role::Reads) ? Links() : value;
+    case Op::Cast:
     case Op::CallBuiltin: return plays(Role::Narrows) ? operands[0] : value;
     case Op::Store: store(operands[0], operands[1], node.operands[1]->type); break;
     case Op::Release: end(operands[0], node.operands[0]->type->element); break;
@@ -336,12 +337,14 @@ private:
     using namespace text_views;
     const Contents held = contentsOf(type);
     const bool points = held.pointer || held.owner;
+    // Each byte in the copy that a cast makes of a string is a view of that string.
+    const bool isByte = type->kind == ir::Kind::Int && type->bits == 8;
     Links value;
     for (const Link &source : pointer) {
       const Path &place = source.target;
       if (points && place.front() < firstFrame) value.insert({{}, {allocated}});
       for (const Link &link : *flow) {
-        const bool fits = link.view ? held.text || (link.isStale() && source.isLoan()) : points;
+        const bool fits = link.view ? held.text || (link.isStale() && (isByte || source.isLoan())) : points;
         if (fits && startsWith(link.holder, place))
           value.insert({Path(link.holder.begin() + place.size(), link.holder.end()), link.target, link.view});
         else if (fits && startsWith(place, link.holder))

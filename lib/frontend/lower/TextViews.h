@@ -20,7 +20,7 @@ public:
   /// What a node does to a view. A node with no role hands its view on, unless it is a builtin.
   enum class Role : std::uint8_t {
     Makes,   ///< A Load of a string, whose value is a view of that string.
-    Narrows, ///< A builtin whose value views what its first operand views.
+    Narrows, ///< A builtin or Cast whose value views what its first operand views.
     Reads,   ///< A Load whose value is the characters alone, and no longer a view.
   };
   /// Gives `node` its role, and returns it.

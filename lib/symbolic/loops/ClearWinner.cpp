@@ -10,7 +10,7 @@ TermList startingKey(const Walk &walk, llvm::ArrayRef<Replaced> group) {
   TermList key(walk.key.size());
   for (const Replaced &leaf : group)
     smt::visit(leaf.initial, [&](Term term) {
-      if (term.is(smt::Kind::First) && term->value == 2 * key.size() &&
+      if (term.is(smt::Kind::First) && term->value == smt::Integer{2} * key.size() &&
           open(term, 0, walk.key) == walk.domain)
         key[term->index] = term;
       return !term->isBinder();

@@ -140,13 +140,18 @@ template class Library<false>;
 // expect: Library<true> ec=diverges
 template class Library<true>;
 
-/// One part is a vector that stands for a set.
+/// One part is a vector that stands for a set. The class has enough calls to be split first.
 template <bool ShowsOrder> class CRDT_TYPE(ec) Playlist {
 public:
   CRDT_UPDATE void follow(int user) {
     if (std::find(followers.begin(), followers.end(), user) == followers.end()) followers.push_back(user);
   }
   CRDT_UPDATE void rate(std::size_t stars) { best = std::max(best, stars); }
+  CRDT_UPDATE void dislike() { rate(1); }
+  CRDT_UPDATE void tolerate() { rate(2); }
+  CRDT_UPDATE void like() { rate(3); }
+  CRDT_UPDATE void love() { rate(4); }
+  CRDT_UPDATE void adore() { rate(5); }
   CRDT_MERGE void merge(const Playlist &other) {
     for (const int user : other.followers) follow(user);
     rate(other.best);

@@ -137,3 +137,15 @@ struct CRDT_TYPE(ec) Aliased {
   CRDT_QUERY int get() const { return *value; }
   std::shared_ptr<int> value = std::make_shared<int>(0);
 };
+
+// A pointer to a string's bytes sees later changes to the string.
+// expect: SeenThrough ec=unknown
+struct CRDT_TYPE(ec) SeenThrough {
+  CRDT_OPERATION CRDT_EFFECTOR void put(int given) {
+    std::string text = "ab";
+    const auto *bytes = reinterpret_cast<const std::uint8_t *>(text.c_str());
+    text[0] = 'c';
+    if (*bytes != 'c') value = given;
+  }
+  int value = 0;
+};
