@@ -17,9 +17,13 @@ public:
     }
   }
 
-  Slice run() {
+  std::vector<Slice> run() {
     search(replicas.layout, 0);
-    return form == replicas.summaries.generic.leaves ? slice : slice.tidying(form);
+    if (form == replicas.summaries.generic.leaves) return {};
+    std::vector<Slice> found{slice.tidying(form)};
+    for (const auto &[leaf, setting] : unanswered) clear(form, leaf, setting);
+    if (!unanswered.empty()) found.push_back(slice.tidying(form));
+    return found;
   }
 
 private:
@@ -28,9 +32,29 @@ private:
       search(*flag.layout, offset + flag.offset);
       if (layout.type->kind != ir::Kind::Record) continue;
       for (const Term setting : settingsOf(*flag.layout->type, offset + flag.offset))
-        for (const Layout::Part &field : layout.parts)
-          if (&field != &flag) tryClearing(offset + field.offset, field.layout->leaves.size(), setting);
+        clearBeside(flag, layout, offset, setting);
     }
+  }
+
+  void clearBeside(const Layout::Part &flag, const Layout &record, unsigned offset, Term setting) {
+    const std::size_t earlier = unanswered.size();
+    bool hidesAny = false;
+    for (const Layout::Part &field : record.parts) {
+      if (&field == &flag) continue;
+      const unsigned first = offset + field.offset;
+      const auto leaves = llvm::seq<unsigned>(first, first + field.layout->leaves.size());
+      if (llvm::any_of(leaves, [&](unsigned leaf) { return isAnswered[leaf]; }))
+        hidesAny |= tryClearing(leaves, setting);
+      else
+        for (const unsigned leaf : leaves)
+          if (slice.keeps(leaf) && !isTested[leaf]) unanswered.emplace_back(leaf, setting);
+    }
+    if (!hidesAny) unanswered.resize(earlier);
+  }
+
+  void clear(TermList &state, unsigned leaf, Term setting) const {
+    if (const Leaf &described = replicas.layout.leaves[leaf]; !described.isFixed())
+      state[leaf] = ite(setting, described.zero, state[leaf]);
   }
 
   /// For each value of the flag at `leaf`, the condition that it has that value. None if it is no flag.
@@ -47,16 +71,13 @@ private:
     return settings;
   }
 
-  void tryClearing(unsigned first, unsigned count, Term setting) {
-    const auto field = llvm::seq(first, first + count);
-    // A field that no query reads, such as a tombstone's timestamp, is kept for the deliveries.
-    if (llvm::none_of(field, [&](unsigned leaf) { return isAnswered[leaf]; })) return;
+  bool tryClearing(llvm::iota_range<unsigned> field, Term setting) {
     TermList cleared = form;
-    for (const unsigned leaf : field)
-      if (const Leaf &described = replicas.layout.leaves[leaf]; !described.isFixed())
-        cleared[leaf] = ite(setting, described.zero, form[leaf]);
+    for (const unsigned leaf : field) clear(cleared, leaf, setting);
     const auto isBlind = [&](const ir::Method &query) { return answersAlike(query, cleared); };
-    if (llvm::all_of(replicas.checked.queries, isBlind)) form = std::move(cleared);
+    if (!llvm::all_of(replicas.checked.queries, isBlind)) return false;
+    form = std::move(cleared);
+    return true;
   }
 
   /// Whether `query` answers in the state `cleared` as in the generic one. A proof deals with its gaps.
@@ -76,11 +97,13 @@ private:
   TermList form = replicas.summaries.generic.leaves; ///< The generic state, less the remains found so far.
   /// The leaves on which an answer depends, and those on which an answer or a query's failure does.
   std::vector<bool> isAnswered, isTested;
+  /// The leaves beside remains that no query reads, each with the setting that hides those remains.
+  std::vector<std::pair<unsigned, Term>> unanswered;
 };
 
 } // namespace
 
-Slice withoutRemains(Replicas &replicas, SameAnswers &answers, const Slice &slice) {
+std::vector<Slice> withoutRemains(Replicas &replicas, SameAnswers &answers, const Slice &slice) {
   return RemainsFinder(replicas, answers, slice).run();
 }
 

@@ -10,6 +10,8 @@
 namespace crdt::prove {
 
 /// `slice`, blind to each field at those values of a `bool` or an enum beside it at which no query sees it.
-Slice withoutRemains(Replicas &replicas, SameAnswers &answers, const Slice &slice);
+/// Then that slice, blind at the same values to the fields beside those that only deliveries read, since a
+/// tombstone that is final has no use for its timestamp. Gives only slices that differ from the one before.
+std::vector<Slice> withoutRemains(Replicas &replicas, SameAnswers &answers, const Slice &slice);
 
 } // namespace crdt::prove

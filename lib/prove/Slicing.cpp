@@ -38,7 +38,8 @@ Term thoroughly(Replicas &replicas, const Summary &call, unsigned leaf) {
     for (unsigned side = 0; side < 2 && term.is(smt::Kind::Equal); ++side)
       if (isArgument(term[side]) && llvm::is_contained(keys, term[1 - side]))
         values[term[side]] = term[1 - side];
-    if (isArgument(term)) values.insert({term, replicas.terms.number(term->range.high)});
+    if (isArgument(term) && term->range.high < smt::Range::endless)
+      values.insert({term, replicas.terms.number(term->range.high)});
     return true;
   });
   smt::Rewriter filled;

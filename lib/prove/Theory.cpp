@@ -57,8 +57,7 @@ void Theory::search(Proof &best, const Discipline &discipline, GuessBreadth wide
       if (index > 0 || breadth != GuessBreadth::Declared) continue;
       if (Slice lenient = withoutZeroEntries(replicas, answers, slices.front()); lenient != slices.front())
         slices.push_back(std::move(lenient));
-      if (Slice blind = withoutRemains(replicas, answers, slices.front()); blind != slices.front())
-        slices.push_back(std::move(blind));
+      llvm::append_range(slices, withoutRemains(replicas, answers, slices.front()));
     }
     if (breadth == widest) return;
   }

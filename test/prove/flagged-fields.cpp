@@ -82,3 +82,30 @@ template class Rooms<unsigned, true>;
 template class Rooms<std::string, true>;
 // expect: Rooms<unsigned int, false> ec=diverges:2
 template class Rooms<unsigned, false>;
+
+/// A withdrawn offer keeps whichever stamp it had, which matters only if it can come back.
+template <bool comesBack> class CRDT_TYPE(ec) Offers {
+public:
+  CRDT_OPERATION CRDT_EFFECTOR void quote(int item, int price, CRDT_CLOCK long stamp) {
+    Offer &offer = offers[item];
+    if ((comesBack || !offer.isWithdrawn) && stamp > offer.stamp) offer = {price, stamp, false};
+  }
+  CRDT_OPERATION CRDT_EFFECTOR void withdraw(int item) { offers[item].isWithdrawn = true; }
+  CRDT_QUERY int priceOf(int item) const {
+    const auto found = offers.find(item);
+    return found != offers.end() && !found->second.isWithdrawn ? found->second.price : 0;
+  }
+
+private:
+  struct Offer {
+    int price = 0;
+    long stamp = 0;
+    bool isWithdrawn = false;
+  };
+  std::map<int, Offer> offers;
+};
+
+// expect: Offers<false> ec=converges
+template class Offers<false>;
+// expect: Offers<true> ec=diverges:2
+template class Offers<true>;

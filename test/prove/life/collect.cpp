@@ -4,26 +4,29 @@
 
 #include <map>
 #include <set>
+#include <string>
 
 /// Members that have left may go at any time, but their tombstones may not.
-template <bool DropsTombstones> struct CRDT_TYPE(ec) Roster {
-  CRDT_UPDATE void join(int who) { joined.insert(who); }
-  CRDT_UPDATE void leave(int who) { left.insert(who); }
+template <class Name, bool DropsTombstones> struct CRDT_TYPE(ec) Roster {
+  CRDT_UPDATE void join(Name who) { joined.insert(who); }
+  CRDT_UPDATE void leave(Name who) { left.insert(who); }
   CRDT_MERGE void merge(const Roster &other) {
     joined.insert(other.joined.begin(), other.joined.end());
     left.insert(other.left.begin(), other.left.end());
   }
-  CRDT_QUERY bool has(int who) const { return joined.contains(who) && !left.contains(who); }
-  CRDT_COLLECT void forget(int who) {
+  CRDT_QUERY bool has(Name who) const { return joined.contains(who) && !left.contains(who); }
+  CRDT_COLLECT void forget(Name who) {
     if (left.contains(who)) joined.erase(who);
     if (DropsTombstones) left.erase(who);
   }
-  std::set<int> joined, left;
+  std::set<Name> joined, left;
 };
-// expect: Roster<false> ec=converges:"housekeeping"
-// expect: Roster<true> ec=diverges
-template struct Roster<false>;
-template struct Roster<true>;
+// expect: Roster<int, false> ec=converges:"housekeeping"
+// expect: Roster<std::string, false> ec=converges:"housekeeping"
+// expect: Roster<int, true> ec=diverges
+template struct Roster<int, false>;
+template struct Roster<std::string, false>;
+template struct Roster<int, true>;
 
 struct Open {
   long ticket;
